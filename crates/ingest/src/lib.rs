@@ -1,0 +1,1 @@
+//! Recognises wearable recordings by content and reads them in bounded memory.

@@ -1,0 +1,142 @@
+//! What the clock solver concluded: for one recording, and for one day.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{ClockMap, CommonTime, DeviceTime, Evidence, Finding, Span};
+
+/// How one recording was put on the common time.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Alignment {
+    /// The fitted clock, with the bound on its error.
+    pub map: ClockMap,
+    /// What its offset rests on.
+    pub basis: Basis,
+    /// The same in a sentence.
+    pub reason: String,
+    /// Seconds added to the stated time of its first sample.
+    pub offset_s: f64,
+    /// How much faster than the reference its clock ran, if that was measured.
+    pub rate_ppm: Option<f64>,
+    /// Where the clock map jumps.
+    pub jumps: Vec<Jump>,
+    /// What the conclusion was drawn from.
+    pub evidence: Evidence,
+    /// What a person should know. A warning asks for the day to be reviewed.
+    pub findings: Vec<Finding>,
+}
+
+impl Alignment {
+    /// An alignment by `map`, with no rate, jump, evidence or finding yet.
+    pub fn new(map: ClockMap, basis: Basis, reason: impl Into<String>) -> Self {
+        let first = map.pieces()[0].knots()[0];
+        Self {
+            offset_s: first.common.seconds_since(CommonTime::from_nanos(first.device.nanos())),
+            map,
+            basis,
+            reason: reason.into(),
+            rate_ppm: None,
+            jumps: Vec::new(),
+            evidence: Evidence::default(),
+            findings: Vec::new(),
+        }
+    }
+}
+
+/// What a recording's offset rests on, best founded first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Basis {
+    /// Its clock is the common time.
+    Reference,
+    /// A rotation, shake or tap that it shared with another device.
+    Rotation,
+    /// The study's word that it shares its clock with another device.
+    SharedClock,
+    /// Everyday movement alone, which leaves the lag between body sites unknown.
+    Activity,
+    /// Nothing but its own stated time.
+    Stated,
+}
+
+/// A place where a recording's clock map jumps.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Jump {
+    /// What happened.
+    pub kind: JumpKind,
+    /// The most likely place, on the device's clock.
+    pub at: DeviceTime,
+    /// The common time of the last moment before it.
+    pub common: CommonTime,
+    /// The stretch that holds the place with 95% probability.
+    pub within: Span<DeviceTime>,
+    /// The seconds that were lost, or, if negative, repeated.
+    pub size_s: f64,
+    /// The 95% bound on the error of `size_s`.
+    pub size_uncertainty_s: f64,
+}
+
+/// Why a clock map jumps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum JumpKind {
+    /// Data is missing, with no mark in the file.
+    Loss,
+    /// The file holds a stretch twice, or its clock ran ahead of its samples.
+    Repeat,
+}
+
+/// How far one day's timing can be trusted.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct DayTiming {
+    /// The device whose clock is the day's common time.
+    pub reference: String,
+    /// How well the date and the hour are founded.
+    pub date_basis: DateBasis,
+    /// Each device's verdict, by name.
+    pub devices: Vec<DeviceTiming>,
+    /// Why a person should look at this day; empty if nobody needs to.
+    pub review: Vec<String>,
+}
+
+/// How well a day's date and hour are founded, which comparing devices cannot tell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DateBasis {
+    /// The reference's clock, and at least one other that is synchronised with it, agree.
+    Confirmed,
+    /// There is only the reference's word.
+    Unconfirmed,
+    /// Other clocks disagree with the reference, and none agrees, but they did not outvote it.
+    Disputed,
+    /// Most devices agreed against the reference, which was moved by whole quarter hours.
+    Outvoted,
+}
+
+/// How far one device's timing can be trusted on one day.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct DeviceTiming {
+    /// The device's name.
+    pub device: String,
+    /// The verdict.
+    pub verdict: Verdict,
+    /// Why, in a sentence or two.
+    pub reason: String,
+    /// The median over the day of the 95% bound on the error, or `None` if that is infinite.
+    pub median_uncertainty_s: Option<f64>,
+}
+
+/// Whether a device is on the common time, best first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// It is the reference, or its error is bounded by about one sample for most of the day.
+    Synchronised,
+    /// It is placed, but the bound on its error is wider.
+    Uncertain,
+    /// It stands at its stated time, with no bound on the error.
+    NotSynchronised,
+}

@@ -1,0 +1,24 @@
+//! Time, streams, clock maps and findings: the words that Instep's crates share.
+//!
+//! Nothing here touches a file.
+
+mod alignment;
+mod clock_map;
+mod evidence;
+mod finding;
+pub mod flags;
+pub mod names;
+mod recording;
+mod stream;
+mod time;
+pub mod units;
+
+pub use alignment::{
+    Alignment, Basis, DateBasis, DayTiming, DeviceTiming, Jump, JumpKind, Verdict,
+};
+pub use clock_map::{ClockMap, ClockMapError, ClockPiece, Knot};
+pub use evidence::{ActivityEvidence, Evidence, LagPoint, RotationCandidate, RotationEvidence};
+pub use finding::{Finding, Severity};
+pub use recording::{ClockKind, Event, EventTable, RecordingInfo, SampleSink, SourceFile};
+pub use stream::{Samples, StreamInfo, Timing};
+pub use time::{CommonTime, DeviceTime, Span};

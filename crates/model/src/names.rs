@@ -1,0 +1,40 @@
+//! The names of the devices, streams and event tables that Instep knows. A study may add others.
+
+/// An Android (or iOS) phone, worn at the pelvis.
+pub const ANDROID: &str = "android";
+/// An Empatica E4 or EmbracePlus, worn on the wrist.
+pub const EMPATICA: &str = "empatica";
+/// A Movisens sensor, worn on the ankle.
+pub const MOVISENS: &str = "movisens";
+/// The left Moticon insole.
+pub const MOTICON_LEFT: &str = "moticon_left";
+/// The right Moticon insole.
+pub const MOTICON_RIGHT: &str = "moticon_right";
+
+/// Acceleration with gravity, in m/s².
+pub const ACC: &str = "acc";
+/// Acceleration from which the device removed gravity, in m/s².
+pub const LINEAR_ACC: &str = "linear_acc";
+/// Angular velocity, in rad/s.
+pub const GYRO: &str = "gyro";
+/// Blood volume pulse, in the device's own unit.
+pub const BVP: &str = "bvp";
+/// Electrodermal activity, in µS.
+pub const EDA: &str = "eda";
+/// Temperature, in °C.
+pub const TEMP: &str = "temp";
+/// Heart rate, in beats per minute.
+pub const HR: &str = "hr";
+/// Plantar pressure, in N/cm².
+pub const PRESSURE: &str = "pressure";
+/// Total force under the foot, in N.
+pub const FORCE: &str = "force";
+/// Centre of pressure, as a fraction of the insole's length and width.
+pub const COP: &str = "cop";
+
+/// Button presses.
+pub const TAGS: &str = "tags";
+/// Heart beats; the value is the interval since the beat before, in seconds, where the device gives it.
+pub const BEATS: &str = "beats";
+/// Labelled moments from the vendor's software.
+pub const MARKERS: &str = "markers";

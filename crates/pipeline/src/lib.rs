@@ -1,0 +1,1 @@
+//! Checks a pipeline file and runs it over a study.

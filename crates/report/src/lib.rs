@@ -1,0 +1,1 @@
+//! Day reports and the study index, as HTML and JSON.

@@ -1,0 +1,1 @@
+//! Turns a week per sensor into a day per patient.

@@ -1,0 +1,1 @@
+//! Seeded studies in the vendors' formats, with known truth.

@@ -1,0 +1,1 @@
+//! Reads and writes Instep's HDF5 day files.

@@ -1,0 +1,56 @@
+//! What a pipeline and a study can tell the solver.
+
+/// How to solve. The default does everything.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How to find the shared rotation, or `None` not to look for one.
+    pub rotation: Option<RotationSettings>,
+    /// How to use everyday movement, or `None` to leave every clock at its stated rate.
+    pub drift: Option<DriftSettings>,
+    /// The device to use as the reference whenever it is there, in place of the phone.
+    pub reference: Option<String>,
+    /// Groups of devices that are declared to take their time from one clock.
+    pub shared_clocks: Vec<Vec<String>>,
+}
+
+/// How to find the shared rotation.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct RotationSettings {
+    /// The least score, from 0 to 1, at which two movements can count as one.
+    pub min_score: f64,
+}
+
+/// How to use everyday movement.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct DriftSettings {
+    /// The largest error in a clock's rate that is searched for.
+    pub max_rate_ppm: f64,
+    /// The longest unmarked loss that is searched for; 0 not to look for any.
+    pub max_loss_s: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            rotation: Some(RotationSettings::default()),
+            drift: Some(DriftSettings::default()),
+            reference: None,
+            shared_clocks: Vec::new(),
+        }
+    }
+}
+
+impl Default for RotationSettings {
+    fn default() -> Self {
+        Self { min_score: 0.9 }
+    }
+}
+
+impl Default for DriftSettings {
+    fn default() -> Self {
+        Self { max_rate_ppm: 1000.0, max_loss_s: 600.0 }
+    }
+}

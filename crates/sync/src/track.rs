@@ -1,0 +1,34 @@
+//! The solver's input.
+
+use instep_drift::Trace;
+use instep_model::{ClockKind, DeviceTime, Span};
+
+/// A stretch of one recording in which its clock does not step back.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Track {
+    /// What kind of clock timed it.
+    pub clock: ClockKind,
+    /// From the first sample of any stream to just after the last.
+    pub span: Span<DeviceTime>,
+    /// The devices on this clock: one, or both insoles.
+    pub sensors: Vec<Sensor>,
+    /// The index of the track that this one continues after its clock stepped back.
+    pub follows: Option<usize>,
+}
+
+/// One device of a [`Track`].
+#[derive(Debug, Clone)]
+pub struct Sensor {
+    /// The device's name.
+    pub device: String,
+    /// A light copy of its acceleration; empty if it has none.
+    pub trace: Trace,
+}
+
+impl Track {
+    /// A track that continues no other.
+    pub fn new(clock: ClockKind, span: Span<DeviceTime>, sensors: Vec<Sensor>) -> Self {
+        Self { clock, span, sensors, follows: None }
+    }
+}

@@ -1,0 +1,1 @@
+//! The pipeline definitions that ship inside Instep.

@@ -1,0 +1,3 @@
+//! Development tasks: set up, build, test and measure Instep.
+
+fn main() {}
