@@ -1,1 +1,23 @@
 //! Turns a week per sensor into a day per patient.
+//!
+//! Read each recording once into a [`SpoolWriter`]. The finished [`Spool`] is divided into
+//! [`Part`]s wherever the clock steps back. When each part has a clock map, [`plan_days`] says which
+//! samples and events fall on which [`Day`] of a [`Calendar`].
+
+mod block;
+mod calendar;
+mod day;
+mod events;
+mod matching;
+mod plan;
+mod run;
+mod spool;
+mod spool_file;
+mod spool_writer;
+
+pub use calendar::Calendar;
+pub use day::{Day, DayEvents, DaySamples, DayStream};
+pub use plan::{SHORTEST_DAY_S, TimedRecording, plan_days};
+pub use spool::{Part, Spool};
+pub use spool_file::SpoolFile;
+pub use spool_writer::SpoolWriter;

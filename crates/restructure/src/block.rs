@@ -1,0 +1,116 @@
+//! Consecutive samples of one stream in a spool's file. Times here are plain nanoseconds.
+
+use std::collections::VecDeque;
+use std::io;
+use std::ops::Range;
+
+use instep_model::DeviceTime;
+
+use crate::SpoolFile;
+
+/// Where a block is, and what can be known of it without reading it. It has at least one row.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Block {
+    pub(crate) rows: usize,
+    pub(crate) earliest: i64,
+    pub(crate) latest: i64,
+    channels: usize,
+    times: Times,
+    values_at: u64,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Times {
+    Even { first: i64, step: i64 },
+    Listed { at: u64 },
+}
+
+/// The time arrays last written, since the streams of one table bring the same array in turn.
+#[derive(Debug, Default)]
+pub(crate) struct RecentTimes(VecDeque<(Vec<i64>, u64)>);
+
+/// Enough for two insoles whose streams arrive alternately, each in a few blocks.
+const RECENT_ARRAYS: usize = 16;
+
+impl Block {
+    pub(crate) fn write(
+        file: &SpoolFile,
+        recent: &mut RecentTimes,
+        times: &[DeviceTime],
+        values: &[f32],
+    ) -> io::Result<Self> {
+        let times: Vec<i64> = times.iter().map(|time| time.nanos()).collect();
+        let (rows, (earliest, latest)) = (times.len(), extremes(&times));
+        // Wrapping arithmetic is exact both ways, however absurd the times are.
+        let step = times.get(1).map_or(0, |second| second.wrapping_sub(times[0]));
+        let times = if times.windows(2).all(|pair| pair[1].wrapping_sub(pair[0]) == step) {
+            Times::Even { first: times[0], step }
+        } else {
+            Times::Listed { at: recent.find_or_write(file, times)? }
+        };
+        let values_at = file.append(values)?;
+        Ok(Self { rows, earliest, latest, channels: values.len() / rows, times, values_at })
+    }
+
+    pub(crate) fn times(&self, file: &SpoolFile) -> io::Result<Vec<i64>> {
+        match self.times {
+            Times::Even { first, step } => {
+                Ok((0..self.rows as i64).map(|row| nth(first, step, row)).collect())
+            }
+            Times::Listed { at } => {
+                let mut times = vec![0; self.rows];
+                file.read(at, &mut times).map(|()| times)
+            }
+        }
+    }
+
+    /// Appends the values of `rows` to `values`.
+    pub(crate) fn read_values(
+        &self,
+        file: &SpoolFile,
+        rows: Range<usize>,
+        values: &mut Vec<f32>,
+    ) -> io::Result<()> {
+        let before = values.len();
+        values.resize(before + rows.len() * self.channels, 0.0);
+        file.read(self.values_from(rows.start), &mut values[before..])
+    }
+
+    /// Some of its rows as a block of their own, unless there are none. `times` are those of all rows.
+    pub(crate) fn slice(&self, times: &[i64], rows: Range<usize>) -> Option<Self> {
+        let first = *times[rows.clone()].first()?;
+        let (earliest, latest) = extremes(&times[rows.clone()]);
+        let times = match self.times {
+            Times::Even { step, .. } => Times::Even { first, step },
+            Times::Listed { at } => {
+                Times::Listed { at: at + (rows.start * size_of::<i64>()) as u64 }
+            }
+        };
+        let values_at = self.values_from(rows.start);
+        Some(Self { rows: rows.len(), earliest, latest, times, values_at, ..*self })
+    }
+
+    fn values_from(&self, row: usize) -> u64 {
+        self.values_at + (row * self.channels * size_of::<f32>()) as u64
+    }
+}
+
+impl RecentTimes {
+    fn find_or_write(&mut self, file: &SpoolFile, times: Vec<i64>) -> io::Result<u64> {
+        if let Some((_, at)) = self.0.iter().find(|(known, _)| *known == times) {
+            return Ok(*at);
+        }
+        let at = file.append(&times)?;
+        self.0.truncate(RECENT_ARRAYS - 1);
+        self.0.push_front((times, at));
+        Ok(at)
+    }
+}
+
+fn nth(first: i64, step: i64, row: i64) -> i64 {
+    first.wrapping_add(step.wrapping_mul(row))
+}
+
+fn extremes(times: &[i64]) -> (i64, i64) {
+    times.iter().fold((i64::MAX, i64::MIN), |(low, high), &time| (low.min(time), high.max(time)))
+}
