@@ -1,1 +1,16 @@
 //! Day reports and the study index, as HTML and JSON.
+//!
+//! Fill in a [`DayReport`] per day and keep a [`PatientSummary`] per patient; a [`StudyIndex`] is
+//! built from the summaries alone. Each turns into a string, and the caller writes the files.
+
+mod day;
+mod error;
+mod html;
+mod index;
+mod json;
+mod wording;
+
+pub use day::{DayReport, PipelineFacts, RecordingFacts, StreamFacts};
+pub use error::ReportError;
+pub use index::{DaySummary, PatientSummary, SetAside, StudyIndex};
+pub use json::FORMAT_VERSION;

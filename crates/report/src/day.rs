@@ -1,0 +1,187 @@
+//! The facts of one patient-day.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use chrono_tz::Tz;
+use instep_model::{
+    Alignment, CommonTime, DayTiming, Finding, RecordingInfo, SourceFile, Span, StreamInfo,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::{DaySummary, ReportError, html, json};
+
+/// Everything that the report of one patient-day says.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DayReport {
+    /// The version of the Instep that made it.
+    pub program_version: String,
+    /// The patient's ID.
+    pub patient: String,
+    /// The local date, which also names the day's files.
+    pub date: NaiveDate,
+    /// The zone of the date, and of every time of day on the page.
+    pub timezone: Tz,
+    /// From the day's first sample to its last.
+    pub span: Span<CommonTime>,
+    /// How far the timing can be trusted.
+    pub timing: DayTiming,
+    /// Each recording with samples on this day.
+    pub recordings: Vec<RecordingFacts>,
+    /// Each stream in the day file.
+    pub streams: Vec<StreamFacts>,
+    /// What was noticed in reading and processing. Findings about clocks are in each alignment.
+    pub findings: Vec<Finding>,
+    /// The pipeline that was run.
+    pub pipeline: PipelineFacts,
+}
+
+impl DayReport {
+    /// A report with no recording, stream or finding yet.
+    pub fn new(
+        patient: impl Into<String>,
+        date: NaiveDate,
+        timezone: Tz,
+        span: Span<CommonTime>,
+        timing: DayTiming,
+        pipeline: PipelineFacts,
+    ) -> Self {
+        Self {
+            program_version: env!("CARGO_PKG_VERSION").to_owned(),
+            patient: patient.into(),
+            date,
+            timezone,
+            span,
+            timing,
+            recordings: Vec::new(),
+            streams: Vec::new(),
+            findings: Vec::new(),
+            pipeline,
+        }
+    }
+
+    /// The self-contained page, to be saved as `<patient>/<date>.html`.
+    pub fn to_html(&self) -> Result<String, ReportError> {
+        html::day_page(self)
+    }
+
+    /// The same facts for scripts, with the evidence for each clock.
+    pub fn to_json(&self) -> Result<String, ReportError> {
+        json::write(self)
+    }
+
+    /// Reads what [`Self::to_json`] wrote.
+    pub fn from_json(text: &str) -> Result<Self, ReportError> {
+        json::read(text)
+    }
+
+    /// This day's row in the index.
+    pub fn summary(&self) -> DaySummary {
+        DaySummary {
+            date: self.date,
+            timezone: self.timezone,
+            span: self.span,
+            timing: self.timing.clone(),
+            pipeline: self.pipeline.name.clone(),
+            has_report: true,
+        }
+    }
+}
+
+/// One recording, or one part of a recording whose clock stepped back.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordingFacts {
+    /// Its path below the patient's folder.
+    pub id: String,
+    /// How many times its clock had stepped back before this part; nearly always 0.
+    pub part: usize,
+    /// The format that it was read as.
+    pub format: String,
+    /// The devices that it holds.
+    pub devices: Vec<String>,
+    /// Facts about the device, such as its serial number.
+    pub attributes: BTreeMap<String, String>,
+    /// The files that were read.
+    pub files: Vec<SourceFile>,
+    /// How it was put on the common time, over its whole length.
+    pub alignment: Alignment,
+}
+
+impl RecordingFacts {
+    /// The facts of `part` of `recording`.
+    pub fn new(
+        recording: &RecordingInfo,
+        part: usize,
+        devices: Vec<String>,
+        alignment: Alignment,
+    ) -> Self {
+        Self {
+            id: recording.id.clone(),
+            part,
+            format: recording.format.clone(),
+            devices,
+            attributes: recording.attributes.clone(),
+            files: recording.files.clone(),
+            alignment,
+        }
+    }
+}
+
+/// One stream of the day file.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StreamFacts {
+    /// The device that measured it.
+    pub device: String,
+    /// Its name in the day file.
+    pub name: String,
+    /// The unit of every channel.
+    pub unit: String,
+    /// The name of each channel.
+    pub channels: Vec<String>,
+    /// The rate at which it was recorded, if that is known.
+    pub native_rate_hz: Option<f64>,
+    /// How much of the day has values.
+    pub covered_s: f64,
+    /// How much of that bridges short gaps.
+    pub interpolated_s: f64,
+    /// The filters that were applied, in order and in words.
+    pub filters: Vec<String>,
+}
+
+impl StreamFacts {
+    /// A stream with values for `covered_s`, and as yet no rate, interpolation or filter.
+    pub fn new(stream: &StreamInfo, covered_s: f64) -> Self {
+        Self {
+            device: stream.device.clone(),
+            name: stream.name.clone(),
+            unit: stream.unit.clone(),
+            channels: stream.channels.clone(),
+            native_rate_hz: None,
+            covered_s,
+            interpolated_s: 0.0,
+            filters: Vec::new(),
+        }
+    }
+}
+
+/// The pipeline that made a day.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PipelineFacts {
+    /// Its name.
+    pub name: String,
+    /// The rate of the day file.
+    pub rate_hz: f64,
+    /// The whole of it as a pipeline file, with every default filled in.
+    pub resolved_toml: String,
+}
+
+impl PipelineFacts {
+    /// The facts of the pipeline called `name`.
+    pub fn new(name: impl Into<String>, rate_hz: f64, resolved_toml: impl Into<String>) -> Self {
+        Self { name: name.into(), rate_hz, resolved_toml: resolved_toml.into() }
+    }
+}

@@ -1,0 +1,38 @@
+//! The envelope that every JSON file shares.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::ReportError;
+use crate::wording::NOTICE;
+
+/// The version of the JSON files. Fields may be added without raising it.
+pub const FORMAT_VERSION: u32 = 1;
+
+pub(crate) fn write(facts: &impl Serialize) -> Result<String, ReportError> {
+    #[derive(Serialize)]
+    struct Envelope<'a, T> {
+        format_version: u32,
+        notice: &'a str,
+        #[serde(flatten)]
+        facts: &'a T,
+    }
+    let envelope = Envelope { format_version: FORMAT_VERSION, notice: NOTICE, facts };
+    Ok(serde_json::to_string_pretty(&envelope).map_err(json_error)? + "\n")
+}
+
+pub(crate) fn read<T: DeserializeOwned>(text: &str) -> Result<T, ReportError> {
+    #[derive(Deserialize)]
+    struct Envelope {
+        format_version: u32,
+    }
+    let Envelope { format_version } = serde_json::from_str(text).map_err(json_error)?;
+    if format_version > FORMAT_VERSION {
+        return Err(ReportError::NewerFormat(format_version));
+    }
+    serde_json::from_str(text).map_err(json_error)
+}
+
+fn json_error(error: serde_json::Error) -> ReportError {
+    ReportError::Json(error.to_string())
+}

@@ -1,0 +1,208 @@
+//! The pages and the JSON, made from one invented day.
+#![allow(clippy::unwrap_used)]
+
+use chrono::NaiveDate;
+use instep_model::{
+    Alignment, Basis, ClockKind, ClockMap, CommonTime, DateBasis, DayTiming, DeviceTime,
+    DeviceTiming, Finding, Jump, JumpKind, RecordingInfo, SourceFile, Span, StreamInfo, Timing,
+    Verdict,
+};
+use instep_report::{
+    DayReport, PatientSummary, PipelineFacts, RecordingFacts, ReportError, SetAside, StreamFacts,
+    StudyIndex,
+};
+
+/// 08:00 in Amsterdam on 5 March 2024.
+const START_S: f64 = 1_709_622_000.0;
+const MARKUP: &str = "<script>alert(\"1\")</script>'&";
+
+fn march(day: u32) -> NaiveDate {
+    NaiveDate::from_ymd_opt(2024, 3, day).unwrap()
+}
+
+/// A day with a phone and an ankle sensor that lost data. `text` goes wherever a user's text can.
+fn day(text: &str, verdict: Verdict) -> DayReport {
+    let device = |device: &str, verdict, reason: &str, median_uncertainty_s| DeviceTiming {
+        device: device.into(),
+        verdict,
+        reason: reason.into(),
+        median_uncertainty_s,
+    };
+    let bound_s = (verdict != Verdict::NotSynchronised).then_some(0.012);
+    let review = (verdict != Verdict::Synchronised).then(|| format!("Look at {text}."));
+    let timing = DayTiming {
+        reference: "android".into(),
+        date_basis: DateBasis::Confirmed,
+        devices: vec![
+            device("android", Verdict::Synchronised, "It is the reference.", Some(0.0)),
+            device(text, verdict, text, bound_s),
+        ],
+        review: review.into_iter().collect(),
+    };
+    let common = |seconds: f64| CommonTime::from_seconds(START_S + seconds);
+    let own = |seconds: f64| DeviceTime::from_seconds(START_S + seconds);
+    let span = Span::new(common(0.0), common(50_400.0));
+    let pipeline = PipelineFacts::new(text, 32.0, format!("name = {text}"));
+    let zone = chrono_tz::Europe::Amsterdam;
+    let mut day = DayReport::new(text, march(5), zone, span, timing, pipeline);
+
+    let map = ClockMap::shifted(Span::new(own(0.0), own(50_000.0)), -2.5, bound_s);
+    let mut alignment = Alignment::new(map, Basis::Rotation, text);
+    alignment.rate_ppm = Some(310.0);
+    alignment.findings.push(Finding::warning("loss", "Data was lost."));
+    alignment.jumps.push(Jump {
+        kind: JumpKind::Loss,
+        at: own(10_800.0),
+        common: common(10_800.0),
+        within: Span::new(own(10_790.0), own(10_810.0)),
+        size_s: 113.0,
+        size_uncertainty_s: 0.02,
+    });
+    let recording = RecordingInfo {
+        id: text.into(),
+        format: "movisens_unisens".into(),
+        clock: ClockKind::FreeRunning,
+        attributes: [("serial".into(), text.into())].into(),
+        files: vec![SourceFile { path: text.into(), bytes: 19_200_000, blake3: "af".repeat(32) }],
+        events: Vec::new(),
+    };
+    day.recordings.push(RecordingFacts::new(&recording, 0, vec![text.into()], alignment));
+    let stream = StreamInfo {
+        device: text.into(),
+        name: "acc".into(),
+        unit: "m/s²".into(),
+        channels: vec![text.into()],
+        timing: Timing::Stamped,
+    };
+    let mut stream = StreamFacts::new(&stream, 45_000.0);
+    stream.native_rate_hz = Some(64.0);
+    stream.filters.push("Butterworth low-pass, order 4, 10 Hz".into());
+    day.streams.push(stream);
+    day.findings.push(Finding::error("unreadable", text).in_source(text).at_line(7).with_fix(text));
+    day
+}
+
+fn patient(id: &str, verdict: Verdict) -> PatientSummary {
+    let mut summary = PatientSummary::new(id);
+    summary.days.push(day(id, verdict).summary());
+    summary.set_aside.push(SetAside::new(march(9), id, 180.0, 18_000, vec![id.into()]));
+    summary.findings.push(Finding::error("unreadable", "The zip is cut off.").in_source(id));
+    summary
+}
+
+#[track_caller]
+fn assert_says_in_order(page: &str, phrases: &[&str]) {
+    let mut rest = page;
+    for phrase in phrases {
+        rest = rest.split_once(phrase).unwrap_or_else(|| panic!("no {phrase:?} in {rest}")).1;
+    }
+}
+
+#[test]
+fn a_day_gives_its_verdict_first_then_its_facts_in_local_time() {
+    let page = day("ankle", Verdict::NotSynchronised).to_html().unwrap();
+    assert_says_in_order(
+        &page,
+        &[
+            "08:00 to 22:00",
+            "Only 1 of 2 devices",
+            "Look at ankle.",
+            "1 error",
+            "unbounded",
+            "ankle, line 7",
+            "Data was lost.",
+            "−2.500 s",
+            "+310.0 ppm",
+            "1 min 53 s lost",
+            "5 Mar, 11:00:00",
+            "64 Hz",
+            "12 h 30 min",
+            "Butterworth",
+            "19.2 MB",
+            "name = ankle",
+            "makes no diagnosis",
+        ],
+    );
+}
+
+#[test]
+fn a_day_to_review_is_never_shown_as_fine() {
+    let mut day = day("ankle", Verdict::Synchronised);
+    assert!(day.to_html().unwrap().contains("class=\"verdict synchronised\""));
+    day.timing.review.push("The phone's clock was moved.".into());
+    assert!(day.to_html().unwrap().contains("class=\"verdict uncertain\""));
+}
+
+#[test]
+fn the_index_lists_days_failures_and_set_asides() {
+    let patients = vec![
+        patient("P2", Verdict::Uncertain),
+        PatientSummary::new("P3"),
+        patient("P1", Verdict::Synchronised),
+    ];
+    assert_says_in_order(
+        &StudyIndex::new(patients).to_html().unwrap(),
+        &[
+            "1 of 2 days needs review.",
+            "href=\"P1/2024-03-05.html\"",
+            "Both devices are synchronised.",
+            "href=\"P2/2024-03-05.html\"",
+            "Look at P2.",
+            "P3",
+            "No day was written.",
+            "The zip is cut off.",
+            "2024-03-09",
+            "makes no diagnosis",
+        ],
+    );
+    assert!(StudyIndex::new(Vec::new()).to_html().unwrap().contains("No day was written."));
+}
+
+#[test]
+fn a_day_without_a_report_has_no_link() {
+    let mut summary = patient("P1", Verdict::Synchronised);
+    summary.days[0].has_report = false;
+    assert!(!StudyIndex::new(vec![summary]).to_html().unwrap().contains("2024-03-05.html"));
+}
+
+#[test]
+fn users_text_stays_text() {
+    let index = StudyIndex::new(vec![patient(MARKUP, Verdict::Uncertain)]).to_html().unwrap();
+    assert!(index.contains("href=\"%3Cscript%3Ealert%28%221%22%29%3C%2Fscript%3E%27%26/2024"));
+    for page in [index, day(MARKUP, Verdict::Uncertain).to_html().unwrap()] {
+        assert!(page.contains("&lt;script&gt;alert(&quot;1&quot;)"));
+        assert!(!page.contains("<script") && !page.contains("\"1\")"));
+    }
+}
+
+#[test]
+fn json_is_versioned_and_reads_back() {
+    let day = day(MARKUP, Verdict::NotSynchronised);
+    let json = day.to_json().unwrap();
+    assert_says_in_order(&json, &["\"format_version\": 1", "no diagnosis", "\"evidence\""]);
+    assert_eq!(DayReport::from_json(&json).unwrap(), day);
+
+    let summary = patient("P1", Verdict::Uncertain);
+    let json = summary.to_json().unwrap();
+    assert_eq!(PatientSummary::from_json(&json).unwrap(), summary);
+    let later = json.replace("\"format_version\": 1", "\"format_version\": 2");
+    assert!(matches!(PatientSummary::from_json(&later), Err(ReportError::NewerFormat(2))));
+    assert!(matches!(PatientSummary::from_json(&json[..40]), Err(ReportError::Json(_))));
+}
+
+#[test]
+fn a_run_of_some_days_keeps_the_rows_of_the_others() {
+    let row = |date, verdict| {
+        let mut row = day("P1", verdict).summary();
+        row.date = march(date);
+        row
+    };
+    let mut earlier = patient("P1", Verdict::Uncertain);
+    earlier.days.extend([row(6, Verdict::Uncertain), row(7, Verdict::Uncertain)]);
+    let mut now = PatientSummary::new("P1");
+    now.days.push(row(6, Verdict::Synchronised));
+
+    now.keep_earlier_days(earlier, |date| date != march(7));
+    assert_eq!(now.days, [row(5, Verdict::Uncertain), row(6, Verdict::Synchronised)]);
+    assert_eq!(now.set_aside.len(), 1);
+}
