@@ -1,1 +1,3 @@
 //! Checks a pipeline file and runs it over a study.
+
+pub mod signal;
