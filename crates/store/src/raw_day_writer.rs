@@ -1,0 +1,211 @@
+//! Writes the raw day: every sample as read, with its device time.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Mutex;
+
+use hdf5::{File, Group};
+use instep_model::{DeviceTime, EventTable, Finding, RecordingInfo, Samples, StreamInfo, Timing};
+
+use crate::attributes::{Attributes, text, word};
+use crate::chunks::Array;
+use crate::header::Kind;
+use crate::output::{NOT_DEVICES, NOT_STREAMS, Output, check_size, checked, group, lock};
+use crate::tables::{EventCount, RawEventRow, write_table};
+use crate::{Cause, Header, StoreError};
+
+/// Writes a raw day file. Dropped before [`RawDayWriter::finish`], or after an error, it leaves nothing.
+#[derive(Debug)]
+pub struct RawDayWriter {
+    output: Output,
+    /// The IDs so far, in the order that numbers their groups.
+    recordings: Mutex<Vec<String>>,
+    /// The path of each time array so far, by its hash.
+    times: Mutex<HashMap<blake3::Hash, String>>,
+    /// By the path of their table.
+    events: Mutex<BTreeMap<[String; 4], Vec<RawEventRow>>>,
+}
+
+/// Where a day's share of a stream comes from, so that the whole stream can be put together again.
+#[derive(Debug, Clone, Copy)]
+pub struct RawPlace<'a> {
+    /// The ID of a recording that has been added.
+    pub recording: &'a str,
+    /// The index of the part.
+    pub part: usize,
+    /// Which rows of the part's stream these samples are.
+    pub rows: &'a [Range<u64>],
+    /// How many rows the part's stream has, over all days.
+    pub rows_in_part: usize,
+}
+
+impl RawDayWriter {
+    /// Starts the file that will be `path`, making its folder if need be.
+    pub fn create(path: &Path, header: &Header, set_aside: bool) -> Result<Self, StoreError> {
+        let output = Output::create(path, Kind::RawDay, header)?;
+        output.write(|file| file.set_number("set_aside", u8::from(set_aside)))?;
+        Ok(Self {
+            output,
+            recordings: Mutex::default(),
+            times: Mutex::default(),
+            events: Mutex::default(),
+        })
+    }
+
+    /// Describes a recording, and what was noticed on reading it, before its samples or events come.
+    /// Its events are only counted here. A second call for the same ID does nothing.
+    pub fn add_recording(
+        &self,
+        recording: &RecordingInfo,
+        findings: &[Finding],
+    ) -> Result<(), StoreError> {
+        self.output.write(|file| {
+            let mut recordings = lock(&self.recordings);
+            if recordings.contains(&recording.id) {
+                return Ok(());
+            }
+            let group = group(file, &[&recording_name(recordings.len())])?;
+            recordings.push(recording.id.clone());
+            group.set_text("id", &recording.id)?;
+            group.set_text("format", &recording.format)?;
+            group.set_text("clock", &word(recording.clock))?;
+            group.set_json("attributes", &recording.attributes)?;
+            group.set_json("files", &recording.files)?;
+            group.set_json("findings", findings)?;
+            let count = |table: &EventTable| EventCount {
+                device: table.device.clone(),
+                name: table.name.clone(),
+                rows: table.events.len(),
+            };
+            group.set_json("event_tables", &recording.events.iter().map(count).collect::<Vec<_>>())
+        })
+    }
+
+    /// Writes the day's samples of one stream of one part.
+    pub fn write_stream(
+        &self,
+        place: RawPlace<'_>,
+        stream: &StreamInfo,
+        samples: &Samples,
+    ) -> Result<(), StoreError> {
+        self.output.write(|file| {
+            check_size(stream, samples.len(), samples.values().len())?;
+            let placed: u64 =
+                place.rows.iter().map(|rows| rows.end.saturating_sub(rows.start)).sum();
+            if placed != samples.len() as u64 {
+                let (StreamInfo { device, name, .. }, rows) = (stream, samples.len());
+                return Err(Cause::Unfit(format!(
+                    "{device}/{name} has {rows} samples for {placed} rows"
+                )));
+            }
+            let [recording, part, device] =
+                self.device_path(place.recording, place.part, &stream.device)?;
+            let group =
+                group(file, &[&recording, &part, &device, checked(&stream.name, NOT_STREAMS)?])?;
+            group.set_text("unit", &stream.unit)?;
+            group.set_texts("channels", &stream.channels)?;
+            match stream.timing {
+                Timing::Stamped => group.set_text("timing", "stamped")?,
+                Timing::Counted { rate_hz } => {
+                    group.set_text("timing", "counted")?;
+                    group.set_number("rate_hz", rate_hz)?;
+                }
+            }
+            group.set_json(
+                "rows",
+                &place.rows.iter().map(|rows| [rows.start, rows.end]).collect::<Vec<_>>(),
+            )?;
+            group.set_number("rows_in_part", place.rows_in_part as u64)?;
+            self.write_times(file, &group, samples.times())?;
+            Array::create(&group, "values", &[samples.len(), samples.channels()], f32::NAN)?
+                .write(samples.values())
+        })
+    }
+
+    /// Adds the day's events of one table and part. `rows` has the index of each in the whole table.
+    pub fn add_events(
+        &self,
+        recording: &str,
+        part: usize,
+        table: &EventTable,
+        rows: &[u64],
+    ) -> Result<(), StoreError> {
+        self.output.write(|_| {
+            let EventTable { device, name, events } = table;
+            if events.len() != rows.len() {
+                return Err(Cause::Unfit(format!(
+                    "{device} has {} {name} for {} rows",
+                    events.len(),
+                    rows.len()
+                )));
+            }
+            let [recording, part, device] = self.device_path(recording, part, device)?;
+            let path = [recording, part, device, checked(name, &[])?.to_owned()];
+            lock(&self.events).entry(path).or_default().extend(events.iter().zip(rows).map(
+                |(event, &row)| RawEventRow {
+                    time_ns: event.time.nanos(),
+                    value: event.value.unwrap_or(f64::NAN),
+                    label: text(&event.label),
+                    row,
+                },
+            ));
+            Ok(())
+        })
+    }
+
+    /// Gives the file its name.
+    pub fn finish(self) -> Result<(), StoreError> {
+        self.output.write(|file| {
+            lock(&self.events).iter().try_for_each(|([recording, part, device, name], rows)| {
+                write_table(&group(file, &[recording, part, device, "events"])?, name, rows)
+            })
+        })?;
+        self.output.finish()
+    }
+
+    fn device_path(
+        &self,
+        recording: &str,
+        part: usize,
+        device: &str,
+    ) -> Result<[String; 3], Cause> {
+        let index =
+            (lock(&self.recordings).iter().position(|id| id == recording)).ok_or_else(|| {
+                Cause::Unfit(format!("the recording {recording} was not added before its data"))
+            })?;
+        Ok([
+            recording_name(index),
+            format!("part_{part:03}"),
+            checked(device, NOT_DEVICES)?.to_owned(),
+        ])
+    }
+
+    /// Stores equal arrays once: an insole's five streams share their times.
+    fn write_times(&self, file: &File, stream: &Group, times: &[DeviceTime]) -> Result<(), Cause> {
+        let (hash, path) = (hash(times), format!("{}/time_ns", stream.name()));
+        let mut known = lock(&self.times);
+        if let Some(first) = known.get(&hash) {
+            return Ok(file.link_hard(first, &path)?);
+        }
+        let array = Array::create(stream, "time_ns", &[times.len()], 0)?;
+        known.insert(hash, path);
+        // While it waits for rayon, this thread may take up another stream, and come here again.
+        drop(known);
+        array.write_with(|rows, chunk| chunk.extend(times[rows].iter().map(|time| time.nanos())))
+    }
+}
+
+fn recording_name(index: usize) -> String {
+    format!("recording_{index:03}")
+}
+
+fn hash(times: &[DeviceTime]) -> blake3::Hash {
+    let (mut hasher, mut nanos) = (blake3::Hasher::new(), Vec::new());
+    for times in times.chunks(8192) {
+        nanos.clear();
+        nanos.extend(times.iter().map(|time| time.nanos()));
+        hasher.update(bytemuck::cast_slice(&nanos));
+    }
+    hasher.finalize()
+}
