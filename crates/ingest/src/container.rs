@@ -1,0 +1,220 @@
+//! Files, wherever they are kept: in a folder or a zip, gzipped or not.
+//!
+//! Nothing is ever extracted, so a name inside a zip is only a label and leads nowhere on disk.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use flate2::bufread::MultiGzDecoder;
+use instep_model::Finding;
+use zip::ZipArchive;
+
+use crate::limits;
+
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// One file, on disk or inside a zip.
+#[derive(Debug, Clone)]
+pub(crate) struct Member {
+    /// Its path below the searched folder, with `/` between the parts. A zip counts as a folder.
+    pub(crate) path: String,
+    /// The file on disk: itself, or its zip.
+    pub(crate) file: PathBuf,
+    /// Its size, once out of its zip.
+    pub(crate) bytes: u64,
+    entry: Option<(ZipArchive<LazyFile>, usize)>,
+}
+
+impl Member {
+    /// The file itself or, if it is a zip, the files in it.
+    pub(crate) fn list(file: &Path, path: String) -> io::Result<Vec<Self>> {
+        let mut opened = File::open(file)?;
+        let mut magic = Vec::new();
+        opened.by_ref().take(4).read_to_end(&mut magic)?;
+        let bytes = opened.metadata()?.len();
+        let whole = Self { path, file: file.to_owned(), bytes, entry: None };
+        // Office documents are zips too, but what is inside them is not a recording.
+        let document =
+            matches!(whole.extension().as_str(), "xlsx" | "ods" | "docx" | "pptx" | "odt");
+        if whole.extension() == "zip" || (magic == b"PK\x03\x04" && !document) {
+            whole.list_zip()
+        } else {
+            Ok(vec![whole])
+        }
+    }
+
+    fn list_zip(&self) -> io::Result<Vec<Self>> {
+        let archive = ZipArchive::new(LazyFile { path: self.file.as_path().into(), open: None })?;
+        let mut members = Vec::new();
+        for index in 0..archive.len() {
+            let entry = archive.by_index_data(index)?;
+            let name = entry.name()?;
+            let parts: Vec<&str> =
+                name.split(['/', '\\']).filter(|part| !matches!(*part, "" | "." | "..")).collect();
+            if entry.is_dir() || entry.is_symlink() || parts.iter().any(|part| is_hidden(part)) {
+                continue;
+            }
+            members.push(Self {
+                path: format!("{}/{}", self.path, parts.join("/")),
+                file: self.file.clone(),
+                bytes: entry.size(),
+                entry: Some((archive.clone(), index)),
+            });
+        }
+        Ok(members)
+    }
+
+    /// Lends its bytes as they are stored, which may be gzipped.
+    pub(crate) fn with_stored<T>(&self, consume: impl FnOnce(&mut dyn Read) -> T) -> io::Result<T> {
+        Ok(match &self.entry {
+            Some((archive, index)) => consume(&mut archive.clone().by_index(*index)?),
+            None => consume(&mut File::open(&self.file)?),
+        })
+    }
+
+    /// Takes the gzip, if there is any, off its stored bytes.
+    pub(crate) fn unpack<'a>(&self, stored: &'a mut dyn Read) -> Box<dyn Read + 'a> {
+        // Raw samples can begin with any two bytes.
+        if self.name().to_lowercase().ends_with(".bin") {
+            return Box::new(stored);
+        }
+        let (start, whole) = peek(stored, GZIP_MAGIC.len());
+        if start == GZIP_MAGIC {
+            Box::new(MultiGzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, whole)))
+        } else {
+            Box::new(whole)
+        }
+    }
+
+    /// Lends its content, for a look that need not be hashed.
+    pub(crate) fn with_content<T>(
+        &self,
+        consume: impl FnOnce(&mut dyn Read) -> io::Result<T>,
+    ) -> io::Result<T> {
+        self.with_stored(|stored| consume(&mut self.unpack(stored)))?
+    }
+
+    /// The path of its folder; empty for the searched folder itself.
+    pub(crate) fn folder(&self) -> &str {
+        self.path.rsplit_once('/').map_or("", |(folder, _)| folder)
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.path.rsplit_once('/').map_or(&self.path, |(_, name)| name)
+    }
+
+    /// Its name in lower case, without `.gz`.
+    pub(crate) fn plain_name(&self) -> String {
+        let name = self.name().to_lowercase();
+        name.strip_suffix(".gz").unwrap_or(&name).to_owned()
+    }
+
+    /// The extension of its plain name.
+    pub(crate) fn extension(&self) -> String {
+        self.plain_name().rsplit_once('.').map(|(_, end)| end.to_owned()).unwrap_or_default()
+    }
+
+    /// The words of its plain name: `S01_ACC.csv` has `s01`, `acc` and `csv`.
+    pub(crate) fn words(&self) -> Vec<String> {
+        self.plain_name().split(|c: char| !c.is_alphanumeric()).map(str::to_owned).collect()
+    }
+
+    /// The folders around it, nearest first and on past the searched folder. Only for recognition:
+    /// a name from here may say who the user is.
+    pub(crate) fn surrounding_folders(&self) -> Vec<String> {
+        let inner = self.folder().rsplit('/').filter(|name| !name.is_empty()).map(str::to_owned);
+        let outer = self.file.ancestors().skip(1).filter_map(Path::file_name);
+        inner.chain(outer.map(|name| name.to_string_lossy().into_owned())).collect()
+    }
+}
+
+/// Whether a file or folder is the system's or an editor's, not the user's.
+pub(crate) fn is_hidden(name: &str) -> bool {
+    name.starts_with('.')
+        || name.starts_with("~$")
+        || ["__MACOSX", "$RECYCLE.BIN", "System Volume Information"].contains(&name)
+}
+
+/// The first `count` bytes, and a reader of everything, those included.
+/// An error in the meantime is held back until that reader reaches it.
+pub(crate) fn peek<R: Read>(mut reader: R, count: usize) -> (Vec<u8>, impl Read) {
+    let mut start = Vec::with_capacity(count);
+    let error = reader.by_ref().take(count as u64).read_to_end(&mut start).err();
+    (start.clone(), io::Cursor::new(start).chain(HeldError(error)).chain(reader))
+}
+
+struct HeldError(Option<io::Error>);
+
+impl Read for HeldError {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        self.0.take().map_or(Ok(0), Err)
+    }
+}
+
+/// All of a file of a kind that is always small.
+pub(crate) fn read_whole(content: &mut dyn Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    content.take(limits::WHOLE_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limits::WHOLE_FILE_BYTES {
+        let limit_mb = limits::WHOLE_FILE_BYTES >> 20;
+        return Err(io::Error::other(format!(
+            "it is over the limit of {limit_mb} MB for its kind"
+        )));
+    }
+    Ok(bytes)
+}
+
+/// The finding for a file that could not be fetched or unpacked.
+pub(crate) fn unreadable(source: &str, error: &io::Error) -> Finding {
+    let fix = match error.kind() {
+        io::ErrorKind::NotFound => "Check the path, and where it leads if it is a link.",
+        io::ErrorKind::PermissionDenied => "Check its permissions.",
+        _ => "If it is damaged or incomplete, copy or export it again.",
+    };
+    Finding::error("unreadable_file", format!("It could not be read: {error}."))
+        .in_source(source)
+        .with_fix(fix)
+}
+
+/// A file that is opened on first use, and anew in each clone. So a zip's directory is parsed
+/// once for all its members, and no file stays open between discovery and reading.
+#[derive(Debug)]
+struct LazyFile {
+    path: Arc<Path>,
+    open: Option<BufReader<File>>,
+}
+
+impl LazyFile {
+    fn opened(&mut self) -> io::Result<&mut BufReader<File>> {
+        let file = match self.open.take() {
+            Some(file) => file,
+            None => BufReader::new(File::open(&self.path)?),
+        };
+        Ok(self.open.insert(file))
+    }
+}
+
+impl Clone for LazyFile {
+    fn clone(&self) -> Self {
+        Self { path: Arc::clone(&self.path), open: None }
+    }
+}
+
+impl Read for LazyFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.opened()?.read(buffer)
+    }
+}
+
+impl Seek for LazyFile {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.opened()?.seek(position)
+    }
+
+    fn stream_position(&mut self) -> io::Result<u64> {
+        self.opened()?.stream_position()
+    }
+}

@@ -1,0 +1,133 @@
+//! RADAR-base: a folder per topic, with a file for each hour.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use instep_model::units::STANDARD_GRAVITY;
+use instep_model::{ClockKind, Finding, StreamInfo, Timing, names};
+
+use super::{Reader, no_raw_signals, not_read};
+use crate::container::Member;
+use crate::inventory::{Inventory, common_path};
+use crate::quantity::{self, Quantity};
+use crate::read::{Failure, Reading};
+use crate::text::{Columns, Header, Table, TimeColumn, TimeUnit, parse_nanos};
+use crate::{Discovery, Source};
+
+const TIME: &str = "value.time";
+const AXES: [&str; 3] = ["value.x", "value.y", "value.z"];
+
+/// The topics have the same columns, so only the name tells them apart.
+const TOPICS: [(&str, Quantity, f64); 3] = [
+    ("android_phone_acceleration", quantity::ACC, STANDARD_GRAVITY),
+    ("android_phone_gyroscope", quantity::GYRO, 1.0),
+    ("android_phone_magnetic_field", quantity::MAGNETIC_FIELD, 1.0),
+];
+
+/// The files of one phone of one participant, in order of time.
+#[derive(Debug, Default)]
+struct Phone {
+    hours: Vec<Hour>,
+}
+
+#[derive(Debug)]
+struct Hour {
+    member: Member,
+    stream: StreamInfo,
+    table: Table,
+    first_time_ns: Option<i64>,
+}
+
+pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
+    let mut phones: BTreeMap<_, Phone> = BTreeMap::new();
+    let (mut others, mut unnamed) = (Vec::new(), BTreeMap::new());
+    for candidate in inventory.unclaimed() {
+        let head = candidate.head();
+        let Some(header) = head.header(|names| Header::position(names, TIME).is_some()) else {
+            continue;
+        };
+        let member = candidate.claim();
+        let (Some(time), Some(axes)) = (header.column(TIME), header.columns(&AXES)) else {
+            others.push(&candidate.member);
+            continue;
+        };
+        let Some((_, quantity, factor)) = topic_of(&member) else {
+            unnamed.entry(candidate.member.folder()).or_insert(member.path);
+            continue;
+        };
+        let value = |name| head.first_value(&header, name);
+        let hour = Hour {
+            member,
+            stream: quantity.stream(names::ANDROID, 3, Timing::Stamped),
+            table: Table::under(
+                &header,
+                TimeColumn::unix(time, TimeUnit::Seconds),
+                vec![Columns::new(axes, factor)],
+            ),
+            first_time_ns: value(TIME).and_then(|cell| parse_nanos(&cell, TimeUnit::Seconds)),
+        };
+        if hour.first_time_ns.is_none()
+            && head.lines().last().is_some_and(|line| line.number == header.line)
+        {
+            found.findings.push(
+                Finding::warning("no_samples", "It has only a header.").in_source(hour.member.path),
+            );
+            continue;
+        }
+        phones.entry((value("key.userid"), value("key.sourceid"))).or_default().hours.push(hour);
+    }
+    for path in unnamed.into_values() {
+        let topics = TOPICS.map(|topic| topic.0).join(", ");
+        let message =
+            "This RADAR-base file, and any like it beside it, is not under a phone's topic.";
+        let fix =
+            format!("If it is from the phone, keep it in a folder named for its sensor: {topics}.");
+        found
+            .findings
+            .push(Finding::error("unknown_sensor", message).in_source(path).with_fix(fix));
+    }
+    found.findings.extend(other_topics(&others, phones.is_empty()));
+    for mut phone in phones.into_values() {
+        phone.hours.sort_by_key(|hour| hour.first_time_ns);
+        let members: Vec<Member> = phone.hours.iter().map(|hour| hour.member.clone()).collect();
+        let path = common_path(&members.iter().collect::<Vec<_>>());
+        found.sources.push(Source::new(&path, "radar_base", &members, phone));
+    }
+    let schemas = inventory.unclaimed().filter(|c| c.member.name().starts_with("schema-"));
+    schemas.filter(|c| c.member.extension() == "json").for_each(|schema| drop(schema.claim()));
+}
+
+/// Looks in the file's name, and in the two folders around it: hours may be filed by month.
+fn topic_of(member: &Member) -> Option<(&'static str, Quantity, f64)> {
+    let folders = member.surrounding_folders().into_iter().take(2).map(|name| name.to_lowercase());
+    let mut names = std::iter::once(member.plain_name()).chain(folders);
+    names.find_map(|name| TOPICS.into_iter().find(|topic| name.contains(topic.0)))
+}
+
+fn other_topics(members: &[&Member], nothing_else: bool) -> Option<Finding> {
+    let topic = |member: &Member| {
+        Some(member.folder()).filter(|f| !f.is_empty()).unwrap_or(&member.path).to_owned()
+    };
+    let topics: BTreeSet<String> = members.iter().map(|member| topic(member)).collect();
+    let topics: Vec<String> = topics.into_iter().collect();
+    if nothing_else && !topics.is_empty() {
+        return Some(
+            no_raw_signals(&topics, "Add the topic android_phone_acceleration.").in_source("."),
+        );
+    }
+    not_read(&topics).map(|note| note.in_source("."))
+}
+
+impl Reader for Phone {
+    fn clock(&self) -> ClockKind {
+        ClockKind::Phone
+    }
+
+    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
+        for Hour { member, stream, table, .. } in &self.hours {
+            reading.file(member, |reading, content| {
+                table.read_streams(content, reading, std::slice::from_ref(stream))
+            });
+        }
+        Ok(())
+    }
+}

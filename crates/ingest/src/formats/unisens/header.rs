@@ -1,0 +1,147 @@
+//! `unisens.xml`, reduced to its attributes.
+
+use std::collections::BTreeMap;
+
+use chrono_tz::Tz;
+use instep_model::DeviceTime;
+use quick_xml::XmlVersion;
+use quick_xml::events::{BytesStart, Event};
+
+use crate::clock::{WrittenTime, bad_start};
+use crate::read::{Failure, Reading};
+
+/// Attributes by name in lower case. The vendor's own tools disagree on the case.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Attributes(BTreeMap<String, String>);
+
+#[derive(Debug, Default)]
+pub(super) struct Header {
+    /// Those of the root, and the custom ones.
+    pub(super) attributes: Attributes,
+    pub(super) entries: Vec<Entry>,
+}
+
+/// One listed file.
+#[derive(Debug, Clone)]
+pub(super) struct Entry {
+    /// The element's name in lower case, such as `signalentry`.
+    pub(super) kind: String,
+    /// Its own, and those of its file format.
+    pub(super) attributes: Attributes,
+    pub(super) is_text: bool,
+    pub(super) channels: Vec<String>,
+}
+
+impl Attributes {
+    pub(super) fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(|value| value.trim()).filter(|value| !value.is_empty())
+    }
+
+    fn of(element: &BytesStart) -> quick_xml::Result<Self> {
+        let pairs = element.attributes().map(|attribute| {
+            let attribute = attribute?;
+            let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;
+            Ok((attribute.key.local_name().as_ref().to_lowercase(), value.into_owned()))
+        });
+        pairs.collect::<quick_xml::Result<_>>().map(Self)
+    }
+}
+
+impl Header {
+    /// Nothing if the root is not `unisens`. No entity is expanded, and nesting costs no stack.
+    pub(super) fn parse(text: &str) -> Result<Option<Self>, String> {
+        let mut reader = quick_xml::Reader::from_str(text);
+        let mut header: Option<Self> = None;
+        let mut depth = 0_usize;
+        loop {
+            let event = reader.read_event().map_err(|error| error.to_string())?;
+            let element = match &event {
+                Event::Start(element) | Event::Empty(element) => element,
+                Event::End(_) => {
+                    depth = depth.saturating_sub(1);
+                    continue;
+                }
+                Event::Eof if depth > 0 => return Err("it ends before its closing tag".to_owned()),
+                Event::Eof => return Ok(header),
+                _ => continue,
+            };
+            let name = element.local_name().as_ref().to_lowercase();
+            let attributes = Attributes::of(element).map_err(|error| error.to_string())?;
+            match &mut header {
+                None if name == "unisens" => {
+                    header = Some(Self { attributes, entries: Vec::new() })
+                }
+                None => return Ok(None),
+                Some(header) => header.add(name, attributes, depth),
+            }
+            depth += usize::from(matches!(event, Event::Start(_)));
+        }
+    }
+
+    fn add(&mut self, name: String, attributes: Attributes, depth: usize) {
+        match (name.as_str(), depth, self.entries.last_mut()) {
+            ("customattribute", 2, _) => {
+                if let (Some(key), Some(value)) = (attributes.get("key"), attributes.get("value")) {
+                    self.attributes.0.entry(key.to_lowercase()).or_insert_with(|| value.to_owned());
+                }
+            }
+            ("signalentry" | "valuesentry" | "evententry" | "customentry", 1, _) => {
+                self.entries.push(Entry {
+                    kind: name,
+                    attributes,
+                    is_text: false,
+                    channels: Vec::new(),
+                });
+            }
+            ("binfileformat" | "csvfileformat", 2, Some(entry)) => {
+                entry.is_text = name == "csvfileformat";
+                entry.attributes.0.extend(attributes.0);
+            }
+            ("channel", 2, Some(entry)) => {
+                entry.channels.push(attributes.get("name").unwrap_or_default().to_owned());
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn zone(&self) -> Option<Tz> {
+        self.attributes.get("timezone")?.parse().ok()
+    }
+
+    /// The start in UTC if it is given, else the local one by the recording's offset or zone, else by the caller's.
+    pub(super) fn start(&self, reading: &mut Reading) -> Result<DeviceTime, Failure> {
+        if let Some(utc) = self.attributes.get("timestampstartutc").and_then(WrittenTime::parse) {
+            return Ok(utc.at_offset(0));
+        }
+        let text = self.attributes.get("timestampstart");
+        let example = "timestampStart=\"2024-01-31T08:15:00.000\" in unisens.xml";
+        let local = text.and_then(WrittenTime::parse).ok_or_else(|| bad_start(text, example))?;
+        match self.offset_s() {
+            Some(offset_s) => Ok(local.at_offset(offset_s)),
+            None => local.in_zone(self.zone(), reading),
+        }
+    }
+
+    /// The unit is not documented, so only `+01:00` and whole quarter hours in seconds are believed.
+    fn offset_s(&self) -> Option<i32> {
+        let text = self.attributes.get("timezoneoffset")?;
+        let written = || Some(text.parse::<chrono::FixedOffset>().ok()?.local_minus_utc());
+        let offset_s = if text.contains(':') { written()? } else { text.parse().ok()? };
+        (offset_s % 900 == 0 && offset_s.unsigned_abs() <= 14 * 3600).then_some(offset_s)
+    }
+}
+
+impl Entry {
+    /// The file's name.
+    pub(super) fn id(&self) -> &str {
+        self.attributes.get("id").unwrap_or_default()
+    }
+
+    /// The file's name without its extension, as a name for a stream or table.
+    pub(super) fn stem(&self) -> String {
+        let stem = self.id().rsplit_once('.').map_or(self.id(), |(stem, _)| stem);
+        stem.chars()
+            .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
+            .collect()
+    }
+}

@@ -1,0 +1,194 @@
+//! The files under a path, from which each format claims its own.
+
+use std::cell::{Cell, OnceCell};
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::path::Path;
+
+use instep_model::Finding;
+use walkdir::WalkDir;
+
+use crate::container::{Member, is_hidden, unreadable};
+use crate::text::Head;
+
+/// Files sorted by path.
+pub(crate) struct Inventory {
+    candidates: Vec<Candidate>,
+}
+
+/// A file that may be part of a recording.
+pub(crate) struct Candidate {
+    pub(crate) member: Member,
+    /// False for the neighbours of a file that was named on its own, which only serve as its companions.
+    pub(crate) asked_for: bool,
+    claimed: Cell<bool>,
+    head: OnceCell<(Head, Option<io::Error>)>,
+}
+
+impl Inventory {
+    pub(crate) fn of(path: &Path, findings: &mut Vec<Finding>) -> Self {
+        let mut inventory = Self { candidates: Vec::new() };
+        // An absolute path has the names of the folders around it, which recognition may need.
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let name = path.file_name().map_or(".".into(), |name| name.to_string_lossy());
+        match (path.metadata(), path.parent()) {
+            (Err(error), _) => findings.push(unreadable(&name, &error)),
+            (Ok(metadata), Some(folder)) if metadata.is_file() => {
+                inventory.add(&path, &name, true, findings);
+                inventory.add_neighbours(folder, &path);
+            }
+            (Ok(metadata), _) if metadata.is_dir() => inventory.add_folder(&path, findings),
+            _ => findings.push(unreadable(&name, &io::Error::other("it is no file or folder"))),
+        }
+        inventory.candidates.sort_by(|a, b| a.member.path.cmp(&b.member.path));
+        inventory.pass_over_gzipped_copies(findings);
+        inventory
+    }
+
+    fn add_folder(&mut self, root: &Path, findings: &mut Vec<Finding>) {
+        let relative = |path: &Path| {
+            let parts = path.strip_prefix(root).into_iter().flatten();
+            let joined = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+            if joined.is_empty() { ".".to_owned() } else { joined }
+        };
+        let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+        for entry in
+            walk.filter_entry(|e| e.depth() == 0 || !is_hidden(&e.file_name().to_string_lossy()))
+        {
+            match entry {
+                Ok(entry) if entry.file_type().is_file() => {
+                    self.add(entry.path(), &relative(entry.path()), true, findings);
+                }
+                Ok(_) => {}
+                // A link to a folder above has no I/O error, and leads to nothing new.
+                Err(error) => {
+                    let source = relative(error.path().unwrap_or(root));
+                    findings.extend(error.io_error().map(|cause| unreadable(&source, cause)));
+                }
+            }
+        }
+    }
+
+    fn add_neighbours(&mut self, folder: &Path, named: &Path) {
+        for entry in folder.read_dir().into_iter().flatten().flatten() {
+            let (file, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+            let is_zip = name.to_lowercase().ends_with(".zip");
+            if file != named && file.is_file() && !is_hidden(&name) && !is_zip {
+                // A neighbour that is needed and cannot be opened is reported as missing.
+                self.add(&file, &name, false, &mut Vec::new());
+            }
+        }
+    }
+
+    fn add(&mut self, file: &Path, path: &str, asked_for: bool, findings: &mut Vec<Finding>) {
+        match Member::list(file, path.to_owned()) {
+            Ok(members) => self.candidates.extend(members.into_iter().map(|member| Candidate {
+                member,
+                asked_for,
+                claimed: Cell::new(false),
+                head: OnceCell::new(),
+            })),
+            Err(error) => findings.push(unreadable(path, &error)),
+        }
+    }
+
+    fn pass_over_gzipped_copies(&self, findings: &mut Vec<Finding>) {
+        let paths: BTreeSet<&str> = self.unclaimed().map(|c| c.member.path.as_str()).collect();
+        for candidate in self.unclaimed() {
+            let path = &candidate.member.path;
+            if path.strip_suffix(".gz").is_some_and(|plain| paths.contains(plain)) {
+                candidate.claim();
+                let message = "The file of the same name without .gz is read in its place.";
+                findings.push(Finding::note("duplicate_file", message).in_source(path));
+            }
+        }
+    }
+
+    /// The files that were asked for, and that no format has claimed yet.
+    pub(crate) fn unclaimed(&self) -> impl Iterator<Item = &Candidate> {
+        self.candidates.iter().filter(|candidate| candidate.asked_for && !candidate.claimed.get())
+    }
+
+    /// Every file, asked for or not.
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Candidate> {
+        self.candidates.iter()
+    }
+
+    /// The file that `member` would call `name`, in any letter case, gzipped or not.
+    pub(crate) fn beside(&self, member: &Member, name: &str) -> Option<&Candidate> {
+        let prefix = &member.path[..member.path.len() - member.name().len()];
+        let first = self.candidates.partition_point(|c| c.member.path.as_str() < prefix);
+        let below = || {
+            let rest = self.candidates[first..].iter();
+            rest.map_while(|c| Some((c, c.member.path.strip_prefix(prefix)?)))
+        };
+        let wanted = name.to_lowercase().replace('\\', "/");
+        let alike = |path: &str| path.to_lowercase().trim_end_matches(".gz") == wanted;
+        let exact = below().find(|(_, path)| *path == name);
+        exact.or_else(|| below().find(|(_, path)| alike(path))).map(|(candidate, _)| candidate)
+    }
+}
+
+impl Candidate {
+    /// The start of its content, which is read on first use.
+    pub(crate) fn head(&self) -> &Head {
+        &self.opened().0
+    }
+
+    /// Why its start could not be read, if so.
+    pub(crate) fn error(&self) -> Option<&io::Error> {
+        self.opened().1.as_ref()
+    }
+
+    fn opened(&self) -> &(Head, Option<io::Error>) {
+        self.head.get_or_init(|| match self.member.with_content(Head::read) {
+            Ok(head) => (head, None),
+            Err(error) => (Head::default(), Some(error)),
+        })
+    }
+
+    /// Marks it as accounted for.
+    pub(crate) fn claim(&self) -> Member {
+        self.claimed.set(true);
+        self.member.clone()
+    }
+}
+
+/// Groups files of one format, each with the word for its sensor, into recordings and their paths.
+///
+/// A folder is one recording, unless a sensor occurs twice in it. Then what is left of the names
+/// tells the recordings apart, as in `monday_ACC.csv` and `tuesday_ACC.csv`.
+pub(crate) fn group_by_folder<'a, T>(
+    files: impl IntoIterator<Item = (&'a Member, &'a str, T)>,
+) -> Vec<(String, Vec<T>)> {
+    let mut folders: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    for file in files {
+        folders.entry(file.0.folder()).or_default().push(file);
+    }
+    let mut recordings = Vec::new();
+    for (folder, files) in folders {
+        let sensors: BTreeSet<&str> = files.iter().map(|file| file.1).collect();
+        if sensors.len() == files.len() {
+            recordings.push((folder.to_owned(), files.into_iter().map(|file| file.2).collect()));
+            continue;
+        }
+        let mut groups: BTreeMap<Vec<String>, (String, Vec<T>)> = BTreeMap::new();
+        for (member, sensor, file) in files {
+            let rest = member.words().into_iter().filter(|word| word != sensor).collect();
+            groups.entry(rest).or_insert_with(|| (member.path.clone(), Vec::new())).1.push(file);
+        }
+        recordings.extend(groups.into_values());
+    }
+    recordings
+}
+
+/// The path of the only file, or else of the deepest folder that holds them all.
+pub(crate) fn common_path(members: &[&Member]) -> String {
+    let mut paths = members.iter().map(|member| member.path.split('/'));
+    let mut common: Vec<&str> = paths.next().into_iter().flatten().collect();
+    for path in paths {
+        let shared = common.iter().zip(path).take_while(|(a, b)| *a == b).count();
+        common.truncate(shared);
+    }
+    common.join("/")
+}

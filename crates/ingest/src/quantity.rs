@@ -1,0 +1,95 @@
+//! The quantities that streams hold, and the units in which files give them.
+
+use instep_model::units::{RADIANS_PER_DEGREE, STANDARD_GRAVITY};
+use instep_model::{Finding, StreamInfo, Timing, names};
+
+use crate::text::excerpt;
+
+/// A kind of stream.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Quantity {
+    pub(crate) name: &'static str,
+    pub(crate) unit: &'static str,
+    /// Spellings of units, as [`Quantity::factor_from`] simplifies them, and their factors.
+    conversions: &'static [(&'static str, f64)],
+}
+
+const ACCELERATIONS: &[(&str, f64)] =
+    &[("m/s2", 1.0), ("g", STANDARD_GRAVITY), ("mg", STANDARD_GRAVITY / 1000.0)];
+const TURN_RATES: &[(&str, f64)] = &[
+    ("rad/s", 1.0),
+    ("dps", RADIANS_PER_DEGREE),
+    ("deg/s", RADIANS_PER_DEGREE),
+    ("grad/s", RADIANS_PER_DEGREE),
+    ("°/s", RADIANS_PER_DEGREE),
+];
+const TEMPERATURES: &[(&str, f64)] = &[
+    ("°c", 1.0),
+    ("c", 1.0),
+    ("degc", 1.0),
+    ("celsius", 1.0),
+    ("gradcelsius", 1.0),
+    ("degreecelsius", 1.0),
+    ("degreescelsius", 1.0),
+];
+
+pub(crate) const ACC: Quantity = Quantity::new(names::ACC, "m/s²", ACCELERATIONS);
+pub(crate) const LINEAR_ACC: Quantity = Quantity::new(names::LINEAR_ACC, "m/s²", ACCELERATIONS);
+pub(crate) const GYRO: Quantity = Quantity::new(names::GYRO, "rad/s", TURN_RATES);
+pub(crate) const BVP: Quantity = Quantity::new(names::BVP, "a.u.", &[]);
+pub(crate) const EDA: Quantity =
+    Quantity::new(names::EDA, "µS", &[("us", 1.0), ("microsiemens", 1.0), ("ns", 1e-3)]);
+pub(crate) const TEMP: Quantity = Quantity::new(names::TEMP, "°C", TEMPERATURES);
+pub(crate) const HR: Quantity = Quantity::new(names::HR, "bpm", &[]);
+pub(crate) const PRESSURE: Quantity =
+    Quantity::new(names::PRESSURE, "N/cm²", &[("n/cm2", 1.0), ("kpa", 0.1)]);
+pub(crate) const FORCE: Quantity = Quantity::new(names::FORCE, "N", &[("n", 1.0)]);
+pub(crate) const COP: Quantity = Quantity::new(names::COP, "1", &[("-0.5...+0.5", 1.0)]);
+pub(crate) const ECG: Quantity =
+    Quantity::new("ecg", "mV", &[("mv", 1.0), ("uv", 1e-3), ("v", 1e3)]);
+pub(crate) const AIR_PRESSURE: Quantity = Quantity::new(
+    "air_pressure",
+    "hPa",
+    &[("hpa", 1.0), ("mbar", 1.0), ("pa", 0.01), ("kpa", 10.0)],
+);
+pub(crate) const MAGNETIC_FIELD: Quantity = Quantity::new("magnetic_field", "µT", &[("ut", 1.0)]);
+pub(crate) const LIGHT: Quantity = Quantity::new("light", "a.u.", &[]);
+
+impl Quantity {
+    const fn new(
+        name: &'static str,
+        unit: &'static str,
+        conversions: &'static [(&'static str, f64)],
+    ) -> Self {
+        Self { name, unit, conversions }
+    }
+
+    /// The factor from the unit that a file states to ours.
+    pub(crate) fn factor_from(self, unit: &str) -> Result<f64, Box<Finding>> {
+        let simple = unit.to_lowercase().replace([' ', '^'], "").replace('−', "-");
+        let simple = simple.replace('²', "2").replace(['µ', 'μ'], "u").replace('…', "...");
+        let known = self.conversions.iter().find(|(spelling, _)| *spelling == simple);
+        known.map(|(_, factor)| *factor).ok_or_else(|| {
+            let spellings: Vec<&str> = self.conversions.iter().map(|known| known.0).collect();
+            let message = format!("The unit {} is not known for {}.", excerpt(unit), self.name);
+            let fix = format!("State one of: {}.", spellings.join(", "));
+            Box::new(Finding::error("unknown_unit", message).with_fix(fix))
+        })
+    }
+
+    /// The stream of this quantity with `channels` channels.
+    pub(crate) fn stream(self, device: &str, channels: usize, timing: Timing) -> StreamInfo {
+        let channels = match channels {
+            1 => vec![self.name.to_owned()],
+            2 | 3 if self != PRESSURE => ["x", "y", "z"].map(str::to_owned)[..channels].to_vec(),
+            _ => (1..=channels).map(|number| format!("{}_{number}", self.name)).collect(),
+        };
+        StreamInfo {
+            device: device.to_owned(),
+            name: self.name.to_owned(),
+            unit: self.unit.to_owned(),
+            channels,
+            timing,
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! Reading one recording: what every format's reader reports to.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use chrono_tz::Tz;
+use instep_model::{
+    Event, EventTable, Finding, RecordingInfo, SampleSink, Samples, Severity, SourceFile,
+    StreamInfo,
+};
+
+use crate::Source;
+use crate::container::{Member, unreadable};
+
+/// Reads one recording, handing its samples to `sink` block by block.
+///
+/// A file that cannot be read becomes an error finding, and the other files are still read.
+/// So are the rows of a damaged file that come before the damage.
+pub fn read(source: &Source, options: &ReadOptions, sink: &mut dyn SampleSink) -> Outcome {
+    let _span = tracing::debug_span!("read", source = source.id()).entered();
+    let mut reading = Reading {
+        options,
+        sink,
+        sink_error: None,
+        samples: 0,
+        bytes_left: source.bytes(),
+        findings: Vec::new(),
+        attributes: BTreeMap::new(),
+        files: Vec::new(),
+        events: Vec::new(),
+    };
+    if let Err(failure) = source.reader.read(&mut reading) {
+        reading.fail(failure, source.id());
+    }
+    reading.finish(source)
+}
+
+/// How to read. Start from `ReadOptions::default()`.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The zone of times that are written without one.
+    pub timezone: Option<Tz>,
+    /// Called with the number of bytes read since the last call.
+    pub progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+impl ReadOptions {
+    /// Sets the zone of times that are written without one.
+    #[must_use]
+    pub fn with_timezone(self, timezone: impl Into<Option<Tz>>) -> Self {
+        Self { timezone: timezone.into(), ..self }
+    }
+
+    /// Reports progress in bytes. The calls of one [`read`] add up to [`Source::bytes`].
+    #[must_use]
+    pub fn with_progress(self, progress: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(progress)), ..self }
+    }
+}
+
+/// What came of reading a recording.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The recording, unless it gave no samples or the sink failed.
+    pub recording: Option<RecordingInfo>,
+    /// What was noticed, and what could not be read.
+    pub findings: Vec<Finding>,
+}
+
+/// Why a file was not read to its end.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// Its content is wrong.
+    Content(Box<Finding>),
+    /// It could not be fetched or unpacked.
+    Io(io::Error),
+    /// The sink failed, which is reported once for the recording.
+    Sink,
+}
+
+impl From<Finding> for Failure {
+    fn from(finding: Finding) -> Self {
+        Self::Content(Box::new(finding))
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+/// One recording while it is being read.
+pub(crate) struct Reading<'a> {
+    options: &'a ReadOptions,
+    sink: &'a mut dyn SampleSink,
+    sink_error: Option<io::Error>,
+    samples: usize,
+    bytes_left: u64,
+    findings: Vec<Finding>,
+    attributes: BTreeMap<String, String>,
+    files: Vec<SourceFile>,
+    events: Vec<EventTable>,
+}
+
+impl Reading<'_> {
+    /// Gives a file's unpacked bytes to `consume`, hashing them on the way.
+    /// A failure becomes a finding, and findings made meanwhile get the file's name.
+    pub(crate) fn file(
+        &mut self,
+        member: &Member,
+        consume: impl FnOnce(&mut Self, &mut dyn Read) -> Result<(), Failure>,
+    ) {
+        if self.sink_error.is_some() {
+            return;
+        }
+        let earlier_findings = self.findings.len();
+        let progress = self.options.progress.as_deref();
+        let opened = member.with_stored(|stored| {
+            let mut metered = Metered {
+                stored,
+                hasher: blake3::Hasher::new(),
+                progress,
+                allowance: member.bytes,
+            };
+            let result = consume(self, &mut member.unpack(&mut metered));
+            // The hash is of the whole file, even where the reader had no use for its end.
+            let drained = io::copy(&mut metered, &mut io::sink());
+            self.bytes_left = self.bytes_left.saturating_sub(member.bytes - metered.allowance);
+            if drained.is_ok() {
+                self.files.push(SourceFile {
+                    path: member.path.clone(),
+                    bytes: metered.hasher.count(),
+                    blake3: metered.hasher.finalize().to_hex().to_string(),
+                });
+            }
+            result.and(drained.map(drop).map_err(Failure::Io))
+        });
+        if let Err(failure) = opened.unwrap_or_else(|error| Err(error.into())) {
+            self.fail(failure, &member.path);
+        }
+        name_source(&mut self.findings[earlier_findings..], &member.path);
+    }
+
+    /// Hands samples on.
+    pub(crate) fn emit(&mut self, stream: &StreamInfo, samples: Samples) -> Result<(), Failure> {
+        if self.sink_error.is_none() && !samples.is_empty() {
+            self.samples += samples.len();
+            self.sink_error = self.sink.accept(stream, samples).err();
+        }
+        if self.sink_error.is_some() { Err(Failure::Sink) } else { Ok(()) }
+    }
+
+    pub(crate) fn event(&mut self, device: &str, name: &str, event: Event) {
+        match self.events.iter_mut().find(|table| table.device == device && table.name == name) {
+            Some(table) => table.events.push(event),
+            None => self.events.push(EventTable {
+                device: device.to_owned(),
+                name: name.to_owned(),
+                events: vec![event],
+            }),
+        }
+    }
+
+    /// Keeps a fact about the device. Never one about the person.
+    pub(crate) fn attribute(&mut self, key: &str, value: &str) {
+        if !value.is_empty() {
+            self.attributes.insert(key.to_owned(), value.to_owned());
+        }
+    }
+
+    pub(crate) fn report(&mut self, finding: Finding) {
+        self.findings.push(finding);
+    }
+
+    pub(crate) fn timezone(&self) -> Option<Tz> {
+        self.options.timezone
+    }
+
+    fn fail(&mut self, failure: Failure, source: &str) {
+        match failure {
+            Failure::Content(finding) => self.report(finding.in_source(source)),
+            Failure::Io(error) => self.report(unreadable(source, &error)),
+            Failure::Sink => {}
+        }
+    }
+
+    fn finish(mut self, source: &Source) -> Outcome {
+        if let Some(progress) = &self.options.progress {
+            progress(self.bytes_left);
+        }
+        let explained = self.findings.iter().any(|finding| finding.severity > Severity::Note);
+        if let Some(error) = &self.sink_error {
+            let message = format!("Its samples could not be stored: {error}.");
+            let finding = Finding::error("samples_not_stored", message);
+            self.findings.push(finding.with_fix("Check that the disk has room, and run again."));
+        } else if self.samples == 0 && !explained {
+            self.findings.push(Finding::warning("no_samples", "The recording holds no samples."));
+        }
+        name_source(&mut self.findings, source.id());
+        self.files.sort_by(|a, b| a.path.cmp(&b.path));
+        let recording = (self.samples > 0 && self.sink_error.is_none()).then(|| RecordingInfo {
+            id: source.id().to_owned(),
+            format: source.format().to_owned(),
+            clock: source.reader.clock(),
+            attributes: self.attributes,
+            files: self.files,
+            events: self.events,
+        });
+        Outcome { recording, findings: self.findings }
+    }
+}
+
+fn name_source(findings: &mut [Finding], source: &str) {
+    for finding in findings {
+        finding.source.get_or_insert_with(|| source.to_owned());
+    }
+}
+
+/// Hashes the bytes that pass, and reports them as progress.
+struct Metered<'a> {
+    stored: &'a mut dyn Read,
+    hasher: blake3::Hasher,
+    progress: Option<&'a (dyn Fn(u64) + Send + Sync)>,
+    /// Progress not yet reported. A file that has grown since it was found reports no more.
+    allowance: u64,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stored.read(buffer)?;
+        self.hasher.update(&buffer[..count]);
+        let step = self.allowance.min(count as u64);
+        self.allowance -= step;
+        if let Some(progress) = self.progress {
+            progress(step);
+        }
+        Ok(count)
+    }
+}

@@ -1,0 +1,72 @@
+//! A recording that has been found, and not yet read.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use chrono_tz::Tz;
+
+use crate::container::Member;
+use crate::formats::Reader;
+
+/// One recording: the files that one clock timed.
+#[derive(Debug, Clone)]
+pub struct Source {
+    pub(crate) id: String,
+    format: &'static str,
+    files: Vec<PathBuf>,
+    bytes: u64,
+    timezone: Option<Tz>,
+    pub(crate) reader: Arc<dyn Reader>,
+}
+
+impl Source {
+    /// A recording that `reader` reads from `members`. `path` is empty for the searched folder itself.
+    pub(crate) fn new<'a>(
+        path: &str,
+        format: &'static str,
+        members: impl IntoIterator<Item = &'a Member>,
+        reader: impl Reader + 'static,
+    ) -> Self {
+        let (mut files, sizes): (Vec<PathBuf>, Vec<u64>) =
+            members.into_iter().map(|member| (member.file.clone(), member.bytes)).unzip();
+        files.sort();
+        files.dedup();
+        Self {
+            id: if path.is_empty() { "." } else { path }.to_owned(),
+            format,
+            files,
+            bytes: sizes.into_iter().fold(0, u64::saturating_add),
+            timezone: None,
+            reader: Arc::new(reader),
+        }
+    }
+
+    pub(crate) fn in_timezone(self, timezone: Option<Tz>) -> Self {
+        Self { timezone, ..self }
+    }
+
+    /// Its path below the folder that was searched. No two sources of a search share one.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The name of its format, such as `empatica_e4`.
+    pub fn format(&self) -> &str {
+        self.format
+    }
+
+    /// The files on disk that hold it.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// The total of the progress that reading it reports.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// The time zone that the recording names, if any.
+    pub fn timezone(&self) -> Option<Tz> {
+        self.timezone
+    }
+}

@@ -1,0 +1,121 @@
+//! Splitting a line into cells.
+
+use super::head::Line;
+use super::number::{DecimalMarks, parse_number};
+
+/// How a file's rows are written.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Dialect {
+    pub(super) delimiter: u8,
+    pub(super) marks: DecimalMarks,
+}
+
+impl Dialect {
+    /// Takes the decimal mark from the rows themselves, since a declared one can be wrong.
+    ///
+    /// Once it is known the other mark is refused, so that `1,024` among decimal points is not read as 1.024.
+    pub(crate) fn of_rows(delimiter: u8, rows: &[Line]) -> Self {
+        let cells = rows.iter().flat_map(|row| split_text(&row.text, delimiter));
+        let numbers: Vec<String> = cells.filter(|cell| parse_number(cell).is_some()).collect();
+        // A mark with exactly three digits after it may be a separator of thousands.
+        let evidence = |mark: char| {
+            let fractions = numbers.iter().filter_map(|number| number.split_once(mark));
+            fractions.map(|(_, fraction)| if fraction.len() == 3 { 1 } else { 2 }).max()
+        };
+        let marks = match evidence('.').cmp(&evidence(',')) {
+            std::cmp::Ordering::Greater => DecimalMarks::POINT,
+            std::cmp::Ordering::Less => DecimalMarks::COMMA,
+            std::cmp::Ordering::Equal => DecimalMarks::EITHER,
+        };
+        Self { delimiter, marks }
+    }
+}
+
+/// Finds where each cell of `text[..length]` ends, for a line without quotes.
+/// `text` goes on for at least [`super::blocks::PADDING`] bytes past `length`.
+#[inline]
+pub(super) fn find_ends(text: &[u8], length: usize, delimiter: u8, ends: &mut Vec<usize>) {
+    const LOW_BITS: u64 = 0x7f7f_7f7f_7f7f_7f7f;
+    // Moves the top bit of each byte into the top byte.
+    const GATHER: u64 = 0x0002_0408_1020_4081;
+    let pattern = u64::from_ne_bytes([delimiter; 8]);
+    for start in (0..length).step_by(64) {
+        let bytes = (length - start).min(64);
+        let words = text[start..start + bytes.next_multiple_of(8)].as_chunks::<8>().0;
+        let mut found = 0;
+        for (index, word) in words.iter().enumerate() {
+            let differing = u64::from_le_bytes(*word) ^ pattern;
+            let equal = !(((differing & LOW_BITS) + LOW_BITS) | differing | LOW_BITS);
+            found |= (equal.wrapping_mul(GATHER) >> 56) << (8 * index);
+        }
+        found &= u64::MAX >> (64 - bytes);
+        ends.extend((0..found.count_ones()).map(|_| {
+            let end = start + found.trailing_zeros() as usize;
+            found &= found - 1;
+            end
+        }));
+    }
+    ends.push(length);
+}
+
+/// Finds where each cell ends, passing over delimiters between quotes.
+pub(super) fn find_quoted_ends(line: &[u8], delimiter: u8, ends: &mut Vec<usize>) {
+    // A quote only opens at the start of a cell, so that one in a label (5" step) stays text.
+    let (mut quoted, mut may_open) = (false, true);
+    for (index, &byte) in line.iter().enumerate() {
+        if byte == b'"' && (quoted || may_open) {
+            (quoted, may_open) = (!quoted, true);
+        } else if byte == delimiter && !quoted {
+            ends.push(index);
+            may_open = true;
+        } else if byte != b' ' {
+            may_open = false;
+        }
+    }
+    ends.push(line.len());
+}
+
+/// A cell's text without its quotes and the space around it.
+pub(super) fn unquote(cell: &str) -> String {
+    let cell =
+        cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}'));
+    match cell.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
+        Some(inner) => inner.trim().replace("\"\"", "\""),
+        None => cell.to_owned(),
+    }
+}
+
+pub(super) fn split_text(line: &str, delimiter: u8) -> Vec<String> {
+    let mut ends = Vec::new();
+    find_quoted_ends(line.as_bytes(), delimiter, &mut ends);
+    let starts = std::iter::once(0).chain(ends.iter().map(|end| end + 1));
+    starts.zip(&ends).map(|(start, &end)| unquote(&line[start..end])).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    #[test]
+    fn quotes_hide_delimiters() {
+        assert_eq!(
+            split_text(r#""a,b", "c""d" ,5" step,e"#, b','),
+            ["a,b", "c\"d", "5\" step", "e"]
+        );
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_fast_split_agrees_with_the_plain_one(line in "[,0-9é+¬-]{0,200}") {
+            let (mut fast, mut plain) = (Vec::new(), Vec::new());
+            find_ends(format!("{line},,,,,,,,").as_bytes(), line.len(), b',', &mut fast);
+            find_quoted_ends(line.as_bytes(), b',', &mut plain);
+            prop_assert_eq!(fast, plain);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The first lines of a file, by which it is recognised.
+
+use std::io::{self, Read};
+
+use super::blocks::next_line;
+use super::cells::{Dialect, split_text};
+use super::encoding::{decode, narrow};
+
+/// Enough for an insole export's comments, header and first rows several times over.
+const HEAD_BYTES: usize = 16 << 10;
+const HEAD_LINES: usize = 48;
+
+/// The start of a file.
+#[derive(Debug, Default)]
+pub(crate) struct Head {
+    magic: Vec<u8>,
+    lines: Vec<Line>,
+    binary: bool,
+    partial: bool,
+}
+
+/// A line that is not blank.
+#[derive(Debug)]
+pub(crate) struct Line {
+    /// Counted from 1, blank lines included.
+    pub(crate) number: u64,
+    pub(crate) text: String,
+}
+
+/// A line of column names, and how the rows below it are written.
+#[derive(Debug, Clone)]
+pub(crate) struct Header {
+    pub(crate) line: u64,
+    /// In lower case.
+    pub(crate) names: Vec<String>,
+    pub(crate) dialect: Dialect,
+}
+
+impl Head {
+    pub(crate) fn read(content: &mut dyn Read) -> io::Result<Self> {
+        let mut bytes = Vec::new();
+        let result = narrow(content)?.take(HEAD_BYTES as u64).read_to_end(&mut bytes);
+        // Damage further on is met again, and reported, when the file is read.
+        if bytes.is_empty() {
+            result?;
+        }
+        let partial = bytes.len() == HEAD_BYTES;
+        let magic = bytes[..bytes.len().min(8)].to_vec();
+        // Zeros at the end are what a power cut leaves of a text file's last sectors.
+        let written =
+            bytes.iter().rposition(|byte| *byte != 0).map_or(bytes.len(), |last| last + 1);
+        let binary = bytes[..written].contains(&0);
+        let mut lines = Vec::new();
+        let (mut rest, mut number) = (if binary { &[] } else { &bytes[..written] }, 0);
+        while !rest.is_empty() && lines.len() < HEAD_LINES {
+            let (length, ending) = next_line(rest);
+            number += 1;
+            let text = decode(&rest[..length]);
+            let blank = text.chars().all(|c| c.is_whitespace() || ",;\"\u{1a}".contains(c));
+            if !blank && (ending > 0 || !partial) {
+                lines.push(Line { number, text: text.into_owned() });
+            }
+            rest = &rest[length + ending..];
+        }
+        Ok(Self { magic, lines, binary, partial })
+    }
+
+    pub(crate) fn starts_with(&self, magic: &[u8]) -> bool {
+        self.magic.starts_with(magic)
+    }
+
+    pub(crate) fn lines(&self) -> &[Line] {
+        &self.lines
+    }
+
+    pub(crate) fn is_binary(&self) -> bool {
+        self.binary
+    }
+
+    /// Whether the file goes on.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.partial
+    }
+
+    /// The first line whose names are `wanted`. Titles and comments above it do no harm.
+    pub(crate) fn header(&self, wanted: impl Fn(&[String]) -> bool) -> Option<Header> {
+        self.lines.iter().enumerate().find_map(|(index, line)| {
+            let cells = line.cells();
+            let names: Vec<String> = cells
+                .iter()
+                .map(|cell| cell.trim_start_matches(['#', ' ', '"']).to_lowercase())
+                .collect();
+            wanted(&names).then(|| Header {
+                line: line.number,
+                names,
+                dialect: Dialect::of_rows(line.delimiter(), &self.lines[index + 1..]),
+            })
+        })
+    }
+
+    /// The cell in the first row under `header` and `name`.
+    pub(crate) fn first_value(&self, header: &Header, name: &str) -> Option<String> {
+        let row = self.lines.iter().find(|line| line.number > header.line)?;
+        split_text(&row.text, header.dialect.delimiter).into_iter().nth(header.column(name)?)
+    }
+}
+
+impl Line {
+    /// A comma comes last, because it is also a decimal mark.
+    pub(crate) fn delimiter(&self) -> u8 {
+        let unquoted = || self.text.split('"').step_by(2);
+        let present = |delimiter: &u8| unquoted().any(|part| part.as_bytes().contains(delimiter));
+        [b'\t', b';', b'|'].into_iter().find(present).unwrap_or(b',')
+    }
+
+    /// Its cells, trimmed and unquoted, without the empty ones at the end.
+    pub(crate) fn cells(&self) -> Vec<String> {
+        self.cells_between(self.delimiter())
+    }
+
+    pub(crate) fn cells_between(&self, delimiter: u8) -> Vec<String> {
+        let mut cells = split_text(&self.text, delimiter);
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        cells
+    }
+}
+
+impl Header {
+    /// The column of this name, whichever of space, point and underscore joins its words.
+    pub(crate) fn column(&self, name: &str) -> Option<usize> {
+        Self::position(&self.names, name)
+    }
+
+    pub(crate) fn position(names: &[String], name: &str) -> Option<usize> {
+        const JOINS: [char; 3] = [' ', '.', '_'];
+        names.iter().position(|found| found.split(JOINS).eq(name.split(JOINS)))
+    }
+
+    /// The columns of all these names, if none is missing.
+    pub(crate) fn columns(&self, names: &[&str]) -> Option<Vec<usize>> {
+        names.iter().map(|name| self.column(name)).collect()
+    }
+}

@@ -1,0 +1,29 @@
+//! The one reader of text, tolerant of the ways in which people save it.
+//!
+//! [`Head`] holds the first lines, from which a format recognises a file and describes it as a
+//! [`Table`]. The table then reads the file in blocks, which are parsed in parallel.
+
+mod blocks;
+mod cells;
+mod encoding;
+mod head;
+mod number;
+mod problems;
+mod rows;
+mod table;
+
+pub(crate) use blocks::too_long;
+pub(crate) use cells::Dialect;
+pub(crate) use encoding::{decode, decode_whole};
+pub(crate) use head::{Head, Header, Line};
+pub(crate) use number::{TimeUnit, parse_nanos, parse_number};
+pub(crate) use table::{Columns, Cursor, Table, TimeColumn};
+
+/// A user's text, quoted for a message: short, and with nothing that a terminal would act on.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 160;
+    let shown: String =
+        text.trim().chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let more = if text.trim().chars().nth(LONGEST).is_some() { "…" } else { "" };
+    format!("`{shown}{more}`")
+}

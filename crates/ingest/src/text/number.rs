@@ -1,0 +1,240 @@
+//! Numbers and timestamps. Plain decimals, which are nearly all of the input, are read eight
+//! digits at a time; everything else takes a slower, more forgiving path.
+
+use super::cells::unquote;
+
+/// The decimal marks that a file may use.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct DecimalMarks(u8, u8);
+
+impl DecimalMarks {
+    pub(super) const POINT: Self = Self(b'.', b'.');
+    pub(super) const COMMA: Self = Self(b',', b',');
+    pub(super) const EITHER: Self = Self(b'.', b',');
+
+    #[inline]
+    fn allow(self, byte: u8) -> bool {
+        (byte == self.0) | (byte == self.1)
+    }
+}
+
+/// The unit of a timestamp, as the power of ten that turns it into nanoseconds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum TimeUnit {
+    Seconds = 9,
+    Milliseconds = 6,
+    Nanoseconds = 0,
+}
+
+/// What a cell holds.
+#[derive(Debug, PartialEq)]
+pub(super) enum Cell {
+    Number(f64),
+    /// Nothing, or a word for nothing.
+    Missing,
+    Unreadable,
+}
+
+const POWERS_OF_TEN: [f64; 23] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+];
+
+/// Reads the plain decimal in `text[..length]`. `text` goes on for at least 8 bytes more.
+#[inline(always)]
+pub(super) fn fast_number(text: &[u8], length: usize, marks: DecimalMarks) -> Option<f64> {
+    let negative = *text.first()? == b'-';
+    let sign = usize::from(negative);
+    let (digits, decimals) = fixed_point(text.get(sign..)?, length.checked_sub(sign)?, marks)?;
+    // Up to 15 digits both operands are exact, so the quotient is correctly rounded.
+    let magnitude = digits as f64 / POWERS_OF_TEN.get(decimals)?;
+    Some(f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63))
+}
+
+/// Reads a plain, positive timestamp exactly; see [`fast_number`].
+#[inline]
+pub(super) fn fast_nanos(
+    text: &[u8],
+    length: usize,
+    marks: DecimalMarks,
+    unit: TimeUnit,
+) -> Option<i64> {
+    let (digits, decimals) = fixed_point(text, length, marks)?;
+    digits.checked_mul(10_i64.pow((unit as usize).checked_sub(decimals)? as u32))
+}
+
+/// The digits as one integer, and how many of them follow the mark.
+#[inline(always)]
+fn fixed_point(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, usize)> {
+    if (1..=8).contains(&length) {
+        let (digits, marked, decimals) = eight_bytes(text, length, marks)?;
+        return (length > usize::from(marked)).then_some((digits, decimals));
+    }
+    let mut start = length.checked_sub(1)? % 8 + 1;
+    let (mut digits, mut marked, mut decimals) = eight_bytes(text, start, marks)?;
+    while start < length {
+        let (more, marked_here, decimals_here) = eight_bytes(text.get(start..)?, 8, marks)?;
+        if marked & marked_here {
+            return None;
+        }
+        let shift = if marked_here { 10_000_000 } else { 100_000_000 };
+        digits = digits.checked_mul(shift)?.checked_add(more)?;
+        decimals += if marked { 8 } else { decimals_here };
+        marked |= marked_here;
+        start += 8;
+    }
+    Some((digits, decimals))
+}
+
+/// For 1 to 8 bytes: their digits as an integer, whether a mark is among them, and the digits after it.
+#[inline(always)]
+fn eight_bytes(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, bool, usize)> {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    // Digits become 0 to 9, and the shift trades the bytes past the cell for leading zeros.
+    let mut word =
+        (u64::from_le_bytes(*text.first_chunk()?) ^ (0x30 * EACH_BYTE)) << (64 - 8 * length);
+    let others = (word.wrapping_add(0x76 * EACH_BYTE) | word) & (0x80 * EACH_BYTE);
+    let mut decimals = 0;
+    if others != 0 {
+        let bit = others.trailing_zeros() - 7;
+        if (others & (others - 1) != 0) | !marks.allow((word >> bit) as u8 ^ 0x30) {
+            return None;
+        }
+        let before = (1 << bit) - 1;
+        word = (word & before) << 8 | word & (!before << 8);
+        decimals = 7 - bit as usize / 8;
+    }
+    // Neighbours merge into numbers of two, four and eight digits.
+    word = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    word = (word.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    Some(((word.wrapping_mul(10_000 << 32 | 1) >> 32) as i64, others != 0, decimals))
+}
+
+/// Reads any cell.
+#[cold]
+pub(super) fn slow_number(bytes: &[u8], marks: DecimalMarks) -> Cell {
+    let finite =
+        |text: &[u8]| fast_float2::parse(text).ok().filter(|value: &f64| value.abs() < 1e30);
+    if let Some(value) = finite(bytes).filter(|_| marks.allow(b'.')) {
+        return Cell::Number(value);
+    }
+    let Some(text) = normalise(&super::decode(bytes), marks) else { return Cell::Unreadable };
+    let missing = ["", "nan", "na", "n/a", "#n/a", "null", "none"];
+    match finite(text.as_bytes()) {
+        Some(value) => Cell::Number(value),
+        None if missing.iter().any(|word| text.eq_ignore_ascii_case(word)) => Cell::Missing,
+        None => Cell::Unreadable,
+    }
+}
+
+/// Reads any timestamp, to the nearest nanosecond. An f64 would lose a quarter of a microsecond.
+pub(super) fn slow_nanos(cell: &str, marks: DecimalMarks, unit: TimeUnit) -> Option<i64> {
+    let text = normalise(cell, marks)?;
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    if !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let digits: i128 = [whole, fraction].concat().parse().ok()?;
+    let power = i64::from(exponent.parse::<i16>().ok()?) + unit as i64 - fraction.len() as i64;
+    let scale = 10_i128.checked_pow(power.unsigned_abs() as u32)?;
+    let nanos = if power >= 0 {
+        digits.checked_mul(scale)?
+    } else {
+        digits.checked_add(digits.signum() * scale / 2)? / scale
+    };
+    nanos.try_into().ok()
+}
+
+/// The cell as a programmer would write it, unless it has the wrong decimal mark.
+fn normalise(cell: &str, marks: DecimalMarks) -> Option<String> {
+    let mut text = unquote(cell);
+    if text.bytes().any(|byte| matches!(byte, b'.' | b',') && !marks.allow(byte)) {
+        return None;
+    }
+    if !text.is_ascii() || text.contains(',') {
+        text = text.replace(['−', '–'], "-").replace(',', ".");
+    }
+    Some(text)
+}
+
+/// Reads a number in a header, with either decimal mark.
+pub(crate) fn parse_number(text: &str) -> Option<f64> {
+    match slow_number(text.as_bytes(), DecimalMarks::EITHER) {
+        Cell::Number(value) => Some(value),
+        Cell::Missing | Cell::Unreadable => None,
+    }
+}
+
+/// Reads a timestamp in a header exactly, with either decimal mark.
+pub(crate) fn parse_nanos(text: &str, unit: TimeUnit) -> Option<i64> {
+    slow_nanos(text, DecimalMarks::EITHER, unit)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn fast(cell: &str) -> Option<f64> {
+        fast_number(format!("{cell}\t1234567").as_bytes(), cell.len(), DecimalMarks::POINT)
+    }
+
+    #[test]
+    fn reads_numbers_as_people_write_them() {
+        for (cell, value) in [("−1,5", -1.5), ("\" 2.5\"", 2.5), ("5.25E-2", 0.0525), ("+3", 3.0)]
+        {
+            assert_eq!(parse_number(cell), Some(value), "{cell}");
+        }
+        for cell in ["inf", "1e99", "1,234.5", "12x", "-", "."] {
+            assert_eq!(
+                slow_number(cell.as_bytes(), DecimalMarks::EITHER),
+                Cell::Unreadable,
+                "{cell}"
+            );
+        }
+        assert_eq!(slow_number(b"NaN", DecimalMarks::POINT), Cell::Missing);
+        assert_eq!(slow_number(b"1,024", DecimalMarks::POINT), Cell::Unreadable);
+        assert_eq!(slow_number(b"1.024", DecimalMarks::COMMA), Cell::Unreadable);
+    }
+
+    #[test]
+    fn timestamps_keep_every_nanosecond() {
+        let seconds = |text| parse_nanos(text, TimeUnit::Seconds);
+        assert_eq!(seconds("1.700000000123456789E9"), Some(1_700_000_000_123_456_789));
+        assert_eq!(seconds("-0,0000000015"), Some(-2));
+        assert_eq!(seconds("1e11"), None);
+        assert_eq!(seconds(".-5"), None);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            cases: 2000,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn plain_decimals_take_the_fast_path_exactly(cell in r"-?[0-9]{1,7}(\.[0-9]{0,8})?") {
+            prop_assert_eq!(fast(&cell), cell.parse().ok());
+        }
+
+        #[test]
+        fn the_fast_path_never_misreads(cell in r"[0-9]{0,12}[-./:, é0-9]{0,3}[0-9]{0,12}") {
+            if let Some(value) = fast(&cell) {
+                let exact: f64 = cell.parse().unwrap();
+                prop_assert!((value - exact).abs() <= exact.abs() * 3e-16);
+            }
+        }
+
+        #[test]
+        fn both_paths_give_the_same_nanoseconds(nanos in 0..i64::MAX) {
+            let cell = format!("{}.{:09}", nanos / 1_000_000_000, nanos % 1_000_000_000);
+            let padded = format!("{cell},1234567");
+            let fast = fast_nanos(padded.as_bytes(), cell.len(), DecimalMarks::POINT, TimeUnit::Seconds);
+            prop_assert_eq!((fast, parse_nanos(&cell, TimeUnit::Seconds)), (Some(nanos), Some(nanos)));
+        }
+    }
+}

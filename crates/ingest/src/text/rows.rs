@@ -1,0 +1,175 @@
+//! Parsing one block of a table.
+
+use instep_model::DeviceTime;
+
+use super::blocks::{Block, next_line};
+use super::cells::{find_ends, find_quoted_ends, unquote};
+use super::decode;
+use super::number::{Cell, fast_nanos, fast_number, slow_nanos, slow_number};
+use super::problems::{Problem, Problems};
+use super::table::{Columns, Table, TimeColumn};
+use crate::limits;
+
+/// What consecutive rows of a table hold.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Rows {
+    /// For each of the table's streams, times and row-major values. No times without a time column.
+    pub(crate) streams: Vec<(Vec<DeviceTime>, Vec<f32>)>,
+    /// For each row with anything in the table's text columns, its time and those cells.
+    pub(crate) texts: Vec<(DeviceTime, Vec<String>)>,
+}
+
+/// A parsed block. Its lines are counted from 1.
+#[derive(Default)]
+pub(super) struct Parsed {
+    pub(super) rows: Rows,
+    pub(super) problems: Problems,
+    pub(super) lines: u64,
+    /// Blank lines since the last row. They only matter if another row follows.
+    pub(super) last_blanks: u64,
+    /// Whether it stopped at its last line, because that is over the limit.
+    pub(super) too_long: bool,
+}
+
+/// One line, split into cells.
+struct Row<'a> {
+    /// The line and everything after it, padding included.
+    text: &'a [u8],
+    ends: &'a [usize],
+}
+
+impl Row<'_> {
+    /// The text from the start of a cell on, and the cell's length. A cell that is not there is empty.
+    #[inline(always)]
+    fn locate(&self, column: usize) -> (&[u8], usize) {
+        let Some(&end) = self.ends.get(column) else { return (self.text, 0) };
+        let start = if column == 0 { 0 } else { self.ends[column - 1] + 1 };
+        (&self.text[start..], end - start)
+    }
+
+    fn text(&self, column: usize) -> String {
+        let (text, length) = self.locate(column);
+        unquote(&decode(&text[..length]))
+    }
+
+    fn is_empty(&self, column: usize) -> bool {
+        let (text, length) = self.locate(column);
+        length == 0
+            || (!text[0].is_ascii_alphanumeric() && text[0] != b'-' && self.text(column).is_empty())
+    }
+
+    fn is_empty_from(&self, first: usize) -> bool {
+        (first..self.ends.len()).all(|column| self.is_empty(column))
+    }
+}
+
+pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
+    let text = &block.padded[..block.length];
+    let has_quotes = memchr::memchr(b'"', text).is_some();
+    let expected_rows =
+        memchr::memchr_iter(b'\n', text).count().min(text.len() / table.width.max(1)) + 1;
+    let needed_cells = table.needed_cells();
+    let mut parsed = Parsed::default();
+    parsed.rows.streams.extend(table.streams.iter().map(|stream| {
+        let times = Vec::with_capacity(if table.time.is_some() { expected_rows } else { 0 });
+        (times, Vec::with_capacity(expected_rows * stream.columns.len()))
+    }));
+
+    let (mut position, mut ends) = (0, Vec::new());
+    while position < text.len() {
+        let (length, ending) = next_line(&text[position..]);
+        let line = &block.padded[position..];
+        position += length + ending;
+        parsed.lines += 1;
+        if length > limits::LINE_BYTES {
+            parsed.too_long = true;
+            break;
+        }
+        ends.clear();
+        if has_quotes {
+            find_quoted_ends(&line[..length], table.dialect.delimiter, &mut ends);
+        } else {
+            find_ends(line, length, table.dialect.delimiter, &mut ends);
+        }
+        let row = Row { text: line, ends: &ends };
+        if row.is_empty_from(0) {
+            parsed.last_blanks += 1;
+            continue;
+        }
+        if parsed.last_blanks > 0 && table.time.is_none() {
+            parsed.problems.add_blanks(parsed.last_blanks, parsed.lines - parsed.last_blanks);
+        }
+        parsed.last_blanks = 0;
+
+        if ends.len() < needed_cells && ending == 0 {
+            parsed.problems.add(Problem::CutOffLine, parsed.lines);
+        } else if !row.is_empty_from(table.width) {
+            // No cell can be trusted to be in its column. Where rows are counted, it keeps its place.
+            parsed.problems.add(Problem::LongRow, parsed.lines);
+            if table.time.is_none() {
+                parsed.add_row(table, &Row { text: line, ends: &[] }, None);
+            }
+        } else {
+            let time = table.time.map(|column| time_of(&row, table, column));
+            if time == Some(None) {
+                parsed.problems.add(Problem::UnreadableTime, parsed.lines);
+                continue;
+            }
+            if ends.len() < needed_cells {
+                parsed.problems.add(Problem::ShortRow, parsed.lines);
+            }
+            parsed.add_row(table, &row, time.flatten());
+        }
+    }
+    parsed
+}
+
+#[inline]
+fn time_of(row: &Row, table: &Table, time: TimeColumn) -> Option<DeviceTime> {
+    let (text, length) = row.locate(time.column);
+    let marks = table.dialect.marks;
+    let nanos = fast_nanos(text, length, marks, time.unit)
+        .or_else(|| slow_nanos(&decode(&text[..length]), marks, time.unit))?;
+    nanos.checked_add(time.origin.nanos()).map(DeviceTime::from_nanos)
+}
+
+impl Parsed {
+    #[inline]
+    fn add_row(&mut self, table: &Table, row: &Row, time: Option<DeviceTime>) {
+        let marks = table.dialect.marks;
+        for (stream, (times, values)) in table.streams.iter().zip(&mut self.rows.streams) {
+            let Columns { ref columns, baseline, factor, zeros_are_missing } = *stream;
+            let first = values.len();
+            let mut missing = 0;
+            values.extend(columns.iter().map(|&column| {
+                let (text, length) = row.locate(column);
+                let cell = match fast_number(text, length, marks) {
+                    Some(value) => Cell::Number(value),
+                    None if length == 0 => Cell::Missing,
+                    None => slow_number(&text[..length], marks),
+                };
+                match cell {
+                    Cell::Number(value) => return ((value - baseline) * factor) as f32,
+                    Cell::Missing => missing += 1,
+                    Cell::Unreadable => self.problems.add(Problem::UnreadableCell, self.lines),
+                }
+                f32::NAN
+            }));
+            if zeros_are_missing && values[first..].iter().all(|value| *value == 0.0) {
+                values[first..].fill(f32::NAN);
+            }
+            match time {
+                Some(_) if missing == columns.len() => values.truncate(first),
+                Some(time) => times.push(time),
+                None => {}
+            }
+        }
+        if let Some(time) = time
+            && table.texts.iter().any(|&column| !row.is_empty(column))
+        {
+            self.rows
+                .texts
+                .push((time, table.texts.iter().map(|&column| row.text(column)).collect()));
+        }
+    }
+}

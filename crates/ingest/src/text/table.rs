@@ -1,0 +1,273 @@
+//! A table's layout, and reading it on all threads in file order.
+
+use std::io::Read;
+
+use instep_model::{DeviceTime, Finding, Samples, StreamInfo};
+
+use super::blocks::{Block, Blocks, too_long};
+use super::problems::Problems;
+use super::rows::{Parsed, Rows, parse};
+use super::{Dialect, Header, TimeUnit};
+use crate::read::{Failure, Reading};
+
+/// Large enough that a sink gets thousands of rows at a time, and small enough to stay in cache.
+const BLOCK_BYTES: usize = 1 << 20;
+/// More blocks at once would not help: one thread reads and hashes them all.
+const MOST_BLOCKS_AT_ONCE: usize = 16;
+
+/// Where a table's rows begin, and what to take from them.
+#[derive(Debug, Clone)]
+pub(crate) struct Table {
+    pub(crate) dialect: Dialect,
+    /// The number of lines above the rows.
+    pub(crate) header_lines: u64,
+    /// The most cells that a row may fill.
+    pub(crate) width: usize,
+    /// Without one, every row is a sample of every stream, even if its values are missing.
+    pub(crate) time: Option<TimeColumn>,
+    pub(crate) streams: Vec<Columns>,
+    /// Columns that hold events.
+    pub(crate) texts: Vec<usize>,
+}
+
+/// A column of time since `origin`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TimeColumn {
+    pub(crate) column: usize,
+    pub(crate) unit: TimeUnit,
+    pub(crate) origin: DeviceTime,
+}
+
+/// The columns of one stream. A value is (cell − baseline) × factor.
+#[derive(Debug, Clone)]
+pub(crate) struct Columns {
+    pub(crate) columns: Vec<usize>,
+    pub(crate) baseline: f64,
+    pub(crate) factor: f64,
+    /// Whether a sample of all zeros stands for no value.
+    pub(crate) zeros_are_missing: bool,
+}
+
+impl Columns {
+    pub(crate) fn new(columns: impl IntoIterator<Item = usize>, factor: f64) -> Self {
+        Self {
+            columns: columns.into_iter().collect(),
+            baseline: 0.0,
+            factor,
+            zeros_are_missing: false,
+        }
+    }
+}
+
+impl TimeColumn {
+    /// A column of Unix time.
+    pub(crate) fn unix(column: usize, unit: TimeUnit) -> Self {
+        Self { column, unit, origin: DeviceTime::default() }
+    }
+}
+
+impl Table {
+    /// The rows under `header`.
+    pub(crate) fn under(header: &Header, time: TimeColumn, streams: Vec<Columns>) -> Self {
+        Self {
+            dialect: header.dialect,
+            header_lines: header.line,
+            width: header.names.len(),
+            time: Some(time),
+            streams,
+            texts: Vec::new(),
+        }
+    }
+
+    /// Rows that are the samples of one stream, with no time.
+    pub(crate) fn counted(dialect: Dialect, header_lines: u64, stream: Columns) -> Self {
+        let width = stream.columns.len();
+        Self { dialect, header_lines, width, time: None, streams: vec![stream], texts: Vec::new() }
+    }
+
+    /// The number of cells up to the last that holds a time or a value.
+    pub(super) fn needed_cells(&self) -> usize {
+        let values = self.streams.iter().flat_map(|stream| stream.columns.iter().copied());
+        values.chain(self.time.map(|time| time.column)).max().map_or(0, |last| last + 1)
+    }
+
+    /// Reads a table with a time column as `streams`, which match its own one for one.
+    pub(crate) fn read_streams(
+        &self,
+        content: &mut dyn Read,
+        reading: &mut Reading,
+        streams: &[StreamInfo],
+    ) -> Result<(), Failure> {
+        self.read(content, reading, |reading, rows| rows.emit(reading, streams))
+    }
+
+    /// Gives the rows to `deliver` in file order, on this thread, and reports what was wrong with them.
+    pub(crate) fn read(
+        &self,
+        content: &mut dyn Read,
+        reading: &mut Reading,
+        mut deliver: impl FnMut(&mut Reading, Rows) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut cursor = self.cursor(content)?;
+        let result = cursor.for_each(|rows| deliver(reading, rows));
+        result.and(cursor.finish(reading))
+    }
+
+    /// Opens the table, for a reader that needs to take its rows at its own pace.
+    pub(crate) fn cursor<'a>(&'a self, content: &'a mut dyn Read) -> Result<Cursor<'a>, Failure> {
+        Ok(self.cursor_over(Blocks::new(content, self.header_lines, BLOCK_BYTES)?))
+    }
+
+    fn cursor_over<'a>(&'a self, blocks: Blocks<'a>) -> Cursor<'a> {
+        Cursor {
+            table: self,
+            blocks,
+            lines: self.header_lines,
+            blanks: 0,
+            problems: Problems::default(),
+        }
+    }
+}
+
+impl Rows {
+    pub(crate) fn emit(self, reading: &mut Reading, streams: &[StreamInfo]) -> Result<(), Failure> {
+        streams.iter().zip(self.streams).try_for_each(|(stream, (times, values))| {
+            reading.emit(stream, Samples::from_parts(stream.channels.len(), times, values))
+        })
+    }
+}
+
+/// A table that is being read.
+pub(crate) struct Cursor<'a> {
+    table: &'a Table,
+    blocks: Blocks<'a>,
+    /// The lines before the next block.
+    lines: u64,
+    /// How many of those, at their end, are blank.
+    blanks: u64,
+    problems: Problems,
+}
+
+impl Cursor<'_> {
+    /// The next rows, parsed on this thread.
+    pub(crate) fn next_rows(&mut self) -> Result<Option<Rows>, Failure> {
+        let Some(block) = self.blocks.next() else { return Ok(None) };
+        let (parsed, mut next) = (parse(self.table, &block), None);
+        self.blocks.recycle(block);
+        self.account(parsed, &mut |rows| {
+            next = Some(rows);
+            Ok(())
+        })?;
+        Ok(next)
+    }
+
+    /// While the pool parses one batch, this thread delivers the batch before and reads the one after.
+    fn for_each(
+        &mut self,
+        mut deliver: impl FnMut(Rows) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let table = self.table;
+        let batch_blocks = (4 * rayon::current_num_threads()).min(MOST_BLOCKS_AT_ONCE);
+        let mut batch: Vec<Block> = self.blocks.by_ref().take(batch_blocks).collect();
+        let mut ready: Vec<Parsed> = Vec::new();
+        while !batch.is_empty() || !ready.is_empty() {
+            let mut parsed: Vec<Parsed> = batch.iter().map(|_| Parsed::default()).collect();
+            let following = rayon::in_place_scope(|scope| {
+                for (block, slot) in batch.iter().zip(&mut parsed) {
+                    scope.spawn(move |_| *slot = parse(table, block));
+                }
+                ready.drain(..).try_for_each(|parsed| self.account(parsed, &mut deliver))?;
+                Ok::<_, Failure>(self.blocks.by_ref().take(batch_blocks).collect())
+            })?;
+            for block in std::mem::replace(&mut batch, following) {
+                self.blocks.recycle(block);
+            }
+            ready = parsed;
+        }
+        Ok(())
+    }
+
+    fn account(
+        &mut self,
+        parsed: Parsed,
+        deliver: &mut impl FnMut(Rows) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        if parsed.last_blanks < parsed.lines {
+            if self.table.time.is_none() {
+                self.problems.add_blanks(self.blanks, self.lines + 1 - self.blanks);
+            }
+            self.blanks = 0;
+        }
+        self.blanks += parsed.last_blanks;
+        self.problems.append(&parsed.problems, self.lines);
+        self.lines += parsed.lines;
+        refuse_rounded_times(self.table, &parsed.rows)?;
+        deliver(parsed.rows)?;
+        if parsed.too_long { Err(too_long(self.lines).into()) } else { Ok(()) }
+    }
+
+    /// Reports the faults that were met, and fails if the file could not be read to its end.
+    pub(crate) fn finish(self, reading: &mut Reading) -> Result<(), Failure> {
+        self.problems.findings().for_each(|finding| reading.report(finding));
+        self.blocks.error.map_or(Ok(()), |error| Err(error.into()))
+    }
+}
+
+/// A spreadsheet saves a Unix time as `1.67907E+18`, which would put hours of samples on one moment.
+fn refuse_rounded_times(table: &Table, rows: &Rows) -> Result<(), Failure> {
+    const HUNDRED_SECONDS_NS: i64 = 100_000_000_000;
+    let is_unix = table.time.is_some_and(|time| time.origin == DeviceTime::default());
+    let rounded = |times: &[DeviceTime]| {
+        times.len() >= 3 && times.iter().all(|time| time.nanos() % HUNDRED_SECONDS_NS == 0)
+    };
+    if is_unix && rows.streams.iter().any(|(times, _)| rounded(times)) {
+        let message =
+            "Its times are rounded to minutes or hours, as a spreadsheet does when it saves.";
+        return Err(Finding::error("rounded_times", message)
+            .with_fix("Use the original file.")
+            .into());
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// Times, values (as bits, for the sake of NaN) and findings.
+    fn read(
+        text: &str,
+        timed: bool,
+        block_bytes: usize,
+    ) -> (Vec<DeviceTime>, Vec<u32>, Vec<Finding>) {
+        let mut table = Table::counted(Dialect::of_rows(b',', &[]), 1, Columns::new([1, 0], 1.0));
+        let origin = DeviceTime::from_nanos(1);
+        table.time = timed.then_some(TimeColumn { column: 0, unit: TimeUnit::Seconds, origin });
+        let mut content = text.as_bytes();
+        let mut cursor = table.cursor_over(Blocks::new(&mut content, 1, block_bytes).unwrap());
+        let (mut times, mut values) = (Vec::new(), Vec::new());
+        let collect = |rows: Rows| {
+            times.extend_from_slice(&rows.streams[0].0);
+            values.extend(rows.streams[0].1.iter().map(|value| value.to_bits()));
+            Ok(())
+        };
+        cursor.for_each(collect).unwrap();
+        (times, values, cursor.problems.findings().collect())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn results_do_not_depend_on_block_size(
+            text in "([0-9]{1,3}|[-.x\",,]|\r\n|\n|\r|−){0,60}",
+            timed: bool,
+            block_bytes in 1..40_usize,
+        ) {
+            prop_assert_eq!(read(&text, timed, block_bytes), read(&text, timed, 1000));
+        }
+    }
+}
