@@ -1,1 +1,7 @@
 //! The pipeline definitions that ship inside Instep.
+//!
+//! This crate is rooted at the folder that holds them, so that `cargo package` takes them along.
+
+/// The name and the text of each shipped pipeline.
+pub const SHIPPED: &[(&str, &str)] =
+    &[("default", include_str!("../default.toml")), ("twente", include_str!("../twente.toml"))];

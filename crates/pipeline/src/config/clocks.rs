@@ -1,0 +1,63 @@
+//! Devices by name, and the groups of them that share a clock.
+
+use std::collections::BTreeSet;
+
+use instep_model::names::{ANDROID, EMPATICA, MOTICON_LEFT, MOTICON_RIGHT, MOVISENS};
+
+use super::error::Problem;
+use super::suggest::{did_you_mean, quoted};
+
+const BOTH_INSOLES: &str = "moticon";
+const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, BOTH_INSOLES, MOTICON_LEFT, MOTICON_RIGHT];
+
+/// Refuses a name that no recording can have, since it would be ignored in silence.
+pub(super) fn check_device(name: &str) -> Result<(), Problem> {
+    let is_number = |text: &str| text.parse::<u8>().is_ok();
+    let kind = name.rsplit_once('_').filter(|(_, n)| is_number(n)).map_or(name, |(kind, _)| kind);
+    if DEVICES.contains(&name) || kind != BOTH_INSOLES && DEVICES.contains(&kind) {
+        return Ok(());
+    }
+    let message = format!("There is no device called {}.", quoted(name));
+    Err(Problem::new(message, did_you_mean(name, &DEVICES)))
+}
+
+/// Checks the value of a `shared_clocks` key.
+pub(super) fn check_groups(groups: &[Vec<String>]) -> Result<(), Problem> {
+    let check_group = |group: &[String]| {
+        for (index, name) in group.iter().enumerate() {
+            check_device(name).map_err(|problem| problem.within(index))?;
+        }
+        if members(group).len() < 2 {
+            return Err(Problem::new(
+                "It takes two devices to share a clock.",
+                "Put them in one group, as in [[\"android\", \"moticon\"]].",
+            ));
+        }
+        Ok(())
+    };
+    groups.iter().enumerate().try_for_each(|(index, group)| {
+        check_group(group).map_err(|problem| problem.within(index).within("shared_clocks"))
+    })
+}
+
+/// The devices that `name` stands for.
+pub(super) fn expand(name: &str) -> Vec<&str> {
+    if name == BOTH_INSOLES { vec![MOTICON_LEFT, MOTICON_RIGHT] } else { vec![name] }
+}
+
+/// One sorted group per clock: groups with a device in common are joined.
+pub(super) fn merge<'a>(groups: impl Iterator<Item = &'a Vec<String>>) -> Vec<Vec<String>> {
+    let mut clocks: Vec<BTreeSet<&str>> = Vec::new();
+    for group in groups {
+        let mut clock = members(group);
+        let joined: Vec<_> = clocks.extract_if(.., |other| !other.is_disjoint(&clock)).collect();
+        clock.extend(joined.into_iter().flatten());
+        clocks.push(clock);
+    }
+    clocks.sort();
+    clocks.into_iter().map(|clock| clock.into_iter().map(str::to_owned).collect()).collect()
+}
+
+fn members(group: &[String]) -> BTreeSet<&str> {
+    group.iter().flat_map(|name| expand(name)).collect()
+}

@@ -1,0 +1,27 @@
+//! Pipeline files and `study.toml`, from what was typed to a checked [`Plan`] and [`Study`].
+//!
+//! Every kind of file takes the same way. `text` decodes it and `document` parses it. `shape`
+//! checks keys, types and ranges against the schema that is derived from the file's Rust type, so
+//! a key is declared only once. The type's own `check` does the rest. A check names a place by its
+//! keys, and `document` finds the line.
+
+mod clocks;
+mod document;
+mod error;
+mod filter_stage;
+mod order;
+mod plan;
+mod shape;
+mod stage;
+mod study;
+mod suggest;
+mod text;
+mod zone;
+
+#[cfg(test)]
+mod tests;
+
+pub use error::ConfigError;
+pub use plan::Plan;
+pub use study::Study;
+pub use zone::parse_timezone;

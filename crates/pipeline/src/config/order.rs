@@ -1,0 +1,95 @@
+//! Which stages a pipeline needs, and in what order they can run.
+
+use super::error::Problem;
+use super::stage::Stage;
+
+/// When a stage runs. Stages of one phase may come in any order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Phase {
+    Offsets,
+    Rates,
+    Days,
+    Gaps,
+    Signals,
+    Store,
+    Report,
+}
+
+struct Rule {
+    kind: &'static str,
+    phase: Phase,
+    /// Why it must come before the later phases.
+    comes_first_because: &'static str,
+}
+
+fn rule(stage: &Stage) -> Rule {
+    let (kind, phase, comes_first_because) = match stage {
+        Stage::Sync(_) => (
+            "sync",
+            Phase::Offsets,
+            "every later stage builds on the offsets, which are found from the signals as recorded",
+        ),
+        Stage::Drift(_) => (
+            "drift",
+            Phase::Rates,
+            "clocks are solved over whole recordings, before days are cut on the corrected time",
+        ),
+        Stage::Restructure(_) => {
+            ("restructure", Phase::Days, "signals are processed and written a day at a time")
+        }
+        Stage::FillGaps(_) => (
+            "fill_gaps",
+            Phase::Gaps,
+            "gaps are bridged in the samples as recorded, before anything is computed from them",
+        ),
+        Stage::Filter(_) => ("filter", Phase::Signals, "only finished signals are written"),
+        Stage::Resample(_) => ("resample", Phase::Signals, "a day file has a single time axis"),
+        Stage::Store {} => ("store", Phase::Store, "a report describes a stored day"),
+        Stage::Report {} => ("report", Phase::Report, "it describes the day as it was stored"),
+    };
+    Rule { kind, phase, comes_first_because }
+}
+
+/// Refuses a list of stages that cannot run.
+pub(super) fn check(stages: &[Stage]) -> Result<(), Problem> {
+    let rules: Vec<_> = stages.iter().map(rule).collect();
+    for (index, this) in rules.iter().enumerate() {
+        let kind = this.kind;
+        let clash = |message: String, fix: String, other: usize, label: &str| {
+            let other = vec![other.to_string(), "kind".to_owned()];
+            Err(Problem::new(message, fix).within("kind").within(index).related_to(other, label))
+        };
+        let may_repeat = matches!(stages[index], Stage::Filter(_));
+        if !may_repeat && let Some(first) = rules[..index].iter().position(|r| r.kind == kind) {
+            let message = format!("`{kind}` is listed twice, and can run only once.");
+            return clash(message, "Remove one of the two.".into(), first, "first listed here");
+        }
+        if let Some(early) = rules[..index].iter().position(|other| other.phase > this.phase) {
+            let (other, reason) = (rules[early].kind, this.comes_first_because);
+            let message = format!("`{kind}` cannot come after `{other}`: {reason}.");
+            let fix = format!("Put the `{kind}` stage above the `{other}` stage.");
+            return clash(message, fix, early, "this comes too early");
+        }
+    }
+    let required = [
+        Stage::Restructure(Default::default()),
+        Stage::Resample(Default::default()),
+        Stage::Store {},
+    ];
+    match required.iter().map(rule).find(|needed| rules.iter().all(|r| r.kind != needed.kind)) {
+        Some(needed) => Err(missing(&needed, &rules)),
+        None => Ok(()),
+    }
+}
+
+fn missing(needed: &Rule, rules: &[Rule]) -> Problem {
+    let kind = needed.kind;
+    let next = rules.iter().position(|other| other.phase > needed.phase);
+    let place = if next.is_some() { "above this one" } else { "at the end" };
+    Problem::new(
+        format!("There is no `{kind}` stage, and no day file can be made without one."),
+        format!("Add a [[stage]] with kind = \"{kind}\" {place}."),
+    )
+    .within("kind")
+    .within(next.unwrap_or(rules.len().saturating_sub(1)))
+}

@@ -1,0 +1,189 @@
+//! A checked pipeline, and the settings that it gives each part of a run.
+
+use std::path::Path;
+
+use chrono_tz::Tz;
+use instep_pipelines::SHIPPED;
+use instep_restructure::Calendar;
+use instep_sync::{DriftSettings, RotationSettings, Settings};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::document::{self, Document, first_format_version};
+use super::error::Problem;
+use super::stage::{RestructureStage, Stage};
+use super::suggest::{closest, listed};
+use super::{ConfigError, Study, clocks, order, text};
+use crate::signal::Recipe;
+
+/// A pipeline that can run: every key is known, every value in range, and the order possible.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Plan {
+    file: PipelineFile,
+    resolved_toml: String,
+}
+
+/// The first stage of one kind.
+macro_rules! find_stage {
+    ($plan:expr, $kind:path) => {
+        $plan.file.stages.iter().find_map(|stage| match stage {
+            $kind(settings) => Some(settings),
+            _ => None,
+        })
+    };
+}
+
+impl Plan {
+    /// The name of the pipeline to use when none is asked for.
+    pub const DEFAULT: &str = "default";
+
+    /// The shipped pipeline of that name, or else the pipeline file at that path.
+    ///
+    /// A shipped name always wins, so that what it means does not depend on the working folder.
+    pub fn load(name_or_file: impl AsRef<Path>) -> Result<Self, ConfigError> {
+        let path = name_or_file.as_ref();
+        let typed = path.display().to_string();
+        if let Some((name, text)) = SHIPPED.iter().find(|(name, _)| *name == typed) {
+            return Self::from_toml(name, text);
+        }
+        if path.try_exists().is_ok_and(|exists| !exists) {
+            return Err(not_found(path).in_file(typed));
+        }
+        Self::from_toml(&typed, &text::read(path)?)
+    }
+
+    /// Checks the `text` of a pipeline file. Errors call it `file`, and so does a plan with no name.
+    pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
+        let mut pipeline: PipelineFile = document::parse(file, text)?;
+        if pipeline.name.is_empty() {
+            pipeline.name = Path::new(file).file_stem().unwrap_or_default().display().to_string();
+        }
+        let resolved_toml = toml::to_string(&pipeline).map_err(|error| {
+            let message = format!("It cannot be written back as TOML: {error}.");
+            ConfigError::new(message, "Please report this as a fault in Instep.").in_file(file)
+        })?;
+        Ok(Self { file: pipeline, resolved_toml })
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.file.name
+    }
+
+    /// What it is for, or nothing.
+    pub fn description(&self) -> &str {
+        &self.file.description
+    }
+
+    /// It as a pipeline file, with every default filled in. That text gives the same plan again.
+    pub fn resolved_toml(&self) -> &str {
+        &self.resolved_toml
+    }
+
+    /// How to solve the clocks of `study`. Shared clocks that either declares are all used.
+    pub fn sync_settings(&self, study: &Study) -> Settings {
+        let sync = find_stage!(self, Stage::Sync);
+        let mut settings = Settings::default();
+        settings.rotation = sync.map(|stage| {
+            let mut rotation = RotationSettings::default();
+            rotation.min_score = stage.min_score;
+            rotation
+        });
+        settings.drift = find_stage!(self, Stage::Drift).map(|stage| {
+            let mut drift = DriftSettings::default();
+            drift.max_rate_ppm = stage.max_rate_ppm;
+            drift.max_loss_s = stage.max_loss_s;
+            drift
+        });
+        // Both insoles are on one clock, so the first can stand for the pair.
+        settings.reference = study.reference.as_deref().map(|name| clocks::expand(name)[0].into());
+        let declared = sync.into_iter().flat_map(|stage| &stage.shared_clocks);
+        settings.shared_clocks = clocks::merge(declared.chain(&study.shared_clocks));
+        settings
+    }
+
+    /// Where days begin and end in `zone`.
+    pub fn calendar(&self, zone: Tz) -> Calendar {
+        Calendar::new(zone, self.restructure().day_start)
+    }
+
+    /// A day with less data is set aside, if the patient also has a longer one.
+    pub fn shortest_day_s(&self) -> f64 {
+        self.restructure().shortest_day_s
+    }
+
+    /// The rate of the day file.
+    pub fn rate_hz(&self) -> u32 {
+        find_stage!(self, Stage::Resample).cloned().unwrap_or_default().rate_hz
+    }
+
+    /// What to do to the stream called `stream`, on any device.
+    pub fn recipe(&self, stream: &str) -> Recipe {
+        let max_gap_s = find_stage!(self, Stage::FillGaps).map_or(0.0, |stage| stage.max_gap_s);
+        let mut sides = self.file.stages.split(|stage| matches!(stage, Stage::Resample(_)));
+        let mut next_side = || {
+            let steps = sides.next().into_iter().flatten().filter_map(|stage| match stage {
+                Stage::Filter(filter) => filter.step(stream),
+                _ => None,
+            });
+            steps.collect()
+        };
+        Recipe::new(max_gap_s, next_side(), next_side())
+    }
+
+    /// Whether each day gets a report.
+    pub fn writes_reports(&self) -> bool {
+        self.file.stages.contains(&Stage::Report {})
+    }
+
+    fn restructure(&self) -> RestructureStage {
+        find_stage!(self, Stage::Restructure).cloned().unwrap_or_default()
+    }
+}
+
+fn not_found(path: &Path) -> ConfigError {
+    let names: Vec<_> = SHIPPED.iter().map(|(name, _)| *name).collect();
+    let with_ending = path.with_added_extension("toml");
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let fix = if with_ending.is_file() {
+        format!("Did you mean `{}`?", with_ending.display())
+    } else if let Some(near) = closest(&stem, &names) {
+        format!("Did you mean `{near}`?")
+    } else {
+        format!("The shipped pipelines are {}. For your own, give its path.", listed(&names))
+    };
+    ConfigError::new("There is no such pipeline, and no such file.", fix)
+}
+
+/// A pipeline: the stages that turn recordings into days.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct PipelineFile {
+    /// The version of this file's format.
+    #[serde(default = "first_format_version")]
+    #[schemars(range(min = 1))]
+    format_version: u32,
+    /// What reports call this pipeline; by default, the name of its file.
+    #[serde(default)]
+    name: String,
+    /// What this pipeline is for.
+    #[serde(default)]
+    description: String,
+    /// One `[[stage]]` table for each step, in the order in which they run.
+    #[serde(rename = "stage")]
+    #[schemars(length(min = 1, max = 200))]
+    stages: Vec<Stage>,
+}
+
+impl Document for PipelineFile {
+    const FORMAT_VERSION: u32 = 1;
+
+    fn check(&mut self) -> Result<(), Problem> {
+        order::check(&self.stages).map_err(|problem| problem.within("stage"))?;
+        for index in 0..self.stages.len() {
+            let (earlier, rest) = self.stages.split_at_mut(index);
+            rest[0].check(earlier).map_err(|problem| problem.within(index).within("stage"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! The stages that a pipeline file can list, with their keys, ranges and defaults.
+//!
+//! A field's doc comment is also the help that a user gets for that key. To add a stage, give it
+//! a variant here and a rule in `order`, and let [`super::Plan`] hand out its settings.
+
+use chrono::NaiveTime;
+use instep_sync::{DriftSettings, RotationSettings};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::clocks;
+use super::error::Problem;
+use super::filter_stage::FilterStage;
+use super::suggest::quoted;
+use crate::signal::Recipe;
+
+/// One step of a pipeline: a `[[stage]]` table with a `kind`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
+pub(super) enum Stage {
+    /// Finds each clock's offset from a rotation, shake or tap that devices shared.
+    Sync(SyncStage),
+    /// Measures each clock's rate, and finds unmarked losses, from everyday movement.
+    Drift(DriftStage),
+    /// Cuts the recordings into days, on the corrected time.
+    Restructure(RestructureStage),
+    /// Interpolates across short gaps.
+    FillGaps(FillGapsStage),
+    /// Applies one zero-phase filter to some streams.
+    Filter(FilterStage),
+    /// Puts every stream on one time axis.
+    Resample(ResampleStage),
+    /// Writes the day files.
+    Store {},
+    /// Writes a report for each day.
+    Report {},
+}
+
+impl Stage {
+    /// Checks what the schema cannot, given the stages before this one, and fills in defaults.
+    pub(super) fn check(&mut self, earlier: &[Self]) -> Result<(), Problem> {
+        match self {
+            Self::Sync(sync) => clocks::check_groups(&sync.shared_clocks),
+            Self::Restructure(restructure) => restructure.check(),
+            Self::Filter(filter) => filter.check(earlier),
+            _ => Ok(()),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SyncStage {
+    /// How alike two movements must be, from 0 to 1, to count as one.
+    #[schemars(range(min = 0.0, max = 1.0))]
+    pub(super) min_score: f64,
+    /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
+    pub(super) shared_clocks: Vec<Vec<String>>,
+}
+
+impl Default for SyncStage {
+    fn default() -> Self {
+        Self { min_score: RotationSettings::default().min_score, shared_clocks: Vec::new() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct DriftStage {
+    /// The largest error in a clock's rate that is searched for, in parts per million.
+    #[schemars(range(min = 1.0, max = 10_000.0))]
+    pub(super) max_rate_ppm: f64,
+    /// The longest unmarked loss of data that is searched for, in seconds; 0 to look for none.
+    #[schemars(range(min = 0.0, max = 3600.0))]
+    pub(super) max_loss_s: f64,
+}
+
+impl Default for DriftStage {
+    fn default() -> Self {
+        let DriftSettings { max_rate_ppm, max_loss_s, .. } = DriftSettings::default();
+        Self { max_rate_ppm, max_loss_s }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct RestructureStage {
+    /// The local time at which a day starts, on the 24-hour clock, such as "04:00".
+    day_starts_at: String,
+    /// A day with fewer seconds of data is set aside, if the patient also has a longer one.
+    #[schemars(range(min = 0.0, max = 86_400.0))]
+    pub(super) shortest_day_s: f64,
+    /// What `day_starts_at` says, once checked.
+    #[serde(skip)]
+    pub(super) day_start: NaiveTime,
+}
+
+impl Default for RestructureStage {
+    fn default() -> Self {
+        Self {
+            day_starts_at: "00:00".to_owned(),
+            shortest_day_s: instep_restructure::SHORTEST_DAY_S,
+            day_start: NaiveTime::MIN,
+        }
+    }
+}
+
+impl RestructureStage {
+    fn check(&mut self) -> Result<(), Problem> {
+        let typed = &self.day_starts_at;
+        let parse = |pattern| NaiveTime::parse_from_str(typed, pattern);
+        self.day_start = parse("%H:%M").or_else(|_| parse("%H:%M:00")).map_err(|_| {
+            let message = format!("{} is not a time of day in hours and minutes.", quoted(typed));
+            Problem::new(message, "Write it from \"00:00\" to \"23:59\".").within("day_starts_at")
+        })?;
+        self.day_starts_at = self.day_start.format("%H:%M").to_string();
+        Ok(())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct FillGapsStage {
+    /// The longest gap to interpolate across, in seconds beyond the stream's own sample period.
+    #[schemars(range(min = 0.0, max = 60.0))]
+    pub(super) max_gap_s: f64,
+}
+
+impl Default for FillGapsStage {
+    fn default() -> Self {
+        Self { max_gap_s: Recipe::DEFAULT_MAX_GAP_S }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct ResampleStage {
+    /// The rate of every stream in the day file, in hertz.
+    #[schemars(range(min = 1, max = 1000))]
+    pub(super) rate_hz: u32,
+}
+
+impl Default for ResampleStage {
+    fn default() -> Self {
+        // The rate of the slowest motion sensor, the wristband.
+        Self { rate_hz: 32 }
+    }
+}

@@ -1,0 +1,97 @@
+//! The facts that a study states about itself, in `study.toml`.
+
+use std::path::{Path, PathBuf};
+
+use chrono_tz::Tz;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::document::{self, Document, first_format_version};
+use super::error::Problem;
+use super::{ConfigError, clocks, text, zone};
+
+const FILE_NAME: &str = "study.toml";
+
+/// A checked `study.toml`. The default is that of a study without one.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Study {
+    timezone: Option<Tz>,
+    pub(super) reference: Option<String>,
+    pub(super) shared_clocks: Vec<Vec<String>>,
+}
+
+impl Study {
+    /// Reads the `study.toml` in `folder`, if there is one.
+    pub fn load(folder: &Path) -> Result<Self, ConfigError> {
+        match find_file(folder, FILE_NAME)? {
+            Some(path) => Self::from_toml(&path.display().to_string(), &text::read(&path)?),
+            None => Ok(Self::default()),
+        }
+    }
+
+    /// Checks the `text` of a `study.toml`. Errors call it `file`.
+    pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
+        let StudyFile { zone, reference, shared_clocks, .. } = document::parse(file, text)?;
+        Ok(Self { timezone: zone, reference, shared_clocks })
+    }
+
+    /// The zone that the study names.
+    pub fn timezone(&self) -> Option<Tz> {
+        self.timezone
+    }
+}
+
+/// Facts about a study.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct StudyFile {
+    /// The version of this file's format.
+    #[serde(default = "first_format_version")]
+    #[schemars(range(min = 1))]
+    #[expect(dead_code, reason = "there is only one version, which `document` checks")]
+    format_version: u32,
+    /// Where the recordings were made, as an IANA name such as "Europe/Amsterdam".
+    timezone: Option<String>,
+    /// The device whose clock is the common time whenever it is there, such as "movisens".
+    reference: Option<String>,
+    /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
+    #[serde(default)]
+    shared_clocks: Vec<Vec<String>>,
+    #[serde(skip)]
+    zone: Option<Tz>,
+}
+
+impl Document for StudyFile {
+    const FORMAT_VERSION: u32 = 1;
+
+    fn check(&mut self) -> Result<(), Problem> {
+        if let Some(name) = &self.timezone {
+            self.zone = Some(zone::find(name).map_err(|problem| problem.within("timezone"))?);
+        }
+        if let Some(name) = &self.reference {
+            clocks::check_device(name).map_err(|problem| problem.within("reference"))?;
+        }
+        clocks::check_groups(&self.shared_clocks)
+    }
+}
+
+/// The file called `name` in `folder`. Letter case is ignored, as it would be on Windows.
+fn find_file(folder: &Path, name: &str) -> Result<Option<PathBuf>, ConfigError> {
+    let exact = folder.join(name);
+    if exact.symlink_metadata().is_ok() {
+        return Ok(Some(exact));
+    }
+    // A folder that cannot be listed is reported by the search for patients.
+    let called = |name: &str| {
+        let entries = folder.read_dir().into_iter().flatten().flatten();
+        entries.filter(|e| e.file_name().eq_ignore_ascii_case(name)).map(|e| e.path()).min()
+    };
+    match (called(name), called(&format!("{name}.txt"))) {
+        (None, Some(misnamed)) => Err(ConfigError::new(
+            "The name ends in `.txt`, which Notepad adds and Windows hides.",
+            format!("Rename it to `{name}`."),
+        )
+        .in_file(misnamed.display())),
+        (found, _) => Ok(found),
+    }
+}

@@ -1,0 +1,95 @@
+//! Reads one of our TOML files however an editor saved it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::ConfigError;
+
+/// Some hundreds of times the size of the default pipeline.
+const LARGEST_FILE_BYTES: u64 = 1 << 20;
+
+/// The text of the file at `path`, with `\n` for every line end.
+pub(super) fn read(path: &Path) -> Result<String, ConfigError> {
+    let refuse = |message: &str, fix: &str| ConfigError::new(message, fix).in_file(path.display());
+    if path.is_dir() {
+        return Err(refuse("This is a folder.", "A TOML file is needed in its place."));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| {
+            refuse(&format!("It cannot be read: {error}."), "Check the path and the permissions.")
+        })?;
+    if bytes.len() as u64 > LARGEST_FILE_BYTES {
+        return Err(refuse(
+            "It is larger than 1 MiB, the limit for a file of settings.",
+            "Check that this is the file you meant.",
+        ));
+    }
+    decode(&bytes).ok_or_else(|| {
+        refuse(
+            "It is not text in UTF-8, UTF-16 or Windows-1252.",
+            "Save it as plain text in UTF-8.",
+        )
+    })
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let (encoding, mark_bytes) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let text =
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_bytes..])?;
+    // Converters add a second byte-order mark, and DOS tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    (!text.contains('\0')).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    // TOML is mostly ASCII, so in UTF-16 about every other byte is zero.
+    let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    if zeros(1) > bytes.len() / 4 {
+        UTF_16LE
+    } else if zeros(0) > bytes.len() / 4 {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "# Zoë’s\nname = \"µ\"\n";
+
+    fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(unit).collect()
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        for line_end in ["\n", "\r\n", "\r"] {
+            let plain = TEXT.replace('\n', line_end);
+            let mut forms = vec![WINDOWS_1252.encode(&plain).0.into_owned()];
+            for text in [format!("\u{feff}{plain}"), format!("{plain}\u{1a}"), plain] {
+                forms.extend([utf16(&text, u16::to_le_bytes), utf16(&text, u16::to_be_bytes)]);
+                forms.push(text.into_bytes());
+            }
+            for bytes in forms {
+                assert_eq!(decode(&bytes).as_deref(), Some(TEXT), "{bytes:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn other_bytes_are_refused() {
+        let utf32: Vec<u8> = TEXT.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+        assert_eq!(decode(&utf32), None);
+        assert_eq!(decode(b"\xff\xfea\0b"), None);
+        assert_eq!(decode(b"\x89HDF\r\n\x1a\n\0\0"), None);
+    }
+}
