@@ -44,7 +44,13 @@ impl ConfigError {
     }
 
     /// Points at `span` in the `text` of `file`.
-    pub(super) fn at(mut self, file: &str, text: &str, span: Range<usize>) -> Self {
+    pub(super) fn at(mut self, file: &str, text: &str, mut span: Range<usize>) -> Self {
+        // A mark past the end of the file would not be drawn, so it goes on the last character.
+        if span.start >= text.len()
+            && let Some((start, last)) = text.trim_end().char_indices().next_back()
+        {
+            span = start..start + last.len_utf8();
+        }
         self.0.line = Some(text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
         if text.lines().all(|line| line.len() <= LONGEST_QUOTED_LINE_BYTES) {
             // A terminal would obey control characters. Stand-ins of equal length keep spans true.

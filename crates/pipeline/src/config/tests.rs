@@ -199,6 +199,8 @@ fn slips_in_typing_toml_are_named() {
     refused("sync|min_score\u{a0}= 1", "min_score", "non-breaking");
     refused("sync|kind = 'drift'", "drift", "each key once");
     refused(&format!("sync|{}?", " ".repeat(70_000)), "?", "not valid TOML");
+    let text = "[[stage]]\nkind = 'syn";
+    check_refusal(text, &Plan::from_toml("a", text).unwrap_err(), "syn", "here");
     let text = "[stage]\nkind = 'sync'";
     check_refusal(text, &Plan::from_toml("a", text).unwrap_err(), "[stage]", "[[stage]]");
     let text = "a_later_key = 1\nformat_version = 2";
