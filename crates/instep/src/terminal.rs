@@ -34,6 +34,12 @@ pub(crate) fn complain(text: &str) {
     let _ = AboveBars.write_all(text.as_bytes());
 }
 
+/// `text` with its control characters spelt out, since a terminal would obey them.
+pub(crate) fn printable(text: &str) -> String {
+    let spelt = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    text.chars().map(spelt).collect()
+}
+
 /// Whether `error` only means that nobody reads the output any more, as after `| head`.
 pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| {

@@ -1,4 +1,7 @@
 //! Checks a pipeline file and runs it over a study.
 
 pub mod config;
+mod run;
 pub mod signal;
+
+pub use run::{Observer, PatientOutcome, RunError, RunOptions, RunOutcome, Silent, Step, run};

@@ -1,0 +1,107 @@
+//! `instep run`: the main job.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use chrono::{Datelike, NaiveDate};
+use chrono_tz::Tz;
+use instep_pipeline::config::{ConfigError, Plan, parse_timezone};
+use instep_pipeline::{RunError, RunOptions, RunOutcome};
+use miette::{GraphicalReportHandler, GraphicalTheme};
+
+use crate::progress::Progress;
+use crate::{EXIT_FAILED, EXIT_USAGE, summary, terminal};
+
+/// Each thread has a stack and buffers of its own, and no machine that Instep suits has more cores.
+const MOST_THREADS: usize = 1024;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// A folder with one folder per patient, named by their ID. It is only read
+    study: PathBuf,
+    /// The folder to write into. It is made if need be
+    #[arg(long, value_name = "RESULTS")]
+    out: PathBuf,
+    /// A shipped pipeline (default, twente), or a pipeline file
+    #[arg(long, value_name = "NAME|FILE", default_value = Plan::DEFAULT)]
+    pipeline: PathBuf,
+    /// Run only this patient; may be repeated
+    #[arg(long = "patient", value_name = "ID")]
+    patients: Vec<String>,
+    /// Write only this day, as YYYY-MM-DD; may be repeated
+    #[arg(long = "day", value_name = "DATE", value_parser = parse_date)]
+    days: Vec<NaiveDate>,
+    /// Where the recordings were made, such as Europe/Amsterdam [default: from study.toml, then
+    /// from the recordings]
+    #[arg(long, value_name = "ZONE", value_parser = parse_zone)]
+    timezone: Option<Tz>,
+    /// How many threads to use; the results are the same [default: one per core]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    threads: Option<NonZeroUsize>,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
+    let mut options = RunOptions::new(&args.study, &args.out);
+    options.pipeline.clone_from(&args.pipeline);
+    options.patients.clone_from(&args.patients);
+    options.days.clone_from(&args.days);
+    options.timezone = args.timezone;
+    options.threads = args.threads;
+    match with_progress(&options) {
+        Ok(outcome) => {
+            summary::print(&outcome)?;
+            Ok(exit_code(&outcome))
+        }
+        Err(error) => {
+            terminal::complain(&refusal(&error));
+            Ok(ExitCode::from(EXIT_USAGE))
+        }
+    }
+}
+
+/// Runs a study, with progress bars if standard error is a terminal.
+pub(crate) fn with_progress(options: &RunOptions) -> Result<RunOutcome, RunError> {
+    instep_pipeline::run(options, Arc::new(Progress::new()))
+}
+
+/// A day that matches nothing is bad usage, unless it may lie in input that could not be read.
+pub(crate) fn exit_code(outcome: &RunOutcome) -> ExitCode {
+    match (outcome.has_errors(), outcome.unmatched_days.is_empty()) {
+        (true, _) => ExitCode::from(EXIT_FAILED),
+        (false, false) => ExitCode::from(EXIT_USAGE),
+        (false, true) => ExitCode::SUCCESS,
+    }
+}
+
+fn refusal(error: &RunError) -> String {
+    let mut text = String::new();
+    if let RunError::Config(error) = error {
+        let theme = match terminal::stderr_has_colour() {
+            true => GraphicalTheme::unicode(),
+            false => GraphicalTheme::none(),
+        };
+        // Unwrapped, so that a path stays in one piece for whoever copies or searches for it.
+        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
+        if handler.render_report(&mut text, error).is_ok() {
+            return text;
+        }
+    }
+    format!("error: {}\n", terminal::printable(&error.to_string()))
+}
+
+fn parse_date(text: &str) -> Result<NaiveDate, &'static str> {
+    // Without the check on the year, 05-03-24 would be a day in the year 5.
+    let date = text.parse::<NaiveDate>().ok().filter(|date| date.year() >= 1000);
+    date.ok_or("write a real date as year-month-day, such as 2024-03-05")
+}
+
+fn parse_zone(text: &str) -> Result<Tz, String> {
+    parse_timezone(text).map_err(|error: ConfigError| format!("{error} {}", error.fix()))
+}
+
+fn parse_threads(text: &str) -> Result<NonZeroUsize, String> {
+    let threads = text.parse::<NonZeroUsize>().ok().filter(|count| count.get() <= MOST_THREADS);
+    threads.ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
+}

@@ -1,0 +1,117 @@
+//! The last words of a run: what was written, what went wrong, what needs review, and what to open.
+
+use std::collections::BTreeSet;
+use std::io::{self, ErrorKind, Write};
+
+use chrono::NaiveDate;
+use instep_model::{Finding, Severity};
+use instep_pipeline::RunOutcome;
+
+use crate::terminal::{self, printable};
+
+/// More warnings, reviews or dates than this would scroll the rest away. Errors are all shown.
+const MOST_LISTED: usize = 20;
+
+/// Prints what went wrong to standard error, and the rest to standard output.
+///
+/// A reader that has gone is no error: the exit status should still tell how the run went.
+pub(crate) fn print(outcome: &RunOutcome) -> io::Result<()> {
+    terminal::complain(&problems(outcome));
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(account(outcome).as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        other => other,
+    }
+}
+
+fn problems(outcome: &RunOutcome) -> String {
+    let of = |severity| findings(outcome, severity).map(move |text| format!("{severity}: {text}"));
+    let mut lines = shortened(of(Severity::Warning).collect(), "", "warnings");
+    lines.extend(of(Severity::Error));
+    lines.extend(outcome.unmatched_days.iter().map(|&day| unmatched(outcome, day)));
+    let text: String = lines.iter().map(|line| printable(line) + "\n").collect();
+    if text.is_empty() { text } else { text + "\n" }
+}
+
+/// Each finding of this severity, with its source given from the study's folder.
+fn findings(outcome: &RunOutcome, severity: Severity) -> impl Iterator<Item = String> {
+    let of_patients = outcome.patients.iter().flat_map(|patient| {
+        let id = &patient.summary.patient;
+        patient.summary.findings.iter().map(move |finding| match finding.source.as_deref() {
+            None | Some("" | ".") => finding.clone().in_source(id),
+            Some(source) => finding.clone().in_source(format!("{id}/{source}")),
+        })
+    });
+    let all = outcome.findings.iter().cloned().chain(of_patients);
+    all.filter(move |finding: &Finding| finding.severity == severity).map(|f| f.to_string())
+}
+
+fn unmatched(outcome: &RunOutcome, day: NaiveDate) -> String {
+    let found: BTreeSet<_> = outcome.patients.iter().flat_map(|p| &p.dates_found).collect();
+    let mut nearest: Vec<_> = found.iter().copied().copied().collect();
+    nearest.sort_by_key(|&date| (date - day).abs());
+    nearest.truncate(MOST_LISTED);
+    nearest.sort();
+    let dates = nearest.iter().map(NaiveDate::to_string).collect::<Vec<_>>().join(", ");
+    let hint = match found.len() {
+        0 => "No day has any.".to_owned(),
+        1..=MOST_LISTED => format!("With the clocks corrected, the days with data are: {dates}."),
+        _ => format!("With the clocks corrected, the nearest days with data are: {dates}."),
+    };
+    format!("error: --day {day} matches no data. {hint}")
+}
+
+fn account(outcome: &RunOutcome) -> String {
+    let summaries = || outcome.patients.iter().map(|patient| &patient.summary);
+    let days: usize = summaries().map(|summary| summary.days.len()).sum();
+    let with_days = summaries().filter(|summary| !summary.days.is_empty()).count();
+    let patients = match count(outcome.patients.len(), "patient") {
+        all if with_days == outcome.patients.len() => all,
+        all => format!("{with_days} of {all}"),
+    };
+    let mut lines = vec![format!(
+        "Wrote {} for {patients} to {} in {:.1} s.",
+        count(days, "day"),
+        outcome.results.display(),
+        outcome.elapsed.as_secs_f64()
+    )];
+
+    let (mut set_aside, mut review) = (Vec::new(), Vec::new());
+    for summary in summaries() {
+        let line = |date, why: &str| format!("  {} {date}: {why}", summary.patient);
+        set_aside.extend(summary.set_aside.iter().map(|day| line(day.date, &day.reason)));
+        let open = summary.days.iter().filter(|day| day.needs_review());
+        review.extend(open.map(|day| line(day.date, &day.timing.review.join(" "))));
+    }
+    if !set_aside.is_empty() {
+        lines.push(format!("Set aside {}, in raw/set-aside:", count(set_aside.len(), "day")));
+        lines.extend(shortened(set_aside, "  ", "days"));
+    }
+    match review.len() {
+        0 if days == 0 => {}
+        0 => lines.push("No day needs review.".to_owned()),
+        1 => lines.push("1 day needs review:".to_owned()),
+        many => lines.push(format!("{many} days need review:")),
+    }
+    lines.extend(shortened(review, "  ", "days"));
+    match findings(outcome, Severity::Error).count() {
+        0 => {}
+        errors => {
+            lines.push(format!("Something is missing: see the {} above.", count(errors, "error")))
+        }
+    }
+    lines.extend(outcome.index.iter().map(|index| format!("Open {}", index.display())));
+    lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+fn shortened(mut lines: Vec<String>, indent: &str, things: &str) -> Vec<String> {
+    if lines.len() > MOST_LISTED + 1 {
+        let more = lines.drain(MOST_LISTED..).count();
+        lines.push(format!("{indent}The index has {more} more {things}."));
+    }
+    lines
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

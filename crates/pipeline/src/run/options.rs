@@ -1,0 +1,44 @@
+//! What a run is asked to do.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use chrono::NaiveDate;
+use chrono_tz::Tz;
+
+use crate::config::Plan;
+
+/// What to run. Start from [`RunOptions::new`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The study: a folder with one folder per patient. It is only read.
+    pub study: PathBuf,
+    /// The folder to write into.
+    pub results: PathBuf,
+    /// The name of a built-in pipeline, or the path of a pipeline file.
+    pub pipeline: PathBuf,
+    /// The IDs of the patients to run; all of them if it is empty.
+    pub patients: Vec<String>,
+    /// The days to write; all of them if it is empty. Clocks are solved over all days regardless.
+    pub days: Vec<NaiveDate>,
+    /// A zone that overrules `study.toml` and the recordings.
+    pub timezone: Option<Tz>,
+    /// How many threads to use, in place of one per core.
+    pub threads: Option<NonZeroUsize>,
+}
+
+impl RunOptions {
+    /// The default pipeline, over every patient and day of `study`.
+    pub fn new(study: impl Into<PathBuf>, results: impl Into<PathBuf>) -> Self {
+        Self {
+            study: study.into(),
+            results: results.into(),
+            pipeline: Plan::DEFAULT.into(),
+            patients: Vec::new(),
+            days: Vec::new(),
+            timezone: None,
+            threads: None,
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Writes one raw day file: every sample and event of the day, as read.
+
+use instep_store::{RawDayWriter, RawPlace};
+
+use super::Context;
+use super::days::PatientDay;
+use super::failure::Failure;
+use super::results::DayPath;
+
+/// Where the raw file of `day` goes.
+pub(super) fn path_of(day: &PatientDay<'_>) -> DayPath {
+    if day.is_set_aside() { DayPath::SetAside } else { DayPath::Raw }
+}
+
+/// The units of progress that [`write`] reports.
+pub(super) fn work(day: &PatientDay<'_>) -> u64 {
+    day.day.streams.iter().map(|stream| day.bytes(stream)).sum()
+}
+
+/// Writes the streams one at a time and in order, so that the file is the same on any number of threads.
+pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<(), Failure> {
+    let path = context.results.day(day.patient, day.day.date, path_of(day));
+    let writer = RawDayWriter::create(&path, &day.header(), day.is_set_aside())?;
+    for recording in day.recordings_present() {
+        writer.add_recording(&recording.info, &recording.findings)?;
+    }
+    for stream in &day.day.streams {
+        let share = stream.read(day.spool(stream))?;
+        let place = RawPlace {
+            recording: day.recording_id(stream),
+            part: stream.part,
+            rows: &share.rows,
+            rows_in_part: day.spool(stream).parts()[stream.part].rows(stream.stream),
+        };
+        writer.write_stream(place, day.info(stream), &share.samples)?;
+        context.observer.advanced(day.bytes(stream));
+    }
+    for events in &day.day.events {
+        let recording = &day.recordings[events.recording].info.id;
+        writer.add_events(recording, events.part, &events.table, &events.rows)?;
+    }
+    Ok(writer.finish()?)
+}

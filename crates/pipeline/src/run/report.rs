@@ -1,0 +1,111 @@
+//! Gathers the facts of one day, and writes its report.
+
+use instep_model::{DeviceTime, StreamInfo, Timing, flags};
+use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, StreamFacts};
+
+use super::Context;
+use super::days::PatientDay;
+use super::failure::Failure;
+use super::results::{DayPath, write_whole};
+use super::synchronised_day::Written;
+use crate::signal::{Grid, Processed};
+
+/// Enough intervals to give a stamped stream's rate to four figures.
+const RATE_INTERVALS: usize = 50_000;
+
+/// Everything that is known of a day whose file has been written.
+pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Written) -> DayReport {
+    let plan = context.plan;
+    let pipeline = PipelineFacts::new(plan.name(), plan.rate_hz().into(), plan.resolved_toml());
+    let (date, span) = (day.day.date, day.day.data_span);
+    let mut report = DayReport::new(day.patient, date, day.zone, span, written.timing, pipeline);
+    for part in day.parts() {
+        let (info, alignment) = (&day.recordings[part.recording].info, day.clocks.alignment(part));
+        let devices = day.clocks.devices(part);
+        report.recordings.push(RecordingFacts::new(info, part.part, devices, alignment.clone()));
+    }
+    report.streams = written.streams;
+    report.findings = day.recordings_present().flat_map(|r| r.findings.clone()).collect();
+    report.findings.extend(written.findings);
+    report
+}
+
+/// Writes the page, and the same facts as JSON.
+pub(super) fn write(context: &Context<'_>, report: &DayReport) -> Result<(), Failure> {
+    let path = |file| context.results.day(&report.patient, report.date, file);
+    write_whole(&path(DayPath::Facts), &report.to_json()?)?;
+    Ok(write_whole(&path(DayPath::Page), &report.to_html()?)?)
+}
+
+/// What the index says of a day that is only kept raw.
+pub(super) fn set_aside(context: &Context<'_>, day: &PatientDay<'_>) -> SetAside {
+    let reason = match day.ordered_streams().next() {
+        Some(_) => format!(
+            "It has under {} s of data, and the patient has a longer day.",
+            context.plan.shortest_day_s()
+        ),
+        None => "It has no samples that are in order of time.".to_owned(),
+    };
+    let samples = day.day.streams.iter().map(|stream| stream.rows as u64).sum();
+    let recordings = day.recordings_present().map(|recording| recording.info.id.clone()).collect();
+    SetAside::new(day.day.date, reason, day.day.recorded_s, samples, recordings)
+}
+
+/// The facts of a stream, and of each stream that its filters took from it.
+pub(super) fn stream_facts(
+    info: &StreamInfo,
+    native_rate_hz: Option<f64>,
+    grid: Grid,
+    stream: &Processed,
+) -> Vec<StreamFacts> {
+    let seconds = |rows: usize| rows as f64 / f64::from(grid.rate_hz());
+    let rows = stream.values.chunks_exact(info.channels.len());
+    let covered = rows.filter(|row| row.iter().any(|value| !value.is_nan())).count();
+    let interpolated = stream.flags.iter().filter(|&&bits| bits & flags::INTERPOLATED != 0).count();
+    let facts = |name: &String, filters: &Vec<String>| {
+        let mut facts = StreamFacts::new(info, seconds(covered));
+        facts.name.clone_from(name);
+        facts.native_rate_hz = native_rate_hz;
+        facts.interpolated_s = seconds(interpolated);
+        facts.filters.clone_from(filters);
+        facts
+    };
+    let removed = stream.removed.iter().map(|removed| facts(&removed.name, &removed.filters));
+    [facts(&info.name, &stream.filters)].into_iter().chain(removed).collect()
+}
+
+/// The rate that a stream states, or else the one that its first timestamps show between gaps.
+pub(super) fn native_rate_hz(timing: Timing, times: &[DeviceTime]) -> Option<f64> {
+    if let Timing::Counted { rate_hz } = timing {
+        return Some(rate_hz);
+    }
+    let intervals = times.windows(2).take(RATE_INTERVALS).map(|t| t[1].seconds_since(t[0]));
+    let mut intervals: Vec<f64> = intervals.collect();
+    intervals.sort_by(f64::total_cmp);
+    // Phones stamp a whole batch alike, so an interval under a second is never taken for a gap.
+    let longest_s = (3.0 * intervals.get(intervals.len() / 2)?).max(1.0);
+    intervals.retain(|&interval| interval <= longest_s);
+    let total_s: f64 = intervals.iter().sum();
+    (total_s > 0.0).then(|| intervals.len() as f64 / total_s)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rate(seconds: impl Iterator<Item = f64>) -> Option<f64> {
+        let times: Vec<_> = seconds.map(DeviceTime::from_seconds).collect();
+        native_rate_hz(Timing::Stamped, &times).map(f64::round)
+    }
+
+    #[test]
+    fn the_rate_of_a_stamped_stream_ignores_gaps_and_batches() {
+        assert_eq!(
+            rate((0..1000).map(|i| f64::from(i) / 50.0 + f64::from(i / 500 * 60))),
+            Some(50.0)
+        );
+        assert_eq!(rate((0..10_000).map(|i| f64::from(i / 10) / 10.0)), Some(100.0));
+        assert_eq!(rate([1.0].into_iter()), None);
+        assert_eq!(rate([1.0, 1.0].into_iter()), None);
+    }
+}

@@ -1,0 +1,196 @@
+//! Finds the patients of a study and their recordings, and keeps results away from them.
+
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use instep_ingest::Source;
+use instep_model::{Finding, Severity};
+use rayon::prelude::*;
+
+use super::RunError;
+use super::failure::guarded;
+use super::results::{INDEX_PAGE, Results};
+
+/// Folders that systems and archivers leave behind, besides those whose names start with a dot.
+const SYSTEM_FOLDERS: &[&str] =
+    &["__MACOSX", "$RECYCLE.BIN", "@eaDir", "lost+found", "System Volume Information"];
+
+/// How far down a folder is searched for results. It also ends a loop of links.
+const DEEPEST_RESULTS: usize = 8;
+
+/// How many IDs an error lists.
+const MOST_LISTED: usize = 20;
+
+/// What a study's folder holds.
+#[derive(Debug)]
+pub(super) struct Survey {
+    /// In order of ID.
+    pub(super) patients: Vec<PatientFolder>,
+    pub(super) findings: Vec<Finding>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct PatientFolder {
+    pub(super) id: String,
+    path: PathBuf,
+}
+
+/// The recordings in one patient's folder.
+#[derive(Debug)]
+pub(super) struct Found {
+    pub(super) id: String,
+    pub(super) sources: Vec<Source>,
+    pub(super) findings: Vec<Finding>,
+}
+
+/// Lists the patients of `study`, and refuses a folder of `results` that would lie among them.
+pub(super) fn survey(study: &Path, results: &Path) -> Result<Survey, RunError> {
+    let entries = visible_entries(study)
+        .map_err(|cause| RunError::StudyUnreadable { study: study.to_owned(), cause })?;
+    let resolved_results = resolve(results);
+    let mut survey = Survey { patients: Vec::new(), findings: Vec::new() };
+    for path in entries {
+        let name = path.file_name().unwrap_or_default();
+        let about = |finding: Finding| finding.in_source(name.to_string_lossy());
+        match (fs::metadata(&path), name.to_str()) {
+            (Err(error), _) => {
+                let message = format!("It cannot be opened: {error}.");
+                let fix = "If it is a link, check that what it points to is there.";
+                survey.findings.push(about(Finding::error("unreadable", message).with_fix(fix)));
+            }
+            (Ok(file), _) if !file.is_dir() => survey.findings.extend(loose_file(&path).map(about)),
+            _ if is_for_results(&path, &resolved_results) => {}
+            (_, Some(id)) if !id.eq_ignore_ascii_case(INDEX_PAGE) => {
+                survey.patients.push(PatientFolder { id: id.to_owned(), path });
+            }
+            _ => {
+                let message = "This name cannot be a patient's ID, so the folder was not read.";
+                let finding = Finding::error("bad_patient_id", message);
+                survey.findings.push(about(finding.with_fix("Rename the folder.")));
+            }
+        }
+    }
+    if survey.patients.is_empty() {
+        return Err(RunError::NoPatients(study.to_owned()));
+    }
+    match input_under_results(study, &survey.patients, &resolved_results) {
+        Some(input) => Err(RunError::ResultsAmongInput { results: results.to_owned(), input }),
+        None => Ok(survey),
+    }
+}
+
+impl Survey {
+    /// The patients with these IDs, or all if there are none.
+    pub(super) fn select(&self, ids: &[String]) -> Result<Vec<PatientFolder>, RunError> {
+        // Shells complete a folder's name with a slash.
+        let ids: Vec<&str> =
+            ids.iter().map(|id| id.trim_end_matches(std::path::is_separator)).collect();
+        if let Some(id) = ids.iter().find(|id| !self.patients.iter().any(|p| p.id == **id)) {
+            return Err(RunError::UnknownPatient { patient: id.to_string(), hint: self.hint(id) });
+        }
+        let is_selected = |p: &&PatientFolder| ids.is_empty() || ids.contains(&p.id.as_str());
+        Ok(self.patients.iter().filter(is_selected).cloned().collect())
+    }
+
+    fn hint(&self, unknown: &str) -> String {
+        let ids = || self.patients.iter().map(|patient| patient.id.as_str());
+        let distance =
+            |id: &str| strsim::damerau_levenshtein(&id.to_lowercase(), &unknown.to_lowercase());
+        let nearest = ids().min_by_key(|id| distance(id)).filter(|id| distance(id) <= 1);
+        let guess = nearest.map(|id| format!("Did you mean \"{id}\"? ")).unwrap_or_default();
+        let listed = ids().take(MOST_LISTED).collect::<Vec<_>>().join(", ");
+        match self.patients.len().saturating_sub(MOST_LISTED) {
+            0 => format!("{guess}Its patients are: {listed}."),
+            more => format!("{guess}Its patients are: {listed}, and {more} more."),
+        }
+    }
+}
+
+/// Looks for the recordings of each patient.
+pub(super) fn discover(patients: &[PatientFolder]) -> Vec<Found> {
+    let discover_one = |patient: &PatientFolder| {
+        let (sources, mut findings) = match guarded(|| Ok(instep_ingest::discover(&patient.path))) {
+            Ok(discovery) => (discovery.sources, discovery.findings),
+            Err(failure) => {
+                (Vec::new(), vec![failure.finding("patient_failed", "The folder was not read")])
+            }
+        };
+        if sources.is_empty() && findings.iter().all(|found| found.severity == Severity::Note) {
+            let finding = Finding::warning("no_recordings", "The folder holds no recording.");
+            findings.push(finding.with_fix("`instep inspect` shows what Instep sees in it."));
+        }
+        Found { id: patient.id.clone(), sources, findings }
+    };
+    patients.par_iter().map(discover_one).collect()
+}
+
+fn visible_entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if !name.starts_with('.') && !SYSTEM_FOLDERS.contains(&name.as_str()) {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+/// What to say of a file that lies beside the patients' folders, if anything.
+fn loose_file(path: &Path) -> Option<Finding> {
+    if path.ends_with("overrides.toml") {
+        let message = "This version of Instep does not apply overrides.";
+        return Some(Finding::warning("overrides_not_applied", message));
+    }
+    let sources = guarded(|| Ok(instep_ingest::discover(path).sources)).ok()?;
+    let message = "This recording is in no patient's folder, so it was not read.";
+    let finding = Finding::warning("recording_without_patient", message);
+    (!sources.is_empty()).then(|| finding.with_fix("Move it into its patient's folder."))
+}
+
+/// Whether a folder in the study holds results and nothing else, or is empty and about to.
+fn is_for_results(folder: &Path, resolved_results: &Path) -> bool {
+    count_results(folder, DEEPEST_RESULTS)
+        .is_some_and(|count| count > 0 || resolved_results.starts_with(resolve(folder)))
+}
+
+/// The number of folders of results at or below `path`, unless it holds anything else.
+fn count_results(path: &Path, depth: usize) -> Option<usize> {
+    if Results::are_in(path) {
+        return Some(1);
+    }
+    let below = depth.checked_sub(1)?;
+    visible_entries(path).ok()?.iter().map(|entry| count_results(entry, below)).sum()
+}
+
+/// The folder of input into which some result would be written, if there is one.
+fn input_under_results(
+    study: &Path,
+    patients: &[PatientFolder],
+    results: &Path,
+) -> Option<PathBuf> {
+    let outputs = patients.iter().map(|patient| resolve(&results.join(&patient.id)));
+    let outputs: Vec<PathBuf> = outputs.chain([results.to_owned()]).collect();
+    if outputs.contains(&resolve(study)) {
+        return Some(study.to_owned());
+    }
+    let is_written_to = |patient: &&PatientFolder| {
+        let input = resolve(&patient.path);
+        outputs.iter().any(|output| output.starts_with(&input))
+    };
+    patients.iter().find(is_written_to).map(|patient| patient.path.clone())
+}
+
+/// The absolute form of a path that need not exist yet, with links followed as far as it does.
+fn resolve(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    absolute.components().fold(PathBuf::new(), |mut resolved, part| {
+        match part {
+            Component::Prefix(_) => return resolved.join(part),
+            Component::ParentDir => _ = resolved.pop(),
+            _ => resolved.push(part),
+        }
+        resolved.canonicalize().unwrap_or(resolved)
+    })
+}
