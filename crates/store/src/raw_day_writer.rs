@@ -118,8 +118,8 @@ impl RawDayWriter {
             )?;
             group.set_number("rows_in_part", place.rows_in_part as u64)?;
             self.write_times(file, &group, samples.times())?;
-            Array::create(&group, "values", &[samples.len(), samples.channels()], f32::NAN)?
-                .write(samples.values())
+            let shape = [samples.len(), samples.channels()];
+            Array::write_smallest(&group, "values", &shape, f32::NAN, samples.values())
         })
     }
 
