@@ -25,14 +25,12 @@ impl Headline {
         let worst = timing.devices.iter().map(|device| device.verdict).max();
         let count = timing.devices.len();
         let good = timing.devices.iter().filter(|d| d.verdict == Verdict::Synchronised).count();
-        let sentence = match (good, count) {
-            (_, 0) => "No device recorded on this day.".to_owned(),
-            (1, 1) => "Only one device recorded, so there is nothing to synchronise.".to_owned(),
-            (0, _) => "No device is synchronised.".to_owned(),
-            (2, 2) => "Both devices are synchronised.".to_owned(),
-            _ if good == count => format!("All {count} devices are synchronised."),
-            (1, _) => format!("Only 1 of {count} devices is on the common time for certain."),
-            _ => format!("{good} of {count} devices are synchronised."),
+        let sentence = match count {
+            0 => "No device recorded on this day.".to_owned(),
+            _ if good < count => shortfall(timing),
+            1 => "Only one device recorded, so there is nothing to synchronise.".to_owned(),
+            2 => "Both devices are synchronised.".to_owned(),
+            _ => format!("All {count} devices are synchronised."),
         };
         let (least, advice) = match (timing.review.is_empty(), good == count) {
             (true, true) => (Verdict::Synchronised, "The timing needs no review."),
@@ -44,6 +42,22 @@ impl Headline {
         let tone = worst.map_or(least, |worst| worst.max(least));
         Self { tone, sentence, advice, date: date_basis(timing.date_basis) }
     }
+}
+
+/// Names the devices that are not synchronised, and then the uncertain ones.
+fn shortfall(timing: &DayTiming) -> String {
+    let named = |verdict| {
+        let devices = timing.devices.iter().filter(|device| device.verdict == verdict);
+        let names: Vec<_> = devices.map(|device| device.device.as_str()).collect();
+        names.split_last().map(|(last, rest)| match rest {
+            [] => (*last).to_owned(),
+            _ => format!("{} and {last}", rest.join(", ")),
+        })
+    };
+    let failed = named(Verdict::NotSynchronised).map(|names| format!("Not synchronised: {names}."));
+    let unsure =
+        named(Verdict::Uncertain).map(|names| format!("The timing of {names} is uncertain."));
+    failed.into_iter().chain(unsure).collect::<Vec<_>>().join(" ")
 }
 
 fn date_basis(basis: DateBasis) -> &'static str {
