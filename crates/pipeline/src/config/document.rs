@@ -55,7 +55,9 @@ fn syntax_fix(line: &str, complaint: &str) -> &'static str {
     let code = line.split('#').next().unwrap_or_default().trim();
     let has_decimal_comma = (code.as_bytes().windows(3))
         .any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
-    if code.contains(['“', '”', '„', '‘', '’']) {
+    if code.starts_with("```") {
+        "Remove this line, which was copied along with an example."
+    } else if code.contains(['“', '”', '„', '‘', '’']) {
         "Replace the curly quotes with straight ones: \"."
     } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii() || c == '\u{200b}') {
         "The line holds a non-breaking or invisible space. Type it again with plain spaces."

@@ -29,21 +29,37 @@ pub(super) fn read(path: &Path) -> Result<String, ConfigError> {
             "Check that this is the file you meant.",
         ));
     }
-    decode(&bytes).ok_or_else(|| {
-        refuse(
-            "It is not text in UTF-8, UTF-16 or Windows-1252.",
-            "Save it as plain text in UTF-8.",
-        )
-    })
+    decode(&bytes).map_err(|message| refuse(&message, "Save it as plain text in UTF-8."))
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark_bytes) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let text =
-        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_bytes..])?;
+    let text = (encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_bytes..]))
+        .filter(|text| !text.contains('\0'))
+        .ok_or("It is not text in UTF-8, UTF-16 or Windows-1252.")?;
     // Converters add a second byte-order mark, and DOS tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    (!text.contains('\0')).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if encoding == WINDOWS_1252
+        && let Some(index) = text.lines().position(is_garbled)
+    {
+        let line = index + 1;
+        return Err(format!("It is not valid UTF-8, and line {line} is not Windows-1252 either."));
+    }
+    Ok(text)
+}
+
+/// Whether a line that was taken for Windows-1252 is in some other encoding. Any bytes decode as
+/// Windows-1252, but its languages seldom have three accented letters in a row, or a pair that
+/// is valid UTF-8. A garbled comment does no harm.
+fn is_garbled(line: &str) -> bool {
+    if line.trim_start().starts_with('#') {
+        return false;
+    }
+    let bytes = WINDOWS_1252.encode(line).0;
+    let is_accented = |byte: &u8| *byte > 0xa0;
+    bytes.windows(3).any(|run| run.iter().all(is_accented))
+        || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
@@ -80,7 +96,7 @@ mod tests {
                 forms.push(text.into_bytes());
             }
             for bytes in forms {
-                assert_eq!(decode(&bytes).as_deref(), Some(TEXT), "{bytes:?}");
+                assert_eq!(decode(&bytes).as_deref(), Ok(TEXT), "{bytes:?}");
             }
         }
     }
@@ -88,8 +104,17 @@ mod tests {
     #[test]
     fn other_bytes_are_refused() {
         let utf32: Vec<u8> = TEXT.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
-        assert_eq!(decode(&utf32), None);
-        assert_eq!(decode(b"\xff\xfea\0b"), None);
-        assert_eq!(decode(b"\x89HDF\r\n\x1a\n\0\0"), None);
+        for bytes in [&utf32[..], b"\xff\xfea\0b", b"\x89HDF\r\n\x1a\n\0\0"] {
+            assert!(decode(bytes).unwrap_err().contains("not text"));
+        }
+    }
+
+    #[test]
+    fn another_code_page_is_refused_unless_only_comments_have_it() {
+        let cyrillic = |text| encoding_rs::WINDOWS_1251.encode(text).0;
+        assert!(decode(&cyrillic("\nname = 'Походка'")).unwrap_err().contains("line 2"));
+        assert!(decode(&cyrillic("# Походка\nname = 'a'")).unwrap().ends_with("name = 'a'"));
+        let mixed = ["name = 'Zoë'\n# ".as_bytes(), b"\xe9"].concat();
+        assert!(decode(&mixed).unwrap_err().contains("line 1"));
     }
 }
