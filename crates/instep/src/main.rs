@@ -1,5 +1,6 @@
 //! The `instep` command line: parses arguments, sets up logging, and hands over to one command.
 
+mod inspect;
 mod progress;
 mod run;
 mod summary;
@@ -39,12 +40,15 @@ enum Command {
     /// Turn a study's recordings into a synchronised file and a report per patient and day
     #[command(after_help = AFTER_HELP)]
     Run(run::Args),
+    /// Show the recordings in a folder, zip or file, and what cannot be read
+    Inspect(inspect::Args),
 }
 
 impl Command {
     fn run(&self) -> anyhow::Result<ExitCode> {
         match self {
             Self::Run(args) => run::run(args),
+            Self::Inspect(args) => inspect::run(args),
         }
     }
 }

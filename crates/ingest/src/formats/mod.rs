@@ -43,7 +43,7 @@ pub(crate) trait Reader: Debug + Send + Sync {
 
 /// The note that lists what a recording holds besides raw signals and events.
 fn not_read(names: &[String]) -> Option<Finding> {
-    let message = format!("Not read, being derived values or of no use here: {}.", list(names));
+    let message = format!("Derived or other values that were not read: {}.", list(names));
     (!names.is_empty()).then(|| Finding::note("not_raw_signals", message))
 }
 

@@ -24,7 +24,7 @@ const TOPICS: [(&str, Quantity, f64); 3] = [
 ];
 
 /// The files of one phone of one participant, in order of time.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Phone {
     hours: Vec<Hour>,
 }
@@ -38,7 +38,7 @@ struct Hour {
 }
 
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
-    let mut phones: BTreeMap<_, Phone> = BTreeMap::new();
+    let mut phones: BTreeMap<_, BTreeMap<_, Vec<Hour>>> = BTreeMap::new();
     let (mut others, mut unnamed) = (Vec::new(), BTreeMap::new());
     for candidate in inventory.unclaimed() {
         let head = candidate.head();
@@ -73,7 +73,12 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
             );
             continue;
         }
-        phones.entry((value("key.userid"), value("key.sourceid"))).or_default().hours.push(hour);
+        let in_topic =
+            |part: &&str| TOPICS.iter().any(|topic| part.to_lowercase().contains(topic.0));
+        let above: Vec<&str> =
+            candidate.member.folder().split('/').take_while(|part| !in_topic(part)).collect();
+        let participant = phones.entry((above, value("key.userid"))).or_default();
+        participant.entry(value("key.sourceid")).or_default().push(hour);
     }
     for path in unnamed.into_values() {
         let topics = TOPICS.map(|topic| topic.0).join(", ");
@@ -86,14 +91,31 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
             .push(Finding::error("unknown_sensor", message).in_source(path).with_fix(fix));
     }
     found.findings.extend(other_topics(&others, phones.is_empty()));
-    for mut phone in phones.into_values() {
-        phone.hours.sort_by_key(|hour| hour.first_time_ns);
+    for phone in phones.into_values().flat_map(|sources| join_sources(sources.into_values())) {
         let members: Vec<Member> = phone.hours.iter().map(|hour| hour.member.clone()).collect();
         let path = common_path(&members.iter().collect::<Vec<_>>());
         found.sources.push(Source::new(&path, "radar_base", &members, phone));
     }
     let schemas = inventory.unclaimed().filter(|c| c.member.name().starts_with("schema-"));
     schemas.filter(|c| c.member.extension() == "json").for_each(|schema| drop(schema.claim()));
+}
+
+/// A phone gets a new source id whenever the app is enrolled again. Only ids that overlap in time are two phones.
+fn join_sources(sources: impl Iterator<Item = Vec<Hour>>) -> Vec<Phone> {
+    let mut sources: Vec<Vec<Hour>> = sources.collect();
+    sources.iter_mut().for_each(|hours| hours.sort_by_key(|hour| hour.first_time_ns));
+    sources.sort_by_key(|hours| hours[0].first_time_ns);
+    let mut phones: Vec<Phone> = Vec::new();
+    for hours in sources {
+        let has_ended = |phone: &&mut Phone| {
+            phone.hours.last().is_some_and(|last| last.first_time_ns < hours[0].first_time_ns)
+        };
+        match phones.iter_mut().find(has_ended) {
+            Some(phone) => phone.hours.extend(hours),
+            None => phones.push(Phone { hours }),
+        }
+    }
+    phones
 }
 
 /// Looks in the file's name, and in the two folders around it: hours may be filed by month.

@@ -1,34 +1,105 @@
 //! Avro records, read by the schema that their file carries.
 
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read};
 
+use apache_avro::Schema;
 use apache_avro::reader::datum::GenericDatumReader;
 use apache_avro::types::Value;
-use apache_avro::{Reader, Schema};
-use flate2::bufread::DeflateDecoder;
+use flate2::read::DeflateDecoder;
+
+use crate::container::read_whole;
 
 pub(super) const MAGIC: &[u8] = b"Obj\x01";
 
-pub(super) fn records(file: &[u8]) -> io::Result<impl Iterator<Item = io::Result<Value>>> {
-    Ok(Reader::new(file).map_err(io::Error::other)?.map(|record| record.map_err(io::Error::other)))
+/// An Avro file, after its header.
+///
+/// The library's own reader refuses schema 6.3, in which a default does not fit its type, and it
+/// puts no limit on what a block inflates to. So only the records are left to the library.
+pub(super) struct Container<'a> {
+    rest: BufReader<&'a mut dyn Read>,
+    schema: Schema,
+    deflated: bool,
+    marker: [u8; 16],
 }
 
-/// The first record, at least as far as the field at `path`. Nothing if the schema has no such field.
-///
-/// Grouping a week's files only needs their first few bytes, so this tries not to decode the samples.
-pub(super) fn first_record_up_to(file: &[u8], path: &[&str]) -> io::Result<Option<Value>> {
-    let mut body = file;
-    let mut schema = Reader::new(&mut body).map_err(io::Error::other)?.writer_schema().clone();
-    if !cut_after(&mut schema, path) {
-        return Ok(None);
+impl<'a> Container<'a> {
+    pub(super) fn open(content: &'a mut dyn Read) -> io::Result<Self> {
+        let mut rest = BufReader::new(content);
+        rest.read_exact(&mut [0; MAGIC.len()])?;
+        let header = decode(&Schema::map(Schema::Bytes).build(), &mut rest)?;
+        let entry = |key| match &header {
+            Value::Map(entries) => match entries.get(key) {
+                Some(Value::Bytes(bytes)) => bytes.as_slice(),
+                _ => &[],
+            },
+            _ => &[],
+        };
+        let deflated = match entry("avro.codec") {
+            b"deflate" => true,
+            b"null" | b"" => false,
+            _ => return Err(io::Error::other("it is compressed with another codec than deflate")),
+        };
+        let mut json = serde_json::from_slice(entry("avro.schema"))?;
+        remove_defaults(&mut json);
+        let schema = Schema::parse_str(&json.to_string()).map_err(io::Error::other)?;
+        let mut marker = [0; 16];
+        rest.read_exact(&mut marker)?;
+        Ok(Self { rest, schema, deflated, marker })
     }
-    let opening = deflated_opening(body, &schema);
-    match opening.filter(|record| !Node::from(record).field("deviceSn").text().is_empty()) {
-        Some(record) => Ok(Some(record)),
-        None => records(file)?
-            .next()
-            .unwrap_or_else(|| Err(io::Error::other("it has no records")))
-            .map(Some),
+
+    /// The first record as far as the field at `path`, or nothing if the schema has no such field.
+    /// This spares decoding a week of samples only to put the files in order.
+    pub(super) fn first_record_up_to(mut self, path: &[&str]) -> io::Result<Option<Value>> {
+        if !cut_after(&mut self.schema, path) {
+            return Ok(None);
+        }
+        let (_, bytes) = self.block_sizes()?;
+        decode(&self.schema, &mut unpack(self.rest.take(bytes), self.deflated)).map(Some)
+    }
+
+    /// The records of the next block, if there is one.
+    pub(super) fn next_block(&mut self) -> io::Result<Option<Vec<Value>>> {
+        if io::BufRead::fill_buf(&mut self.rest)?.is_empty() {
+            return Ok(None);
+        }
+        let (records, bytes) = self.block_sizes()?;
+        let stored = read_whole(&mut self.rest.by_ref().take(bytes))?;
+        let mut marker = [0; 16];
+        if self.rest.read_exact(&mut marker).is_err() || marker != self.marker {
+            return Err(io::Error::other("a block of records is cut off or damaged"));
+        }
+        let block = read_whole(&mut unpack(stored.as_slice(), self.deflated))?;
+        let mut unread = block.as_slice();
+        let records = 0..records.min(block.len() as u64);
+        records.map(|_| decode(&self.schema, &mut unread)).collect::<io::Result<_>>().map(Some)
+    }
+
+    /// A block opens with its number of records and its size.
+    fn block_sizes(&mut self) -> io::Result<(u64, u64)> {
+        let mut size = || match decode(&Schema::Long, &mut self.rest) {
+            Ok(Value::Long(size @ 0..)) => Ok(size as u64),
+            _ => Err(io::Error::other("a block of records is missing or damaged")),
+        };
+        Ok((size()?, size()?))
+    }
+}
+
+fn unpack<'a>(block: impl Read + 'a, deflated: bool) -> Box<dyn Read + 'a> {
+    if deflated { Box::new(DeflateDecoder::new(block)) } else { Box::new(block) }
+}
+
+fn decode(schema: &Schema, bytes: &mut impl Read) -> io::Result<Value> {
+    let reader = GenericDatumReader::builder(schema).build();
+    reader.and_then(|reader| reader.read_value(bytes)).map_err(io::Error::other)
+}
+
+/// Defaults only matter when a file is read by another schema than its own.
+fn remove_defaults(json: &mut serde_json::Value) {
+    if let Some(object) = json.as_object_mut() {
+        object.remove("default");
+        object.values_mut().for_each(remove_defaults);
+    } else if let Some(array) = json.as_array_mut() {
+        array.iter_mut().for_each(remove_defaults);
     }
 }
 
@@ -40,16 +111,6 @@ fn cut_after(schema: &mut Schema, path: &[&str]) -> bool {
     };
     record.fields.truncate(index + 1);
     cut_after(&mut record.fields[index].schema, deeper)
-}
-
-fn deflated_opening(mut block: &[u8], schema: &Schema) -> Option<Value> {
-    let decode = |schema, mut bytes: &mut dyn Read| {
-        GenericDatumReader::builder(schema).build().ok()?.read_value(&mut bytes).ok()
-    };
-    // A block opens with its number of records and its size.
-    decode(&Schema::Long, &mut block)?;
-    decode(&Schema::Long, &mut block)?;
-    decode(schema, &mut DeflateDecoder::new(block))
 }
 
 /// A value that may be absent, since fields come and go between versions of the schema.

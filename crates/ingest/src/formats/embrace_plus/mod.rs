@@ -9,12 +9,12 @@ use instep_model::{ClockKind, DeviceTime, Event, Finding, Samples, Timing, names
 
 use super::Reader;
 use crate::clock::{bad_rate, counted_times, is_rate};
-use crate::container::{Member, read_whole, unreadable};
+use crate::container::{Member, unreadable};
 use crate::inventory::{Inventory, common_path};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
 use crate::{Discovery, Source};
-use avro::Node;
+use avro::{Container, Node};
 
 const AXES: &[&str] = &["x", "y", "z"];
 
@@ -41,7 +41,7 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         let member = &candidate.member;
         let first_time = ["rawData", "accelerometer", "timestampStart"];
         match member
-            .with_content(|content| avro::first_record_up_to(&read_whole(content)?, &first_time))
+            .with_content(|content| Container::open(content)?.first_record_up_to(&first_time))
         {
             Ok(None) => continue,
             Ok(Some(record)) => {
@@ -87,8 +87,9 @@ impl Reader for Watch {
         reading.attribute("model", "EmbracePlus");
         for member in &self.files {
             reading.file(member, |reading, content| {
-                for record in avro::records(&read_whole(content)?)? {
-                    read_record(Node::from(&record?), reading)?;
+                let mut container = Container::open(content)?;
+                while let Some(records) = container.next_block()? {
+                    records.iter().try_for_each(|record| read_record(record.into(), reading))?;
                 }
                 Ok(())
             });

@@ -1,0 +1,144 @@
+//! `instep inspect`: what a folder or file holds, as read and before any cleaning.
+
+mod summary;
+mod table;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use chrono_tz::Tz;
+use indicatif::{ProgressBar, ProgressStyle};
+use instep_ingest::{ReadOptions, Source};
+use instep_model::{Finding, RecordingInfo, Severity};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::{EXIT_FAILED, terminal};
+use summary::{StreamSummary, Summariser};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A folder, a zip or a single file
+    #[arg(value_parser = existing_path)]
+    path: PathBuf,
+    /// Print JSON instead of a table
+    #[arg(long)]
+    json: bool,
+    /// The zone of times that are written without one, such as Europe/Amsterdam
+    #[arg(long, value_name = "ZONE", value_parser = instep_pipeline::config::parse_timezone)]
+    timezone: Option<Tz>,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
+    let found = instep_ingest::discover(&args.path);
+    let mut inspection = Inspection { findings: found.findings, ..Inspection::default() };
+    let zone = match args.timezone {
+        Some(zone) => Some(zone),
+        None => zone_of_study(args, &mut inspection.findings).or_else(|| only_zone(&found.sources)),
+    };
+    inspection.read(&found.sources, zone)?;
+    if found.sources.is_empty() && inspection.findings.iter().all(|f| f.severity == Severity::Note)
+    {
+        let finding = Finding::error("no_recordings", "No recordings were found.");
+        inspection.findings.push(finding.with_fix("Check the path."));
+    }
+
+    let text = if args.json {
+        serde_json::to_string_pretty(&inspection)? + "\n"
+    } else {
+        table::render(&inspection, zone.unwrap_or(Tz::UTC))
+    };
+    io::stdout().write_all(text.as_bytes())?;
+    let failed = inspection.findings.iter().any(|finding| finding.severity == Severity::Error);
+    Ok(if failed || inspection.streams.is_empty() { EXIT_FAILED.into() } else { ExitCode::SUCCESS })
+}
+
+#[derive(Default, Serialize)]
+struct Inspection {
+    streams: Vec<StreamSummary>,
+    findings: Vec<Finding>,
+    recordings: Vec<Recording>,
+}
+
+#[derive(Serialize)]
+struct Recording {
+    source: String,
+    format: String,
+    attributes: BTreeMap<String, String>,
+    events: Vec<EventCount>,
+}
+
+#[derive(Serialize)]
+struct EventCount {
+    device: String,
+    name: String,
+    count: usize,
+}
+
+impl Inspection {
+    fn read(&mut self, sources: &[Source], zone: Option<Tz>) -> anyhow::Result<()> {
+        let bytes = sources.iter().map(Source::bytes).fold(0, u64::saturating_add);
+        let style = ProgressStyle::with_template("Reading {wide_bar} {bytes}/{total_bytes}")?;
+        let bar = terminal::BARS.add(ProgressBar::new(bytes).with_style(style));
+        let moved = bar.clone();
+        let options =
+            ReadOptions::default().with_timezone(zone).with_progress(move |bytes| moved.inc(bytes));
+        let read = |source: &Source| {
+            let mut summariser = Summariser::default();
+            let outcome = instep_ingest::read(source, &options, &mut summariser);
+            (
+                summariser.finish(source.id()),
+                outcome.recording.map(Recording::from),
+                outcome.findings,
+            )
+        };
+        for (streams, recording, findings) in sources.par_iter().map(read).collect::<Vec<_>>() {
+            self.streams.extend(streams);
+            self.recordings.extend(recording);
+            self.findings.extend(findings);
+        }
+        bar.finish_and_clear();
+        Ok(())
+    }
+}
+
+impl From<RecordingInfo> for Recording {
+    fn from(info: RecordingInfo) -> Self {
+        let events = info.events.into_iter().map(|table| EventCount {
+            count: table.events.len(),
+            device: table.device,
+            name: table.name,
+        });
+        Self {
+            source: info.id,
+            format: info.format,
+            attributes: info.attributes,
+            events: events.collect(),
+        }
+    }
+}
+
+fn existing_path(text: &str) -> io::Result<PathBuf> {
+    std::fs::metadata(text).map(|_| text.into())
+}
+
+/// The zone in `study.toml`, if the path is a study.
+fn zone_of_study(args: &Args, findings: &mut Vec<Finding>) -> Option<Tz> {
+    if !args.path.is_dir() {
+        return None;
+    }
+    let study = instep_pipeline::config::Study::load(&args.path).inspect_err(|error| {
+        // Findings name files from the inspected folder down.
+        let message = error.to_string().replacen(&args.path.join("").display().to_string(), "", 1);
+        findings.push(Finding::error("bad_study", message).with_fix(error.fix()));
+    });
+    study.ok()?.timezone()
+}
+
+/// The zone that the recordings name, if they agree.
+fn only_zone(sources: &[Source]) -> Option<Tz> {
+    let names: BTreeSet<&str> = sources.iter().filter_map(Source::timezone).map(Tz::name).collect();
+    sources.iter().find_map(Source::timezone).filter(|_| names.len() == 1)
+}

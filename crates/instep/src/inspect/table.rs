@@ -1,0 +1,81 @@
+//! An inspection as text for a terminal.
+
+use chrono::TimeZone;
+use chrono_tz::Tz;
+
+use super::summary::StreamSummary;
+use super::{Inspection, Recording};
+
+const COLUMNS: usize = 8;
+const HEADINGS: [&str; COLUMNS] =
+    ["device", "stream", "samples", "Hz", "start", "length", "unit", "mean"];
+const ALIGNED_RIGHT: [usize; 3] = [2, 3, 5];
+const MEANS_SHOWN: usize = 3;
+
+pub(super) fn render(inspection: &Inspection, zone: Tz) -> String {
+    let mut lines = Vec::new();
+    for recording in &inspection.recordings {
+        lines.push(title(recording));
+        let streams = inspection.streams.iter().filter(|stream| stream.source == recording.source);
+        let rows: Vec<_> = std::iter::once(HEADINGS.map(String::from))
+            .chain(streams.map(|s| row(s, zone)))
+            .collect();
+        lines.extend(aligned(&rows));
+        let events =
+            recording.events.iter().map(|e| format!("{}/{} {}", e.device, e.name, e.count));
+        if !recording.events.is_empty() {
+            lines.push(format!("  events: {}", events.collect::<Vec<_>>().join(", ")));
+        }
+        lines.push(String::new());
+    }
+    if !inspection.recordings.is_empty() {
+        lines.push(format!("Times are by each device's own clock, shown in {zone}."));
+    }
+    lines.extend(
+        inspection.findings.iter().map(|finding| format!("{}: {finding}", finding.severity)),
+    );
+    // Names come from the user's files, and must not reach the terminal as commands.
+    lines.iter().map(|line| line.replace(char::is_control, "\u{fffd}") + "\n").collect()
+}
+
+fn title(recording: &Recording) -> String {
+    let facts = recording.attributes.iter().map(|(key, value)| format!(", {key} {value}"));
+    format!("{} ({}{})", recording.source, recording.format, facts.collect::<String>())
+}
+
+fn row(stream: &StreamSummary, zone: Tz) -> [String; COLUMNS] {
+    let number = |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:.2}"));
+    let mut means: Vec<String> =
+        stream.mean.iter().take(MEANS_SHOWN).copied().map(number).collect();
+    if stream.mean.len() > MEANS_SHOWN {
+        means.push(format!("({} more)", stream.mean.len() - MEANS_SHOWN));
+    }
+    let seconds = stream.end.seconds_since(stream.start).round() as u64;
+    [
+        stream.device.clone(),
+        stream.stream.clone(),
+        stream.samples.to_string(),
+        number(stream.rate_hz),
+        zone.timestamp_nanos(stream.start.nanos()).naive_local().to_string()[..19].to_owned(),
+        format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60),
+        stream.unit.clone(),
+        means.join(" "),
+    ]
+}
+
+fn aligned(rows: &[[String; COLUMNS]]) -> impl Iterator<Item = String> {
+    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or_default()
+    });
+    rows.iter().map(move |row| {
+        let cells = row.iter().zip(widths).enumerate().map(|(column, (cell, width))| {
+            let padding = " ".repeat(width - cell.chars().count());
+            if ALIGNED_RIGHT.contains(&column) {
+                format!("  {padding}{cell}")
+            } else {
+                format!("  {cell}{padding}")
+            }
+        });
+        cells.collect::<String>().trim_end().to_owned()
+    })
+}
