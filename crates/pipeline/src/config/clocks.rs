@@ -12,9 +12,7 @@ const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, BOTH_INSOLES, MOTICON_L
 
 /// Refuses a name that no recording can have, since it would be ignored in silence.
 pub(super) fn check_device(name: &str) -> Result<(), Problem> {
-    let is_number = |text: &str| text.parse::<u8>().is_ok();
-    let kind = name.rsplit_once('_').filter(|(_, n)| is_number(n)).map_or(name, |(kind, _)| kind);
-    if DEVICES.contains(&name) || kind != BOTH_INSOLES && DEVICES.contains(&kind) {
+    if DEVICES.contains(&name) {
         return Ok(());
     }
     let message = format!("There is no device called {}.", quoted(name));

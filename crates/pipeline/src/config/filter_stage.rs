@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use instep_model::names::{
-    ACC, BEATS, BVP, COP, EDA, FORCE, GYRO, HR, LINEAR_ACC, MARKERS, PRESSURE, TAGS, TEMP,
-};
+use instep_model::names::{ACC, BVP, COP, EDA, FORCE, GYRO, HR, LINEAR_ACC, PRESSURE, TEMP};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +14,7 @@ use crate::signal::{Band, Design, Family, FilterStep, MAX_ORDER};
 const STREAMS: [&str; 10] = [ACC, LINEAR_ACC, GYRO, BVP, EDA, TEMP, HR, PRESSURE, FORCE, COP];
 
 /// What else a device's group in a day file holds.
-const RESERVED: [&str; 7] = ["flags", "sync_uncertainty", "clock", "events", TAGS, BEATS, MARKERS];
+const RESERVED: [&str; 5] = ["clock", "events", "flags", "jumps", "sync_uncertainty"];
 
 /// MATLAB's limit for a field name, which is what a dataset's name becomes there.
 const LONGEST_NAME: usize = 63;
@@ -130,7 +128,7 @@ impl FilterStage {
     fn check_streams(&self) -> Result<(), Problem> {
         for (index, name) in self.streams.iter().enumerate() {
             if !STREAMS.contains(&name.as_str()) {
-                let message = format!("No device records a stream called {}.", quoted(name));
+                let message = format!("{} is not a stream that can be filtered.", quoted(name));
                 return Err(Problem::new(message, did_you_mean(name, &STREAMS)).within(index));
             }
             if self.streams[..index].contains(name) {

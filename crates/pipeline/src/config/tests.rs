@@ -173,7 +173,7 @@ fn bad_values_are_refused() {
     acc("low_pass_hz = 5|attenuation_db = 40", "attenuation_db", "chebyshev2");
     acc("high_pass_hz = 1|keep_removed_as = { gyro = 'slow' }", "keep", "does not filter `gyro`");
     acc("high_pass_hz = 1|keep_removed_as = { acc = 'a/b' }", "keep", "cannot name a stream");
-    acc("high_pass_hz = 1|keep_removed_as = { acc = 'flags' }", "keep", "already taken");
+    acc("high_pass_hz = 1|keep_removed_as = { acc = 'jumps' }", "keep", "already taken");
 }
 
 #[test]
@@ -242,11 +242,11 @@ fn the_example_study_and_the_manuals_examples_are_valid() {
 #[test]
 fn clocks_declared_by_study_and_pipeline_are_joined() {
     let text = "reference = 'moticon'\n\
-                shared_clocks = [['movisens', 'movisens_2'], ['empatica', 'moticon_right']]";
+                shared_clocks = [['movisens', 'empatica'], ['empatica', 'moticon_right']]";
     let study = Study::from_toml("study.toml", text).unwrap();
     let settings = Plan::load("twente").unwrap().sync_settings(&study);
-    let phone = vec!["android", "empatica", "moticon_left", "moticon_right"];
-    assert_eq!(settings.shared_clocks, [phone, vec!["movisens", "movisens_2"]]);
+    let all = ["android", "empatica", "moticon_left", "moticon_right", "movisens"];
+    assert_eq!(settings.shared_clocks, [all]);
     assert_eq!(settings.reference.as_deref(), Some("moticon_left"));
 }
 
