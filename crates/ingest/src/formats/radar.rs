@@ -54,7 +54,9 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
             unnamed.entry(candidate.member.folder()).or_insert(member.path);
             continue;
         };
-        let value = |name| head.first_value(&header, name);
+        let time_of = |row: &[String]| parse_nanos(header.cell(row, TIME), TimeUnit::Seconds);
+        let row = head.rows(&header).find(|row| time_of(row).is_some()).unwrap_or_default();
+        let value = |name| header.cell(&row, name).to_owned();
         let hour = Hour {
             member,
             stream: quantity.stream(names::ANDROID, 3, Timing::Stamped),
@@ -63,11 +65,9 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
                 TimeColumn::unix(time, TimeUnit::Seconds),
                 vec![Columns::new(axes, factor)],
             ),
-            first_time_ns: value(TIME).and_then(|cell| parse_nanos(&cell, TimeUnit::Seconds)),
+            first_time_ns: time_of(&row),
         };
-        if hour.first_time_ns.is_none()
-            && head.lines().last().is_some_and(|line| line.number == header.line)
-        {
+        if head.rows(&header).next().is_none() {
             found.findings.push(
                 Finding::warning("no_samples", "It has only a header.").in_source(hour.member.path),
             );

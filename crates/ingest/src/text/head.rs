@@ -49,7 +49,10 @@ impl Head {
         // Zeros at the end are what a power cut leaves of a text file's last sectors.
         let written =
             bytes.iter().rposition(|byte| *byte != 0).map_or(bytes.len(), |last| last + 1);
-        let binary = bytes[..written].contains(&0);
+        // Text may have a stray control character. In random bytes, one in twelve is of this kind.
+        let controls =
+            bytes[..written].iter().filter(|byte| matches!(byte, 0..=8 | 14..=25)).count();
+        let binary = controls * 40 > written;
         let mut lines = Vec::new();
         let (mut rest, mut number) = (if binary { &[] } else { &bytes[..written] }, 0);
         while !rest.is_empty() && lines.len() < HEAD_LINES {
@@ -98,10 +101,10 @@ impl Head {
         })
     }
 
-    /// The cell in the first row under `header` and `name`.
-    pub(crate) fn first_value(&self, header: &Header, name: &str) -> Option<String> {
-        let row = self.lines.iter().find(|line| line.number > header.line)?;
-        split_text(&row.text, header.dialect.delimiter).into_iter().nth(header.column(name)?)
+    /// The cells of each row under `header`.
+    pub(crate) fn rows<'a>(&'a self, header: &'a Header) -> impl Iterator<Item = Vec<String>> + 'a {
+        let below = self.lines.iter().filter(|line| line.number > header.line);
+        below.map(|line| line.cells_between(header.dialect.delimiter))
     }
 }
 
@@ -126,14 +129,20 @@ impl Line {
 }
 
 impl Header {
-    /// The column of this name, whichever of space, point and underscore joins its words.
+    /// The column of this name, however its words are joined.
     pub(crate) fn column(&self, name: &str) -> Option<usize> {
         Self::position(&self.names, name)
     }
 
     pub(crate) fn position(names: &[String], name: &str) -> Option<usize> {
-        const JOINS: [char; 3] = [' ', '.', '_'];
-        names.iter().position(|found| found.split(JOINS).eq(name.split(JOINS)))
+        let letters = |name: &str| name.replace([' ', '.', '_', '-'], "");
+        let wanted = letters(name);
+        names.iter().position(|found| letters(found) == wanted)
+    }
+
+    /// The cell of `row` in the column of this name.
+    pub(crate) fn cell<'a>(&self, row: &'a [String], name: &str) -> &'a str {
+        self.column(name).and_then(|column| row.get(column)).map_or("", String::as_str)
     }
 
     /// The columns of all these names, if none is missing.

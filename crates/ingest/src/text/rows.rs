@@ -54,8 +54,9 @@ impl Row<'_> {
 
     fn is_empty(&self, column: usize) -> bool {
         let (text, length) = self.locate(column);
-        length == 0
-            || (!text[0].is_ascii_alphanumeric() && text[0] != b'-' && self.text(column).is_empty())
+        let has_content = || text[0].is_ascii_alphanumeric() || text[0] == b'-';
+        // In a file of one column, a spreadsheet's blank row `,,` is a single cell.
+        length == 0 || (!has_content() && self.text(column).trim_matches(',').is_empty())
     }
 
     fn is_empty_from(&self, first: usize) -> bool {

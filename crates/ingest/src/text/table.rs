@@ -110,7 +110,7 @@ impl Table {
     ) -> Result<(), Failure> {
         let mut cursor = self.cursor(content)?;
         let result = cursor.for_each(|rows| deliver(reading, rows));
-        result.and(cursor.finish(reading))
+        cursor.finish(result, reading)
     }
 
     /// Opens the table, for a reader that needs to take its rows at its own pace.
@@ -125,6 +125,7 @@ impl Table {
             lines: self.header_lines,
             blanks: 0,
             problems: Problems::default(),
+            has_samples: false,
         }
     }
 }
@@ -146,6 +147,7 @@ pub(crate) struct Cursor<'a> {
     /// How many of those, at their end, are blank.
     blanks: u64,
     problems: Problems,
+    has_samples: bool,
 }
 
 impl Cursor<'_> {
@@ -202,14 +204,29 @@ impl Cursor<'_> {
         self.problems.append(&parsed.problems, self.lines);
         self.lines += parsed.lines;
         refuse_rounded_times(self.table, &parsed.rows)?;
+        self.has_samples |= parsed.rows.streams.iter().any(|(_, values)| !values.is_empty());
         deliver(parsed.rows)?;
         if parsed.too_long { Err(too_long(self.lines).into()) } else { Ok(()) }
     }
 
-    /// Reports the faults that were met, and fails if the file could not be read to its end.
-    pub(crate) fn finish(self, reading: &mut Reading) -> Result<(), Failure> {
+    /// Reports the faults that were met. Fails as `result` did, or if the file gave out early.
+    pub(crate) fn finish(
+        self,
+        result: Result<(), Failure>,
+        reading: &mut Reading,
+    ) -> Result<(), Failure> {
         self.problems.findings().for_each(|finding| reading.report(finding));
-        self.blocks.error.map_or(Ok(()), |error| Err(error.into()))
+        result?;
+        self.blocks.error.map_or(Ok(()), Err)?;
+        if self.has_samples || self.table.streams.is_empty() {
+            return Ok(());
+        }
+        let finding = match self.problems.findings().next() {
+            Some(_) => Finding::error("no_samples", "None of its rows could be read.")
+                .with_fix("Use the original file."),
+            None => Finding::warning("no_samples", "The file holds no samples."),
+        };
+        Err(finding.into())
     }
 }
 

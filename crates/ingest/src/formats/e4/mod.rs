@@ -134,13 +134,19 @@ fn opening_at(
     delimiter: u8,
     lines: &[Line],
 ) -> Option<Opening> {
+    // This is a rate, below a start that is damaged or gone.
+    if (1.0..=1024.0).contains(&start.seconds()) {
+        return None;
+    }
     let is_beats = matches!(cells, [_, word] if word.eq_ignore_ascii_case("ibi"));
     let (rate, rows) = if is_beats {
         (cells[1].clone(), 1)
     } else {
         let rates = lines.get(1)?.cells_between(delimiter);
-        let repeats =
-            |row: &[String]| row.len() == cells.len() && row.iter().all(|cell| *cell == row[0]);
+        let repeats = |row: &[String]| {
+            row.len() == cells.len()
+                && row.iter().all(|cell| parse_time(cell) == parse_time(&row[0]))
+        };
         // A list of tags goes on with another time, where a signal has its rate.
         let is_rate = |cell: &String| parse_number(cell).is_some_and(|rate| rate < 1e6);
         if !(repeats(cells) && repeats(&rates) && is_rate(&rates[0])) {

@@ -6,7 +6,7 @@ use instep_model::{ClockKind, DeviceTime, Event, Finding, Samples, Span, Timing,
 
 use super::repeat::{first_copy, second_opening};
 use super::{ACC_FACTOR, File, Kind, Opening, parse_time};
-use crate::clock::{bad_start, counted_times, parse_rate};
+use crate::clock::{counted_times, parse_rate};
 use crate::formats::Reader;
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
@@ -57,10 +57,10 @@ fn read_without_opening(
     kind: Kind,
 ) -> Result<(), Failure> {
     if !decode_whole(&mut content.take(1024))?.trim().is_empty() {
-        let mut finding =
-            bad_start(None, "an E4 download: Unix seconds in row 1, the rate in row 2");
-        finding.message = "It does not open with a start and a rate, as E4 files do.".to_owned();
-        return Err(finding.into());
+        let message = "It does not open with a start and then a rate, or IBI, as E4 files do.";
+        return Err(Finding::error("bad_start", message)
+            .with_fix("Download the session again.")
+            .into());
     }
     if kind != Kind::Beats {
         reading.report(Finding::warning("empty_file", "The file is empty."));

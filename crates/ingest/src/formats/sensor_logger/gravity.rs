@@ -38,7 +38,7 @@ pub(super) fn read_with_gravity(linear: &File, gravity: &File, reading: &mut Rea
                 reading.emit(&linear_stream, samples)
             })
         });
-        follower.failure.map_or(Ok(()), Err).and(follower.cursor.finish(reading))
+        follower.cursor.finish(follower.failure.map_or(Ok(()), Err), reading)
     });
 }
 

@@ -48,7 +48,7 @@ struct File {
 #[derive(Debug, Default)]
 struct Metadata {
     member: Option<Member>,
-    platform: String,
+    platform: &'static str,
     zone: Option<Tz>,
     /// On iOS, accelerations have the opposite sign unless the app was told to standardise them.
     flipped: bool,
@@ -129,10 +129,13 @@ impl Metadata {
         let head = candidate.head();
         let header =
             head.header(|names| names.iter().any(|name| name == "platform" || name == "version"));
-        let value = |name| {
-            header.as_ref().and_then(|header| head.first_value(header, name)).unwrap_or_default()
-        };
-        let platform = value("platform").to_lowercase();
+        let row = header.as_ref().and_then(|header| head.rows(header).next()).unwrap_or_default();
+        let value = |name| header.as_ref().map_or("", |header| header.cell(&row, name));
+        let stated = value("platform").to_lowercase();
+        let platform = ["android", "ios"]
+            .into_iter()
+            .find(|name| stated.starts_with(name))
+            .unwrap_or_default();
         Self {
             member: Some(candidate.claim()),
             zone: value("recording timezone").parse().ok(),
@@ -174,7 +177,12 @@ impl Reader for Export {
             return Err(no_raw_signals(&self.passed_over, fix).into());
         }
         not_read(&self.passed_over).into_iter().for_each(|note| reading.report(note));
-        reading.attribute("platform", &self.metadata.platform);
+        reading.attribute("platform", self.metadata.platform);
+        if self.metadata.platform.is_empty() && !self.has("totalacceleration") {
+            let message =
+                "No Metadata.csv names the platform. On iOS, accelerations may be negated.";
+            reading.report(Finding::note("unknown_platform", message));
+        }
         if let Some(member) = &self.metadata.member {
             // It was parsed when it was found, and is only hashed here.
             reading.file(member, |_, _| Ok(()));

@@ -12,7 +12,7 @@ use crate::clock::parse_rate;
 use crate::container::Member;
 use crate::inventory::{Candidate, Inventory};
 use crate::read::{Failure, Reading};
-use crate::text::{Dialect, Head, Table, TimeColumn, TimeUnit, decode_whole, parse_number};
+use crate::text::{Dialect, Head, Line, Table, TimeColumn, TimeUnit, decode_whole, parse_number};
 use crate::{Discovery, Source};
 use header::{Entry, Header};
 
@@ -42,6 +42,8 @@ struct File {
     /// The stream that it becomes. Nothing for events.
     stream: Option<String>,
     dialect: Dialect,
+    /// The lines above the first row, which a spreadsheet may have added.
+    title_lines: u64,
 }
 
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
@@ -105,8 +107,8 @@ impl Set {
                 );
                 findings.push(Finding::note("duplicate_file", message).in_source(member.path));
             } else if stream.is_some() || (entry.kind == "evententry" && entry.is_text) {
-                let dialect = dialect(entry, candidate.head());
-                files.push(File { member, entry: entry.clone(), stream, dialect });
+                let (dialect, title_lines) = text_layout(entry, candidate.head());
+                files.push(File { member, entry: entry.clone(), stream, dialect, title_lines });
             } else {
                 derived.push(id);
             }
@@ -123,14 +125,22 @@ impl Set {
     }
 }
 
-/// The declared separator, unless the rows show that the file has since been saved with another.
-fn dialect(entry: &Entry, head: &Head) -> Dialect {
+/// How a CSV file's rows are written, and the number of lines above them.
+fn text_layout(entry: &Entry, head: &Head) -> (Dialect, u64) {
+    let is_title = |line: &&Line| {
+        let text = line.text.trim_start_matches(['"', ' ']).to_lowercase();
+        let first_cell = text.split([';', ',', '\t', '"']).next().unwrap_or_default();
+        !["nan", "na", "n/a", "null"].contains(&first_cell)
+            && text.starts_with(|c: char| c.is_alphabetic() || "#`".contains(c))
+    };
+    let (titles, rows) = head.lines().split_at(head.lines().iter().take_while(is_title).count());
     let declared = entry.attributes.get("separator").and_then(|text| text.bytes().next());
     let declared = declared.filter(u8::is_ascii).unwrap_or(b';');
+    // The file may since have been saved with another separator.
     let has_cells = entry.channels.len() != 1;
-    let other =
-        head.lines().first().filter(|line| has_cells && !line.text.as_bytes().contains(&declared));
-    Dialect::of_rows(other.map_or(declared, |line| line.delimiter()), head.lines())
+    let other = rows.first().filter(|line| has_cells && !line.text.as_bytes().contains(&declared));
+    let dialect = Dialect::of_rows(other.map_or(declared, Line::delimiter), rows);
+    (dialect, titles.last().map_or(0, |line| line.number))
 }
 
 impl Reader for Set {
@@ -187,7 +197,7 @@ fn read_events(
     };
     let table = Table {
         dialect: file.dialect,
-        header_lines: 0,
+        header_lines: file.title_lines,
         width: usize::MAX,
         // Read as milliseconds, a stamp keeps six decimals and may count to 9e12.
         time: Some(TimeColumn::unix(0, TimeUnit::Milliseconds)),

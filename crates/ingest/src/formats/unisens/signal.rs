@@ -75,7 +75,7 @@ pub(super) fn read(
         )
     };
     if file.entry.is_text {
-        let table = Table::counted(file.dialect, 0, columns);
+        let table = Table::counted(file.dialect, file.title_lines, columns);
         return table.read(content, reading, |reading, mut rows| {
             emit(reading, rows.streams.swap_remove(0).1)
         });

@@ -1,0 +1,151 @@
+use apache_avro::types::Value;
+use serde_json::json;
+
+use crate::support::{Folder, G, START_NS};
+
+/// Avro's zigzag integer.
+fn long(value: i64) -> Vec<u8> {
+    let (mut rest, mut bytes) = (((value << 1) ^ (value >> 63)) as u64, Vec::new());
+    while rest > 127 {
+        bytes.push(rest as u8 | 128);
+        rest >>= 7;
+    }
+    bytes.push(rest as u8);
+    bytes
+}
+
+fn sized(bytes: &[u8]) -> Vec<u8> {
+    [long(bytes.len() as i64), bytes.to_vec()].concat()
+}
+
+/// A value's schema and encoding. Every record field gets the ill-fitting default that schema 6.3 has.
+fn encode(name: &str, value: &Value) -> (serde_json::Value, Vec<u8>) {
+    match value {
+        Value::Long(value) => (json!("long"), long(*value)),
+        Value::Float(value) => (json!("float"), value.to_le_bytes().to_vec()),
+        Value::String(text) => (json!("string"), sized(text.as_bytes())),
+        Value::Array(items) => {
+            let (schemas, bytes): (Vec<_>, Vec<_>) =
+                items.iter().map(|item| encode(name, item)).unzip();
+            let count = if items.is_empty() { Vec::new() } else { long(items.len() as i64) };
+            let schema =
+                json!({"type": "array", "items": schemas.first().unwrap_or(&json!("long"))});
+            (schema, [count, bytes.concat(), long(0)].concat())
+        }
+        Value::Record(fields) => {
+            let field = |(key, value): &(String, Value)| {
+                let (schema, bytes) = encode(&format!("{name}_{key}"), value);
+                (json!({"name": key, "type": schema, "default": {}}), bytes)
+            };
+            let (fields, bytes): (Vec<_>, Vec<_>) = fields.iter().map(field).unzip();
+            (json!({"type": "record", "name": name, "fields": fields}), bytes.concat())
+        }
+        other => panic!("{other:?} is not used here"),
+    }
+}
+
+fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
+    Value::Record(fields.map(|(name, value)| (name.to_owned(), value)).to_vec())
+}
+
+fn file(serial: &str, after_ms: i64, rate_hz: f32, conversion_factor: Option<f32>) -> Vec<u8> {
+    let start_us = START_NS / 1000 + after_ms * 1000;
+    let longs = |values: &[i64]| Value::Array(values.iter().copied().map(Value::Long).collect());
+    let motion = |start_us, rate_hz, range: i64, counts: &[i64]| {
+        let ranges = [
+            ("physicalMin", -range),
+            ("physicalMax", range),
+            ("digitalMin", -2048 * range),
+            ("digitalMax", 2048 * range),
+        ];
+        let mut parameters =
+            ranges.map(|(name, value)| (name.to_owned(), Value::Long(value))).to_vec();
+        parameters.extend(
+            conversion_factor.map(|factor| ("conversionFactor".to_owned(), Value::Float(factor))),
+        );
+        record([
+            ("timestampStart", Value::Long(start_us)),
+            ("samplingFrequency", Value::Float(rate_hz)),
+            ("imuParams", Value::Record(parameters)),
+            ("x", longs(counts)),
+            ("y", longs(&vec![0; counts.len()])),
+            ("z", longs(&vec![-1024; counts.len()])),
+        ])
+    };
+    let eda = record([
+        ("timestampStart", Value::Long(start_us + 250_000)),
+        ("samplingFrequency", Value::Float(4.0)),
+        ("values", Value::Array(vec![Value::Float(0.5)])),
+    ]);
+    let raw = record([
+        ("accelerometer", motion(start_us, rate_hz, 16, &[2048, 512])),
+        ("gyroscope", motion(0, 0.0, 0, &[])),
+        ("eda", eda),
+        ("tags", record([("tagsTimeMicros", longs(&[start_us + 5000]))])),
+        ("systolicPeaks", record([("peaksTimeNanos", longs(&[start_us * 1000 + 7_000_000]))])),
+    ]);
+    let root = record([
+        ("timezone", Value::Long(3600)),
+        ("enrollment", record([("participantID", Value::String("private".into()))])),
+        ("deviceSn", Value::String(serial.into())),
+        ("rawData", raw),
+    ]);
+    let (schema, mut block) = encode("root", &root);
+    apache_avro::Codec::Deflate(Default::default()).compress(&mut block).unwrap();
+    let header =
+        [&b"avro.codec"[..], b"deflate", b"avro.schema", schema.to_string().as_bytes()].map(sized);
+    let marker = vec![7; 16];
+    [
+        b"Obj\x01".to_vec(),
+        long(2),
+        header.concat(),
+        long(0),
+        marker.clone(),
+        long(1),
+        sized(&block),
+        marker,
+    ]
+    .concat()
+}
+
+#[test]
+fn counts_are_scaled_as_their_schema_says() {
+    for (stated, per_count) in [(None, 1.0 / 2048.0), (Some(0.000_488), f64::from(0.000_488_f32))] {
+        let all = Folder::empty().write("a.avro", file("W1", 0, 64.0, stated)).read();
+        assert_eq!(all.findings, []);
+        assert_eq!(all.names(), ["empatica/acc", "empatica/eda"]);
+        all.assert_values("empatica/acc", G * per_count, &[2048., 0., -1024., 512., 0., -1024.]);
+        assert_eq!(all.times("empatica/eda"), [250_000_000]);
+        assert_eq!(all.events("empatica/tags"), [(5, None, "")]);
+        assert_eq!(all.events("empatica/beats"), [(7, None, "")]);
+        assert_eq!(all.recordings[0].attributes["utc_offset_s"], "3600");
+    }
+}
+
+#[test]
+fn a_watch_is_one_recording_in_order_of_time() {
+    let folder = Folder::empty();
+    folder.write("watch/day 2/a.avro", file("W1", 9000, 50.0, None));
+    folder.write("watch/day 3/b.AVRO", file("W1", 0, 64.0, None));
+    folder.write("watch/day 3/copy.avro", file("W1", 0, 64.0, None));
+    let all = folder.read();
+    assert_eq!(all.ids(), ["watch"]);
+    assert_eq!(all.times("empatica/acc"), [0, 15_625_000, 9_000_000_000, 9_020_000_000]);
+    assert_eq!(
+        folder.write("other.avro", file("W2", 0, 64.0, None)).read().ids(),
+        ["other.avro", "watch"]
+    );
+}
+
+#[test]
+fn a_cut_off_file_is_named_and_the_rest_is_read() {
+    let whole = file("W1", 9000, 64.0, None);
+    for length in [20, whole.len() - 30, whole.len() - 1] {
+        let all = Folder::empty()
+            .write("a.avro", file("W1", 0, 64.0, None))
+            .write("b.avro", &whole[..length])
+            .read();
+        assert_eq!(all.finding("unreadable_file").source.as_deref(), Some("b.avro"));
+        assert_eq!(all.samples("empatica/acc").len(), 2);
+    }
+}

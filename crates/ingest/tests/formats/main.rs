@@ -1,0 +1,11 @@
+//! Each format and its traps, on the files in `fixtures/vendor` and on altered copies of them.
+#![allow(clippy::unwrap_used, reason = "the helpers of tests may panic as tests do")]
+
+mod containers;
+mod e4;
+mod embrace_plus;
+mod moticon;
+mod phones;
+mod support;
+mod text;
+mod unisens;

@@ -1,0 +1,130 @@
+use crate::support::{Everything, Folder, G};
+
+const XML: &str = "unisens.xml";
+
+/// The fixture, with one more binary signal listed.
+fn with_binary(attributes: &str, order: &str, channels: &[&str]) -> Folder {
+    let channels: String =
+        channels.iter().map(|name| format!("<channel name='{name}'/>")).collect();
+    let entry = format!(
+        "<signalEntry sampleRate='64' {attributes}><binFileFormat endianess='{order}'/>{channels}</signalEntry></unisens>"
+    );
+    let folder = Folder::of("unisens");
+    folder.replace(XML, "</unisens>", &entry);
+    folder
+}
+
+#[test]
+fn reads_csv_whatever_decimal_mark_is_declared() {
+    let all = Folder::of("unisens").read();
+    assert_eq!((all.names(), all.problems().len()), (vec!["movisens/acc"], 0));
+    all.assert_values("movisens/acc", G, &[1.0, -0.25, 0.0, 0.25, -1.0, 0.5, 0.0, 0.0, 1.0]);
+    assert_eq!(all.times("movisens/acc"), [500_000_000, 515_625_000, 531_250_000]);
+    assert_eq!(all.events("movisens/markers"), [(2000, None, "M tap")]);
+    assert_eq!(all.recordings[0].attributes["location"], "left_ankle");
+    assert!(all.finding("stated_drift").message.contains("+25.0 ppm"));
+}
+
+#[test]
+fn reads_every_binary_type_in_both_orders() {
+    let cases: [(&str, Vec<u8>, f64); 10] = [
+        ("int8", (-3_i8).to_le_bytes().into(), -3.0),
+        ("uint8", 200_u8.to_le_bytes().into(), 200.0),
+        ("int16", (-300_i16).to_le_bytes().into(), -300.0),
+        // These two bytes are also how a gzip file begins.
+        ("uint16", 0x8b1f_u16.to_le_bytes().into(), 35_615.0),
+        ("int32", (-70_000_i32).to_le_bytes().into(), -7e4),
+        ("uint32", 3_000_000_000_u32.to_le_bytes().into(), 3e9),
+        ("int64", (-5_000_000_000_i64).to_le_bytes().into(), -5e9),
+        ("uint64", 5_000_000_000_u64.to_le_bytes().into(), 5e9),
+        ("float", 1.5_f32.to_le_bytes().into(), 1.5),
+        ("double", (-2.5_f64).to_le_bytes().into(), -2.5),
+    ];
+    for (data_type, mut bytes, raw) in cases {
+        for order in ["LITTLE", "BIG"] {
+            let attributes =
+                format!("id='ecg.bin' dataType='{data_type}' unit='mV' baseline='2' adcZero='99'");
+            let all = with_binary(&attributes, order, &["chest"]).write("ecg.bin", &bytes).read();
+            all.assert_values("movisens/ecg", 1.0, &[raw - 2.0]);
+            bytes.reverse();
+        }
+    }
+}
+
+#[test]
+fn a_long_binary_file_keeps_its_channels_and_times() {
+    let attributes = "id='angularRate.bin' dataType='int16' lsbValue='0.07' unit='dps'";
+    let mut bytes = [100_i16, 200, 300].map(i16::to_le_bytes).concat().repeat(100_001);
+    bytes.push(0);
+    let all = with_binary(attributes, "LITTLE", &["rateZ", "rateY", "rateX"])
+        .write("angularrate.bin", bytes)
+        .read();
+    let (_, last) = all.samples("movisens/gyro").rows().last().unwrap();
+    assert_eq!(last, [21.0_f64, 14.0, 7.0].map(|dps| dps.to_radians() as f32));
+    assert_eq!(all.times("movisens/gyro")[100_000], 1_563_000_000_000);
+    assert_eq!(all.problems(), ["cut_off_line"]);
+}
+
+#[test]
+fn binary_is_preferred_and_csv_stands_in_for_it() {
+    let folder = with_binary("id='acc.bin' dataType='int8' unit='g'", "LITTLE", &["x", "y", "z"]);
+    assert_eq!(folder.read().samples("movisens/acc").len(), 3);
+    folder.write("acc.bin", [1, 2, 3]).read().assert_values("movisens/acc", G, &[1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn other_raw_signals_are_kept_and_live_values_are_not() {
+    let read = |id: &str, unit: &str| {
+        with_binary(&format!("id='{id}' dataType='uint8' unit='{unit}'"), "LITTLE", &["c"])
+            .write(id, [200])
+            .read()
+    };
+    read("press.bin", "Pa").assert_values("movisens/air_pressure", 1.0, &[2.0]);
+    read("temp.bin", "Grad Celsius").assert_values("movisens/temp", 1.0, &[200.0]);
+    read("emg.bin", "uV").assert_values("movisens/raw_emg", 1.0, &[200.0]);
+    assert_eq!(read("hr_live.bin", "1/min").names(), ["movisens/acc"]);
+}
+
+#[test]
+fn a_set_without_raw_signals_says_why() {
+    let all = Folder::of("unisens").remove("acc.csv").read();
+    assert!(all.recordings.is_empty());
+    assert!(all.finding("missing_file").message.contains("acc.csv"));
+    assert!(all.finding("no_raw_signals").message.contains("TempMean.csv"));
+}
+
+#[test]
+fn the_sets_own_zone_comes_first_and_none_is_an_error() {
+    let read = |key: &str, value: &str| {
+        let custom = format!("<customAttributes><customAttribute key='{key}' value='{value}'/>");
+        Everything::under(
+            &Folder::of("unisens").replace(XML, "<customAttributes>", &custom).path(""),
+            None,
+        )
+    };
+    assert_eq!(
+        read("timestampStartUTC", "2023-11-14T22:13:21").times("movisens/acc")[0],
+        1_000_000_000
+    );
+    assert_eq!(
+        read("timestampStartUtc", "2023-11-14T22:13:21Z").times("movisens/acc")[0],
+        1_000_000_000
+    );
+    assert_eq!(read("timeZoneOffset", "3600").times("movisens/acc")[0], 500_000_000);
+    assert_eq!(read("timeZone", "Europe/London").times("movisens/acc")[0], 3_600_500_000_000);
+    assert_eq!(read("timeZoneOffset", "1").problems(), ["no_timezone"]);
+}
+
+#[test]
+fn a_header_cannot_reach_outside_its_folder() {
+    let folder = Folder::of("unisens");
+    let all =
+        folder.replace(XML, "\"acc.csv\"", "\"../acc.csv\"").rename(XML, "set/unisens.xml").read();
+    assert!(all.streams.is_empty() && all.problems().contains(&"missing_file"));
+}
+
+#[test]
+fn a_cut_off_header_is_named() {
+    let all = Folder::of("unisens").replace(XML, "</unisens>", "").read();
+    assert_eq!(all.finding("bad_header").source.as_deref(), Some(XML));
+}
