@@ -133,14 +133,14 @@ fn text_layout(entry: &Entry, head: &Head) -> (Dialect, u64) {
         !["nan", "na", "n/a", "null"].contains(&first_cell)
             && text.starts_with(|c: char| c.is_alphabetic() || "#`".contains(c))
     };
-    let (titles, rows) = head.lines().split_at(head.lines().iter().take_while(is_title).count());
+    let rows = &head.lines()[head.lines().iter().take_while(is_title).count()..];
     let declared = entry.attributes.get("separator").and_then(|text| text.bytes().next());
     let declared = declared.filter(u8::is_ascii).unwrap_or(b';');
     // The file may since have been saved with another separator.
     let has_cells = entry.channels.len() != 1;
     let other = rows.first().filter(|line| has_cells && !line.text.as_bytes().contains(&declared));
     let dialect = Dialect::of_rows(other.map_or(declared, Line::delimiter), rows);
-    (dialect, titles.last().map_or(0, |line| line.number))
+    (dialect, rows.first().map_or(0, |line| line.number - 1))
 }
 
 impl Reader for Set {
