@@ -5,6 +5,9 @@ use std::fmt;
 /// The highest order that can be designed. Well above any use on body signals, which is 2 to 8.
 pub const MAX_ORDER: usize = 16;
 
+/// A period of nearly three hours. Further down, the poles are too close to 1 for an f64.
+const LOWEST_CUTOFF_HZ: f64 = 1e-4;
+
 /// A filter as a methods section states it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -66,6 +69,9 @@ pub enum DesignError {
     /// A cut-off is not a positive number.
     #[error("a cut-off must be above 0 Hz, not {0}")]
     Cutoff(f64),
+    /// A cut-off is too low to be computed.
+    #[error("a cut-off must be at least {LOWEST_CUTOFF_HZ} Hz, not {0}")]
+    CutoffTooLow(f64),
     /// A band-pass has its cut-offs the wrong way round.
     #[error("the lower cut-off, {low_hz} Hz, must be below the upper, {high_hz} Hz")]
     EmptyBand {
@@ -106,6 +112,9 @@ impl Design {
         }
         if matches!(self.band, Band::BandPass { .. }) && low_hz >= high_hz {
             return Err(DesignError::EmptyBand { low_hz, high_hz });
+        }
+        if low_hz < LOWEST_CUTOFF_HZ {
+            return Err(DesignError::CutoffTooLow(low_hz));
         }
         Ok(())
     }
