@@ -1,0 +1,149 @@
+//! An unbroken run of samples at even steps, which recursive filters and the kernel both need.
+
+use crate::spline;
+use crate::timestamps::sustained_periods_ns;
+
+/// Steps that all lie this close to their mean are a crystal's wander, which moves no cut-off by more.
+const WANDER_SHARE: f64 = 0.01;
+
+/// Many files round times to milliseconds, which makes 64 Hz look like steps of 15 and 16 ms.
+const ROUNDING_NS: f64 = 1e6;
+
+/// A rate that is never this much above its mean counts as one rate.
+const STEADY_RATE_FACTOR: f64 = 1.1;
+
+/// The most rows made for each one given. A phone that moves between 5 and 100 Hz needs 20.
+const MOST_ROWS_PER_SAMPLE: f64 = 32.0;
+
+/// At least one sample, with no gap, at even steps.
+#[derive(Debug)]
+pub struct EvenRun<'a> {
+    times: Times<'a>,
+    values: Values<'a>,
+    channels: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Times<'a> {
+    Listed(&'a [i64]),
+    Stepped { first: i64, step_ns: f64 },
+}
+
+#[derive(Debug)]
+enum Values<'a> {
+    Given(&'a mut [f32]),
+    Made(Vec<f32>),
+}
+
+impl<'a> EvenRun<'a> {
+    /// The run of `values` at `times`, which rise strictly.
+    ///
+    /// Samples that are evenly spaced are used where they lie. Others are read off a cubic spline
+    /// through their timestamps, at their mean rate or, if the rate varies, at the highest.
+    ///
+    /// # Panics
+    /// If there is no sample, or not one value per time and channel.
+    pub fn new(times: &'a [i64], values: &'a mut [f32], channels: usize) -> Self {
+        assert!(!values.is_empty(), "a run has a sample");
+        assert_eq!(values.len(), times.len() * channels, "one value per time and channel");
+        let first = times[0];
+        let span_ns = (times[times.len() - 1] - first) as f64;
+        let mean_ns = span_ns / (times.len() - 1) as f64;
+
+        let least = (mean_ns * (1.0 - WANDER_SHARE)) as i64;
+        let most = (mean_ns * (1.0 + WANDER_SHARE)) as i64;
+        if times.windows(2).all(|pair| (least..=most).contains(&(pair[1] - pair[0]))) {
+            return Self { times: Times::Listed(times), values: Values::Given(values), channels };
+        }
+        let rounding_ns = ROUNDING_NS.min(mean_ns / 7.0);
+        let is_rounded = |(row, &time): (usize, &i64)| {
+            ((time - first) as f64 - row as f64 * mean_ns).abs() < rounding_ns
+        };
+        if times.iter().enumerate().all(is_rounded) {
+            let times = Times::Stepped { first, step_ns: mean_ns };
+            return Self { times, values: Values::Given(values), channels };
+        }
+
+        let shortest_ns = sustained_periods_ns(times).into_iter().fold(mean_ns, f64::min);
+        let wanted_ns = if shortest_ns * STEADY_RATE_FACTOR > mean_ns {
+            mean_ns
+        } else {
+            shortest_ns.max(mean_ns / MOST_ROWS_PER_SAMPLE)
+        };
+        let steps = (span_ns / wanted_ns).round();
+        let step_ns = span_ns / steps;
+        let values = spline::at_even_steps(times, values, channels, step_ns, steps as usize + 1);
+        Self { times: Times::Stepped { first, step_ns }, values: Values::Made(values), channels }
+    }
+
+    /// Rows per second; `None` for a single sample.
+    pub fn rate_hz(&self) -> Option<f64> {
+        match self.times {
+            Times::Listed([first, .., last]) => {
+                Some((self.rows() - 1) as f64 * 1e9 / (last - first) as f64)
+            }
+            Times::Listed(_) => None,
+            Times::Stepped { step_ns, .. } => Some(1e9 / step_ns),
+        }
+    }
+
+    /// The values, row-major.
+    pub fn values(&self) -> &[f32] {
+        match &self.values {
+            Values::Given(values) => values,
+            Values::Made(values) => values,
+        }
+    }
+
+    /// The values, to be filtered in place.
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        match &mut self.values {
+            Values::Given(values) => values,
+            Values::Made(values) => values,
+        }
+    }
+
+    /// A run with the same times and channels, and other `values`.
+    ///
+    /// # Panics
+    /// If there are not as many as in this run.
+    #[must_use]
+    pub fn with_values(&self, values: Vec<f32>) -> Self {
+        assert_eq!(values.len(), self.values().len(), "as many values as before");
+        Self { times: self.times, values: Values::Made(values), channels: self.channels }
+    }
+
+    pub(crate) fn channels(&self) -> usize {
+        self.channels
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.values().len() / self.channels
+    }
+
+    /// A function from a time to the row at or before it and the share of a step beyond that row,
+    /// held within a run of at least two rows. It is quickest when times rise.
+    pub(crate) fn locator(&self) -> impl FnMut(i64) -> (usize, f64) {
+        let (times, last_step) = (self.times, self.rows() - 2);
+        let mut row = 0;
+        move |time| {
+            let beyond = match times {
+                Times::Listed(times) => {
+                    if time < times[row] {
+                        row = times.partition_point(|&t| t <= time).saturating_sub(1);
+                    }
+                    while row < last_step && times[row + 1] <= time {
+                        row += 1;
+                    }
+                    time.saturating_sub(times[row]) as f64 / (times[row + 1] - times[row]) as f64
+                }
+                Times::Stepped { first, step_ns } => {
+                    let position = time.saturating_sub(first) as f64 / step_ns;
+                    row = (position as usize).min(last_step);
+                    position - row as f64
+                }
+            };
+            (row, beyond.clamp(0.0, 1.0))
+        }
+    }
+}

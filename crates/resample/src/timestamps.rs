@@ -1,0 +1,81 @@
+//! What timestamps say about the rate, and the repair of those that came in bunches.
+
+const SECOND_NS: i64 = 1_000_000_000;
+
+/// Samples closer together than this share of the shortest sustained period were stamped on arrival.
+const BUNCH_SHARE_OF_PERIOD: f64 = 0.15;
+
+/// No body sensor samples within a microsecond. Steps of 2 ms and more are taken at their word, or a
+/// stream that is recorded in short bursts would look like one of bunches.
+const BUNCH_STEP_LIMITS_NS: (i64, i64) = (1_000, 1_500_000);
+
+/// The coarsest timestamps in use are whole seconds, so no bunch stands for longer.
+const LONGEST_BUNCH_NS: i64 = SECOND_NS;
+
+/// The step in a bunch with no other sample to go by: that of a phone at its usual 100 Hz.
+const LONE_BUNCH_STEP_NS: i64 = 10_000_000;
+
+/// Makes `times`, which must not fall, rise strictly.
+///
+/// Phones hand samples over in bunches with one timestamp, or nearly one. Each bunch is spread
+/// evenly over the time to its nearer neighbour. It stays centred on its timestamp, because nothing
+/// says whether that belongs to its first sample or its last. Other times do not change.
+pub fn spread_bunches(times: &mut [i64]) {
+    let period_ns = sustained_periods_ns(times).into_iter().reduce(f64::min).unwrap_or(0.0);
+    let (least_ns, most_ns) = BUNCH_STEP_LIMITS_NS;
+    let within_ns = ((BUNCH_SHARE_OF_PERIOD * period_ns) as i64).clamp(least_ns, most_ns);
+    let is_bunched = |pair: &[i64]| pair[1].saturating_sub(pair[0]) <= within_ns;
+
+    // The end of the last bunch and its last time as it was stamped.
+    let mut previous: Option<(usize, i64)> = None;
+    let mut from = 0;
+    while let Some(offset) = times[from..].windows(2).position(is_bunched) {
+        let start = from + offset;
+        let end = start + 1 + times[start..].windows(2).take_while(|pair| is_bunched(pair)).count();
+        let (first, last, count) = (times[start], times[end - 1], (end - start) as f64);
+        let before = match previous {
+            Some((previous_end, stamped)) if previous_end == start => Some(stamped),
+            _ => start.checked_sub(1).map(|row| times[row]),
+        };
+        let gaps = [
+            before.map(|t| first.saturating_sub(t)),
+            times.get(end).map(|t| t.saturating_sub(last)),
+        ];
+        let room_ns = match gaps.into_iter().flatten().min() {
+            Some(nearer) if nearer <= LONGEST_BUNCH_NS => nearer as f64,
+            _ => (count * LONE_BUNCH_STEP_NS as f64).min(LONGEST_BUNCH_NS as f64),
+        };
+        let width_ns = (last - first) as f64 + room_ns;
+        for (row, time) in times[start..end].iter_mut().enumerate() {
+            let offset_ns = width_ns * (row as f64 + 0.5) / count - room_ns / 2.0;
+            *time = first.saturating_add(offset_ns.round() as i64);
+        }
+        previous = Some((end, last));
+        from = end;
+    }
+    if previous.is_some() {
+        // A bunch may have had less than a nanosecond for each sample.
+        for row in 1..times.len() {
+            times[row] = times[row].max(times[row - 1].saturating_add(1));
+        }
+    }
+}
+
+/// The mean step in each stretch of at least a second and 16 steps, or in all of `times` if that is
+/// less. Unlike single steps, these say the same whether or not samples come in bunches.
+pub(crate) fn sustained_periods_ns(times: &[i64]) -> Vec<f64> {
+    let mean_step =
+        |from: usize, to: usize| times[to].saturating_sub(times[from]) as f64 / (to - from) as f64;
+    let mut periods = Vec::new();
+    let mut from = 0;
+    for to in 1..times.len() {
+        if times[to].saturating_sub(times[from]) >= SECOND_NS && to - from >= 16 {
+            periods.push(mean_step(from, to));
+            from = to;
+        }
+    }
+    if periods.is_empty() && times.len() > 1 {
+        periods.push(mean_step(0, times.len() - 1));
+    }
+    periods
+}
