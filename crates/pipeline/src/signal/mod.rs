@@ -1,12 +1,28 @@
 //! The chain from one stream's samples, as read, to its values on one day's grid.
+//!
+//! Each part of a recording is put in order and divided into unbroken runs (`native`, `gaps`). Each
+//! run is bridged (`bridge`), filtered and resampled (`chain`, `steps`), and laid on the grid
+//! (`canvas`) unless a better piece of a clock map got there first (`pieces`).
 
+mod bridge;
+mod canvas;
+mod chain;
+mod gaps;
 mod grid;
+mod native;
+mod pieces;
 mod recipe;
+mod steps;
+#[cfg(test)]
+mod tests;
 
 use instep_model::{ClockMap, Finding, Samples, StreamInfo};
 
+use chain::Chain;
 pub use grid::Grid;
 pub use instep_filter::{Band, Design, DesignError, Family, MAX_ORDER};
+use native::Native;
+pub use pieces::sync_uncertainty;
 pub use recipe::{FilterStep, Recipe};
 
 /// One stream on a grid.
@@ -40,35 +56,37 @@ pub struct Removed {
 /// Puts `stream` on `grid`, given its samples and the clock map in each part of a recording.
 ///
 /// Samples may reach beyond the grid, and should do so by [`Recipe::margin_s`] where there are any.
+/// A part with another number of channels than `stream` is left out, with a finding.
 pub fn process(
     recipe: &Recipe,
     grid: Grid,
     stream: &StreamInfo,
     parts: Vec<(Samples, &ClockMap)>,
 ) -> Processed {
-    let channels = stream.channels.len();
-    let mut values = vec![f32::NAN; grid.len() * channels];
-    for (samples, map) in parts {
-        for (time, row) in samples.rows() {
-            let time = map.to_common(time);
-            let held = instep_model::Span::new(time, time.plus_seconds(recipe.max_gap_s));
-            for tick in grid.rows_in(held) {
-                values[tick * channels..][..channels].copy_from_slice(row);
-            }
-        }
-    }
-    let flags = vec![0; grid.len()];
-    Processed { values, flags, removed: Vec::new(), filters: Vec::new(), findings: Vec::new() }
-}
+    let (parts, misfits): (Vec<_>, Vec<_>) =
+        parts.into_iter().partition(|(samples, _)| samples.channels() == stream.channels.len());
+    let maps: Vec<&ClockMap> = parts.iter().map(|&(_, map)| map).collect();
+    let mut natives: Vec<Native> = parts
+        .into_iter()
+        .map(|(samples, map)| Native::new(samples, map, stream.timing, recipe.max_gap_s))
+        .collect();
 
-/// The 95% bound on one device's timing error at each tick, in seconds, given the clock map of each
-/// of its parts. It is infinite where there is no bound, and 0 throughout for the reference.
-pub fn sync_uncertainty(grid: Grid, maps: &[&ClockMap], is_reference: bool) -> Vec<f32> {
-    let mut bounds = vec![if is_reference { 0.0 } else { f32::INFINITY }; grid.len()];
-    for piece in maps.iter().flat_map(|map| map.pieces()) {
-        for row in grid.rows_in(piece.common_span()) {
-            bounds[row] = bounds[row].min(piece.uncertainty_s(grid.time(row)) as f32);
-        }
+    let mut chain = Chain::new(recipe, grid, stream.channels.len());
+    for ranked in pieces::best_first(&maps) {
+        chain.begin_piece(&ranked);
+        natives[ranked.map].for_each_run(ranked.index, |run| chain.add(run, ranked.piece));
     }
-    bounds
+    drop(natives);
+
+    let name = format!("{}/{}", stream.device, stream.name);
+    let mut processed = chain.finish(&name);
+    processed.findings.extend(misfits.iter().map(|(samples, _)| {
+        let (found, expected) = (samples.channels(), stream.channels.len());
+        let message = format!(
+            "One recording of {name} has {found} channels where another has {expected}, so it is \
+             left out of the synchronised day."
+        );
+        Finding::warning("channels_differ", message).with_fix("Give each its own device name.")
+    }));
+    processed
 }

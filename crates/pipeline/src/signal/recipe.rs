@@ -1,6 +1,15 @@
 //! What is to be done to one stream.
 
-use instep_filter::Design;
+use instep_filter::{Design, Filter};
+
+/// The resampler reaches 16 periods to each side, so this serves streams down to about 0.25 Hz.
+const RESAMPLER_MARGIN_S: f64 = 64.0;
+
+/// A transient falls to 1% in each settling time, and so below the precision of an f32 in four.
+const SETTLING_TIMES: f64 = 4.0;
+
+/// Bounds the memory that an extreme filter can ask for.
+const LONGEST_MARGIN_S: f64 = 6.0 * 3600.0;
 
 /// The steps from a stream's samples as read to its values on the grid.
 #[derive(Debug, Clone, PartialEq)]
@@ -36,8 +45,11 @@ impl Recipe {
     /// How many seconds of samples to supply beyond each end of the grid, where there are any, so
     /// that the end of a day is not an edge to the filters.
     pub fn margin_s(&self) -> f64 {
+        // A filter settles in much the same time at any rate well above its cut-offs.
         let steps = self.native.iter().chain(&self.resampled);
-        60.0 + steps.map(|step| 10.0 / step.design.band.cutoffs_hz().0).sum::<f64>()
+        let filters = steps.flat_map(|s| Filter::new(s.design, 8.0 * s.design.band.cutoffs_hz().1));
+        let settling_s: f64 = filters.map(|filter| filter.settling_s()).sum();
+        (RESAMPLER_MARGIN_S + self.max_gap_s + SETTLING_TIMES * settling_s).min(LONGEST_MARGIN_S)
     }
 }
 

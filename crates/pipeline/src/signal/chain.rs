@@ -1,0 +1,203 @@
+//! Takes one run from its native samples to the grid.
+
+use std::collections::BTreeMap;
+
+use instep_model::{ClockPiece, CommonTime, DeviceTime, Finding, Span, flags};
+use instep_resample::{EvenRun, Resampler};
+
+use super::bridge::bridge;
+use super::canvas::Canvas;
+use super::native::{Run, cells};
+use super::pieces::{RankedPiece, device_times, inclusive};
+use super::steps::Step;
+use super::{Grid, Processed, Recipe, Removed};
+
+/// Channels that lack values at other times than the rest are copied out this many at once, which
+/// keeps the copy small beside a 16-channel stream.
+const CHANNELS_PER_COPY: usize = 4;
+
+/// Pieces that merely touch can share a tick or two. Only more than this is worth a finding.
+const NOTABLE_OVERLAP_S: f64 = 1.0;
+
+/// The state of one stream's way through a recipe.
+pub(super) struct Chain<'a> {
+    grid: Grid,
+    /// The grid with its margins. Nothing further out is resampled.
+    reach: Span<CommonTime>,
+    max_gap_s: f64,
+    native: Vec<Step<'a>>,
+    resampler: Resampler,
+    resampled: Vec<Step<'a>>,
+    canvas: Canvas,
+}
+
+/// Some channels of a run, over rows in which they have every value.
+struct Stretch<'a> {
+    times: &'a [i64],
+    values: &'a mut [f32],
+    channels: &'a [usize],
+    period_s: f64,
+}
+
+impl<'a> Chain<'a> {
+    pub(super) fn new(recipe: &'a Recipe, grid: Grid, channels: usize) -> Self {
+        let steps = recipe.native.iter().chain(&recipe.resampled);
+        let kept = steps.filter(|step| step.keep_removed_as.is_some()).count();
+        let (span, margin_s) = (grid.span(), recipe.margin_s());
+        Self {
+            grid,
+            reach: Span::new(span.start.plus_seconds(-margin_s), span.end.plus_seconds(margin_s)),
+            max_gap_s: recipe.max_gap_s,
+            native: recipe.native.iter().map(Step::new).collect(),
+            resampler: Resampler::new(grid.rate_hz().into()),
+            resampled: recipe.resampled.iter().map(Step::new).collect(),
+            canvas: Canvas::new(grid, channels, kept + 1),
+        }
+    }
+
+    /// Says that the runs of `piece` come next. Pieces come best first.
+    pub(super) fn begin_piece(&mut self, piece: &RankedPiece<'_>) {
+        self.canvas.begin_piece(piece);
+    }
+
+    /// Puts `run` on the grid.
+    pub(super) fn add(&mut self, mut run: Run<'_>, piece: &ClockPiece) {
+        let span = self.span_of(run.times, piece);
+        if self.grid.rows_in(span).is_empty() {
+            return;
+        }
+        self.canvas.count_overlap(span);
+
+        // Cleaning belongs here, where samples are in order and not yet filtered. Bits set in
+        // `run.flags` reach the grid, and a value set to NaN is bridged or left out like any other.
+        let stretches = bridge(&mut run, self.max_gap_s);
+        self.carry_flags(&run, piece);
+
+        let mut channels_by_rows: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
+        for (channel, stretches) in stretches.iter().enumerate() {
+            for rows in stretches {
+                channels_by_rows.entry((rows.start, rows.end)).or_default().push(channel);
+            }
+        }
+        for ((start, end), channels) in channels_by_rows {
+            let (times, period_s) = (&run.times[start..end], run.period_s);
+            let values = &mut run.values[cells(&(start..end), run.channels)];
+            if channels.len() == run.channels {
+                self.add_stretch(Stretch { times, values, channels: &channels, period_s }, piece);
+                continue;
+            }
+            for channels in channels.chunks(CHANNELS_PER_COPY) {
+                let mut copy = Vec::with_capacity(times.len() * channels.len());
+                for row in values.chunks_exact(run.channels) {
+                    copy.extend(channels.iter().map(|&channel| row[channel]));
+                }
+                self.add_stretch(Stretch { times, values: &mut copy, channels, period_s }, piece);
+            }
+        }
+    }
+
+    fn add_stretch(&mut self, stretch: Stretch<'_>, piece: &ClockPiece) {
+        let Stretch { times, values, channels, period_s } = stretch;
+        let span = self.span_of(times, piece);
+        let Some(within_reach) = span.intersection(self.reach) else { return };
+        let ticks = Grid::covering(within_reach, self.grid.rate_hz());
+        let width = channels.len();
+        let mut output = vec![0.0; ticks.len() * width];
+        let mut layer = 0;
+
+        let mut even = EvenRun::new(times, values, width);
+        let rate_hz = even.rate_hz().unwrap_or(1.0 / period_s);
+        let mut settling_s = self.resampler.settling_s(rate_hz);
+        for step in &mut self.native {
+            let effect = step.apply(even.values_mut(), width, rate_hz);
+            settling_s += effect.settling_s;
+            if let Some(removed) = effect.removed {
+                let removed = even.with_values(removed);
+                self.resampler.resample(&removed, device_times(piece, ticks), &mut output);
+                self.canvas.draw(layer, ticks, channels, &output);
+                layer += 1;
+            }
+        }
+        self.resampler.resample(&even, device_times(piece, ticks), &mut output);
+        drop(even);
+        for step in &mut self.resampled {
+            let effect = step.apply(&mut output, width, self.grid.rate_hz().into());
+            settling_s += effect.settling_s;
+            if let Some(removed) = effect.removed {
+                self.canvas.draw(layer, ticks, channels, &removed);
+                layer += 1;
+            }
+        }
+        self.canvas.draw(layer, ticks, channels, &output);
+
+        let settled_from = span.start.plus_seconds(settling_s).min(span.end);
+        let settled_to = span.end.plus_seconds(-settling_s).max(span.start);
+        self.canvas.flag(Span::new(span.start, settled_from), flags::FILTER_EDGE);
+        self.canvas.flag(Span::new(settled_to, span.end), flags::FILTER_EDGE);
+    }
+
+    /// A sample's flags go to the tick nearest to it, and to every tick between its two neighbours.
+    fn carry_flags(&mut self, run: &Run<'_>, piece: &ClockPiece) {
+        let common = |row: usize| piece.to_common(DeviceTime::from_nanos(run.times[row]));
+        let whole = self.span_of(run.times, piece);
+        let mut end = 0;
+        for alike in run.flags.chunk_by(|a, b| a == b) {
+            let start = end;
+            end += alike.len();
+            if alike[0] == 0 {
+                continue;
+            }
+            let before = inclusive(common(start), common(start.saturating_sub(1))).end;
+            let after = inclusive(common(end.min(run.times.len() - 1)), common(end - 1)).start;
+            let nearest = self.nearest_ticks(common(start), common(end - 1));
+            if let Some(span) = nearest.hull(Span::new(before, after)).intersection(whole) {
+                self.canvas.flag(span, alike[0]);
+            }
+        }
+    }
+
+    /// From the first of `times` to the last. If no tick lies there, the nearest one stands in.
+    fn span_of(&self, times: &[i64], piece: &ClockPiece) -> Span<CommonTime> {
+        let [first, last] =
+            [0, times.len() - 1].map(|row| piece.to_common(DeviceTime::from_nanos(times[row])));
+        let span = inclusive(first, last);
+        if !Grid::covering(span, self.grid.rate_hz()).is_empty() {
+            return span;
+        }
+        let middle = first.plus_seconds(span.seconds() / 2.0);
+        self.nearest_ticks(middle, middle)
+    }
+
+    /// A span that holds the ticks from the one nearest to `first` to the one nearest to `last`.
+    fn nearest_ticks(&self, first: CommonTime, last: CommonTime) -> Span<CommonTime> {
+        let half_tick_s = 0.5 / f64::from(self.grid.rate_hz());
+        Span::new(first.plus_seconds(-half_tick_s), last.plus_seconds(half_tick_s))
+    }
+
+    /// The result, with findings that call the stream `name`.
+    pub(super) fn finish(self, name: &str) -> Processed {
+        let hidden_s = self.canvas.hidden_s();
+        let (layers, flags) = self.canvas.into_arrays();
+        let mut layers = layers.into_iter();
+        let (mut filters, mut removed, mut findings) = (Vec::new(), Vec::new(), Vec::new());
+        for step in self.native.iter().chain(&self.resampled) {
+            if let Some(name) = step.keeps() {
+                let taken =
+                    step.descriptions().map(|filter| format!("what is removed by {filter}"));
+                let filters = filters.iter().cloned().chain(taken).collect();
+                let values = layers.next().unwrap_or_default();
+                removed.push(Removed { name: name.to_owned(), values, filters });
+            }
+            filters.extend(step.descriptions());
+            findings.extend(step.finding(name));
+        }
+        if hidden_s > NOTABLE_OVERLAP_S {
+            let message = format!(
+                "{hidden_s:.0} s of {name} fall on times that another stretch of its recordings \
+                 covers. The better synchronised, or else the earlier, is used; the raw day has both."
+            );
+            findings.push(Finding::note("samples_overlap", message));
+        }
+        Processed { values: layers.next().unwrap_or_default(), flags, removed, filters, findings }
+    }
+}

@@ -1,0 +1,117 @@
+//! Applies one filter step to run after run, and remembers what came of it.
+
+use instep_filter::{Band, Design, Filter};
+use instep_model::Finding;
+
+use super::FilterStep;
+
+/// A cut-off above this share of the Nyquist rate counts as at it: a 20 Hz stream may measure
+/// 20.01 Hz, and a 10 Hz filter for that would do nothing but ring.
+const HIGHEST_SHARE_OF_NYQUIST: f64 = 0.99;
+
+/// A step of a recipe, and the rates at which it has met the stream so far.
+pub(super) struct Step<'a> {
+    step: &'a FilterStep,
+    /// In full, and with only the lower cut-off of a band-pass.
+    applied: [Option<(Design, Rates)>; 2],
+    /// Where a cut-off had to be left out.
+    skipped: Option<Rates>,
+}
+
+/// What a step did to one run.
+pub(super) struct Effect {
+    pub(super) settling_s: f64,
+    /// What it took away, if the step keeps that.
+    pub(super) removed: Option<Vec<f32>>,
+}
+
+#[derive(Clone, Copy)]
+struct Rates {
+    lowest_hz: f64,
+    highest_hz: f64,
+}
+
+impl<'a> Step<'a> {
+    pub(super) fn new(step: &'a FilterStep) -> Self {
+        Self { step, applied: [None; 2], skipped: None }
+    }
+
+    /// Filters one run in place, with those cut-offs that `rate_hz` allows.
+    pub(super) fn apply(&mut self, values: &mut [f32], channels: usize, rate_hz: f64) -> Effect {
+        let mut removed = self.step.keep_removed_as.is_some().then(|| values.to_vec());
+        let design = possible_part(self.step.design, rate_hz);
+        let is_whole = design == Some(self.step.design);
+        if !is_whole {
+            self.skipped = Some(Rates::including(self.skipped, rate_hz));
+        }
+        let mut settling_s = 0.0;
+        if let Some(design) = design
+            && let Ok(filter) = Filter::new(design, rate_hz)
+        {
+            filter.apply(values, channels);
+            settling_s = filter.settling_s();
+            let applied = &mut self.applied[usize::from(!is_whole)];
+            *applied = Some((design, Rates::including(applied.map(|(_, rates)| rates), rate_hz)));
+        }
+        if let Some(removed) = &mut removed {
+            removed.iter_mut().zip(values).for_each(|(before, after)| *before -= *after);
+        }
+        Effect { settling_s, removed }
+    }
+
+    /// The name under which what it takes away is kept.
+    pub(super) fn keeps(&self) -> Option<&str> {
+        self.step.keep_removed_as.as_deref()
+    }
+
+    /// What was applied, in words.
+    pub(super) fn descriptions(&self) -> impl Iterator<Item = String> {
+        let applied = self.applied.iter().flatten();
+        applied.map(|(design, rates)| format!("{design}, forward and backward, at {rates}"))
+    }
+
+    /// One finding if a cut-off was left out of any run of `stream`.
+    pub(super) fn finding(&self, stream: &str) -> Option<Finding> {
+        let (rates, design) = (self.skipped?, self.step.design);
+        let cutoff_hz = design.band.cutoffs_hz().1;
+        let message = format!(
+            "Where {stream} is sampled at {rates}, it holds nothing above {cutoff_hz} Hz, so that \
+             cut-off of the filter \"{design}\" was skipped."
+        );
+        Some(Finding::note("cutoff_skipped", message))
+    }
+}
+
+/// `design` without its cut-offs at or above the Nyquist rate, if that leaves any.
+fn possible_part(design: Design, rate_hz: f64) -> Option<Design> {
+    let limit_hz = HIGHEST_SHARE_OF_NYQUIST * rate_hz / 2.0;
+    let (low_hz, high_hz) = design.band.cutoffs_hz();
+    if high_hz <= limit_hz {
+        Some(design)
+    } else if low_hz <= limit_hz {
+        Design::new(design.family, design.order, Band::HighPass { cutoff_hz: low_hz }).ok()
+    } else {
+        None
+    }
+}
+
+impl Rates {
+    fn including(rates: Option<Self>, rate_hz: f64) -> Self {
+        Self {
+            lowest_hz: rates.map_or(rate_hz, |rates| rates.lowest_hz.min(rate_hz)),
+            highest_hz: rates.map_or(rate_hz, |rates| rates.highest_hz.max(rate_hz)),
+        }
+    }
+}
+
+impl std::fmt::Display for Rates {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [lowest, highest] =
+            [self.lowest_hz, self.highest_hz].map(|hz| (hz * 1e3).round() / 1e3);
+        if lowest == highest {
+            write!(f, "{lowest} Hz")
+        } else {
+            write!(f, "{lowest} to {highest} Hz")
+        }
+    }
+}
