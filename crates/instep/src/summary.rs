@@ -96,9 +96,8 @@ fn account(outcome: &RunOutcome) -> String {
     lines.extend(shortened(review, "  ", "days"));
     match findings(outcome, Severity::Error).count() {
         0 => {}
-        errors => {
-            lines.push(format!("Something is missing: see the {} above.", count(errors, "error")))
-        }
+        errors => lines
+            .push(format!("Not everything could be read or written: {}.", count(errors, "error"))),
     }
     lines.extend(outcome.index.iter().map(|index| format!("Open {}", index.display())));
     lines.iter().map(|line| printable(line) + "\n").collect()

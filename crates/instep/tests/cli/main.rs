@@ -1,0 +1,12 @@
+//! Runs the real program on small studies that the tests write.
+
+#![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
+
+mod bad_input;
+mod days;
+mod folders;
+mod pipelines;
+mod selection;
+mod study;
+mod terminal;
+mod zones;
