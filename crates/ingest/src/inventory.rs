@@ -19,7 +19,8 @@ pub(crate) struct Inventory {
 /// A file that may be part of a recording.
 pub(crate) struct Candidate {
     pub(crate) member: Member,
-    /// False for the neighbours of a file that was named on its own, which only serve as its companions.
+    /// False for the neighbours of a file that was named on its own, which only serve as its
+    /// companions.
     pub(crate) asked_for: bool,
     claimed: Cell<bool>,
     head: OnceCell<(Head, Option<io::Error>)>,

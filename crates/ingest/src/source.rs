@@ -20,7 +20,8 @@ pub struct Source {
 }
 
 impl Source {
-    /// A recording that `reader` reads from `members`. `path` is empty for the searched folder itself.
+    /// A recording that `reader` reads from `members`. `path` is empty for the searched folder
+    /// itself.
     pub(crate) fn new<'a>(
         path: &str,
         format: &'static str,

@@ -21,7 +21,8 @@ const DATA: &[&str] = &[
     "gt3x", "npy", "go", "xls", "xlsx", "ods",
 ];
 
-/// An error for what looks like samples, a warning for other data, and nothing for what is plainly not data.
+/// An error for what looks like samples, a warning for other data, and nothing for what is plainly
+/// not data.
 pub(crate) fn explain(candidate: &Candidate) -> Option<Finding> {
     let member = &candidate.member;
     let extension = member.extension();
@@ -55,15 +56,15 @@ pub(crate) fn explain(candidate: &Candidate) -> Option<Finding> {
     } else if head.lines().is_empty() && head.is_partial() && !head.is_binary() {
         too_long(1)
     } else {
-        let header =
-            head.lines().first().map(|line| format!(" It begins {}.", excerpt(&line.text)));
-        let message = format!("No samples were recognised in it.{}", header.unwrap_or_default());
+        let header = head.lines().first().and_then(column_names);
+        let header = header.map(|names| format!(" Its header is {names}.")).unwrap_or_default();
+        let message = format!("No samples were recognised in it.{header}");
         Finding::warning("unrecognised_file", message).with_fix(supported())
     };
     Some(finding.in_source(&member.path))
 }
 
-/// Describes a table of numbers by its header. The numbers are never quoted: they could be positions.
+/// Describes a table of numbers by its header.
 fn describe_table(head: &Head) -> Option<String> {
     let is_numeric = |line: &Line| {
         let cells = line.cells();
@@ -73,10 +74,17 @@ fn describe_table(head: &Head) -> Option<String> {
     };
     let lines = head.lines();
     let first = lines.windows(2).position(|pair| pair.iter().all(is_numeric))?;
-    Some(match first.checked_sub(1) {
-        Some(header) => format!("its header is {}", excerpt(&lines[header].text)),
-        None => "it has no header, only rows of numbers".to_owned(),
+    Some(match lines[..first].iter().rev().find_map(column_names) {
+        Some(names) => format!("its header is {names}"),
+        None => "it has rows of numbers, and no header".to_owned(),
     })
+}
+
+/// The line, quoted, if it is a row of names. A row of values could say who or where someone is.
+fn column_names(line: &Line) -> Option<String> {
+    let cells = line.cells();
+    let is_value = |cell: &String| cell.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+    (cells.len() > 1 && !cells.iter().any(is_value)).then(|| excerpt(&line.text))
 }
 
 fn supported() -> String {

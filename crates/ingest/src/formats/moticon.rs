@@ -15,8 +15,8 @@ use crate::{Discovery, Source};
 
 const SIDES: [(&str, &str); 2] = [("left", names::MOTICON_LEFT), ("right", names::MOTICON_RIGHT)];
 
-/// Each sensor's name in the header, its unit if none is stated, and what follows the name for each channel.
-/// Pressure has as many channels as are numbered.
+/// Each sensor's name in the header, its unit if none is stated, and what follows the name for each
+/// channel. Pressure has as many channels as are numbered.
 const SENSORS: [(&str, Quantity, &str, &[&str]); 6] = [
     ("pressure", quantity::PRESSURE, "N/cm²", &[]),
     ("acceleration", quantity::ACC, "g", &["x", "y", "z"]),

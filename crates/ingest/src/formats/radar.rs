@@ -100,7 +100,8 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
     schemas.filter(|c| c.member.extension() == "json").for_each(|schema| drop(schema.claim()));
 }
 
-/// A phone gets a new source id whenever the app is enrolled again. Only ids that overlap in time are two phones.
+/// A phone gets a new source id whenever the app is enrolled again. Only ids that overlap in time
+/// are two phones.
 fn join_sources(sources: impl Iterator<Item = Vec<Hour>>) -> Vec<Phone> {
     let mut sources: Vec<Vec<Hour>> = sources.collect();
     sources.iter_mut().for_each(|hours| hours.sort_by_key(|hour| hour.first_time_ns));

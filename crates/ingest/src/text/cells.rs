@@ -13,7 +13,8 @@ pub(crate) struct Dialect {
 impl Dialect {
     /// Takes the decimal mark from the rows themselves, since a declared one can be wrong.
     ///
-    /// Once it is known the other mark is refused, so that `1,024` among decimal points is not read as 1.024.
+    /// Once it is known the other mark is refused, so that `1,024` among decimal points is not read
+    /// as 1.024.
     pub(crate) fn of_rows(delimiter: u8, rows: &[Line]) -> Self {
         let cells = rows.iter().flat_map(|row| split_text(&row.text, delimiter));
         let numbers: Vec<String> = cells.filter(|cell| parse_number(cell).is_some()).collect();

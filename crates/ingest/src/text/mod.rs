@@ -7,6 +7,7 @@ mod blocks;
 mod cells;
 mod encoding;
 mod head;
+mod memo;
 mod number;
 mod problems;
 mod rows;

@@ -86,7 +86,8 @@ fn fixed_point(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, 
     Some((digits, decimals))
 }
 
-/// For 1 to 8 bytes: their digits as an integer, whether a mark is among them, and the digits after it.
+/// For 1 to 8 bytes: their digits as an integer, whether a mark is among them, and the digits after
+/// it.
 #[inline(always)]
 fn eight_bytes(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, bool, usize)> {
     const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -233,8 +234,9 @@ mod tests {
         fn both_paths_give_the_same_nanoseconds(nanos in 0..i64::MAX) {
             let cell = format!("{}.{:09}", nanos / 1_000_000_000, nanos % 1_000_000_000);
             let padded = format!("{cell},1234567");
-            let fast = fast_nanos(padded.as_bytes(), cell.len(), DecimalMarks::POINT, TimeUnit::Seconds);
-            prop_assert_eq!((fast, parse_nanos(&cell, TimeUnit::Seconds)), (Some(nanos), Some(nanos)));
+            let unit = TimeUnit::Seconds;
+            let fast = fast_nanos(padded.as_bytes(), cell.len(), DecimalMarks::POINT, unit);
+            prop_assert_eq!((fast, parse_nanos(&cell, unit)), (Some(nanos), Some(nanos)));
         }
     }
 }

@@ -51,7 +51,7 @@ impl Problems {
             ("cut_off_line", "The file ends in the middle of a row, which was left out"),
             (
                 "blank_rows",
-                "Blank rows were not counted as samples; if they stand for lost ones, later times are early",
+                "Blank rows were passed over, so later times are early if they were samples",
             ),
         ];
         let met = TEXTS.into_iter().zip(self.0).filter(|(_, (count, _))| *count > 0);

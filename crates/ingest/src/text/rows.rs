@@ -5,6 +5,7 @@ use instep_model::DeviceTime;
 use super::blocks::{Block, next_line};
 use super::cells::{find_ends, find_quoted_ends, unquote};
 use super::decode;
+use super::memo::{Key, Memo};
 use super::number::{Cell, fast_nanos, fast_number, slow_nanos, slow_number};
 use super::problems::{Problem, Problems};
 use super::table::{Columns, Table, TimeColumn};
@@ -39,7 +40,8 @@ struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// The text from the start of a cell on, and the cell's length. A cell that is not there is empty.
+    /// The text from the start of a cell on, and the cell's length. A cell that is not there is
+    /// empty.
     #[inline(always)]
     fn locate(&self, column: usize) -> (&[u8], usize) {
         let Some(&end) = self.ends.get(column) else { return (self.text, 0) };
@@ -76,6 +78,7 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
         (times, Vec::with_capacity(expected_rows * stream.columns.len()))
     }));
 
+    let mut memos: Vec<Memo> = table.streams.iter().map(|_| Memo::new()).collect();
     let (mut position, mut ends) = (0, Vec::new());
     while position < text.len() {
         let (length, ending) = next_line(&text[position..]);
@@ -105,10 +108,11 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
         if ends.len() < needed_cells && ending == 0 {
             parsed.problems.add(Problem::CutOffLine, parsed.lines);
         } else if !row.is_empty_from(table.width) {
-            // No cell can be trusted to be in its column. Where rows are counted, it keeps its place.
+            // No cell can be trusted to be in its column. Where rows are counted, it keeps its
+            // place.
             parsed.problems.add(Problem::LongRow, parsed.lines);
             if table.time.is_none() {
-                parsed.add_row(table, &Row { text: line, ends: &[] }, None);
+                parsed.add_row(table, &Row { text: line, ends: &[] }, None, &mut memos);
             }
         } else {
             let time = table.time.map(|column| time_of(&row, table, column));
@@ -119,7 +123,7 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
             if ends.len() < needed_cells {
                 parsed.problems.add(Problem::ShortRow, parsed.lines);
             }
-            parsed.add_row(table, &row, time.flatten());
+            parsed.add_row(table, &row, time.flatten(), &mut memos);
         }
     }
     parsed
@@ -136,26 +140,33 @@ fn time_of(row: &Row, table: &Table, time: TimeColumn) -> Option<DeviceTime> {
 
 impl Parsed {
     #[inline]
-    fn add_row(&mut self, table: &Table, row: &Row, time: Option<DeviceTime>) {
+    fn add_row(&mut self, table: &Table, row: &Row, time: Option<DeviceTime>, memos: &mut [Memo]) {
         let marks = table.dialect.marks;
-        for (stream, (times, values)) in table.streams.iter().zip(&mut self.rows.streams) {
+        let outputs = self.rows.streams.iter_mut().zip(memos);
+        for (stream, ((times, values), memo)) in table.streams.iter().zip(outputs) {
             let Columns { ref columns, baseline, factor, zeros_are_missing } = *stream;
+            let scale = |value: f64| ((value - baseline) * factor) as f32;
             let first = values.len();
             let mut missing = 0;
-            values.extend(columns.iter().map(|&column| {
+            values.resize(first + columns.len(), f32::NAN);
+            for (slot, &column) in values[first..].iter_mut().zip(columns) {
                 let (text, length) = row.locate(column);
-                let cell = match fast_number(text, length, marks) {
-                    Some(value) => Cell::Number(value),
-                    None if length == 0 => Cell::Missing,
-                    None => slow_number(&text[..length], marks),
-                };
-                match cell {
-                    Cell::Number(value) => return ((value - baseline) * factor) as f32,
-                    Cell::Missing => missing += 1,
-                    Cell::Unreadable => self.problems.add(Problem::UnreadableCell, self.lines),
+                let key = Key::of(text, length);
+                if let Some(value) = key.and_then(|key| memo.get(key)) {
+                    *slot = value;
+                } else if length == 0 {
+                    missing += 1;
+                } else if let Some(value) = fast_number(text, length, marks) {
+                    *slot = scale(value);
+                    key.into_iter().for_each(|key| memo.set(key, *slot));
+                } else {
+                    match slow_number(&text[..length], marks) {
+                        Cell::Number(value) => *slot = scale(value),
+                        Cell::Missing => missing += 1,
+                        Cell::Unreadable => self.problems.add(Problem::UnreadableCell, self.lines),
+                    }
                 }
-                f32::NAN
-            }));
+            }
             if zeros_are_missing && values[first..].iter().all(|value| *value == 0.0) {
                 values[first..].fill(f32::NAN);
             }

@@ -101,7 +101,8 @@ impl Table {
         self.read(content, reading, |reading, rows| rows.emit(reading, streams))
     }
 
-    /// Gives the rows to `deliver` in file order, on this thread, and reports what was wrong with them.
+    /// Gives the rows to `deliver` in file order, on this thread, and reports what was wrong with
+    /// them.
     pub(crate) fn read(
         &self,
         content: &mut dyn Read,
@@ -163,7 +164,8 @@ impl Cursor<'_> {
         Ok(next)
     }
 
-    /// While the pool parses one batch, this thread delivers the batch before and reads the one after.
+    /// While the pool parses one batch, this thread delivers the batch before and reads the one
+    /// after.
     fn for_each(
         &mut self,
         mut deliver: impl FnMut(Rows) -> Result<(), Failure>,
@@ -230,7 +232,8 @@ impl Cursor<'_> {
     }
 }
 
-/// A spreadsheet saves a Unix time as `1.67907E+18`, which would put hours of samples on one moment.
+/// A spreadsheet saves a Unix time as `1.67907E+18`, which would put hours of samples on one
+/// moment.
 fn refuse_rounded_times(table: &Table, rows: &Rows) -> Result<(), Failure> {
     const HUNDRED_SECONDS_NS: i64 = 100_000_000_000;
     let is_unix = table.time.is_some_and(|time| time.origin == DeviceTime::default());

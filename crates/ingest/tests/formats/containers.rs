@@ -84,6 +84,17 @@ fn unknown_data_is_described_and_clutter_is_passed_over() {
 }
 
 #[test]
+fn values_of_unknown_files_are_never_quoted() {
+    let folder = Folder::empty();
+    folder
+        .write("places.csv", "private,home,a,52.1\n52.1,4.3\n52.2,4.4\n")
+        .write("who.csv", "private person\n");
+    let all = folder.read();
+    assert_eq!(all.problems(), ["unrecognised_file"; 2]);
+    assert!(!format!("{:?}", all.findings).contains("52.1"));
+}
+
+#[test]
 fn a_failing_sink_is_one_error() {
     struct FullDisk;
     impl SampleSink for FullDisk {

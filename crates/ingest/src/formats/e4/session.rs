@@ -8,6 +8,7 @@ use super::repeat::{first_copy, second_opening};
 use super::{ACC_FACTOR, File, Kind, Opening, parse_time};
 use crate::clock::{counted_times, parse_rate};
 use crate::formats::Reader;
+use crate::limits;
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
 use crate::text::{Columns, Table, TimeColumn, TimeUnit, decode_whole, parse_number};
@@ -92,6 +93,13 @@ fn read_signal(
         Table::counted(opening.dialect, opening.last_line, Columns::new(0..channels, factor));
     let mut result = table.read(content, reading, |_, rows| {
         values.extend_from_slice(&rows.streams[0].1);
+        if values.len() > limits::E4_VALUES {
+            let message =
+                format!("Reading stopped past the limit of {} values.", limits::E4_VALUES);
+            return Err(Finding::error("too_many_samples", message)
+                .with_fix("Split the file.")
+                .into());
+        }
         Ok(())
     });
 

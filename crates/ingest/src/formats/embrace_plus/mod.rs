@@ -1,4 +1,5 @@
-//! Empatica EmbracePlus: Avro files of up to half an hour, in which each sensor has its own start and rate.
+//! Empatica EmbracePlus: Avro files of up to half an hour, in which each sensor has its own start
+//! and rate.
 
 mod avro;
 

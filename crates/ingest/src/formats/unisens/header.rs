@@ -108,7 +108,8 @@ impl Header {
         self.attributes.get("timezone")?.parse().ok()
     }
 
-    /// The start in UTC if it is given, else the local one by the recording's offset or zone, else by the caller's.
+    /// The start in UTC if it is given, else the local one by the recording's offset or zone, else
+    /// by the caller's.
     pub(super) fn start(&self, reading: &mut Reading) -> Result<DeviceTime, Failure> {
         if let Some(utc) = self.attributes.get("timestampstartutc").and_then(WrittenTime::parse) {
             return Ok(utc.at_offset(0));
@@ -122,7 +123,8 @@ impl Header {
         }
     }
 
-    /// The unit is not documented, so only `+01:00` and whole quarter hours in seconds are believed.
+    /// The unit is not documented, so only `+01:00` and whole quarter hours in seconds are
+    /// believed.
     fn offset_s(&self) -> Option<i32> {
         let text = self.attributes.get("timezoneoffset")?;
         let written = || Some(text.parse::<chrono::FixedOffset>().ok()?.local_minus_utc());

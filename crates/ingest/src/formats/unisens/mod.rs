@@ -151,7 +151,8 @@ impl Reader for Set {
     fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
         self.findings.iter().for_each(|finding| reading.report(finding.clone()));
         if self.files.iter().all(|file| file.stream.is_none()) {
-            let fix = "Use the folder that was read from the sensor, with acc.bin in it, not the results of an analysis.";
+            let fix =
+                "Use the folder from the sensor, with acc.bin in it, not that of an analysis.";
             return Err(no_raw_signals(&self.derived, fix).into());
         }
         not_read(&self.derived).into_iter().for_each(|note| reading.report(note));
