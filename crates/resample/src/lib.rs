@@ -19,6 +19,7 @@ mod even_run;
 mod kernel;
 mod resampler;
 mod spline;
+mod sums;
 mod timestamps;
 
 pub use even_run::EvenRun;

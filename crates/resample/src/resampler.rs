@@ -1,11 +1,11 @@
-//! Weighted sums of an even run's samples, at any times.
+//! Reads an even run at any times, by sliding the kernel along it.
 
-use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::EvenRun;
-use crate::kernel::{Kernel, REACH_PERIODS, TAP_GROUP};
+use crate::kernel::{Kernel, REACH_PERIODS};
+use crate::sums::weigh;
 
 /// Ratios of rates are rounded to this many steps per doubling (0.5%), so that runs share kernels.
 const STRETCHES_PER_OCTAVE: f64 = 128.0;
@@ -77,12 +77,7 @@ impl Resampler {
             };
             let window = &source[start as usize * channels..][..taps * channels];
             let level = &values[row * channels..][..channels];
-            match channels {
-                1 => weigh_narrow::<1, 8>(&weights, window, level, cells),
-                2 => weigh_narrow::<2, 16>(&weights, window, level, cells),
-                3 => weigh_narrow::<3, 24>(&weights, window, level, cells),
-                _ => weigh_wide(&weights, window, level, cells),
-            }
+            weigh(&weights, window, level, cells);
         }
     }
 
@@ -113,75 +108,4 @@ fn extended(values: &[f32], channels: usize, rows: Range<isize>) -> Vec<f32> {
         }));
     }
     output
-}
-
-// Both sums weigh the differences from `level`, a sample nearby. That makes constants exact, and
-// keeps an offset such as gravity from using up the precision of an f32.
-
-/// For rows too narrow to fill a vector register: a group of rows, `CELLS` values, goes in at once.
-#[inline(never)]
-fn weigh_narrow<const CHANNELS: usize, const CELLS: usize>(
-    weights: &[f32],
-    window: &[f32],
-    level: &[f32],
-    output: &mut [f32],
-) {
-    const { assert!(CELLS == CHANNELS * TAP_GROUP) };
-    let levels: [f32; CELLS] = from_fn(|cell| level[cell % CHANNELS]);
-    let mut sums = [0.0; CELLS];
-    let groups = weights.as_chunks::<TAP_GROUP>().0.iter().zip(window.as_chunks::<CELLS>().0);
-    for (weights, cells) in groups {
-        for cell in 0..CELLS {
-            sums[cell] += weights[cell / CHANNELS] * (cells[cell] - levels[cell]);
-        }
-    }
-    add_up::<CHANNELS, CELLS>(&sums, level, output);
-}
-
-/// Kept apart, or the compiler orders the lanes of the loop above to suit these few additions.
-#[inline(never)]
-fn add_up<const CHANNELS: usize, const CELLS: usize>(
-    sums: &[f32; CELLS],
-    level: &[f32],
-    output: &mut [f32],
-) {
-    for channel in 0..CHANNELS {
-        let sum: f32 = (0..TAP_GROUP).map(|tap| sums[tap * CHANNELS + channel]).sum();
-        output[channel] = level[channel] + sum;
-    }
-}
-
-/// For rows of at least four channels, which go in side by side.
-fn weigh_wide(weights: &[f32], window: &[f32], level: &[f32], output: &mut [f32]) {
-    let channels = output.len();
-    let lanes = if channels >= 16 { 16 } else { 4 };
-    for first in (0..channels).step_by(lanes) {
-        // The last group may overlap the one before, and then writes the same values again.
-        let first = first.min(channels - lanes);
-        let (window, level, output) = (&window[first..], &level[first..], &mut output[first..]);
-        if lanes == 16 {
-            weigh_lanes::<16>(weights, window, channels, level, output);
-        } else {
-            weigh_lanes::<4>(weights, window, channels, level, output);
-        }
-    }
-}
-
-#[inline(never)]
-fn weigh_lanes<const LANES: usize>(
-    weights: &[f32],
-    window: &[f32],
-    channels: usize,
-    level: &[f32],
-    output: &mut [f32],
-) {
-    let level: [f32; LANES] = from_fn(|lane| level[lane]);
-    let mut sums = [0.0; LANES];
-    for (tap, weight) in weights.iter().enumerate() {
-        let cells = &window[tap * channels..][..LANES];
-        for lane in 0..LANES {
-            sums[lane] += weight * (cells[lane] - level[lane]);
-        }
-    }
-    output[..LANES].copy_from_slice(&from_fn::<f32, LANES, _>(|lane| level[lane] + sums[lane]));
 }
