@@ -4,7 +4,7 @@
 //! memory may itself be the one that holds it.
 
 /// The samples that one batch may hold. Processing needs a few times as much, and a raw file is
-/// written beside it; 14 hours of one insole's pressure at 100 Hz just fit.
+/// written beside it. The largest usual stream, 14 hours of an insole's pressure, is about as big.
 pub(super) const BATCH_BYTES: u64 = 384 << 20;
 
 /// Cuts `items`, in order, into batches that weigh at most `limit`. A heavier item goes alone.
