@@ -1,0 +1,102 @@
+//! When each sample of a recording was taken, and what time its file gives it.
+
+use instep_model::{ClockMap, CommonTime, DeviceTime, Knot};
+
+use crate::Device;
+use crate::random::Key;
+
+/// A clock is straight between knots this far apart, so that the truth can be stored exactly.
+pub(crate) const KNOT_SPACING_S: f64 = 60.0;
+
+/// The most by which a phone takes a sample late. Its timestamp shows it.
+const PHONE_JITTER_S: f64 = 0.002;
+
+/// What one device wrote between being switched on and off.
+#[derive(Debug)]
+pub(crate) struct Recording {
+    pub(crate) device: Device,
+    pub(crate) day: usize,
+    pub(crate) key: Key,
+    pub(crate) other_person: bool,
+    /// The start that its file states.
+    pub(crate) start: DeviceTime,
+    /// The accelerometer's rate on the device's own clock.
+    pub(crate) rate_hz: f64,
+    pub(crate) rate_ppm: f64,
+    /// The true time at each multiple of [`KNOT_SPACING_S`] that the device has been running.
+    pub(crate) knots_s: Vec<f64>,
+    /// The runs in file order, with a new part wherever the stated time steps back.
+    pub(crate) parts: Vec<Vec<Run>>,
+    /// The accelerometer samples that are spikes, in order.
+    pub(crate) spikes: Vec<i64>,
+}
+
+/// Accelerometer samples `first..end`, counted from switching on, which the file puts `shift` later.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Run {
+    pub(crate) first: i64,
+    pub(crate) end: i64,
+    pub(crate) shift: i64,
+}
+
+/// One sample's place in time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tick {
+    /// Seconds from the stated start, according to the file.
+    pub(crate) stated_s: f64,
+    pub(crate) true_s: f64,
+    /// Its number since switching on. Noise depends on this, so a repeated stretch is an exact copy.
+    pub(crate) index: i64,
+}
+
+impl Recording {
+    /// Every sample of a stream at `rate_hz`, in file order.
+    pub(crate) fn ticks(&self, rate_hz: f64) -> impl Iterator<Item = Tick> {
+        self.parts.iter().flatten().flat_map(move |&run| self.ticks_of(run, rate_hz))
+    }
+
+    pub(crate) fn ticks_of(&self, run: Run, rate_hz: f64) -> impl Iterator<Item = Tick> {
+        let ratio = rate_hz / self.rate_hz;
+        let row = |sample: i64| ((sample + run.shift) as f64 * ratio).ceil() as i64;
+        let shift = run.shift as f64 * ratio;
+        let jitter_s = if self.device == Device::Android { PHONE_JITTER_S } else { 0.0 };
+        let jitter = self.key.of("jitter");
+        (row(run.first)..row(run.end)).map(move |row| {
+            let taken = row as f64 - shift;
+            let late_s = jitter_s * jitter.at(taken as i64).unit();
+            Tick {
+                stated_s: row as f64 / rate_hz + late_s,
+                true_s: self.true_s(taken / rate_hz + late_s),
+                index: taken as i64,
+            }
+        })
+    }
+
+    pub(crate) fn stated(&self, tick: Tick) -> DeviceTime {
+        self.start.plus_seconds(tick.stated_s)
+    }
+
+    /// The exact map from the stated times of `part` to true time.
+    pub(crate) fn true_clock(&self, part: &[Run], origin: CommonTime) -> ClockMap {
+        let piece = |run: &Run| {
+            let knot = |sample: f64| Knot {
+                device: self.start.plus_seconds((sample + run.shift as f64) / self.rate_hz),
+                common: origin.plus_seconds(self.true_s(sample / self.rate_hz)),
+                uncertainty_s: Some(0.0),
+            };
+            let (first, end) = (run.first as f64, run.end as f64);
+            let inner = (0..self.knots_s.len())
+                .map(|index| index as f64 * KNOT_SPACING_S * self.rate_hz)
+                .filter(|&sample| first + 0.5 < sample && sample < end - 0.5);
+            [first].into_iter().chain(inner).chain([end]).map(knot).collect()
+        };
+        ClockMap::new(part.iter().map(piece).collect()).expect("the runs of a part rise in order")
+    }
+
+    fn true_s(&self, running_s: f64) -> f64 {
+        let along = running_s / KNOT_SPACING_S;
+        let before = (along as usize).min(self.knots_s.len() - 2);
+        let (from, to) = (self.knots_s[before], self.knots_s[before + 1]);
+        from + (to - from) * (along - before as f64)
+    }
+}
