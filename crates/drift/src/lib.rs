@@ -1,5 +1,52 @@
 //! Measures clock rate and data loss from everyday movement.
+//!
+//! Two sensors on one body feel the same small irregularities of each step. A [`Trace`] keeps
+//! those, with the rhythm of walking flattened out. [`follow`] finds the path through time and lag
+//! along which two traces agree, [`compare_gaits`] measures how the lag changes to a few
+//! milliseconds, [`locate_cut`] places each jump, and [`fit`] turns it all into clocks with errors.
+//!
+//! Times are plain Unix seconds here, which an `f64` holds to 0.2 µs.
 
+mod chain;
+mod clock;
+mod contrast;
+mod correlate;
+mod features;
+mod fit;
+mod follow;
+mod locate;
+mod path;
+mod repeats;
+mod signature;
+mod steps;
 mod trace;
+mod trace_builder;
 
-pub use trace::{Trace, TraceBuilder};
+pub use clock::{Clock, Cut};
+pub use contrast::{GaitLag, compare_gaits};
+pub use fit::{Fit, Freedom, Moment, Observation, fit};
+pub use follow::{Limits, follow};
+pub use locate::locate_cut;
+pub use path::{Anchor, Match, Partner, Path};
+pub use repeats::Repeat;
+pub use trace::{RATE_HZ, Second, Trace};
+pub use trace_builder::TraceBuilder;
+
+/// Where the parabola through three evenly spaced values peaks, in steps from the middle one.
+pub fn parabola_peak(before: f64, at: f64, after: f64) -> f64 {
+    let curvature = before - 2.0 * at + after;
+    if curvature < 0.0 { (0.5 * (before - after) / curvature).clamp(-0.5, 0.5) } else { 0.0 }
+}
+
+/// The dot product, summed in eight lanes so that the compiler can vectorise it.
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let mut lanes = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..8 {
+            lanes[lane] += a[lane] * b[lane];
+        }
+    }
+    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}

@@ -1,0 +1,275 @@
+//! Picks, from many candidate matches, the chain that one clock explains best.
+//!
+//! This is a Viterbi search through time and lag in which each surviving path carries its own
+//! Kalman filter of lag and rate. A path therefore stiffens as it gathers matches, and cannot creep
+//! across a loss in small steps: it has to pay for a jump.
+
+use rayon::prelude::*;
+
+/// How far one window's lag strays from the clock's, mostly because body sites lag each other.
+const LAG_SIGMA_S: f64 = 0.04;
+/// A match further from the prediction than this many standard deviations is not on the path.
+const GATE: f64 = 3.5;
+/// The variance that wander adds to the rate per second: about 2 ppm in an hour.
+const RATE_DIFFUSION: f64 = 1e-15;
+/// The step between the rates from which searches start.
+const RATE_STEP: f64 = 1e-4;
+/// Smaller jumps cannot be told from a change of gait.
+pub(crate) const MIN_JUMP_S: f64 = 0.3;
+/// In nats: about one loss in a hundred bouts, at one of some thousand sizes.
+const LOSS_COST: f64 = 13.0;
+/// Repeats that are not sample for sample are rarer still.
+const REPEAT_COST: f64 = 19.0;
+/// Paths this far behind the best, in nats, are dropped.
+const BEAM: f64 = 26.0;
+const MAX_SURVIVORS: usize = 48;
+
+/// One candidate match.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Candidate {
+    /// The device's time, with the jumps that are already known taken out.
+    pub(crate) time: f64,
+    /// The common time less `time`.
+    pub(crate) lag: f64,
+    /// Candidates of one slot are rivals, of which a chain takes at most one.
+    pub(crate) slot: usize,
+    /// The log of the odds that it adds to a chain that runs through it.
+    pub(crate) gain: f64,
+    /// The share of that which counts, since the windows of one bout are not independent.
+    pub(crate) weight: f64,
+}
+
+/// The best chain.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Chain {
+    /// The indices of its candidates, in runs between jumps.
+    pub(crate) segments: Vec<Vec<usize>>,
+    /// The log of its odds against no match at all.
+    pub(crate) score: f64,
+    /// Its seconds of lag per second.
+    pub(crate) rate: f64,
+}
+
+/// Finds the best chain among `candidates`, which are sorted by slot and so by time.
+/// With `known_rate` only that is tried; otherwise all up to `max_rate`.
+pub(crate) fn best_chain(
+    candidates: &[Candidate],
+    known_rate: Option<f64>,
+    max_rate: f64,
+    max_jump_s: f64,
+) -> Chain {
+    let steps = (max_rate / RATE_STEP).ceil() as i32;
+    let rates: Vec<f64> = match known_rate {
+        Some(rate) => vec![rate],
+        None => (-steps..=steps).map(|step| f64::from(step) * RATE_STEP).collect(),
+    };
+    let chains: Vec<Chain> =
+        rates.par_iter().map(|&rate| chain_from(candidates, rate, max_jump_s)).collect();
+    chains
+        .into_iter()
+        .reduce(|best, chain| if chain.score > best.score { chain } else { best })
+        .unwrap_or_default()
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Survivor {
+    /// The last candidate on its path.
+    last: usize,
+    score: f64,
+    filter: Filter,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Step {
+    Start,
+    Continue(usize),
+    Jump(usize),
+}
+
+fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
+    // Most clocks are within 100 ppm, but a tail of them is far worse.
+    let start_score = -(rate / RATE_STEP).powi(2).ln_1p() / 2.0;
+    let unknown = Filter {
+        time: 0.0,
+        lag: 0.0,
+        rate,
+        lag_variance: 0.0,
+        covariance: 0.0,
+        rate_variance: (RATE_STEP / 2.0).powi(2),
+    };
+    let mut steps = Vec::with_capacity(candidates.len());
+    let (mut survivors, mut predictions) = (Vec::<Survivor>::new(), Vec::new());
+    for rivals in candidates.chunk_by(|a, b| a.slot == b.slot) {
+        predictions.clear();
+        predictions.extend(
+            survivors.iter().map(|survivor| Survivor {
+                filter: survivor.filter.at(rivals[0].time),
+                ..*survivor
+            }),
+        );
+        for candidate in rivals {
+            let gain = candidate.gain * candidate.weight;
+            let mut best = (start_score + gain, Step::Start, unknown);
+            // They are sorted, and no step costs less than nothing.
+            for survivor in &predictions {
+                if survivor.score + gain <= best.0 {
+                    break;
+                }
+                let predicted = survivor.filter;
+                let Some((cost, step)) = predicted.cost_of(candidate, survivor.last, max_jump_s)
+                else {
+                    continue;
+                };
+                if survivor.score + gain - cost > best.0 {
+                    best = (survivor.score + gain - cost, step, predicted);
+                }
+            }
+            let (score, step, predicted) = best;
+            let filter = match step {
+                Step::Continue(_) => predicted.updated(candidate),
+                Step::Start | Step::Jump(_) => predicted.restarted(candidate),
+            };
+            survivors.push(Survivor { last: steps.len(), score, filter });
+            steps.push(step);
+        }
+        prune(&mut survivors);
+    }
+
+    let Some(best) = survivors.first() else { return Chain::default() };
+    let (mut segments, mut segment, mut next) = (Vec::new(), Vec::new(), Some(best.last));
+    while let Some(index) = next {
+        segment.push(index);
+        next = match steps[index] {
+            Step::Continue(before) | Step::Jump(before) => Some(before),
+            Step::Start => None,
+        };
+        if !matches!(steps[index], Step::Continue(_)) {
+            segments.insert(0, segment.drain(..).rev().collect());
+        }
+    }
+    Chain { segments, score: best.score, rate: best.filter.rate }
+}
+
+/// Sorts best first, and keeps the best few of each lane, so that rival lanes are not crowded out.
+fn prune(survivors: &mut Vec<Survivor>) {
+    survivors.sort_by(|a, b| b.score.total_cmp(&a.score));
+    let floor = survivors.first().map_or(0.0, |best| best.score - BEAM);
+    let mut kept = 0;
+    for index in 0..survivors.len() {
+        let survivor = survivors[index];
+        let shares_lane = |better: &&Survivor| {
+            let elapsed = survivor.filter.time - better.filter.time;
+            // A path that has already crossed a long rest has paid for that, and one before it has not.
+            elapsed < 60.0
+                && (better.filter.lag + better.filter.rate * elapsed - survivor.filter.lag).abs()
+                    < LAG_SIGMA_S
+        };
+        if survivor.score > floor
+            && kept < MAX_SURVIVORS
+            && survivors[..kept].iter().filter(shares_lane).count() < 2
+        {
+            survivors[kept] = survivor;
+            kept += 1;
+        }
+    }
+    survivors.truncate(kept);
+}
+
+/// A Kalman filter of lag and rate.
+#[derive(Debug, Clone, Copy)]
+struct Filter {
+    time: f64,
+    lag: f64,
+    rate: f64,
+    lag_variance: f64,
+    covariance: f64,
+    rate_variance: f64,
+}
+
+impl Filter {
+    fn at(self, time: f64) -> Self {
+        let elapsed = time - self.time;
+        let added = RATE_DIFFUSION * elapsed.abs();
+        Self {
+            time,
+            lag: self.lag + self.rate * elapsed,
+            rate: self.rate,
+            lag_variance: self.lag_variance
+                + elapsed * (2.0 * self.covariance + elapsed * (self.rate_variance + added / 3.0)),
+            covariance: self.covariance + elapsed * (self.rate_variance + added / 2.0),
+            rate_variance: self.rate_variance + added,
+        }
+    }
+
+    /// The cheaper way from this prediction, made at candidate `from`, to `candidate`.
+    fn cost_of(&self, candidate: &Candidate, from: usize, max_jump_s: f64) -> Option<(f64, Step)> {
+        let surprise = candidate.lag - self.lag;
+        let variance = self.lag_variance + LAG_SIGMA_S * LAG_SIGMA_S;
+        if surprise * surprise < GATE * GATE * variance {
+            // While the prediction is vague, a hit inside it means less, and the first one pays in full.
+            let noise = LAG_SIGMA_S * LAG_SIGMA_S / candidate.weight;
+            let spread = (self.lag_variance / noise).ln_1p() / 2.0;
+            let cost = spread + surprise * surprise / (2.0 * (self.lag_variance + noise));
+            Some((cost, Step::Continue(from)))
+        } else if (MIN_JUMP_S..=max_jump_s).contains(&surprise.abs()) {
+            Some((if surprise > 0.0 { LOSS_COST } else { REPEAT_COST }, Step::Jump(from)))
+        } else {
+            None
+        }
+    }
+
+    fn updated(self, candidate: &Candidate) -> Self {
+        let variance = self.lag_variance + LAG_SIGMA_S * LAG_SIGMA_S / candidate.weight;
+        let (lag_gain, rate_gain) = (self.lag_variance / variance, self.covariance / variance);
+        let surprise = candidate.lag - self.lag;
+        Self {
+            time: self.time,
+            lag: self.lag + lag_gain * surprise,
+            rate: self.rate + rate_gain * surprise,
+            lag_variance: self.lag_variance * (1.0 - lag_gain),
+            covariance: self.covariance * (1.0 - lag_gain),
+            rate_variance: self.rate_variance - rate_gain * self.covariance,
+        }
+    }
+
+    /// The lag starts afresh at `candidate`; the rate is the same clock's, and stays.
+    fn restarted(self, candidate: &Candidate) -> Self {
+        let lag_variance = LAG_SIGMA_S * LAG_SIGMA_S / candidate.weight;
+        Self { time: candidate.time, lag: candidate.lag, lag_variance, covariance: 0.0, ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A true match every 100 s, each with a stronger rival at a scattered lag.
+    fn candidates(true_lag: impl Fn(f64) -> f64) -> Vec<Candidate> {
+        let pair = |slot: usize| {
+            let time = 100.0 * slot as f64;
+            let rival = true_lag(time) + 1.0 + (slot * slot * 37 % 101) as f64;
+            [(true_lag(time), 4.0), (rival, 6.0)].map(|(lag, gain)| Candidate {
+                time,
+                lag,
+                slot,
+                gain,
+                weight: 1.0,
+            })
+        };
+        (0..60).flat_map(pair).collect()
+    }
+
+    #[test]
+    fn follows_a_steep_rate_past_stronger_rivals() {
+        let chain = best_chain(&candidates(|time| 5.0 - 8.7e-4 * time), None, 1e-3, 600.0);
+        assert_eq!(chain.segments, [(0..120).step_by(2).collect::<Vec<_>>()]);
+        assert!((chain.rate + 8.7e-4).abs() < 2e-6);
+    }
+
+    #[test]
+    fn jumps_at_a_loss_of_half_a_second() {
+        let lag = |time: f64| 3e-4 * time + if time > 2950.0 { 0.5 } else { 0.0 };
+        let chain = best_chain(&candidates(lag), None, 1e-3, 600.0);
+        assert_eq!(chain.segments.iter().map(Vec::len).collect::<Vec<_>>(), [30, 30]);
+    }
+}

@@ -1,0 +1,187 @@
+//! The model of one clock: an offset per unbroken segment, one rate, and slow wander.
+
+use std::ops::Range;
+
+/// The time between the knots of the wander, at most. A crystal follows its temperature, which
+/// changes over tens of minutes.
+const WANDER_STEP_S: f64 = 2400.0;
+/// A recording of over a week gets its knots further apart, to keep the fit quick.
+const MAX_WANDER_STEPS: usize = 252;
+
+/// A device's clock against the common time.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Clock {
+    span: Range<f64>,
+    cuts: Vec<Cut>,
+    /// Seconds to add in each segment; one more than there are cuts.
+    pub(crate) offsets: Vec<f64>,
+    /// Seconds to add per second since the start.
+    pub(crate) rate: f64,
+    /// Seconds to add at evenly spaced knots. The first stays 0.
+    pub(crate) wander: Vec<f64>,
+}
+
+/// A place where a [`Clock`] jumps, on the device's time.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Cut {
+    /// The most likely place.
+    pub at: f64,
+    /// The stretch that is taken to hold it. Samples in it may be on the wrong side.
+    pub within: Range<f64>,
+    /// The stretch between the matches on either side, or `None` if place and size are exact.
+    pub search: Option<Range<f64>>,
+}
+
+impl Cut {
+    /// A cut whose place and size are known exactly.
+    pub fn exact(at: f64) -> Self {
+        Self { at, within: at..at, search: None }
+    }
+
+    /// A cut that is somewhere in `search`.
+    pub fn somewhere_in(search: Range<f64>) -> Self {
+        Self { at: search.start.midpoint(search.end), within: search.clone(), search: Some(search) }
+    }
+}
+
+impl Clock {
+    /// A clock that is right over `span`.
+    pub fn stated(span: Range<f64>) -> Self {
+        let span = span.start..span.end.max(span.start + 1e-3);
+        let steps = ((span.end - span.start) / WANDER_STEP_S).ceil() as usize;
+        let wander = vec![0.0; steps.clamp(1, MAX_WANDER_STEPS) + 1];
+        Self { span, cuts: Vec::new(), offsets: vec![0.0], rate: 0.0, wander }
+    }
+
+    /// The device's times that it covers.
+    pub fn span(&self) -> Range<f64> {
+        self.span.clone()
+    }
+
+    /// The common times that it covers.
+    pub fn common_span(&self) -> Range<f64> {
+        let ends = (0..self.offsets.len())
+            .map(|segment| self.common_in(segment, self.segment_span(segment).end));
+        self.common(self.span.start)..ends.fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The cuts, in order.
+    pub fn cuts(&self) -> &[Cut] {
+        &self.cuts
+    }
+
+    /// The seconds lost at cut `index`; negative if they were repeated.
+    pub fn cut_size_s(&self, index: usize) -> f64 {
+        self.offsets[index + 1] - self.offsets[index]
+    }
+
+    /// The mean of the seconds to add per second.
+    pub fn mean_rate(&self) -> f64 {
+        self.rate + self.wander[self.wander.len() - 1] / (self.span.end - self.span.start)
+    }
+
+    /// The common time of the device's `time`.
+    pub fn common(&self, time: f64) -> f64 {
+        self.common_in(self.segment(time), time)
+    }
+
+    /// The common time that `time` would have if it were in `segment`.
+    pub fn common_in(&self, segment: usize, time: f64) -> f64 {
+        let (knot, along) = self.wander_knot(time);
+        let wander = self.wander[knot] * (1.0 - along) + self.wander[knot + 1] * along;
+        time + (self.offsets[segment] + self.rate * (time - self.span.start) + wander)
+    }
+
+    /// The device's time at `common`. A moment that was lost gets the place of its cut.
+    pub fn device(&self, common: f64) -> f64 {
+        let last = self.cuts.len();
+        let ends_later = |&segment: &usize| common < self.common_in(segment, self.cuts[segment].at);
+        let segment = (0..last).find(ends_later).unwrap_or(last);
+        let mut time = common - self.offsets[segment];
+        for _ in 0..3 {
+            time -= (self.common_in(segment, time) - common) / (1.0 + self.rate);
+        }
+        if segment > 0 { time.max(self.cuts[segment - 1].at) } else { time }
+    }
+
+    /// The index of the segment that holds `time`.
+    pub fn segment(&self, time: f64) -> usize {
+        self.cuts.partition_point(|cut| cut.at <= time)
+    }
+
+    /// The device's times in `segment`.
+    pub fn segment_span(&self, segment: usize) -> Range<f64> {
+        let start = segment.checked_sub(1).map_or(self.span.start, |before| self.cuts[before].at);
+        start..self.cuts.get(segment).map_or(self.span.end, |cut| cut.at)
+    }
+
+    /// Whether a cut may fall within `reach_s` of `time`, or leave it on the wrong side.
+    pub fn is_in_doubt(&self, time: f64, reach_s: f64) -> bool {
+        self.cuts
+            .iter()
+            .any(|cut| cut.within.start < time + reach_s && time - reach_s < cut.within.end)
+    }
+
+    /// The device's times between which the clock is a straight line, cuts aside.
+    pub fn knots(&self) -> impl Iterator<Item = f64> {
+        (0..self.wander.len()).map(|knot| self.span.start + knot as f64 * self.wander_step_s())
+    }
+
+    /// Adds `seconds` to every common time.
+    pub fn shift(&mut self, seconds: f64) {
+        self.offsets.iter_mut().for_each(|offset| *offset += seconds);
+    }
+
+    /// Adds a cut, after which every common time is `size_s` later.
+    pub fn insert_cut(&mut self, mut cut: Cut, size_s: f64) {
+        cut.at = cut.at.clamp(self.span.start, self.span.end);
+        let segment = self.segment(cut.at);
+        self.cuts.insert(segment, cut);
+        self.offsets.insert(segment + 1, self.offsets[segment]);
+        self.offsets[segment + 1..].iter_mut().for_each(|offset| *offset += size_s);
+    }
+
+    /// Joins the segments on either side of cut `index`, at the offset of the first.
+    pub fn remove_cut(&mut self, index: usize) {
+        self.cuts.remove(index);
+        self.offsets.remove(index + 1);
+    }
+
+    /// Narrows cut `index`, which stays between its neighbours.
+    pub fn move_cut(&mut self, index: usize, at: f64, within: Range<f64>) {
+        let at = at.clamp(self.segment_span(index).start, self.segment_span(index + 1).end);
+        self.cuts[index].at = at;
+        self.cuts[index].within = within.start.min(at)..within.end.max(at);
+    }
+
+    pub(crate) fn wander_step_s(&self) -> f64 {
+        (self.span.end - self.span.start) / (self.wander.len() - 1) as f64
+    }
+
+    /// The wander knot at or before `time`, and how far `time` is towards the next.
+    pub(crate) fn wander_knot(&self, time: f64) -> (usize, f64) {
+        let steps = (self.wander.len() - 1) as f64;
+        let position = ((time - self.span.start) / self.wander_step_s()).clamp(0.0, steps);
+        let knot = position.floor().min(steps - 1.0);
+        (knot as usize, position - knot)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn maps_there_and_back_around_a_loss() {
+        let mut clock = Clock::stated(1000.0..11_000.0);
+        clock.shift(1e8);
+        clock.rate = 1e-3;
+        clock.wander[2] = 0.01;
+        clock.insert_cut(Cut::exact(5000.0), 100.0);
+        for time in [900.0, 1000.0, 4999.0, 5001.0, 12_000.0] {
+            assert!((clock.device(clock.common(time)) - time).abs() < 1e-6, "{time}");
+        }
+        assert!((clock.common(5001.0) - clock.common(4999.0) - 102.002).abs() < 1e-4);
+        assert_eq!(clock.device(clock.common(4999.0) + 50.0), 5000.0);
+    }
+}

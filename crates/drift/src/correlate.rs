@@ -1,0 +1,158 @@
+//! Scores one page of a trace against a block of another, at every lag.
+
+use std::array::from_fn;
+use std::sync::{Arc, LazyLock};
+
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex32;
+
+use crate::parabola_peak;
+use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
+
+/// A block is two pages, so a page fits into it at one page's worth of lags.
+pub(crate) const BLOCK_SAMPLES: usize = 2 * PAGE_SAMPLES;
+/// The mean of the match statistic between unrelated signals: nine squares, and half of a doubled one.
+const UNRELATED_MEAN: f32 = 10.0;
+/// Its degrees of freedom in effect; fewer than its terms, since the features are not independent.
+const DEGREES: f64 = 8.0;
+/// Peaks less surprising than this, in nats, are not kept.
+const MIN_SURPRISE: f64 = 5.0;
+/// A peak must be the highest within this many samples.
+const PEAK_REACH: usize = 5;
+const PEAKS_PER_BLOCK: usize = 3;
+
+/// The spectra of the features of a page or a block.
+pub(crate) struct Spectra {
+    pub(crate) features: [Vec<Complex32>; feature::COUNT],
+    /// The running sum of the features' mean square.
+    energy: Vec<f32>,
+}
+
+/// A lag at which a page matches well.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Hit {
+    /// The other device's time at the middle of the page.
+    pub(crate) partner_time: f64,
+    /// The negative log of the chance that unrelated signals match as well at a given lag.
+    pub(crate) surprise: f64,
+}
+
+impl Spectra {
+    /// The spectra of `length` samples from `first` on, padded to a block.
+    pub(crate) fn new(trace: &Trace, first: i64, length: usize) -> Self {
+        let mut energy = vec![0.0; length + 1];
+        let mut scratch = PLANS.forward.make_scratch_vec();
+        let features = from_fn(|feature| {
+            let mut values = [0.0; BLOCK_SAMPLES];
+            trace.read_feature(feature, first, &mut values[..length]);
+            for (sum, value) in energy[1..].iter_mut().zip(&values) {
+                *sum += value * value / feature::COUNT as f32;
+            }
+            let mut spectrum = PLANS.forward.make_output_vec();
+            PLANS
+                .forward
+                .process_with_scratch(&mut values, &mut spectrum, &mut scratch)
+                .expect("the buffers come from the plan");
+            spectrum
+        });
+        (1..energy.len()).for_each(|index| energy[index] += energy[index - 1]);
+        Self { features, energy }
+    }
+
+    pub(crate) fn of_page(trace: &Trace, number: i64) -> Self {
+        Self::new(trace, number * PAGE_SAMPLES as i64, PAGE_SAMPLES)
+    }
+
+    /// The sum of the features' mean square.
+    pub(crate) fn energy(&self) -> f32 {
+        self.energy[self.energy.len() - 1]
+    }
+}
+
+/// The best places for `page` that start in page `block` of `partner`.
+///
+/// The statistic adds the squares of all nine correlations between the spatial axes, which holds in
+/// any orientation, to the signed correlations of magnitude and impacts, which favour the true
+/// instant over the other phases of a step.
+pub(crate) fn hits(page: &Spectra, partner: &Trace, block: i64) -> Vec<Hit> {
+    let other = Spectra::new(partner, block * PAGE_SAMPLES as i64, BLOCK_SAMPLES);
+    let mut statistic = [0.0; PAGE_SAMPLES + 1];
+    let (mut cross, mut lags) = (PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
+    let mut scratch = PLANS.inverse.make_scratch_vec();
+    let mut add = |pairs: &[(usize, usize)], term: fn(f32) -> f32| {
+        cross.fill(Complex32::ZERO);
+        for &(own, theirs) in pairs {
+            for ((sum, a), b) in
+                cross.iter_mut().zip(&page.features[own]).zip(&other.features[theirs])
+            {
+                *sum += a.conj() * b;
+            }
+        }
+        PLANS
+            .inverse
+            .process_with_scratch(&mut cross, &mut lags, &mut scratch)
+            .expect("the end bins of real signals are real");
+        statistic.iter_mut().zip(&lags).for_each(|(sum, &lag)| *sum += term(lag));
+    };
+    for own in feature::VERTICAL..feature::COUNT {
+        (feature::VERTICAL..feature::COUNT).for_each(|theirs| add(&[(own, theirs)], |v| v * v));
+    }
+    let signed = [feature::MAGNITUDE, feature::IMPACT].map(|feature| (feature, feature));
+    add(&signed, |v| v.max(0.0).powi(2));
+
+    // The variance of a correlation is at most the lesser energy, however the movement is spread.
+    for (lag, value) in statistic.iter_mut().enumerate() {
+        let energy = page.energy().min(other.energy[lag + PAGE_SAMPLES] - other.energy[lag]);
+        *value /= energy.max(RATE_HZ as f32) * (BLOCK_SAMPLES * BLOCK_SAMPLES) as f32;
+    }
+    // Two unrelated walks at one cadence match well at many lags, which raises the bar for all.
+    let mean = statistic.iter().sum::<f32>() / statistic.len() as f32;
+    let scale = (mean / UNRELATED_MEAN).max(0.6);
+    let mut hits = peaks(&statistic, scale, block);
+    hits.sort_by(|a, b| b.surprise.total_cmp(&a.surprise));
+    hits.truncate(PEAKS_PER_BLOCK);
+    hits
+}
+
+fn peaks(statistic: &[f32], scale: f32, block: i64) -> Vec<Hit> {
+    let mut hits = Vec::new();
+    for (lag, &value) in statistic.iter().enumerate() {
+        let ratio = value / (scale * UNRELATED_MEAN);
+        let around =
+            &statistic[lag.saturating_sub(PEAK_REACH)..statistic.len().min(lag + PEAK_REACH + 1)];
+        if ratio < 2.0 || around.iter().any(|&other| other > value) {
+            continue;
+        }
+        let surprise = surprise(f64::from(ratio));
+        let is_inside = lag > 0 && lag + 1 < statistic.len();
+        let between = if is_inside {
+            parabola_peak(statistic[lag - 1].into(), value.into(), statistic[lag + 1].into())
+        } else {
+            0.0
+        };
+        if surprise >= MIN_SURPRISE {
+            let partner_time = (block as f64 + 0.5) * PAGE_S + (lag as f64 + between) / RATE_HZ;
+            hits.push(Hit { partner_time, surprise });
+        }
+    }
+    hits
+}
+
+/// The negative log tail of a chi-square at `ratio` times its mean: Chernoff's bound, and the
+/// 1.7 nats by which that falls short in the range that matters.
+fn surprise(ratio: f64) -> f64 {
+    DEGREES / 2.0 * (ratio - 1.0 - ratio.ln()) + 1.7
+}
+
+struct Plans {
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+}
+
+static PLANS: LazyLock<Plans> = LazyLock::new(|| {
+    let mut planner = RealFftPlanner::new();
+    Plans {
+        forward: planner.plan_fft_forward(BLOCK_SAMPLES),
+        inverse: planner.plan_fft_inverse(BLOCK_SAMPLES),
+    }
+});

@@ -1,0 +1,363 @@
+//! Fits many clocks at once to everything that is known about them, and keeps the errors.
+//!
+//! All observations are linear in the clocks' parameters, so this is weighted least squares with
+//! Gaussian priors. Reweighting by Student's t lets a few wrong observations go.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::Clock;
+
+/// The spreads of wander that are tried; the data picks one. A watch crystal moves by 1 to 5 ppm
+/// between a wrist and a bedside table.
+const WANDER_PPM: [f64; 3] = [1.2, 3.0, 8.0];
+/// The time in which the wander forgets its past.
+const WANDER_MEMORY_S: f64 = 7200.0;
+/// The prior on an offset, which only keeps an unobserved one where it is.
+const LOOSE_OFFSET_S: f64 = 100.0;
+const STUDENT_DEGREES: f64 = 4.0;
+const REWEIGHTINGS: usize = 5;
+
+/// A measured sum of common times: `Σ weight × common(moment) + Σ lags = value_s`.
+/// The weights add up to zero.
+#[derive(Debug, Clone)]
+pub struct Observation {
+    /// The terms of the sum.
+    pub moments: Vec<Moment>,
+    /// The indices of the unknown lags, such as that between two body sites, which add to it.
+    pub lags: Vec<usize>,
+    /// What was measured.
+    pub value_s: f64,
+    /// Its standard deviation.
+    pub sigma_s: f64,
+}
+
+/// A weighted time on one clock.
+#[derive(Debug, Clone, Copy)]
+pub struct Moment {
+    /// The index of the clock.
+    pub clock: usize,
+    /// The time on it.
+    pub time: f64,
+    /// Its weight.
+    pub weight: f64,
+}
+
+impl Moment {
+    /// The terms of "the common time of `first` less that of `second`", each a clock and a time.
+    pub fn difference(first: (usize, f64), second: (usize, f64)) -> [Self; 2] {
+        [(first, 1.0), (second, -1.0)].map(|((clock, time), weight)| Self { clock, time, weight })
+    }
+}
+
+impl Observation {
+    /// That `first` comes `value_s` after `second` on the common time.
+    pub fn apart(first: (usize, f64), second: (usize, f64), value_s: f64, sigma_s: f64) -> Self {
+        Self {
+            moments: Moment::difference(first, second).to_vec(),
+            lags: Vec::new(),
+            value_s,
+            sigma_s,
+        }
+    }
+
+    /// That `clock` jumps by `size_s` at the cut that it has at `at`.
+    pub fn jump(clock: usize, at: f64, size_s: f64, sigma_s: f64) -> Self {
+        const BESIDE_S: f64 = 1e-5;
+        Self::apart(
+            (clock, at + BESIDE_S),
+            (clock, at - BESIDE_S),
+            size_s + 2.0 * BESIDE_S,
+            sigma_s,
+        )
+    }
+}
+
+/// Which parameters of a clock may change.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Freedom {
+    /// None.
+    Fixed,
+    /// Only the sizes of its jumps: it defines the common time.
+    Reference,
+    /// Its offsets; it runs at the common rate.
+    Offsets,
+    /// Its offsets, its wander, and its rate, which has this prior.
+    All {
+        /// The expected seconds to add per second.
+        rate: f64,
+        /// The standard deviation about that.
+        rate_sigma: f64,
+    },
+}
+
+impl Freedom {
+    /// Free, with the prior for a crystal of which nothing is known. Most are within 50 ppm, but
+    /// 310 ppm has been reported from a home study (Ye 2024).
+    pub const UNKNOWN_RATE: Self = Self::All { rate: 0.0, rate_sigma: 2e-4 };
+}
+
+/// The errors of fitted clocks.
+#[derive(Debug, Clone)]
+pub struct Fit {
+    layouts: Vec<Layout>,
+    covariance: DMatrix<f64>,
+    /// How many standard deviations each observation is from the fit.
+    pub misfits: Vec<f64>,
+}
+
+impl Fit {
+    /// The standard deviation of a weighted sum of common times on the fitted `clocks`.
+    pub fn sigma_s(&self, clocks: &[Clock], moments: &[Moment]) -> f64 {
+        let terms = gradient(&self.layouts, clocks, moments);
+        let products = terms
+            .iter()
+            .flat_map(|a| terms.iter().map(|b| a.1 * b.1 * self.covariance[(a.0, b.0)]));
+        products.sum::<f64>().max(0.0).sqrt()
+    }
+}
+
+/// Fits `clocks` in place. `lag_sigmas_s` holds the prior spread of each unknown lag, about zero.
+pub fn fit(
+    clocks: &mut [Clock],
+    freedoms: &[Freedom],
+    lag_sigmas_s: &[f64],
+    observations: &[Observation],
+) -> Fit {
+    let mut unknowns = lag_sigmas_s.len();
+    let layouts: Vec<Layout> = clocks
+        .iter()
+        .zip(freedoms)
+        .map(|(clock, freedom)| Layout::new(clock, *freedom, &mut unknowns))
+        .collect();
+    let mut rows: Vec<Row> =
+        observations.iter().map(|o| Row::observed(&layouts, clocks, o)).collect();
+    rows.extend(
+        lag_sigmas_s
+            .iter()
+            .enumerate()
+            .map(|(lag, &sigma)| Row::prior(vec![(lag, 1.0)], 0.0, sigma)),
+    );
+    for ((layout, clock), freedom) in layouts.iter().zip(&*clocks).zip(freedoms) {
+        layout.add_priors(clock, *freedom, &mut rows);
+    }
+
+    let best = WANDER_PPM
+        .iter()
+        .filter_map(|&ppm| solve(&rows, unknowns, ppm * 1e-6))
+        .min_by(|a, b| a.cost.total_cmp(&b.cost));
+    let Some(solved) = best else {
+        // Only numbers that are not finite get here. The clocks stay, with no claim to accuracy.
+        let covariance = DMatrix::identity(unknowns, unknowns) * LOOSE_OFFSET_S.powi(2);
+        return Fit { layouts, covariance, misfits: vec![f64::INFINITY; observations.len()] };
+    };
+    for (layout, clock) in layouts.iter().zip(clocks) {
+        layout.apply(&solved.change, clock);
+    }
+    let misfits =
+        rows[..observations.len()].iter().map(|row| row.misfit(&solved.change, 0.0)).collect();
+    Fit { layouts, covariance: solved.factor.inverse(), misfits }
+}
+
+/// Where one clock's free parameters are among the unknowns.
+#[derive(Debug, Clone)]
+struct Layout {
+    offsets: Vec<Option<usize>>,
+    /// The rate; the wander knots after the first follow it.
+    rate: Option<usize>,
+}
+
+impl Layout {
+    fn new(clock: &Clock, freedom: Freedom, unknowns: &mut usize) -> Self {
+        let mut take = |count: usize| {
+            *unknowns += count;
+            *unknowns - count
+        };
+        let is_free =
+            |segment| freedom != Freedom::Fixed && (freedom != Freedom::Reference || segment > 0);
+        Self {
+            offsets: (0..clock.offsets.len())
+                .map(|segment| is_free(segment).then(|| take(1)))
+                .collect(),
+            rate: matches!(freedom, Freedom::All { .. }).then(|| take(clock.wander.len())),
+        }
+    }
+
+    fn add_priors(&self, clock: &Clock, freedom: Freedom, rows: &mut Vec<Row>) {
+        rows.extend(
+            self.offsets
+                .iter()
+                .flatten()
+                .map(|&at| Row::prior(vec![(at, 1.0)], 0.0, LOOSE_OFFSET_S)),
+        );
+        let (Some(first), Freedom::All { rate, rate_sigma }) = (self.rate, freedom) else { return };
+        let rate_prior = Row::prior(vec![(first, 1.0)], rate - clock.rate, rate_sigma);
+        rows.push(Row { kind: RowKind::Robust, ..rate_prior });
+        // The slope of the wander is a stationary first-order autoregression.
+        let step = clock.wander_step_s();
+        for knot in 1..clock.wander.len() {
+            let memory = if knot == 1 { 0.0 } else { (-step / WANDER_MEMORY_S).exp() };
+            let weights = [1.0 / step, -(1.0 + memory) / step, memory / step];
+            let terms = weights.into_iter().zip((1..=knot).rev());
+            let now: f64 = terms.clone().map(|(weight, knot)| weight * clock.wander[knot]).sum();
+            let terms = terms.map(|(weight, knot)| (first + knot, weight)).collect();
+            rows.push(Row {
+                terms,
+                residual: -now,
+                sigma: (1.0 - memory * memory).sqrt(),
+                kind: RowKind::Wander,
+            });
+        }
+    }
+
+    fn apply(&self, change: &DVector<f64>, clock: &mut Clock) {
+        for (offset, at) in clock.offsets.iter_mut().zip(&self.offsets) {
+            *offset += at.map_or(0.0, |at| change[at]);
+        }
+        if let Some(first) = self.rate {
+            clock.rate += change[first];
+            (1..clock.wander.len()).for_each(|knot| clock.wander[knot] += change[first + knot]);
+        }
+    }
+}
+
+/// How a weighted sum of common times changes with each unknown.
+fn gradient(layouts: &[Layout], clocks: &[Clock], moments: &[Moment]) -> Vec<(usize, f64)> {
+    let mut terms = Vec::new();
+    for moment in moments {
+        let (layout, clock) = (&layouts[moment.clock], &clocks[moment.clock]);
+        terms.extend(layout.offsets[clock.segment(moment.time)].map(|at| (at, moment.weight)));
+        if let Some(first) = layout.rate {
+            terms.push((first, moment.weight * (moment.time - clock.span().start)));
+            let (knot, along) = clock.wander_knot(moment.time);
+            terms.extend((knot > 0).then_some((first + knot, moment.weight * (1.0 - along))));
+            terms.push((first + knot + 1, moment.weight * along));
+        }
+    }
+    terms.sort_by_key(|term| term.0);
+    terms
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()))
+        .collect()
+}
+
+/// One equation for the change in the unknowns: `Σ terms × change = residual ± sigma`.
+struct Row {
+    terms: Vec<(usize, f64)>,
+    residual: f64,
+    sigma: f64,
+    kind: RowKind,
+}
+
+#[derive(PartialEq)]
+enum RowKind {
+    Gaussian,
+    Robust,
+    /// Its sigma is in units of the spread of the wander.
+    Wander,
+}
+
+impl Row {
+    fn prior(terms: Vec<(usize, f64)>, residual: f64, sigma: f64) -> Self {
+        Self { terms, residual, sigma, kind: RowKind::Gaussian }
+    }
+
+    fn observed(layouts: &[Layout], clocks: &[Clock], observation: &Observation) -> Self {
+        let common = |moment: &Moment| clocks[moment.clock].common(moment.time);
+        let origin = observation.moments.first().map_or(0.0, common);
+        let now: f64 = observation.moments.iter().map(|m| m.weight * (common(m) - origin)).sum();
+        let mut terms = gradient(layouts, clocks, &observation.moments);
+        terms.extend(observation.lags.iter().map(|&lag| (lag, 1.0)));
+        Self {
+            terms,
+            residual: observation.value_s - now,
+            sigma: observation.sigma_s,
+            kind: RowKind::Robust,
+        }
+    }
+
+    fn sigma(&self, wander: f64) -> f64 {
+        if self.kind == RowKind::Wander { self.sigma * wander } else { self.sigma }
+    }
+
+    fn misfit(&self, change: &DVector<f64>, wander: f64) -> f64 {
+        let explained: f64 = self.terms.iter().map(|&(at, weight)| weight * change[at]).sum();
+        (self.residual - explained) / self.sigma(wander)
+    }
+}
+
+struct Solved {
+    change: DVector<f64>,
+    factor: nalgebra::Cholesky<f64, nalgebra::Dyn>,
+    /// Twice the negative log of the marginal likelihood, up to a constant.
+    cost: f64,
+}
+
+fn solve(rows: &[Row], unknowns: usize, wander: f64) -> Option<Solved> {
+    let mut solved: Option<Solved> = None;
+    for _ in 0..REWEIGHTINGS {
+        let (mut normal, mut target) =
+            (DMatrix::zeros(unknowns, unknowns), DVector::zeros(unknowns));
+        for row in rows {
+            let misfit = solved
+                .as_ref()
+                .filter(|_| row.kind == RowKind::Robust)
+                .map_or(0.0, |s| row.misfit(&s.change, wander));
+            let trust = ((STUDENT_DEGREES + 1.0) / (STUDENT_DEGREES + misfit * misfit)).min(1.0);
+            let weight = trust / row.sigma(wander).powi(2);
+            for &(i, a) in &row.terms {
+                target[i] += weight * a * row.residual;
+                row.terms.iter().for_each(|&(j, b)| normal[(j, i)] += weight * a * b);
+            }
+        }
+        let factor = normal.cholesky()?;
+        let change = factor.solve(&target);
+        let row_cost = |row: &Row| {
+            let square = row.misfit(&change, wander).powi(2);
+            match row.kind {
+                RowKind::Gaussian => square,
+                RowKind::Robust => (STUDENT_DEGREES + 1.0) * (square / STUDENT_DEGREES).ln_1p(),
+                RowKind::Wander => square + 2.0 * wander.ln(),
+            }
+        };
+        let cost = rows.iter().map(row_cost).sum::<f64>() + factor.ln_determinant();
+        solved = Some(Solved { change, factor, cost });
+    }
+    solved.filter(|solved| solved.cost.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Cut;
+
+    const FREEDOMS: [Freedom; 2] = [Freedom::Fixed, Freedom::UNKNOWN_RATE];
+
+    fn truth(time: f64) -> f64 {
+        time + 3.0 + 4e-4 * time + if time > 5000.0 { 20.0 } else { 0.0 }
+    }
+
+    #[test]
+    fn recovers_rate_and_jump_despite_a_wrong_observation() {
+        let mut clocks = [Clock::stated(0.0..10_000.0), Clock::stated(0.0..10_000.0)];
+        clocks[1].insert_cut(Cut::exact(5000.0), 19.0);
+        let mut observations: Vec<_> = (0..40)
+            .map(|index| 110.0 + 250.0 * f64::from(index))
+            .map(|time| Observation::apart((1, time), (0, truth(time)), 0.0, 0.005))
+            .collect();
+        observations[30].value_s = 0.5;
+        let fitted = fit(&mut clocks, &FREEDOMS, &[], &observations);
+        assert!((clocks[1].mean_rate() - 4e-4).abs() < 1e-6);
+        assert!((clocks[1].cut_size_s(0) - 20.0).abs() < 0.002);
+        assert!(fitted.misfits[30] > 50.0);
+    }
+
+    #[test]
+    fn the_error_grows_away_from_a_lone_observation() {
+        let mut clocks = [Clock::stated(0.0..10_000.0), Clock::stated(0.0..10_000.0)];
+        let fitted =
+            fit(&mut clocks, &FREEDOMS, &[], &[Observation::apart((1, 0.0), (0, 3.0), 0.0, 0.002)]);
+        let sigma = |time| fitted.sigma_s(&clocks, &Moment::difference((1, time), (0, time)));
+        assert!((sigma(0.0) - 0.002).abs() < 1e-5);
+        assert!((sigma(10_000.0) - 2.0).abs() < 0.01);
+    }
+}

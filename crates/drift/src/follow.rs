@@ -1,0 +1,359 @@
+//! Searches for the path along which a recording agrees with those already placed.
+//!
+//! Trying every window at every lag would cost seconds per day. So a few windows are tried widely,
+//! all windows are tried close to the path that those suggest, and only the stretches which that
+//! path leaves unexplained are tried widely again.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::correlate::{Hit, Spectra, hits};
+use crate::trace::{PAGE_S, page_middle};
+use crate::{Anchor, Clock, Match, Partner, Path, Trace};
+
+/// A longer run of movement counts as several bouts.
+const BOUT_PAGES: usize = 16;
+/// Clocks set by hand are commonly a minute or two off.
+const SETTING_ERROR_S: f64 = 180.0;
+/// How far from the path every window is tried.
+const CLOSE_S: f64 = 3.0;
+/// The windows tried widely per round in each unexplained stretch.
+const SEEDS: usize = 6;
+/// A hit from a wide search that gains this much has its neighbours tried at the same lag.
+const PROMISING_GAIN: f64 = 3.0;
+/// Weaker hits than this are legion, and only count within `BESIDE_S` of the path so far.
+const NOTABLE_GAIN: f64 = 2.5;
+const BESIDE_S: f64 = 1.0;
+const NEIGHBOURS: usize = 4;
+/// The search ends after this many rounds that bring nothing. The last of them reaches further.
+const IDLE_ROUNDS: usize = 3;
+const MAX_ROUNDS: usize = 60;
+/// A path with this many matched bouts beyond its jumps has shown its rate.
+const SETTLED_BOUTS: usize = 8;
+
+/// How far a clock may be off.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// The largest error in rate, in seconds per second.
+    pub max_rate: f64,
+    /// The longest loss.
+    pub max_loss_s: f64,
+}
+
+/// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
+/// with the jumps already known, and `expected_s` is roughly what must be added to it.
+pub fn follow(
+    own: &[&Trace],
+    base: &Clock,
+    expected_s: f64,
+    anchors: &[Anchor],
+    partners: &[Partner],
+    limits: Limits,
+) -> Option<Path> {
+    let anchored = |a: &Anchor| Match {
+        time: a.time,
+        sensor: 0,
+        partner: a.partner,
+        partner_time: a.partner_time,
+        surprise: 0.0,
+        gain: a.gain,
+        bout: None,
+    };
+    let mut search = Search {
+        own,
+        base,
+        partners,
+        limits,
+        windows: windows(own),
+        tried: BTreeSet::new(),
+        matches: anchors.iter().map(anchored).collect(),
+        path: None,
+    };
+    search.extend_path();
+    let mut idle = 0;
+    for _ in 0..MAX_ROUNDS {
+        let score = search.score();
+        let losses = if idle + 1 == IDLE_ROUNDS { 3.0 } else { 1.0 };
+        if !search.try_widely(expected_s, SETTING_ERROR_S + losses * limits.max_loss_s)
+            && idle + 1 == IDLE_ROUNDS
+        {
+            break;
+        }
+        search.extend_path();
+        idle = if search.score() > score + PROMISING_GAIN { 0 } else { idle + 1 };
+        if idle == IDLE_ROUNDS {
+            break;
+        }
+    }
+    let shared_bouts = search.shared_bouts();
+    search.path.map(|path| Path { shared_bouts, ..path })
+}
+
+/// A page in which at least one sensor of the recording moves.
+#[derive(Debug, Clone, Copy)]
+struct Window {
+    page: i64,
+    bout: usize,
+    vigour: f32,
+    /// How far it has been tried either side of where it was expected.
+    tried_s: f64,
+}
+
+fn windows(own: &[&Trace]) -> Vec<Window> {
+    let mut vigours = BTreeMap::new();
+    for page in own.iter().flat_map(|trace| trace.lively_pages()) {
+        *vigours.entry(page.number).or_insert(0.0) += page.vigour();
+    }
+    let pages: Vec<(i64, f32)> = vigours.into_iter().collect();
+    let bouts = pages.chunk_by(|a, b| a.0 + 1 == b.0).flat_map(|run| run.chunks(BOUT_PAGES));
+    let window = |bout, &(page, vigour)| Window { page, bout, vigour, tried_s: 0.0 };
+    bouts
+        .enumerate()
+        .flat_map(|(bout, pages)| pages.iter().map(move |page| window(bout, page)))
+        .collect()
+}
+
+struct Search<'a> {
+    own: &'a [&'a Trace],
+    base: &'a Clock,
+    partners: &'a [Partner<'a>],
+    limits: Limits,
+    windows: Vec<Window>,
+    /// Each (window, partner, partner's page) that has been correlated.
+    tried: BTreeSet<(usize, usize, i64)>,
+    matches: Vec<Match>,
+    path: Option<Path>,
+}
+
+impl Search<'_> {
+    fn score(&self) -> f64 {
+        self.path.as_ref().map_or(0.0, |path| path.score)
+    }
+
+    /// Chains the matches, and tries every window along the result, until that changes nothing.
+    fn extend_path(&mut self) {
+        for _ in 0..4 {
+            let before = self.score();
+            let settled = self
+                .path
+                .as_ref()
+                .filter(|path| path.matched_bouts >= SETTLED_BOUTS + path.jumps());
+            let known_rate = settled.map(|path| path.clock.mean_rate());
+            let is_beside_path = |m: &Match| {
+                let common = self.partners[m.partner].clock.common(m.partner_time);
+                let places = self.path.iter().flat_map(|path| places_on(&path.clock, m.time));
+                places.into_iter().any(|place| (place - common).abs() < BESIDE_S)
+            };
+            let mut matches: Vec<Match> = self
+                .matches
+                .iter()
+                .filter(|m| m.gain >= NOTABLE_GAIN || is_beside_path(m))
+                .copied()
+                .collect();
+            self.path =
+                Path::through(&mut matches, self.base, self.partners, known_rate, self.limits);
+            let Some(path) = &self.path else { return };
+            let places = self.windows.iter().enumerate().flat_map(|(index, window)| {
+                let commons = places_on(&path.clock, page_middle(window.page));
+                commons.into_iter().map(move |common| (index, common - CLOSE_S..common + CLOSE_S))
+            });
+            // Weak hits beside a path that has just been found have not been counted yet.
+            if self.correlate(places.collect()).is_empty() && self.score() < before + PROMISING_GAIN
+            {
+                return;
+            }
+        }
+    }
+
+    /// Tries a few windows of each unexplained stretch widely. Returns whether there were any.
+    fn try_widely(&mut self, expected_s: f64, reach_s: f64) -> bool {
+        let trusted = self.path.as_ref().filter(|path| path.matched_bouts >= 2);
+        let range = |window: &Window| {
+            let time = page_middle(window.page);
+            let Some(path) = trusted else {
+                let common = self.base.common(time) + expected_s;
+                return common - reach_s..common + reach_s;
+            };
+            let commons = places_on(&path.clock, time);
+            let (least, most) = (
+                commons[0].min(commons[commons.len() - 1]),
+                commons[0].max(commons[commons.len() - 1]),
+            );
+            least - reach_s..most + reach_s
+        };
+        let matched: BTreeSet<usize> = trusted
+            .iter()
+            .flat_map(|path| path.firm.iter().flatten())
+            .filter(|m| m.gain > PROMISING_GAIN)
+            .filter_map(|m| m.bout)
+            .collect();
+        let mut places = Vec::new();
+        for stretch in unexplained(trusted) {
+            let is_open = |&index: &usize| {
+                let window = &self.windows[index];
+                stretch.contains(&page_middle(window.page))
+                    && window.tried_s < reach_s
+                    && !matched.contains(&window.bout)
+                    && self
+                        .partners
+                        .iter()
+                        .any(|partner| blocks(partner, range(window)).next().is_some())
+            };
+            let open: Vec<usize> = (0..self.windows.len()).filter(is_open).collect();
+            let seeds = if trusted.is_some() { SEEDS } else { 2 * SEEDS };
+            for group in open.chunks(open.len().div_ceil(seeds).max(1)) {
+                // A bout that has been tried in vain is probably one in which only this site moved.
+                let merit = |&&index: &&usize| {
+                    let near = &self.windows[index.saturating_sub(BOUT_PAGES)
+                        ..self.windows.len().min(index + BOUT_PAGES)];
+                    let tries = near
+                        .iter()
+                        .filter(|w| w.bout == self.windows[index].bout && w.tried_s > 0.0)
+                        .count();
+                    (std::cmp::Reverse(tries), (self.windows[index].vigour * 100.0) as i64)
+                };
+                places.extend(
+                    group
+                        .iter()
+                        .max_by_key(merit)
+                        .map(|&index| (index, range(&self.windows[index]))),
+                );
+            }
+        }
+        if places.is_empty() {
+            return false;
+        }
+        places.iter().for_each(|(index, _)| self.windows[*index].tried_s = reach_s);
+        let found = self.correlate(places);
+        self.try_neighbours(&found);
+        true
+    }
+
+    /// One window cannot pay for a jump, so the best hits get the chance to gather a bout.
+    fn try_neighbours(&mut self, found: &[(usize, Match)]) {
+        let mut places = Vec::new();
+        for of_window in found.chunk_by(|a, b| a.0 == b.0) {
+            let mut promising: Vec<_> =
+                of_window.iter().filter(|(_, m)| m.gain >= PROMISING_GAIN).collect();
+            promising.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain));
+            for (index, m) in promising.into_iter().take(3) {
+                let lag = self.partners[m.partner].clock.common(m.partner_time)
+                    - self.base.common(m.time);
+                for near in
+                    index.saturating_sub(NEIGHBOURS)..self.windows.len().min(index + NEIGHBOURS + 1)
+                {
+                    let common = self.base.common(page_middle(self.windows[near].page)) + lag;
+                    places.push((near, common - 1.0..common + 1.0));
+                }
+            }
+        }
+        self.correlate(places);
+    }
+
+    /// Tries each window with its middle at the given common times. Returns the new matches.
+    fn correlate(&mut self, places: Vec<(usize, Range<f64>)>) -> Vec<(usize, Match)> {
+        let mut jobs: BTreeMap<usize, Vec<(usize, i64)>> = BTreeMap::new();
+        for (window, commons) in places {
+            for (index, partner) in self.partners.iter().enumerate() {
+                for block in blocks(partner, commons.clone()) {
+                    if self.tried.insert((window, index, block)) {
+                        jobs.entry(window).or_default().push((index, block));
+                    }
+                }
+            }
+        }
+        let jobs: Vec<_> = jobs.into_iter().collect();
+        let found: Vec<(usize, Match)> = jobs
+            .par_iter()
+            .flat_map_iter(|(window, blocks)| self.matches_of(*window, blocks))
+            .collect();
+        self.matches.extend(found.iter().map(|(_, m)| *m));
+        found
+    }
+
+    fn matches_of(&self, index: usize, blocks: &[(usize, i64)]) -> Vec<(usize, Match)> {
+        let window = self.windows[index];
+        let time = page_middle(window.page);
+        let mut found = Vec::new();
+        for (sensor, trace) in
+            self.own.iter().enumerate().filter(|(_, trace)| trace.is_lively_at(time))
+        {
+            let spectra = Spectra::of_page(trace, window.page);
+            for &(partner, block) in blocks {
+                let Partner { trace, clock } = self.partners[partner];
+                for hit in hits(&spectra, trace, block) {
+                    if !clock.is_in_doubt(hit.partner_time, 0.0) {
+                        let Hit { partner_time, surprise } = hit;
+                        let (gain, bout) = (gain(surprise), Some(window.bout));
+                        found.push((
+                            index,
+                            Match { time, sensor, partner, partner_time, surprise, gain, bout },
+                        ));
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    fn shared_bouts(&self) -> usize {
+        let Some(path) = &self.path else { return 0 };
+        let is_shared = |window: &&Window| {
+            let common = path.clock.common(page_middle(window.page));
+            self.partners
+                .iter()
+                .any(|partner| partner.trace.is_lively_at(partner.clock.device(common)))
+        };
+        self.windows
+            .chunk_by(|a, b| a.bout == b.bout)
+            .filter(|bout| bout.iter().filter(is_shared).count() >= 2)
+            .count()
+    }
+}
+
+/// The log odds that a hit adds to a path, against that window having no hit on it.
+///
+/// One window in five is taken to show the coupling. Its tail probability `p` is then taken to
+/// have the density `0.4 p^-0.6`, which stays fair if chance has heavier tails than the theory.
+fn gain(surprise: f64) -> f64 {
+    const LAGS_ON_A_PATH: f64 = 3.0;
+    const MOST: f64 = 10.0;
+    let likelihood_ratio = 0.4 * (0.6 * (surprise.min(100.0) - LAGS_ON_A_PATH.ln())).exp();
+    (0.25 * likelihood_ratio).ln_1p().min(MOST)
+}
+
+/// The common times that `time` may have: one, or more where a cut may be on either side.
+fn places_on(clock: &Clock, time: f64) -> Vec<f64> {
+    let cuts = clock.cuts();
+    let first = cuts.iter().position(|cut| time < cut.within.end).unwrap_or(cuts.len());
+    let last = cuts.iter().rposition(|cut| cut.within.start <= time).map_or(0, |cut| cut + 1);
+    (first.min(last)..=first.max(last)).map(|segment| clock.common_in(segment, time)).collect()
+}
+
+/// The stretches before, between and after the runs of firm matches. The outermost bouts of a run
+/// are inside them, since one coincidence must not hide all that lies before it.
+fn unexplained(path: Option<&Path>) -> Vec<Range<f64>> {
+    let (mut stretches, mut from) = (Vec::new(), f64::NEG_INFINITY);
+    for run in path.iter().flat_map(|path| &path.firm) {
+        let bouts: Vec<&[Match]> =
+            run.chunk_by(|a, b| b.time - a.time < BOUT_PAGES as f64 * PAGE_S / 4.0).collect();
+        let (first, last) = (1.min(bouts.len() - 1), bouts.len().saturating_sub(2));
+        stretches.push(from..bouts[first.min(last)][0].time);
+        from = bouts[last][0].time;
+    }
+    stretches.push(from..f64::INFINITY);
+    stretches
+}
+
+/// The partner's pages in which a window can start, if its middle is in `commons` and it is to
+/// meet movement.
+fn blocks(partner: &Partner, commons: Range<f64>) -> impl Iterator<Item = i64> {
+    let start_page = |common| (partner.clock.device(common) / PAGE_S - 0.5).floor() as i64;
+    let (first, last) = (start_page(commons.start), start_page(commons.end));
+    let lively = partner.trace.pages_in(first..last + 2).iter().filter(|page| page.is_lively());
+    lively
+        .flat_map(|page| [page.number - 1, page.number])
+        .filter(move |block| (first..=last).contains(block))
+}

@@ -1,0 +1,218 @@
+//! Finds where, between the matches on either side, a clock jumps.
+//!
+//! Each second speaks for the lag before the cut or the lag after it in two ways: by whether the
+//! partners move when this sensor does, and by whether their waveform predicts its own. In a rest
+//! neither can tell, but the cut may show as a sudden step in the direction of gravity.
+
+use std::ops::Range;
+
+use crate::signature::{CENTRE, CROSSED, Signature, cubic_taps};
+use crate::trace::{PAGE_S, SAMPLES_PER_SECOND, Trace};
+use crate::{Clock, Partner, dot};
+
+/// The probability that is left outside the reported stretch, at each end.
+const TAIL: f64 = 0.01;
+/// Moving and resting last several seconds, so each second counts for this much of a new fact.
+const ACTIVITY_WEIGHT: f64 = 0.2;
+/// The pages on each side of the cut from which the waveform's predictor is learnt.
+const TEACHING_PAGES: usize = 6;
+/// The predictor reaches this many samples either way.
+const PREDICTOR_REACH: usize = 8;
+/// The gait may have changed since the predictor was learnt, so it is trusted this far.
+const PREDICTOR_TRUST: f32 = 0.5;
+/// The still seconds on each side over which a step is measured.
+const STEP_SECONDS: i64 = 12;
+/// The most, in nats, that a step can say: a nudge to the sensor makes one too.
+const MAX_STEP_EVIDENCE: f64 = 14.0;
+
+/// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 98%
+/// probability; `None` if the cut is exact.
+pub fn locate_cut(
+    own: &[&Trace],
+    clock: &Clock,
+    index: usize,
+    partners: &[Partner],
+) -> Option<(f64, Range<f64>)> {
+    let search = clock.cuts()[index].search.clone()?;
+    let first = search.start.max(clock.segment_span(index).start).ceil() as i64;
+    let last = (search.end.min(clock.segment_span(index + 1).end).floor() as i64).max(first);
+    // How much better each second fits the lag before the cut than the lag after it.
+    let mut leanings = vec![0.0; (last - first) as usize];
+    let pairs = own.iter().flat_map(|trace| partners.iter().map(move |partner| (*trace, *partner)));
+    let mut speakers = 0;
+    for (trace, partner) in pairs {
+        let Some(agreement) = Agreement::learn(trace, clock, partner) else { continue };
+        speakers += 1;
+        for (segment, sign) in [(index, 1.0), (index + 1, -1.0)] {
+            let side = Side { trace, clock, segment, partner };
+            let predictor = side.predictor(&search, sign > 0.0);
+            for (second, leaning) in (first..).zip(&mut leanings) {
+                *leaning += sign * side.evidence(second, &agreement, predictor.as_ref());
+            }
+        }
+    }
+    // The partners are on one body, so each further one says much the same again.
+    let share = 1.0 / f64::from(speakers.max(1)).sqrt();
+    let mut so_far = 0.0;
+    let log_odds: Vec<f64> = (first..=last)
+        .map(|second| {
+            let here = so_far
+                + own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
+            so_far += share * leanings.get((second - first) as usize).unwrap_or(&0.0);
+            here
+        })
+        .collect();
+
+    let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
+    let mut total = 0.0;
+    let cumulative: Vec<f64> = log_odds
+        .iter()
+        .map(|odds| {
+            total += (odds - best).exp();
+            total
+        })
+        .collect();
+    let quantile =
+        |share: f64| (first + cumulative.partition_point(|&sum| sum < share * total) as i64) as f64;
+    Some((quantile(0.5), quantile(TAIL) - 1.0..quantile(1.0 - TAIL) + 1.0))
+}
+
+/// The log of how much likelier each state of a sensor is, given a partner's: `[partner][own]`.
+struct Agreement([[f64; 2]; 2]);
+
+impl Agreement {
+    /// `None` if the two were never on together.
+    fn learn(trace: &Trace, clock: &Clock, partner: Partner) -> Option<Self> {
+        const PRIOR: f64 = 5.0;
+        let mut counts = [[PRIOR; 2]; 2];
+        for (time, second) in trace.seconds().step_by(3) {
+            let time = time as f64 + 0.5;
+            let theirs =
+                partner.trace.second(partner.clock.device(clock.common(time)).floor() as i64);
+            if let Some(theirs) = theirs.filter(|_| !clock.is_in_doubt(time, 0.0)) {
+                counts[usize::from(theirs.is_moving())][usize::from(second.is_moving())] += 1.0;
+            }
+        }
+        let total: f64 = counts.as_flattened().iter().sum();
+        let ratio = |theirs: usize, own: usize| {
+            (counts[theirs][own] * total
+                / ((counts[theirs][0] + counts[theirs][1]) * (counts[0][own] + counts[1][own])))
+                .ln()
+        };
+        (total > 4.0 * PRIOR)
+            .then(|| Self([0, 1].map(|theirs| [0, 1].map(|own| ratio(theirs, own)))))
+    }
+}
+
+/// One sensor against one partner, on the assumption that a second is in `segment`.
+struct Side<'a> {
+    trace: &'a Trace,
+    clock: &'a Clock,
+    segment: usize,
+    partner: Partner<'a>,
+}
+
+impl Side<'_> {
+    /// The partner's time, unless the partner itself may be off there.
+    fn partner_time(&self, time: f64) -> Option<f64> {
+        let time = self.partner.clock.device(self.clock.common_in(self.segment, time));
+        (!self.partner.clock.is_in_doubt(time, 0.5)).then_some(time)
+    }
+
+    /// Both sides are white, so their correlations are the weights that predict one from the other.
+    fn predictor(&self, search: &Range<f64>, is_before: bool) -> Option<Signature> {
+        let span = self.clock.segment_span(self.segment);
+        let sure = if is_before {
+            span.start..search.start + PAGE_S
+        } else {
+            search.end - PAGE_S..span.end
+        };
+        let shared = self
+            .trace
+            .lively_pages()
+            .filter(|page| sure.contains(&page.middle()))
+            .filter_map(|page| {
+                let partner_time = self.partner_time(page.middle())?;
+                self.partner.trace.is_lively_at(partner_time).then_some((page.number, partner_time))
+            });
+        let shared: Vec<(i64, f64)> = shared.collect();
+        let nearest = if is_before {
+            shared.rchunks(TEACHING_PAGES).next()
+        } else {
+            shared.chunks(TEACHING_PAGES).next()
+        };
+        nearest.map(|pages| Signature::measure(self.trace, self.partner.trace, pages))
+    }
+
+    /// The log likelihood ratio of `second` being here, against being unrelated to the partner.
+    fn evidence(&self, second: i64, agreement: &Agreement, predictor: Option<&Signature>) -> f64 {
+        let Some(start) = self.partner_time(second as f64) else { return 0.0 };
+        let (Some(own), Some(theirs)) =
+            (self.trace.second(second), self.partner.trace.second(start.round() as i64))
+        else {
+            return 0.0;
+        };
+        let activity = ACTIVITY_WEIGHT
+            * agreement.0[usize::from(theirs.is_moving())][usize::from(own.is_moving())];
+        let predictor = predictor.filter(|_| own.is_moving() && theirs.is_moving());
+        activity
+            + predictor.map_or(0.0, |predictor| self.waveform_evidence(second, start, predictor))
+    }
+
+    fn waveform_evidence(&self, second: i64, partner_start: f64, predictor: &Signature) -> f64 {
+        const WIDE: usize = SAMPLES_PER_SECOND + 2 * PREDICTOR_REACH;
+        let taps = cubic_taps(partner_start * SAMPLES_PER_SECOND as f64 - PREDICTOR_REACH as f64);
+        let mut predicted = [[0.0; SAMPLES_PER_SECOND]; CROSSED.end - CROSSED.start];
+        for (theirs, feature) in CROSSED.enumerate() {
+            let mut stored = [0.0; WIDE + 3];
+            self.partner.trace.read_feature(feature, taps[0].0, &mut stored);
+            let values: [f32; WIDE] =
+                std::array::from_fn(|at| dot(&stored[at..], &taps.map(|tap| tap.1)));
+            for (own, predicted) in predicted.iter_mut().enumerate() {
+                for lag in 0..=2 * PREDICTOR_REACH {
+                    let weight = predictor.crossed[CENTRE + 2 * lag - 2 * PREDICTOR_REACH]
+                        [own * CROSSED.len() + theirs];
+                    predicted
+                        .iter_mut()
+                        .zip(&values[lag..])
+                        .for_each(|(sum, value)| *sum += PREDICTOR_TRUST * weight * value);
+                }
+            }
+        }
+        let fit = |(feature, predicted): (usize, &[f32; SAMPLES_PER_SECOND])| {
+            let mut seen = [0.0; SAMPLES_PER_SECOND];
+            self.trace.read_feature(feature, second * SAMPLES_PER_SECOND as i64, &mut seen);
+            dot(&seen, predicted) - dot(predicted, predicted) / 2.0
+        };
+        f64::from(PREDICTOR_TRUST * CROSSED.zip(&predicted).map(fit).sum::<f32>())
+    }
+}
+
+/// The log odds that a resting sensor's mean steps at `second`, beyond what a slow tilt explains.
+fn step_evidence(trace: &Trace, second: i64) -> f64 {
+    let around: Option<Vec<[f32; 3]>> = (second - STEP_SECONDS..second + STEP_SECONDS)
+        .map(|time| trace.second(time).filter(|s| !s.is_moving()).map(|s| s.mean))
+        .collect();
+    let Some(around) = around else { return 0.0 };
+    let count = around.len() as f64;
+    let ramp = |index: usize| index as f64 - (count - 1.0) / 2.0;
+    let sum = |term: &dyn Fn(usize) -> f64| (0..around.len()).map(term).sum::<f64>();
+    let ramp_energy = sum(&|i| ramp(i).powi(2));
+    let overlap = sum(&|i| ramp(i).abs()) / ramp_energy;
+    let step = |index: usize| ramp(index).signum() - overlap * ramp(index);
+    let (mut explained, mut left) = (0.0, 0.0);
+    for values in
+        [0, 1, 2].map(|axis| around.iter().map(|mean| f64::from(mean[axis])).collect::<Vec<_>>())
+    {
+        let mean = sum(&|i| values[i]) / count;
+        let value = |i: usize| values[i] - mean;
+        let by_step = sum(&|i| value(i) * step(i)).powi(2) / sum(&|i| step(i).powi(2));
+        explained += by_step;
+        left += sum(&|i| value(i).powi(2))
+            - sum(&|i| value(i) * ramp(i)).powi(2) / ramp_energy
+            - by_step;
+    }
+    // A step of unknown size costs about 6 nats, and half of all cuts leave none.
+    let chi_square = explained / (left / (3.0 * (count - 3.0))).max(1e-7);
+    (0.5 + 0.5 * (chi_square / 2.0 - 6.0).min(MAX_STEP_EVIDENCE).exp()).ln()
+}

@@ -1,0 +1,179 @@
+//! A chain of matches, turned into a clock.
+
+use std::collections::BTreeMap;
+
+use crate::chain::{Candidate, best_chain};
+use crate::trace::PAGE_S;
+use crate::{Clock, Cut, Freedom, Limits, Observation, Trace, fit, steps};
+
+/// The most, in nats, that one bout can say for a path. Its windows share one gait, and so one
+/// chance of looking like some other walk, or of matching best a step off.
+const BOUT_GAIN: f64 = 30.0;
+/// A match is firm if those within `FIRM_REACH_S` of it gain this much; chance seldom does.
+const FIRM_GAIN: f64 = 8.0;
+const FIRM_REACH_S: f64 = 40.0;
+/// The standard deviation of a firm match about the clock, for the first rough fit.
+const MATCH_SIGMA_S: f64 = 0.06;
+
+/// A sensor that is already on the common time.
+#[derive(Debug, Clone, Copy)]
+pub struct Partner<'a> {
+    /// Its movement.
+    pub trace: &'a Trace,
+    /// Its clock.
+    pub clock: &'a Clock,
+}
+
+/// A match that was found by other means, such as a shared rotation.
+#[derive(Debug, Clone, Copy)]
+pub struct Anchor {
+    /// Its time on the clock being solved.
+    pub time: f64,
+    /// The index of the partner.
+    pub partner: usize,
+    /// The same instant on the partner's clock.
+    pub partner_time: f64,
+    /// The log of the odds that it is no coincidence.
+    pub gain: f64,
+}
+
+/// One moment at which a sensor and a partner agree.
+#[derive(Debug, Clone, Copy)]
+pub struct Match {
+    /// Its time on the clock being solved.
+    pub time: f64,
+    /// The index of the sensor on that clock.
+    pub sensor: usize,
+    /// The index of the partner.
+    pub partner: usize,
+    /// The same instant on the partner's clock, give or take the lag between body sites.
+    pub partner_time: f64,
+    /// The negative log of the chance that unrelated signals match as well.
+    pub(crate) surprise: f64,
+    /// The log of the odds that it adds to the path.
+    pub gain: f64,
+    /// The index of its bout of movement, or `None` for an anchor.
+    pub bout: Option<usize>,
+}
+
+/// The way through time and lag along which a recording agrees with its partners.
+#[derive(Debug, Clone)]
+pub struct Path {
+    /// The clock, good to some tens of milliseconds. Its new cuts are not yet narrowed down.
+    pub clock: Clock,
+    /// The matches along it, in order.
+    pub matches: Vec<Match>,
+    /// The log of its odds against no match at all.
+    pub score: f64,
+    /// The firm matches, in runs between jumps.
+    pub(crate) firm: Vec<Vec<Match>>,
+    /// The number of bouts of movement that match firmly.
+    pub matched_bouts: usize,
+    /// The number of bouts during which, on this path, a partner moves too.
+    pub shared_bouts: usize,
+}
+
+impl Path {
+    /// The best path through `matches`, which it sorts. `base` holds the jumps already known.
+    pub(crate) fn through(
+        matches: &mut [Match],
+        base: &Clock,
+        partners: &[Partner],
+        known_rate: Option<f64>,
+        limits: Limits,
+    ) -> Option<Self> {
+        let slot = |m: &Match| (m.bout.is_none(), m.sensor, m.partner);
+        matches.sort_by(|a, b| a.time.total_cmp(&b.time).then(slot(a).cmp(&slot(b))));
+        let slots: Vec<&[Match]> =
+            matches.chunk_by(|a, b| a.time == b.time && slot(a) == slot(b)).collect();
+        let slots = steps::resolve(&slots);
+        let matches = slots.concat();
+        let mut bout_gains = BTreeMap::new();
+        for rivals in &slots {
+            *bout_gains.entry(rivals[0].bout).or_insert(0.0) +=
+                rivals.iter().map(|m| m.gain).fold(0.0, f64::max);
+        }
+        let common = |m: &Match| partners[m.partner].clock.common(m.partner_time);
+        let candidate = |slot: usize, m: &Match| Candidate {
+            time: base.common(m.time),
+            lag: common(m) - base.common(m.time),
+            slot,
+            gain: m.gain,
+            weight: m.bout.map_or(1.0, |_| (BOUT_GAIN / bout_gains[&m.bout]).min(1.0)),
+        };
+        let candidates: Vec<Candidate> = slots
+            .iter()
+            .enumerate()
+            .flat_map(|(slot, rivals)| rivals.iter().map(move |m| candidate(slot, m)))
+            .collect();
+        let chain = best_chain(&candidates, known_rate, limits.max_rate, 3.0 * limits.max_loss_s);
+
+        let (mut clock, mut firm, mut kept) = (base.clone(), Vec::<Vec<Match>>::new(), Vec::new());
+        clock.rate = chain.rate;
+        let mut observations = Vec::new();
+        let mut firm_gains = BTreeMap::new();
+        for segment in &chain.segments {
+            let along: Vec<Match> = segment.iter().map(|&index| matches[index]).collect();
+            let firm_matches = firm_among(&along);
+            let (Some(first), Some(last)) = (firm_matches.first(), firm_matches.last()) else {
+                continue;
+            };
+            let middle = firm_matches[firm_matches.len() / 2];
+            let size_s = common(&middle) - clock.common(middle.time);
+            match firm.last().and_then(|run| run.last()) {
+                Some(before) => {
+                    let search = before.time - 1.5 * PAGE_S..first.time + 1.5 * PAGE_S;
+                    clock.insert_cut(Cut::somewhere_in(search), size_s);
+                }
+                None => clock.shift(size_s),
+            }
+            kept.extend(along.iter().filter(|m| (first.time..=last.time).contains(&m.time)));
+            for m in &firm_matches {
+                observations.push(Observation::apart(
+                    (1, m.time),
+                    (0, common(m)),
+                    0.0,
+                    MATCH_SIGMA_S,
+                ));
+                firm_gains.extend(
+                    m.bout.map(|bout| (bout, firm_gains.get(&bout).unwrap_or(&0.0) + m.gain)),
+                );
+            }
+            firm.push(firm_matches);
+        }
+        if firm.is_empty() {
+            return None;
+        }
+        observations
+            .retain(|o| clock.cuts().iter().all(|cut| (cut.at - o.moments[0].time).abs() > 1.0));
+        for (index, cut) in base.cuts().iter().enumerate() {
+            observations.push(Observation::jump(1, cut.at, base.cut_size_s(index), 1e-3));
+        }
+        let mut clocks = [Clock::stated(0.0..1.0), clock];
+        fit(&mut clocks, &[Freedom::Fixed, Freedom::UNKNOWN_RATE], &[], &observations);
+        let [_, clock] = clocks;
+        let matched_bouts = firm_gains.values().filter(|&&gain| gain >= 1.5 * FIRM_GAIN).count();
+        Some(Self {
+            clock,
+            matches: kept,
+            score: chain.score,
+            firm,
+            matched_bouts,
+            shared_bouts: 0,
+        })
+    }
+
+    /// The number of jumps that it adds to those already known.
+    pub fn jumps(&self) -> usize {
+        self.firm.len() - 1
+    }
+}
+
+fn firm_among(matches: &[Match]) -> Vec<Match> {
+    let is_firm = |m: &&Match| {
+        let from = matches.partition_point(|other| other.time < m.time - FIRM_REACH_S);
+        let near = matches[from..].iter().take_while(|other| other.time <= m.time + FIRM_REACH_S);
+        m.bout.is_none() || near.map(|other| other.gain).sum::<f64>() >= FIRM_GAIN
+    };
+    matches.iter().filter(is_firm).copied().collect()
+}

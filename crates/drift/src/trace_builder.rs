@@ -1,0 +1,139 @@
+//! From blocks of samples at any rate to a trace, without holding more than three pages of them.
+
+use instep_model::{Samples, Timing};
+
+use crate::features::{self, FINE_PAGE_SAMPLES, FinePage};
+use crate::repeats::RepeatFinder;
+use crate::trace::{PAGE_S, Trace};
+
+/// Nanoseconds between the samples of a [`FinePage`].
+const FINE_STEP_NS: i64 = 1_000_000_000 / features::FINE_SAMPLES_PER_SECOND as i64;
+/// Longer gaps than this are not bridged.
+const MAX_GAP_NS: i64 = 500_000_000;
+/// A lone sample this far from both neighbours, in m/s², would swamp a rotation's match.
+const SPIKE: f32 = 40.0;
+/// No worn sensor reaches this, in m/s².
+const IMPOSSIBLE: f32 = 2000.0;
+
+/// Makes a [`Trace`] from blocks of three-channel acceleration in m/s².
+#[derive(Debug)]
+pub struct TraceBuilder {
+    trace: Trace,
+    repeats: Option<RepeatFinder>,
+    /// The latest sample, which waits for the next to show whether it is a spike.
+    held: Option<Sample>,
+    /// The sample up to which the fine grid is filled.
+    last: Option<Sample>,
+    /// The page being filled comes last, after at most two finished ones.
+    recent: Vec<FinePage>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Sample {
+    nanos: i64,
+    value: [f32; 3],
+}
+
+impl TraceBuilder {
+    /// A builder for a stream with this timing.
+    pub fn new(timing: Timing) -> Self {
+        let counted_period_s = match timing {
+            Timing::Counted { rate_hz } if rate_hz > 0.0 => Some(1.0 / rate_hz),
+            _ => None,
+        };
+        Self {
+            trace: Trace { counted_period_s, ..Trace::default() },
+            repeats: counted_period_s.map(RepeatFinder::new),
+            held: None,
+            last: None,
+            recent: Vec::new(),
+        }
+    }
+
+    /// Takes the next block. Times may repeat or jitter backwards, and values may be NaN.
+    /// A block that does not have three channels is passed over.
+    pub fn push(&mut self, samples: &Samples) {
+        if samples.channels() != 3 {
+            return;
+        }
+        for (time, &value) in samples.times().iter().zip(samples.values().as_chunks::<3>().0) {
+            if let Some(repeats) = &mut self.repeats {
+                repeats.push(*time, value);
+            }
+            let is_later = self.held.is_none_or(|held| time.nanos() > held.nanos);
+            if is_later && value.iter().all(|v| v.abs() < IMPOSSIBLE) {
+                let next = Sample { nanos: time.nanos(), value };
+                if let Some(held) = self.held.replace(next) {
+                    self.fill_up_to(self.without_spike(held, next));
+                }
+            }
+        }
+    }
+
+    /// The trace of all that was pushed.
+    pub fn finish(mut self) -> Trace {
+        if let Some(held) = self.held {
+            self.fill_up_to(held);
+        }
+        for index in self.recent.len().saturating_sub(2)..self.recent.len() {
+            self.summarise(index);
+        }
+        let repeats = self.repeats.map(RepeatFinder::finish).unwrap_or_default();
+        self.trace.pages.retain(|page| {
+            let (start, end) = (page.middle() - PAGE_S / 2.0, page.middle() + PAGE_S / 2.0);
+            !repeats.iter().any(|repeat| start < repeat.at + repeat.length_s && repeat.at < end)
+        });
+        Trace { repeats, ..self.trace }
+    }
+
+    fn without_spike(&self, mut sample: Sample, next: Sample) -> Sample {
+        let Some(last) = self.last else { return sample };
+        for axis in 0..3 {
+            let between = (last.value[axis] + next.value[axis]) / 2.0;
+            let height = (sample.value[axis] - between).abs();
+            if height > SPIKE && (last.value[axis] - next.value[axis]).abs() < height / 4.0 {
+                sample.value[axis] = between;
+            }
+        }
+        sample
+    }
+
+    /// Interpolates the fine grid between the last sample and this one.
+    fn fill_up_to(&mut self, sample: Sample) {
+        let Some(last) = self.last.replace(sample) else { return };
+        let step = sample.nanos.saturating_sub(last.nanos);
+        if step > MAX_GAP_NS {
+            return;
+        }
+        for tick in last.nanos.div_euclid(FINE_STEP_NS) + 1..=sample.nanos.div_euclid(FINE_STEP_NS)
+        {
+            let along = (tick * FINE_STEP_NS - last.nanos) as f32 / step as f32;
+            let page = self.page(tick.div_euclid(FINE_PAGE_SAMPLES as i64));
+            let index = tick.rem_euclid(FINE_PAGE_SAMPLES as i64) as usize;
+            for axis in 0..3 {
+                let (from, to) = (last.value[axis], sample.value[axis]);
+                page.axes[axis][index] = from + (to - from) * along;
+            }
+        }
+    }
+
+    fn page(&mut self, number: i64) -> &mut FinePage {
+        if self.recent.last().is_none_or(|page| page.number != number) {
+            // The last page is now complete, so the one before it has both its neighbours.
+            if let Some(index) = self.recent.len().checked_sub(2) {
+                self.summarise(index);
+                self.recent.drain(..index);
+            }
+            self.recent.push(FinePage::missing(number));
+        }
+        let last = self.recent.len() - 1;
+        &mut self.recent[last]
+    }
+
+    fn summarise(&mut self, index: usize) {
+        let page = &self.recent[index];
+        let beside = |number| self.recent.iter().find(|other| other.number == number);
+        let summary = features::summarise(beside(page.number - 1), page, beside(page.number + 1));
+        self.trace.pages.push(summary);
+    }
+}
