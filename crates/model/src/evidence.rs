@@ -17,6 +17,8 @@ pub struct Evidence {
 /// One movement that two devices made together, as one rigid body.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct RotationEvidence {
+    /// The device of this recording that made it.
+    pub device: String,
     /// The other device.
     pub partner: String,
     /// When it happened, on this recording's clock.

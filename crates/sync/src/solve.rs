@@ -1,25 +1,67 @@
 //! From tracks to clock maps.
 
-use instep_model::{Alignment, Basis, ClockKind, ClockMap};
+use instep_model::Alignment;
+use rayon::prelude::*;
 
-use crate::{Settings, Track};
+use crate::bounds::Bounds;
+use crate::day::Member;
+use crate::describe::Findings;
+use crate::growth::{Placement, grow};
+use crate::refine::refine;
+use crate::subject::Subject;
+use crate::{Settings, Track, date};
 
-/// The solved clocks of one patient.
+/// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Solution {
-    /// One alignment per track, in the same order. Their findings name no source.
+    /// One alignment per track, in the same order. Their findings name no source, and their bounds
+    /// are against the clock that their group was placed on; [`Self::day`] has a day's own.
     pub alignments: Vec<Alignment>,
+    pub(crate) members: Vec<Member>,
+    pub(crate) bounds: Bounds,
+    pub(crate) chosen_reference: Option<String>,
 }
 
-/// Puts every track on the common time: phones as the reference, the others at their stated time.
-pub fn solve(tracks: &[Track], _settings: &Settings) -> Solution {
-    let align = |track: &Track| {
-        let (bound, basis, reason) = match track.clock {
-            ClockKind::Phone => (Some(0.0), Basis::Reference, "Its clock is the common time."),
-            ClockKind::FreeRunning => (None, Basis::Stated, "It stands at its stated time."),
-        };
-        Alignment::new(ClockMap::shifted(track.span, 0.0, bound), basis, reason)
+/// Puts every track on the common time, as far as the evidence allows.
+///
+/// The result depends on the tracks' order only through ties, and not on the number of threads.
+pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
+    let subjects: Vec<Subject> = tracks.par_iter().map(Subject::new).collect();
+    let placements = grow(&subjects, settings);
+    let groups = groups(&placements);
+    let mut refined = refine(&subjects, &placements, &groups, settings);
+    let moves = date::vote(&subjects, &placements, &groups, &mut refined.clocks);
+    let bounds = Bounds::new(&placements, &refined, settings);
+    let findings = Findings {
+        subjects: &subjects,
+        placements: &placements,
+        groups: &groups,
+        refined: &refined,
+        moves: &moves,
+        bounds: &bounds,
+        settings,
     };
-    Solution { alignments: tracks.iter().map(align).collect() }
+    let (alignments, members) = (0..tracks.len())
+        .into_par_iter()
+        .map(|index| (findings.alignment(index), findings.member(index)))
+        .unzip();
+    Solution { alignments, members, bounds, chosen_reference: settings.reference.clone() }
+}
+
+/// For each subject, the least index among those that it is tied to, directly or not.
+fn groups(placements: &[Placement]) -> Vec<usize> {
+    let edges = placements.iter().enumerate().flat_map(|(index, placement)| {
+        placement.parents().into_iter().map(move |parent| (index, parent))
+    });
+    components(placements.len(), edges)
+}
+
+/// For each of `count` nodes, the least node that `edges` connect it with.
+pub(crate) fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
+    let mut labels: Vec<usize> = (0..count).collect();
+    for (a, b) in edges {
+        let (keep, replace) = (labels[a].min(labels[b]), labels[a].max(labels[b]));
+        labels.iter_mut().filter(|label| **label == replace).for_each(|label| *label = keep);
+    }
+    labels
 }

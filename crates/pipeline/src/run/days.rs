@@ -9,7 +9,7 @@ use instep_restructure::{Calendar, Day, DayStream, Spool, TimedRecording, plan_d
 use instep_store::Header;
 
 use super::read::Recording;
-use super::solve::{Clocks, PartId};
+use super::solve::{Clocks, DayClocks, PartId};
 
 /// The days on which `recordings` have samples, in order.
 pub(super) fn cut(
@@ -27,13 +27,28 @@ pub(super) fn cut(
     plan_days(&timed, calendar, shortest_day_s)
 }
 
+/// The clocks of the parts that have samples in order on `day`.
+pub(super) fn clocks_of(recordings: &[Recording], clocks: &Clocks, day: &Day) -> DayClocks {
+    let parts: BTreeSet<PartId> = ordered_streams(recordings, day).map(PartId::from).collect();
+    clocks.of_day(parts.into_iter().collect(), day.span)
+}
+
+fn ordered_streams<'a>(
+    recordings: &'a [Recording],
+    day: &'a Day,
+) -> impl Iterator<Item = &'a DayStream> {
+    day.streams
+        .iter()
+        .filter(|stream| !recordings[stream.recording].spool.parts()[stream.part].is_jumbled())
+}
+
 /// One day, with all that it is made from.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct PatientDay<'a> {
     pub(super) patient: &'a str,
     pub(super) zone: Tz,
     pub(super) recordings: &'a [Recording],
-    pub(super) clocks: &'a Clocks,
+    pub(super) clocks: &'a DayClocks,
     pub(super) day: &'a Day,
 }
 
@@ -49,17 +64,14 @@ impl<'a> PatientDay<'a> {
 
     /// The streams whose samples are in order of time, which alone can be synchronised.
     pub(super) fn ordered_streams(&self) -> impl Iterator<Item = &'a DayStream> {
-        self.day
-            .streams
-            .iter()
-            .filter(|stream| !self.spool(stream).parts()[stream.part].is_jumbled())
+        ordered_streams(self.recordings, self.day)
     }
 
-    /// The parts that hold those streams, in order.
-    pub(super) fn parts(&self) -> Vec<PartId> {
-        let mut parts: Vec<PartId> = self.ordered_streams().map(PartId::from).collect();
-        parts.dedup();
-        parts
+    /// The devices that have samples in `part` on this day.
+    pub(super) fn devices(&self, part: PartId) -> Vec<String> {
+        let streams = self.ordered_streams().filter(|&stream| PartId::from(stream) == part);
+        let devices: BTreeSet<&String> = streams.map(|stream| &self.info(stream).device).collect();
+        devices.into_iter().cloned().collect()
     }
 
     /// The recordings with a sample or an event on this day, in order.
@@ -83,7 +95,7 @@ impl<'a> PatientDay<'a> {
     }
 
     pub(super) fn alignment(&self, stream: &DayStream) -> &'a Alignment {
-        self.clocks.alignment(stream.into())
+        &self.clocks.alignments[&stream.into()]
     }
 
     /// The memory that the samples of `stream` take. It also measures the work of writing them.

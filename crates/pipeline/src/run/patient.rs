@@ -67,10 +67,13 @@ fn steps(
     })?;
     outcome.dates_found = days.iter().map(|day| day.date).collect();
 
-    let (zone, recordings, clocks) = (patient.zone, &recordings[..], &clocks);
+    let (zone, recordings) = (patient.zone, &recordings[..]);
     let selected = days.iter().filter(|day| context.selects(day.date));
+    let selected: Vec<_> =
+        selected.map(|day| (day, days::clocks_of(recordings, &clocks, day))).collect();
     let days: Vec<_> = selected
-        .map(|day| PatientDay { patient: &patient.id, zone, recordings, clocks, day })
+        .iter()
+        .map(|(day, clocks)| PatientDay { patient: &patient.id, zone, recordings, clocks, day })
         .collect();
     timed("wrote the days", || write_days(context, &days, &mut outcome.summary));
     Ok(())

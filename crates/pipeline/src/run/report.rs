@@ -19,9 +19,8 @@ pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Writte
     let pipeline = PipelineFacts::new(plan.name(), plan.rate_hz().into(), plan.resolved_toml());
     let (date, span) = (day.day.date, day.day.data_span);
     let mut report = DayReport::new(day.patient, date, day.zone, span, written.timing, pipeline);
-    for part in day.parts() {
-        let (info, alignment) = (&day.recordings[part.recording].info, day.clocks.alignment(part));
-        let devices = day.clocks.devices(part);
+    for (&part, alignment) in &day.clocks.alignments {
+        let (info, devices) = (&day.recordings[part.recording].info, day.devices(part));
         report.recordings.push(RecordingFacts::new(info, part.part, devices, alignment.clone()));
     }
     report.streams = written.streams;

@@ -1,10 +1,11 @@
 //! Hands a patient's recordings to the clock solver, and keeps its answer by recording and part.
 
+use std::collections::BTreeMap;
 use std::io;
 
 use instep_model::{Alignment, CommonTime, DayTiming, Span, names};
 use instep_restructure::Spool;
-use instep_sync::{Sensor, Settings, Solution, Trace, TraceBuilder, Track};
+use instep_sync::{Sensor, Settings, Solution, SolvedDay, Trace, TraceBuilder, Track};
 use rayon::prelude::*;
 
 use super::read::Recording;
@@ -21,8 +22,15 @@ pub(super) struct PartId {
 pub(super) struct Clocks {
     /// The part that each track was made from, in order.
     parts: Vec<PartId>,
-    tracks: Vec<Track>,
     solution: Solution,
+}
+
+/// The clocks of one day, with their bounds against that day's reference.
+#[derive(Debug)]
+pub(super) struct DayClocks {
+    pub(super) timing: DayTiming,
+    /// One for each part whose samples are in order of time.
+    pub(super) alignments: BTreeMap<PartId, Alignment>,
 }
 
 /// Solves the clocks of all `recordings` together.
@@ -41,7 +49,7 @@ pub(super) fn solve(recordings: &[Recording], settings: &Settings) -> io::Result
     };
     let tracks: Vec<Track> = parts.par_iter().enumerate().map(track).collect::<io::Result<_>>()?;
     let solution = instep_sync::solve(&tracks, settings);
-    Ok(Clocks { parts, tracks, solution })
+    Ok(Clocks { parts, solution })
 }
 
 impl Clocks {
@@ -50,19 +58,11 @@ impl Clocks {
         &self.solution.alignments[self.track_of(part)]
     }
 
-    /// The devices that have samples in `part`.
-    pub(super) fn devices(&self, part: PartId) -> Vec<String> {
-        self.tracks[self.track_of(part)]
-            .sensors
-            .iter()
-            .map(|sensor| sensor.device.clone())
-            .collect()
-    }
-
-    /// The verdict on a day in which `parts` have samples.
-    pub(super) fn judge(&self, parts: &[PartId], day: Span<CommonTime>) -> DayTiming {
+    /// The clocks of a day in which `parts`, which are sorted, have samples.
+    pub(super) fn of_day(&self, parts: Vec<PartId>, day: Span<CommonTime>) -> DayClocks {
         let present: Vec<usize> = parts.iter().map(|&part| self.track_of(part)).collect();
-        instep_sync::judge_day(&self.tracks, &self.solution, &present, day)
+        let SolvedDay { timing, alignments, .. } = self.solution.day(&present, day);
+        DayClocks { timing, alignments: parts.into_iter().zip(alignments).collect() }
     }
 
     /// A jumbled part has no track. It is filed under days by the clock of the part before it.

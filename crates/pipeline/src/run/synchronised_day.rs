@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use instep_model::{Basis, DayTiming, Finding, Span, StreamInfo, Timing};
+use instep_model::{DayTiming, Finding, Span, StreamInfo, Timing};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
 use instep_store::{DayWriter, TimeAxis};
@@ -55,7 +55,7 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     };
     let path = context.results.day(day.patient, day.day.date, DayPath::Synchronised);
     let writer = DayWriter::create(&path, &day.header(), axis)?;
-    let timing = day.clocks.judge(&day.parts(), day.day.span);
+    let timing = day.clocks.timing.clone();
 
     let (mut streams, mut findings) = (Vec::new(), Vec::new());
     let groups = groups(day, &mut findings);
@@ -175,7 +175,7 @@ fn write_clocks(
         let mut alignments = Vec::new();
         for part in parts {
             let (alignment, recording) =
-                (day.clocks.alignment(part), &day.recordings[part.recording]);
+                (&day.clocks.alignments[&part], &day.recordings[part.recording]);
             writer.add_clock(
                 &device,
                 &recording.info.id,
@@ -185,11 +185,9 @@ fn write_clocks(
             );
             alignments.push(alignment);
         }
-        // A second phone that could not be placed shares the reference's name, but not its clock.
-        let has_stray = alignments.len() > 1 && alignments.iter().any(|a| a.basis == Basis::Stated);
         alignments.sort_by_key(|alignment| alignment.basis);
         let maps: Vec<_> = alignments.iter().map(|alignment| &alignment.map).collect();
-        let bounds = signal::sync_uncertainty(grid, &maps, device == reference && !has_stray);
+        let bounds = signal::sync_uncertainty(grid, &maps, device == reference);
         writer.write_sync_uncertainty(&device, &bounds)?;
     }
     Ok(())

@@ -1,0 +1,182 @@
+//! How wrong each fitted clock may be, and the clock maps that carry that.
+
+use std::ops::Range;
+
+use instep_drift::{Clock, Fit, Moment, Observation};
+use instep_model::{ClockMap, CommonTime, DeviceTime, Knot, Span};
+
+use crate::Settings;
+use crate::growth::Placement;
+use crate::refine::Refined;
+
+/// Standard deviations in a 95% bound. It is more than 1.96 because the pairs of sensors share
+/// their errors, which the fit takes to be independent.
+const COVERAGE: f64 = 2.6;
+/// The standard deviation of the rate of a clock whose rate was not fitted.
+const UNFITTED_RATE_SIGMA: f64 = 2e-4;
+/// The time between the knots that carry the bound, at most, and their number per segment.
+const KNOT_STEP_S: f64 = 300.0;
+const MAX_KNOTS: f64 = 4096.0;
+/// The bound changes over this long at the edge of a doubtful stretch.
+const EDGE_S: f64 = 0.01;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Bounds {
+    pub(crate) clocks: Vec<Clock>,
+    fit: Fit,
+    /// For each clock, the stretches in which it may be off by a jump, and by how much.
+    doubts: Vec<Vec<(Range<f64>, f64)>>,
+    /// For each clock whose rate was left as stated, the time at which it was set.
+    set_at: Vec<Option<f64>>,
+}
+
+/// What a bound is against.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Against<'a> {
+    /// Its own clock, so that it is zero.
+    Itself,
+    /// Nothing, so that it is infinite.
+    Nothing,
+    /// The common time as fitted.
+    Common,
+    /// Whichever of these clocks is nearest in time.
+    Nearest(&'a [usize]),
+}
+
+impl Bounds {
+    pub(crate) fn new(placements: &[Placement], refined: &Refined, settings: &Settings) -> Self {
+        let set_at = |placement: &Placement| {
+            let tie = placement.link.as_ref()?.ties.first()?;
+            (settings.drift.is_none() && placement.shares_with.is_none()).then_some(tie.time)
+        };
+        Self {
+            clocks: refined.clocks.clone(),
+            fit: refined.fit.clone(),
+            doubts: (0..placements.len())
+                .map(|index| doubts(&refined.clocks[index], matched_span(placements, index)))
+                .collect(),
+            set_at: placements.iter().map(set_at).collect(),
+        }
+    }
+
+    /// The 95% bound on the error of clock `index` at its `time`.
+    pub(crate) fn at(&self, index: usize, time: f64, against: Against) -> Option<f64> {
+        let mut moments = vec![Moment { clock: index, time, weight: 1.0 }];
+        match against {
+            Against::Itself => return Some(0.0),
+            Against::Nothing => return None,
+            Against::Common => {}
+            Against::Nearest(references) => {
+                let common = self.clocks[index].common(time);
+                let distance = |&&other: &&usize| {
+                    let span = self.clocks[other].common_span();
+                    (span.start - common).max(common - span.end).max(0.0) as i64
+                };
+                let &clock = references.iter().min_by_key(distance)?;
+                moments.push(Moment {
+                    clock,
+                    time: self.clocks[clock].device(common),
+                    weight: -1.0,
+                });
+            }
+        }
+        let beyond_the_fit = |moment: &Moment| {
+            let doubts =
+                self.doubts[moment.clock].iter().filter(|(span, _)| span.contains(&moment.time));
+            let unfitted = self.set_at[moment.clock]
+                .map_or(0.0, |set_at| 1.96 * UNFITTED_RATE_SIGMA * (moment.time - set_at).abs());
+            doubts.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
+        };
+        Some(
+            COVERAGE * self.fit.sigma_s(&self.clocks, &moments)
+                + moments.iter().map(beyond_the_fit).sum::<f64>(),
+        )
+    }
+
+    /// The 95% bound on the error in the size of a cut.
+    pub(crate) fn of_jump(&self, index: usize, at: f64) -> f64 {
+        COVERAGE * self.fit.sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
+    }
+
+    /// Clock `index` as a map over `span`, which is its track's to the nanosecond.
+    pub(crate) fn map(&self, index: usize, span: Span<DeviceTime>, against: Against) -> ClockMap {
+        let clock = &self.clocks[index];
+        let start = clock.span().start;
+        let mut edges: Vec<f64> =
+            self.doubts[index].iter().flat_map(|(span, _)| [span.start, span.end]).collect();
+        if let Against::Nearest(references) = against {
+            for &other in references {
+                let theirs = self.doubts[other].iter().flat_map(|(span, _)| [span.start, span.end]);
+                edges.extend(theirs.map(|time| clock.device(self.clocks[other].common(time))));
+            }
+        }
+        let bends = edges
+            .iter()
+            .flat_map(|edge| [edge - EDGE_S, edge + EDGE_S])
+            .chain(clock.knots())
+            .chain(self.set_at[index]);
+        let bends: Vec<f64> = bends.collect();
+        let piece = |segment: usize| {
+            let inside = clock.segment_span(segment);
+            let length = inside.end - inside.start;
+            let is_constant = matches!(against, Against::Itself | Against::Nothing);
+            let steps =
+                if is_constant { 1.0 } else { (length / KNOT_STEP_S).ceil().clamp(1.0, MAX_KNOTS) };
+            let mut times: Vec<f64> = (1..steps as usize)
+                .map(|step| inside.start + length * step as f64 / steps)
+                .collect();
+            times.extend(
+                bends
+                    .iter()
+                    .filter(|&&time| inside.start + EDGE_S < time && time < inside.end - EDGE_S),
+            );
+            times.extend([inside.start, inside.end]);
+            times.sort_by(f64::total_cmp);
+            times.dedup_by(|later, earlier| *later - *earlier < EDGE_S / 100.0);
+            let knot = |time: f64| {
+                let device = span.start.plus_seconds(time - start);
+                Knot {
+                    device,
+                    common: CommonTime::from_nanos(device.nanos())
+                        .plus_seconds(clock.common_in(segment, time) - time),
+                    uncertainty_s: self.at(index, time.min(inside.end - EDGE_S / 100.0), against),
+                }
+            };
+            (times.len() > 1).then(|| times.into_iter().map(knot).collect())
+        };
+        // Only times at the very ends of the calendar, where they saturate, can fail to rise.
+        ClockMap::new((0..=clock.cuts().len()).filter_map(piece).collect())
+            .unwrap_or_else(|_| ClockMap::shifted(span, 0.0, None))
+    }
+}
+
+/// From the first to the last time at which any other recording agrees with `index`.
+fn matched_span(placements: &[Placement], index: usize) -> Range<f64> {
+    let mut span = f64::INFINITY..f64::NEG_INFINITY;
+    for (owner, placement) in placements.iter().enumerate() {
+        for tie in placement.link.iter().flat_map(|link| &link.ties) {
+            if let Some(time) = (owner == index)
+                .then_some(tie.time)
+                .or((tie.partner == index).then_some(tie.partner_time))
+            {
+                span = span.start.min(time)..span.end.max(time);
+            }
+        }
+    }
+    span
+}
+
+/// Samples near a cut may be on its wrong side. And a device that has lost data will do so again:
+/// beyond its last match, from where the chance of that passes 5%, it may be off by as much.
+fn doubts(clock: &Clock, matched: Range<f64>) -> Vec<(Range<f64>, f64)> {
+    let found = clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_some());
+    let mut doubts: Vec<_> =
+        found.map(|(index, cut)| (cut.within.clone(), clock.cut_size_s(index).abs())).collect();
+    if let Some(largest_s) = doubts.iter().map(|doubt| doubt.1).reduce(f64::max) {
+        let safe_s = 0.05 * (matched.end - matched.start) / doubts.len() as f64;
+        doubts.push((clock.span().start - 1.0..matched.start - safe_s, largest_s));
+        doubts.push((matched.end + safe_s..clock.span().end + 1.0, largest_s));
+    }
+    doubts.retain(|(span, _)| span.start < span.end);
+    doubts
+}

@@ -1,0 +1,98 @@
+//! Lets the devices of each group vote on its date and hour.
+
+use std::collections::BTreeMap;
+
+use instep_drift::Clock;
+
+use crate::growth::Placement;
+use crate::link::NEAR_S;
+use crate::subject::{Subject, overlap_s};
+
+/// Every time zone is a whole number of these from every other, so a clock that is wrong by zone or
+/// by date is put right by such steps, and keeps its minutes and seconds.
+const QUARTER_HOUR_S: f64 = 900.0;
+/// A clock is taken to stay wrong in the same way for this long.
+const STAYS_WRONG_S: f64 = 14.0 * 86_400.0;
+/// A recording with this many seconds of movement had its chance to be matched.
+const ENOUGH_MOVEMENT_S: usize = 600;
+
+/// Moves each group whose root is outvoted, and returns the seconds by which each subject moved.
+pub(crate) fn vote(
+    subjects: &[Subject],
+    placements: &[Placement],
+    groups: &[usize],
+    clocks: &mut [Clock],
+) -> Vec<f64> {
+    let mut moves = vec![0.0; subjects.len()];
+    for group in (0..subjects.len()).filter(|&index| groups[index] == index) {
+        let members: Vec<usize> =
+            (0..subjects.len()).filter(|&index| groups[index] == group).collect();
+        let mut by_device: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
+        // A device on another's clock has no opinion of its own.
+        for &index in members.iter().filter(|&&index| placements[index].shares_with.is_none()) {
+            by_device.entry(subjects[index].device()).or_default().push(-offset_s(&clocks[index]));
+        }
+        let opinions: Vec<f64> = by_device.into_values().map(median).collect();
+        let party = |opinion: f64| -> Vec<f64> {
+            opinions.iter().copied().filter(|other| (other - opinion).abs() < NEAR_S).collect()
+        };
+        let majority = opinions
+            .iter()
+            .map(|&opinion| party(opinion))
+            .find(|party| 2 * party.len() > opinions.len());
+        let shift_s = majority.map(median).filter(|shift_s| shift_s.abs() >= NEAR_S).unwrap_or(0.0);
+        members
+            .iter()
+            .for_each(|&index| moves[index] = (shift_s / QUARTER_HOUR_S).round() * QUARTER_HOUR_S);
+    }
+    clocks.iter_mut().zip(&moves).for_each(|(clock, &shift_s)| clock.shift(shift_s));
+    follow_siblings(subjects, groups, clocks, &mut moves);
+    moves
+}
+
+/// A recording that has too little movement to be placed goes where its device's others went.
+fn follow_siblings(
+    subjects: &[Subject],
+    groups: &[usize],
+    clocks: &mut [Clock],
+    moves: &mut [f64],
+) {
+    let is_alone =
+        |index: usize| groups.iter().filter(|&&group| group == groups[index]).count() == 1;
+    for index in (0..subjects.len()).filter(|&index| is_alone(index)) {
+        let subject = &subjects[index];
+        let moving = subject
+            .bodies
+            .iter()
+            .flat_map(|body| body.trace.seconds())
+            .filter(|(_, second)| second.is_moving());
+        if offset_s(&clocks[index]) != 0.0
+            || (!subject.is_phone() && moving.count() >= ENOUGH_MOVEMENT_S)
+        {
+            continue;
+        }
+        let closeness =
+            |other: &usize| overlap_s(&subject.base.span(), &subjects[*other].base.span());
+        let siblings = (0..subjects.len())
+            .filter(|&other| subject.is_same_device(&subjects[other]) && !is_alone(other));
+        let nearest = siblings
+            .filter(|other| closeness(other) > -STAYS_WRONG_S)
+            .max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
+        if let Some(shift_s) =
+            nearest.map(|other| offset_s(&clocks[other])).filter(|shift_s| shift_s.abs() >= NEAR_S)
+        {
+            clocks[index].shift(shift_s);
+            moves[index] = shift_s;
+        }
+    }
+}
+
+/// The seconds added to a clock's first time.
+pub(crate) fn offset_s(clock: &Clock) -> f64 {
+    clock.common(clock.span().start) - clock.span().start
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2]
+}

@@ -1,0 +1,237 @@
+//! From a patient's solved clocks to one day's reference, bounds and verdicts.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use instep_model::{
+    Alignment, Basis, CommonTime, DateBasis, DayTiming, DeviceTime, DeviceTiming, Severity, Span,
+    Verdict,
+};
+
+use crate::Solution;
+use crate::bounds::Against;
+use crate::describe::words;
+use crate::link::NEAR_S;
+
+/// A device is synchronised if its bound is within one sample at 32 Hz for this share of the time
+/// that it moves. Where nothing moves, a wider bound spoils nothing that the motion shows.
+const ONE_SAMPLE_S: f64 = 1.0 / 32.0;
+const SYNCHRONISED_SHARE: f64 = 0.9;
+
+/// One day's timing.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct SolvedDay {
+    /// The reference, the verdicts, and what needs review.
+    pub timing: DayTiming,
+    /// The alignment of each track that is present, in the order given. They map as those of the
+    /// [`Solution`] do, but their bounds are against this day's reference.
+    pub alignments: Vec<Alignment>,
+}
+
+/// What a day's verdict needs to know of one track.
+#[derive(Debug, Clone)]
+pub(crate) struct Member {
+    pub(crate) devices: Vec<String>,
+    pub(crate) span: Span<DeviceTime>,
+    pub(crate) is_phone: bool,
+    pub(crate) is_root: bool,
+    /// It is not declared to share another's clock.
+    pub(crate) has_own_clock: bool,
+    pub(crate) group: usize,
+    pub(crate) was_outvoted: bool,
+    /// An even sample of the device's times at which it moves.
+    pub(crate) moving_times: Vec<f64>,
+    /// The reason to give if it is not tied to a day's reference.
+    pub(crate) if_unmatched: String,
+}
+
+impl Solution {
+    /// The timing of `day`. `present` holds the index of each track with samples in it.
+    ///
+    /// # Panics
+    /// If an index is not that of a track.
+    pub fn day(&self, present: &[usize], day: Span<CommonTime>) -> SolvedDay {
+        let reference = self.reference(present);
+        let references: Vec<usize> = present
+            .iter()
+            .copied()
+            .filter(|&index| self.members[index].devices.contains(&reference))
+            .collect();
+        let alignments: Vec<Alignment> =
+            present.iter().map(|&index| self.against(index, &references)).collect();
+
+        let mut by_device: BTreeMap<&String, Vec<(&Member, &Alignment)>> = BTreeMap::new();
+        for (&index, alignment) in present.iter().zip(&alignments) {
+            let member = &self.members[index];
+            member
+                .devices
+                .iter()
+                .for_each(|device| by_device.entry(device).or_default().push((member, alignment)));
+        }
+        let devices: Vec<DeviceTiming> =
+            by_device.iter().map(|(device, tracks)| judge(device, tracks, day)).collect();
+        let date_basis = self.date_basis(present, &references);
+
+        let mut review = Vec::new();
+        for (timing, tracks) in devices.iter().zip(by_device.values()) {
+            let stray = tracks.iter().find(|(_, alignment)| alignment.basis == Basis::Stated);
+            review.extend(match (timing.verdict, stray) {
+                (Verdict::NotSynchronised, _) => {
+                    Some(format!("{} is not synchronised. {}", timing.device, timing.reason))
+                }
+                (_, Some((_, stray))) => Some(format!(
+                    "One recording of {} is not synchronised. {}",
+                    timing.device, stray.reason
+                )),
+                (Verdict::Uncertain, None) => {
+                    Some(format!("{} is uncertain. {}", timing.device, timing.reason))
+                }
+                (Verdict::Synchronised, None) => None,
+            });
+        }
+        let warnings = alignments
+            .iter()
+            .flat_map(|alignment| &alignment.findings)
+            .filter(|finding| finding.severity >= Severity::Warning);
+        review.extend(warnings.map(|finding| finding.message.clone()).collect::<BTreeSet<_>>());
+        if date_basis == DateBasis::Disputed {
+            review.push(format!(
+                "No other device bears out the date of {reference}, which was kept."
+            ));
+        }
+        SolvedDay { timing: DayTiming { reference, date_basis, devices, review }, alignments }
+    }
+
+    /// The chosen device, else the phone, else the one that most others are tied to.
+    fn reference(&self, present: &[usize]) -> String {
+        let standing = |&(index, device): &(usize, &String)| {
+            let member = &self.members[index];
+            let tied = present
+                .iter()
+                .map(|&other| &self.members[other])
+                .filter(|other| other.group == member.group);
+            let followers =
+                tied.flat_map(|other| other.devices.first()).collect::<BTreeSet<_>>().len();
+            (
+                self.chosen_reference.as_ref() == Some(device),
+                member.is_phone,
+                followers,
+                member.is_root,
+                member.span.seconds() as i64,
+                std::cmp::Reverse(device.clone()),
+            )
+        };
+        let devices = present.iter().flat_map(|&index| {
+            self.members[index].devices.iter().map(move |device| (index, device))
+        });
+        devices.max_by_key(standing).map(|(_, device)| device.clone()).unwrap_or_default()
+    }
+
+    /// The alignment of `index`, with its bound against the reference's tracks.
+    fn against(&self, index: usize, references: &[usize]) -> Alignment {
+        let (member, mut alignment) = (&self.members[index], self.alignments[index].clone());
+        let tied: Vec<usize> = references
+            .iter()
+            .copied()
+            .filter(|&other| self.members[other].group == member.group)
+            .collect();
+        let against = if references.contains(&index) {
+            (alignment.basis, alignment.reason) =
+                (Basis::Reference, "It is the reference.".to_owned());
+            Against::Itself
+        } else if tied.is_empty() {
+            (alignment.basis, alignment.reason) = (Basis::Stated, member.if_unmatched.clone());
+            Against::Nothing
+        } else {
+            if alignment.basis == Basis::Reference {
+                let theirs = &self.alignments[tied[0]];
+                (alignment.basis, alignment.reason) =
+                    (theirs.basis, "The reference was placed against it.".to_owned());
+            }
+            Against::Nearest(&tied)
+        };
+        alignment.map = self.bounds.map(index, member.span, against);
+        alignment
+    }
+
+    fn date_basis(&self, present: &[usize], references: &[usize]) -> DateBasis {
+        let groups: BTreeSet<usize> =
+            references.iter().map(|&index| self.members[index].group).collect();
+        let tied = present.iter().filter(|&&index| {
+            groups.contains(&self.members[index].group) && self.members[index].has_own_clock
+        });
+        let (mut agreeing, mut dissenting) = (BTreeSet::new(), 0);
+        for &index in tied {
+            if self.alignments[index].offset_s.abs() < NEAR_S {
+                agreeing.insert(self.members[index].devices.first());
+            } else {
+                dissenting += 1;
+            }
+        }
+        let is_moved = |&index: &usize| {
+            self.members[index].was_outvoted || self.alignments[index].offset_s.abs() >= NEAR_S
+        };
+        match (references.iter().any(is_moved), agreeing.len(), dissenting) {
+            (true, 1.., _) => DateBasis::Outvoted,
+            (_, 2.., _) => DateBasis::Confirmed,
+            (false, _, 1..) => DateBasis::Disputed,
+            _ => DateBasis::Unconfirmed,
+        }
+    }
+}
+
+fn judge(device: &str, tracks: &[(&Member, &Alignment)], day: Span<CommonTime>) -> DeviceTiming {
+    let bounds_at = |times: &dyn Fn(&Member) -> Vec<DeviceTime>| -> Vec<f64> {
+        let of_track = |&(member, alignment): &(&Member, &Alignment)| {
+            let inside = times(member)
+                .into_iter()
+                .filter(|&time| day.contains(alignment.map.to_common(time)));
+            inside.map(|time| alignment.map.uncertainty_s(time)).collect::<Vec<_>>()
+        };
+        let mut bounds: Vec<f64> = tracks.iter().flat_map(of_track).collect();
+        bounds.sort_by(f64::total_cmp);
+        bounds
+    };
+    let mut throughout = bounds_at(&|member| {
+        let steps = (member.span.seconds() / 30.0).ceil().clamp(1.0, 1e5);
+        (0..steps as usize)
+            .map(|step| {
+                member.span.start.plus_seconds(member.span.seconds() * (step as f64 + 0.5) / steps)
+            })
+            .collect()
+    });
+    // The reason is that of the recording which has most of the day.
+    let in_day_s = |(_, alignment): &&(&Member, &Alignment)| {
+        alignment.map.common_span().intersection(day).map_or(0, |span| span.seconds() as i64)
+    };
+    let (main, alignment) = tracks.iter().max_by_key(in_day_s).unwrap_or(&tracks[0]);
+    if throughout.is_empty() {
+        throughout.push(alignment.map.uncertainty_s(main.span.start));
+    }
+    let moving = bounds_at(&|member| {
+        member.moving_times.iter().map(|&time| DeviceTime::from_seconds(time)).collect()
+    });
+    // A few moments of movement, such as the rotation alone, cannot speak for the day.
+    let judged = if moving.len() >= 40 { &moving } else { &throughout };
+    let mostly_s = judged[((judged.len() - 1) as f64 * SYNCHRONISED_SHARE) as usize];
+    let median_s = throughout[throughout.len() / 2];
+
+    let (verdict, reason) = if mostly_s <= ONE_SAMPLE_S {
+        (Verdict::Synchronised, alignment.reason.clone())
+    } else if median_s.is_infinite() {
+        (Verdict::NotSynchronised, alignment.reason.clone())
+    } else if mostly_s.is_infinite() {
+        (Verdict::Uncertain, format!("{} Part of its day is not synchronised.", alignment.reason))
+    } else {
+        (
+            Verdict::Uncertain,
+            format!("{} It may be off by up to {}.", alignment.reason, words::duration(mostly_s)),
+        )
+    };
+    DeviceTiming {
+        device: device.to_owned(),
+        verdict,
+        reason,
+        median_uncertainty_s: median_s.is_finite().then_some(median_s),
+    }
+}

@@ -1,0 +1,264 @@
+//! Says, for each recording, what its clock rests on and what a person should know about it.
+
+use std::collections::BTreeSet;
+
+use instep_model::{Alignment, Basis, CommonTime, DeviceTime, Finding, Jump, JumpKind, Span};
+
+use crate::Settings;
+use crate::bounds::{Against, Bounds};
+use crate::date::offset_s;
+use crate::day::Member;
+use crate::growth::Placement;
+use crate::link::NEAR_S;
+use crate::refine::{Refined, Sharing};
+use crate::solve::components;
+use crate::subject::{Subject, overlap_s};
+
+mod evidence;
+pub(crate) mod words;
+
+/// With this many seconds of movement beside another device and no match, a recording is not
+/// merely short of evidence.
+const PLENTY_OF_MOVEMENT_S: usize = 300;
+
+/// All that the solver found.
+pub(crate) struct Findings<'a> {
+    pub(crate) subjects: &'a [Subject<'a>],
+    pub(crate) placements: &'a [Placement],
+    pub(crate) groups: &'a [usize],
+    pub(crate) refined: &'a Refined,
+    /// The seconds by which the vote on the date moved each subject.
+    pub(crate) moves: &'a [f64],
+    pub(crate) bounds: &'a Bounds,
+    pub(crate) settings: &'a Settings,
+}
+
+impl Findings<'_> {
+    pub(crate) fn alignment(&self, index: usize) -> Alignment {
+        let (subject, placement, clock) =
+            (&self.subjects[index], &self.placements[index], &self.refined.clocks[index]);
+        let (basis, reason) = self.basis(index);
+        let against = match basis {
+            Basis::Reference => Against::Itself,
+            Basis::Stated => Against::Nothing,
+            _ => Against::Common,
+        };
+        let mut alignment =
+            Alignment::new(self.bounds.map(index, subject.track.span, against), basis, reason);
+        let was_fitted = !placement.is_root() && self.settings.drift.is_some();
+        alignment.rate_ppm = was_fitted
+            .then(|| -1e6 * clock.mean_rate() / (1.0 + clock.mean_rate()))
+            .filter(|_| self.rate_is_known(index));
+        alignment.jumps = (0..clock.cuts().len()).map(|cut| self.jump(index, cut)).collect();
+        alignment.evidence = self.evidence(index);
+        alignment.findings = self.findings(index, &alignment.jumps);
+        alignment
+    }
+
+    pub(crate) fn member(&self, index: usize) -> Member {
+        let subject = &self.subjects[index];
+        let moving = subject
+            .bodies
+            .iter()
+            .flat_map(|body| body.trace.seconds())
+            .filter(|(_, second)| second.is_moving());
+        let moving: BTreeSet<i64> = moving.map(|(time, _)| time).collect();
+        Member {
+            devices: subject.track.sensors.iter().map(|sensor| sensor.device.clone()).collect(),
+            span: subject.track.span,
+            is_phone: subject.is_phone(),
+            is_root: self.placements[index].is_root(),
+            has_own_clock: self.placements[index].shares_with.is_none(),
+            group: self.groups[index],
+            was_outvoted: self.moves[index] != 0.0 && !self.is_alone(index),
+            moving_times: moving.into_iter().step_by(8).map(|time| time as f64).collect(),
+            if_unmatched: self.why_unmatched(index),
+        }
+    }
+
+    fn is_alone(&self, index: usize) -> bool {
+        self.groups.iter().filter(|&&group| group == self.groups[index]).count() == 1
+    }
+
+    /// Whether the rate is known to 20 ppm, and so says more than the prior does.
+    fn rate_is_known(&self, index: usize) -> bool {
+        let span = self.refined.clocks[index].segment_span(0);
+        let ends = instep_drift::Moment::difference((index, span.end - 1e-3), (index, span.start));
+        self.refined.fit.sigma_s(&self.refined.clocks, &ends) < 2e-5 * (span.end - span.start)
+    }
+
+    fn basis(&self, index: usize) -> (Basis, String) {
+        let (subject, placement) = (&self.subjects[index], &self.placements[index]);
+        if placement.is_root() {
+            return if subject.is_phone() || !self.is_alone(index) {
+                (Basis::Reference, "Its clock is the common time.".to_owned())
+            } else {
+                (Basis::Stated, self.why_unmatched(index))
+            };
+        }
+        let shared_with =
+            placement.shares_with.map_or("", |partner| self.subjects[partner].device());
+        let bouts = placement.link.iter().flat_map(|link| &link.ties).any(|tie| !tie.is_gesture);
+        let rate = if self.settings.drift.is_none() {
+            "its rate was left as stated"
+        } else if self.rate_is_known(index) && bouts {
+            "everyday movement gave its rate"
+        } else if self.rate_is_known(index) {
+            "its rate comes from other evidence than everyday movement"
+        } else {
+            "there was too little shared movement to measure its rate"
+        };
+        match (self.rests_on_a_rotation(index), self.refined.sharing[index]) {
+            (true, _) => {
+                (Basis::Rotation, format!("A shared rotation gave its offset, and {rate}."))
+            }
+            (false, Some(Sharing::Trusted)) => (
+                Basis::SharedClock,
+                format!(
+                    "It is declared to share the clock of {shared_with}; there was no movement to check that by."
+                ),
+            ),
+            (false, Some(Sharing::Confirmed)) => (
+                Basis::SharedClock,
+                format!(
+                    "It is declared to share the clock of {shared_with}, and its movement agrees."
+                ),
+            ),
+            (false, _) => (
+                Basis::Activity,
+                format!(
+                    "No rotation ties it to the reference, so its offset rests on everyday movement, in which body sites lag each other; {rate}."
+                ),
+            ),
+        }
+    }
+
+    /// Whether a chain of rotations that the fit used leads to a root.
+    fn rests_on_a_rotation(&self, index: usize) -> bool {
+        let gestures = self.refined.gestures.iter().enumerate();
+        let used = gestures.flat_map(|(own, all)| {
+            all.iter().filter(|(_, used)| *used).map(move |(gesture, _)| (own, gesture.partner))
+        });
+        let labels = components(self.subjects.len(), used);
+        (0..labels.len())
+            .any(|other| labels[other] == labels[index] && self.placements[other].is_root())
+    }
+
+    /// Why `index` is not tied to the other devices of its day, should that be so.
+    fn why_unmatched(&self, index: usize) -> String {
+        let (subject, clocks) = (&self.subjects[index], &self.refined.clocks);
+        let others = (0..self.subjects.len()).filter(|&other| {
+            self.groups[other] != self.groups[index]
+                && !subject.is_same_device(&self.subjects[other])
+        });
+        let beside: Vec<usize> = others
+            .filter(|&other| {
+                overlap_s(&clocks[index].common_span(), &clocks[other].common_span()) > 0.0
+            })
+            .collect();
+        let moving_beside = |one: usize, other: usize| {
+            let moving = self.subjects[one]
+                .bodies
+                .iter()
+                .take(1)
+                .flat_map(|body| body.trace.seconds())
+                .filter(|(_, second)| second.is_moving());
+            let span = clocks[other].common_span();
+            moving.filter(|(time, _)| span.contains(&clocks[one].common(*time as f64))).count()
+        };
+        let both_moved = |&other: &usize| {
+            moving_beside(index, other).min(moving_beside(other, index)) >= PLENTY_OF_MOVEMENT_S
+        };
+        let cause = if self.settings.rotation.is_none() && self.settings.drift.is_none() {
+            "The pipeline does not synchronise"
+        } else if subject.bodies.is_empty() {
+            "It has no acceleration to compare"
+        } else if beside.is_empty() {
+            "No other device was on at its stated time, and it matched none at any other"
+        } else if self.settings.drift.is_none() {
+            "It shares no rotation with another device"
+        } else if beside.iter().any(both_moved) {
+            "It moved, but never with the other devices, so it may be another person's recording"
+        } else {
+            "It shares no rotation and too little movement with the other devices"
+        };
+        let place = if !self.is_alone(index) {
+            "It is aligned with some devices, but not with the reference."
+        } else if offset_s(&clocks[index]) == 0.0 {
+            "It stays at its stated time."
+        } else {
+            "It is placed by the device's other recordings."
+        };
+        format!("{cause}. {place}")
+    }
+
+    fn jump(&self, index: usize, cut: usize) -> Jump {
+        let clock = &self.refined.clocks[index];
+        let (place, size_s) = (&clock.cuts()[cut], clock.cut_size_s(cut));
+        Jump {
+            kind: if size_s > 0.0 { JumpKind::Loss } else { JumpKind::Repeat },
+            at: DeviceTime::from_seconds(place.at),
+            common: CommonTime::from_seconds(clock.common_in(cut, place.at)),
+            within: Span::new(
+                DeviceTime::from_seconds(place.within.start),
+                DeviceTime::from_seconds(place.within.end),
+            ),
+            size_s,
+            size_uncertainty_s: self.bounds.of_jump(index, place.at),
+        }
+    }
+
+    fn findings(&self, index: usize, jumps: &[Jump]) -> Vec<Finding> {
+        let (device, offset_s) =
+            (self.subjects[index].device(), offset_s(&self.refined.clocks[index]));
+        let mut findings = Vec::new();
+        if offset_s.abs() >= NEAR_S {
+            let (amount, way) =
+                (words::duration(offset_s.abs()), if offset_s > 0.0 { "behind" } else { "ahead" });
+            let message = if self.is_alone(index) {
+                format!(
+                    "This recording of {device} could not be matched. It was moved by {amount}, to follow the device's other recordings."
+                )
+            } else if self.placements[index].is_root() {
+                format!(
+                    "Most devices agree that the clock of {device} was {amount} {way}, so it was moved by that many whole quarter hours."
+                )
+            } else {
+                format!(
+                    "The clock of {device} was {amount} {way}; the recording was moved to where its movement matches."
+                )
+            };
+            findings.push(
+                Finding::warning("clock_moved", message)
+                    .with_fix("Check the date against the study's diary."),
+            );
+        }
+        if let Some(Sharing::Contradicted(apart_s)) = self.refined.sharing[index] {
+            let partner = self.placements[index]
+                .shares_with
+                .map_or("", |partner| self.subjects[partner].device());
+            let message = format!(
+                "{device} is declared to share the clock of {partner}, but its movement is up to {} apart from that. The movement was followed.",
+                words::duration(apart_s)
+            );
+            findings.push(
+                Finding::warning("shared_clock_contradicted", message)
+                    .with_fix("Check that the two were linked."),
+            );
+        }
+        if self.subjects[index].track.follows.is_some() {
+            findings.push(Finding::note("clock_stepped", format!("The clock of {device} stepped within the recording; what follows was placed on its own.")));
+        }
+        for jump in jumps {
+            let (size, place) = (
+                words::duration(jump.size_s.abs()),
+                words::duration(jump.within.seconds().max(1.0)),
+            );
+            findings.push(match jump.kind {
+                JumpKind::Loss => Finding::note("data_lost", format!("{device} lost {size} with no mark in the file. The gap was reopened; its place is known to within {place}.")),
+                _ => Finding::note("data_repeated", format!("{device} holds {size} twice. The first copy was used.")),
+            });
+        }
+        findings
+    }
+}

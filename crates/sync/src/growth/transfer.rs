@@ -1,0 +1,95 @@
+//! Hands a jump to the recording that it belongs to.
+//!
+//! When the partner lost data, a recording that is placed against it seems to jump back. That
+//! happens when there is no phone, or after the phone was switched off.
+
+use instep_drift::Cut;
+
+use super::Growth;
+use crate::link::{Link, Tie};
+
+/// Each transfer makes its dependants start again, so there must be an end to them.
+const MAX_TRANSFERS: usize = 200;
+/// A match is for a whole window, and the jump can be this far inside it or beside it.
+const MARGIN_S: f64 = 24.0;
+
+impl Growth<'_> {
+    /// Turns the backward jumps of `link` into losses of its partners, where nothing else holds
+    /// those in place. Returns whether it did, in which case the link is out of date.
+    pub(super) fn transfer_losses(&mut self, link: &Link) -> bool {
+        let before = self.transfers;
+        for (index, cut) in link.clock.cuts().iter().enumerate() {
+            let size_s = -link.clock.cut_size_s(index);
+            if cut.search.is_some() && size_s > 0.0 && self.transfers < MAX_TRANSFERS {
+                let side = |segment| -> Vec<&Tie> {
+                    link.ties.iter().filter(|tie| link.clock.segment(tie.time) == segment).collect()
+                };
+                self.transfers +=
+                    usize::from(self.transfer(&side(index), &side(index + 1), size_s).is_some());
+            }
+        }
+        self.transfers > before
+    }
+
+    fn transfer(&mut self, before: &[&Tie], after: &[&Tie], size_s: f64) -> Option<()> {
+        let only_partner = |ties: &[&Tie]| {
+            ties.first()
+                .map(|tie| tie.partner)
+                .filter(|&first| ties.iter().all(|tie| tie.partner == first))
+        };
+        let (partner, moves_tail) = [(only_partner(after), true), (only_partner(before), false)]
+            .into_iter()
+            .filter_map(|(partner, moves_tail)| Some((partner?, moves_tail)))
+            .find(|&(partner, moves_tail)| {
+                self.is_loose(
+                    partner,
+                    if moves_tail { after[0] } else { before[before.len() - 1] },
+                    moves_tail,
+                )
+            })?;
+        let from = before.iter().rfind(|tie| tie.partner == partner)?.partner_time;
+        let to = after.iter().find(|tie| tie.partner == partner)?.partner_time;
+        if to < from - MARGIN_S {
+            // The same stretch of the partner matched twice, so the repeat is real.
+            return None;
+        }
+        let clock = &mut self.placements[partner].as_mut()?.clock;
+        clock.insert_cut(Cut::somewhere_in(from - MARGIN_S..to + MARGIN_S), size_s);
+        let cut = clock.segment(from.midpoint(to)).saturating_sub(1);
+        // Until it can be located, only the stretch between the matches is in doubt.
+        clock.move_cut(cut, from.midpoint(to), from..to);
+        if !moves_tail {
+            clock.shift(-size_s);
+        }
+        self.unplace_dependants(partner);
+        Some(())
+    }
+
+    /// Whether nothing holds `partner` in place from `tie` on, or up to it.
+    fn is_loose(&self, partner: usize, tie: &Tie, onwards: bool) -> bool {
+        let Some(placement) =
+            self.placements[partner].as_ref().filter(|_| !self.subjects[partner].is_phone())
+        else {
+            return false;
+        };
+        let mut held = placement.link.iter().flat_map(|link| &link.ties);
+        !held.any(
+            |held| {
+                if onwards { held.time > tie.partner_time } else { held.time < tie.partner_time }
+            },
+        )
+    }
+
+    fn unplace_dependants(&mut self, parent: usize) {
+        for index in 0..self.placements.len() {
+            if self.placements[index]
+                .take_if(|placement| placement.parents().contains(&parent))
+                .is_some()
+            {
+                self.tried_near.retain(|tried| tried.0 != index);
+                self.tried_far.retain(|tried| tried.0 != index);
+                self.unplace_dependants(index);
+            }
+        }
+    }
+}

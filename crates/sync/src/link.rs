@@ -1,0 +1,196 @@
+//! One attempt to tie a recording to those already placed, and the test of whether it holds.
+
+use std::ops::Range;
+
+use instep_drift::{Anchor, Clock, Limits, Partner, Path, follow};
+
+use crate::Settings;
+use crate::rotations::{SharedGesture, discover};
+use crate::subject::{Subject, overlap_s};
+
+/// Within this of where it was expected, a recording has not had to be searched for.
+pub(crate) const NEAR_S: f64 = 1800.0;
+/// The least log odds for a path near where it was expected, and for one anywhere else. They allow
+/// for the some 10⁴ and 10⁷ places at which chance could have struck, with a wide margin.
+const NEAR_SCORE: f64 = 16.0;
+const FAR_SCORE: f64 = 45.0;
+/// Walks at one cadence match by chance, so each shared bout raises the bar: steeply at first, while
+/// the search can still pick among them, and then by what chance gains on any path.
+const FIRST_BOUTS_CHANCE: f64 = 4.0;
+const CHANCE_PER_BOUT: f64 = 0.5;
+/// This many matched bouts prove a path, however many others do not match.
+const CONVINCING_BOUTS: usize = 3;
+/// With fewer, at least one in this many of the bouts that both have must match.
+const BOUTS_PER_MATCH: usize = 4;
+/// A gesture that gains this much proves itself: nobody repeats the tremble of their hand.
+const PROVING_GAIN: f64 = 12.0;
+
+/// What ties a recording to others.
+#[derive(Debug, Clone)]
+pub(crate) struct Link {
+    pub(crate) clock: Clock,
+    pub(crate) ties: Vec<Tie>,
+    /// Every gesture that matched anywhere nearby, on the path or not.
+    pub(crate) gestures: Vec<SharedGesture>,
+}
+
+/// One moment at which a recording agrees with another.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tie {
+    pub(crate) time: f64,
+    /// The index of the other subject, and of the sensor in it.
+    pub(crate) partner: usize,
+    pub(crate) partner_body: usize,
+    pub(crate) partner_time: f64,
+    /// The log of the odds that it adds.
+    pub(crate) gain: f64,
+    pub(crate) is_gesture: bool,
+}
+
+/// Tries to tie `own` to the `placed` subjects, with about `expected_s` added to its stated time.
+/// `is_guess` says that the expectation itself came from a search.
+pub(crate) fn link(
+    own: &Subject,
+    placed: &[(usize, &Subject, &Clock)],
+    expected_s: f64,
+    is_guess: bool,
+    settings: &Settings,
+) -> Option<Link> {
+    let stated = own.base.common_span();
+    let reach_s = NEAR_S + settings.drift.as_ref().map_or(0.0, |drift| 3.0 * drift.max_loss_s);
+    let expected = stated.start + expected_s..stated.end + expected_s;
+    let placed: Vec<_> = placed
+        .iter()
+        .copied()
+        .filter(|(_, _, clock)| overlap_s(&clock.common_span(), &expected) > -reach_s)
+        .collect();
+    let commons = |time: f64| -> Range<f64> {
+        let common = own.base.common(time) + expected_s;
+        common - NEAR_S..common + NEAR_S
+    };
+    let gestures = settings
+        .rotation
+        .iter()
+        .flat_map(|rotation| discover(own, &placed, commons, rotation))
+        .collect();
+    match &settings.drift {
+        Some(drift) => {
+            // Two free clocks can be off in opposite directions.
+            let clocks = if placed.iter().all(|(_, _, clock)| clock.mean_rate() == 0.0)
+                && placed.iter().any(|p| p.1.is_phone())
+            {
+                1.0
+            } else {
+                2.0
+            };
+            let limits = Limits {
+                max_rate: clocks * drift.max_rate_ppm * 1e-6,
+                max_loss_s: drift.max_loss_s,
+            };
+            by_movement(own, &placed, gestures, expected_s, is_guess, limits)
+        }
+        None => by_best_gesture(own, &placed, gestures),
+    }
+}
+
+fn by_movement(
+    own: &Subject,
+    placed: &[(usize, &Subject, &Clock)],
+    gestures: Vec<SharedGesture>,
+    expected_s: f64,
+    is_guess: bool,
+    limits: Limits,
+) -> Option<Link> {
+    let names: Vec<(usize, usize)> = placed
+        .iter()
+        .flat_map(|&(index, subject, _)| (0..subject.bodies.len()).map(move |body| (index, body)))
+        .collect();
+    let partners: Vec<Partner> =
+        placed.iter().flat_map(|(_, subject, clock)| subject.as_partners(clock)).collect();
+    let anchor = |gesture: &SharedGesture| {
+        let partner =
+            names.iter().position(|&name| name == (gesture.partner, gesture.partner_body))?;
+        // The other sensors in the case saw the same gesture, which makes it no likelier.
+        let witnesses = gestures.iter().filter(|other| {
+            (other.time() - gesture.time()).abs() < 5.0
+                && (other.partner, other.partner_body, other.body)
+                    != (gesture.partner, gesture.partner_body, gesture.body)
+        });
+        let mut witnesses: Vec<_> =
+            witnesses.map(|other| (other.partner, other.partner_body, other.body)).collect();
+        witnesses.sort_unstable();
+        witnesses.dedup();
+        let gain = gesture.gain() / (1 + witnesses.len()) as f64;
+        Some(Anchor { time: gesture.time(), partner, partner_time: gesture.partner_time(), gain })
+    };
+    let anchors: Vec<Anchor> = gestures.iter().filter_map(anchor).collect();
+    let path = follow(&own.traces(), &own.base, expected_s, &anchors, &partners, limits)?;
+    let tie = |m: &instep_drift::Match| Tie {
+        time: m.time,
+        partner: names[m.partner].0,
+        partner_body: names[m.partner].1,
+        partner_time: m.partner_time,
+        gain: m.gain,
+        is_gesture: m.bout.is_none(),
+    };
+    let ties: Vec<Tie> = path.matches.iter().map(tie).collect();
+    let is_on_path = |gesture: &&SharedGesture| {
+        ties.iter().any(|tie| tie.is_gesture && tie.partner_time == gesture.partner_time())
+    };
+    let gesture_gain = gestures.iter().filter(is_on_path).map(SharedGesture::gain).reduce(f64::max);
+    let first = ties.first()?.time;
+    let is_near = !is_guess
+        && (path.clock.common(first) - own.base.common(first) - expected_s).abs() < NEAR_S;
+    tracing::debug!(
+        device = own.device(),
+        expected_s,
+        is_near,
+        path.score,
+        path.matched_bouts,
+        path.shared_bouts,
+        jumps = path.jumps(),
+        gesture_gain,
+        "followed"
+    );
+    holds(&path, is_near, gesture_gain).then_some(Link { clock: path.clock, ties, gestures })
+}
+
+/// Whether a path is more than chance. `gesture_gain` is that of the best gesture on it.
+fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> bool {
+    // Each jump lets a path pick up one coincidence, which must not count for it.
+    let bouts = path.matched_bouts.saturating_sub(path.jumps());
+    let is_contradicted =
+        bouts < CONVINCING_BOUTS && bouts.max(1) * BOUTS_PER_MATCH < path.shared_bouts;
+    let by_gesture =
+        gesture_gain.is_some_and(|gain| gain >= PROVING_GAIN || (is_near && !is_contradicted));
+    let by_chance = CHANCE_PER_BOUT * path.shared_bouts as f64
+        + (FIRST_BOUTS_CHANCE * path.shared_bouts.saturating_sub(1) as f64)
+            .min(FAR_SCORE - NEAR_SCORE);
+    let by_movement = !is_contradicted
+        && bouts > 0
+        && path.score - by_chance >= if is_near { NEAR_SCORE } else { FAR_SCORE };
+    by_gesture || by_movement
+}
+
+/// With no everyday movement to confirm it, the most telling gesture gives the offset.
+fn by_best_gesture(
+    own: &Subject,
+    placed: &[(usize, &Subject, &Clock)],
+    gestures: Vec<SharedGesture>,
+) -> Option<Link> {
+    let best = gestures
+        .iter()
+        .max_by(|a, b| a.gain().total_cmp(&b.gain()).then(a.score.total_cmp(&b.score)))?;
+    let (_, _, partner_clock) = placed.iter().find(|(index, ..)| *index == best.partner)?;
+    let mut clock = own.base.clone();
+    clock.shift(partner_clock.common(best.partner_time()) - clock.common(best.time()));
+    let tie = Tie {
+        time: best.time(),
+        partner: best.partner,
+        partner_body: best.partner_body,
+        partner_time: best.partner_time(),
+        gain: best.gain(),
+        is_gesture: true,
+    };
+    Some(Link { clock, ties: vec![tie], gestures })
+}

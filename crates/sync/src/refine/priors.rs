@@ -1,0 +1,165 @@
+//! What is expected of clocks, apart from what their movement shows.
+
+use instep_drift::{Clock, Fit, Freedom, Moment, Observation};
+
+use crate::Settings;
+use crate::growth::Placement;
+use crate::subject::Subject;
+
+/// Two devices on one clock still stamp their samples with different delays.
+const SHARED_CLOCK_SIGMA_S: f64 = 0.008;
+/// A rate known to worse than this is worth borrowing from the device's other recordings, if those
+/// are known to a tenth of it and agree to within `SAME_CRYSTAL`.
+const POOR_RATE: f64 = 3e-5;
+const SAME_CRYSTAL: f64 = 6e-6;
+
+/// What became of the declaration that a recording shares another's clock.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Sharing {
+    /// It was used, and the movement had nothing to say.
+    Trusted,
+    /// It was used, and the movement agrees.
+    Confirmed,
+    /// It was not used: by the movement, the clocks are up to this many seconds apart.
+    Contradicted(f64),
+}
+
+pub(super) fn freedom(
+    subjects: &[Subject],
+    placements: &[Placement],
+    groups: &[usize],
+    index: usize,
+    settings: &Settings,
+) -> Freedom {
+    let subject = &subjects[index];
+    let is_of_root = |other: usize| {
+        groups[other] == groups[index]
+            && placements[other].is_root()
+            && subjects[other].is_same_device(subject)
+    };
+    if placements[index].is_root() {
+        Freedom::Reference
+    } else if settings.drift.is_none()
+        || (subject.is_phone() && (0..subjects.len()).any(is_of_root))
+    {
+        Freedom::Offsets
+    } else {
+        Freedom::UNKNOWN_RATE
+    }
+}
+
+/// Holds each exact repeat at its size.
+pub(super) fn exact_jumps(clocks: &[Clock]) -> Vec<Observation> {
+    let mut observations = Vec::new();
+    for (index, clock) in clocks.iter().enumerate() {
+        let exact = clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_none());
+        observations.extend(
+            exact.map(|(cut, place)| {
+                Observation::jump(index, place.at, clock.cut_size_s(cut), 1e-4)
+            }),
+        );
+    }
+    observations
+}
+
+/// A file that counts its samples loses a whole number of them. Where the size of a loss is known
+/// well enough to tell which number, that makes it exact.
+pub(super) fn whole_sample_jumps(
+    subjects: &[Subject],
+    clocks: &[Clock],
+    fitted: &Fit,
+) -> Vec<Observation> {
+    /// The nearest whole number must be this many nats likelier than the next.
+    const CLEAR: f64 = 4.0;
+    let mut observations = Vec::new();
+    for (index, (subject, clock)) in subjects.iter().zip(clocks).enumerate() {
+        let Some(period_s) = subject.bodies.first().and_then(|body| body.trace.counted_period_s())
+        else {
+            continue;
+        };
+        let period_s = period_s * (1.0 + clock.mean_rate());
+        for (cut, place) in clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_some())
+        {
+            let size_s = clock.cut_size_s(cut);
+            let whole =
+                Observation::jump(index, place.at, (size_s / period_s).round() * period_s, 1e-3);
+            let sigma_s = fitted.sigma_s(clocks, &whole.moments);
+            let (nearest, next) = (
+                (whole.value_s - size_s).abs() / sigma_s,
+                (period_s - (whole.value_s - size_s).abs()) / sigma_s,
+            );
+            if nearest < 2.5 && (next * next - nearest * nearest) / 2.0 > CLEAR {
+                observations.push(whole);
+            }
+        }
+    }
+    observations
+}
+
+/// Ties each recording to the one whose clock it is declared to share, unless its movement says no.
+pub(super) fn shared_clocks(
+    placements: &[Placement],
+    clocks: &[Clock],
+    fitted: &Fit,
+    observations: &mut Vec<Observation>,
+    lag_sigmas_s: &mut Vec<f64>,
+) -> Vec<Option<Sharing>> {
+    let judge = |(index, placement): (usize, &Placement)| {
+        let partner = placement.shares_with?;
+        // After a loss, a file's times no longer say what its clock did.
+        let first_cut =
+            |clock: &Clock| clock.cuts().first().map_or(f64::INFINITY, |cut| cut.at - 1e-3);
+        let until = first_cut(&clocks[index]).min(first_cut(&clocks[partner]));
+        let same_time = |time: f64| {
+            Observation::apart((index, time.min(until)), (partner, time.min(until)), 0.0, 1e-3)
+        };
+        let ties: Vec<Observation> = clocks[index].knots().map(same_time).collect();
+        let apart_s = |tie: &Observation| {
+            (clocks[index].common(tie.moments[0].time)
+                - clocks[partner].common(tie.moments[0].time))
+            .abs()
+        };
+        let is_off = |tie: &&Observation| {
+            apart_s(tie) > 3.0 * (fitted.sigma_s(clocks, &tie.moments) + SHARED_CLOCK_SIGMA_S)
+        };
+        if let Some(worst_s) = ties.iter().filter(is_off).map(apart_s).reduce(f64::max) {
+            return Some(Sharing::Contradicted(worst_s));
+        }
+        lag_sigmas_s.push(SHARED_CLOCK_SIGMA_S);
+        observations.extend(
+            ties.into_iter().map(|tie| Observation { lags: vec![lag_sigmas_s.len() - 1], ..tie }),
+        );
+        Some(if placement.link.is_some() { Sharing::Confirmed } else { Sharing::Trusted })
+    };
+    placements.iter().enumerate().map(judge).collect()
+}
+
+/// Gives a recording with too little movement the rate that its device had on other days.
+/// Returns whether any got one.
+pub(super) fn borrow_rates(
+    subjects: &[Subject],
+    clocks: &[Clock],
+    fitted: &Fit,
+    freedoms: &mut [Freedom],
+) -> bool {
+    let rate_sigma = |index: usize| {
+        let span = clocks[index].segment_span(0);
+        let ends = Moment::difference((index, span.end - 1e-3), (index, span.start));
+        fitted.sigma_s(clocks, &ends) / (span.end - span.start)
+    };
+    let free: Vec<usize> =
+        (0..subjects.len()).filter(|&index| freedoms[index] == Freedom::UNKNOWN_RATE).collect();
+    let mut borrowed = false;
+    for &index in free.iter().filter(|&&index| rate_sigma(index) > POOR_RATE) {
+        let known = free.iter().filter(|&&other| {
+            subjects[index].is_same_device(&subjects[other]) && rate_sigma(other) < POOR_RATE / 10.0
+        });
+        let rates: Vec<f64> = known.map(|&other| clocks[other].mean_rate()).collect();
+        let rate = rates.iter().sum::<f64>() / rates.len() as f64;
+        if rates.len() >= 2 && rates.iter().all(|other| (other - rate).abs() < SAME_CRYSTAL) {
+            freedoms[index] = Freedom::All { rate, rate_sigma: SAME_CRYSTAL };
+            borrowed = true;
+        }
+    }
+    borrowed
+}

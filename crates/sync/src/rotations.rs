@@ -1,0 +1,165 @@
+//! The gestures that two recordings share.
+
+use std::ops::Range;
+
+use instep_drift::Clock;
+use rayon::prelude::*;
+
+use crate::RotationSettings;
+use crate::gesture::Gesture;
+use crate::rigid::ScoreCurve;
+use crate::rigid_lag::{RigidLag, rigid_lag};
+use crate::subject::{Body, Subject};
+
+/// The most marked gestures that are looked for when the lag is still unknown: so many per half
+/// day, and as many again from the start of the recording, where the protocol puts the rotation.
+const LEADING: usize = 4;
+const START_S: f64 = 1800.0;
+/// The partner's gestures that each is tried against.
+const PARTNER_GESTURES: usize = 6;
+/// Two sensors may disagree by this much on where one gesture starts and ends.
+const EXTENT_S: f64 = 8.0;
+/// How far from the rough clocks a gesture is looked for.
+const CLOSE_S: f64 = 0.5;
+/// Below this, two sensors turned alike without being one body, as when a person lies down.
+const MIN_RIGIDITY: f64 = 0.8;
+
+/// One gesture, matched in another sensor.
+#[derive(Debug, Clone)]
+pub(crate) struct SharedGesture {
+    /// The index of the sensor in its subject, and the gesture's span on its clock.
+    pub(crate) body: usize,
+    pub(crate) span: Range<f64>,
+    /// The index of the other subject, and of the sensor in it.
+    pub(crate) partner: usize,
+    pub(crate) partner_body: usize,
+    pub(crate) score: f64,
+    pub(crate) fit: RigidLag,
+}
+
+impl SharedGesture {
+    pub(crate) fn time(&self) -> f64 {
+        self.span.start.midpoint(self.span.end)
+    }
+
+    pub(crate) fn partner_time(&self) -> f64 {
+        self.time() + self.fit.lag_s
+    }
+
+    /// The log of the odds that it is one movement, and not two that look alike.
+    pub(crate) fn gain(&self) -> f64 {
+        let surprise = -(1.0 - self.fit.rigidity.min(0.999).powi(2)).ln();
+        let seconds = (self.span.end - self.span.start).min(16.0);
+        ((surprise - 0.8) * (3.0 + 0.75 * seconds)).min(24.0)
+    }
+}
+
+/// Tries the leading gestures of `own` against those of the `placed` subjects. `commons` gives the
+/// common times at which a time of `own` may lie.
+pub(crate) fn discover(
+    own: &Subject,
+    placed: &[(usize, &Subject, &Clock)],
+    commons: impl Fn(f64) -> Range<f64> + Sync,
+    settings: &RotationSettings,
+) -> Vec<SharedGesture> {
+    let mut trials = Vec::new();
+    for (body, mine) in own.bodies.iter().enumerate() {
+        for gesture in leading(mine, own.base.span()) {
+            let within = commons(gesture.middle());
+            for &(partner, subject, clock) in placed {
+                for (partner_body, theirs) in subject.bodies.iter().enumerate() {
+                    let near = theirs
+                        .gestures
+                        .iter()
+                        .filter(|other| within.contains(&clock.common(other.middle())));
+                    for other in near.take(PARTNER_GESTURES) {
+                        let (starts, ends) = (
+                            other.span.start - gesture.span.start,
+                            other.span.end - gesture.span.end,
+                        );
+                        let lags = starts.min(ends) - EXTENT_S..starts.max(ends) + EXTENT_S;
+                        trials.push(Trial {
+                            body,
+                            mine,
+                            gesture,
+                            partner,
+                            partner_body,
+                            theirs,
+                            lags,
+                        });
+                    }
+                }
+            }
+        }
+    }
+    trials.into_par_iter().filter_map(|trial| trial.run(settings)).collect()
+}
+
+/// Tries every gesture of `own` where the rough clocks put it in `partner`.
+pub(crate) fn confirm(
+    (own, clock): (&Subject, &Clock),
+    (partner, subject, partner_clock): (usize, &Subject, &Clock),
+    settings: &RotationSettings,
+) -> Vec<SharedGesture> {
+    let mut trials = Vec::new();
+    for (body, mine) in own.bodies.iter().enumerate() {
+        for gesture in &mine.gestures {
+            let partner_time = partner_clock.device(clock.common(gesture.middle()));
+            let lag = partner_time - gesture.middle();
+            let is_in_doubt = clock.is_in_doubt(gesture.middle(), 0.0)
+                || partner_clock.is_in_doubt(partner_time, 0.0);
+            if partner_clock.span().contains(&partner_time) && !is_in_doubt {
+                for (partner_body, theirs) in subject.bodies.iter().enumerate() {
+                    trials.push(Trial {
+                        body,
+                        mine,
+                        gesture,
+                        partner,
+                        partner_body,
+                        theirs,
+                        lags: lag - CLOSE_S..lag + CLOSE_S,
+                    });
+                }
+            }
+        }
+    }
+    trials.into_par_iter().filter_map(|trial| trial.run(settings)).collect()
+}
+
+fn leading<'a>(body: &'a Body, span: Range<f64>) -> impl Iterator<Item = &'a Gesture> {
+    let count = LEADING * ((span.end - span.start) / 43_200.0).ceil().max(1.0) as usize;
+    let early = body
+        .gestures
+        .iter()
+        .skip(count)
+        .filter(move |gesture| gesture.span.start < span.start + START_S);
+    body.gestures.iter().take(count).chain(early.take(LEADING))
+}
+
+struct Trial<'a> {
+    body: usize,
+    mine: &'a Body<'a>,
+    gesture: &'a Gesture,
+    partner: usize,
+    partner_body: usize,
+    theirs: &'a Body<'a>,
+    lags: Range<f64>,
+}
+
+impl Trial<'_> {
+    fn run(self, settings: &RotationSettings) -> Option<SharedGesture> {
+        let Self { body, mine, gesture, partner, partner_body, theirs, lags } = self;
+        let curve = ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, lags);
+        let (lag_s, score) =
+            curve.peaks().first().copied().filter(|peak| peak.1 >= settings.min_score)?;
+        let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)?;
+        (fit.rigidity >= MIN_RIGIDITY).then(|| SharedGesture {
+            body,
+            span: gesture.span.clone(),
+            partner,
+            partner_body,
+            score,
+            fit,
+        })
+    }
+}

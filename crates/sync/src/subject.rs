@@ -1,0 +1,82 @@
+//! A track, with what the solver works out about it before it meets any other.
+
+use std::ops::Range;
+
+use instep_drift::{Clock, Cut, Partner, Trace};
+use instep_model::ClockKind;
+
+use crate::Track;
+use crate::gesture::{Gesture, gestures};
+use crate::levels::Levels;
+
+#[derive(Debug)]
+pub(crate) struct Subject<'a> {
+    pub(crate) track: &'a Track,
+    /// The sensors that have acceleration.
+    pub(crate) bodies: Vec<Body<'a>>,
+    /// Its clock as stated, with exact repeats taken out.
+    pub(crate) base: Clock,
+    pub(crate) levels: Levels,
+}
+
+/// One sensor's movement.
+#[derive(Debug)]
+pub(crate) struct Body<'a> {
+    pub(crate) device: &'a str,
+    pub(crate) trace: &'a Trace,
+    pub(crate) gestures: Vec<Gesture>,
+}
+
+impl<'a> Subject<'a> {
+    pub(crate) fn new(track: &'a Track) -> Self {
+        let moving = track.sensors.iter().filter(|sensor| !sensor.trace.is_empty());
+        let bodies: Vec<Body> = moving
+            .map(|sensor| Body {
+                device: &sensor.device,
+                trace: &sensor.trace,
+                gestures: gestures(&sensor.trace),
+            })
+            .collect();
+        let mut base = Clock::stated(track.span.start.seconds()..track.span.end.seconds());
+        for repeat in bodies.first().map_or(&[][..], |body| body.trace.repeats()) {
+            base.insert_cut(Cut::exact(repeat.at), -repeat.length_s);
+        }
+        let levels = Levels::new(bodies.iter().map(|body| body.trace));
+        Self { track, bodies, base, levels }
+    }
+
+    /// The device that stands for the track: the first by name.
+    pub(crate) fn device(&self) -> &'a str {
+        self.track.sensors.iter().map(|sensor| sensor.device.as_str()).min().unwrap_or_default()
+    }
+
+    pub(crate) fn has_device(&self, device: &str) -> bool {
+        self.track.sensors.iter().any(|sensor| sensor.device == device)
+    }
+
+    /// Two recordings of one device cannot have been made at once, so they say nothing of each other.
+    pub(crate) fn is_same_device(&self, other: &Self) -> bool {
+        self.track.sensors.iter().any(|sensor| other.has_device(&sensor.device))
+    }
+
+    pub(crate) fn is_phone(&self) -> bool {
+        self.track.clock == ClockKind::Phone
+    }
+
+    pub(crate) fn traces(&self) -> Vec<&'a Trace> {
+        self.bodies.iter().map(|body| body.trace).collect()
+    }
+
+    pub(crate) fn as_partners(&self, clock: &'a Clock) -> impl Iterator<Item = Partner<'a>> {
+        self.bodies.iter().map(move |body| Partner { trace: body.trace, clock })
+    }
+
+    pub(crate) fn seconds(&self) -> f64 {
+        self.track.span.seconds()
+    }
+}
+
+/// The length that two stretches share, or less the gap between them.
+pub(crate) fn overlap_s(a: &Range<f64>, b: &Range<f64>) -> f64 {
+    a.end.min(b.end) - a.start.max(b.start)
+}
