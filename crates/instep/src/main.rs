@@ -1,5 +1,6 @@
 //! The `instep` command line: parses arguments, sets up logging, and hands over to one command.
 
+mod demo;
 mod inspect;
 mod progress;
 mod run;
@@ -42,6 +43,8 @@ enum Command {
     Run(run::Args),
     /// Show the recordings in a folder, zip or file, and what cannot be read
     Inspect(inspect::Args),
+    /// Run a short simulated study with known faults, and show the timing error that is left
+    Demo(demo::Args),
 }
 
 impl Command {
@@ -49,6 +52,7 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args),
             Self::Inspect(args) => inspect::run(args),
+            Self::Demo(args) => demo::run(args),
         }
     }
 }

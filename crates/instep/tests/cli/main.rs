@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod days;
+mod demo;
 mod folders;
 mod pipelines;
 mod selection;
