@@ -1,3 +1,103 @@
 //! Development tasks: set up, build, test and measure Instep.
+//!
+//! This crate has no dependencies, because it must run before CMake is there.
 
-fn main() {}
+mod cmake;
+
+use std::env;
+use std::ffi::OsString;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK [ARGUMENTS]
+
+  demo   Build Instep, run it on a simulated study, and print its error. Arguments go to `instep demo`
+  test   Run all tests. Arguments go to `cargo test`
+  build  Build Instep, and print where the program is. Arguments go to `cargo build`
+
+If CMake is missing, each task first installs it into the build folder with Python's pip.";
+
+fn main() -> ExitCode {
+    let mut arguments = env::args_os().skip(1);
+    let task = arguments.next().unwrap_or_default();
+    let arguments: Vec<OsString> = arguments.collect();
+    let outcome = match task.to_str() {
+        Some("demo") => demo(&arguments),
+        Some("test") => cargo("test").and_then(|mut cargo| run(cargo.args(&arguments))),
+        Some("build") => build(&arguments).map(|program| println!("{}", program.display())),
+        Some("help" | "--help" | "-h") => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    outcome.map_or_else(
+        |reason| {
+            eprintln!("error: {reason}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn demo(arguments: &[OsString]) -> Result<(), String> {
+    let mut demo = Command::new(build(&[])?);
+    demo.arg("demo").args(arguments);
+    if !arguments.iter().any(|argument| argument.to_string_lossy().starts_with("--out")) {
+        // It is a build product, and one from before a change to the simulator would mislead.
+        let folder = build_folder()?.join("demo");
+        match fs::remove_dir_all(&folder) {
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                return Err(format!("cannot clear {}: {error}", folder.display()));
+            }
+            _ => demo.arg("--out").arg(folder),
+        };
+    }
+    run(&mut demo)
+}
+
+/// Builds the program, and returns its path.
+fn build(arguments: &[OsString]) -> Result<PathBuf, String> {
+    // Asking for examples makes Cargo turn on the same features as it does for tests.
+    run(cargo("build")?.args(["--bin", "instep", "--examples"]).args(arguments))?;
+    Ok(build_folder()?.join("release").join(format!("instep{}", env::consts::EXE_SUFFIX)))
+}
+
+/// Every task has the same profile and packages, so that HDF5 and the rest are compiled once.
+fn cargo(subcommand: &str) -> Result<Command, String> {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.args([subcommand, "--release", "--workspace"]);
+    if let Some(cmake) = cmake::provide(&build_folder()?.join("tools"))? {
+        cargo.env("CMAKE", cmake);
+    }
+    // Cargo sets these for this program. Build scripts that watch them would run again.
+    for (name, _) in env::vars_os() {
+        let prefixes = ["CARGO_PKG_", "CARGO_MANIFEST_"];
+        if prefixes.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+            cargo.env_remove(name);
+        }
+    }
+    Ok(cargo)
+}
+
+/// Found from this program's own path, so it follows `CARGO_TARGET_DIR` and Cargo's configuration.
+fn build_folder() -> Result<PathBuf, String> {
+    let program = env::current_exe().map_err(|error| format!("cannot find xtask: {error}"))?;
+    let folder = program.parent().and_then(Path::parent).map(Path::to_owned);
+    folder.ok_or_else(|| "run this as `cargo xtask`".to_owned())
+}
+
+fn run(command: &mut Command) -> Result<(), String> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    match command.status() {
+        Ok(status) if status.success() => Ok(()),
+        Ok(status) => Err(format!("{program} failed ({status})")),
+        Err(error) => Err(format!("cannot start {program}: {error}")),
+    }
+}

@@ -1,0 +1,80 @@
+//! Finds or installs the CMake that builds the HDF5 library.
+
+use std::env;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// The oldest version that the HDF5 sources accept.
+const OLDEST: (u32, u32) = (3, 26);
+
+/// Windows has the launcher `py`, and often a `python3` that only opens its store.
+const PYTHONS: [&str; 3] = ["python3", "python", "py"];
+
+/// The CMake to name in the `CMAKE` variable, or `None` if the machine's own will do.
+///
+/// If there is none that is new enough, it is installed under `tools`, and nowhere else.
+pub(crate) fn provide(tools: &Path) -> Result<Option<PathBuf>, String> {
+    let oldest = format!("{}.{}", OLDEST.0, OLDEST.1);
+    if let Some(named) = env::var_os("CMAKE") {
+        let refusal = format!("CMAKE is {named:?}, which is not CMake {oldest} or later; unset it");
+        return if will_do(&named) { Ok(None) } else { Err(refusal) };
+    }
+    if will_do("cmake") {
+        return Ok(None);
+    }
+    let mut own = tools.to_owned();
+    own.extend(["cmake", "data", "bin", &format!("cmake{}", env::consts::EXE_SUFFIX)]);
+    if !will_do(&own) {
+        eprintln!("HDF5 needs CMake {oldest} or later. Installing it in {}", tools.display());
+        let has_pip = |python: &&str| output(python, &["-m", "pip", "--version"]).is_some();
+        let installed = PYTHONS.into_iter().find(has_pip).is_some_and(|python| {
+            let mut pip = Command::new(python);
+            pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]);
+            pip.args(["--upgrade", "--only-binary", ":all:", "--target"]).arg(tools);
+            crate::run(pip.arg(format!("cmake>={oldest}"))).is_ok()
+        });
+        if !installed || !will_do(&own) {
+            return Err(format!(
+                "Python's pip is missing, or could not install CMake. \
+                 Install CMake {oldest} or later, and try again:\n    {}",
+                install_command()
+            ));
+        }
+    }
+    Ok(Some(own))
+}
+
+fn install_command() -> &'static str {
+    match env::consts::OS {
+        "windows" => "winget install Kitware.CMake",
+        "macos" => "brew install cmake",
+        _ => "sudo apt-get install cmake    (or, if that is too old: pipx install cmake)",
+    }
+}
+
+fn will_do(cmake: impl AsRef<OsStr>) -> bool {
+    output(cmake, &["--version"]).and_then(|text| version(&text)).is_some_and(|it| it >= OLDEST)
+}
+
+fn version(text: &str) -> Option<(u32, u32)> {
+    let mut numbers = text.split_once("version ")?.1.split('.');
+    Some((numbers.next()?.parse().ok()?, numbers.next()?.parse().ok()?))
+}
+
+fn output(program: impl AsRef<OsStr>, arguments: &[&str]) -> Option<String> {
+    let output = Command::new(program).args(arguments).output().ok()?;
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn versions_are_compared_as_numbers() {
+        assert_eq!(version("cmake version 4.1.0-rc1\r\n\r\nCMake suite"), Some((4, 1)));
+        assert!(version("cmake3 version 3.9.6\n").unwrap() < OLDEST);
+        assert_eq!(version("command not found"), None);
+    }
+}
