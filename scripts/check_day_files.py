@@ -186,7 +186,8 @@ def check_raw_day(file: h5py.File, path: Path, patient: str, shares: Shares) -> 
                     share = check_raw_stream(device[name], name)
                     shares[patient, facts["id"], part_name, device_name, name].append(share)
                 for name, table in device.get("events", {}).items():
-                    rows = [[row, row + 1] for row in check_table(table, RAW_EVENTS)["row"].tolist()]
+                    numbers = check_table(table, RAW_EVENTS)["row"].tolist()
+                    rows = [[row, row + 1] for row in numbers]
                     share = counts[device_name, name], rows
                     shares[patient, facts["id"], device_name, "events", name].append(share)
 
