@@ -1,6 +1,6 @@
 //! How one person's body sites move in each kind of gait.
 //!
-//! The shapes are drawn by eye after textbook gait curves. They are not fitted to any data.
+//! The shapes imitate the usual look of gait curves. They are not fitted to any data.
 
 use std::f64::consts::TAU;
 
