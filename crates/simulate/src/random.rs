@@ -46,13 +46,17 @@ impl Key {
     #[inline]
     pub(crate) fn bell(self) -> f64 {
         let sum: u64 = (0..4).map(|part| (self.0 >> (16 * part)) & 0xffff).sum();
-        (sum as i64 as f64 / 65_535.0 - 2.0) * 3f64.sqrt()
+        (sum as i64 as f64 * (1.0 / 65_535.0) - 2.0) * 3f64.sqrt()
     }
 
     /// A smooth curve between -1 and 1, with a deviation of 0.4, that changes once per unit of `x`.
     #[inline]
     pub(crate) fn curve(self, x: f64) -> f64 {
-        spline(x).map(|(index, weight)| weight * (2.0 * self.at(index).unit() - 1.0)).sum()
+        let mut sum = 0.0;
+        for (index, weight) in spline(x) {
+            sum += weight * self.at(index).unit();
+        }
+        2.0 * sum - 1.0
     }
 
     /// Five independent curves at the cost of about two.
@@ -70,12 +74,13 @@ impl Key {
 
 /// The control points of a cubic B-spline that count at `x`, and their weights.
 #[inline]
-fn spline(x: f64) -> impl Iterator<Item = (i64, f64)> {
+fn spline(x: f64) -> [(i64, f64); 4] {
     let whole = x as i64 - i64::from(x < 0.0);
     let u = x - whole as f64;
     let v = 1.0 - u;
     let inner = |w: f64| 2.0 / 3.0 - w * w * (1.0 - 0.5 * w);
-    (whole..).zip([v * v * v / 6.0, inner(u), inner(v), u * u * u / 6.0])
+    let outer = |w: f64| w * w * w * (1.0 / 6.0);
+    [(whole, outer(v)), (whole + 1, inner(u)), (whole + 2, inner(v)), (whole + 3, outer(u))]
 }
 
 impl Draw {

@@ -104,11 +104,12 @@ impl Converter {
     #[inline]
     fn steps(&self, value: Vector3<f64>, tick: Tick) -> [i32; 3] {
         let key = self.key.at(tick.index);
-        std::array::from_fn(|axis| {
-            let noise = self.noise * key.at(axis as i64).bell();
-            let steps = (value[axis] * self.gain[axis] + self.bias[axis] + noise) / self.step;
-            (steps + 0.5f64.copysign(steps)).clamp(-self.most_steps - 1.0, self.most_steps) as i32
-        })
+        let noise = Vector3::new(key.at(0).bell(), key.at(1).bell(), key.at(2).bell()) * self.noise;
+        let steps = (value.component_mul(&self.gain) + self.bias + noise) * self.step.recip();
+        let whole = |steps: f64| {
+            (steps + 0.5f64.copysign(steps)).max(-self.most_steps - 1.0).min(self.most_steps) as i32
+        };
+        [whole(steps.x), whole(steps.y), whole(steps.z)]
     }
 
     /// `steps` in m/s² or rad/s.

@@ -159,7 +159,11 @@ impl World {
 /// Rises from 0 to 1 as `x` does, with the least jerk, which is how people move their limbs.
 #[inline]
 fn ease(x: f64) -> f64 {
-    let x = x.clamp(0.0, 1.0);
+    // Nearly all calls fall outside the rise.
+    if x >= 1.0 {
+        return 1.0;
+    }
+    let x = x.max(0.0);
     x * x * x * (10.0 + x * (6.0 * x - 15.0))
 }
 
