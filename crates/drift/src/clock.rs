@@ -132,6 +132,15 @@ impl Clock {
         self.offsets.iter_mut().for_each(|offset| *offset += seconds);
     }
 
+    /// Puts it back to its stated rate, keeping the common time of its middle.
+    pub fn forget_rate(&mut self) {
+        let middle = self.span.start.midpoint(self.span.end);
+        let common = self.common(middle);
+        self.rate = 0.0;
+        self.wander.fill(0.0);
+        self.shift(common - self.common(middle));
+    }
+
     /// Adds a cut, after which every common time is `size_s` later.
     pub fn insert_cut(&mut self, mut cut: Cut, size_s: f64) {
         cut.at = cut.at.clamp(self.span.start, self.span.end);

@@ -17,14 +17,14 @@ const LOOSE_OFFSET_S: f64 = 100.0;
 const STUDENT_DEGREES: f64 = 4.0;
 const REWEIGHTINGS: usize = 5;
 
-/// A measured sum of common times: `Σ weight × common(moment) + Σ lags = value_s`.
+/// A measured sum of common times: `Σ weight × common(moment) + Σ weight × lag = value_s`.
 /// The weights add up to zero.
 #[derive(Debug, Clone)]
 pub struct Observation {
     /// The terms of the sum.
     pub moments: Vec<Moment>,
-    /// The indices of the unknown lags, such as that between two body sites, which add to it.
-    pub lags: Vec<usize>,
+    /// The index and weight of each unknown lag, such as that of a body site, which adds to it.
+    pub lags: Vec<(usize, f64)>,
     /// What was measured.
     pub value_s: f64,
     /// Its standard deviation.
@@ -266,7 +266,7 @@ impl Row {
         let origin = observation.moments.first().map_or(0.0, common);
         let now: f64 = observation.moments.iter().map(|m| m.weight * (common(m) - origin)).sum();
         let mut terms = gradient(layouts, clocks, &observation.moments);
-        terms.extend(observation.lags.iter().map(|&lag| (lag, 1.0)));
+        terms.extend(&observation.lags);
         Self {
             terms,
             residual: observation.value_s - now,

@@ -10,7 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::correlate::{Hit, Spectra, hits};
-use crate::trace::{PAGE_S, page_middle};
+use crate::trace::{PAGE_S, Page, page_middle};
 use crate::{Anchor, Clock, Match, Partner, Path, Trace};
 
 /// A longer run of movement counts as several bouts.
@@ -26,6 +26,8 @@ const PROMISING_GAIN: f64 = 3.0;
 /// Weaker hits than this are legion, and only count within `BESIDE_S` of the path so far.
 const NOTABLE_GAIN: f64 = 2.5;
 const BESIDE_S: f64 = 1.0;
+/// The most that a second of movement can gain. Any two bumps look alike once they are whitened.
+const GAIN_PER_SECOND: f64 = 0.625;
 const NEIGHBOURS: usize = 4;
 /// The search ends after this many rounds that bring nothing. The last of them reaches further.
 const IDLE_ROUNDS: usize = 3;
@@ -281,12 +283,14 @@ impl Search<'_> {
             self.own.iter().enumerate().filter(|(_, trace)| trace.is_lively_at(time))
         {
             let spectra = Spectra::of_page(trace, window.page);
+            let most =
+                GAIN_PER_SECOND * trace.page(window.page).map_or(0, Page::moving_seconds) as f64;
             for &(partner, block) in blocks {
                 let Partner { trace, clock } = self.partners[partner];
                 for hit in hits(&spectra, trace, block) {
                     if !clock.is_in_doubt(hit.partner_time, 0.0) {
                         let Hit { partner_time, surprise } = hit;
-                        let (gain, bout) = (gain(surprise), Some(window.bout));
+                        let (gain, bout) = (gain(surprise).min(most), Some(window.bout));
                         found.push((
                             index,
                             Match { time, sensor, partner, partner_time, surprise, gain, bout },
@@ -319,9 +323,8 @@ impl Search<'_> {
 /// have the density `0.4 p^-0.6`, which stays fair if chance has heavier tails than the theory.
 fn gain(surprise: f64) -> f64 {
     const LAGS_ON_A_PATH: f64 = 3.0;
-    const MOST: f64 = 10.0;
     let likelihood_ratio = 0.4 * (0.6 * (surprise.min(100.0) - LAGS_ON_A_PATH.ln())).exp();
-    (0.25 * likelihood_ratio).ln_1p().min(MOST)
+    (0.25 * likelihood_ratio).ln_1p()
 }
 
 /// The common times that `time` may have: one, or more where a cut may be on either side.

@@ -12,8 +12,11 @@ use crate::{Clock, Partner, dot};
 
 /// The probability that is left outside the reported stretch, at each end.
 const TAIL: f64 = 0.01;
+/// Odds are taken almost at their word up to about this many nats, and ever less beyond, since a
+/// run of misleading seconds is far likelier than that many independent ones.
+const TAIL_NATS: f64 = 8.0;
 /// Moving and resting last several seconds, so each second counts for this much of a new fact.
-const ACTIVITY_WEIGHT: f64 = 0.2;
+const ACTIVITY_WEIGHT: f64 = 0.12;
 /// The pages on each side of the cut from which the waveform's predictor is learnt.
 const TEACHING_PAGES: usize = 6;
 /// The predictor reaches this many samples either way.
@@ -23,7 +26,7 @@ const PREDICTOR_TRUST: f32 = 0.5;
 /// The still seconds on each side over which a step is measured.
 const STEP_SECONDS: i64 = 12;
 /// The most, in nats, that a step can say: a nudge to the sensor makes one too.
-const MAX_STEP_EVIDENCE: f64 = 14.0;
+const MAX_STEP_EVIDENCE: f64 = 9.0;
 
 /// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 98%
 /// probability; `None` if the cut is exact.
@@ -53,25 +56,17 @@ pub fn locate_cut(
     }
     // The partners are on one body, so each further one says much the same again.
     let share = 1.0 / f64::from(speakers.max(1)).sqrt();
-    let mut so_far = 0.0;
-    let log_odds: Vec<f64> = (first..=last)
-        .map(|second| {
-            let here = so_far
-                + own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
-            so_far += share * leanings.get((second - first) as usize).unwrap_or(&0.0);
-            here
-        })
-        .collect();
-
-    let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
-    let mut total = 0.0;
-    let cumulative: Vec<f64> = log_odds
+    let mut log_odds = vec![0.0];
+    leanings
         .iter()
-        .map(|odds| {
-            total += (odds - best).exp();
-            total
-        })
-        .collect();
+        .for_each(|leaning| log_odds.push(log_odds[log_odds.len() - 1] + share * leaning));
+    let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
+    let (mut cumulative, mut total) = (Vec::with_capacity(log_odds.len()), 0.0);
+    for (second, odds) in (first..).zip(log_odds) {
+        let step = own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
+        total += (1.0 + (best - odds) / TAIL_NATS).powf(-TAIL_NATS) * step.exp();
+        cumulative.push(total);
+    }
     let quantile =
         |share: f64| (first + cumulative.partition_point(|&sum| sum < share * total) as i64) as f64;
     Some((quantile(0.5), quantile(TAIL) - 1.0..quantile(1.0 - TAIL) + 1.0))
@@ -184,7 +179,9 @@ impl Side<'_> {
             self.trace.read_feature(feature, second * SAMPLES_PER_SECOND as i64, &mut seen);
             dot(&seen, predicted) - dot(predicted, predicted) / 2.0
         };
-        f64::from(PREDICTOR_TRUST * CROSSED.zip(&predicted).map(fit).sum::<f32>())
+        // Half the time the predictor does not apply, as when the hand is busy during a walk.
+        let log_ratio = f64::from(PREDICTOR_TRUST * CROSSED.zip(&predicted).map(fit).sum::<f32>());
+        (0.5 + 0.5 * log_ratio.min(3.0).exp()).ln()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::chain::{Candidate, best_chain};
+use crate::chain::{Candidate, Chain, MIN_JUMP_S, best_chain};
 use crate::trace::PAGE_S;
 use crate::{Clock, Cut, Freedom, Limits, Observation, Trace, fit, steps};
 
@@ -10,7 +10,7 @@ use crate::{Clock, Cut, Freedom, Limits, Observation, Trace, fit, steps};
 /// chance of looking like some other walk, or of matching best a step off.
 const BOUT_GAIN: f64 = 30.0;
 /// A match is firm if those within `FIRM_REACH_S` of it gain this much; chance seldom does.
-const FIRM_GAIN: f64 = 8.0;
+const FIRM_GAIN: f64 = 9.0;
 const FIRM_REACH_S: f64 = 40.0;
 /// The standard deviation of a firm match about the clock, for the first rough fit.
 const MATCH_SIGMA_S: f64 = 0.06;
@@ -112,7 +112,7 @@ impl Path {
         clock.rate = chain.rate;
         let mut observations = Vec::new();
         let mut firm_gains = BTreeMap::new();
-        for segment in &chain.segments {
+        for segment in without_detours(&chain, &candidates) {
             let along: Vec<Match> = segment.iter().map(|&index| matches[index]).collect();
             let firm_matches = firm_among(&along);
             let (Some(first), Some(last)) = (firm_matches.first(), firm_matches.last()) else {
@@ -169,11 +169,38 @@ impl Path {
     }
 }
 
+/// A chain that jumps by a step and then jumps back has only followed the echo of a few bouts.
+fn without_detours(chain: &Chain, candidates: &[Candidate]) -> Vec<Vec<usize>> {
+    let jump_s = |from: &[usize], to: &[usize]| {
+        let (last, first) = (candidates[from[from.len() - 1]], candidates[to[0]]);
+        first.lag - last.lag - chain.rate * (first.time - last.time)
+    };
+    let mut kept: Vec<Vec<usize>> = Vec::new();
+    for segment in &chain.segments {
+        match &mut kept[..] {
+            [.., before, detour]
+                if jump_s(before, detour).abs() < *steps::STRIDE_S.end()
+                    && jump_s(before, segment).abs() < MIN_JUMP_S =>
+            {
+                before.extend(segment);
+                kept.pop();
+            }
+            _ => kept.push(segment.clone()),
+        }
+    }
+    kept
+}
+
 fn firm_among(matches: &[Match]) -> Vec<Match> {
     let is_firm = |m: &&Match| {
         let from = matches.partition_point(|other| other.time < m.time - FIRM_REACH_S);
         let near = matches[from..].iter().take_while(|other| other.time <= m.time + FIRM_REACH_S);
-        m.bout.is_none() || near.map(|other| other.gain).sum::<f64>() >= FIRM_GAIN
+        m.bout.is_none() || {
+            // A window that matches by chance does so with every partner, so each counts once.
+            let near: Vec<&Match> = near.collect();
+            let best = |window: &[&Match]| window.iter().map(|m| m.gain).fold(0.0, f64::max);
+            near.chunk_by(|a, b| a.time == b.time).map(best).sum::<f64>() >= FIRM_GAIN
+        }
     };
     matches.iter().filter(is_firm).copied().collect()
 }

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use crate::Match;
 
 /// From a brisk stride to a slow one.
-const STRIDE_S: RangeInclusive<f64> = 0.7..=1.8;
+pub(crate) const STRIDE_S: RangeInclusive<f64> = 0.7..=1.8;
 /// Only windows that match this well have a say on whether two sensors are on opposite legs.
 const CLEAR_SURPRISE: f64 = 15.0;
 /// Twins are at least this alike in strength.

@@ -142,7 +142,7 @@ impl Trace {
         &self.pages[index(numbers.start)..index(numbers.end.max(numbers.start))]
     }
 
-    fn page(&self, number: i64) -> Option<&Page> {
+    pub(crate) fn page(&self, number: i64) -> Option<&Page> {
         let found = self.pages.binary_search_by_key(&number, |page| page.number);
         found.ok().map(|index| &self.pages[index])
     }
@@ -167,9 +167,12 @@ impl Page {
         page_middle(self.number)
     }
 
+    pub(crate) fn moving_seconds(&self) -> usize {
+        self.seconds.iter().flatten().filter(|second| second.is_moving()).count()
+    }
+
     pub(crate) fn is_lively(&self) -> bool {
-        self.detail.is_some()
-            && self.seconds.iter().flatten().filter(|s| s.is_moving()).count() >= 3
+        self.detail.is_some() && self.moving_seconds() >= 3
     }
 
     /// How promising it is to match: high for movement that is both strong and sustained.

@@ -12,6 +12,8 @@ use crate::refine::Refined;
 /// Standard deviations in a 95% bound. It is more than 1.96 because the pairs of sensors share
 /// their errors, which the fit takes to be independent.
 const COVERAGE: f64 = 2.6;
+/// Added to every bound, for the rounding of timestamps and all else that the fit leaves out.
+const FLOOR_S: f64 = 0.001;
 /// The standard deviation of the rate of a clock whose rate was not fitted.
 const UNFITTED_RATE_SIGMA: f64 = 2e-4;
 /// The time between the knots that carry the bound, at most, and their number per segment.
@@ -88,7 +90,8 @@ impl Bounds {
             doubts.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
         };
         Some(
-            COVERAGE * self.fit.sigma_s(&self.clocks, &moments)
+            FLOOR_S
+                + COVERAGE * self.fit.sigma_s(&self.clocks, &moments)
                 + moments.iter().map(beyond_the_fit).sum::<f64>(),
         )
     }

@@ -45,7 +45,7 @@ impl Findings<'_> {
         };
         let mut alignment =
             Alignment::new(self.bounds.map(index, subject.track.span, against), basis, reason);
-        let was_fitted = !placement.is_root() && self.settings.drift.is_some();
+        let was_fitted = !placement.is_root() && clock.mean_rate() != 0.0;
         alignment.rate_ppm = was_fitted
             .then(|| -1e6 * clock.mean_rate() / (1.0 + clock.mean_rate()))
             .filter(|_| self.rate_is_known(index));
@@ -249,13 +249,14 @@ impl Findings<'_> {
         if self.subjects[index].track.follows.is_some() {
             findings.push(Finding::note("clock_stepped", format!("The clock of {device} stepped within the recording; what follows was placed on its own.")));
         }
-        for jump in jumps {
+        for (jump, cut) in jumps.iter().zip(self.refined.clocks[index].cuts()) {
             let (size, place) = (
                 words::duration(jump.size_s.abs()),
                 words::duration(jump.within.seconds().max(1.0)),
             );
             findings.push(match jump.kind {
                 JumpKind::Loss => Finding::note("data_lost", format!("{device} lost {size} with no mark in the file. The gap was reopened; its place is known to within {place}.")),
+                _ if cut.search.is_some() => Finding::warning("clock_ran_ahead", format!("{device} falls back by {size} against the other devices: either its clock jumped ahead, or they lost data at the same time. Where it overlaps itself, the earlier samples were used.")),
                 _ => Finding::note("data_repeated", format!("{device} holds {size} twice. The first copy was used.")),
             });
         }

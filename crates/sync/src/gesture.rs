@@ -25,6 +25,8 @@ pub(crate) struct Gesture {
     pub(crate) span: Range<f64>,
     /// How unlike everyday life it is: about 1 for each half turn.
     pub(crate) salience: f32,
+    /// Whether gravity swings in it; if not, it is a shake or a tap.
+    pub(crate) is_turn: bool,
 }
 
 impl Gesture {
@@ -38,9 +40,9 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
     let seconds: Vec<(i64, Second)> = trace.seconds().collect();
     let mut all = Vec::new();
     for run in seconds.chunk_by(|a, b| a.0 + 1 == b.0) {
-        let gesture = |inside: Range<usize>, salience| {
+        let gesture = |inside: Range<usize>, salience, is_turn| {
             let (first, last) = (inside.start.saturating_sub(1), inside.end.min(run.len() - 1));
-            Gesture { span: run[first].0 as f64..(run[last].0 + 1) as f64, salience }
+            Gesture { span: run[first].0 as f64..(run[last].0 + 1) as f64, salience, is_turn }
         };
         let mut turning = vec![false; run.len()];
         for index in (0..run.len()).filter(|&index| run[index].1.is_moving()) {
@@ -55,7 +57,7 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
         all.extend(
             groups(&turning, 4)
                 .into_iter()
-                .map(|inside| gesture(inside.clone(), half_turns(&run[inside]))),
+                .map(|inside| gesture(inside.clone(), half_turns(&run[inside]), true)),
         );
         let ratios: Vec<f32> = (0..run.len())
             .map(|index| if turning[index] { 0.0 } else { burst_ratio(run, index) })
@@ -64,7 +66,7 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
             groups(&ratios.iter().map(|&ratio| ratio > BURST_RATIO).collect::<Vec<_>>(), 2)
         {
             let strongest = ratios[inside.clone()].iter().copied().fold(0.0, f32::max);
-            all.push(gesture(inside, strongest.ln() / 4.0));
+            all.push(gesture(inside, strongest.ln() / 4.0, false));
         }
     }
     let hour = |gesture: &Gesture| (gesture.span.start / 3600.0).floor() as i64;

@@ -20,8 +20,10 @@ mod priors;
 
 pub(crate) use priors::Sharing;
 
-/// The prior spread of the lag between two body sites.
-const SITE_LAG_SIGMA_S: f64 = 0.035;
+/// The prior spread of how late a body site feels a step, and of what is peculiar to one pair of
+/// sites. Together they allow for the lags of 30 to 90 ms that are seen between sites.
+const SITE_LAG_SIGMA_S: f64 = 0.032;
+const PAIR_LAG_SIGMA_S: f64 = 0.015;
 /// How much that lag changes from one day to the next.
 const DAILY_LAG_SIGMA_S: f64 = 0.010;
 /// Every pair in the case is matched, so each sensor's own error is counted more than once.
@@ -66,6 +68,11 @@ pub(crate) fn refine(
     let mut freedoms: Vec<Freedom> = (0..subjects.len())
         .map(|index| priors::freedom(subjects, placements, groups, index, settings))
         .collect();
+    clocks
+        .iter_mut()
+        .zip(&freedoms)
+        .filter(|(_, freedom)| **freedom == Freedom::Offsets)
+        .for_each(|(clock, _)| clock.forget_rate());
     let pairs = overlapping_pairs(subjects, &clocks, groups, placements);
     relocate_cuts(subjects, &mut clocks, &pairs);
     let evidence: Vec<PairEvidence> =
@@ -87,6 +94,7 @@ pub(crate) fn refine(
     let measured = observations.len();
     let sharing =
         priors::shared_clocks(placements, &clocks, &fitted, &mut observations, &mut lag_sigmas_s);
+    observations.extend(priors::continuations(subjects, groups, &clocks, &fitted));
     observations.extend(priors::whole_sample_jumps(subjects, &clocks, &fitted));
     if priors::borrow_rates(subjects, &clocks, &fitted, &mut freedoms)
         || observations.len() > measured
@@ -184,7 +192,7 @@ fn gesture_observations(pair: &PairEvidence) -> impl Iterator<Item = Observation
 }
 
 pub(crate) fn gesture_sigma_s(gesture: &SharedGesture) -> f64 {
-    (ROTATION_INFLATION * gesture.fit.sigma_s).hypot(LEAST_ROTATION_SIGMA_S)
+    (ROTATION_INFLATION * gesture.looseness() * gesture.fit.sigma_s).hypot(LEAST_ROTATION_SIGMA_S)
 }
 
 fn gait_observations(
@@ -196,30 +204,35 @@ fn gait_observations(
         lag_sigmas_s.push(sigma_s);
         lag_sigmas_s.len() - 1
     };
-    let mut site_lags = BTreeMap::new();
+    let (mut site_lags, mut pair_lags) = (BTreeMap::new(), BTreeMap::new());
     let mut observations = Vec::new();
     for pair in evidence {
         for ((body, other), lags) in pair.gaits.iter().filter(|(_, lags)| !lags.is_empty()) {
-            let (mine, theirs) = (
-                subjects[pair.own].bodies[*body].device,
-                subjects[pair.partner].bodies[*other].device,
-            );
-            // One lag serves both orders of a pair, so the sum is turned round for one of them.
-            let sign = if mine < theirs { 1.0 } else { -1.0 };
-            let site = *site_lags
+            let mine = subjects[pair.own].bodies[*body].device;
+            let theirs = subjects[pair.partner].bodies[*other].device;
+            let [own_site, their_site] = [mine, theirs].map(|device| {
+                *site_lags.entry(device).or_insert_with(|| new_lag(SITE_LAG_SIGMA_S))
+            });
+            let of_pair = *pair_lags
                 .entry((mine.min(theirs), mine.max(theirs)))
-                .or_insert_with(|| new_lag(SITE_LAG_SIGMA_S));
-            let daily = new_lag(DAILY_LAG_SIGMA_S);
+                .or_insert_with(|| new_lag(PAIR_LAG_SIGMA_S));
+            let order = if mine < theirs { 1.0 } else { -1.0 };
+            let site_lag = vec![
+                (own_site, 1.0),
+                (their_site, -1.0),
+                (of_pair, order),
+                (new_lag(DAILY_LAG_SIGMA_S), 1.0),
+            ];
             observations.extend(lags.iter().map(|lag| {
                 let moments = lag.terms.iter().flat_map(|&(time, partner_time, weight)| {
                     Moment::difference((pair.own, time), (pair.partner, partner_time))
-                        .map(|m| Moment { weight: m.weight * weight * sign, ..m })
+                        .map(|m| Moment { weight: m.weight * weight, ..m })
                 });
-                let lags = if lag.has_site_lag { vec![site, daily] } else { Vec::new() };
+                let lags = if lag.has_site_lag { site_lag.clone() } else { Vec::new() };
                 Observation {
                     moments: moments.collect(),
                     lags,
-                    value_s: sign * lag.value_s,
+                    value_s: lag.value_s,
                     sigma_s: lag.sigma_s,
                 }
             }));

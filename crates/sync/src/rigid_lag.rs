@@ -64,8 +64,8 @@ pub(crate) fn rigid_lag(
         let seen = shifted(lag);
         let (design, residuals, predicted) = linearise(&own, &seen, &values);
         let whitener = Whitener::fit(&residuals);
-        let design = whitener.apply(&design);
-        let residuals = whitener.apply(&residuals);
+        let (mut design, mut residuals) = (whitener.apply(&design), whitener.apply(&residuals));
+        even_out(&mut design, &mut residuals);
         let variance = (residuals.norm_squared() / residuals.nrows() as f64).max(1e-6);
         let (change, lag_variance) = best_step(&design, &residuals, variance, &values)?;
         lag += change[0];
@@ -194,6 +194,22 @@ fn best_step(
     };
     let best = SLIDES.into_iter().filter_map(step).min_by(|a, b| a.0.total_cmp(&b.0))?;
     Some((best.1, best.2))
+}
+
+/// Scales the rows by the size of the residuals around them, so that a rattle or a sudden slip
+/// spoils only its own half second.
+fn even_out(design: &mut DMatrix<f64>, residuals: &mut DMatrix<f64>) {
+    const REACH_ROWS: usize = 3 * 8;
+    let values = residuals.as_slice();
+    let power = |row: usize| {
+        let around = &values[row.saturating_sub(REACH_ROWS)..values.len().min(row + REACH_ROWS)];
+        around.iter().map(|value| value * value).sum::<f64>() / around.len() as f64
+    };
+    let scales = DVector::from_fn(values.len(), |row, _| (power(row) + 1e-5).sqrt().recip());
+    design
+        .column_iter_mut()
+        .chain(residuals.column_iter_mut())
+        .for_each(|mut column| column.component_mul_assign(&scales));
 }
 
 /// The error filter of a second-order autoregression, for rows that come three to a sample.

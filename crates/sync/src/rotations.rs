@@ -23,6 +23,12 @@ const EXTENT_S: f64 = 8.0;
 const CLOSE_S: f64 = 0.5;
 /// Below this, two sensors turned alike without being one body, as when a person lies down.
 const MIN_RIGIDITY: f64 = 0.8;
+/// A sensor that rattles in the case keeps this much. It counts only in a turn over and back.
+const SLIDING_RIGIDITY: f64 = 0.45;
+const FULL_TURN_SALIENCE: f32 = 1.2;
+/// Two sensors that share more shakes in a day than this are strapped to one limb, and what they
+/// share is steps.
+const MAX_BURSTS: usize = 3;
 
 /// One gesture, matched in another sensor.
 #[derive(Debug, Clone)]
@@ -30,6 +36,8 @@ pub(crate) struct SharedGesture {
     /// The index of the sensor in its subject, and the gesture's span on its clock.
     pub(crate) body: usize,
     pub(crate) span: Range<f64>,
+    is_turn: bool,
+    is_full_turn: bool,
     /// The index of the other subject, and of the sensor in it.
     pub(crate) partner: usize,
     pub(crate) partner_body: usize,
@@ -44,6 +52,15 @@ impl SharedGesture {
 
     pub(crate) fn partner_time(&self) -> f64 {
         self.time() + self.fit.lag_s
+    }
+
+    fn is_rigid(&self) -> bool {
+        self.fit.rigidity >= MIN_RIGIDITY
+    }
+
+    /// The factor by which its lag is less sure than the fit says, because the model did not hold.
+    pub(crate) fn looseness(&self) -> f64 {
+        (0.9 / self.fit.rigidity).max(1.0).powi(2)
     }
 
     /// The log of the odds that it is one movement, and not two that look alike.
@@ -92,7 +109,11 @@ pub(crate) fn discover(
             }
         }
     }
-    trials.into_par_iter().filter_map(|trial| trial.run(settings)).collect()
+    trials
+        .into_par_iter()
+        .filter_map(|trial| trial.run(settings))
+        .filter(SharedGesture::is_rigid)
+        .collect()
 }
 
 /// Tries every gesture of `own` where the rough clocks put it in `partner`.
@@ -123,7 +144,23 @@ pub(crate) fn confirm(
             }
         }
     }
-    trials.into_par_iter().filter_map(|trial| trial.run(settings)).collect()
+    let mut shared: Vec<SharedGesture> =
+        trials.into_par_iter().filter_map(|trial| trial.run(settings)).collect();
+    // The clocks already agree here, so a loose sensor's full turn is no coincidence.
+    shared.retain(|gesture| {
+        gesture.is_rigid() || (gesture.is_full_turn && gesture.fit.rigidity >= SLIDING_RIGIDITY)
+    });
+    let pairs: Vec<_> = shared
+        .iter()
+        .filter(|gesture| !gesture.is_turn)
+        .map(|gesture| (gesture.body, gesture.partner_body))
+        .collect();
+    let bursts = |gesture: &SharedGesture| {
+        pairs.iter().filter(|&&pair| pair == (gesture.body, gesture.partner_body)).count()
+    };
+    let most = MAX_BURSTS * (own.seconds() / 86_400.0).ceil() as usize;
+    shared.retain(|gesture| gesture.is_turn || bursts(gesture) <= most);
+    shared
 }
 
 fn leading<'a>(body: &'a Body, span: Range<f64>) -> impl Iterator<Item = &'a Gesture> {
@@ -153,13 +190,8 @@ impl Trial<'_> {
         let (lag_s, score) =
             curve.peaks().first().copied().filter(|peak| peak.1 >= settings.min_score)?;
         let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)?;
-        (fit.rigidity >= MIN_RIGIDITY).then(|| SharedGesture {
-            body,
-            span: gesture.span.clone(),
-            partner,
-            partner_body,
-            score,
-            fit,
-        })
+        let (span, is_turn) = (gesture.span.clone(), gesture.is_turn);
+        let is_full_turn = is_turn && gesture.salience >= FULL_TURN_SALIENCE;
+        Some(SharedGesture { body, span, is_turn, is_full_turn, partner, partner_body, score, fit })
     }
 }

@@ -96,6 +96,30 @@ pub(super) fn whole_sample_jumps(
     observations
 }
 
+/// When a clock steps back, either the samples go straight on or the file goes back with it.
+/// Whichever the movement bears out is more exact than the movement.
+pub(super) fn continuations(
+    subjects: &[Subject],
+    groups: &[usize],
+    clocks: &[Clock],
+    fitted: &Fit,
+) -> Vec<Observation> {
+    /// About one sample of a phone or an insole.
+    const JOINT_SIGMA_S: f64 = 0.005;
+    let continuation = |(index, subject): (usize, &Subject)| {
+        let before =
+            subject.track.follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
+        let start = clocks[index].span().start;
+        [clocks[before].span().end, start].into_iter().find_map(|time| {
+            let joint = Observation::apart((index, start), (before, time), 0.0, JOINT_SIGMA_S);
+            let sigma_s = fitted.sigma_s(clocks, &joint.moments) + JOINT_SIGMA_S;
+            ((clocks[index].common(start) - clocks[before].common(time)).abs() < 3.0 * sigma_s)
+                .then_some(joint)
+        })
+    };
+    subjects.iter().enumerate().filter_map(continuation).collect()
+}
+
 /// Ties each recording to the one whose clock it is declared to share, unless its movement says no.
 pub(super) fn shared_clocks(
     placements: &[Placement],
@@ -127,7 +151,8 @@ pub(super) fn shared_clocks(
         }
         lag_sigmas_s.push(SHARED_CLOCK_SIGMA_S);
         observations.extend(
-            ties.into_iter().map(|tie| Observation { lags: vec![lag_sigmas_s.len() - 1], ..tie }),
+            ties.into_iter()
+                .map(|tie| Observation { lags: vec![(lag_sigmas_s.len() - 1, 1.0)], ..tie }),
         );
         Some(if placement.link.is_some() { Sharing::Confirmed } else { Sharing::Trusted })
     };

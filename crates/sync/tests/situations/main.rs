@@ -1,0 +1,7 @@
+//! The solver on simulated patients, one situation at a time.
+
+mod dates;
+mod devices;
+mod drift;
+mod rotations;
+mod solved;
