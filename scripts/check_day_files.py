@@ -27,6 +27,7 @@ Shares = dict[tuple[str, ...], list[tuple[int, list[list[int]]]]]
 HEADER = dict.fromkeys(["format", "program_version", "patient", "date", "timezone"], "text")
 HEADER |= {"format_version": "u4", "day_start": "f8", "day_end": "f8"}
 DAY = dict.fromkeys(["reference_device", "date_basis", "verdicts", "review"], "text")
+DAY |= {"overrides": "text", "accepted": "text"}
 DAY |= {"pipeline": "text", "sources": "text", "rate_hz": "f8"}
 STREAM = {"unit": "text", "channels": "text[]", "filters": "text"}
 PART = {"recording": "text", "part": "u4"}

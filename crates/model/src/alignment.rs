@@ -50,6 +50,8 @@ impl Alignment {
 pub enum Basis {
     /// Its clock is the common time.
     Reference,
+    /// A person's word, in an override.
+    Override,
     /// A rotation, shake or tap that it shared with another device.
     Rotation,
     /// The study's word that it shares its clock with another device.
@@ -90,6 +92,7 @@ pub enum JumpKind {
 
 /// How far one day's timing can be trusted.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct DayTiming {
     /// The device whose clock is the day's common time.
     pub reference: String,
@@ -99,6 +102,48 @@ pub struct DayTiming {
     pub devices: Vec<DeviceTiming>,
     /// Why a person should look at this day; empty if nobody needs to.
     pub review: Vec<String>,
+    /// The corrections that people made to the recordings of this day.
+    pub overrides: Vec<AppliedOverride>,
+    /// The reason that a person gave for accepting this day as it is. It answers all of `review`.
+    pub accepted: Option<String>,
+}
+
+impl DayTiming {
+    /// A day with nothing to review, and no overrides.
+    pub fn new(
+        reference: impl Into<String>,
+        date_basis: DateBasis,
+        devices: Vec<DeviceTiming>,
+    ) -> Self {
+        Self {
+            reference: reference.into(),
+            date_basis,
+            devices,
+            review: Vec::new(),
+            overrides: Vec::new(),
+            accepted: None,
+        }
+    }
+
+    /// Whether a person has yet to look at this day.
+    pub fn needs_review(&self) -> bool {
+        !self.review.is_empty() && self.accepted.is_none()
+    }
+}
+
+/// A person's correction, as it was applied.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AppliedOverride {
+    /// Its kind in `overrides.toml`, such as `rotation`.
+    pub kind: String,
+    /// The recording that it is about.
+    pub recording: String,
+    /// What it says, in a sentence.
+    pub effect: String,
+    /// The reason that the person gave.
+    pub reason: String,
+    /// How the evidence speaks against it, if it does. It is applied all the same.
+    pub contradiction: Option<String>,
 }
 
 /// How well a day's date and hour are founded, which comparing devices cannot tell.

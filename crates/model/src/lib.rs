@@ -14,7 +14,7 @@ mod time;
 pub mod units;
 
 pub use alignment::{
-    Alignment, Basis, DateBasis, DayTiming, DeviceTiming, Jump, JumpKind, Verdict,
+    Alignment, AppliedOverride, Basis, DateBasis, DayTiming, DeviceTiming, Jump, JumpKind, Verdict,
 };
 pub use clock_map::{ClockMap, ClockMapError, ClockPiece, Knot};
 pub use evidence::{ActivityEvidence, Evidence, LagPoint, RotationCandidate, RotationEvidence};

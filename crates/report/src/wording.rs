@@ -72,6 +72,7 @@ fn date_basis(basis: DateBasis) -> &'static str {
 pub(crate) fn basis(basis: Basis) -> &'static str {
     match basis {
         Basis::Reference => "Reference",
+        Basis::Override => "Set by hand",
         Basis::Rotation => "Shared rotation",
         Basis::SharedClock => "Declared shared clock",
         Basis::Activity => "Everyday movement",

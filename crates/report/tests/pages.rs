@@ -30,15 +30,15 @@ fn day(text: &str, verdict: Verdict) -> DayReport {
     };
     let bound_s = (verdict != Verdict::NotSynchronised).then_some(0.012);
     let review = (verdict != Verdict::Synchronised).then(|| format!("Look at {text}."));
-    let timing = DayTiming {
-        reference: "android".into(),
-        date_basis: DateBasis::Confirmed,
-        devices: vec![
+    let mut timing = DayTiming::new(
+        "android",
+        DateBasis::Confirmed,
+        vec![
             device("android", Verdict::Synchronised, "It is the reference.", Some(0.0)),
             device(text, verdict, text, bound_s),
         ],
-        review: review.into_iter().collect(),
-    };
+    );
+    timing.review = review.into_iter().collect();
     let common = |seconds: f64| CommonTime::from_seconds(START_S + seconds);
     let own = |seconds: f64| DeviceTime::from_seconds(START_S + seconds);
     let span = Span::new(common(0.0), common(50_400.0));

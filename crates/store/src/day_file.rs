@@ -74,12 +74,14 @@ impl DayFile {
     pub fn open(path: &Path) -> Result<Self, StoreError> {
         about(path, || {
             let (file, header) = Header::open(path, Kind::Day)?;
-            let timing = DayTiming {
-                reference: file.text("reference_device")?,
-                date_basis: file.word("date_basis")?,
-                devices: file.json("verdicts")?,
-                review: file.json("review")?,
-            };
+            let mut timing = DayTiming::new(
+                file.text("reference_device")?,
+                file.word("date_basis")?,
+                file.json("verdicts")?,
+            );
+            timing.review = file.json("review")?;
+            timing.overrides = file.json("overrides")?;
+            timing.accepted = Some(file.text("accepted")?).filter(|reason| !reason.is_empty());
             let (axis, streams) = (read_axis(&file)?, list_streams(&file)?);
             Ok(Self { file, path: path.to_owned(), header, axis, timing, streams })
         })

@@ -159,6 +159,8 @@ impl DayWriter {
             file.set_text("date_basis", &word(timing.date_basis))?;
             file.set_json("verdicts", &timing.devices)?;
             file.set_json("review", &timing.review)?;
+            file.set_json("overrides", &timing.overrides)?;
+            file.set_text("accepted", timing.accepted.as_deref().unwrap_or_default())?;
             file.set_text("pipeline", pipeline)?;
             file.set_json("sources", sources)
         })?;

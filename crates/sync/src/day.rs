@@ -99,7 +99,9 @@ impl Solution {
                 "No other device bears out the date of {reference}, which was kept."
             ));
         }
-        SolvedDay { timing: DayTiming { reference, date_basis, devices, review }, alignments }
+        let mut timing = DayTiming::new(reference, date_basis, devices);
+        timing.review = review;
+        SolvedDay { timing, alignments }
     }
 
     /// The chosen device, else the phone, else the one that most others are tied to.

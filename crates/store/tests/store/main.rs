@@ -73,12 +73,17 @@ fn timing() -> DayTiming {
         reason: "It is the reference.".into(),
         median_uncertainty_s: Some(0.0),
     };
-    DayTiming {
-        reference: "movisens".into(),
-        date_basis: DateBasis::Unconfirmed,
-        devices: vec![verdict],
-        review: vec!["Two\nlines".into()],
-    }
+    let mut timing = DayTiming::new("movisens", DateBasis::Unconfirmed, vec![verdict]);
+    timing.review = vec!["Two\nlines".into()];
+    timing.accepted = Some("Checked against the diary".into());
+    timing.overrides = vec![instep_model::AppliedOverride {
+        kind: "offset".into(),
+        recording: "ankle".into(),
+        effect: "2 s are added.".into(),
+        reason: "<script>".into(),
+        contradiction: None,
+    }];
+    timing
 }
 
 fn sources() -> Vec<SourceFile> {
