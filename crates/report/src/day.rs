@@ -78,14 +78,7 @@ impl DayReport {
 
     /// This day's row in the index.
     pub fn summary(&self) -> DaySummary {
-        DaySummary {
-            date: self.date,
-            timezone: self.timezone,
-            span: self.span,
-            timing: self.timing.clone(),
-            pipeline: self.pipeline.name.clone(),
-            has_report: true,
-        }
+        DaySummary::of(self)
     }
 }
 
@@ -147,6 +140,9 @@ pub struct StreamFacts {
     pub covered_s: f64,
     /// How much of that bridges short gaps.
     pub interpolated_s: f64,
+    /// How much of `covered_s` is flagged as not worn.
+    #[serde(default)]
+    pub not_worn_s: f64,
     /// The filters that were applied, in order and in words.
     pub filters: Vec<String>,
 }
@@ -162,6 +158,7 @@ impl StreamFacts {
             native_rate_hz: None,
             covered_s,
             interpolated_s: 0.0,
+            not_worn_s: 0.0,
             filters: Vec::new(),
         }
     }

@@ -6,14 +6,13 @@ use minijinja::value::Serde;
 use minijinja::{Environment, Error, UndefinedBehavior, Value, context};
 
 use crate::wording::{self, Headline};
-use crate::{DayReport, ReportError, StudyIndex};
+use crate::{DayReport, ReportError};
 
 /// The `.html` in a name is what turns escaping on.
-const TEMPLATES: [(&str, &str); 5] = [
+const TEMPLATES: [(&str, &str); 4] = [
     ("page.html", include_str!("../templates/page.html")),
     ("parts.html", include_str!("../templates/parts.html")),
     ("day.html", include_str!("../templates/day.html")),
-    ("index.html", include_str!("../templates/index.html")),
     ("style.css", include_str!("../templates/style.css")),
 ];
 
@@ -40,29 +39,6 @@ pub(crate) fn day_page(day: &DayReport) -> Result<String, ReportError> {
     render("day.html", facts)
 }
 
-pub(crate) fn index_page(index: &StudyIndex) -> Result<String, ReportError> {
-    let (mut days, mut set_aside) = (Vec::new(), Vec::new());
-    let mut findings: Vec<_> = index.findings.iter().map(|finding| ("", finding)).collect();
-    for summary in &index.patients {
-        let patient = summary.patient.as_str();
-        days.extend(summary.days.iter().map(|day| (patient, day, Headline::of(&day.timing))));
-        set_aside.extend(summary.set_aside.iter().map(|day| (patient, day)));
-        findings.extend(summary.findings.iter().map(|finding| (patient, finding)));
-    }
-    let (errors, remarks): (Vec<_>, Vec<_>) =
-        findings.into_iter().partition(|(_, finding)| finding.severity == Severity::Error);
-    let facts = context! {
-        patients => Serde(&index.patients),
-        to_review => days.iter().filter(|(_, day, _)| day.needs_review()).count(),
-        days => Serde(days),
-        set_aside => Serde(set_aside),
-        errors => Serde(errors),
-        remarks => Serde(remarks),
-        program_version => index.program_version.as_str(),
-    };
-    render("index.html", facts)
-}
-
 fn worst_first(findings: impl Iterator<Item = Finding>) -> Vec<Finding> {
     let mut findings: Vec<_> = findings.collect();
     findings.sort_by(|a, b| b.severity.cmp(&a.severity).then_with(|| a.cmp(b)));
@@ -76,7 +52,7 @@ fn render(template: &str, facts: Value) -> Result<String, ReportError> {
         .map_err(|error| ReportError::Page(error.to_string()))
 }
 
-fn environment() -> Result<Environment<'static>, Error> {
+pub(crate) fn environment() -> Result<Environment<'static>, Error> {
     let mut environment = Environment::new();
     // A renamed fact must fail a test, and not leave a blank on the page.
     environment.set_undefined_behavior(UndefinedBehavior::Strict);

@@ -1,11 +1,19 @@
 //! The facts of a whole study, built from one small summary per patient.
 
+mod day_summary;
+mod grid;
+mod page;
+mod rows;
+
+use std::collections::BTreeSet;
+
 use chrono::NaiveDate;
-use chrono_tz::Tz;
-use instep_model::{CommonTime, DayTiming, Finding, Span};
+use instep_model::Finding;
 use serde::{Deserialize, Serialize};
 
-use crate::{ReportError, html, json};
+use crate::{ReportError, json};
+pub use day_summary::{DaySummary, DeviceSummary};
+pub use rows::{IndexRow, RowVerdict};
 
 /// All patients and days.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,7 +38,21 @@ impl StudyIndex {
 
     /// The self-contained page, to be saved as `index.html` beside the patients' folders.
     pub fn to_html(&self) -> Result<String, ReportError> {
-        html::index_page(self)
+        page::render(self)
+    }
+
+    /// The table, worst first: a row for each day, written or set aside, and for each patient who
+    /// has none.
+    pub fn rows(&self) -> Vec<IndexRow<'_>> {
+        rows::worst_first(&self.patients)
+    }
+
+    /// The name of every device that has a day, in order.
+    pub fn devices(&self) -> Vec<&str> {
+        let days = self.patients.iter().flat_map(|patient| &patient.days);
+        let devices = days.flat_map(|day| &day.timing.devices);
+        let names: BTreeSet<&str> = devices.map(|device| device.device.as_str()).collect();
+        names.into_iter().collect()
     }
 
     /// The same facts for scripts.
@@ -84,31 +106,6 @@ impl PatientSummary {
     fn sort(&mut self) {
         self.days.sort_by_key(|day| day.date);
         self.set_aside.sort_by_key(|day| day.date);
-    }
-}
-
-/// One row of the index; see [`crate::DayReport::summary`].
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct DaySummary {
-    /// The local date.
-    pub date: NaiveDate,
-    /// The zone of that date.
-    pub timezone: Tz,
-    /// From the day's first sample to its last.
-    pub span: Span<CommonTime>,
-    /// The verdicts, and the reasons for review.
-    pub timing: DayTiming,
-    /// The name of the pipeline that made it.
-    pub pipeline: String,
-    /// Whether there is a page to link to. A pipeline may drop its report stage.
-    pub has_report: bool,
-}
-
-impl DaySummary {
-    /// Whether a person should look at this day.
-    pub fn needs_review(&self) -> bool {
-        !self.timing.review.is_empty()
     }
 }
 

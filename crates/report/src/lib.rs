@@ -12,5 +12,7 @@ mod wording;
 
 pub use day::{DayReport, PipelineFacts, RecordingFacts, StreamFacts};
 pub use error::ReportError;
-pub use index::{DaySummary, PatientSummary, SetAside, StudyIndex};
+pub use index::{
+    DaySummary, DeviceSummary, IndexRow, PatientSummary, RowVerdict, SetAside, StudyIndex,
+};
 pub use json::FORMAT_VERSION;

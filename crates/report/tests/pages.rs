@@ -134,7 +134,7 @@ fn a_day_to_review_is_never_shown_as_fine() {
 }
 
 #[test]
-fn the_index_lists_days_failures_and_set_asides() {
+fn the_index_lists_the_worst_days_first_then_failures_and_set_asides() {
     let patients = vec![
         patient("P2", Verdict::Uncertain),
         PatientSummary::new("P3"),
@@ -144,19 +144,59 @@ fn the_index_lists_days_failures_and_set_asides() {
         &StudyIndex::new(patients).to_html().unwrap(),
         &[
             "1 of 2 days needs review.",
-            "href=\"P1/2024-03-05.html\"",
-            "Both devices are synchronised.",
-            "href=\"P2/2024-03-05.html\"",
-            "The timing of P2 is uncertain.",
-            "Look at P2.",
+            "1 patient has no day at all.",
+            "<table id=\"day-table\">",
             "P3",
-            "No day was written.",
+            "href=\"P2/2024-03-05.html\"",
+            "Look at P2.",
+            "12:30",
+            "+310",
+            "1 min 53 s",
+            "href=\"P1/2024-03-05.html\"",
             "The zip is cut off.",
             "2024-03-09",
             "makes no diagnosis",
         ],
     );
     assert!(StudyIndex::new(Vec::new()).to_html().unwrap().contains("No day was written."));
+}
+
+#[test]
+fn an_accepted_day_keeps_its_verdict_and_comes_after_those_to_review() {
+    let mut accepted = patient("P1", Verdict::NotSynchronised);
+    accepted.days[0].timing.accepted = Some("Only the phone is used.".into());
+    let mut moved = patient("P2", Verdict::Synchronised);
+    moved.days[0].timing.review.push("The phone's clock was moved.".into());
+    let index = StudyIndex::new(vec![accepted, moved]);
+    let rows = index.rows();
+    let rows = rows.iter().map(|row| (row.patient, row.verdict.name(), row.needs_review));
+    assert_eq!(
+        rows.collect::<Vec<_>>(),
+        [
+            ("P2", "uncertain", true),
+            ("P1", "not_synchronised", false),
+            ("P1", "set_aside", false),
+            ("P2", "set_aside", false),
+        ]
+    );
+    assert_says_in_order(&index.to_html().unwrap(), &["1 day has been accepted", "Only the phone"]);
+}
+
+#[test]
+fn a_days_summary_has_its_own_losses_once_and_only_worn_time() {
+    let mut day = day("ankle", Verdict::Synchronised);
+    day.streams[0].not_worn_s = 5_000.0;
+    let recording = &mut day.recordings[0];
+    recording.devices.push("android".into());
+    let loss = recording.alignment.jumps[0];
+    let next_day = Jump { common: loss.common.plus_seconds(86_400.0), ..loss };
+    recording.alignment.jumps.extend([next_day, Jump { kind: JumpKind::Repeat, ..loss }]);
+
+    let summary = day.summary();
+    let ankle = &summary.devices["ankle"];
+    assert_eq!((ankle.recorded_s, ankle.wear_s), (45_000.0, 40_000.0));
+    assert_eq!(ankle.drift_ppm, Some(310.0));
+    assert_eq!([&summary.losses_s, &ankle.losses_s], [&[113.0]; 2]);
 }
 
 #[test]
@@ -172,7 +212,7 @@ fn users_text_stays_text() {
     assert!(index.contains("href=\"%3Cscript%3Ealert%28%221%22%29%3C%2Fscript%3E%27%26/2024"));
     for page in [index, day(MARKUP, Verdict::Uncertain).to_html().unwrap()] {
         assert!(page.contains("&lt;script&gt;alert(&quot;1&quot;)"));
-        assert!(!page.contains("<script") && !page.contains("\"1\")"));
+        assert!(!page.contains("<script>alert") && !page.contains("\"1\")"));
     }
 }
 

@@ -1,0 +1,104 @@
+//! What the index keeps of one day's report.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use chrono_tz::Tz;
+use instep_model::{CommonTime, DayTiming, JumpKind, Span, names};
+use serde::{Deserialize, Serialize};
+
+use crate::{DayReport, RecordingFacts};
+
+/// A day that was written; see [`DayReport::summary`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DaySummary {
+    /// The local date.
+    pub date: NaiveDate,
+    /// The zone of that date.
+    pub timezone: Tz,
+    /// From the day's first sample to its last.
+    pub span: Span<CommonTime>,
+    /// The verdicts, and the reasons for review.
+    pub timing: DayTiming,
+    /// The wear and the clock of each device, by name.
+    #[serde(default)]
+    pub devices: BTreeMap<String, DeviceSummary>,
+    /// The length of each loss of data. One that two devices of a recording share counts once.
+    #[serde(default)]
+    pub losses_s: Vec<f64>,
+    /// The name of the pipeline that made it.
+    pub pipeline: String,
+    /// Whether there is a page to link to. A pipeline may drop its report stage.
+    pub has_report: bool,
+}
+
+/// One device's day.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DeviceSummary {
+    /// How long its accelerometer recorded, or its longest stream if it has none.
+    pub recorded_s: f64,
+    /// The same, less the time that is flagged as not worn.
+    pub wear_s: f64,
+    /// Seconds added to the stated start of its longest recording of the day.
+    pub offset_s: Option<f64>,
+    /// How much faster than the reference that recording's clock ran, if that was measured.
+    pub drift_ppm: Option<f64>,
+    /// The length of each loss of data that its files do not mark.
+    pub losses_s: Vec<f64>,
+}
+
+impl DaySummary {
+    pub(crate) fn of(day: &DayReport) -> Self {
+        let names = day.timing.devices.iter().map(|device| &device.device);
+        Self {
+            date: day.date,
+            timezone: day.timezone,
+            span: day.span,
+            timing: day.timing.clone(),
+            devices: names.map(|name| (name.clone(), DeviceSummary::of(day, name))).collect(),
+            losses_s: losses_s(day, day.recordings.iter()),
+            pipeline: day.pipeline.name.clone(),
+            has_report: true,
+        }
+    }
+
+    /// Whether a person has yet to look at this day.
+    pub fn needs_review(&self) -> bool {
+        self.timing.needs_review()
+    }
+}
+
+impl DeviceSummary {
+    fn of(day: &DayReport, device: &String) -> Self {
+        let streams = day.streams.iter().filter(|stream| stream.device == *device);
+        let measure = streams.clone().find(|stream| stream.name == names::ACC);
+        let measure =
+            measure.or_else(|| streams.max_by(|a, b| a.covered_s.total_cmp(&b.covered_s)));
+
+        let recordings = day.recordings.iter().filter(|r| r.devices.contains(device));
+        let on_this_day_s = |recording: &RecordingFacts| {
+            let shared = recording.alignment.map.common_span().intersection(day.span);
+            shared.map_or(0.0, |span| span.seconds())
+        };
+        let longest =
+            recordings.clone().max_by(|a, b| on_this_day_s(a).total_cmp(&on_this_day_s(b)));
+        Self {
+            recorded_s: measure.map_or(0.0, |stream| stream.covered_s),
+            wear_s: measure.map_or(0.0, |stream| (stream.covered_s - stream.not_worn_s).max(0.0)),
+            offset_s: longest.map(|recording| recording.alignment.offset_s),
+            drift_ppm: longest.and_then(|recording| recording.alignment.rate_ppm),
+            losses_s: losses_s(day, recordings),
+        }
+    }
+}
+
+/// A recording may run for a week, and each of its losses belongs to the day on which it began.
+fn losses_s<'a>(day: &DayReport, of: impl Iterator<Item = &'a RecordingFacts>) -> Vec<f64> {
+    of.flat_map(|recording| &recording.alignment.jumps)
+        .filter(|jump| jump.kind == JumpKind::Loss)
+        .filter(|jump| (day.span.start..=day.span.end).contains(&jump.common))
+        .map(|jump| jump.size_s)
+        .collect()
+}
