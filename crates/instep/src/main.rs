@@ -1,6 +1,9 @@
 //! The `instep` command line: parses arguments, sets up logging, and hands over to one command.
 
+mod check;
+mod contents;
 mod demo;
+mod init;
 mod inspect;
 mod progress;
 mod run;
@@ -41,6 +44,10 @@ enum Command {
     /// Turn a study's recordings into a synchronised file and a report per patient and day
     #[command(after_help = AFTER_HELP)]
     Run(run::Args),
+    /// Say what a study's folder holds, and write a commented study.toml into it
+    Init(init::Args),
+    /// Check a study, its pipeline and its overrides, without running it
+    Check(check::Args),
     /// Show the recordings in a folder, zip or file, and what cannot be read
     Inspect(inspect::Args),
     /// Run a short simulated study with known faults, and show the timing error that is left
@@ -51,6 +58,8 @@ impl Command {
     fn run(&self) -> anyhow::Result<ExitCode> {
         match self {
             Self::Run(args) => run::run(args),
+            Self::Init(args) => init::run(args),
+            Self::Check(args) => check::run(args),
             Self::Inspect(args) => inspect::run(args),
             Self::Demo(args) => demo::run(args),
         }

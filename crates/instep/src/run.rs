@@ -75,7 +75,7 @@ pub(crate) fn exit_code(outcome: &RunOutcome) -> ExitCode {
     }
 }
 
-fn refusal(error: &RunError) -> String {
+pub(crate) fn refusal(error: &RunError) -> String {
     let mut text = String::new();
     if let RunError::Config(error) = error {
         let theme = match terminal::stderr_has_colour() {
@@ -97,7 +97,7 @@ fn parse_date(text: &str) -> Result<NaiveDate, &'static str> {
     date.ok_or("write a real date as year-month-day, such as 2024-03-05")
 }
 
-fn parse_zone(text: &str) -> Result<Tz, String> {
+pub(crate) fn parse_zone(text: &str) -> Result<Tz, String> {
     parse_timezone(text).map_err(|error: ConfigError| format!("{error} {}", error.fix()))
 }
 

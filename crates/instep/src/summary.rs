@@ -37,13 +37,18 @@ fn problems(outcome: &RunOutcome) -> String {
 fn findings(outcome: &RunOutcome, severity: Severity) -> impl Iterator<Item = String> {
     let of_patients = outcome.patients.iter().flat_map(|patient| {
         let id = &patient.summary.patient;
-        patient.summary.findings.iter().map(move |finding| match finding.source.as_deref() {
-            None | Some("" | ".") => finding.clone().in_source(id),
-            Some(source) => finding.clone().in_source(format!("{id}/{source}")),
-        })
+        patient.summary.findings.iter().map(move |finding| within(id, finding))
     });
     let all = outcome.findings.iter().cloned().chain(of_patients);
     all.filter(move |finding: &Finding| finding.severity == severity).map(|f| f.to_string())
+}
+
+/// A finding of one `patient`, with its source given from the study's folder.
+pub(crate) fn within(patient: &str, finding: &Finding) -> Finding {
+    match finding.source.as_deref() {
+        None | Some("" | ".") => finding.clone().in_source(patient),
+        Some(source) => finding.clone().in_source(format!("{patient}/{source}")),
+    }
 }
 
 fn unmatched(outcome: &RunOutcome, day: NaiveDate) -> String {
@@ -111,6 +116,6 @@ fn shortened(mut lines: Vec<String>, indent: &str, things: &str) -> Vec<String> 
     lines
 }
 
-fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

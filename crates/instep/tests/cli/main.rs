@@ -8,6 +8,7 @@ mod demo;
 mod folders;
 mod pipelines;
 mod selection;
+mod starting;
 mod study;
 mod terminal;
 mod zones;

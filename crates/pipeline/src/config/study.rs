@@ -23,10 +23,15 @@ pub struct Study {
 impl Study {
     /// Reads the `study.toml` in `folder`, if there is one.
     pub fn load(folder: &Path) -> Result<Self, ConfigError> {
-        match find_file(folder, FILE_NAME)? {
+        match Self::file_in(folder)? {
             Some(path) => Self::from_toml(&path.display().to_string(), &text::read(&path)?),
             None => Ok(Self::default()),
         }
+    }
+
+    /// The `study.toml` that [`Self::load`] would read in `folder`, if there is one.
+    pub fn file_in(folder: &Path) -> Result<Option<PathBuf>, ConfigError> {
+        find_file(folder, FILE_NAME)
     }
 
     /// Checks the `text` of a `study.toml`. Errors call it `file`.

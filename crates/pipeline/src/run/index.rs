@@ -12,6 +12,15 @@ use super::failure::{Failure, guarded};
 use super::results::{DayPath, INDEX_PAGE, Results, write_whole};
 use super::{Context, PatientOutcome};
 
+/// A further form of the index. The program supplies these, so that this crate needs no Polars.
+#[derive(Debug, Clone, Copy)]
+pub struct IndexFormat {
+    /// The file's name, beside `index.html`.
+    pub file_name: &'static str,
+    /// Gives the file's content, or the reason why it cannot.
+    pub encode: fn(&StudyIndex) -> Result<Vec<u8>, String>,
+}
+
 /// Stores the rows of this run, with those of earlier runs whose files are still there.
 pub(super) fn update_patient(
     context: &Context<'_>,
@@ -36,12 +45,13 @@ pub(super) fn update_patient(
     summary.findings.extend(dates(&earlier).into_iter().filter(is_left_over).map(left_over));
     let mut stored = summary.clone();
     stored.keep_earlier_days(earlier, |_| true);
-    Ok(write_whole(&results.summary(&patient), &stored.to_json()?)?)
+    Ok(write_whole(&results.summary(&patient), stored.to_json()?)?)
 }
 
 /// Writes the index of every patient in `results`, adding to `findings` whatever goes wrong.
 pub(super) fn write(
     results: &Results,
+    formats: &[IndexFormat],
     run: &[PatientOutcome],
     findings: &mut Vec<Finding>,
 ) -> Option<PathBuf> {
@@ -53,11 +63,28 @@ pub(super) fn write(
             patients.push(summary.clone());
         }
         let mut index = StudyIndex::new(patients);
+        // These go first, so that the page can tell of one that failed.
+        findings
+            .extend(formats.iter().filter_map(|format| write_as(results, format, &index).err()));
         index.findings.clone_from(findings);
-        Ok(write_whole(&path, &index.to_html()?)?)
+        Ok(write_whole(&path, index.to_html()?)?)
     });
     let failed = |failure: Failure| failure.finding("not_written", "The index was not written");
     written.map_err(|failure| findings.push(failed(failure))).ok().map(|()| path)
+}
+
+fn write_as(results: &Results, format: &IndexFormat, index: &StudyIndex) -> Result<(), Finding> {
+    let name = format.file_name;
+    let written = guarded(|| {
+        let content = (format.encode)(index).map_err(Failure::Fault)?;
+        Ok(write_whole(&results.root().join(name), content)?)
+    });
+    written.map_err(|failure| {
+        let mut finding = failure.finding("not_written", format_args!("{name} was not written"));
+        // Excel locks a file while it shows it.
+        finding.fix.get_or_insert("If a spreadsheet has it open, close it and run again.".into());
+        finding
+    })
 }
 
 fn read_summaries(

@@ -4,6 +4,7 @@
 //! then `raw_day`, `synchronised_day` and `report` for each day. `patient` puts them in order.
 
 mod batch;
+mod check;
 mod days;
 mod error;
 mod failure;
@@ -27,7 +28,9 @@ use std::time::Instant;
 use chrono::NaiveDate;
 
 use crate::config::{Plan, Study};
+pub use check::{CheckedStudy, PatientContents, StudyContents, check};
 pub use error::RunError;
+pub use index::IndexFormat;
 pub use observer::{Observer, Silent, Step};
 pub use options::RunOptions;
 pub use outcome::{PatientOutcome, RunOutcome};
@@ -81,7 +84,9 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         outcomes.push(outcome);
     }
     let mut findings = survey.findings;
-    let index = timed("wrote the index", || index::write(&results, &outcomes, &mut findings));
+    let index = timed("wrote the index", || {
+        index::write(&results, &options.index_formats, &outcomes, &mut findings)
+    });
     let is_unmatched = |date: &NaiveDate| !outcomes.iter().any(|p| p.dates_found.contains(date));
     let mut unmatched_days: Vec<_> = options.days.iter().copied().filter(is_unmatched).collect();
     unmatched_days.sort();

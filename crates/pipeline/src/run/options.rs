@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use chrono_tz::Tz;
 
+use super::IndexFormat;
 use crate::config::Plan;
 
 /// What to run. Start from [`RunOptions::new`].
@@ -26,6 +27,8 @@ pub struct RunOptions {
     pub timezone: Option<Tz>,
     /// How many threads to use, in place of one per core.
     pub threads: Option<NonZeroUsize>,
+    /// The forms in which the index is written besides its page.
+    pub index_formats: Vec<IndexFormat>,
 }
 
 impl RunOptions {
@@ -39,6 +42,7 @@ impl RunOptions {
             days: Vec::new(),
             timezone: None,
             threads: None,
+            index_formats: Vec::new(),
         }
     }
 }

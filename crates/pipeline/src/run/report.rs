@@ -32,8 +32,8 @@ pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Writte
 /// Writes the page, and the same facts as JSON.
 pub(super) fn write(context: &Context<'_>, report: &DayReport) -> Result<(), Failure> {
     let path = |file| context.results.day(&report.patient, report.date, file);
-    write_whole(&path(DayPath::Facts), &report.to_json()?)?;
-    Ok(write_whole(&path(DayPath::Page), &report.to_html()?)?)
+    write_whole(&path(DayPath::Facts), report.to_json()?)?;
+    Ok(write_whole(&path(DayPath::Page), report.to_html()?)?)
 }
 
 /// What the index says of a day that is only kept raw.

@@ -17,6 +17,9 @@ const ABOUT: &str = "Instep keeps its working files here, and knows a folder of 
 /// The index, beside the patients' folders.
 pub(super) const INDEX_PAGE: &str = "index.html";
 
+/// The index in all its forms, whose names no patient's folder can have.
+pub(super) const INDEX_FILES: [&str; 3] = [INDEX_PAGE, "index.csv", "index.parquet"];
+
 /// A folder of results that exists and can be written to.
 #[derive(Debug)]
 pub(super) struct Results {
@@ -77,8 +80,8 @@ impl Results {
     }
 }
 
-/// Writes `text` under a temporary name and then renames it, so that nobody sees half a file.
-pub(super) fn write_whole(path: &Path, text: &str) -> io::Result<()> {
+/// Writes `content` under a temporary name and then renames it, so that nobody sees half a file.
+pub(super) fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     let prefix = format!(".{}.", path.file_name().unwrap_or_default().display());
@@ -86,7 +89,7 @@ pub(super) fn write_whole(path: &Path, text: &str) -> io::Result<()> {
     let (mut file, temporary) = (tempfile::Builder::new().prefix(&prefix).suffix(".partial"))
         .make_in(folder, |name| fs::File::create_new(name))?
         .into_parts();
-    file.write_all(text.as_bytes())?;
+    file.write_all(content.as_ref())?;
     drop(file);
     temporary.persist(path).map_err(|failure| failure.error)
 }

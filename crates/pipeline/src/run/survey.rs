@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::RunError;
 use super::failure::guarded;
-use super::results::{INDEX_PAGE, Results};
+use super::results::{INDEX_FILES, Results};
 
 /// Folders that systems and archivers leave behind, besides those whose names start with a dot.
 const SYSTEM_FOLDERS: &[&str] =
@@ -45,9 +45,21 @@ pub(super) struct Found {
 
 /// Lists the patients of `study`, and refuses a folder of `results` that would lie among them.
 pub(super) fn survey(study: &Path, results: &Path) -> Result<Survey, RunError> {
+    let resolved_results = resolve(results);
+    let survey = patients_of(study, Some(&resolved_results))?;
+    match input_under_results(study, &survey.patients, &resolved_results) {
+        Some(input) => Err(RunError::ResultsAmongInput { results: results.to_owned(), input }),
+        None => Ok(survey),
+    }
+}
+
+/// Lists the patients of `study`. An empty folder that is meant for the results is not one of them.
+pub(super) fn patients_of(
+    study: &Path,
+    resolved_results: Option<&Path>,
+) -> Result<Survey, RunError> {
     let entries = visible_entries(study)
         .map_err(|cause| RunError::StudyUnreadable { study: study.to_owned(), cause })?;
-    let resolved_results = resolve(results);
     let mut survey = Survey { patients: Vec::new(), findings: Vec::new() };
     for path in entries {
         let name = path.file_name().unwrap_or_default();
@@ -59,8 +71,8 @@ pub(super) fn survey(study: &Path, results: &Path) -> Result<Survey, RunError> {
                 survey.findings.push(about(Finding::error("unreadable", message).with_fix(fix)));
             }
             (Ok(file), _) if !file.is_dir() => survey.findings.extend(loose_file(&path).map(about)),
-            _ if is_for_results(&path, &resolved_results) => {}
-            (_, Some(id)) if !id.eq_ignore_ascii_case(INDEX_PAGE) => {
+            _ if is_for_results(&path, resolved_results) => {}
+            (_, Some(id)) if !INDEX_FILES.iter().any(|name| id.eq_ignore_ascii_case(name)) => {
                 survey.patients.push(PatientFolder { id: id.to_owned(), path });
             }
             _ => {
@@ -73,10 +85,7 @@ pub(super) fn survey(study: &Path, results: &Path) -> Result<Survey, RunError> {
     if survey.patients.is_empty() {
         return Err(RunError::NoPatients(study.to_owned()));
     }
-    match input_under_results(study, &survey.patients, &resolved_results) {
-        Some(input) => Err(RunError::ResultsAmongInput { results: results.to_owned(), input }),
-        None => Ok(survey),
-    }
+    Ok(survey)
 }
 
 impl Survey {
@@ -150,9 +159,9 @@ fn loose_file(path: &Path) -> Option<Finding> {
 }
 
 /// Whether a folder in the study holds results and nothing else, or is empty and about to.
-fn is_for_results(folder: &Path, resolved_results: &Path) -> bool {
-    count_results(folder, DEEPEST_RESULTS)
-        .is_some_and(|count| count > 0 || resolved_results.starts_with(resolve(folder)))
+fn is_for_results(folder: &Path, resolved_results: Option<&Path>) -> bool {
+    let is_chosen = || resolved_results.is_some_and(|path| path.starts_with(resolve(folder)));
+    count_results(folder, DEEPEST_RESULTS).is_some_and(|count| count > 0 || is_chosen())
 }
 
 /// The number of folders of results at or below `path`, unless it holds anything else.

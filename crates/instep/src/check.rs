@@ -1,0 +1,43 @@
+//! `instep check`: whether a run would start, and on what.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use chrono_tz::Tz;
+use instep_pipeline::config::Plan;
+
+use crate::run::{parse_zone, refusal};
+use crate::{EXIT_USAGE, contents, terminal};
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// A folder with one folder per patient, named by their ID. It is only read
+    study: PathBuf,
+    /// A shipped pipeline (default, twente), or a pipeline file
+    #[arg(long, value_name = "NAME|FILE", default_value = Plan::DEFAULT)]
+    pipeline: PathBuf,
+    /// Where the recordings were made, such as Europe/Amsterdam [default: from study.toml, then
+    /// from the recordings]
+    #[arg(long, value_name = "ZONE", value_parser = parse_zone)]
+    timezone: Option<Tz>,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
+    let checked = match instep_pipeline::check(&args.study, &args.pipeline, args.timezone) {
+        Ok(checked) => checked,
+        Err(error) => {
+            terminal::complain(&refusal(&error));
+            return Ok(ExitCode::from(EXIT_USAGE));
+        }
+    };
+    let mut closing = vec![format!("Pipeline: {}", checked.plan.name())];
+    let zones: Vec<_> = checked.timezones.iter().map(|zone| zone.name()).collect();
+    closing.extend((!zones.is_empty()).then(|| format!("Time zone: {}", zones.join(", "))));
+    let verdict = match (checked.contents.has_errors(), zones.is_empty()) {
+        (true, _) => "The settings are valid, but some input cannot be read.",
+        (false, true) => "The settings are valid, but there is no recording to run.",
+        (false, false) => "The study is ready to run. Only the start of each file was read.",
+    };
+    closing.push(verdict.to_owned());
+    Ok(contents::print(&checked.contents, &closing)?)
+}

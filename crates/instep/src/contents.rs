@@ -1,0 +1,63 @@
+//! What `init` and `check` say of a study's folder.
+
+use std::collections::BTreeMap;
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use instep_model::{Finding, Severity};
+use instep_pipeline::{PatientContents, StudyContents};
+
+use crate::EXIT_FAILED;
+use crate::summary::count;
+use crate::terminal::{self, printable};
+
+/// Prints what was not recognised to standard error. Then prints a line for each patient, and
+/// `closing`, to standard output. The exit status tells whether any input cannot be read.
+pub(crate) fn print(contents: &StudyContents, closing: &[String]) -> io::Result<ExitCode> {
+    let problems = text(problems(contents));
+    terminal::complain(&if problems.is_empty() { problems } else { problems + "\n" });
+
+    let recordings = contents.patients.iter().map(|patient| patient.sources.len()).sum();
+    let (patients, recordings) =
+        (count(contents.patients.len(), "patient"), count(recordings, "recording"));
+    let width = contents.patients.iter().map(|patient| patient.id.chars().count()).max();
+    let width = width.unwrap_or_default();
+    let mut lines = vec![format!("Found {patients} with {recordings}:")];
+    lines.extend(contents.patients.iter().map(|p| format!("  {:width$}  {}", p.id, holdings(p))));
+    lines.push(String::new());
+    lines.extend_from_slice(closing);
+    match io::stdout().write_all(text(lines).as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error),
+        _ if contents.has_errors() => Ok(ExitCode::from(EXIT_FAILED)),
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+/// Every finding, with errors last, where they stay on the screen.
+fn problems(contents: &StudyContents) -> Vec<String> {
+    let of_patients = contents.patients.iter().flat_map(|patient| {
+        patient.findings.iter().map(|finding| crate::summary::within(&patient.id, finding))
+    });
+    let mut findings: Vec<Finding> = contents.findings.iter().cloned().chain(of_patients).collect();
+    findings.sort_by_key(|finding| finding.severity);
+    findings.iter().map(|finding| format!("{}: {finding}", finding.severity)).collect()
+}
+
+fn holdings(patient: &PatientContents) -> String {
+    let mut formats: BTreeMap<&str, usize> = BTreeMap::new();
+    for source in &patient.sources {
+        *formats.entry(source.format()).or_default() += 1;
+    }
+    let formats: Vec<_> = formats.iter().map(|(name, number)| format!("{number} {name}")).collect();
+    let mut parts =
+        vec![if formats.is_empty() { "nothing recognised".to_owned() } else { formats.join(", ") }];
+    for severity in [Severity::Error, Severity::Warning] {
+        let number = patient.findings.iter().filter(|found| found.severity == severity).count();
+        parts.extend((number > 0).then(|| count(number, &severity.to_string())));
+    }
+    parts.join("; ")
+}
+
+fn text(lines: Vec<String>) -> String {
+    lines.iter().map(|line| printable(line) + "\n").collect()
+}

@@ -1,0 +1,114 @@
+//! `instep init`: looks at a study's folder, and writes a `study.toml` to start from.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Context;
+use chrono_tz::Tz;
+use instep_pipeline::config::Study;
+use instep_pipeline::{RunError, StudyContents};
+
+use crate::run::{parse_zone, refusal};
+use crate::terminal::{self, printable};
+use crate::{EXIT_USAGE, contents};
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// A folder with one folder per patient, named by their ID
+    study: PathBuf,
+    /// Where the recordings were made, such as Europe/Amsterdam [default: from the recordings]
+    #[arg(long, value_name = "ZONE", value_parser = parse_zone)]
+    timezone: Option<Tz>,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
+    let look =
+        || Ok::<_, RunError>((Study::file_in(&args.study)?, StudyContents::of(&args.study)?));
+    let (existing, contents) = match look() {
+        Ok(seen) => seen,
+        Err(error) => {
+            terminal::complain(&refusal(&error));
+            return Ok(ExitCode::from(EXIT_USAGE));
+        }
+    };
+    if let Some(path) = existing {
+        contents::print(&contents, &[])?;
+        terminal::complain(&format!(
+            "error: {} is there already, and was left as it is. Test it with `instep check`, or \
+             move it away to start again.\n",
+            printable(&path.display().to_string())
+        ));
+        return Ok(ExitCode::from(EXIT_USAGE));
+    }
+
+    let zone = Zone::of(args.timezone, &contents);
+    let path = args.study.join("study.toml");
+    write_new(&path, &study_toml(&zone))
+        .with_context(|| format!("cannot write {}", printable(&path.display().to_string())))?;
+    let next = match zone.name {
+        Some(name) => format!("The time zone is {name}. Read the file, then try `instep check`."),
+        None => format!("{} Set `timezone` in the file, then try `instep check`.", zone.origin),
+    };
+    Ok(contents::print(&contents, &[format!("Wrote {}", path.display()), next])?)
+}
+
+/// The study's time zone, if it is known.
+struct Zone {
+    name: Option<&'static str>,
+    /// Where it came from, or why there is none, in a sentence.
+    origin: String,
+}
+
+impl Zone {
+    fn of(given: Option<Tz>, contents: &StudyContents) -> Self {
+        let sources = contents.patients.iter().flat_map(|patient| &patient.sources);
+        let named: BTreeSet<_> = sources.filter_map(|s| s.timezone()).map(Tz::name).collect();
+        let named = Vec::from_iter(named);
+        let (name, origin) = match (given, &named[..]) {
+            (Some(zone), _) => (Some(zone.name()), "It was given to `instep init`.".to_owned()),
+            (None, [name]) => (Some(*name), "It is the one that the recordings name.".to_owned()),
+            (None, []) => (None, "No recording names a time zone.".to_owned()),
+            (None, _) => (None, format!("The recordings disagree: {}.", named.join(", "))),
+        };
+        Self { name, origin }
+    }
+}
+
+/// What the files cannot tell is left as a comment, so that nothing is assumed in silence.
+fn study_toml(zone: &Zone) -> String {
+    let origin = &zone.origin;
+    let timezone = match zone.name {
+        Some(name) => format!("timezone = \"{name}\""),
+        None => "# timezone = \"Europe/Amsterdam\"".to_owned(),
+    };
+    format!(
+        r#"# Facts about this study. To use a key that is a comment, remove the # before it.
+# `instep check` tests this file. Corrections to single recordings go in overrides.toml, beside it.
+
+format_version = 1
+
+# Where the recordings were made, as an IANA name. Days are cut in this zone, and times that name
+# no zone are read in it. Without this key, each patient gets the zone that their recordings name.
+# {origin}
+{timezone}
+
+# The device whose clock is the common time, on the days when it recorded: android, empatica,
+# movisens or moticon. Without this key that is the phone, or else the best-founded clock.
+# reference = "android"
+
+# Groups of devices that take their time from one clock, such as insoles that the phone drives.
+# A device that missed the rotation can then be placed through its partner. Use this key only if
+# it is true of your devices.
+# shared_clocks = [["android", "moticon"]]
+"#
+    )
+}
+
+/// Never replaces a file, even one that has only just appeared, and leaves no half of one.
+fn write_new(path: &Path, text: &str) -> io::Result<()> {
+    let written = File::create_new(path)?.write_all(text.as_bytes());
+    written.inspect_err(|_| drop(fs::remove_file(path)))
+}

@@ -1,0 +1,88 @@
+//! What a run would find and refuse before it starts, without running or writing anything.
+
+use std::path::Path;
+
+use chrono_tz::Tz;
+use instep_ingest::Source;
+use instep_model::{Finding, Severity};
+
+use super::survey::{self, Found};
+use super::{RunError, zone};
+use crate::config::{Plan, Study};
+
+/// The patients and recordings of a study, as told from the start of each file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct StudyContents {
+    /// In order of ID.
+    pub patients: Vec<PatientContents>,
+    /// What was noticed outside any patient's folder.
+    pub findings: Vec<Finding>,
+}
+
+/// What one patient's folder holds.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct PatientContents {
+    /// The patient's ID.
+    pub id: String,
+    /// The recordings that were recognised.
+    pub sources: Vec<Source>,
+    /// What was not, and whatever else was noticed.
+    pub findings: Vec<Finding>,
+}
+
+/// A study that a run would start on.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct CheckedStudy {
+    /// What it holds.
+    pub contents: StudyContents,
+    /// The pipeline.
+    pub plan: Plan,
+    /// The zones in which its patients' days would be cut, in order of name.
+    pub timezones: Vec<Tz>,
+}
+
+/// Checks `study`, its TOML files and `pipeline` as [`super::run`] would before any work.
+pub fn check(
+    study: &Path,
+    pipeline: &Path,
+    timezone: Option<Tz>,
+) -> Result<CheckedStudy, RunError> {
+    let survey = survey::patients_of(study, None)?;
+    let facts = Study::load(study)?;
+    let plan = Plan::load(pipeline)?;
+    let found = survey::discover(&survey.patients);
+    let patients = zone::assign(found, timezone.or(facts.timezone()), &survey.patients)?;
+
+    let with_recordings = patients.iter().filter(|patient| !patient.sources.is_empty());
+    let mut timezones: Vec<Tz> = with_recordings.map(|patient| patient.zone).collect();
+    timezones.sort_by_key(|zone| zone.name());
+    timezones.dedup();
+    let patients = patients.into_iter().map(|patient| PatientContents {
+        id: patient.id,
+        sources: patient.sources,
+        findings: patient.findings,
+    });
+    let contents = StudyContents { patients: patients.collect(), findings: survey.findings };
+    Ok(CheckedStudy { contents, plan, timezones })
+}
+
+impl StudyContents {
+    /// Looks at the folder `study`, and at none of its TOML files.
+    pub fn of(study: &Path) -> Result<Self, RunError> {
+        let survey = survey::patients_of(study, None)?;
+        let patients = survey::discover(&survey.patients).into_iter().map(|found| {
+            let Found { id, sources, findings, .. } = found;
+            PatientContents { id, sources, findings }
+        });
+        Ok(Self { patients: patients.collect(), findings: survey.findings })
+    }
+
+    /// Whether some input cannot be read.
+    pub fn has_errors(&self) -> bool {
+        let of_patients = self.patients.iter().flat_map(|patient| &patient.findings);
+        self.findings.iter().chain(of_patients).any(|finding| finding.severity == Severity::Error)
+    }
+}
