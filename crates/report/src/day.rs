@@ -140,11 +140,11 @@ pub struct StreamFacts {
     pub covered_s: f64,
     /// How much of that bridges short gaps.
     pub interpolated_s: f64,
-    /// How much of `covered_s` is flagged as not worn.
-    #[serde(default)]
-    pub not_worn_s: f64,
     /// The filters that were applied, in order and in words.
     pub filters: Vec<String>,
+    /// The seconds that carry each flag, by name. A flag that no stage looked for is absent.
+    #[serde(default)]
+    pub flagged_s: BTreeMap<String, f64>,
 }
 
 impl StreamFacts {
@@ -158,8 +158,8 @@ impl StreamFacts {
             native_rate_hz: None,
             covered_s,
             interpolated_s: 0.0,
-            not_worn_s: 0.0,
             filters: Vec::new(),
+            flagged_s: BTreeMap::new(),
         }
     }
 }

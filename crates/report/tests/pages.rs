@@ -185,7 +185,7 @@ fn an_accepted_day_keeps_its_verdict_and_comes_after_those_to_review() {
 #[test]
 fn a_days_summary_has_its_own_losses_once_and_only_worn_time() {
     let mut day = day("ankle", Verdict::Synchronised);
-    day.streams[0].not_worn_s = 5_000.0;
+    day.streams[0].flagged_s.insert("not_worn".into(), 5_000.0);
     let recording = &mut day.recordings[0];
     recording.devices.push("android".into());
     let loss = recording.alignment.jumps[0];

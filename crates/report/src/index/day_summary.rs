@@ -84,9 +84,11 @@ impl DeviceSummary {
         };
         let longest =
             recordings.clone().max_by(|a, b| on_this_day_s(a).total_cmp(&on_this_day_s(b)));
+        let recorded_s = measure.map_or(0.0, |stream| stream.covered_s);
+        let not_worn_s = measure.and_then(|stream| stream.flagged_s.get("not_worn"));
         Self {
-            recorded_s: measure.map_or(0.0, |stream| stream.covered_s),
-            wear_s: measure.map_or(0.0, |stream| (stream.covered_s - stream.not_worn_s).max(0.0)),
+            recorded_s,
+            wear_s: (recorded_s - not_worn_s.unwrap_or(&0.0)).max(0.0),
             offset_s: longest.map(|recording| recording.alignment.offset_s),
             drift_ppm: longest.and_then(|recording| recording.alignment.rate_ppm),
             losses_s: losses_s(day, recordings),
