@@ -14,9 +14,10 @@ use std::process::{Command, ExitCode};
 const USAGE: &str = "\
 Usage: cargo xtask TASK [ARGUMENTS]
 
-  demo   Build Instep, run it on a simulated study, and print its error. Arguments go to `instep demo`
-  test   Run all tests. Arguments go to `cargo test`
-  build  Build Instep, and print where the program is. Arguments go to `cargo build`
+  demo      Build Instep, run it on a simulated study, and print its error. Arguments go to `instep demo`
+  test      Run all tests. Arguments go to `cargo test`
+  build     Build Instep, and print where the program is. Arguments go to `cargo build`
+  validate  Measure accuracy, and rewrite the tables of docs/accuracy.md. See `validate --help`
 
 If CMake is missing, each task first installs it into the build folder with Python's pip.";
 
@@ -28,6 +29,7 @@ fn main() -> ExitCode {
         Some("demo") => demo(&arguments),
         Some("test") => cargo("test").and_then(|mut cargo| run(cargo.args(&arguments))),
         Some("build") => build(&arguments).map(|program| println!("{}", program.display())),
+        Some("validate") => validate(&arguments),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             Ok(())
@@ -62,11 +64,19 @@ fn demo(arguments: &[OsString]) -> Result<(), String> {
     run(&mut demo)
 }
 
-/// Builds the program, and returns its path.
+fn validate(arguments: &[OsString]) -> Result<(), String> {
+    run(Command::new(build_program("instep-validate", &[])?).args(arguments))
+}
+
 fn build(arguments: &[OsString]) -> Result<PathBuf, String> {
+    build_program("instep", arguments)
+}
+
+/// Builds a program, and returns its path.
+fn build_program(name: &str, arguments: &[OsString]) -> Result<PathBuf, String> {
     // Asking for examples makes Cargo turn on the same features as it does for tests.
-    run(cargo("build")?.args(["--bin", "instep", "--examples"]).args(arguments))?;
-    Ok(build_folder()?.join("release").join(format!("instep{}", env::consts::EXE_SUFFIX)))
+    run(cargo("build")?.args(["--bin", name, "--examples"]).args(arguments))?;
+    Ok(build_folder()?.join("release").join(format!("{name}{}", env::consts::EXE_SUFFIX)))
 }
 
 /// Every task has the same profile and packages, so that HDF5 and the rest are compiled once.

@@ -75,17 +75,42 @@ impl Errors {
     ///
     /// An error that both share, such as a wrong date, does not count.
     pub fn measure(&mut self, device: Placement, reference: Placement, during: Span<CommonTime>) {
+        self.measure_where(device, reference, during, |_| true);
+    }
+
+    /// As [`Self::measure`], but only at those of the device's stated times that `count`.
+    pub fn measure_where(
+        &mut self,
+        device: Placement,
+        reference: Placement,
+        during: Span<CommonTime>,
+        counts: impl Fn(DeviceTime) -> bool,
+    ) {
         for piece in device.truth.pieces() {
             let Some(span) = piece.common_span().intersection(during) else { continue };
             for index in 0..(span.seconds() / SPACING_S) as u64 {
                 let moment = span.start.plus_seconds((index as f64 + 0.5) * SPACING_S);
                 let time = piece.to_device(moment);
+                if !counts(time) {
+                    continue;
+                }
                 let error_s = device.place(time).seconds_since(reference.place_moment(moment));
                 let claim_s = device.fitted.map_or(f64::INFINITY, |map| map.uncertainty_s(time));
                 self.errors_s.push(error_s.abs());
                 self.claims_s.push(claim_s);
             }
         }
+    }
+
+    /// Adds all that `other` measured.
+    pub fn extend_from(&mut self, other: &Self) {
+        self.errors_s.extend(&other.errors_s);
+        self.claims_s.extend(&other.claims_s);
+    }
+
+    /// The size of each error and the bound claimed for it, in seconds.
+    pub fn with_claims(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.errors_s.iter().copied().zip(self.claims_s.iter().copied())
     }
 
     /// The summary, or `None` if nothing was measured.

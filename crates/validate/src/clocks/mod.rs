@@ -1,0 +1,110 @@
+//! How well clocks are solved, on simulated motion and on real motion with made faults.
+
+mod real;
+mod simulated;
+mod tables;
+mod tally;
+mod trial;
+
+use anyhow::{Context, Result};
+use instep_simulate::{Day, Device, Fault};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use self::tally::Tally;
+use self::trial::Trial;
+use crate::daphnet::Subject;
+use crate::page::Section;
+
+const DAY_S: f64 = 86_400.0;
+
+/// The bounds are 95% bounds.
+const LEAST_SHARE_HOLDING: f64 = 0.95;
+
+/// Which trials to run.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Choice<'a> {
+    pub(crate) only: Option<&'a str>,
+    pub(crate) round: u32,
+}
+
+pub(crate) fn on_simulated_motion(choice: Choice) -> Result<Option<Section>> {
+    section("simulated", &simulated::trials(choice.round), choice)
+}
+
+pub(crate) fn on_real_motion(subjects: &[Subject], choice: Choice) -> Result<Option<Section>> {
+    section("daphnet", &real::trials(subjects, choice.round)?, choice)
+}
+
+/// `None` if no trial is chosen.
+fn section(name: &'static str, trials: &[Trial], choice: Choice) -> Result<Option<Section>> {
+    let is_chosen = |trial: &&Trial| choice.only.is_none_or(|text| trial.name().contains(text));
+    let trials: Vec<&Trial> = trials.iter().filter(is_chosen).collect();
+    if trials.is_empty() {
+        return Ok(None);
+    }
+    println!("Running {} {name} trials", trials.len());
+    let run = |&trial| Ok((trial, Trial::run(trial).with_context(|| trial.name())?));
+    let results: Vec<(&Trial, Tally)> = trials.par_iter().map(run).collect::<Result<_>>()?;
+    for (trial, tally) in &results {
+        for note in tally.notes.iter().filter(|note| note.is_mistake || choice.only.is_some()) {
+            println!("{}: {}", trial.name(), note.text);
+        }
+    }
+    let pooled = Tally::pool(results.iter().map(|(_, tally)| tally));
+    Ok(Some(Section { name, markdown: tables::all(&results), failure: failure(name, &pooled) }))
+}
+
+fn failure(name: &str, pooled: &Tally) -> Option<String> {
+    match pooled.claims().share_holding() {
+        Some(share) if share >= LEAST_SHARE_HOLDING => None,
+        Some(share) => Some(format!("only {:.2}% of the {name} bounds hold", 100.0 * share)),
+        None => Some(format!("no {name} trial claimed a bound")),
+    }
+}
+
+/// A seed that depends on the trial's name alone (by FNV-1a), so that nobody picks it, and adding
+/// a trial changes no other.
+fn seed(situation: &str, case: &str, round: u32) -> u64 {
+    let text = format!("{situation} {case} {round}");
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, step) % 1_000_000
+}
+
+/// Draws the sizes and places of a trial's faults.
+struct Draw(ChaCha8Rng);
+
+impl Draw {
+    fn new(seed: u64) -> Self {
+        Self(ChaCha8Rng::seed_from_u64(seed))
+    }
+
+    fn between(&mut self, least: f64, most: f64) -> f64 {
+        self.0.random_range(least..most)
+    }
+
+    /// Of a size between these, and of either sign.
+    fn signed(&mut self, least: f64, most: f64) -> f64 {
+        self.between(least, most) * self.one_of(&[-1.0, 1.0])
+    }
+
+    fn one_of<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.0.random_range(0..choices.len() as u32) as usize]
+    }
+
+    /// Gives `device` one loss in each of `count` equal parts of the day, whatever the wearer is
+    /// doing then. Lengths are even on a log scale, from 0.5 s to 10 minutes or a third of a part.
+    fn losses(&mut self, mut day: Day, device: Device, count: u32) -> Day {
+        // The devices are worn from before the first of these times until after the last.
+        let (first_s, last_s) = (240.0, day.length_s - 120.0);
+        let part_s = (last_s - first_s) / f64::from(count);
+        for part in 0..count {
+            let length_s = self.between(0.5f64.ln(), (part_s / 3.0).min(600.0).ln()).exp();
+            let into_part_s = self.between(5.0, part_s - length_s - 5.0);
+            let at_s = first_s + f64::from(part) * part_s + into_part_s;
+            day = day.with(device, Fault::Loss { at_s, length_s });
+        }
+        day
+    }
+}

@@ -1,0 +1,48 @@
+//! Puts measured tables between the marker comments of a Markdown page.
+
+use anyhow::{Context, Result};
+
+/// What one validation measured.
+#[derive(Debug)]
+pub(crate) struct Section {
+    /// It goes between `<!-- begin NAME -->` and `<!-- end NAME -->`.
+    pub(crate) name: &'static str,
+    pub(crate) markdown: String,
+    /// The target that was missed, if any.
+    pub(crate) failure: Option<String>,
+}
+
+/// `page` with `section` in place of what stood between its markers.
+pub(crate) fn replace(page: &str, section: &Section) -> Result<String> {
+    let [begin, end] = ["begin", "end"].map(|edge| format!("<!-- {edge} {} -->", section.name));
+    let missing = || format!("the page needs the line {begin}, and after it {end}");
+    let (before, rest) = page.split_once(&begin).with_context(missing)?;
+    let (_, after) = rest.split_once(&end).with_context(missing)?;
+    let mut middle = format!("\n\n{}\n\n", section.markdown.trim());
+    if page.contains("\r\n") {
+        middle = middle.replace('\n', "\r\n");
+    }
+    Ok([before, &begin, &middle, &end, after].concat())
+}
+
+/// A Markdown table with its first column on the left, and the others on the right.
+pub(crate) fn table(heads: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rule = format!("|---|{}\n", "--:|".repeat(heads.len() - 1));
+    let rows: String = rows.map(|cells| format!("| {} |\n", cells.join(" | "))).collect();
+    format!("| {} |\n{rule}{rows}", heads.join(" | "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_named_section_changes() {
+        let section = Section { name: "a", markdown: "new\n".into(), failure: None };
+        let others = "<!-- end a -->\n<!-- begin b -->kept<!-- end b -->";
+        let page = replace(&format!("top\n<!-- begin a -->old{others}"), &section).unwrap();
+        assert_eq!(page, format!("top\n<!-- begin a -->\n\nnew\n\n{others}"));
+        assert_eq!(replace(&page, &section).unwrap(), page);
+        assert!(replace("<!-- end a --><!-- begin a -->", &section).is_err());
+    }
+}
