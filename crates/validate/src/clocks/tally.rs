@@ -13,6 +13,10 @@ const CONFIDENT_S: f64 = 0.1;
 /// A jump is a true one if its size is right to this many seconds, plus 1%.
 const SIZE_TOLERANCE_S: f64 = 0.1;
 
+/// A jump lies between two samples, so any time between them names its place. The slowest sensor
+/// samples at 32 Hz.
+const PLACE_TOLERANCE_S: f64 = 1.0 / 32.0;
+
 #[derive(Debug, Default)]
 pub(super) struct Tally {
     /// Instep's errors in the seconds in which the device moves.
@@ -110,9 +114,11 @@ impl Tally {
                 self.note(true, format!("{what} was missed"));
                 continue;
             };
-            self.jumps_placed.add(within.contains(at));
+            let is_placed = within.start.plus_seconds(-PLACE_TOLERANCE_S) <= at
+                && at <= within.end.plus_seconds(PLACE_TOLERANCE_S);
+            self.jumps_placed.add(is_placed);
             let (from, to) = (into(within.start), into(within.end));
-            self.note(!within.contains(at), format!("{what} was put between {from} and {to} s"));
+            self.note(!is_placed, format!("{what} was put between {from} and {to} s"));
         }
         self.jumps_invented += unpaired.len();
         for Jump { at, size_s, .. } in unpaired {
