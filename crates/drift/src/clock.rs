@@ -150,6 +150,12 @@ impl Clock {
         self.offsets[segment + 1..].iter_mut().for_each(|offset| *offset += size_s);
     }
 
+    /// Gives cut `index` another size, which moves all that follows it.
+    pub fn resize_cut(&mut self, index: usize, size_s: f64) {
+        let change = size_s - self.cut_size_s(index);
+        self.offsets[index + 1..].iter_mut().for_each(|offset| *offset += change);
+    }
+
     /// Joins the segments on either side of cut `index`, at the offset of the first.
     pub fn remove_cut(&mut self, index: usize) {
         self.cuts.remove(index);

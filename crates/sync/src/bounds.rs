@@ -1,11 +1,13 @@
 //! How wrong each fitted clock may be, and the clock maps that carry that.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use instep_drift::{Clock, Fit, Moment, Observation};
 use instep_model::{ClockMap, CommonTime, DeviceTime, Knot, Span};
 
 use crate::Settings;
+use crate::enforce::Correction;
 use crate::growth::Placement;
 use crate::refine::Refined;
 
@@ -25,7 +27,9 @@ const EDGE_S: f64 = 0.01;
 #[derive(Debug, Clone)]
 pub(crate) struct Bounds {
     pub(crate) clocks: Vec<Clock>,
-    fit: Fit,
+    /// For each clock, the fit that it came from.
+    fits: Vec<Arc<Fit>>,
+    corrections: Vec<Correction>,
     /// For each clock, the stretches in which it may be off by a jump, and by how much.
     doubts: Vec<Vec<(Range<f64>, f64)>>,
     /// For each clock whose rate was left as stated, the time at which it was set.
@@ -41,30 +45,45 @@ pub(crate) enum Against<'a> {
     Nothing,
     /// The common time as fitted.
     Common,
+    /// True time, as a person stated it for the clock with this index.
+    Word(usize),
     /// Whichever of these clocks is nearest in time.
     Nearest(&'a [usize]),
 }
 
 impl Bounds {
-    pub(crate) fn new(placements: &[Placement], refined: &Refined, settings: &Settings) -> Self {
+    pub(crate) fn new(
+        placements: &[Placement],
+        refined: &Refined,
+        corrections: Vec<Correction>,
+        settings: &Settings,
+    ) -> Self {
         let set_at = |placement: &Placement| {
             let tie = placement.link.as_ref()?.ties.first()?;
             (settings.drift.is_none() && placement.shares_with.is_none()).then_some(tie.time)
         };
         Self {
             clocks: refined.clocks.clone(),
-            fit: refined.fit.clone(),
+            fits: refined.fits.clone(),
             doubts: (0..placements.len())
                 .map(|index| doubts(&refined.clocks[index], matched_span(placements, index)))
                 .collect(),
             set_at: placements.iter().map(set_at).collect(),
+            corrections,
         }
     }
 
     /// The 95% bound on the error of clock `index` at its `time`.
     pub(crate) fn at(&self, index: usize, time: f64, against: Against) -> Option<f64> {
         let mut moments = vec![Moment { clock: index, time, weight: 1.0 }];
+        let mut of_the_word_s = 0.0;
         match against {
+            Against::Word(holder) => {
+                let word = self.corrections[holder].word?;
+                let since_s =
+                    self.clocks[index].common(time) - self.clocks[holder].common(word.time);
+                of_the_word_s = word.uncertainty_s + 1.96 * UNFITTED_RATE_SIGMA * since_s.abs();
+            }
             Against::Itself => return Some(0.0),
             Against::Nothing => return None,
             Against::Common => {}
@@ -83,22 +102,37 @@ impl Bounds {
             }
         }
         let beyond_the_fit = |moment: &Moment| {
-            let doubts =
-                self.doubts[moment.clock].iter().filter(|(span, _)| span.contains(&moment.time));
+            let doubts = self.doubts[moment.clock]
+                .iter()
+                .chain(&self.corrections[moment.clock].doubts)
+                .filter(|(span, _)| span.contains(&moment.time));
             let unfitted = self.set_at[moment.clock]
                 .map_or(0.0, |set_at| 1.96 * UNFITTED_RATE_SIGMA * (moment.time - set_at).abs());
             doubts.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
         };
         Some(
             FLOOR_S
-                + COVERAGE * self.fit.sigma_s(&self.clocks, &moments)
+                + of_the_word_s
+                + COVERAGE * self.fits[index].sigma_s(&self.clocks, &moments)
                 + moments.iter().map(beyond_the_fit).sum::<f64>(),
         )
     }
 
+    /// Whether a person stated the true time of clock `index`.
+    pub(crate) fn has_word(&self, index: usize) -> bool {
+        self.corrections[index].word.is_some()
+    }
+
+    /// Whether clock `index` was made to pass through a pin.
+    pub(crate) fn is_forced(&self, index: usize) -> bool {
+        !self.corrections[index].bends.is_empty()
+    }
+
     /// The 95% bound on the error in the size of a cut.
     pub(crate) fn of_jump(&self, index: usize, at: f64) -> f64 {
-        COVERAGE * self.fit.sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
+        COVERAGE
+            * self.fits[index]
+                .sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
     }
 
     /// Clock `index` as a map over `span`, which is its track's to the nanosecond.
@@ -118,7 +152,8 @@ impl Bounds {
             .flat_map(|edge| [edge - EDGE_S, edge + EDGE_S])
             .chain(clock.knots())
             .chain(self.set_at[index]);
-        let bends: Vec<f64> = bends.collect();
+        let correction = &self.corrections[index];
+        let bends: Vec<f64> = bends.chain(correction.bends.iter().map(|bend| bend.0)).collect();
         let piece = |segment: usize| {
             let inside = clock.segment_span(segment);
             let length = inside.end - inside.start;
@@ -141,7 +176,7 @@ impl Bounds {
                 Knot {
                     device,
                     common: CommonTime::from_nanos(device.nanos())
-                        .plus_seconds(clock.common_in(segment, time) - time),
+                        .plus_seconds(clock.common_in(segment, time) - time + correction.at(time)),
                     uncertainty_s: self.at(index, time.min(inside.end - EDGE_S / 100.0), against),
                 }
             };
@@ -172,7 +207,11 @@ fn matched_span(placements: &[Placement], index: usize) -> Range<f64> {
 /// Samples near a cut may be on its wrong side. And a device that has lost data will do so again:
 /// beyond its last match, from where the chance of that passes 5%, it may be off by as much.
 fn doubts(clock: &Clock, matched: Range<f64>) -> Vec<(Range<f64>, f64)> {
-    let found = clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_some());
+    let found = clock
+        .cuts()
+        .iter()
+        .enumerate()
+        .filter(|(index, cut)| cut.search.is_some() && clock.cut_size_s(*index) != 0.0);
     let mut doubts: Vec<_> =
         found.map(|(index, cut)| (cut.within.clone(), clock.cut_size_s(index).abs())).collect();
     if let Some(largest_s) = doubts.iter().map(|doubt| doubt.1).reduce(f64::max) {

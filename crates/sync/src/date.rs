@@ -27,6 +27,11 @@ pub(crate) fn vote(
     for group in (0..subjects.len()).filter(|&index| groups[index] == index) {
         let members: Vec<usize> =
             (0..subjects.len()).filter(|&index| groups[index] == group).collect();
+        if members.iter().any(|&index| {
+            placements[index].is_root() && subjects[index].stated_offset_s().is_some()
+        }) {
+            continue;
+        }
         let mut by_device: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
         // A device on another's clock has no opinion of its own.
         for &index in members.iter().filter(|&&index| placements[index].shares_with.is_none()) {
@@ -67,6 +72,7 @@ fn follow_siblings(
             .flat_map(|body| body.trace.seconds())
             .filter(|(_, second)| second.is_moving());
         if offset_s(&clocks[index]) != 0.0
+            || !subject.pins.is_empty()
             || (!subject.is_phone() && moving.count() >= ENOUGH_MOVEMENT_S)
         {
             continue;

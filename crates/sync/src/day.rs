@@ -34,6 +34,8 @@ pub(crate) struct Member {
     pub(crate) devices: Vec<String>,
     pub(crate) span: Span<DeviceTime>,
     pub(crate) is_phone: bool,
+    pub(crate) is_named_reference: bool,
+    pub(crate) is_set_by_hand: bool,
     pub(crate) is_root: bool,
     /// It is not declared to share another's clock.
     pub(crate) has_own_clock: bool,
@@ -115,6 +117,7 @@ impl Solution {
             let followers =
                 tied.flat_map(|other| other.devices.first()).collect::<BTreeSet<_>>().len();
             (
+                member.is_named_reference,
                 self.chosen_reference.as_ref() == Some(device),
                 member.is_phone,
                 followers,
@@ -141,6 +144,14 @@ impl Solution {
             (alignment.basis, alignment.reason) =
                 (Basis::Reference, "It is the reference.".to_owned());
             Against::Itself
+        } else if let Some(holder) = self.word_for(index).filter(|_| tied.is_empty()) {
+            if holder == index {
+                (alignment.basis, alignment.reason) = (
+                    Basis::Override,
+                    "An override gave its offset, and nothing ties it to the reference.".to_owned(),
+                );
+            }
+            Against::Word(holder)
         } else if tied.is_empty() {
             (alignment.basis, alignment.reason) = (Basis::Stated, member.if_unmatched.clone());
             Against::Nothing
@@ -156,6 +167,17 @@ impl Solution {
         alignment
     }
 
+    /// The track whose true time a person stated, and which `index` is or hangs on.
+    fn word_for(&self, index: usize) -> Option<usize> {
+        let is_its_root = |&other: &usize| {
+            self.members[other].is_root && self.members[other].group == self.members[index].group
+        };
+        [index]
+            .into_iter()
+            .chain((0..self.members.len()).filter(is_its_root))
+            .find(|&other| self.bounds.has_word(other))
+    }
+
     fn date_basis(&self, present: &[usize], references: &[usize]) -> DateBasis {
         let groups: BTreeSet<usize> =
             references.iter().map(|&index| self.members[index].group).collect();
@@ -164,14 +186,17 @@ impl Solution {
         });
         let (mut agreeing, mut dissenting) = (BTreeSet::new(), 0);
         for &index in tied {
-            if self.alignments[index].offset_s.abs() < NEAR_S {
+            if self.alignments[index].offset_s.abs() < NEAR_S || self.members[index].is_set_by_hand
+            {
                 agreeing.insert(self.members[index].devices.first());
             } else {
                 dissenting += 1;
             }
         }
         let is_moved = |&index: &usize| {
-            self.members[index].was_outvoted || self.alignments[index].offset_s.abs() >= NEAR_S
+            !self.members[index].is_set_by_hand
+                && (self.members[index].was_outvoted
+                    || self.alignments[index].offset_s.abs() >= NEAR_S)
         };
         match (references.iter().any(is_moved), agreeing.len(), dissenting) {
             (true, 1.., _) => DateBasis::Outvoted,

@@ -10,8 +10,7 @@ use crate::date::offset_s;
 use crate::day::Member;
 use crate::growth::Placement;
 use crate::link::NEAR_S;
-use crate::refine::{Refined, Sharing};
-use crate::solve::components;
+use crate::refine::{Refined, Sharing, on_a_rotation, rate_sigma};
 use crate::subject::{Subject, overlap_s};
 
 mod evidence;
@@ -20,6 +19,11 @@ pub(crate) mod words;
 /// With this many seconds of movement beside another device and no match, a recording is not
 /// merely short of evidence.
 const PLENTY_OF_MOVEMENT_S: usize = 300;
+
+/// The indices of the cuts that jump; an override may have closed others.
+fn cuts_of(clock: &instep_drift::Clock) -> impl Iterator<Item = usize> {
+    (0..clock.cuts().len()).filter(|&cut| clock.cut_size_s(cut) != 0.0)
+}
 
 /// All that the solver found.
 pub(crate) struct Findings<'a> {
@@ -41,6 +45,7 @@ impl Findings<'_> {
         let against = match basis {
             Basis::Reference => Against::Itself,
             Basis::Stated => Against::Nothing,
+            Basis::Override if placement.is_root() => Against::Word(index),
             _ => Against::Common,
         };
         let mut alignment =
@@ -49,7 +54,7 @@ impl Findings<'_> {
         alignment.rate_ppm = was_fitted
             .then(|| -1e6 * clock.mean_rate() / (1.0 + clock.mean_rate()))
             .filter(|_| self.rate_is_known(index));
-        alignment.jumps = (0..clock.cuts().len()).map(|cut| self.jump(index, cut)).collect();
+        alignment.jumps = cuts_of(clock).map(|cut| self.jump(index, cut)).collect();
         alignment.evidence = self.evidence(index);
         alignment.findings = self.findings(index, &alignment.jumps);
         alignment
@@ -67,6 +72,8 @@ impl Findings<'_> {
             devices: subject.track.sensors.iter().map(|sensor| sensor.device.clone()).collect(),
             span: subject.track.span,
             is_phone: subject.is_phone(),
+            is_named_reference: subject.is_named_reference(),
+            is_set_by_hand: self.is_set_by_hand(index),
             is_root: self.placements[index].is_root(),
             has_own_clock: self.placements[index].shares_with.is_none(),
             group: self.groups[index],
@@ -76,15 +83,18 @@ impl Findings<'_> {
         }
     }
 
+    fn is_set_by_hand(&self, index: usize) -> bool {
+        self.bounds.is_forced(index)
+            || self.placements[index].link.as_ref().is_some_and(|link| link.is_by_hand)
+    }
+
     fn is_alone(&self, index: usize) -> bool {
         self.groups.iter().filter(|&&group| group == self.groups[index]).count() == 1
     }
 
     /// Whether the rate is known to 20 ppm, and so says more than the prior does.
     fn rate_is_known(&self, index: usize) -> bool {
-        let span = self.refined.clocks[index].segment_span(0);
-        let ends = instep_drift::Moment::difference((index, span.end - 1e-3), (index, span.start));
-        self.refined.fit.sigma_s(&self.refined.clocks, &ends) < 2e-5 * (span.end - span.start)
+        rate_sigma(index, &self.refined.clocks, &self.refined.fits[index]) < 2e-5
     }
 
     fn basis(&self, index: usize) -> (Basis, String) {
@@ -92,6 +102,8 @@ impl Findings<'_> {
         if placement.is_root() {
             return if subject.is_phone() || !self.is_alone(index) {
                 (Basis::Reference, "Its clock is the common time.".to_owned())
+            } else if self.bounds.has_word(index) {
+                (Basis::Override, "An override gave its offset, and there was too little shared movement to measure its rate.".to_owned())
             } else {
                 (Basis::Stated, self.why_unmatched(index))
             };
@@ -108,7 +120,13 @@ impl Findings<'_> {
         } else {
             "there was too little shared movement to measure its rate"
         };
-        match (self.rests_on_a_rotation(index), self.refined.sharing[index]) {
+        match (
+            on_a_rotation(self.placements, &self.refined.gestures)[index],
+            self.refined.sharing[index],
+        ) {
+            _ if self.is_set_by_hand(index) => {
+                (Basis::Override, format!("An override gave its offset, and {rate}."))
+            }
             (true, _) => {
                 (Basis::Rotation, format!("A shared rotation gave its offset, and {rate}."))
             }
@@ -131,17 +149,6 @@ impl Findings<'_> {
                 ),
             ),
         }
-    }
-
-    /// Whether a chain of rotations that the fit used leads to a root.
-    fn rests_on_a_rotation(&self, index: usize) -> bool {
-        let gestures = self.refined.gestures.iter().enumerate();
-        let used = gestures.flat_map(|(own, all)| {
-            all.iter().filter(|(_, used)| *used).map(move |(gesture, _)| (own, gesture.partner))
-        });
-        let labels = components(self.subjects.len(), used);
-        (0..labels.len())
-            .any(|other| labels[other] == labels[index] && self.placements[other].is_root())
     }
 
     /// Why `index` is not tied to the other devices of its day, should that be so.
@@ -212,7 +219,7 @@ impl Findings<'_> {
         let (device, offset_s) =
             (self.subjects[index].device(), offset_s(&self.refined.clocks[index]));
         let mut findings = Vec::new();
-        if offset_s.abs() >= NEAR_S {
+        if offset_s.abs() >= NEAR_S && !self.is_set_by_hand(index) {
             let (amount, way) =
                 (words::duration(offset_s.abs()), if offset_s > 0.0 { "behind" } else { "ahead" });
             let message = if self.is_alone(index) {
@@ -249,7 +256,8 @@ impl Findings<'_> {
         if self.subjects[index].track.follows.is_some() {
             findings.push(Finding::note("clock_stepped", format!("The clock of {device} stepped within the recording; what follows was placed on its own.")));
         }
-        for (jump, cut) in jumps.iter().zip(self.refined.clocks[index].cuts()) {
+        let clock = &self.refined.clocks[index];
+        for (jump, cut) in jumps.iter().zip(cuts_of(clock).map(|cut| &clock.cuts()[cut])) {
             let (size, place) = (
                 words::duration(jump.size_s.abs()),
                 words::duration(jump.within.seconds().max(1.0)),

@@ -9,7 +9,8 @@ use std::collections::BTreeSet;
 use instep_drift::{Clock, locate_cut};
 
 use crate::Settings;
-use crate::link::{Link, NEAR_S, link};
+use crate::link::{Link, NEAR_S, Tie, link};
+use crate::pins::Target;
 use crate::subject::{Subject, overlap_s};
 
 mod roots;
@@ -34,6 +35,11 @@ impl Placement {
     /// Whether its own clock defines the common time.
     pub(crate) fn is_root(&self) -> bool {
         self.link.is_none() && self.shares_with.is_none()
+    }
+
+    /// Whether its movement placed it, with no help from a person.
+    pub(crate) fn is_by_evidence(&self) -> bool {
+        self.link.as_ref().is_some_and(|link| !link.is_by_hand)
     }
 
     /// The recordings that it was placed against.
@@ -128,6 +134,8 @@ impl Growth<'_> {
             .max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
         let mut offsets: Vec<f64> = Vec::new();
         for offset in [
+            subject.stated_offset_s(),
+            self.pinned_link(index).map(|link| crate::date::offset_s(&link.clock)),
             self.continuing_offset(index),
             Some(0.0),
             sibling.and_then(offset),
@@ -198,7 +206,9 @@ impl Growth<'_> {
                     .filter(|attempt| attempt.1 == index)
                     .map(|attempt| (index, attempt.2)),
             );
-            if self.try_at(index, &self.expectations(index), false) || self.place_as_declared(index)
+            if self.try_at(index, &self.expectations(index), false)
+                || self.place_by_hand(index)
+                || self.place_as_declared(index)
             {
                 return true;
             }
@@ -222,6 +232,7 @@ impl Growth<'_> {
             self.placements.iter().flatten().flat_map(Placement::parents).collect();
         let is_stray = |index: &usize| {
             !parents.contains(index)
+                && self.subjects[*index].stated_offset_s().is_none()
                 && self.placements[*index].as_ref().is_some_and(Placement::is_root)
         };
         let strays: Vec<usize> = placed.into_iter().filter(is_stray).collect();
@@ -282,6 +293,44 @@ impl Growth<'_> {
             }
         }
         false
+    }
+
+    /// The link that people's pins make between `index` and the placed recordings.
+    fn pinned_link(&self, index: usize) -> Option<Link> {
+        let partners = self.partners(index);
+        let mut clock = self.subjects[index].base.clone();
+        let mut ties: Vec<Tie> = Vec::new();
+        for pin in &self.subjects[index].pins {
+            let Target::Other(partner, partner_time) = pin.target else { continue };
+            let Some((.., theirs)) = partners.iter().find(|placed| placed.0 == partner) else {
+                continue;
+            };
+            if ties.is_empty() {
+                clock.shift(theirs.common(partner_time) - clock.common(pin.time));
+            }
+            ties.push(Tie {
+                time: pin.time,
+                partner,
+                partner_body: 0,
+                partner_time,
+                gain: 0.0,
+                is_gesture: true,
+            });
+        }
+        ties.sort_by(|a, b| a.time.total_cmp(&b.time));
+        (!ties.is_empty()).then_some(Link { clock, ties, gestures: Vec::new(), is_by_hand: true })
+    }
+
+    fn place_by_hand(&mut self, index: usize) -> bool {
+        let Some(link) = self.pinned_link(index) else { return false };
+        let clock = link.clock.clone();
+        self.placements[index] = Some(Placement {
+            clock,
+            link: Some(link),
+            shares_with: None,
+            generation: self.generation,
+        });
+        true
     }
 
     fn place_as_declared(&mut self, index: usize) -> bool {

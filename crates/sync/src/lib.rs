@@ -5,16 +5,19 @@
 //!
 //! The steps, in order: `growth` places one track after another against those already placed, each
 //! by a `link`; `refine` fits all clocks to all evidence at once; `date` lets the devices vote on
-//! the date; `describe` and `day` say what came of it.
+//! the date; `enforce` gives people's hints the last word; `describe` and `day` say what came of it.
 
 mod bounds;
 mod date;
 mod day;
 mod describe;
+mod enforce;
 mod gesture;
 mod growth;
+mod hint;
 mod levels;
 mod link;
+mod pins;
 mod refine;
 mod rigid;
 mod rigid_lag;
@@ -25,6 +28,7 @@ mod subject;
 mod track;
 
 pub use day::SolvedDay;
+pub use hint::{Hint, HintOutcome};
 pub use instep_drift::{Trace, TraceBuilder};
 pub use settings::{DriftSettings, RotationSettings, Settings};
 pub use solve::{Solution, solve};

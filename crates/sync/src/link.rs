@@ -32,6 +32,8 @@ pub(crate) struct Link {
     pub(crate) ties: Vec<Tie>,
     /// Every gesture that matched anywhere nearby, on the path or not.
     pub(crate) gestures: Vec<SharedGesture>,
+    /// Whether its ties are people's pins.
+    pub(crate) is_by_hand: bool,
 }
 
 /// One moment at which a recording agrees with another.
@@ -152,7 +154,12 @@ fn by_movement(
         gesture_gain,
         "followed"
     );
-    holds(&path, is_near, gesture_gain).then_some(Link { clock: path.clock, ties, gestures })
+    holds(&path, is_near, gesture_gain).then_some(Link {
+        clock: path.clock,
+        ties,
+        gestures,
+        is_by_hand: false,
+    })
 }
 
 /// Whether a path is more than chance. `gesture_gain` is that of the best gesture on it.
@@ -192,5 +199,5 @@ fn by_best_gesture(
         gain: best.gain(),
         is_gesture: true,
     };
-    Some(Link { clock, ties: vec![tie], gestures })
+    Some(Link { clock, ties: vec![tie], gestures, is_by_hand: false })
 }

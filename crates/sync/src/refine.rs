@@ -4,33 +4,23 @@
 //! between two body sites is an unknown of its own, shared by all days, so that a day with a
 //! rotation lends it to a day without.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use instep_drift::{
-    Clock, Fit, Freedom, GaitLag, Moment, Observation, Partner, compare_gaits, fit,
-};
+use instep_drift::{Clock, Fit, Freedom, GaitLag, Observation, Partner, compare_gaits, fit};
 use rayon::prelude::*;
 
 use crate::Settings;
 use crate::growth::{Placement, locate_cuts};
 use crate::rotations::{SharedGesture, confirm};
+use crate::solve::components;
 use crate::subject::{Subject, overlap_s};
 
+mod observations;
 mod priors;
 
-pub(crate) use priors::Sharing;
+pub(crate) use observations::gesture_sigma_s;
+pub(crate) use priors::{Sharing, rate_sigma};
 
-/// The prior spread of how late a body site feels a step, and of what is peculiar to one pair of
-/// sites. Together they allow for the lags of 30 to 90 ms that are seen between sites.
-const SITE_LAG_SIGMA_S: f64 = 0.032;
-const PAIR_LAG_SIGMA_S: f64 = 0.015;
-/// How much that lag changes from one day to the next.
-const DAILY_LAG_SIGMA_S: f64 = 0.010;
-/// Every pair in the case is matched, so each sensor's own error is counted more than once.
-const ROTATION_INFLATION: f64 = 2.0;
-const LEAST_ROTATION_SIGMA_S: f64 = 0.0015;
-/// The error of one window's match, where nothing finer has been measured.
-const TIE_SIGMA_S: f64 = 0.1;
 /// An observation further from the fit than this many standard deviations had no say in it.
 const REJECTED_MISFIT: f64 = 5.0;
 /// A fitted jump smaller than this was the rough clocks disagreeing, not a loss.
@@ -40,7 +30,8 @@ const LEAST_JUMP_S: f64 = 0.15;
 #[derive(Debug, Clone)]
 pub(crate) struct Refined {
     pub(crate) clocks: Vec<Clock>,
-    pub(crate) fit: Fit,
+    /// For each clock, the fit that it came from.
+    pub(crate) fits: Vec<Arc<Fit>>,
     /// Each subject's shared gestures, and whether the fit agrees with each.
     pub(crate) gestures: Vec<Vec<(SharedGesture, bool)>>,
     /// What became of each subject's declared shared clock.
@@ -57,60 +48,184 @@ struct PairEvidence {
 }
 
 /// Refines the rough clocks of `placements`. Only subjects of one of the `groups` are compared.
+///
+/// Each group is fitted alone, so that a change on one day leaves the others exactly as they were.
+/// A group that lacks a rotation or a rate is fitted again, together with all, to borrow them.
 pub(crate) fn refine(
     subjects: &[Subject],
     placements: &[Placement],
     groups: &[usize],
     settings: &Settings,
 ) -> Refined {
-    let mut clocks: Vec<Clock> =
+    let count = subjects.len();
+    let mut rough: Vec<Clock> =
         placements.iter().map(|placement| placement.clock.clone()).collect();
-    let mut freedoms: Vec<Freedom> = (0..subjects.len())
+    let freedoms: Vec<Freedom> = (0..count)
         .map(|index| priors::freedom(subjects, placements, groups, index, settings))
         .collect();
-    clocks
-        .iter_mut()
-        .zip(&freedoms)
-        .filter(|(_, freedom)| **freedom == Freedom::Offsets)
-        .for_each(|(clock, _)| clock.forget_rate());
-    let pairs = overlapping_pairs(subjects, &clocks, groups, placements);
-    relocate_cuts(subjects, &mut clocks, &pairs);
+    (0..count)
+        .filter(|&index| freedoms[index] == Freedom::Offsets)
+        .for_each(|index| rough[index].forget_rate());
+    let pairs = overlapping_pairs(subjects, &rough, groups, placements);
+    relocate_cuts(subjects, &mut rough, &pairs);
     let evidence: Vec<PairEvidence> =
-        pairs.par_iter().map(|&pair| measure(subjects, &clocks, pair, settings)).collect();
+        pairs.par_iter().map(|&pair| measure(subjects, &rough, pair, settings)).collect();
+    let problem = Problem {
+        subjects,
+        placements,
+        groups,
+        rough: &rough,
+        freedoms: &freedoms,
+        evidence: &evidence,
+        settings,
+    };
 
-    // The gestures come first, so that their misfits can be read back.
-    let mut observations: Vec<Observation> =
-        evidence.iter().flat_map(gesture_observations).collect();
-    let mut lag_sigmas_s = Vec::new();
-    observations.extend(gait_observations(subjects, &evidence, &mut lag_sigmas_s));
-    observations.extend(tie_observations(placements, &clocks));
-    observations.extend(priors::exact_jumps(&clocks));
-    let mut fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
-    if remove_needless_cuts(&mut clocks) {
-        fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
-    }
-
-    // What is only expected is believed where the evidence so far allows it.
-    let measured = observations.len();
-    let sharing =
-        priors::shared_clocks(placements, &clocks, &fitted, &mut observations, &mut lag_sigmas_s);
-    observations.extend(priors::continuations(subjects, groups, &clocks, &fitted));
-    observations.extend(priors::whole_sample_jumps(subjects, &clocks, &fitted));
-    if priors::borrow_rates(subjects, &clocks, &fitted, &mut freedoms)
-        || observations.len() > measured
-    {
-        fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
-    }
+    let labels: Vec<usize> = (0..count).filter(|&index| groups[index] == index).collect();
+    let alone: Vec<Fitted> =
+        labels.par_iter().map(|&group| problem.fit(&|index| groups[index] == group)).collect();
+    let needy: Vec<bool> = alone.iter().map(|fitted| problem.needs_other_days(fitted)).collect();
+    let together = (labels.len() > 1 && needy.contains(&true)).then(|| problem.fit(&|_| true));
+    let of = |index: usize| {
+        let group = labels.partition_point(|&label| label < groups[index]);
+        together.as_ref().filter(|_| needy[group]).unwrap_or(&alone[group])
+    };
+    let mut clocks: Vec<Clock> = (0..count).map(|index| of(index).clocks[index].clone()).collect();
     relocate_cuts(subjects, &mut clocks, &pairs);
-
-    let mut gestures = vec![Vec::new(); subjects.len()];
-    let matched = evidence
-        .into_iter()
-        .flat_map(|pair| pair.gestures.into_iter().map(move |gesture| (pair.own, gesture)));
-    for ((own, gesture), misfit) in matched.zip(&fitted.misfits) {
-        gestures[own].push((gesture, misfit.abs() < REJECTED_MISFIT));
+    Refined {
+        clocks,
+        fits: (0..count).map(|index| Arc::clone(&of(index).fit)).collect(),
+        gestures: (0..count).map(|index| of(index).gestures[index].clone()).collect(),
+        sharing: (0..count).map(|index| of(index).sharing[index]).collect(),
     }
-    Refined { clocks, fit: fitted, gestures, sharing }
+}
+
+struct Problem<'a> {
+    subjects: &'a [Subject<'a>],
+    placements: &'a [Placement],
+    groups: &'a [usize],
+    rough: &'a [Clock],
+    freedoms: &'a [Freedom],
+    evidence: &'a [PairEvidence],
+    settings: &'a Settings,
+}
+
+/// One fit. Its lists have a place for every subject, but speak only of its `members`.
+struct Fitted {
+    members: Vec<usize>,
+    clocks: Vec<Clock>,
+    fit: Arc<Fit>,
+    gestures: Vec<Vec<(SharedGesture, bool)>>,
+    sharing: Vec<Option<Sharing>>,
+}
+
+impl Problem<'_> {
+    fn fit(&self, is_member: &dyn Fn(usize) -> bool) -> Fitted {
+        let Self { subjects, placements, groups, .. } = *self;
+        let members: Vec<usize> = (0..subjects.len()).filter(|&index| is_member(index)).collect();
+        let mut clocks = self.rough.to_vec();
+        let freedom =
+            |index: usize| if is_member(index) { self.freedoms[index] } else { Freedom::Fixed };
+        let mut freedoms: Vec<Freedom> = (0..subjects.len()).map(freedom).collect();
+        let evidence: Vec<&PairEvidence> =
+            self.evidence.iter().filter(|pair| is_member(pair.own)).collect();
+
+        // The gestures come first, so that their misfits can be read back.
+        let mut observations: Vec<Observation> =
+            evidence.iter().copied().flat_map(observations::of_gestures).collect();
+        let mut lag_sigmas_s = Vec::new();
+        observations.extend(observations::of_gaits(
+            subjects,
+            &evidence,
+            self.settings,
+            &mut lag_sigmas_s,
+        ));
+        for &index in &members {
+            observations.extend(observations::of_ties(index, &placements[index], &clocks));
+            observations.extend(observations::of_pins(
+                index,
+                &subjects[index],
+                &placements[index],
+                groups,
+                &clocks,
+            ));
+            observations.extend(priors::exact_jumps(index, &clocks[index]));
+        }
+        let mut fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
+        if members.iter().filter(|&&index| remove_needless_cuts(&mut clocks[index])).count() > 0 {
+            fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
+        }
+
+        // What is only expected is believed where the evidence so far allows it.
+        let measured = observations.len();
+        let mut sharing = vec![None; subjects.len()];
+        for &index in &members {
+            sharing[index] = priors::shared_clock(
+                index,
+                &placements[index],
+                &clocks,
+                &fitted,
+                &mut observations,
+                &mut lag_sigmas_s,
+            );
+            observations.extend(priors::continuation(
+                index,
+                &subjects[index],
+                groups,
+                &clocks,
+                &fitted,
+            ));
+            observations.extend(priors::whole_sample_jumps(
+                index,
+                &subjects[index],
+                &clocks,
+                &fitted,
+            ));
+        }
+        if priors::borrow_rates(subjects, &clocks, &fitted, &mut freedoms)
+            || observations.len() > measured
+        {
+            fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
+        }
+
+        let mut gestures = vec![Vec::new(); subjects.len()];
+        let matched = evidence
+            .iter()
+            .flat_map(|pair| pair.gestures.iter().map(|gesture| (pair.own, gesture)));
+        for ((own, gesture), misfit) in matched.zip(&fitted.misfits) {
+            gestures[own].push((gesture.clone(), misfit.abs() < REJECTED_MISFIT));
+        }
+        Fitted { members, clocks, fit: Arc::new(fitted), gestures, sharing }
+    }
+
+    fn needs_other_days(&self, fitted: &Fitted) -> bool {
+        let rotated = on_a_rotation(self.placements, &fitted.gestures);
+        let is_wanting = |&index: &usize| {
+            !rotated[index]
+                || priors::rate_sigma(index, &fitted.clocks, &fitted.fit) > priors::POOR_RATE
+        };
+        self.settings.drift.is_some()
+            && fitted
+                .members
+                .iter()
+                .filter(|&&index| !self.placements[index].is_root())
+                .any(is_wanting)
+    }
+}
+
+/// For each subject, whether a chain of rotations that the fit used leads from it to a root.
+pub(crate) fn on_a_rotation(
+    placements: &[Placement],
+    gestures: &[Vec<(SharedGesture, bool)>],
+) -> Vec<bool> {
+    let used = gestures.iter().enumerate().flat_map(|(own, all)| {
+        all.iter().filter(|(_, used)| *used).map(move |(gesture, _)| (own, gesture.partner))
+    });
+    let labels = components(placements.len(), used);
+    let rooted: Vec<usize> = (0..labels.len())
+        .filter(|&index| placements[index].is_root())
+        .map(|index| labels[index])
+        .collect();
+    labels.iter().map(|label| rooted.contains(label)).collect()
 }
 
 /// Each two recordings of a group that were on together, the one nearer the root second.
@@ -180,108 +295,14 @@ fn measure(
     PairEvidence { own, partner, gestures, gaits }
 }
 
-fn gesture_observations(pair: &PairEvidence) -> impl Iterator<Item = Observation> {
-    pair.gestures.iter().map(|gesture| {
-        Observation::apart(
-            (pair.own, gesture.time()),
-            (pair.partner, gesture.partner_time()),
-            0.0,
-            gesture_sigma_s(gesture),
-        )
-    })
-}
-
-pub(crate) fn gesture_sigma_s(gesture: &SharedGesture) -> f64 {
-    (ROTATION_INFLATION * gesture.looseness() * gesture.fit.sigma_s).hypot(LEAST_ROTATION_SIGMA_S)
-}
-
-fn gait_observations(
-    subjects: &[Subject],
-    evidence: &[PairEvidence],
-    lag_sigmas_s: &mut Vec<f64>,
-) -> Vec<Observation> {
-    let mut new_lag = |sigma_s| {
-        lag_sigmas_s.push(sigma_s);
-        lag_sigmas_s.len() - 1
-    };
-    let (mut site_lags, mut pair_lags) = (BTreeMap::new(), BTreeMap::new());
-    let mut observations = Vec::new();
-    for pair in evidence {
-        for ((body, other), lags) in pair.gaits.iter().filter(|(_, lags)| !lags.is_empty()) {
-            let mine = subjects[pair.own].bodies[*body].device;
-            let theirs = subjects[pair.partner].bodies[*other].device;
-            let [own_site, their_site] = [mine, theirs].map(|device| {
-                *site_lags.entry(device).or_insert_with(|| new_lag(SITE_LAG_SIGMA_S))
-            });
-            let of_pair = *pair_lags
-                .entry((mine.min(theirs), mine.max(theirs)))
-                .or_insert_with(|| new_lag(PAIR_LAG_SIGMA_S));
-            let order = if mine < theirs { 1.0 } else { -1.0 };
-            let site_lag = vec![
-                (own_site, 1.0),
-                (their_site, -1.0),
-                (of_pair, order),
-                (new_lag(DAILY_LAG_SIGMA_S), 1.0),
-            ];
-            observations.extend(lags.iter().map(|lag| {
-                let moments = lag.terms.iter().flat_map(|&(time, partner_time, weight)| {
-                    Moment::difference((pair.own, time), (pair.partner, partner_time))
-                        .map(|m| Moment { weight: m.weight * weight, ..m })
-                });
-                let lags = if lag.has_site_lag { site_lag.clone() } else { Vec::new() };
-                Observation {
-                    moments: moments.collect(),
-                    lags,
-                    value_s: lag.value_s,
-                    sigma_s: lag.sigma_s,
-                }
-            }));
-        }
-    }
-    observations
-}
-
-/// The first and last match of each segment, loosely, so that none is left adrift where its
-/// movement was enough to find but too little to measure.
-fn tie_observations(placements: &[Placement], clocks: &[Clock]) -> Vec<Observation> {
-    let mut observations = Vec::new();
-    for (index, placement) in placements.iter().enumerate() {
-        let ties = placement.link.iter().flat_map(|link| &link.ties);
-        let sure: Vec<_> = ties
-            .filter(|tie| {
-                !clocks[index].is_in_doubt(tie.time, 8.0)
-                    && !clocks[tie.partner].is_in_doubt(tie.partner_time, 8.0)
-            })
-            .collect();
-        for segment in
-            sure.chunk_by(|a, b| clocks[index].segment(a.time) == clocks[index].segment(b.time))
-        {
-            for half in segment.chunks(segment.len().div_ceil(2)) {
-                let Some(tie) = half.iter().max_by(|a, b| a.gain.total_cmp(&b.gain)) else {
-                    continue;
-                };
-                observations.push(Observation::apart(
-                    (index, tie.time),
-                    (tie.partner, tie.partner_time),
-                    0.0,
-                    TIE_SIGMA_S,
-                ));
-            }
-        }
-    }
-    observations
-}
-
 /// Returns whether there were any.
-fn remove_needless_cuts(clocks: &mut [Clock]) -> bool {
-    let mut removed = false;
-    for clock in clocks {
-        while let Some(cut) =
-            (0..clock.cuts().len()).find(|&cut| clock.cut_size_s(cut).abs() < LEAST_JUMP_S)
-        {
-            clock.remove_cut(cut);
-            removed = true;
-        }
+fn remove_needless_cuts(clock: &mut Clock) -> bool {
+    let before = clock.cuts().len();
+    let is_needless = |clock: &Clock, cut: usize| {
+        clock.cuts()[cut].search.is_some() && clock.cut_size_s(cut).abs() < LEAST_JUMP_S
+    };
+    while let Some(cut) = (0..clock.cuts().len()).find(|&cut| is_needless(clock, cut)) {
+        clock.remove_cut(cut);
     }
-    removed
+    clock.cuts().len() < before
 }

@@ -54,7 +54,7 @@ impl SharedGesture {
         self.time() + self.fit.lag_s
     }
 
-    fn is_rigid(&self) -> bool {
+    pub(crate) fn is_rigid(&self) -> bool {
         self.fit.rigidity >= MIN_RIGIDITY
     }
 
@@ -90,11 +90,7 @@ pub(crate) fn discover(
                         .iter()
                         .filter(|other| within.contains(&clock.common(other.middle())));
                     for other in near.take(PARTNER_GESTURES) {
-                        let (starts, ends) = (
-                            other.span.start - gesture.span.start,
-                            other.span.end - gesture.span.end,
-                        );
-                        let lags = starts.min(ends) - EXTENT_S..starts.max(ends) + EXTENT_S;
+                        let lags = lags_between(gesture, other);
                         trials.push(Trial {
                             body,
                             mine,
@@ -111,9 +107,45 @@ pub(crate) fn discover(
     }
     trials
         .into_par_iter()
-        .filter_map(|trial| trial.run(settings))
+        .filter_map(|trial| trial.run(settings.min_score))
         .filter(SharedGesture::is_rigid)
         .collect()
+}
+
+/// The best match of one gesture among a partner's `candidates`, whatever their time.
+pub(crate) fn best_match(
+    (own, body, gesture): (&Subject, usize, &Gesture),
+    (partner, subject, partner_body): (usize, &Subject, usize),
+    candidates: &[Gesture],
+    min_score: f64,
+) -> Option<SharedGesture> {
+    let (mine, theirs) = (&own.bodies[body], &subject.bodies[partner_body]);
+    let trial = |other| Trial {
+        body,
+        mine,
+        gesture,
+        partner,
+        partner_body,
+        theirs,
+        lags: lags_between(gesture, other),
+    };
+    let score = |other| {
+        Some((
+            ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, lags_between(gesture, other))
+                .peaks()
+                .first()?
+                .1,
+            other,
+        ))
+    };
+    let mut scored: Vec<_> = candidates.par_iter().filter_map(score).collect();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    scored.into_iter().take(PARTNER_GESTURES).find_map(|(_, other)| trial(other).run(min_score))
+}
+
+fn lags_between(gesture: &Gesture, other: &Gesture) -> Range<f64> {
+    let (starts, ends) = (other.span.start - gesture.span.start, other.span.end - gesture.span.end);
+    starts.min(ends) - EXTENT_S..starts.max(ends) + EXTENT_S
 }
 
 /// Tries every gesture of `own` where the rough clocks put it in `partner`.
@@ -145,7 +177,7 @@ pub(crate) fn confirm(
         }
     }
     let mut shared: Vec<SharedGesture> =
-        trials.into_par_iter().filter_map(|trial| trial.run(settings)).collect();
+        trials.into_par_iter().filter_map(|trial| trial.run(settings.min_score)).collect();
     // The clocks already agree here, so a loose sensor's full turn is no coincidence.
     shared.retain(|gesture| {
         gesture.is_rigid() || (gesture.is_full_turn && gesture.fit.rigidity >= SLIDING_RIGIDITY)
@@ -184,11 +216,10 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    fn run(self, settings: &RotationSettings) -> Option<SharedGesture> {
+    fn run(self, min_score: f64) -> Option<SharedGesture> {
         let Self { body, mine, gesture, partner, partner_body, theirs, lags } = self;
         let curve = ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, lags);
-        let (lag_s, score) =
-            curve.peaks().first().copied().filter(|peak| peak.1 >= settings.min_score)?;
+        let (lag_s, score) = curve.peaks().first().copied().filter(|peak| peak.1 >= min_score)?;
         let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)?;
         let (span, is_turn) = (gesture.span.clone(), gesture.is_turn);
         let is_full_turn = is_turn && gesture.salience >= FULL_TURN_SALIENCE;

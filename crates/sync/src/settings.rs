@@ -1,5 +1,7 @@
 //! What a pipeline and a study can tell the solver.
 
+use std::collections::BTreeMap;
+
 /// How to solve. The default does everything.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -30,6 +32,9 @@ pub struct DriftSettings {
     pub max_rate_ppm: f64,
     /// The longest unmarked loss that is searched for; 0 not to look for any.
     pub max_loss_s: f64,
+    /// How much later than the pelvis each device feels a step, where it is worn. It only matters
+    /// for a recording with no rotation. A device that is not listed counts as 0.
+    pub step_delays_s: BTreeMap<String, f64>,
 }
 
 impl Default for Settings {
@@ -51,6 +56,6 @@ impl Default for RotationSettings {
 
 impl Default for DriftSettings {
     fn default() -> Self {
-        Self { max_rate_ppm: 1000.0, max_loss_s: 600.0 }
+        Self { max_rate_ppm: 1000.0, max_loss_s: 600.0, step_delays_s: BTreeMap::new() }
     }
 }

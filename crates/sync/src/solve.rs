@@ -6,10 +6,11 @@ use rayon::prelude::*;
 use crate::bounds::Bounds;
 use crate::day::Member;
 use crate::describe::Findings;
+use crate::enforce::{Correction, enforce};
 use crate::growth::{Placement, grow};
 use crate::refine::refine;
 use crate::subject::Subject;
-use crate::{Settings, Track, date};
+use crate::{HintOutcome, Settings, Track, date, pins};
 
 /// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
 #[derive(Debug, Clone)]
@@ -17,6 +18,8 @@ pub struct Solution {
     /// One alignment per track, in the same order. Their findings name no source, and their bounds
     /// are against the clock that their group was placed on; [`Self::day`] has a day's own.
     pub alignments: Vec<Alignment>,
+    /// For each track, what became of each of its hints.
+    pub hint_outcomes: Vec<Vec<HintOutcome>>,
     pub(crate) members: Vec<Member>,
     pub(crate) bounds: Bounds,
     pub(crate) chosen_reference: Option<String>,
@@ -26,12 +29,17 @@ pub struct Solution {
 ///
 /// The result depends on the tracks' order only through ties, and not on the number of threads.
 pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
-    let subjects: Vec<Subject> = tracks.par_iter().map(Subject::new).collect();
+    let mut subjects: Vec<Subject> = tracks.par_iter().map(Subject::new).collect();
+    let mut hint_outcomes = pins::pin(&mut subjects);
     let placements = grow(&subjects, settings);
     let groups = groups(&placements);
     let mut refined = refine(&subjects, &placements, &groups, settings);
     let moves = date::vote(&subjects, &placements, &groups, &mut refined.clocks);
-    let bounds = Bounds::new(&placements, &refined, settings);
+    let uncorrected =
+        Bounds::new(&placements, &refined, vec![Correction::default(); tracks.len()], settings);
+    let corrections =
+        enforce(&subjects, &placements, &uncorrected, &mut refined.clocks, &mut hint_outcomes);
+    let bounds = Bounds::new(&placements, &refined, corrections, settings);
     let findings = Findings {
         subjects: &subjects,
         placements: &placements,
@@ -45,7 +53,13 @@ pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
         .into_par_iter()
         .map(|index| (findings.alignment(index), findings.member(index)))
         .unzip();
-    Solution { alignments, members, bounds, chosen_reference: settings.reference.clone() }
+    Solution {
+        alignments,
+        hint_outcomes,
+        members,
+        bounds,
+        chosen_reference: settings.reference.clone(),
+    }
 }
 
 /// For each subject, the least index among those that it is tied to, directly or not.

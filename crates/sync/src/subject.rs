@@ -5,18 +5,20 @@ use std::ops::Range;
 use instep_drift::{Clock, Cut, Partner, Trace};
 use instep_model::ClockKind;
 
-use crate::Track;
 use crate::gesture::{Gesture, gestures};
 use crate::levels::Levels;
+use crate::pins::{Pin, Target};
+use crate::{Hint, Track};
 
 #[derive(Debug)]
 pub(crate) struct Subject<'a> {
     pub(crate) track: &'a Track,
     /// The sensors that have acceleration.
     pub(crate) bodies: Vec<Body<'a>>,
-    /// Its clock as stated, with exact repeats taken out.
+    /// Its clock as stated, with exact repeats taken out and known losses reopened.
     pub(crate) base: Clock,
     pub(crate) levels: Levels,
+    pub(crate) pins: Vec<Pin>,
 }
 
 /// One sensor's movement.
@@ -41,8 +43,13 @@ impl<'a> Subject<'a> {
         for repeat in bodies.first().map_or(&[][..], |body| body.trace.repeats()) {
             base.insert_cut(Cut::exact(repeat.at), -repeat.length_s);
         }
+        for hint in &track.hints {
+            if let Hint::Loss { at, length_s } = *hint {
+                base.insert_cut(Cut::exact(at.seconds()), length_s);
+            }
+        }
         let levels = Levels::new(bodies.iter().map(|body| body.trace));
-        Self { track, bodies, base, levels }
+        Self { track, bodies, base, levels, pins: Vec::new() }
     }
 
     /// The device that stands for the track: the first by name.
@@ -61,6 +68,25 @@ impl<'a> Subject<'a> {
 
     pub(crate) fn is_phone(&self) -> bool {
         self.track.clock == ClockKind::Phone
+    }
+
+    pub(crate) fn rotation_windows(&self) -> impl Iterator<Item = Range<f64>> {
+        self.track.hints.iter().filter_map(|hint| match hint {
+            Hint::Rotation(window) => Some(window.start.seconds()..window.end.seconds()),
+            _ => None,
+        })
+    }
+
+    /// The seconds that a person said to add to its clock.
+    pub(crate) fn stated_offset_s(&self) -> Option<f64> {
+        self.pins.iter().find_map(|pin| match pin.target {
+            Target::Common(common) => Some(common - self.base.common(pin.time)),
+            Target::Other(..) => None,
+        })
+    }
+
+    pub(crate) fn is_named_reference(&self) -> bool {
+        self.track.hints.contains(&Hint::Reference)
     }
 
     pub(crate) fn traces(&self) -> Vec<&'a Trace> {

@@ -3,6 +3,8 @@
 use instep_drift::Trace;
 use instep_model::{ClockKind, DeviceTime, Span};
 
+use crate::Hint;
+
 /// A stretch of one recording in which its clock does not step back.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -15,6 +17,8 @@ pub struct Track {
     pub sensors: Vec<Sensor>,
     /// The index of the track that this one continues after its clock stepped back.
     pub follows: Option<usize>,
+    /// What people have said about its clock.
+    pub hints: Vec<Hint>,
 }
 
 /// One device of a [`Track`].
@@ -29,6 +33,6 @@ pub struct Sensor {
 impl Track {
     /// A track that continues no other.
     pub fn new(clock: ClockKind, span: Span<DeviceTime>, sensors: Vec<Sensor>) -> Self {
-        Self { clock, span, sensors, follows: None }
+        Self { clock, span, sensors, follows: None, hints: Vec::new() }
     }
 }

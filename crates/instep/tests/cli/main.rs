@@ -6,6 +6,7 @@ mod bad_input;
 mod days;
 mod demo;
 mod folders;
+mod overrides;
 mod pipelines;
 mod selection;
 mod starting;

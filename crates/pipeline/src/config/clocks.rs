@@ -7,7 +7,7 @@ use instep_model::names::{ANDROID, EMPATICA, MOTICON_LEFT, MOTICON_RIGHT, MOVISE
 use super::error::Problem;
 use super::suggest::{did_you_mean, quoted};
 
-const BOTH_INSOLES: &str = "moticon";
+pub(super) const BOTH_INSOLES: &str = "moticon";
 const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, BOTH_INSOLES, MOTICON_LEFT, MOTICON_RIGHT];
 
 /// Refuses a name that no recording can have, since it would be ignored in silence.

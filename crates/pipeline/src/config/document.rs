@@ -42,6 +42,15 @@ fn checked<T: Document>(table: toml::Table) -> Result<T, Problem> {
     Ok(document)
 }
 
+/// The line on which each item of the list `key` starts.
+pub(super) fn lines_of_list(text: &str, key: &str) -> Vec<u64> {
+    let Ok(root) = DeTable::parse(text) else { return Vec::new() };
+    let root = DeValue::Table(root.into_inner());
+    let line_ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let spans = (0..).map_while(|index: usize| Some(root.get(key)?.get_ref().get(index)?.span()));
+    spans.map(|span| line_ends.partition_point(|&end| end < span.start) as u64 + 1).collect()
+}
+
 fn syntax_error(file: &str, text: &str, error: &toml::de::Error) -> ConfigError {
     let message = format!("This is not valid TOML: {}.", error.message().replace('\n', "; "));
     let span = error.span().unwrap_or(0..0);

@@ -1,4 +1,4 @@
-//! Pipeline files and `study.toml`, from what was typed to a checked [`Plan`] and [`Study`].
+//! Our TOML files, from what was typed to a checked [`Plan`], [`Study`] and [`Overrides`].
 //!
 //! Every kind of file takes the same way. `text` decodes it and `document` parses it. `shape`
 //! checks keys, types and ranges against the schema that is derived from the file's Rust type, so
@@ -10,6 +10,8 @@ mod document;
 mod error;
 mod filter_stage;
 mod order;
+mod override_entry;
+mod overrides;
 mod plan;
 mod shape;
 mod stage;
@@ -22,6 +24,8 @@ mod zone;
 mod tests;
 
 pub use error::ConfigError;
+pub use overrides::Overrides;
+pub(crate) use overrides::{Action, Moment, Override, Target};
 pub use plan::Plan;
 pub use study::Study;
 pub use zone::parse_timezone;

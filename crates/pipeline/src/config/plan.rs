@@ -93,6 +93,11 @@ impl Plan {
             let mut drift = DriftSettings::default();
             drift.max_rate_ppm = stage.max_rate_ppm;
             drift.max_loss_s = stage.max_loss_s;
+            for (name, &delay_s) in &stage.step_delay_s {
+                drift.step_delays_s.extend(
+                    clocks::expand(name).into_iter().map(|device| (device.to_owned(), delay_s)),
+                );
+            }
             drift
         });
         // Both insoles are on one clock, so the first can stand for the pair.

@@ -3,7 +3,10 @@
 //! A field's doc comment is also the help that a user gets for that key. To add a stage, give it
 //! a variant here and a rule in `order`, and let [`super::Plan`] hand out its settings.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveTime;
+use instep_model::names::{EMPATICA, MOVISENS};
 use instep_sync::{DriftSettings, RotationSettings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -41,6 +44,7 @@ impl Stage {
     pub(super) fn check(&mut self, earlier: &[Self]) -> Result<(), Problem> {
         match self {
             Self::Sync(sync) => clocks::check_groups(&sync.shared_clocks),
+            Self::Drift(drift) => drift.check(),
             Self::Restructure(restructure) => restructure.check(),
             Self::Filter(filter) => filter.check(earlier),
             _ => Ok(()),
@@ -73,12 +77,34 @@ pub(super) struct DriftStage {
     /// The longest unmarked loss of data that is searched for, in seconds; 0 to look for none.
     #[schemars(range(min = 0.0, max = 3600.0))]
     pub(super) max_loss_s: f64,
+    /// How many seconds later than the pelvis each device feels a step, where it is worn.
+    pub(super) step_delay_s: BTreeMap<String, f64>,
 }
 
 impl Default for DriftStage {
     fn default() -> Self {
         let DriftSettings { max_rate_ppm, max_loss_s, .. } = DriftSettings::default();
-        Self { max_rate_ppm, max_loss_s }
+        // The shock of a step travels upwards. These are the mean lags in three public data sets.
+        let delays = [(EMPATICA, 0.01), (MOVISENS, -0.02), (clocks::BOTH_INSOLES, -0.025)];
+        let step_delay_s = delays.map(|(device, delay_s)| (device.to_owned(), delay_s)).into();
+        Self { max_rate_ppm, max_loss_s, step_delay_s }
+    }
+}
+
+impl DriftStage {
+    fn check(&self) -> Result<(), Problem> {
+        let check = |(device, delay_s): (&String, &f64)| {
+            clocks::check_device(device).map_err(|problem| problem.with_key(device))?;
+            let problem = || {
+                Problem::new("No part of a body lags by over 0.2 s.", "Give the delay in seconds.")
+                    .within(device)
+            };
+            if delay_s.abs() <= 0.2 { Ok(()) } else { Err(problem()) }
+        };
+        self.step_delay_s
+            .iter()
+            .try_for_each(check)
+            .map_err(|problem| problem.within("step_delay_s"))
     }
 }
 

@@ -81,7 +81,7 @@ impl Document for StudyFile {
 }
 
 /// The file called `name` in `folder`. Letter case is ignored, as it would be on Windows.
-fn find_file(folder: &Path, name: &str) -> Result<Option<PathBuf>, ConfigError> {
+pub(super) fn find_file(folder: &Path, name: &str) -> Result<Option<PathBuf>, ConfigError> {
     let exact = folder.join(name);
     if exact.symlink_metadata().is_ok() {
         return Ok(Some(exact));

@@ -7,6 +7,7 @@ const LONGEST_WORD_CHARS: usize = 60;
 pub(super) fn did_you_mean(typed: &str, known: &[&str]) -> String {
     match closest(typed, known) {
         Some(near) => format!("Did you mean `{near}`?"),
+        None if known.is_empty() => "There are none to choose from.".to_owned(),
         None => format!("The choices are {}.", listed(known)),
     }
 }

@@ -95,7 +95,10 @@ fn shipped_pipelines_give_each_stream_its_filters() {
 #[test]
 fn default_does_everything_and_twente_only_the_rotation() {
     let settings = |name| Plan::load(name).unwrap().sync_settings(&Study::default());
-    assert_eq!(settings(Plan::DEFAULT), instep_sync::Settings::default());
+    let mut default = settings(Plan::DEFAULT);
+    let delays = std::mem::take(&mut default.drift.as_mut().unwrap().step_delays_s);
+    assert_eq!((delays.len(), delays["moticon_right"]), (4, -0.025));
+    assert_eq!(default, instep_sync::Settings::default());
     let twente = settings("twente");
     assert!(twente.rotation.is_some() && twente.drift.is_none());
     assert_eq!(twente.shared_clocks, [["android", "moticon_left", "moticon_right"]]);

@@ -30,7 +30,7 @@ pub(super) fn cut(
 /// The clocks of the parts that have samples in order on `day`.
 pub(super) fn clocks_of(recordings: &[Recording], clocks: &Clocks, day: &Day) -> DayClocks {
     let parts: BTreeSet<PartId> = ordered_streams(recordings, day).map(PartId::from).collect();
-    clocks.of_day(parts.into_iter().collect(), day.span)
+    clocks.of_day(parts.into_iter().collect(), day)
 }
 
 fn ordered_streams<'a>(
@@ -62,9 +62,10 @@ impl<'a> PatientDay<'a> {
         self.day.set_aside || self.ordered_streams().next().is_none()
     }
 
-    /// The streams whose samples are in order of time, which alone can be synchronised.
+    /// The streams whose samples are in order of time and not excluded, which alone are synchronised.
     pub(super) fn ordered_streams(&self) -> impl Iterator<Item = &'a DayStream> {
-        ordered_streams(self.recordings, self.day)
+        let clocks = self.clocks;
+        self.day.streams.iter().filter(|&stream| clocks.alignments.contains_key(&stream.into()))
     }
 
     /// The devices that have samples in `part` on this day.

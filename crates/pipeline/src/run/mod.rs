@@ -12,6 +12,7 @@ mod index;
 mod observer;
 mod options;
 mod outcome;
+mod overrides;
 mod patient;
 mod raw_day;
 mod read;
@@ -27,7 +28,7 @@ use std::time::Instant;
 
 use chrono::NaiveDate;
 
-use crate::config::{Plan, Study};
+use crate::config::{Overrides, Plan, Study};
 pub use check::{CheckedStudy, PatientContents, StudyContents, check};
 pub use error::RunError;
 pub use index::IndexFormat;
@@ -51,6 +52,7 @@ pub fn run(options: &RunOptions, observer: Arc<dyn Observer>) -> Result<RunOutco
 struct Context<'a> {
     plan: &'a Plan,
     study: &'a Study,
+    overrides: &'a Overrides,
     results: &'a Results,
     /// The days to write; all of them if it is empty.
     days: &'a [NaiveDate],
@@ -67,13 +69,20 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     let started = Instant::now();
     let survey = survey::survey(&options.study, &options.results)?;
     let study = Study::load(&options.study)?;
+    let overrides = Overrides::load(&options.study)?;
     let plan = Plan::load(&options.pipeline)?;
     let selected = survey.select(&options.patients)?;
     let found = timed("found the recordings", || survey::discover(&selected));
     let patients = zone::assign(found, options.timezone.or(study.timezone()), &survey.patients)?;
     let results = Results::create(&options.results)?;
-    let context =
-        Context { plan: &plan, study: &study, results: &results, days: &options.days, observer };
+    let context = Context {
+        plan: &plan,
+        study: &study,
+        overrides: &overrides,
+        results: &results,
+        days: &options.days,
+        observer,
+    };
 
     observer.run_started(patients.len());
     let mut outcomes = Vec::new();
@@ -83,7 +92,8 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         observer.patient_finished(&outcome);
         outcomes.push(outcome);
     }
-    let mut findings = survey.findings;
+    let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
+    let mut findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
     let index = timed("wrote the index", || {
         index::write(&results, &options.index_formats, &outcomes, &mut findings)
     });

@@ -58,14 +58,19 @@ fn steps(
     }
 
     observer.step_started(Step::Solving, 0);
+    let overrides = context.overrides.of_patient(&patient.id);
     let settings = plan.sync_settings(study);
-    let clocks = timed("solved the clocks", || solve::solve(&recordings, &settings))?;
+    let clocks = timed("solved the clocks", || {
+        solve::solve(&recordings, &settings, &overrides, patient.zone)
+    })?;
 
     let calendar = plan.calendar(patient.zone);
     let days = timed("cut the days", || {
         days::cut(&recordings, &clocks, &calendar, plan.shortest_day_s())
     })?;
     outcome.dates_found = days.iter().map(|day| day.date).collect();
+
+    outcome.summary.findings.extend(clocks.override_errors(&outcome.dates_found));
 
     let (zone, recordings) = (patient.zone, &recordings[..]);
     let selected = days.iter().filter(|day| context.selects(day.date));

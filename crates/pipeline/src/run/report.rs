@@ -43,7 +43,7 @@ pub(super) fn set_aside(context: &Context<'_>, day: &PatientDay<'_>) -> SetAside
             "It has under {} s of data, and the patient has a longer day.",
             context.plan.shortest_day_s()
         ),
-        None => "It has no samples that are in order of time.".to_owned(),
+        None => "Its samples are all excluded by overrides, or in no order of time.".to_owned(),
     };
     let samples = day.day.streams.iter().map(|stream| stream.rows as u64).sum();
     let recordings = day.recordings_present().map(|recording| recording.info.id.clone()).collect();

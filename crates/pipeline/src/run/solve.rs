@@ -3,12 +3,19 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use instep_model::{Alignment, CommonTime, DayTiming, Span, names};
-use instep_restructure::Spool;
+use chrono::NaiveDate;
+use chrono_tz::Tz;
+use instep_model::{
+    Alignment, ClockPiece, CommonTime, DayTiming, DeviceTime, EventTable, Finding, Samples, Span,
+    names,
+};
+use instep_restructure::{Day, DayEvents, Spool};
 use instep_sync::{Sensor, Settings, Solution, SolvedDay, Trace, TraceBuilder, Track};
 use rayon::prelude::*;
 
+use super::overrides::{Corrections, without};
 use super::read::Recording;
+use crate::config::Override;
 
 /// One part of one recording, by their indices.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,33 +30,45 @@ pub(super) struct Clocks {
     /// The part that each track was made from, in order.
     parts: Vec<PartId>,
     solution: Solution,
+    corrections: Corrections,
 }
 
 /// The clocks of one day, with their bounds against that day's reference.
 #[derive(Debug)]
 pub(super) struct DayClocks {
     pub(super) timing: DayTiming,
-    /// One for each part whose samples are in order of time.
+    /// One for each part whose samples are in order of time, and not all excluded.
     pub(super) alignments: BTreeMap<PartId, Alignment>,
+    /// The spans of each part that an override leaves out.
+    excluded: BTreeMap<PartId, Vec<Span<DeviceTime>>>,
 }
 
 /// Solves the clocks of all `recordings` together.
-pub(super) fn solve(recordings: &[Recording], settings: &Settings) -> io::Result<Clocks> {
+pub(super) fn solve(
+    recordings: &[Recording],
+    settings: &Settings,
+    overrides: &[&Override],
+    zone: Tz,
+) -> io::Result<Clocks> {
     let mut parts = Vec::new();
     for (recording, Recording { spool, .. }) in recordings.iter().enumerate() {
         let ordered = (0..spool.parts().len()).filter(|&part| !spool.parts()[part].is_jumbled());
         parts.extend(ordered.map(|part| PartId { recording, part }));
     }
+    let mut corrections = Corrections::new(overrides, recordings, &parts, zone);
     let track = |(index, id): (usize, &PartId)| {
         let Recording { info, spool, .. } = &recordings[id.recording];
         let span = spool.parts()[id.part].span();
-        let mut track = Track::new(info.clock, span, sensors(spool, id.part)?);
+        let mut track =
+            Track::new(info.clock, span, sensors(spool, id.part, &corrections.excluded[index])?);
+        track.hints.clone_from(&corrections.hints[index]);
         track.follows = (id.part > 0).then(|| index - 1);
         Ok(track)
     };
     let tracks: Vec<Track> = parts.par_iter().enumerate().map(track).collect::<io::Result<_>>()?;
     let solution = instep_sync::solve(&tracks, settings);
-    Ok(Clocks { parts, solution })
+    corrections.settle(&solution.hint_outcomes);
+    Ok(Clocks { parts, solution, corrections })
 }
 
 impl Clocks {
@@ -58,11 +77,37 @@ impl Clocks {
         &self.solution.alignments[self.track_of(part)]
     }
 
-    /// The clocks of a day in which `parts`, which are sorted, have samples.
-    pub(super) fn of_day(&self, parts: Vec<PartId>, day: Span<CommonTime>) -> DayClocks {
-        let present: Vec<usize> = parts.iter().map(|&part| self.track_of(part)).collect();
-        let SolvedDay { timing, alignments, .. } = self.solution.day(&present, day);
-        DayClocks { timing, alignments: parts.into_iter().zip(alignments).collect() }
+    /// The clocks of `day`, in which `parts`, which are sorted, have samples.
+    pub(super) fn of_day(&self, mut parts: Vec<PartId>, day: &Day) -> DayClocks {
+        let tracks = |parts: &[PartId]| -> Vec<usize> {
+            parts.iter().map(|&part| self.track_of(part)).collect()
+        };
+        let overrides = self.corrections.applied_to(&tracks(&parts));
+        let excluded: BTreeMap<_, _> = parts
+            .iter()
+            .map(|&part| (part, self.corrections.excluded[self.track_of(part)].clone()))
+            .collect();
+        parts.retain(|part| {
+            let knots = self.alignment(*part).map.pieces().iter().map(ClockPiece::device_span);
+            let whole = knots.reduce(Span::hull);
+            !excluded[part].iter().any(|span| whole.is_some_and(|whole| span.hull(whole) == *span))
+        });
+        let SolvedDay { mut timing, alignments, .. } = self.solution.day(&tracks(&parts), day.span);
+        let contradicted =
+            overrides.iter().filter_map(|one| Some((one, one.contradiction.as_ref()?)));
+        timing.review.extend(contradicted.map(|(one, how)| {
+            format!(
+                "The `{}` override of {} was applied against the evidence. {how}",
+                one.kind, one.recording
+            )
+        }));
+        (timing.overrides, timing.accepted) = (overrides, self.corrections.acceptance(day.date));
+        DayClocks { timing, alignments: parts.into_iter().zip(alignments).collect(), excluded }
+    }
+
+    /// An error for each override that matches nothing, given the patient's `dates`.
+    pub(super) fn override_errors(&self, dates: &[NaiveDate]) -> Vec<Finding> {
+        self.corrections.errors(dates)
     }
 
     /// A jumbled part has no track. It is filed under days by the clock of the part before it.
@@ -71,7 +116,34 @@ impl Clocks {
     }
 }
 
-fn sensors(spool: &Spool, part: usize) -> io::Result<Vec<Sensor>> {
+impl DayClocks {
+    /// The `samples` of `part` that no override leaves out.
+    pub(super) fn kept(&self, part: PartId, samples: Samples) -> Samples {
+        match self.excluded.get(&part).filter(|spans| !spans.is_empty()) {
+            Some(spans) => without(&samples, spans),
+            None => samples,
+        }
+    }
+
+    /// The events that no override leaves out, and their common times.
+    pub(super) fn kept_events(&self, events: &DayEvents) -> (EventTable, Vec<CommonTime>) {
+        let spans = self.excluded.get(&PartId { recording: events.recording, part: events.part });
+        let all = events.table.events.iter().cloned().zip(events.common.iter().copied());
+        let (kept, common) = all
+            .filter(|(event, _)| !spans.into_iter().flatten().any(|span| span.contains(event.time)))
+            .unzip();
+        (
+            EventTable {
+                device: events.table.device.clone(),
+                name: events.table.name.clone(),
+                events: kept,
+            },
+            common,
+        )
+    }
+}
+
+fn sensors(spool: &Spool, part: usize, excluded: &[Span<DeviceTime>]) -> io::Result<Vec<Sensor>> {
     let streams: Vec<usize> = spool.parts()[part].streams().collect();
     let info = |stream: usize| &spool.streams()[stream];
     let sensor = |own: &[usize]| {
@@ -80,7 +152,10 @@ fn sensors(spool: &Spool, part: usize) -> io::Result<Vec<Sensor>> {
             None => Trace::default(),
             Some(&acc) => {
                 let mut builder = TraceBuilder::new(info(acc).timing);
-                spool.for_each_block(part, acc, |samples| builder.push(samples))?;
+                spool.for_each_block(part, acc, |samples| match excluded {
+                    [] => builder.push(samples),
+                    _ => builder.push(&without(samples, excluded)),
+                })?;
                 builder.finish()
             }
         };

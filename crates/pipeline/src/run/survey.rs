@@ -148,10 +148,6 @@ fn visible_entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
 
 /// What to say of a file that lies beside the patients' folders, if anything.
 fn loose_file(path: &Path) -> Option<Finding> {
-    if path.ends_with("overrides.toml") {
-        let message = "This version of Instep does not apply overrides.";
-        return Some(Finding::warning("overrides_not_applied", message));
-    }
     let sources = guarded(|| Ok(instep_ingest::discover(path).sources)).ok()?;
     let message = "This recording is in no patient's folder, so it was not read.";
     let finding = Finding::warning("recording_without_patient", message);

@@ -75,7 +75,10 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     }
     write_clocks(&writer, day, grid, &timing.reference)?;
     for events in &day.day.events {
-        writer.add_events(&events.table, &events.common)?;
+        let (table, common) = day.clocks.kept_events(events);
+        if !common.is_empty() {
+            writer.add_events(&table, &common)?;
+        }
     }
     let files = day.recordings_present().flat_map(|recording| recording.info.files.clone());
     let mut files: Vec<_> = files.collect();
@@ -146,7 +149,7 @@ fn process(
     let mut parts = Vec::new();
     for share in shares {
         let samples = share.read_with_margin(day.spool(share), recipe.margin_s())?;
-        parts.push((samples, &day.alignment(share).map));
+        parts.push((day.clocks.kept((*share).into(), samples), &day.alignment(share).map));
     }
     let native_rate_hz = report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times());
     let processed = signal::process(&recipe, grid, info, parts);

@@ -30,7 +30,9 @@ impl Growth<'_> {
             unplaced.iter().copied().filter(is_on_one_clock).chain([best]).collect();
         for index in roots {
             let mut clock = self.subjects[index].base.clone();
-            if self.continues(index) && !self.replays(index) {
+            if let Some(offset_s) = self.subjects[index].stated_offset_s() {
+                clock.shift(offset_s);
+            } else if self.continues(index) && !self.replays(index) {
                 clock.shift(self.continuing_offset(index).unwrap_or(0.0));
             }
             self.placements[index] = Some(Placement {
@@ -58,8 +60,10 @@ impl Growth<'_> {
         let is_set = subject.base.span().start >= UNSET_BEFORE;
         (
             is_first_part,
+            subject.is_named_reference(),
             is_chosen,
             subject.is_phone(),
+            subject.stated_offset_s().is_some(),
             !self.continues(index),
             is_set,
             !subject.bodies.is_empty(),

@@ -1,6 +1,6 @@
 //! What is expected of clocks, apart from what their movement shows.
 
-use instep_drift::{Clock, Fit, Freedom, Moment, Observation};
+use instep_drift::{Clock, Cut, Fit, Freedom, Moment, Observation};
 
 use crate::Settings;
 use crate::growth::Placement;
@@ -10,7 +10,7 @@ use crate::subject::Subject;
 const SHARED_CLOCK_SIGMA_S: f64 = 0.008;
 /// A rate known to worse than this is worth borrowing from the device's other recordings, if those
 /// are known to a tenth of it and agree to within `SAME_CRYSTAL`.
-const POOR_RATE: f64 = 3e-5;
+pub(super) const POOR_RATE: f64 = 3e-5;
 const SAME_CRYSTAL: f64 = 6e-6;
 
 /// What became of the declaration that a recording shares another's clock.
@@ -48,115 +48,105 @@ pub(super) fn freedom(
     }
 }
 
-/// Holds each exact repeat at its size.
-pub(super) fn exact_jumps(clocks: &[Clock]) -> Vec<Observation> {
-    let mut observations = Vec::new();
-    for (index, clock) in clocks.iter().enumerate() {
-        let exact = clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_none());
-        observations.extend(
-            exact.map(|(cut, place)| {
-                Observation::jump(index, place.at, clock.cut_size_s(cut), 1e-4)
-            }),
-        );
-    }
-    observations
+/// Holds each exact repeat and known loss at its size.
+pub(super) fn exact_jumps(index: usize, clock: &Clock) -> impl Iterator<Item = Observation> {
+    let exact = clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_none());
+    exact.map(move |(cut, place)| Observation::jump(index, place.at, clock.cut_size_s(cut), 1e-4))
 }
 
 /// A file that counts its samples loses a whole number of them. Where the size of a loss is known
 /// well enough to tell which number, that makes it exact.
 pub(super) fn whole_sample_jumps(
-    subjects: &[Subject],
+    index: usize,
+    subject: &Subject,
     clocks: &[Clock],
     fitted: &Fit,
 ) -> Vec<Observation> {
     /// The nearest whole number must be this many nats likelier than the next.
     const CLEAR: f64 = 4.0;
-    let mut observations = Vec::new();
-    for (index, (subject, clock)) in subjects.iter().zip(clocks).enumerate() {
-        let Some(period_s) = subject.bodies.first().and_then(|body| body.trace.counted_period_s())
-        else {
-            continue;
-        };
-        let period_s = period_s * (1.0 + clock.mean_rate());
-        for (cut, place) in clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_some())
-        {
-            let size_s = clock.cut_size_s(cut);
-            let whole =
-                Observation::jump(index, place.at, (size_s / period_s).round() * period_s, 1e-3);
-            let sigma_s = fitted.sigma_s(clocks, &whole.moments);
-            let (nearest, next) = (
-                (whole.value_s - size_s).abs() / sigma_s,
-                (period_s - (whole.value_s - size_s).abs()) / sigma_s,
-            );
-            if nearest < 2.5 && (next * next - nearest * nearest) / 2.0 > CLEAR {
-                observations.push(whole);
-            }
-        }
-    }
-    observations
+    let clock = &clocks[index];
+    let Some(period_s) = subject.bodies.first().and_then(|body| body.trace.counted_period_s())
+    else {
+        return Vec::new();
+    };
+    let period_s = period_s * (1.0 + clock.mean_rate());
+    let whole = |(cut, place): (usize, &Cut)| {
+        let size_s = clock.cut_size_s(cut);
+        let whole =
+            Observation::jump(index, place.at, (size_s / period_s).round() * period_s, 1e-3);
+        let (off_s, sigma_s) =
+            ((whole.value_s - size_s).abs(), fitted.sigma_s(clocks, &whole.moments));
+        let (nearest, next) = (off_s / sigma_s, (period_s - off_s) / sigma_s);
+        (place.search.is_some() && nearest < 2.5 && (next * next - nearest * nearest) / 2.0 > CLEAR)
+            .then_some(whole)
+    };
+    clock.cuts().iter().enumerate().filter_map(whole).collect()
 }
 
 /// When a clock steps back, either the samples go straight on or the file goes back with it.
 /// Whichever the movement bears out is more exact than the movement.
-pub(super) fn continuations(
-    subjects: &[Subject],
+pub(super) fn continuation(
+    index: usize,
+    subject: &Subject,
     groups: &[usize],
     clocks: &[Clock],
     fitted: &Fit,
-) -> Vec<Observation> {
+) -> Option<Observation> {
     /// About one sample of a phone or an insole.
     const JOINT_SIGMA_S: f64 = 0.005;
-    let continuation = |(index, subject): (usize, &Subject)| {
-        let before =
-            subject.track.follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
-        let start = clocks[index].span().start;
-        [clocks[before].span().end, start].into_iter().find_map(|time| {
-            let joint = Observation::apart((index, start), (before, time), 0.0, JOINT_SIGMA_S);
-            let sigma_s = fitted.sigma_s(clocks, &joint.moments) + JOINT_SIGMA_S;
-            ((clocks[index].common(start) - clocks[before].common(time)).abs() < 3.0 * sigma_s)
-                .then_some(joint)
-        })
-    };
-    subjects.iter().enumerate().filter_map(continuation).collect()
+    let before =
+        subject.track.follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
+    let start = clocks[index].span().start;
+    [clocks[before].span().end, start].into_iter().find_map(|time| {
+        let joint = Observation::apart((index, start), (before, time), 0.0, JOINT_SIGMA_S);
+        let sigma_s = fitted.sigma_s(clocks, &joint.moments) + JOINT_SIGMA_S;
+        ((clocks[index].common(start) - clocks[before].common(time)).abs() < 3.0 * sigma_s)
+            .then_some(joint)
+    })
 }
 
-/// Ties each recording to the one whose clock it is declared to share, unless its movement says no.
-pub(super) fn shared_clocks(
-    placements: &[Placement],
+/// Ties a recording to the one whose clock it is declared to share, unless its movement says no.
+pub(super) fn shared_clock(
+    index: usize,
+    placement: &Placement,
     clocks: &[Clock],
     fitted: &Fit,
     observations: &mut Vec<Observation>,
     lag_sigmas_s: &mut Vec<f64>,
-) -> Vec<Option<Sharing>> {
-    let judge = |(index, placement): (usize, &Placement)| {
-        let partner = placement.shares_with?;
-        // After a loss, a file's times no longer say what its clock did.
-        let first_cut =
-            |clock: &Clock| clock.cuts().first().map_or(f64::INFINITY, |cut| cut.at - 1e-3);
-        let until = first_cut(&clocks[index]).min(first_cut(&clocks[partner]));
-        let same_time = |time: f64| {
-            Observation::apart((index, time.min(until)), (partner, time.min(until)), 0.0, 1e-3)
-        };
-        let ties: Vec<Observation> = clocks[index].knots().map(same_time).collect();
-        let apart_s = |tie: &Observation| {
-            (clocks[index].common(tie.moments[0].time)
-                - clocks[partner].common(tie.moments[0].time))
-            .abs()
-        };
-        let is_off = |tie: &&Observation| {
-            apart_s(tie) > 3.0 * (fitted.sigma_s(clocks, &tie.moments) + SHARED_CLOCK_SIGMA_S)
-        };
-        if let Some(worst_s) = ties.iter().filter(is_off).map(apart_s).reduce(f64::max) {
-            return Some(Sharing::Contradicted(worst_s));
-        }
-        lag_sigmas_s.push(SHARED_CLOCK_SIGMA_S);
-        observations.extend(
-            ties.into_iter()
-                .map(|tie| Observation { lags: vec![(lag_sigmas_s.len() - 1, 1.0)], ..tie }),
-        );
-        Some(if placement.link.is_some() { Sharing::Confirmed } else { Sharing::Trusted })
+) -> Option<Sharing> {
+    let partner = placement.shares_with?;
+    // After a loss, a file's times no longer say what its clock did.
+    let first_cut = |clock: &Clock| clock.cuts().first().map_or(f64::INFINITY, |cut| cut.at - 1e-3);
+    let until = first_cut(&clocks[index]).min(first_cut(&clocks[partner]));
+    let same_time = |time: f64| {
+        Observation::apart((index, time.min(until)), (partner, time.min(until)), 0.0, 1e-3)
     };
-    placements.iter().enumerate().map(judge).collect()
+    let ties: Vec<Observation> = clocks[index].knots().map(same_time).collect();
+    let apart_s = |tie: &Observation| {
+        (clocks[index].common(tie.moments[0].time) - clocks[partner].common(tie.moments[0].time))
+            .abs()
+    };
+    let is_off = |tie: &&Observation| {
+        apart_s(tie) > 3.0 * (fitted.sigma_s(clocks, &tie.moments) + SHARED_CLOCK_SIGMA_S)
+    };
+    if let Some(worst_s) = ties.iter().filter(is_off).map(apart_s).reduce(f64::max) {
+        return Some(Sharing::Contradicted(worst_s));
+    }
+    lag_sigmas_s.push(SHARED_CLOCK_SIGMA_S);
+    observations.extend(
+        ties.into_iter()
+            .map(|tie| Observation { lags: vec![(lag_sigmas_s.len() - 1, 1.0)], ..tie }),
+    );
+    Some(if placement.link.is_some() { Sharing::Confirmed } else { Sharing::Trusted })
+}
+
+/// The standard deviation of a clock's rate, over its longest segment.
+pub(crate) fn rate_sigma(index: usize, clocks: &[Clock], fitted: &Fit) -> f64 {
+    let spans = (0..=clocks[index].cuts().len()).map(|segment| clocks[index].segment_span(segment));
+    let span =
+        spans.max_by(|a, b| (a.end - a.start).total_cmp(&(b.end - b.start))).unwrap_or(0.0..1.0);
+    fitted.sigma_s(clocks, &Moment::difference((index, span.end - 1e-4), (index, span.start)))
+        / (span.end - span.start)
 }
 
 /// Gives a recording with too little movement the rate that its device had on other days.
@@ -167,11 +157,7 @@ pub(super) fn borrow_rates(
     fitted: &Fit,
     freedoms: &mut [Freedom],
 ) -> bool {
-    let rate_sigma = |index: usize| {
-        let span = clocks[index].segment_span(0);
-        let ends = Moment::difference((index, span.end - 1e-3), (index, span.start));
-        fitted.sigma_s(clocks, &ends) / (span.end - span.start)
-    };
+    let rate_sigma = |index| rate_sigma(index, clocks, fitted);
     let free: Vec<usize> =
         (0..subjects.len()).filter(|&index| freedoms[index] == Freedom::UNKNOWN_RATE).collect();
     let mut borrowed = false;

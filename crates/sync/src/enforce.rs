@@ -1,0 +1,141 @@
+//! Makes the fitted clocks obey what people said, and notes where the evidence disagrees.
+//!
+//! Hints guide the search, but the fit weighs them like any evidence. Here they get the last word.
+//! Whatever that changes is added to the bound, so that the bound holds whichever side is right.
+
+use std::ops::Range;
+
+use instep_drift::Clock;
+
+use crate::bounds::{Against, Bounds};
+use crate::describe::words;
+use crate::growth::Placement;
+use crate::pins::{Pin, Target};
+use crate::subject::Subject;
+use crate::{Hint, HintOutcome};
+
+/// A stated loss that the evidence puts within one sample is borne out.
+const LOSS_TOLERANCE_S: f64 = 1.0 / 32.0;
+
+/// What was done to one clock, beyond shifting it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Correction {
+    /// The seconds to add at each pinned time, in order; in between, a straight line.
+    pub(crate) bends: Vec<(f64, f64)>,
+    /// The stretches in which it now differs from the evidence, and by how much.
+    pub(crate) doubts: Vec<(Range<f64>, f64)>,
+    /// The pin that fixes its common time outright, if it has one.
+    pub(crate) word: Option<Pin>,
+}
+
+impl Correction {
+    pub(crate) fn at(&self, time: f64) -> f64 {
+        let after = self.bends.partition_point(|bend| bend.0 <= time);
+        match (after.checked_sub(1).map(|before| self.bends[before]), self.bends.get(after)) {
+            (Some(from), Some(to)) => from.1 + (to.1 - from.1) * (time - from.0) / (to.0 - from.0),
+            (Some(only), None) | (None, Some(&only)) => only.1,
+            (None, None) => 0.0,
+        }
+    }
+}
+
+/// Changes `clocks`, whose errors before any change are `bounds`, and updates `outcomes`.
+pub(crate) fn enforce(
+    subjects: &[Subject],
+    placements: &[Placement],
+    bounds: &Bounds,
+    clocks: &mut [Clock],
+    outcomes: &mut [Vec<HintOutcome>],
+) -> Vec<Correction> {
+    let mut corrections = vec![Correction::default(); subjects.len()];
+    for (index, subject) in subjects.iter().enumerate() {
+        for (hint, outcome) in subject.track.hints.iter().zip(&mut outcomes[index]) {
+            if let Hint::Loss { at, length_s } = *hint {
+                let seen_s = enforce_loss(&mut clocks[index], at.seconds(), length_s);
+                if (seen_s - length_s).abs() > LOSS_TOLERANCE_S {
+                    let seen = if seen_s.abs() < 0.15 {
+                        "no loss".to_owned()
+                    } else {
+                        format!("a jump of {seen_s:.2} s")
+                    };
+                    *outcome =
+                        HintOutcome::Contradicted(format!("The movement shows {seen} here."));
+                }
+                corrections[index]
+                    .doubts
+                    .push((at.seconds()..f64::INFINITY, (seen_s - length_s).abs()));
+            }
+        }
+    }
+
+    // A root defines the common time, so of two pinned subjects it is the other that gives way.
+    let gives_way = |index: usize, pin: &Pin| match pin.target {
+        Target::Common(_) => true,
+        Target::Other(other, _) if placements[index].is_root() != placements[other].is_root() => {
+            placements[other].is_root()
+        }
+        Target::Other(..) => pin.hint.0 == index,
+    };
+    let all = subjects
+        .iter()
+        .enumerate()
+        .flat_map(|(index, subject)| subject.pins.iter().map(move |pin| (index, pin)));
+    let mut pins: Vec<(usize, &Pin)> = all.filter(|(index, pin)| gives_way(*index, pin)).collect();
+    pins.dedup_by_key(|(index, pin)| (*index, pin.hint));
+    pins.sort_by_key(|(_, pin)| matches!(pin.target, Target::Other(..)));
+    for (index, pin) in pins {
+        let (target, against) = match &pin.target {
+            Target::Common(common) => (*common, Against::Common),
+            Target::Other(other, time) => (
+                clocks[*other].common(*time) + corrections[*other].at(*time),
+                Against::Nearest(std::slice::from_ref(other)),
+            ),
+        };
+        let apart_s = target - clocks[index].common(pin.time);
+        let is_borne_out = apart_s.abs()
+            <= pin.uncertainty_s + bounds.at(index, pin.time, against).unwrap_or(f64::INFINITY);
+        if pin.is_measured && is_borne_out {
+            continue;
+        }
+        let correction = &mut corrections[index];
+        if !is_borne_out {
+            let (amount, way) =
+                (words::duration(apart_s.abs()), if apart_s > 0.0 { "earlier" } else { "later" });
+            let other_evidence = if placements[index].is_by_evidence() {
+                "The movement puts"
+            } else {
+                "Other overrides put"
+            };
+            outcomes[pin.hint.0][pin.hint.1] = HintOutcome::Contradicted(format!(
+                "{other_evidence} {} {amount} {way}.",
+                subjects[index].device()
+            ));
+        }
+        correction.doubts.push((f64::NEG_INFINITY..f64::INFINITY, apart_s.abs()));
+        if correction.bends.is_empty() {
+            clocks[index].shift(apart_s);
+            correction.bends.push((pin.time, 0.0));
+        } else if correction.bends.iter().all(|bend| (bend.0 - pin.time).abs() > 1.0) {
+            correction.bends.push((pin.time, apart_s));
+            correction.bends.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        correction.word =
+            correction.word.or(matches!(pin.target, Target::Common(_)).then_some(*pin));
+    }
+    corrections
+}
+
+/// Gives the cut at `at` its stated size, in place of all that was found around it. Returns the
+/// size that the evidence gave.
+fn enforce_loss(clock: &mut Clock, at: f64, length_s: f64) -> f64 {
+    let mut seen_s = 0.0;
+    for index in 0..clock.cuts().len() {
+        let cut = &clock.cuts()[index];
+        let is_stated = cut.search.is_none() && cut.at == at;
+        if is_stated || cut.search.as_ref().is_some_and(|search| search.contains(&at)) {
+            seen_s += clock.cut_size_s(index);
+            clock.resize_cut(index, if is_stated { length_s } else { 0.0 });
+        }
+    }
+    seen_s
+}

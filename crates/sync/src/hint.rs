@@ -1,0 +1,49 @@
+//! What a person can tell the solver about a track. It always wins over the evidence.
+
+use instep_model::{DeviceTime, Span};
+
+/// A person's word on one [`crate::Track`]. Times are on that track's own clock.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Hint {
+    /// This window holds the rotation.
+    Rotation(Span<DeviceTime>),
+    /// A moment of this track and one of another are the same instant.
+    SameInstant {
+        /// The moment on this track.
+        at: DeviceTime,
+        /// The index of the other track.
+        other: usize,
+        /// The moment on that one.
+        other_at: DeviceTime,
+        /// How far off the person may be.
+        uncertainty_s: f64,
+    },
+    /// The common time of the track's start is its stated time plus `add_s`.
+    Offset {
+        /// The seconds to add.
+        add_s: f64,
+        /// How far off the person may be.
+        uncertainty_s: f64,
+    },
+    /// Data was lost here, with no mark.
+    Loss {
+        /// Where.
+        at: DeviceTime,
+        /// How much.
+        length_s: f64,
+    },
+    /// The track is the reference of its days.
+    Reference,
+}
+
+/// What became of a [`Hint`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum HintOutcome {
+    /// It was applied, and nothing speaks against it.
+    Applied,
+    /// It was applied, although the evidence says this.
+    Contradicted(String),
+    /// It could not be applied, for this reason.
+    Unmatched(String),
+}

@@ -1,0 +1,175 @@
+//! Turns hints into pins: moments whose common time a person has fixed.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use crate::gesture::Gesture;
+use crate::refine::gesture_sigma_s;
+use crate::rotations::{SharedGesture, best_match};
+use crate::subject::{Body, Subject, overlap_s};
+use crate::{Hint, HintOutcome};
+
+/// Below this score a window matches nothing, and below the next it matches badly.
+const LEAST_SCORE: f64 = 0.5;
+const DOUBTFUL_SCORE: f64 = 0.85;
+/// Other devices are pinned to the window too if they match it with this share of the best gain.
+const GOOD_ENOUGH: f64 = 0.6;
+
+/// A moment of one subject that is fixed by hand.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pin {
+    /// The subject and the index of the hint that it comes from.
+    pub(crate) hint: (usize, usize),
+    pub(crate) time: f64,
+    pub(crate) target: Target,
+    /// The 95% bound on its error.
+    pub(crate) uncertainty_s: f64,
+    /// Whether it comes from correlation inside a window, not from the person's own figures.
+    pub(crate) is_measured: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Target {
+    Common(f64),
+    /// A subject, and a time on its clock.
+    Other(usize, f64),
+}
+
+/// Gives the subjects their pins; one between two subjects goes to both. Returns what has become
+/// of each hint so far.
+pub(crate) fn pin(subjects: &mut [Subject]) -> Vec<Vec<HintOutcome>> {
+    let mut outcomes: Vec<_> = subjects
+        .iter()
+        .map(|subject| vec![HintOutcome::Applied; subject.track.hints.len()])
+        .collect();
+    let mut pins = Vec::new();
+    for (index, subject) in subjects.iter().enumerate() {
+        for (number, hint) in subject.track.hints.iter().enumerate() {
+            let pin = |time, target, uncertainty_s| Pin {
+                hint: (index, number),
+                time,
+                target,
+                uncertainty_s,
+                is_measured: false,
+            };
+            match *hint {
+                Hint::Offset { add_s, uncertainty_s } => {
+                    let start = subject.base.span().start;
+                    pins.push(pin(start, Target::Common(start + add_s), uncertainty_s));
+                }
+                Hint::SameInstant { at, other, other_at, uncertainty_s }
+                    if other != index && other < subjects.len() =>
+                {
+                    pins.push(pin(
+                        at.seconds(),
+                        Target::Other(other, other_at.seconds()),
+                        uncertainty_s,
+                    ));
+                }
+                Hint::SameInstant { .. } => {
+                    outcomes[index][number] =
+                        HintOutcome::Unmatched("It names no other recording.".to_owned())
+                }
+                Hint::Rotation(window) => {
+                    let matches =
+                        matches_of(subjects, index, window.start.seconds()..window.end.seconds());
+                    outcomes[index][number] = judge(&matches);
+                    pins.extend(matches.iter().map(|found| Pin {
+                        is_measured: true,
+                        ..pin(
+                            found.time(),
+                            Target::Other(found.partner, found.partner_time()),
+                            1.96 * gesture_sigma_s(found),
+                        )
+                    }));
+                }
+                Hint::Loss { .. } | Hint::Reference => {}
+            }
+        }
+    }
+    for pin in pins {
+        subjects[pin.hint.0].pins.push(pin);
+        if let Target::Other(other, time) = pin.target {
+            subjects[other].pins.push(Pin {
+                time,
+                target: Target::Other(pin.hint.0, pin.time),
+                ..pin
+            });
+        }
+    }
+    outcomes
+}
+
+/// The best match of `window` in each other device that shares it, the phone's first.
+fn matches_of(subjects: &[Subject], index: usize, window: Range<f64>) -> Vec<SharedGesture> {
+    let subject = &subjects[index];
+    let moves = |body: &Body| {
+        (window.start as i64..=window.end as i64)
+            .filter_map(|time| body.trace.second(time))
+            .any(|second| second.is_moving())
+    };
+    let Some(body) = subject.bodies.iter().position(moves) else { return Vec::new() };
+    let gesture = gesture_in(subject, body, &window);
+    let others = subjects.iter().enumerate().filter(|(_, other)| !other.is_same_device(subject));
+    let mut best: BTreeMap<&str, SharedGesture> = BTreeMap::new();
+    for (partner, other) in others {
+        let windows: Vec<Range<f64>> = other.rotation_windows().collect();
+        for (partner_body, theirs) in other.bodies.iter().enumerate() {
+            let marked = windows.iter().map(|window| gesture_in(other, partner_body, window));
+            let candidates: Vec<Gesture> =
+                if windows.is_empty() { theirs.gestures.clone() } else { marked.collect() };
+            let found = best_match(
+                (subject, body, &gesture),
+                (partner, other, partner_body),
+                &candidates,
+                LEAST_SCORE,
+            );
+            if let Some(found) = found.filter(|found| {
+                best.get(other.device()).is_none_or(|known| merit(found) > merit(known))
+            }) {
+                best.insert(other.device(), found);
+            }
+        }
+    }
+    let mut matches: Vec<SharedGesture> = best.into_values().collect();
+    let top = matches.iter().map(merit).fold(0.0, f64::max);
+    matches.retain(|found| {
+        merit(found) == top || (found.is_rigid() && merit(found) >= GOOD_ENOUGH * top)
+    });
+    matches.sort_by_key(|found| !subjects[found.partner].is_phone());
+    matches
+}
+
+/// How alike both the sweep and the tremble are, in nats.
+fn merit(found: &SharedGesture) -> f64 {
+    let surprise = |correlation: f64| -(1.0 - correlation.clamp(0.0, 0.9999).powi(2)).ln();
+    surprise(found.score) + 2.0 * surprise(found.fit.rigidity)
+}
+
+/// A dragged window has slack, in which the sensors did different things. So the most marked
+/// gesture inside it is matched, or else the whole of it.
+fn gesture_in(subject: &Subject, body: usize, window: &Range<f64>) -> Gesture {
+    let mostly_inside = |gesture: &&Gesture| {
+        overlap_s(&gesture.span, window)
+            > (gesture.span.end - gesture.span.start).min(window.end - window.start) / 2.0
+    };
+    match subject.bodies[body].gestures.iter().find(mostly_inside) {
+        Some(gesture) => Gesture {
+            span: gesture.span.start.max(window.start)..gesture.span.end.min(window.end),
+            ..*gesture
+        },
+        None => Gesture { span: window.clone(), salience: 0.0, is_turn: true },
+    }
+}
+
+fn judge(matches: &[SharedGesture]) -> HintOutcome {
+    match matches.iter().map(|found| found.score).reduce(f64::max) {
+        None => {
+            HintOutcome::Unmatched("No other device made the movement in this window.".to_owned())
+        }
+        Some(score) if score < DOUBTFUL_SCORE => HintOutcome::Contradicted(format!(
+            "The best match for this window scores only {score:.2}, where a shared rotation scores over 0.9."
+        )),
+        Some(_) => HintOutcome::Applied,
+    }
+}
