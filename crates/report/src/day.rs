@@ -1,5 +1,12 @@
 //! The facts of one patient-day.
 
+mod advice;
+mod methods;
+mod overview;
+mod page;
+mod plots;
+mod signals;
+
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
@@ -9,7 +16,11 @@ use instep_model::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{DaySummary, ReportError, html, json};
+use crate::{DaySummary, ReportError, json};
+pub use overview::{Overview, OverviewRun};
+pub use signals::{
+    Excerpt, FilterFacts, PartOfDay, Presence, Rotation, Spectrum, Stretch, Timeline, Trace, Walk,
+};
 
 /// Everything that the report of one patient-day says.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -35,6 +46,15 @@ pub struct DayReport {
     pub findings: Vec<Finding>,
     /// The pipeline that was run.
     pub pipeline: PipelineFacts,
+    /// When each device has data.
+    #[serde(default)]
+    pub timelines: Vec<Timeline>,
+    /// The rotations that devices shared on this day.
+    #[serde(default)]
+    pub rotations: Vec<Rotation>,
+    /// Movement from early, middle and late in the day.
+    #[serde(default)]
+    pub walks: Vec<Walk>,
 }
 
 impl DayReport {
@@ -58,17 +78,26 @@ impl DayReport {
             streams: Vec::new(),
             findings: Vec::new(),
             pipeline,
+            timelines: Vec::new(),
+            rotations: Vec::new(),
+            walks: Vec::new(),
         }
     }
 
     /// The self-contained page, to be saved as `<patient>/<date>.html`.
     pub fn to_html(&self) -> Result<String, ReportError> {
-        html::day_page(self)
+        page::render(self)
     }
 
     /// The same facts for scripts, with the evidence for each clock.
     pub fn to_json(&self) -> Result<String, ReportError> {
-        json::write(self)
+        #[derive(Serialize)]
+        struct WithMethods<'a> {
+            #[serde(flatten)]
+            day: &'a DayReport,
+            methods: String,
+        }
+        json::write(&WithMethods { day: self, methods: methods::paragraph(self) })
     }
 
     /// Reads what [`Self::to_json`] wrote.
@@ -90,6 +119,9 @@ pub struct RecordingFacts {
     pub id: String,
     /// How many times its clock had stepped back before this part; nearly always 0.
     pub part: usize,
+    /// How many parts the recording has.
+    #[serde(default)]
+    pub parts: usize,
     /// The format that it was read as.
     pub format: String,
     /// The devices that it holds.
@@ -100,6 +132,9 @@ pub struct RecordingFacts {
     pub files: Vec<SourceFile>,
     /// How it was put on the common time, over its whole length.
     pub alignment: Alignment,
+    /// How each device with an accelerometer lay and moved on this day.
+    #[serde(default)]
+    pub overviews: Vec<Overview>,
 }
 
 impl RecordingFacts {
@@ -113,11 +148,13 @@ impl RecordingFacts {
         Self {
             id: recording.id.clone(),
             part,
+            parts: part + 1,
             format: recording.format.clone(),
             devices,
             attributes: recording.attributes.clone(),
             files: recording.files.clone(),
             alignment,
+            overviews: Vec::new(),
         }
     }
 }
@@ -142,6 +179,12 @@ pub struct StreamFacts {
     pub interpolated_s: f64,
     /// The filters that were applied, in order and in words.
     pub filters: Vec<String>,
+    /// What each filter did. It is empty for a stream that holds what a filter took away.
+    #[serde(default)]
+    pub applied: Vec<FilterFacts>,
+    /// The stream from which a filter took this one, whose flags it shares.
+    #[serde(default)]
+    pub removed_from: Option<String>,
     /// The seconds that carry each flag, by name. A flag that no stage looked for is absent.
     #[serde(default)]
     pub flagged_s: BTreeMap<String, f64>,
@@ -159,6 +202,8 @@ impl StreamFacts {
             covered_s,
             interpolated_s: 0.0,
             filters: Vec::new(),
+            applied: Vec::new(),
+            removed_from: None,
             flagged_s: BTreeMap::new(),
         }
     }
@@ -174,11 +219,23 @@ pub struct PipelineFacts {
     pub rate_hz: f64,
     /// The whole of it as a pipeline file, with every default filled in.
     pub resolved_toml: String,
+    /// The longest gap that is bridged, beyond a stream's own period; 0 if none is.
+    #[serde(default)]
+    pub max_gap_s: f64,
+    /// Whether it looks for data that was lost with no mark in the file.
+    #[serde(default)]
+    pub seeks_losses: bool,
 }
 
 impl PipelineFacts {
     /// The facts of the pipeline called `name`.
     pub fn new(name: impl Into<String>, rate_hz: f64, resolved_toml: impl Into<String>) -> Self {
-        Self { name: name.into(), rate_hz, resolved_toml: resolved_toml.into() }
+        Self {
+            name: name.into(),
+            rate_hz,
+            resolved_toml: resolved_toml.into(),
+            max_gap_s: 0.0,
+            seeks_losses: false,
+        }
     }
 }

@@ -10,7 +10,10 @@ mod index;
 mod json;
 mod wording;
 
-pub use day::{DayReport, PipelineFacts, RecordingFacts, StreamFacts};
+pub use day::{
+    DayReport, Excerpt, FilterFacts, Overview, OverviewRun, PartOfDay, PipelineFacts, Presence,
+    RecordingFacts, Rotation, Spectrum, StreamFacts, Stretch, Timeline, Trace, Walk,
+};
 pub use error::ReportError;
 pub use index::{
     DaySummary, DeviceSummary, IndexRow, PatientSummary, RowVerdict, SetAside, StudyIndex,

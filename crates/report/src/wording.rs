@@ -33,7 +33,15 @@ impl Headline {
             _ => format!("All {count} devices are synchronised."),
         };
         let (least, advice) = match (timing.review.is_empty(), good == count) {
-            (true, true) => (Verdict::Synchronised, "The timing needs no review."),
+            _ if timing.accepted.is_some() && good == count => {
+                (Verdict::Synchronised, "A person has reviewed this day and accepted it.")
+            }
+            _ if timing.accepted.is_some() => {
+                (Verdict::Uncertain, "A person has reviewed this day and accepted it as it is.")
+            }
+            (true, true) => {
+                (Verdict::Synchronised, "The timing needs no review: the day file is ready to use.")
+            }
             (true, false) => {
                 (Verdict::Uncertain, "Check sync_uncertainty before you compare the devices.")
             }
@@ -48,16 +56,21 @@ impl Headline {
 fn shortfall(timing: &DayTiming) -> String {
     let named = |verdict| {
         let devices = timing.devices.iter().filter(|device| device.verdict == verdict);
-        let names: Vec<_> = devices.map(|device| device.device.as_str()).collect();
-        names.split_last().map(|(last, rest)| match rest {
-            [] => (*last).to_owned(),
-            _ => format!("{} and {last}", rest.join(", ")),
-        })
+        Some(list(devices.map(|device| &device.device))).filter(|names| !names.is_empty())
     };
     let failed = named(Verdict::NotSynchronised).map(|names| format!("Not synchronised: {names}."));
     let unsure =
         named(Verdict::Uncertain).map(|names| format!("The timing of {names} is uncertain."));
     failed.into_iter().chain(unsure).collect::<Vec<_>>().join(" ")
+}
+
+/// "a", "a and b", "a, b and c"; empty if there are no items.
+pub(crate) fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
 }
 
 fn date_basis(basis: DateBasis) -> &'static str {

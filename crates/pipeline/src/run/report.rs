@@ -1,14 +1,23 @@
 //! Gathers the facts of one day, and writes its report.
 
-use instep_model::{DeviceTime, StreamInfo, Timing, flags};
+mod overview;
+mod rotations;
+mod signals;
+mod timeline;
+mod walks;
+
+use std::collections::BTreeMap;
+
+use instep_model::{DeviceTime, StreamInfo, Timing, flags, names};
 use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, StreamFacts};
 
-use super::Context;
 use super::days::PatientDay;
-use super::failure::Failure;
+use super::failure::{Failure, guarded};
 use super::results::{DayPath, write_whole};
 use super::synchronised_day::Written;
+use super::{Context, timed};
 use crate::signal::{Grid, Processed};
+pub(super) use signals::Signals;
 
 /// Enough intervals to give a stamped stream's rate to four figures.
 const RATE_INTERVALS: usize = 50_000;
@@ -16,16 +25,25 @@ const RATE_INTERVALS: usize = 50_000;
 /// Everything that is known of a day whose file has been written.
 pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Written) -> DayReport {
     let plan = context.plan;
-    let pipeline = PipelineFacts::new(plan.name(), plan.rate_hz().into(), plan.resolved_toml());
+    let mut pipeline = PipelineFacts::new(plan.name(), plan.rate_hz().into(), plan.resolved_toml());
+    pipeline.max_gap_s = plan.recipe(names::ACC).max_gap_s;
+    let drift = plan.sync_settings(context.study).drift;
+    pipeline.seeks_losses = drift.is_some_and(|drift| drift.max_loss_s > 0.0);
     let (date, span) = (day.day.date, day.day.data_span);
     let mut report = DayReport::new(day.patient, date, day.zone, span, written.timing, pipeline);
     for (&part, alignment) in &day.clocks.alignments {
-        let (info, devices) = (&day.recordings[part.recording].info, day.devices(part));
-        report.recordings.push(RecordingFacts::new(info, part.part, devices, alignment.clone()));
+        let (recording, devices) = (&day.recordings[part.recording], day.devices(part));
+        let mut facts = RecordingFacts::new(&recording.info, part.part, devices, alignment.clone());
+        facts.parts = recording.spool.parts().len();
+        report.recordings.push(facts);
     }
     report.streams = written.streams;
     report.findings = day.recordings_present().flat_map(|r| r.findings.clone()).collect();
     report.findings.extend(written.findings);
+    let add_signals = || guarded(|| written.signals.add_to(&mut report, day));
+    if let Err(failure) = timed("picked the report's excerpts", add_signals) {
+        report.findings.push(failure.finding("not_drawn", "Some plots could not be drawn"));
+    }
     report
 }
 
@@ -60,17 +78,33 @@ pub(super) fn stream_facts(
     let seconds = |rows: usize| rows as f64 / f64::from(grid.rate_hz());
     let rows = stream.values.chunks_exact(info.channels.len());
     let covered = rows.filter(|row| row.iter().any(|value| !value.is_nan())).count();
-    let interpolated = stream.flags.iter().filter(|&&bits| bits & flags::INTERPOLATED != 0).count();
+    let count = |bit: u16| stream.flags.iter().filter(|&&bits| bits & bit != 0).count();
+    let known = stream.flags.iter().fold(stream.checked_flags, |all, bits| all | bits);
+    let bits = flags::NAMES.iter().enumerate().map(|(index, &name)| (name, 1 << index));
+    let flagged_s: BTreeMap<_, _> = (bits.filter(|(_, bit)| known & bit != 0))
+        .map(|(name, bit)| (name.to_owned(), seconds(count(bit))))
+        .collect();
+    let interpolated = count(flags::INTERPOLATED);
     let facts = |name: &String, filters: &Vec<String>| {
         let mut facts = StreamFacts::new(info, seconds(covered));
         facts.name.clone_from(name);
         facts.native_rate_hz = native_rate_hz;
         facts.interpolated_s = seconds(interpolated);
         facts.filters.clone_from(filters);
+        facts.flagged_s.clone_from(&flagged_s);
+        match *name == info.name {
+            true => facts.applied.clone_from(&stream.applied),
+            false => facts.removed_from = Some(info.name.clone()),
+        }
         facts
     };
     let removed = stream.removed.iter().map(|removed| facts(&removed.name, &removed.filters));
     [facts(&info.name, &stream.filters)].into_iter().chain(removed).collect()
+}
+
+/// Whether a stream holds acceleration on three axes, with gravity.
+fn is_acceleration(info: &StreamInfo) -> bool {
+    info.name == names::ACC && info.channels.len() == 3
 }
 
 /// The rate that a stream states, or else the one that its first timestamps show between gaps.

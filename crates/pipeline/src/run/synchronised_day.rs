@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::batch::{BATCH_BYTES, batches};
 use super::days::PatientDay;
 use super::failure::Failure;
+use super::report::Signals;
 use super::results::DayPath;
 use super::solve::PartId;
 use super::{Context, report};
@@ -23,6 +24,8 @@ use crate::signal::{self, Grid, Processed};
 pub(super) struct Written {
     pub(super) timing: DayTiming,
     pub(super) streams: Vec<StreamFacts>,
+    /// What was kept of them for the report's plots.
+    pub(super) signals: Signals,
     /// What was noticed in processing.
     pub(super) findings: Vec<Finding>,
 }
@@ -58,18 +61,20 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     let timing = day.clocks.timing.clone();
 
     let (mut streams, mut findings) = (Vec::new(), Vec::new());
+    let mut signals = Signals::default();
     let groups = groups(day, &mut findings);
     let span = tracing::Span::current();
     for batch in batches(&groups, BATCH_BYTES, |group| group.weight(day, grid)) {
         let process = |group| span.in_scope(|| process(context, day, grid, group));
         let done: Vec<_> = batch.par_iter().with_max_len(1).map(process).collect();
         for (Group { info, .. }, done) in batch.iter().zip(done) {
-            let (stream, facts) = done?;
+            let (stream, facts, seen) = done?;
             writer.write_stream(info, &stream.filters, &stream.values, &stream.flags)?;
             for removed in &stream.removed {
                 writer.write_removed(info, &removed.name, &removed.filters, &removed.values)?;
             }
             streams.extend(facts);
+            signals.extend(seen);
             findings.extend(stream.findings);
         }
     }
@@ -85,7 +90,7 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     files.sort_by(|a, b| a.path.cmp(&b.path));
     files.dedup();
     writer.finish(&timing, context.plan.resolved_toml(), &files)?;
-    Ok(Written { timing, streams, findings })
+    Ok(Written { timing, streams, signals, findings })
 }
 
 fn grid(context: &Context<'_>, day: &PatientDay<'_>) -> Grid {
@@ -143,17 +148,25 @@ fn process(
     day: &PatientDay<'_>,
     grid: Grid,
     Group { info, shares }: &Group<'_>,
-) -> Result<(Processed, Vec<StreamFacts>), Failure> {
+) -> Result<(Processed, Vec<StreamFacts>, Signals), Failure> {
     let started = Instant::now();
     let recipe = context.plan.recipe(&info.name);
-    let mut parts = Vec::new();
+    let (mut parts, mut signals) = (Vec::new(), Signals::default());
+    let is_reported = context.plan.writes_reports();
     for share in shares {
         let samples = share.read_with_margin(day.spool(share), recipe.margin_s())?;
-        parts.push((day.clocks.kept((*share).into(), samples), &day.alignment(share).map));
+        let samples = day.clocks.kept((*share).into(), samples);
+        if is_reported {
+            signals.see_samples(day, share, &samples);
+        }
+        parts.push((samples, &day.alignment(share).map));
     }
     let native_rate_hz = report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times());
     let processed = signal::process(&recipe, grid, info, parts);
     let facts = report::stream_facts(info, native_rate_hz, grid, &processed);
+    if is_reported {
+        signals.see_stream(day, grid, info, shares, &processed);
+    }
     tracing::debug!(
         "filtered and resampled {}/{} in {:.2} s",
         info.device,
@@ -161,7 +174,7 @@ fn process(
         started.elapsed().as_secs_f64()
     );
     context.observer.advanced(shares.iter().map(|share| day.bytes(share)).sum());
-    Ok((processed, facts))
+    Ok((processed, facts, signals))
 }
 
 fn write_clocks(

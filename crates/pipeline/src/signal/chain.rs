@@ -44,13 +44,14 @@ impl<'a> Chain<'a> {
         let steps = recipe.native.iter().chain(&recipe.resampled);
         let kept = steps.filter(|step| step.keep_removed_as.is_some()).count();
         let (span, margin_s) = (grid.span(), recipe.margin_s());
+        let step = |step| Step::new(step, span.seconds());
         Self {
             grid,
             reach: Span::new(span.start.plus_seconds(-margin_s), span.end.plus_seconds(margin_s)),
             max_gap_s: recipe.max_gap_s,
-            native: recipe.native.iter().map(Step::new).collect(),
+            native: recipe.native.iter().map(step).collect(),
             resampler: Resampler::new(grid.rate_hz().into()),
-            resampled: recipe.resampled.iter().map(Step::new).collect(),
+            resampled: recipe.resampled.iter().map(step).collect(),
             canvas: Canvas::new(grid, channels, kept + 1),
         }
     }
@@ -70,6 +71,7 @@ impl<'a> Chain<'a> {
 
         // Cleaning belongs here, where samples are in order and not yet filtered. Bits set in
         // `run.flags` reach the grid, and a value set to NaN is bridged or left out like any other.
+        // The bits that a step looks for go in `checked_flags`, or reports call them not checked.
         let stretches = bridge(&mut run, self.max_gap_s);
         self.carry_flags(&run, piece);
 
@@ -198,6 +200,10 @@ impl<'a> Chain<'a> {
             );
             findings.push(Finding::note("samples_overlap", message));
         }
-        Processed { values: layers.next().unwrap_or_default(), flags, removed, filters, findings }
+        let native = self.native.iter().filter_map(|step| step.facts(false));
+        let applied = native.chain(self.resampled.iter().filter_map(|s| s.facts(true))).collect();
+        let values = layers.next().unwrap_or_default();
+        let checked_flags = flags::INTERPOLATED | flags::FILTER_EDGE;
+        Processed { values, flags, checked_flags, removed, filters, applied, findings }
     }
 }

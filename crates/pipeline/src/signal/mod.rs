@@ -12,11 +12,13 @@ mod grid;
 mod native;
 mod pieces;
 mod recipe;
+mod spectrum;
 mod steps;
 #[cfg(test)]
 mod tests;
 
 use instep_model::{ClockMap, Finding, Samples, StreamInfo};
+use instep_report::FilterFacts;
 
 use chain::Chain;
 pub use grid::Grid;
@@ -26,17 +28,21 @@ pub use pieces::sync_uncertainty;
 pub use recipe::{FilterStep, Recipe};
 
 /// One stream on a grid.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Processed {
     /// One row per tick, row-major; NaN where there is no data.
     pub values: Vec<f32>,
     /// The bits of [`instep_model::flags`], one word per tick.
     pub flags: Vec<u16>,
+    /// The bits that some step looked for. That any other is clear says nothing.
+    pub checked_flags: u16,
     /// What the filters took away, for each step that keeps it, in the recipe's order.
     pub removed: Vec<Removed>,
     /// The filters that were applied, in words and in order.
     pub filters: Vec<String>,
+    /// What each of them did to the stream's spectrum.
+    pub applied: Vec<FilterFacts>,
     /// What a person should know.
     pub findings: Vec<Finding>,
 }

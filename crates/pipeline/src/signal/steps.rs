@@ -2,8 +2,10 @@
 
 use instep_filter::{Band, Design, Filter};
 use instep_model::Finding;
+use instep_report::FilterFacts;
 
 use super::FilterStep;
+use super::spectrum::SpectrumMeter;
 
 /// A cut-off above this share of the Nyquist rate counts as at it: a 20 Hz stream may measure
 /// 20.01 Hz, and a 10 Hz filter for that would do nothing but ring.
@@ -16,6 +18,7 @@ pub(super) struct Step<'a> {
     applied: [Option<(Design, Rates)>; 2],
     /// Where a cut-off had to be left out.
     skipped: Option<Rates>,
+    meter: SpectrumMeter,
 }
 
 /// What a step did to one run.
@@ -32,8 +35,8 @@ struct Rates {
 }
 
 impl<'a> Step<'a> {
-    pub(super) fn new(step: &'a FilterStep) -> Self {
-        Self { step, applied: [None; 2], skipped: None }
+    pub(super) fn new(step: &'a FilterStep, day_s: f64) -> Self {
+        Self { step, applied: [None; 2], skipped: None, meter: SpectrumMeter::new(day_s) }
     }
 
     /// Filters one run in place, with those cut-offs that `rate_hz` allows.
@@ -48,7 +51,7 @@ impl<'a> Step<'a> {
         if let Some(design) = design
             && let Ok(filter) = Filter::new(design, rate_hz)
         {
-            filter.apply(values, channels);
+            self.meter.around(values, channels, rate_hz, |values| filter.apply(values, channels));
             settling_s = filter.settling_s();
             let applied = &mut self.applied[usize::from(!is_whole)];
             *applied = Some((design, Rates::including(applied.map(|(_, rates)| rates), rate_hz)));
@@ -68,6 +71,12 @@ impl<'a> Step<'a> {
     pub(super) fn descriptions(&self) -> impl Iterator<Item = String> {
         let applied = self.applied.iter().flatten();
         applied.map(|(design, rates)| format!("{design}, forward and backward, at {rates}"))
+    }
+
+    /// What it did to the stream, unless it was skipped throughout.
+    pub(super) fn facts(&self, after_resampling: bool) -> Option<FilterFacts> {
+        let (design, _) = self.applied.iter().flatten().next()?;
+        Some(FilterFacts::new(design.to_string(), after_resampling, self.meter.spectrum()))
     }
 
     /// One finding if a cut-off was left out of any run of `stream`.

@@ -1,0 +1,73 @@
+//! What an analyst should do next about a day.
+
+use instep_model::{Basis, DateBasis, JumpKind, Verdict};
+use serde::Serialize;
+
+use super::DayReport;
+use crate::wording::{duration, list, local_time};
+
+/// A clock that is wrong by this much was not merely set carelessly.
+const NOTABLE_OFFSET_S: f64 = 900.0;
+
+/// One thing to do, and the section of the page in which to do it.
+#[derive(Debug, Serialize)]
+pub(super) struct NextStep {
+    text: String,
+    section: &'static str,
+    link: &'static str,
+}
+
+/// The steps that settle a day's review, in order; none if it needs no review.
+pub(super) fn next_steps(day: &DayReport) -> Vec<NextStep> {
+    let mut steps = Vec::new();
+    if !day.timing.needs_review() {
+        return steps;
+    }
+    let mut step = |text: String, section, link| steps.push(NextStep { text, section, link });
+    let stray = day.recordings.iter().filter(|r| r.alignment.basis == Basis::Stated);
+    let stray = list(stray.map(|recording| &recording.id));
+    if !stray.is_empty() {
+        let text = format!(
+            "Look for the rotation in {stray}, and if it is there, drag over it. If the recording \
+             is not this patient's, move it out of their folder or exclude it."
+        );
+        step(text, "correct", "Mark the rotation");
+    }
+    let uncertain = day.timing.devices.iter().filter(|d| d.verdict == Verdict::Uncertain);
+    let uncertain = list(uncertain.map(|device| &device.device));
+    if !uncertain.is_empty() {
+        let text = format!(
+            "See when the bound of {uncertain} is wide, and whether your analysis can bear that."
+        );
+        step(text, "clocks", "Clocks");
+    }
+    if day.timing.overrides.iter().any(|applied| applied.contradiction.is_some()) {
+        let text = "Check the override that the evidence contradicts.".to_owned();
+        step(text, "overrides", "Overrides");
+    }
+    let was_moved = day.recordings.iter().any(|r| r.alignment.offset_s.abs() >= NOTABLE_OFFSET_S);
+    if was_moved || matches!(day.timing.date_basis, DateBasis::Disputed | DateBasis::Outvoted) {
+        let text = "Check the date and the hours against the study's diary.".to_owned();
+        step(text, "timeline", "Timeline");
+    }
+    if !day.walks.is_empty() {
+        step("Check that the steps line up across the devices.".to_owned(), "walking", "Walking");
+    }
+    step("If the day will do as it is, sign it off.".to_owned(), "accept", "Accept the day");
+    steps
+}
+
+/// The gaps that were reopened on this day, which an analyst should know of even on a good one.
+pub(super) fn losses(day: &DayReport) -> Vec<String> {
+    let of_recordings = day.recordings.iter().filter_map(|recording| {
+        let jumps = recording.alignment.jumps.iter();
+        let jumps = jumps.filter(|j| j.kind == JumpKind::Loss && day.span.contains(j.common));
+        let losses = list(jumps.map(|jump| {
+            let at = local_time(jump.common.seconds(), day.timezone, "%H:%M");
+            format!("{} at {at}", duration(jump.size_s))
+        }));
+        let devices = list(&recording.devices);
+        (!losses.is_empty()).then(|| format!("{devices} lost {losses}, with no mark in the file."))
+    });
+    of_recordings.collect()
+}

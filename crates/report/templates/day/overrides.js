@@ -1,0 +1,112 @@
+// Each sensor's whole day on its own clock, and the TOML that a drag or a sign-off makes.
+
+const LEVELS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+/** A window much longer than a rotation holds other movement, which spoils the match. */
+const LONGEST_WINDOW_S = 60;
+const SHORTEST_WINDOW_S = 3;
+
+/** Keeps `#<name>-toml` showing the override that `fields()` gives, with the reason as typed. */
+function overrideForm(name, fields) {
+  const [reason, output] = ["reason", "toml"].map((part) => document.getElementById(`${name}-${part}`));
+  const update = () => {
+    const entries = Object.entries({ kind: name, ...fields(), reason: reason.value.trim() });
+    const lines = entries.filter(([, value]) => value !== null)
+      .map(([key, value]) => `${key} = ${typeof value === "number" ? value : tomlString(value)}`);
+    const hasReason = reason.value.trim() !== "";
+    output.textContent = hasReason ? `[[override]]\n${lines.join("\n")}\n` : "Give a reason.";
+    output.nextElementSibling.disabled = !hasReason;
+  };
+  reason.oninput = update;
+  return update;
+}
+
+/** The times of an overview in seconds since its start, and its levels from 0 to 1, NaN in gaps. */
+function decodeOverview({ runs, period_s }) {
+  const [xs, channels] = [[], [[], [], [], []]];
+  for (const { start, activity, gravity } of runs) {
+    for (let index = 0; index <= activity.length; index++) {
+      xs.push(start - runs[0].start + (index + 0.5) * period_s);
+      [activity, ...gravity].forEach((text, channel) => {
+        const level = LEVELS.indexOf(text[index] ?? ".");
+        channels[channel].push(level < 0 ? NaN : level / 63);
+      });
+    }
+  }
+  return [xs, channels];
+}
+
+function overviewLines(overview) {
+  const [xs, [activity, ...gravity]] = decodeOverview(overview);
+  const colours = [COLOURS.blue, COLOURS.orange, COLOURS.green];
+  return {
+    length: xs.at(-1) - overview.period_s / 2,
+    gravity: gravity.map((levels, axis) => lineLayer(xs, levels.map((level) => 2 * level - 1), {
+      name: `gravity along ${"xyz"[axis]}`, colour: colours[axis], width: 1.1, say: (share) => fixed(share, 2),
+    })),
+    activity: lineLayer(xs, activity.map((level) => 10 ** (3.5 * level - 2)), {
+      name: "activity", colour: "#566270", width: 0.8, say: (spread) => `${spread.toPrecision(2)} m/s²`,
+    }),
+  };
+}
+
+function overviewsPanel(parent, day) {
+  if (!day.overviews.length) {
+    parent.append(element("p", { className: "callout note" }, "No recording of this day has acceleration."));
+    document.getElementById("mark").hidden = true;
+    return;
+  }
+  let fields;
+  const update = overrideForm("rotation", () => fields);
+  const windows = [];
+  const traces = day.overviews.map(({ recording, part, zone, overview, rotations, is_placed }) => {
+    const origin = overview.runs[0].start;
+    const { length, gravity, activity } = overviewLines(overview);
+    const heading = element("h4", {}, `${overview.device} `, element("span", { className: "quiet path" },
+      `${recording}${part === null ? "" : `, part ${part}`} · from ${timestamp(zone, origin).slice(0, 16).replace("T", " ")} `));
+    heading.dataset.device = overview.device;
+    if (!is_placed) heading.append(element("span", { className: "badge not_synchronised" }, "✗ not synchronised"));
+    const trace = parent.appendChild(element("div", { className: "trace together" }, heading));
+    trace.dataset.recording = recording;
+
+    const found = rotations.map(({ start, end }) => ({ from: start - origin, to: end - origin, text: "a matched rotation" }));
+    const [window, group] = [[], []];
+    windows.push({ window, group });
+    const shading = [
+      boxesLayer(found, { name: "matched rotation", colour: "#f0e442", opacity: 0.55, leastWidth: 5 }),
+      boxesLayer(window, { colour: COLOURS.purple, opacity: 0.3, leastWidth: 3 }),
+    ];
+    const mark = (from, to) => {
+      for (const other of windows) if (other.window.pop()) other.group.forEach((plot) => plot.draw());
+      window.push({ from, to, text: "your window" });
+      const [start, end] = [from, to].map((time) => timestamp(zone, origin + time));
+      fields = { patient: day.patient, recording, part, from: start, to: end };
+      update();
+      document.getElementById("rotation-form").hidden = false;
+      document.getElementById("rotation-hint").textContent = windowHint(overview.device, to - from);
+      trace.after(document.getElementById("mark"));
+      const margin = to - from > LONGEST_WINDOW_S ? (to - from) / 20 : to - from;
+      group[0].zoom(from - margin, to + margin);
+    };
+    const x = { domain: [0, length], zone, origin, label: "Time on its own clock" };
+    const shared = { group, onDrag: mark };
+    new Plot(trace, {
+      ...shared, title: `Direction of gravity on ${overview.device}`, height: 84, layers: [...shading, ...gravity],
+      x: { ...x, bare: true }, y: { domain: [-1.15, 1.15], label: "Gravity (g)" },
+      tools: [["Mark this view", "Mark all that is in view as the rotation", () => mark(...group[0].view)]],
+    });
+    new Plot(trace, {
+      ...shared, title: `Activity of ${overview.device}`, height: 86, layers: [...shading, activity],
+      x, y: { domain: [0.008, 40], log: true, label: "m/s²", ticks: [[0.1, "0.1"], [10, "10"]] },
+    }).root.querySelector(".tools").remove();
+    return [...gravity, activity, ...(found.length ? shading : [])];
+  });
+  parent.prepend(legendOf(traces.flat()));
+}
+
+function windowHint(device, seconds) {
+  const marked = `You marked ${duration(seconds)} of ${device}.`;
+  if (seconds > LONGEST_WINDOW_S) return `${marked} A rotation takes some 15 s, so drag again to narrow it.`;
+  if (seconds < SHORTEST_WINDOW_S) return `${marked} That is too short to match: take in the whole rotation.`;
+  return `${marked} Add this to the study's overrides.toml, and run Instep again.`;
+}
