@@ -120,7 +120,9 @@ impl Sums {
             (self.transform.make_input_vec(), self.transform.make_output_vec());
         for channel in 0..channels {
             let column = values[channel..].iter().step_by(channels).take(input.len());
-            let mean = column.clone().map(|&v| f64::from(v)).sum::<f64>() / input.len() as f64;
+            // A plain mean would itself leak into the lowest band, above what a high-pass leaves.
+            let weighted = column.clone().zip(&self.window).map(|(&v, w)| f64::from(v) * w);
+            let mean = weighted.sum::<f64>() / (input.len() as f64 / 2.0);
             for ((input, &value), weight) in input.iter_mut().zip(column).zip(&self.window) {
                 *input = (f64::from(value) - mean) * weight;
             }

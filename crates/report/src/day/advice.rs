@@ -67,7 +67,7 @@ pub(super) fn losses(day: &DayReport) -> Vec<String> {
             format!("{} at {at}", duration(jump.size_s))
         }));
         let devices = list(&recording.devices);
-        (!losses.is_empty()).then(|| format!("{devices} lost {losses}, with no mark in the file."))
+        (!losses.is_empty()).then(|| format!("{devices} lost {losses}"))
     });
     of_recordings.collect()
 }

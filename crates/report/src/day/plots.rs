@@ -26,7 +26,7 @@ pub(super) fn data(day: &DayReport) -> String {
             let rotations = recording.alignment.evidence.rotations.iter().filter(|r| r.used);
             Some(json!({
                 "recording": recording.id,
-                "part": (recording.parts > 1).then_some(recording.part + 1),
+                "part": (recording.parts > 1).then_some(recording.part),
                 "is_placed": recording.alignment.basis != Basis::Stated,
                 "zone": zone(day.timezone, overview.runs.first()?.start.seconds()),
                 "rotations": rotations.map(|rotation| rotation.span).collect::<Vec<_>>(),
@@ -58,6 +58,7 @@ pub(super) fn data(day: &DayReport) -> String {
         "date": day.date,
         "span": day.span,
         "zone": zone(day.timezone, day.span.start.seconds()),
+        "reference": day.timing.reference,
         "devices": day.timing.devices,
         "timelines": timelines.collect::<Vec<_>>(),
         "curves": curves.collect::<Vec<_>>(),

@@ -51,7 +51,7 @@ function clockPanel(parent, day, index) {
   const [columns, group] = [parent.appendChild(element("div", { className: "columns" })), []];
   for (const [title, layers, y] of [
     [base ? `Offset, counted from ${signed(base, 0)} s` : "Offset", whole, { label: "Offset (s)", least: 0.1 }],
-    ["Evidence about the fit", residual, { label: "Lag from the fit (ms)", least: 80 }],
+    ["Evidence about the fit", residual, { label: "Lag from the fit (ms)", least: 80, centred: true }],
   ]) {
     new Plot(titledColumn(columns, title), { title, height: 180, left: 56, x: dayAxis(day), y, layers, group });
   }

@@ -125,19 +125,21 @@ function boxesLayer(boxes, { name, colour, opacity = 1, height, leastWidth = 0 }
   };
 }
 
-/** Upright lines, each {at, text}, with the text beside them where there is room. */
-function marksLayer(marks, { colour }) {
+/** Upright lines, each {at, text}, with their text at `depth` (0 to 1) where there is room. */
+function marksLayer(marks, { colour, depth = 0.4 }) {
   return {
     draw(x, y) {
-      let taken = -Infinity;
+      const taken = [-Infinity, -Infinity, -Infinity];
       const visible = marks.filter(({ at }) => at >= x.low && at <= x.high);
       return shape("g", {}, ...visible.flatMap(({ at, text }) => {
         const [along, width] = [x(at), 6.2 * text.length + 8];
         const left = along + width > x.to ? along - width : along;
         const line = shape("path", { d: `M${along} ${y.from}V${y.to}`, stroke: colour, "stroke-dasharray": "4 2" });
-        if (left < taken) return [line];
-        taken = left + width;
-        return [line, shape("text", { x: left + 4, y: y.to + 12, class: "strong" }, text)];
+        const row = taken.findIndex((end) => end <= left);
+        if (row < 0) return [line];
+        taken[row] = left + width;
+        const height = y.to + depth * (y.from - y.to) + 14 * row;
+        return [line, shape("text", { x: left + 4, y: height, class: "strong" }, text)];
       }));
     },
   };

@@ -6,6 +6,9 @@ const LEVELS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_
 const LONGEST_WINDOW_S = 60;
 const SHORTEST_WINDOW_S = 3;
 
+/** Clocks that were set by hand are off by less than this. */
+const NEAR_S = 900;
+
 /** Keeps `#<name>-toml` showing the override that `fields()` gives, with the reason as typed. */
 function overrideForm(name, fields) {
   const [reason, output] = ["reason", "toml"].map((part) => document.getElementById(`${name}-${part}`));
@@ -88,7 +91,7 @@ function overviewsPanel(parent, day) {
       const margin = to - from > LONGEST_WINDOW_S ? (to - from) / 20 : to - from;
       group[0].zoom(from - margin, to + margin);
     };
-    const x = { domain: [0, length], zone, origin, label: "Time on its own clock" };
+    const x = { domain: overviewDomain(day.span, origin, length), zone, origin, label: "Time on its own clock" };
     const shared = { group, onDrag: mark };
     new Plot(trace, {
       ...shared, title: `Direction of gravity on ${overview.device}`, height: 84, layers: [...shading, ...gravity],
@@ -102,6 +105,13 @@ function overviewsPanel(parent, day) {
     return [...gravity, activity, ...(found.length ? shading : [])];
   });
   parent.prepend(legendOf(traces.flat()));
+}
+
+/** Clocks that are about right share the day's axis, so that their traces can be compared. */
+function overviewDomain(span, origin, length) {
+  const [start, end] = [span.start - origin, span.end - origin];
+  const isAboutRight = start < NEAR_S && end > length - NEAR_S;
+  return isAboutRight ? [Math.min(start, 0), Math.max(end, length)] : [0, length];
 }
 
 function windowHint(device, seconds) {

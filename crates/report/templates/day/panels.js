@@ -106,7 +106,10 @@ function spread(values) {
   return known.reduce((sum, value) => sum + (value - mean) ** 2, 0);
 }
 
-function matchPlot(parent, day, pairs) {
+function matchPlot(parent, day, allPairs) {
+  // One curve for each device is enough: against the reference, if it was matched with that.
+  const rank = ({ partner }) => Number(partner === day.reference);
+  const pairs = [...new Map([...allPairs].sort((a, b) => rank(a) - rank(b)).map((pair) => [pair.device, pair])).values()];
   const domain = extent(pairs.flatMap(({ curve }) => curve.map(([shift]) => shift)));
   if (!(domain[0] < domain[1])) return;
   const curves = pairs.map(({ device, partner, curve }) => lineLayer(
@@ -114,7 +117,7 @@ function matchPlot(parent, day, pairs) {
     { ...day.styleOf(device), name: `${device} with ${partner}`, say: (score) => fixed(score, 3) },
   ));
   const rivals = pairs.flatMap(({ device, rivals }) => rivals.map((r) => [r.shift_s, r.score, device]));
-  const layers = [...curves, marksLayer([{ at: 0, text: "chosen" }], { colour: COLOURS.grey }), dotsLayer(rivals, {
+  const layers = [...curves, marksLayer([{ at: 0, text: "chosen" }], { colour: COLOURS.grey, depth: 0.9 }), dotsLayer(rivals, {
     name: "rival", colour: COLOURS.vermilion, hollow: true, radius: 3.5, opacity: 1,
     say: ([shift, score, device]) => `rival for ${device}: ${fixed(score, 3)} at ${signed(shift, 2)} s`,
   })];
@@ -159,12 +162,13 @@ function spectrumPanel(parent, day, index) {
   const say = (level) => `${fixed(level, 1)} dB`;
   const colours = [COLOURS.blue, COLOURS.vermilion, COLOURS.green, COLOURS.purple];
   const layers = filters.flatMap(({ design, spectrum }, step) => {
-    const colour = colours[step % colours.length];
-    const name = design.match(/\w+-pass.*?Hz/)?.[0] ?? design;
-    return [
-      lineLayer(spectrum.frequency_hz, spectrum.before_db, { name: `before ${name}`, colour, say, dash: "2 2", width: 1.1 }),
-      lineLayer(spectrum.frequency_hz, spectrum.after_db, { name: `after ${name}`, colour, say, dash: DASHES[step && 1] }),
-    ];
+    const name = `after ${design.match(/\w+-pass.*?Hz/)?.[0] ?? design}`;
+    const style = { name, say, colour: colours[step % colours.length], dash: DASHES[step] };
+    const after = lineLayer(spectrum.frequency_hz, spectrum.after_db, style);
+    // What goes into a later filter is what came out of the one before it.
+    if (step > 0) return [after];
+    const before = { name: "before filtering", say, colour: "#b9c1cb", width: 3.5 };
+    return [lineLayer(spectrum.frequency_hz, spectrum.before_db, before), after];
   });
   const domain = extent(filters.flatMap(({ spectrum }) => spectrum.frequency_hz));
   new Plot(parent, {

@@ -7,8 +7,9 @@ class Plot {
   static all = [];
 
   /**
-   * `x` is {domain, label}, and `y` is {label} with a `domain`, or else the `least` length of one
-   * that follows the data; see also scales.js. Plots given the same `group` array zoom together.
+   * `x` is {domain, label}, and `y` is {label} with a `domain`, or else follows the data, with
+   * a `least` and `most` length, perhaps `centred` on zero; see also scales.js.
+   * Plots given the same `group` array zoom together.
    * `onDrag(from, to)` takes the place of zooming by a drag.
    */
   constructor(parent, { title, height, x, y, layers, left = 50, group = [], onDrag, tools = [] }) {
@@ -67,6 +68,7 @@ class Plot {
   fitY() {
     let [low, high] = extent(this.layers.flatMap((layer) => layer.reach?.(...this.view) ?? []));
     if (low > high) [low, high] = [0, 0];
+    if (this.y.centred) [low, high] = [Math.min(low, -high), Math.max(high, -low)];
     low = Math.max(low, high - (this.y.most ?? Infinity));
     const half = 0.58 * Math.max(high - low, this.y.least ?? 1);
     return [(low + high) / 2 - half, (low + high) / 2 + half];

@@ -1,6 +1,8 @@
 //! The pages and the JSON, made from one invented day.
 #![allow(clippy::unwrap_used)]
 
+mod day_page;
+
 use chrono::NaiveDate;
 use instep_model::{
     Alignment, Basis, ClockKind, ClockMap, CommonTime, DateBasis, DayTiming, DeviceTime,
@@ -109,16 +111,16 @@ fn a_day_gives_its_verdict_first_then_its_facts_in_local_time() {
             "Look at ankle.",
             "1 error",
             "unbounded",
-            "ankle, line 7",
-            "Data was lost.",
             "−2.500 s",
             "+310.0 ppm",
-            "113 s lost",
             "5 Mar, 11:00:00",
+            "113 s lost",
             "64 Hz",
             "12 h 30 min",
-            "Butterworth",
+            "ankle, line 7",
+            "Data was lost.",
             "19.2 MB",
+            "Butterworth",
             "name = ankle",
             "makes no diagnosis",
         ],

@@ -1,0 +1,127 @@
+"""An analyst's way through the index and the day reports."""
+
+import json
+import tomllib
+from datetime import datetime
+
+import pytest
+from made_study import (
+    AHEAD_S,
+    DAY_S,
+    FAILED_DAY,
+    FAILED_RECORDING,
+    GOOD_DAY,
+    LENGTH_S,
+    MORNING_S,
+    PATIENT,
+    TURN_S,
+)
+from playwright.sync_api import expect
+
+REASON = '=1+1 </script><script>alert("why")</script> \\n \\ \'é\' \x7f 🙂'
+
+
+def drag(page, plot, start, end):
+    """Drags across `plot`, between two shares of its width."""
+    plot.scroll_into_view_if_needed()
+    frame = plot.locator(".frame").evaluate("frame => frame.getBoundingClientRect().toJSON()")
+    middle = frame["y"] + frame["height"] / 2
+    page.mouse.move(frame["x"] + start * frame["width"], middle)
+    page.mouse.down()
+    page.mouse.move(frame["x"] + end * frame["width"], middle, steps=2)
+    page.mouse.up()
+
+
+def copied(page, source):
+    button = page.locator(f"[data-copy={source}]")
+    button.click()
+    expect(button).to_have_text("Copied")
+    return page.evaluate("navigator.clipboard.readText()")
+
+
+def facts(study, day):
+    return json.loads(study.file(day, "json").read_text(encoding="utf-8"))
+
+
+def clock_maps(study, day):
+    return {each["id"]: each["alignment"]["map"] for each in facts(study, day)["recordings"]}
+
+
+def stamps(study, day):
+    found = [study.file(day, ending).stat() for ending in ("h5", "html", "json")]
+    return [(each.st_ino, each.st_mtime_ns) for each in found]
+
+
+def test_a_dragged_window_repairs_a_failed_day_and_rewrites_no_other(study, page):
+    page.goto((study.results / "index.html").as_uri())
+    page.locator(f'#day-table a[href$="{FAILED_DAY}.html"]').first.click()
+    expect(page.locator("h1")).to_have_text(f"{PATIENT} · {FAILED_DAY}")
+    expect(page.locator("#verdict h2")).to_have_text("Not synchronised: empatica.")
+
+    trace = page.locator(".trace", has_text="not synchronised")
+    window_s = (TURN_S[0] - 3, TURN_S[1] + 3)
+    drag(page, trace.locator(".plot").first, *(seconds / LENGTH_S for seconds in window_s))
+    page.fill("#rotation-reason", REASON)
+    text = copied(page, "rotation-toml")
+    [override] = tomllib.loads(text)["override"]
+    ends = [override.pop(key) for key in ("from", "to")]
+    assert override == {
+        "kind": "rotation",
+        "patient": PATIENT,
+        "recording": FAILED_RECORDING,
+        "reason": REASON,
+    }
+    on_own_clock = [MORNING_S + DAY_S + AHEAD_S + seconds for seconds in window_s]
+    assert [datetime.fromisoformat(end).timestamp() for end in ends] == pytest.approx(
+        on_own_clock, abs=1.5
+    )
+    assert all(end.endswith("+01:00") for end in ends)
+
+    before = clock_maps(study, GOOD_DAY), stamps(study, GOOD_DAY)
+    (study.input / "overrides.toml").write_text(text, encoding="utf-8")
+    study.run()
+    assert (clock_maps(study, GOOD_DAY), stamps(study, GOOD_DAY)) == before
+    [wristband] = [r for r in facts(study, FAILED_DAY)["recordings"] if r["id"] == FAILED_RECORDING]
+    assert wristband["alignment"]["offset_s"] == pytest.approx(-AHEAD_S, abs=1 / 32)
+
+    page.reload()
+    expect(page.locator("#devices")).not_to_contain_text("not synchronised")
+    expect(page.locator("#overrides q")).to_have_text(REASON)
+    expect(page.locator("#rotation .plot")).to_have_count(3)
+
+
+def test_the_sign_off_settles_a_review(study, page):
+    page.goto(study.file(FAILED_DAY, "html").as_uri())
+    expect(page.locator("#verdict")).to_contain_text("What to do next")
+    page.fill("#reviewed-reason", " ")
+    expect(page.locator("[data-copy=reviewed-toml]")).to_be_disabled()
+    page.fill("#reviewed-reason", REASON)
+    (study.input / "overrides.toml").write_text(copied(page, "reviewed-toml"), encoding="utf-8")
+    study.run()
+
+    page.reload()
+    expect(page.locator("#verdict q")).to_have_text(REASON)
+    expect(page.locator("#verdict")).not_to_contain_text("What to do next")
+
+
+def test_a_good_day_draws_zooms_prints_and_fits_a_phone(study, page):
+    page.goto(study.file(GOOD_DAY, "html").as_uri())
+    expect(page.locator("#verdict h2")).to_have_text("Both devices are synchronised.")
+    for section, plots in {"timeline": 1, "rotation": 3, "clocks": 2, "walking": 3}.items():
+        expect(page.locator(f"#{section} .plot .frame")).to_have_count(plots)
+    expect(page.locator("#filters .plot .frame")).to_have_count(2)
+    expect(page.locator("#artefacts")).to_contain_text("not checked")
+    assert copied(page, "methods-text") == facts(study, GOOD_DAY)["methods"]
+
+    timeline = page.locator("#timeline .plot")
+    expect(timeline).to_contain_text("08:10")
+    drag(page, timeline, 0.1, 0.2)
+    expect(timeline).not_to_contain_text("08:10")
+    timeline.dblclick()
+    timeline.hover(position={"x": 400, "y": 20})
+    expect(timeline.locator(".tip")).to_contain_text("android: recorded, 08:00:00 to 08:1")
+    expect(timeline).to_contain_text("08:10")
+
+    assert page.pdf().startswith(b"%PDF")
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
