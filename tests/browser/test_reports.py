@@ -93,6 +93,8 @@ def test_a_dragged_window_repairs_a_failed_day_and_rewrites_no_other(study, page
 def test_the_sign_off_settles_a_review(study, page):
     page.goto(study.file(FAILED_DAY, "html").as_uri())
     expect(page.locator("#verdict")).to_contain_text("What to do next")
+    [exclusion] = tomllib.loads(copied(page, "exclude-toml"))["override"]
+    assert (exclusion["kind"], exclusion["recording"]) == ("exclude", FAILED_RECORDING)
     page.fill("#reviewed-reason", " ")
     expect(page.locator("[data-copy=reviewed-toml]")).to_be_disabled()
     page.fill("#reviewed-reason", REASON)

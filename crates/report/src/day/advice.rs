@@ -28,9 +28,11 @@ pub(super) fn next_steps(day: &DayReport) -> Vec<NextStep> {
     let stray = list(stray.map(|recording| &recording.id));
     if !stray.is_empty() {
         let text = format!(
-            "Look for the rotation in {stray}, and if it is there, drag over it. If the recording \
-             is not this patient's, move it out of their folder or exclude it."
+            "See whether {stray} moves when the other devices do. If it is not this patient's, \
+             move it out of their folder, or exclude it."
         );
+        step(text, "timeline", "Timeline");
+        let text = "If it is theirs, look for the rotation in it, and drag over that.".to_owned();
         step(text, "correct", "Mark the rotation");
     }
     let uncertain = day.timing.devices.iter().filter(|d| d.verdict == Verdict::Uncertain);
@@ -50,7 +52,7 @@ pub(super) fn next_steps(day: &DayReport) -> Vec<NextStep> {
         let text = "Check the date and the hours against the study's diary.".to_owned();
         step(text, "timeline", "Timeline");
     }
-    if !day.walks.is_empty() {
+    if stray.is_empty() && !day.walks.is_empty() {
         step("Check that the steps line up across the devices.".to_owned(), "walking", "Walking");
     }
     step("If the day will do as it is, sign it off.".to_owned(), "accept", "Accept the day");

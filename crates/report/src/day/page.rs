@@ -1,6 +1,6 @@
 //! A day's facts into its page.
 
-use instep_model::{Basis, Finding, Severity};
+use instep_model::{Basis, CommonTime, Finding, Severity, Span};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
@@ -28,6 +28,7 @@ const SCRIPT: &str = concat!(
     include_str!("../../templates/day/scales.js"),
     include_str!("../../templates/day/layers.js"),
     include_str!("../../templates/day/plot.js"),
+    include_str!("../../templates/day/overview.js"),
     include_str!("../../templates/day/panels.js"),
     include_str!("../../templates/day/clocks.js"),
     include_str!("../../templates/day/overrides.js"),
@@ -56,6 +57,7 @@ pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
         files => Serde(files),
         most_rows => MOST_ROWS,
         totals => Serde(day.timelines.iter().map(|line| totals(day, line)).collect::<Vec<_>>()),
+        together_s => together_s(day),
         pairs => Serde(pairs.collect::<Vec<_>>()),
         pairs_elsewhere => Serde(elsewhere.take(MOST_ROWS).collect::<Vec<_>>()),
         has_clock_plot => Serde(day.recordings.iter().map(plots::has_clock_plot).collect::<Vec<_>>()),
@@ -86,6 +88,20 @@ fn findings(day: &DayReport) -> Vec<Finding> {
     findings.sort_by(|a, b| b.severity.cmp(&a.severity).then_with(|| a.cmp(b)));
     findings.dedup();
     findings
+}
+
+/// The seconds in which every device has data.
+fn together_s(day: &DayReport) -> f64 {
+    let with_data = |timeline: &Timeline| -> Vec<Span<CommonTime>> {
+        let stretches = timeline.stretches.iter();
+        let stretches =
+            stretches.filter(|s| !matches!(s.state, Presence::Missing | Presence::Lost));
+        stretches.map(|stretch| stretch.span).collect()
+    };
+    let shared = day.timelines.iter().map(with_data).reduce(|so_far, own| {
+        so_far.iter().flat_map(|a| own.iter().filter_map(|&b| a.intersection(b))).collect()
+    });
+    shared.into_iter().flatten().map(|span| span.seconds()).sum()
 }
 
 /// A device, and its seconds recorded, missing and, where they were looked for, lost and not worn.

@@ -26,10 +26,11 @@ pub(super) fn data(day: &DayReport) -> String {
             let rotations = recording.alignment.evidence.rotations.iter().filter(|r| r.used);
             Some(json!({
                 "recording": recording.id,
-                "part": (recording.parts > 1).then_some(recording.part),
+                "part": part(recording),
                 "is_placed": recording.alignment.basis != Basis::Stated,
                 "zone": zone(day.timezone, overview.runs.first()?.start.seconds()),
                 "rotations": rotations.map(|rotation| rotation.span).collect::<Vec<_>>(),
+                "ends": ends(day, recording),
                 "overview": overview,
             }))
         })
@@ -52,6 +53,8 @@ pub(super) fn data(day: &DayReport) -> String {
         });
         pairs.collect::<Vec<_>>()
     });
+    let strays = day.recordings.iter().filter(|r| r.alignment.basis == Basis::Stated);
+    let strays = strays.map(|stray| json!({ "recording": stray.id, "part": part(stray) }));
     let spectra = day.streams.iter().map(|stream| (&stream.unit, &stream.applied));
     let derived = json!({
         "patient": day.patient,
@@ -60,6 +63,7 @@ pub(super) fn data(day: &DayReport) -> String {
         "zone": zone(day.timezone, day.span.start.seconds()),
         "reference": day.timing.reference,
         "devices": day.timing.devices,
+        "strays": strays.collect::<Vec<_>>(),
         "timelines": timelines.collect::<Vec<_>>(),
         "curves": curves.collect::<Vec<_>>(),
         "clocks": clocks.collect::<Vec<_>>(),
@@ -89,6 +93,21 @@ pub(super) fn evidence_of<'a>(
     // Stored times are rounded, so a start may fall just outside.
     let span = Span::new(rotation.span.start.plus_seconds(-1e-3), rotation.span.end);
     all.filter(move |pair| span.contains(pair.common))
+}
+
+/// The `part` that an override must give, if any.
+fn part(recording: &RecordingFacts) -> Option<usize> {
+    (recording.parts > 1).then_some(recording.part)
+}
+
+/// Where each piece of a clock map begins and ends on this day: on the device's clock, and in
+/// seconds since the day's first sample.
+fn ends(day: &DayReport, recording: &RecordingFacts) -> Vec<([DeviceTime; 2], [f64; 2])> {
+    let pieces = recording.alignment.map.pieces().iter().filter_map(|piece| {
+        let Span { start, end } = piece.common_span().intersection(day.span)?;
+        Some(([start, end].map(|t| piece.to_device(t)), [start, end].map(|t| since(day, t))))
+    });
+    pieces.collect()
 }
 
 /// One recording's clock, with times in seconds since the day's first sample.

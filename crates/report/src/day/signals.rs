@@ -174,7 +174,8 @@ impl Spectrum {
     /// From each band's frequency, and its density before and after in units squared per hertz.
     pub fn new(segments: usize, bands: &[[f64; 3]]) -> Self {
         let decibels = |power: f64| {
-            let level = (10.0 * power.log10()).max(Self::FLOOR_DB).min(-2.0 * Self::FLOOR_DB);
+            let level = Some(10.0 * power.log10()).filter(|level| level.is_finite());
+            let level = level.unwrap_or(Self::FLOOR_DB);
             ((level * 10.0).round() / 10.0) as f32
         };
         Self {

@@ -46,6 +46,7 @@ function main() {
     label.style.setProperty("--device", day.styleOf(label.dataset.device).colour);
   }
   for (const button of document.querySelectorAll("[data-copy]")) button.onclick = () => copy(button);
+  excludeForm(day);
   overrideForm("reviewed", () => ({ patient: day.patient, day: day.date }))();
 
   Plot.drawAll(false);

@@ -1,7 +1,5 @@
 // Each sensor's whole day on its own clock, and the TOML that a drag or a sign-off makes.
 
-const LEVELS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
-
 /** A window much longer than a rotation holds other movement, which spoils the match. */
 const LONGEST_WINDOW_S = 60;
 const SHORTEST_WINDOW_S = 3;
@@ -24,19 +22,21 @@ function overrideForm(name, fields) {
   return update;
 }
 
-/** The times of an overview in seconds since its start, and its levels from 0 to 1, NaN in gaps. */
-function decodeOverview({ runs, period_s }) {
-  const [xs, channels] = [[], [[], [], [], []]];
-  for (const { start, activity, gravity } of runs) {
-    for (let index = 0; index <= activity.length; index++) {
-      xs.push(start - runs[0].start + (index + 0.5) * period_s);
-      [activity, ...gravity].forEach((text, channel) => {
-        const level = LEVELS.indexOf(text[index] ?? ".");
-        channels[channel].push(level < 0 ? NaN : level / 63);
-      });
-    }
-  }
-  return [xs, channels];
+/** Offers to leave out each recording that could not be synchronised. */
+function excludeForm(day) {
+  if (!day.strays.length) return;
+  const choice = document.getElementById("exclude-recording");
+  choice.append(...day.strays.map(({ recording, part }) => new Option(partName(recording, part))));
+  choice.onchange = overrideForm("exclude", () => {
+    const { recording, part } = day.strays[choice.selectedIndex];
+    return { patient: day.patient, recording, part };
+  });
+  choice.onchange();
+  document.getElementById("exclude").hidden = false;
+}
+
+function partName(recording, part) {
+  return part === null ? recording : `${recording}, part ${part}`;
 }
 
 function overviewLines(overview) {
@@ -47,7 +47,7 @@ function overviewLines(overview) {
     gravity: gravity.map((levels, axis) => lineLayer(xs, levels.map((level) => 2 * level - 1), {
       name: `gravity along ${"xyz"[axis]}`, colour: colours[axis], width: 1.1, say: (share) => fixed(share, 2),
     })),
-    activity: lineLayer(xs, activity.map((level) => 10 ** (3.5 * level - 2)), {
+    activity: lineLayer(xs, activity.map(activityOf), {
       name: "activity", colour: "#566270", width: 0.8, say: (spread) => `${spread.toPrecision(2)} m/s²`,
     }),
   };
@@ -66,22 +66,22 @@ function overviewsPanel(parent, day) {
     const origin = overview.runs[0].start;
     const { length, gravity, activity } = overviewLines(overview);
     const heading = element("h4", {}, `${overview.device} `, element("span", { className: "quiet path" },
-      `${recording}${part === null ? "" : `, part ${part}`} · from ${timestamp(zone, origin).slice(0, 16).replace("T", " ")} `));
+      `${partName(recording, part)} · from ${timestamp(zone, origin).slice(0, 16).replace("T", " ")} `));
     heading.dataset.device = overview.device;
     if (!is_placed) heading.append(element("span", { className: "badge not_synchronised" }, "✗ not synchronised"));
     const trace = parent.appendChild(element("div", { className: "trace together" }, heading));
     trace.dataset.recording = recording;
 
     const found = rotations.map(({ start, end }) => ({ from: start - origin, to: end - origin, text: "a matched rotation" }));
-    const [window, group] = [[], []];
-    windows.push({ window, group });
+    const [marked, group] = [[], []];
+    windows.push({ marked, group });
     const shading = [
       boxesLayer(found, { name: "matched rotation", colour: "#f0e442", opacity: 0.55, leastWidth: 5 }),
-      boxesLayer(window, { colour: COLOURS.purple, opacity: 0.3, leastWidth: 3 }),
+      boxesLayer(marked, { colour: COLOURS.purple, opacity: 0.3, leastWidth: 3 }),
     ];
     const mark = (from, to) => {
-      for (const other of windows) if (other.window.pop()) other.group.forEach((plot) => plot.draw());
-      window.push({ from, to, text: "your window" });
+      for (const other of windows) if (other.marked.pop()) other.group.forEach((plot) => plot.draw());
+      marked.push({ from, to, text: "your window" });
       const [start, end] = [from, to].map((time) => timestamp(zone, origin + time));
       fields = { patient: day.patient, recording, part, from: start, to: end };
       update();

@@ -27,10 +27,11 @@ function timelinePanel(parent, day) {
   // Each state has a height of its own, so that they differ in grey print too.
   const looks = {
     missing: { name: "missing", colour: "#d8dde3", height: 0.2 },
-    recorded: { name: "recorded", colour: COLOURS.blue, height: 0.6 },
-    not_worn: { name: "not worn", colour: COLOURS.sky, height: 0.4, leastWidth: 1 },
-    unplaced: { name: "recorded, but not synchronised", colour: COLOURS.orange, height: 0.6 },
-    lost: { name: "lost", colour: COLOURS.vermilion, height: 0.92, leastWidth: 3 },
+    recorded: { name: "recorded", colour: "#a6d5f2", height: 0.7 },
+    not_worn: { name: "not worn", colour: COLOURS.purple, height: 0.4, leastWidth: 1 },
+    unplaced: { name: "recorded, but not synchronised", colour: "#f3cf80", height: 0.7 },
+    moving: { name: "moving", colour: COLOURS.blue, height: 0.36 },
+    lost: { name: "lost", colour: COLOURS.vermilion, height: 0.96, leastWidth: 3 },
   };
   const x = dayAxis(day);
   const clock = (time) => timeOfDay(day.zone, x.origin + time, 1);
@@ -40,12 +41,20 @@ function timelinePanel(parent, day) {
       const text = `${device}: ${looks[look].name}, ${clock(from)} to ${clock(to)} (${duration(to - from)})`;
       return { from, to, row: -row, look, text };
     }));
+  for (const trace of day.overviews) {
+    const row = -day.timelines.findIndex(({ device }) => device === trace.overview.device);
+    boxes.push(...movingStretches(trace).map((stretch) => ({ ...stretch, row, look: "moving", text: "moving" })));
+  }
   const layers = Object.entries(looks).flatMap(([look, style]) => {
     const own = boxes.filter((box) => box.look === look);
     return own.length ? [boxesLayer(own, style)] : [];
   });
+  layers.push(marksLayer(day.zone.slice(1).map(([time, minutes], before) => {
+    const change = minutes - day.zone[before][1];
+    return { at: time - x.origin, text: `clocks go ${change < 0 ? "back" : "forward"} ${Math.abs(change)} min` };
+  }), { colour: COLOURS.black, depth: 0.25 }));
   const rows = deviceRows(day.timelines.map(({ device }) => device));
-  const height = 44 + 24 * day.timelines.length;
+  const height = 44 + 28 * day.timelines.length;
   new Plot(parent, { title: "When each device recorded", height, x, layers, ...rows });
   parent.append(legendOf(layers));
 }

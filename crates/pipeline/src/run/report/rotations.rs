@@ -69,6 +69,7 @@ fn rotation(
         let own = |seconds: f64| piece.to_device(start.plus_seconds(seconds));
         let wanted = Span::new(own(-REACH_S), own(length_s + REACH_S));
         let samples = day.spool(share).read(share.part, share.stream, wanted)?;
+        let samples = day.clocks.kept(share.into(), samples);
         let mut vectors = smoothed(&samples, length_s, |t| piece.to_common(t).seconds_since(start));
         let margin = (MARGIN_S * RATE_HZ) as usize;
         let during = margin..vectors.len() - margin;
