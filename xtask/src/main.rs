@@ -18,6 +18,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   test      Run all tests. Arguments go to `cargo test`
   build     Build Instep, and print where the program is. Arguments go to `cargo build`
   validate  Measure accuracy, and rewrite the tables of docs/accuracy.md. See `validate --help`
+  rerun     Build Instep, rerun a study, and list what changed per day. Arguments go to `instep run`
 
 If CMake is missing, each task first installs it into the build folder with Python's pip.";
 
@@ -27,6 +28,9 @@ fn main() -> ExitCode {
     let arguments: Vec<OsString> = arguments.collect();
     let outcome = match task.to_str() {
         Some("demo") => demo(&arguments),
+        Some("rerun") => {
+            build(&[]).and_then(|program| run(Command::new(program).arg("run").args(&arguments)))
+        }
         Some("test") => cargo("test").and_then(|mut cargo| run(cargo.args(&arguments))),
         Some("build") => build(&arguments).map(|program| println!("{}", program.display())),
         Some("validate") => validate(&arguments),

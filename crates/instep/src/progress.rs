@@ -5,7 +5,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use instep_pipeline::{Observer, PatientOutcome, Step};
 
-use crate::terminal::{BARS, printable};
+use crate::terminal::{BARS, complain, printable};
 
 /// Often enough that the spinner shows life while a step cannot count its work.
 const TICK: Duration = Duration::from_millis(120);
@@ -44,6 +44,10 @@ impl Observer for Progress {
     fn patient_started(&self, patient: &str) {
         self.step.set_style(style(WORKING));
         self.step.set_prefix(printable(patient));
+    }
+
+    fn patient_awaited(&self, patient: &str) {
+        complain(&format!("Waiting for another run to finish with {}.\n", printable(patient)));
     }
 
     fn step_started(&self, step: Step, total: u64) {

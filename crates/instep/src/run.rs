@@ -40,6 +40,15 @@ pub(crate) struct Args {
     /// How many threads to use; the results are the same [default: one per core]
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<NonZeroUsize>,
+    /// Show what is stale and why, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Parse and write everything again, even what is up to date
+    #[arg(long)]
+    force: bool,
+    /// Remove the results whose input is missing, unreadable, or not selected by --patient or --day
+    #[arg(long)]
+    prune: bool,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
@@ -49,6 +58,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     options.days.clone_from(&args.days);
     options.timezone = args.timezone;
     options.threads = args.threads;
+    options.dry_run = args.dry_run;
+    options.force = args.force;
+    options.prune = args.prune;
     match with_progress(&options) {
         Ok(outcome) => {
             summary::print(&outcome)?;

@@ -1,5 +1,7 @@
 //! The last words of a run: what was written, what went wrong, what needs review, and what to open.
 
+mod reruns;
+
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Write};
 
@@ -18,7 +20,9 @@ const MOST_LISTED: usize = 20;
 pub(crate) fn print(outcome: &RunOutcome) -> io::Result<()> {
     terminal::complain(&problems(outcome));
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(account(outcome).as_bytes()).and_then(|()| stdout.flush()) {
+    let lines = if outcome.is_dry_run { reruns::plan(outcome) } else { account(outcome) };
+    let text: String = lines.iter().map(|line| printable(line) + "\n").collect();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         other => other,
     }
@@ -66,20 +70,23 @@ fn unmatched(outcome: &RunOutcome, day: NaiveDate) -> String {
     format!("error: --day {day} matches no data. {hint}")
 }
 
-fn account(outcome: &RunOutcome) -> String {
+fn account(outcome: &RunOutcome) -> Vec<String> {
     let summaries = || outcome.patients.iter().map(|patient| &patient.summary);
     let days: usize = summaries().map(|summary| summary.days.len()).sum();
-    let with_days = summaries().filter(|summary| !summary.days.is_empty()).count();
+    let written = || outcome.patients.iter().map(reruns::days_written);
+    let with_days = written().filter(|&days| days > 0).count();
     let patients = match count(outcome.patients.len(), "patient") {
         all if with_days == outcome.patients.len() => all,
         all => format!("{with_days} of {all}"),
     };
-    let mut lines = vec![format!(
+    let mut lines = reruns::changes(outcome);
+    lines.push(format!(
         "Wrote {} for {patients} to {} in {:.1} s.",
-        count(days, "day"),
+        count(written().sum(), "day"),
         outcome.results.display(),
         outcome.elapsed.as_secs_f64()
-    )];
+    ));
+    lines.extend(reruns::up_to_date(outcome));
 
     let (mut set_aside, mut review) = (Vec::new(), Vec::new());
     for summary in summaries() {
@@ -105,7 +112,7 @@ fn account(outcome: &RunOutcome) -> String {
             .push(format!("Not everything could be read or written: {}.", count(errors, "error"))),
     }
     lines.extend(outcome.index.iter().map(|index| format!("Open {}", index.display())));
-    lines.iter().map(|line| printable(line) + "\n").collect()
+    lines
 }
 
 fn shortened(mut lines: Vec<String>, indent: &str, things: &str) -> Vec<String> {

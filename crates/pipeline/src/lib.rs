@@ -5,4 +5,7 @@ mod run;
 pub mod signal;
 
 pub use run::{CheckedStudy, IndexFormat, PatientContents, StudyContents, check};
-pub use run::{Observer, PatientOutcome, RunError, RunOptions, RunOutcome, Silent, Step, run};
+pub use run::{
+    DayAction, DayOutcome, Observer, PatientOutcome, Reason, RunError, RunOptions, RunOutcome,
+    Silent, Step, run,
+};

@@ -78,6 +78,11 @@ impl DayStream {
         spool.select(self.part, self.stream, &self.stretches)
     }
 
+    /// The rows that [`Self::read`] would give, found without reading any value.
+    pub fn row_ranges(&self, spool: &Spool) -> io::Result<Vec<Range<u64>>> {
+        spool.row_ranges(self.part, self.stream, &self.stretches)
+    }
+
     /// The day's samples and those up to `margin_s` either side, so that filters settle outside the
     /// day. They are in order of time but for jitter, so a jumbled part gives none.
     pub fn read_with_margin(&self, spool: &Spool, margin_s: f64) -> io::Result<Samples> {

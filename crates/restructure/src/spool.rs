@@ -1,6 +1,7 @@
 //! A recording on disk, divided into parts.
 
 use std::io;
+use std::ops::Range;
 
 use instep_model::{DeviceTime, Finding, Samples, Span, StreamInfo};
 
@@ -36,6 +37,12 @@ impl Spool {
     /// The parts, in the order of the files. There are none if there are no samples.
     pub fn parts(&self) -> &[Part] {
         &self.parts
+    }
+
+    /// How many samples it holds, over all parts and streams.
+    pub fn total_rows(&self) -> u64 {
+        let runs = self.parts.iter().flat_map(|part| part.runs.iter().flatten());
+        runs.map(|run| run.rows() as u64).sum()
     }
 
     /// What a person should know about the clock's steps. They name no source.
@@ -87,7 +94,7 @@ impl Spool {
             blocks.iter().filter(|b| touches(b.earliest, b.latest)).map(|b| b.rows).sum();
         let mut times = Vec::with_capacity(most);
         let mut values = Vec::with_capacity(most * self.streams[stream].channels.len());
-        let mut rows: Vec<std::ops::Range<u64>> = Vec::new();
+        let mut rows: Vec<Range<u64>> = Vec::new();
         let mut next_row = 0;
         for block in blocks {
             let first_row = next_row;
@@ -106,15 +113,33 @@ impl Spool {
                     times.extend_from_slice(&all[start..start + count]);
                     block.read_values(&self.file, start..start + count, &mut values)?;
                     let found = first_row + start as u64..first_row + (start + count) as u64;
-                    match rows.last_mut() {
-                        Some(last) if last.end == found.start => last.end = found.end,
-                        _ => rows.push(found),
-                    }
+                    add_rows(&mut rows, found);
                 }
                 start += count + 1;
             }
         }
         Ok(crate::DaySamples { samples: self.samples(stream, times, values), rows })
+    }
+
+    pub(crate) fn row_ranges(
+        &self,
+        part: usize,
+        stream: usize,
+        wanted: &[Stretch],
+    ) -> io::Result<Vec<Range<u64>>> {
+        let holds = |first, last| wanted.iter().any(|s| s.first <= first && last <= s.last);
+        let (mut rows, mut first_row) = (Vec::new(), 0);
+        for block in self.run(part, stream).map_or(&[][..], |run| &run.blocks) {
+            let all = first_row..first_row + block.rows as u64;
+            first_row = all.end;
+            if holds(block.earliest, block.latest) {
+                add_rows(&mut rows, all);
+            } else if wanted.iter().any(|s| s.first <= block.latest && block.earliest <= s.last) {
+                let inside = all.zip(block.times(&self.file)?).filter(|&(_, t)| holds(t, t));
+                inside.for_each(|(row, _)| add_rows(&mut rows, row..row + 1));
+            }
+        }
+        Ok(rows)
     }
 
     fn run(&self, part: usize, stream: usize) -> Option<&Run> {
@@ -124,6 +149,13 @@ impl Spool {
     fn samples(&self, stream: usize, times: Vec<i64>, values: Vec<f32>) -> Samples {
         let times = times.into_iter().map(DeviceTime::from_nanos).collect();
         Samples::from_parts(self.streams[stream].channels.len(), times, values)
+    }
+}
+
+fn add_rows(rows: &mut Vec<Range<u64>>, found: Range<u64>) {
+    match rows.last_mut() {
+        Some(last) if last.end == found.start => last.end = found.end,
+        _ => rows.push(found),
     }
 }
 

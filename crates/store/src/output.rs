@@ -62,6 +62,14 @@ impl Output {
     }
 
     pub(crate) fn finish(self) -> Result<(), StoreError> {
+        self.finish_unless(|_, _| false)
+    }
+
+    /// Drops the new file instead, if `is_needless` says so of its path and the final one.
+    pub(crate) fn finish_unless(
+        self,
+        is_needless: impl FnOnce(&Path, &Path) -> bool,
+    ) -> Result<(), StoreError> {
         about(&self.path, || {
             if self.spoilt.into_inner() {
                 drop(self.file);
@@ -70,6 +78,9 @@ impl Output {
                 ));
             }
             self.file.close()?;
+            if is_needless(&self.temporary, &self.path) {
+                return Ok(());
+            }
             self.temporary.persist(&self.path).map_err(|failure| failure.error.into())
         })
     }

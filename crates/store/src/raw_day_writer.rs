@@ -156,12 +156,22 @@ impl RawDayWriter {
 
     /// Gives the file its name.
     pub fn finish(self) -> Result<(), StoreError> {
+        self.write_events()?;
+        self.output.finish()
+    }
+
+    /// The same, unless a file of that name has the same bytes already. Backups then skip it.
+    pub fn finish_if_changed(self) -> Result<(), StoreError> {
+        self.write_events()?;
+        self.output.finish_unless(have_same_bytes)
+    }
+
+    fn write_events(&self) -> Result<(), StoreError> {
         self.output.write(|file| {
             lock(&self.events).iter().try_for_each(|([recording, part, device, name], rows)| {
                 write_table(&group(file, &[recording, part, device, "events"])?, name, rows)
             })
-        })?;
-        self.output.finish()
+        })
     }
 
     fn device_path(
@@ -194,6 +204,15 @@ impl RawDayWriter {
         drop(known);
         array.write_with(|rows, chunk| chunk.extend(times[rows].iter().map(|time| time.nanos())))
     }
+}
+
+fn have_same_bytes(one: &Path, other: &Path) -> bool {
+    let size = |path: &Path| path.metadata().ok().map(|file| file.len());
+    let hash = |path| {
+        let file = std::fs::File::open(path).ok()?;
+        Some(blake3::Hasher::new().update_reader(file).ok()?.finalize())
+    };
+    size(one) == size(other) && hash(one).is_some_and(|one| Some(one) == hash(other))
 }
 
 fn recording_name(index: usize) -> String {

@@ -26,9 +26,9 @@ fn a_patient_with_nothing_readable_shifts_nobody_else() {
 fn a_patient_whose_results_cannot_be_written_stops_no_other() {
     let study = Study::with_patients(&["P01", "P02"]);
     study.write("out/P01", "a file where a folder is needed");
-    study.run(&[]).exits(1).complains("error: P01: 2024-03-05.h5 was not written");
+    study.run(&[]).exits(1).complains("error: P01: The results were not brought up to date");
     assert_eq!(study.day_files(), ["P02/2024-03-05.h5", "P02/raw/2024-03-05.h5"]);
-    assert!(study.read("out/index.html").contains("was not written"));
+    assert!(study.read("out/index.html").contains("were not brought up to date"));
     assert_eq!(study.read("out/P01"), "a file where a folder is needed");
 }
 

@@ -8,7 +8,7 @@ fn a_run_writes_the_documented_files_and_leaves_the_study_alone() {
     let before = study.files("study");
     study.run(&[]).exits(0);
     let expected = [
-        ".instep/about.txt",
+        "P01/.manifest.json",
         "P01/.summary.json",
         "P01/2024-03-05.h5",
         "P01/2024-03-05.html",
@@ -16,7 +16,7 @@ fn a_run_writes_the_documented_files_and_leaves_the_study_alone() {
         "P01/raw/2024-03-05.h5",
         "index.html",
     ];
-    assert_eq!(study.files("out").into_keys().collect::<Vec<_>>(), expected);
+    assert_eq!(study.results("out").into_keys().collect::<Vec<_>>(), expected);
     assert!(study.files("study") == before);
 }
 
@@ -45,7 +45,7 @@ fn results_in_the_study_are_never_taken_for_a_patient() {
     study.write("study/.git/HEAD", "");
     study.write("study/__MACOSX/P01/._wrist", "");
     for out in ["study/results", "study/results", "study/tries/1", "study/tries/2", "out"] {
-        let ran = study.instep(&["run", "study", "--out", out]).exits(0).says("for 1 patient ");
+        let ran = study.instep(&["run", "study", "--out", out]).exits(0).says(" 1 patient ");
         assert_eq!(ran.stderr, "");
     }
 }

@@ -44,7 +44,7 @@ fn every_file_is_the_same_on_any_number_of_threads() {
     study.phone("P01/phone", "Europe/Amsterdam", &bursts);
     let [one, several] = ["1", "5"].map(|threads| {
         study.instep(&["run", "study", "--out", threads, "--threads", threads]).exits(0);
-        study.files(threads)
+        study.results(threads)
     });
     assert!(one.keys().eq(several.keys()) && one.contains_key("P01/2024-03-06.h5"));
     for (name, content) in &one {

@@ -23,7 +23,7 @@ fn limited_runs_add_up_to_a_whole_one() {
     study.run(&["--patient", "P02"]).exits(0);
     study.run(&["--patient", "P01", "--day", "2024-03-05"]).exits(0).says("Wrote 1 day ");
     assert_eq!(study.read("out/index.html"), study.read("whole/index.html"));
-    assert!(study.files("out") == study.files("whole"));
+    assert!(study.results("out") == study.results("whole"));
 }
 
 #[test]
@@ -38,16 +38,4 @@ fn an_unknown_patient_is_refused_with_the_ids_there_are() {
 fn a_day_that_matches_nothing_is_answered_with_the_days_there_are() {
     let ran = three_days().run(&["--day", "2024-05-03"]).exits(2);
     ran.complains("--day 2024-05-03 matches no data").complains("2024-03-05, 2024-03-06.");
-}
-
-#[test]
-fn a_day_whose_input_has_gone_stays_with_a_warning_until_it_is_deleted() {
-    let study = three_days();
-    study.run(&[]).exits(0);
-    std::fs::remove_dir_all(study.path("study/P01/next")).unwrap();
-    study.run(&[]).exits(0).complains("The results for 2024-03-06 are from an earlier run");
-    assert!(study.read("out/index.html").contains("P01/2024-03-06.html"));
-    std::fs::remove_file(study.path("out/P01/2024-03-06.h5")).unwrap();
-    assert_eq!(study.run(&[]).exits(0).stderr, "");
-    assert!(!study.read("out/index.html").contains("2024-03-06"));
 }

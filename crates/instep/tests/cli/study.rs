@@ -125,6 +125,32 @@ impl Study {
         files
     }
 
+    /// The files in a folder of results, without the working files, which hold time stamps.
+    pub(crate) fn results(&self, below: &str) -> BTreeMap<String, Vec<u8>> {
+        self.files(below).into_iter().filter(|(name, _)| !name.starts_with(".instep/")).collect()
+    }
+
+    /// Checks that `out` is, byte for byte, what a first run with `flags` writes.
+    #[track_caller]
+    pub(crate) fn assert_as_if_fresh(&self, flags: &[&str]) {
+        self.instep(&[&["run", "study", "--out", "fresh"], flags].concat());
+        let (out, fresh) = (self.results("out"), self.results("fresh"));
+        assert_eq!(Vec::from_iter(out.keys()), Vec::from_iter(fresh.keys()));
+        fresh.iter().for_each(|(name, content)| assert!(out[name] == *content, "{name} differs"));
+        fs::remove_dir_all(self.path("fresh")).unwrap();
+    }
+
+    /// Does `work`, and gives the HDF5 files in `out` that it wrote.
+    pub(crate) fn written_by(&self, work: impl FnOnce() -> Ran) -> Vec<String> {
+        let stamps = || {
+            let stamp = |name: &str| self.path("out").join(name).metadata()?.modified();
+            self.day_files().into_iter().map(move |name| (stamp(&name).unwrap(), name))
+        };
+        let before: Vec<_> = stamps().collect();
+        work();
+        stamps().filter(|file| !before.contains(file)).map(|(_, name)| name).collect()
+    }
+
     /// The path of every HDF5 file in `out`.
     pub(crate) fn day_files(&self) -> Vec<String> {
         self.files("out").into_keys().filter(|name| name.ends_with(".h5")).collect()

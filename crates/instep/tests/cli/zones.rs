@@ -48,7 +48,7 @@ fn the_zone_of_the_host_changes_nothing() {
     let [east, west] = ["Pacific/Kiritimati", "America/Adak"].map(|zone| {
         let mut command = study.command(&["run", "study", "--out", zone]);
         Ran::from(command.env("TZ", zone).output().unwrap()).exits(0).says("Wrote 2 days");
-        study.files(zone)
+        study.results(zone)
     });
     assert!(east == west);
 }

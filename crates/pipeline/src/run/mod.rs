@@ -1,9 +1,12 @@
 //! Runs a pipeline over a study, one patient after another.
 //!
 //! Each step is a module that takes and gives plain data: `read`, `solve` and `days` for a patient,
-//! then `raw_day`, `synchronised_day` and `report` for each day. `patient` puts them in order.
+//! then `raw_day`, `synchronised_day` and `report` for each day. `patient` puts them in order,
+//! and `update` and `cache` keep them to what is stale.
 
 mod batch;
+mod cache;
+mod changes;
 mod check;
 mod days;
 mod error;
@@ -14,6 +17,7 @@ mod options;
 mod outcome;
 mod overrides;
 mod patient;
+mod prune;
 mod raw_day;
 mod read;
 mod report;
@@ -21,6 +25,8 @@ mod results;
 mod solve;
 mod survey;
 mod synchronised_day;
+mod update;
+mod write_day;
 mod zone;
 
 use std::sync::Arc;
@@ -29,12 +35,14 @@ use std::time::Instant;
 use chrono::NaiveDate;
 
 use crate::config::{Overrides, Plan, Study};
+use cache::Key;
+pub use cache::Reason;
 pub use check::{CheckedStudy, PatientContents, StudyContents, check};
 pub use error::RunError;
 pub use index::IndexFormat;
 pub use observer::{Observer, Silent, Step};
 pub use options::RunOptions;
-pub use outcome::{PatientOutcome, RunOutcome};
+pub use outcome::{DayAction, DayOutcome, PatientOutcome, RunOutcome};
 use results::Results;
 
 /// Turns the recordings of a study into day files, reports and an index.
@@ -54,14 +62,15 @@ struct Context<'a> {
     study: &'a Study,
     overrides: &'a Overrides,
     results: &'a Results,
-    /// The days to write; all of them if it is empty.
-    days: &'a [NaiveDate],
+    options: &'a RunOptions,
+    /// The key of this program.
+    build: Key,
     observer: &'a Arc<dyn Observer>,
 }
 
 impl Context<'_> {
     fn selects(&self, date: NaiveDate) -> bool {
-        self.days.is_empty() || self.days.contains(&date)
+        self.options.days.is_empty() || self.options.days.contains(&date)
     }
 }
 
@@ -74,13 +83,17 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     let selected = survey.select(&options.patients)?;
     let found = timed("found the recordings", || survey::discover(&selected));
     let patients = zone::assign(found, options.timezone.or(study.timezone()), &survey.patients)?;
-    let results = Results::create(&options.results)?;
+    let results = match options.dry_run {
+        true => Results::at(&options.results),
+        false => Results::create(&options.results)?,
+    };
     let context = Context {
         plan: &plan,
         study: &study,
         overrides: &overrides,
         results: &results,
-        days: &options.days,
+        options,
+        build: Key::of_build(),
         observer,
     };
 
@@ -94,19 +107,30 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     }
     let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
     let mut findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
-    let index = timed("wrote the index", || {
-        index::write(&results, &options.index_formats, &outcomes, &mut findings)
-    });
-    let is_unmatched = |date: &NaiveDate| !outcomes.iter().any(|p| p.dates_found.contains(date));
+    // A dry run does not know the dates of a patient who is stale.
+    let is_unknown = |p: &PatientOutcome| options.dry_run && !p.reasons.is_empty();
+    let has = |p: &PatientOutcome, date: &NaiveDate| {
+        p.dates_found.contains(date) || p.days.iter().any(|day| day.date == *date)
+    };
+    let is_unmatched = |date: &NaiveDate| !outcomes.iter().any(|p| is_unknown(p) || has(p, date));
     let mut unmatched_days: Vec<_> = options.days.iter().copied().filter(is_unmatched).collect();
     unmatched_days.sort();
     unmatched_days.dedup();
+    // A mistyped --day selects nothing, and must not cost every result.
+    let pruned = match options.prune && unmatched_days.is_empty() {
+        true => prune::unselected(&context, &mut outcomes, &mut findings),
+        false => Vec::new(),
+    };
+    let write_index = || index::write(&results, &options.index_formats, &outcomes, &mut findings);
+    let index = if options.dry_run { None } else { timed("wrote the index", write_index) };
     Ok(RunOutcome {
         results: options.results.clone(),
         index,
         patients: outcomes,
         findings,
         unmatched_days,
+        pruned,
+        is_dry_run: options.dry_run,
         elapsed: started.elapsed(),
     })
 }

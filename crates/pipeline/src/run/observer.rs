@@ -10,6 +10,9 @@ pub trait Observer: Send + Sync {
     /// Work on a patient begins.
     fn patient_started(&self, _patient: &str) {}
 
+    /// Another run is at work on this patient, and this one waits for it.
+    fn patient_awaited(&self, _patient: &str) {}
+
     /// A step begins that has `total` units of work, or 0 if it cannot count them.
     fn step_started(&self, _step: Step, _total: u64) {}
 

@@ -29,6 +29,12 @@ pub struct RunOptions {
     pub threads: Option<NonZeroUsize>,
     /// The forms in which the index is written besides its page.
     pub index_formats: Vec<IndexFormat>,
+    /// Whether to find out only what is stale, and write nothing.
+    pub dry_run: bool,
+    /// Whether to parse and write all that is selected, stale or not.
+    pub force: bool,
+    /// Whether to remove the results whose input is missing, unreadable or not selected.
+    pub prune: bool,
 }
 
 impl RunOptions {
@@ -43,6 +49,9 @@ impl RunOptions {
             timezone: None,
             threads: None,
             index_formats: Vec::new(),
+            dry_run: false,
+            force: false,
+            prune: false,
         }
     }
 }

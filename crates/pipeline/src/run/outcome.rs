@@ -7,13 +7,15 @@ use chrono::NaiveDate;
 use instep_model::{Finding, Severity};
 use instep_report::PatientSummary;
 
-/// What one run wrote and noticed. Unlike the index, it holds nothing of earlier runs.
+use super::Reason;
+
+/// What one run wrote and noticed. Unlike the index, it holds only what was selected.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct RunOutcome {
     /// The folder of results.
     pub results: PathBuf,
-    /// The page that lists all patients and days, unless it could not be written.
+    /// The page that lists all patients and days, unless it was not written.
     pub index: Option<PathBuf>,
     /// The patients that were run, in order of ID.
     pub patients: Vec<PatientOutcome>,
@@ -21,6 +23,10 @@ pub struct RunOutcome {
     pub findings: Vec<Finding>,
     /// The days that were asked for, and on which no patient has data.
     pub unmatched_days: Vec<NaiveDate>,
+    /// The days that were pruned of patients who were not run, by their ID.
+    pub pruned: Vec<(String, NaiveDate)>,
+    /// Whether nothing was written, and this only says what a run would do.
+    pub is_dry_run: bool,
     /// How long it took.
     pub elapsed: Duration,
 }
@@ -33,14 +39,75 @@ impl RunOutcome {
     }
 }
 
-/// What one run did for one patient.
+/// What one run did for one patient, or what a dry run would.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct PatientOutcome {
-    /// The days that were written or set aside, and what went wrong.
+    /// The selected days as they now stand, and what went wrong.
     pub summary: PatientSummary,
     /// Every date with data, whether it was asked for or not.
     pub dates_found: Vec<NaiveDate>,
+    /// Why the patient was run; empty if they were up to date.
+    pub reasons: Vec<Reason>,
+    /// The IDs of the recordings that were parsed from the vendors' files.
+    pub parsed: Vec<String>,
+    /// The IDs of those that were read back from the raw day files.
+    pub restored: Vec<String>,
+    /// What became of each day, in order. A dry run cannot know which it would write.
+    pub days: Vec<DayOutcome>,
+    /// The findings of this run that the manifest does not keep.
+    pub(super) found: Vec<Finding>,
     /// Whether the index will find these rows on disk.
     pub(super) is_stored: bool,
+}
+
+impl PatientOutcome {
+    pub(super) fn new(id: &str, findings: &[Finding]) -> Self {
+        let mut summary = PatientSummary::new(id);
+        summary.findings = findings.to_vec();
+        Self {
+            summary,
+            dates_found: Vec::new(),
+            reasons: Vec::new(),
+            parsed: Vec::new(),
+            restored: Vec::new(),
+            days: Vec::new(),
+            found: Vec::new(),
+            is_stored: false,
+        }
+    }
+}
+
+/// What became of one day.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DayOutcome {
+    /// Its date.
+    pub date: NaiveDate,
+    /// What was done with its files.
+    pub action: DayAction,
+    /// For a day that was rewritten, a line for each verdict, offset, drift or loss that differs.
+    pub changes: Vec<String>,
+}
+
+impl DayOutcome {
+    pub(super) fn new(date: NaiveDate, action: DayAction) -> Self {
+        Self { date, action, changes: Vec::new() }
+    }
+}
+
+/// What a run did with the files of a day.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DayAction {
+    /// It had none, and was written.
+    Added,
+    /// Some or all of them were written again.
+    Rewritten,
+    /// Nothing needed doing.
+    UpToDate,
+    /// They stay as they were, because some of their input is missing or unreadable.
+    Kept,
+    /// They were removed.
+    Removed,
 }

@@ -1,78 +1,120 @@
-//! Takes one patient through the steps, and collects what each has to say.
+//! Takes one patient through the steps if they are stale, and collects what each has to say.
 
+use std::path::PathBuf;
+
+use chrono::NaiveDate;
 use chrono_tz::Tz;
 use instep_ingest::Source;
 use instep_model::{Finding, Severity};
-use instep_report::{DaySummary, PatientSummary};
-use rayon::prelude::*;
+use instep_report::PatientSummary;
 
-use super::batch::{BATCH_BYTES, batches};
+use super::cache::{self, Cache, DayRecord, Key, Lock, Settings};
 use super::days::{self, PatientDay};
 use super::failure::{Failure, guarded};
-use super::results::DayPath;
-use super::{
-    Context, PatientOutcome, Step, index, raw_day, read, report, solve, synchronised_day, timed,
-};
+use super::read::{self, Candidate};
+use super::results::{DayPath, write_if_changed};
+use super::{Context, DayAction, DayOutcome, PatientOutcome, Step, solve, timed, update};
 
 /// A patient who is ready to be run.
 #[derive(Debug)]
 pub(super) struct Patient {
     pub(super) id: String,
+    pub(super) folder: PathBuf,
     pub(super) zone: Tz,
     pub(super) sources: Vec<Source>,
     /// What was noticed before reading.
     pub(super) findings: Vec<Finding>,
 }
 
-/// Writes all that can be written for `patient`. It neither fails nor panics.
+/// Writes all that is stale and can be written for `patient`. It neither fails nor panics.
 pub(super) fn run(context: &Context<'_>, patient: Patient) -> PatientOutcome {
     let _span = tracing::info_span!("patient", id = patient.id).entered();
-    let mut summary = PatientSummary::new(&patient.id);
-    summary.findings.clone_from(&patient.findings);
-    let mut outcome = PatientOutcome { summary, dates_found: Vec::new(), is_stored: true };
-    if let Err(failure) = guarded(|| steps(context, &patient, &mut outcome)) {
-        outcome.summary.findings.push(failure.finding("patient_failed", "No day was written"));
+    let mut outcome = PatientOutcome::new(&patient.id, &patient.findings);
+    if let Err(failure) = guarded(|| bring_up_to_date(context, &patient, &mut outcome)) {
+        let what = "The results were not brought up to date";
+        outcome.summary.findings.push(failure.finding("patient_failed", what));
     }
-    if let Err(failure) = guarded(|| index::update_patient(context, &mut outcome.summary)) {
-        let what = "The list of this patient's days was not brought up to date";
-        outcome.summary.findings.push(failure.finding("not_written", what));
-        outcome.is_stored = false;
-    }
+    outcome.days.sort_by_key(|day| day.date);
     outcome
 }
 
-fn steps(
+fn bring_up_to_date(
     context: &Context<'_>,
     patient: &Patient,
     outcome: &mut PatientOutcome,
 ) -> Result<(), Failure> {
-    let Context { plan, study, observer, .. } = context;
-    let (recordings, unread) =
-        timed("read the recordings", || read::read_all(context, &patient.sources, patient.zone))?;
-    // Notes on a recording that was read are left to the reports of its days.
-    let noticed = recordings.iter().flat_map(|recording| &recording.findings);
-    let noticed = noticed.filter(|finding| finding.severity > Severity::Note).cloned();
-    outcome.summary.findings.extend(unread.into_iter().chain(noticed));
-    if recordings.is_empty() {
+    let lock = lock(context, &patient.id)?;
+    outcome.summary.findings.extend(lock.as_ref().and_then(|lock| lock.warning.clone()));
+    let mut cache = Cache::load(context.results, &patient.id);
+    let settings = Settings::new(context, &patient.id, patient.zone);
+    let candidates = read::candidates(context, &cache, patient, &settings);
+    outcome.reasons = cache::reasons(context, &cache, &settings, &candidates);
+
+    if context.options.dry_run {
+        foresee(context, &cache, &candidates, outcome);
         return Ok(());
     }
+    if !outcome.reasons.is_empty() {
+        let done = guarded(|| steps(context, &mut cache, patient, settings, &candidates, outcome));
+        if let Err(failure) = done {
+            cache.manifest.is_finished = false;
+            let what = "The results were not brought up to date";
+            outcome.summary.findings.push(failure.finding("patient_failed", what));
+        }
+    }
+    let noticed = outcome.summary.findings.clone();
+    describe(context, &cache, outcome);
+    cache.save()?;
+    store_summary(context, &cache, &patient.id, &noticed)?;
+    (outcome.found, outcome.is_stored) = (noticed, true);
+    Ok(())
+}
+
+/// Waits until no other run is at work on the patient, and clears up after one that was killed.
+/// A dry run does neither.
+pub(super) fn lock(context: &Context<'_>, id: &str) -> Result<Option<Lock>, Failure> {
+    if context.options.dry_run {
+        return Ok(None);
+    }
+    let lock = Lock::take(&context.results.lock(id), || context.observer.patient_awaited(id))?;
+    context.results.sweep(id);
+    Ok(Some(lock))
+}
+
+fn steps(
+    context: &Context<'_>,
+    cache: &mut Cache<'_>,
+    patient: &Patient,
+    settings: Settings,
+    candidates: &[Candidate<'_>],
+    outcome: &mut PatientOutcome,
+) -> Result<(), Failure> {
+    let Context { plan, study, observer, .. } = context;
+    cache.distrust_raw_files();
+    let read = timed("read the recordings", || {
+        read::read_all(context, cache, candidates, patient.zone, &settings)
+    })?;
+    (outcome.parsed, outcome.restored) = (read.parsed, read.restored);
+    let (zone, recordings) = (patient.zone, &read.recordings[..]);
 
     observer.step_started(Step::Solving, 0);
+    let sync_settings = plan.sync_settings(study);
     let overrides = context.overrides.of_patient(&patient.id);
-    let settings = plan.sync_settings(study);
-    let clocks = timed("solved the clocks", || {
-        solve::solve(&recordings, &settings, &overrides, patient.zone)
-    })?;
+    let clocks =
+        timed("solved the clocks", || solve::solve(recordings, &sync_settings, &overrides, zone))?;
 
-    let calendar = plan.calendar(patient.zone);
-    let days = timed("cut the days", || {
-        days::cut(&recordings, &clocks, &calendar, plan.shortest_day_s())
-    })?;
-    outcome.dates_found = days.iter().map(|day| day.date).collect();
+    let calendar = plan.calendar(zone);
+    let days =
+        timed("cut the days", || days::cut(recordings, &clocks, &calendar, plan.shortest_day_s()))?;
 
-    outcome.summary.findings.extend(clocks.override_errors(&outcome.dates_found));
+    let manifest = &mut cache.manifest;
+    manifest.settings = Some(settings);
+    manifest.recordings = read.records;
+    manifest.dates = days.iter().map(|day| day.date).collect();
+    manifest.findings = clocks.override_errors(&manifest.dates);
+    manifest.override_lines = (!manifest.findings.is_empty()).then(|| Key::of(&overrides));
+    cache.hashes.keep_inputs(manifest.recordings.values().flat_map(|record| &record.inputs));
 
-    let (zone, recordings) = (patient.zone, &recordings[..]);
     let selected = days.iter().filter(|day| context.selects(day.date));
     let selected: Vec<_> =
         selected.map(|day| (day, days::clocks_of(recordings, &clocks, day))).collect();
@@ -80,80 +122,93 @@ fn steps(
         .iter()
         .map(|(day, clocks)| PatientDay { patient: &patient.id, zone, recordings, clocks, day })
         .collect();
-    timed("wrote the days", || write_days(context, &days, &mut outcome.summary));
-    Ok(())
+    timed("wrote the days", || update::update(context, cache, recordings, &days, outcome))
 }
 
-/// Writes short days side by side, and long ones one after another.
-fn write_days(context: &Context<'_>, days: &[PatientDay<'_>], summary: &mut PatientSummary) {
-    let work = |day: &PatientDay<'_>| match day.is_set_aside() {
-        true => raw_day::work(day),
-        false => raw_day::work(day) + synchronised_day::work(day),
-    };
-    context.observer.step_started(Step::Writing, days.iter().map(work).sum());
-    let patient_span = tracing::Span::current();
-    let write = |day: &PatientDay<'_>| {
-        let span = tracing::info_span!(parent: &patient_span, "day", date = %day.day.date);
-        span.in_scope(|| write_day(context, day))
-    };
-    for batch in batches(days, BATCH_BYTES, |day| synchronised_day::weight(context, day)) {
-        for done in batch.par_iter().with_max_len(1).map(write).collect::<Vec<_>>() {
-            summary.days.extend(done.days);
-            summary.set_aside.extend(done.set_aside);
-            summary.findings.extend(done.findings);
+/// Says what a run would do, as far as that is known before the clocks are solved.
+fn foresee(
+    context: &Context<'_>,
+    cache: &Cache<'_>,
+    candidates: &[Candidate<'_>],
+    outcome: &mut PatientOutcome,
+) {
+    if outcome.reasons.is_empty() {
+        return describe(context, cache, outcome);
+    }
+    for Candidate { source, reusable, .. } in candidates {
+        match reusable {
+            Some(record) if record.samples == 0 => {}
+            Some(record) if cache::can_restore(cache, source.id(), record) => {
+                outcome.restored.push(source.id().to_owned());
+            }
+            _ => outcome.parsed.push(source.id().to_owned()),
+        }
+    }
+    let is_found = |id: &String| candidates.iter().any(|candidate| candidate.source.id() == id);
+    let action = if context.options.prune { DayAction::Removed } else { DayAction::Kept };
+    for (&date, day) in cache.manifest.days.iter().filter(|(date, _)| context.selects(**date)) {
+        if !day.recordings.keys().all(is_found)
+            || (context.options.prune && !day.lacking.is_empty())
+        {
+            outcome.days.push(DayOutcome::new(date, action));
         }
     }
 }
 
-/// Writes the files of one day, and gives what it adds to the patient's summary.
-fn write_day(context: &Context<'_>, day: &PatientDay<'_>) -> PatientSummary {
-    let mut summary = PatientSummary::new(day.patient);
-    let span = tracing::Span::current();
-    let (row, raw) = rayon::join(
-        || match day.is_set_aside() {
-            true => None,
-            false => span.in_scope(|| write_synchronised(context, day, &mut summary.findings)),
-        },
-        || {
-            span.in_scope(|| {
-                timed("wrote the raw day", || guarded(|| raw_day::write(context, day)))
-            })
-        },
-    );
-    summary.days.extend(row);
-    match raw {
-        Ok(()) if day.is_set_aside() => summary.set_aside.push(report::set_aside(context, day)),
-        Ok(()) => {}
-        Err(failure) => summary.findings.push(not_written(&failure, day, raw_day::path_of(day))),
+/// Fills in the selected days as they now stand, whether this run wrote them or not.
+fn describe(context: &Context<'_>, cache: &Cache<'_>, outcome: &mut PatientOutcome) {
+    let (manifest, solution) = (&cache.manifest, cache.manifest.key());
+    outcome.dates_found.clone_from(&manifest.dates);
+    add_rows(cache, &mut outcome.summary, |date| context.selects(date));
+    for (&date, day) in manifest.days.iter().filter(|(date, _)| context.selects(**date)) {
+        let action = if day.lacking.is_empty() { DayAction::UpToDate } else { DayAction::Kept };
+        if day.checked.as_ref() == Some(&solution) && outcome.days.iter().all(|d| d.date != date) {
+            outcome.days.push(DayOutcome::new(date, action));
+        }
     }
-    summary
 }
 
-/// Writes the day file and then its report. Without a day file there is no row for the index.
-fn write_synchronised(
+/// Stores the patient's rows of the index, with what was `noticed` on this run alone.
+pub(super) fn store_summary(
     context: &Context<'_>,
-    day: &PatientDay<'_>,
-    errors: &mut Vec<Finding>,
-) -> Option<DaySummary> {
-    let written = timed("wrote the day file", || guarded(|| synchronised_day::write(context, day)));
-    let written = written
-        .map_err(|failure| errors.push(not_written(&failure, day, DayPath::Synchronised)))
-        .ok()?;
-    errors.extend(written.findings.iter().filter(|f| f.severity == Severity::Error).cloned());
-
-    let facts = report::facts(context, day, written);
-    let mut row = facts.summary();
-    row.has_report = context.plan.writes_reports();
-    if row.has_report
-        && let Err(failure) =
-            timed("wrote the report", || guarded(|| report::write(context, &facts)))
-    {
-        errors.push(not_written(&failure, day, DayPath::Page));
-        row.has_report = false;
-    }
-    Some(row)
+    cache: &Cache<'_>,
+    id: &str,
+    noticed: &[Finding],
+) -> Result<(), Failure> {
+    let mut summary = PatientSummary::new(id);
+    summary.findings = noticed.to_vec();
+    add_rows(cache, &mut summary, |_| true);
+    Ok(write_if_changed(&context.results.summary(id), summary.to_json()?)?)
 }
 
-fn not_written(failure: &Failure, day: &PatientDay<'_>, file: DayPath) -> Finding {
-    failure.finding("not_written", format_args!("{} was not written", file.name(day.day.date)))
+fn add_rows(cache: &Cache<'_>, summary: &mut PatientSummary, wants: impl Fn(NaiveDate) -> bool) {
+    let manifest = &cache.manifest;
+    for record in manifest.recordings.values() {
+        // Notes on a recording that was read are left to the reports of its days.
+        let is_shown = |f: &&Finding| record.samples == 0 || f.severity > Severity::Note;
+        summary.findings.extend(record.findings.iter().filter(is_shown).cloned());
+    }
+    summary.findings.extend(manifest.findings.iter().cloned());
+    for (&date, day) in manifest.days.iter().filter(|(date, _)| wants(**date)) {
+        summary.findings.extend((!day.lacking.is_empty()).then(|| kept(date, day)));
+        let Some(mut rows) = day.rows.clone() else { continue };
+        let has = |file| day.files.contains_key(&file) && cache.path(date, file).is_file();
+        rows.days.iter_mut().for_each(|row| row.has_report &= has(DayPath::Page));
+        summary.days.extend(rows.days.into_iter().filter(|_| has(DayPath::Synchronised)));
+        summary.set_aside.extend(rows.set_aside.into_iter().filter(|_| has(DayPath::SetAside)));
+        summary.findings.extend(rows.findings);
+    }
+}
+
+fn kept(date: NaiveDate, day: &DayRecord) -> Finding {
+    let files = match &day.lacking[..] {
+        [first, rest @ ..] if !rest.is_empty() => format!("{first} and {} more are", rest.len()),
+        only => format!("{} is", only.concat()),
+    };
+    let message = format!(
+        "The results for {date} stay as an earlier run wrote them, because {files} missing or \
+         unreadable."
+    );
+    Finding::warning("left_from_earlier_run", message)
+        .with_fix("Put that input back, or give --prune to go on without it.")
 }

@@ -39,5 +39,5 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<(), F
         let recording = &day.recordings[events.recording].info.id;
         writer.add_events(recording, events.part, &events.table, &events.rows)?;
     }
-    Ok(writer.finish()?)
+    Ok(if context.options.force { writer.finish() } else { writer.finish_if_changed() }?)
 }

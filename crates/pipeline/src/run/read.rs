@@ -1,6 +1,8 @@
-//! Reads each of a patient's recordings once, into a spool on disk.
+//! Gets each of a patient's recordings into a spool on disk: from the raw day files if it has not
+//! changed, and else from the vendor's files.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -10,54 +12,150 @@ use instep_model::{Finding, RecordingInfo};
 use instep_restructure::{Spool, SpoolFile, SpoolWriter};
 use rayon::prelude::*;
 
+use super::cache::{self, Cache, Key, Reason, RecordingRecord, Settings, Stamps};
 use super::failure::{Failure, guarded};
+use super::patient::Patient;
 use super::{Context, Step};
 
 /// A recording that was read.
 #[derive(Debug)]
 pub(super) struct Recording {
+    /// Its content, and how it was read.
+    pub(super) key: Key,
     pub(super) info: RecordingInfo,
     pub(super) spool: Spool,
     /// What was noticed on reading it.
     pub(super) findings: Vec<Finding>,
 }
 
-/// The recordings that could be read, in the order of `sources`, and why the others could not.
+/// A recording that was found, and how it compares with the last run's.
+#[derive(Debug)]
+pub(super) struct Candidate<'a> {
+    pub(super) source: &'a Source,
+    stamps: Stamps,
+    pub(super) change: Option<Reason>,
+    /// What came of it last time, if parsing would give the same again.
+    pub(super) reusable: Option<RecordingRecord>,
+}
+
+/// All that came of reading.
+#[derive(Debug, Default)]
+pub(super) struct Read {
+    /// Those that could be read, in the order of the candidates.
+    pub(super) recordings: Vec<Recording>,
+    /// One for each candidate, by its ID.
+    pub(super) records: BTreeMap<String, RecordingRecord>,
+    pub(super) parsed: Vec<String>,
+    pub(super) restored: Vec<String>,
+}
+
+/// Compares the patient's recordings with those in the manifest.
+pub(super) fn candidates<'a>(
+    context: &Context<'_>,
+    cache: &Cache<'_>,
+    patient: &'a Patient,
+    settings: &Settings,
+) -> Vec<Candidate<'a>> {
+    let before = cache.manifest.settings.as_ref().map(Settings::for_reading);
+    let reads_alike = before == Some(settings.for_reading());
+    let candidate = |source: &'a Source| {
+        let (id, stamps) = (source.id().to_owned(), Stamps::take(source, &patient.folder));
+        let record = cache.manifest.recordings.get(&id).filter(|_| !context.options.force);
+        let change = match record {
+            None => Some(Reason::RecordingAdded(id)),
+            Some(record) if record.is_worth_retrying() => Some(Reason::RecordingRetried(id)),
+            Some(record) => (record.format != source.format()
+                || !cache.hashes.are_unchanged(&stamps, &record.inputs))
+            .then_some(Reason::RecordingChanged(id)),
+        };
+        let reusable = record.filter(|_| reads_alike && change.is_none()).cloned();
+        Candidate { source, stamps, change, reusable }
+    };
+    patient.sources.par_iter().map(candidate).collect()
+}
+
+/// Restores or parses each of the `candidates`.
 pub(super) fn read_all(
     context: &Context<'_>,
-    sources: &[Source],
+    cache: &Cache<'_>,
+    candidates: &[Candidate<'_>],
     zone: Tz,
-) -> Result<(Vec<Recording>, Vec<Finding>), Failure> {
-    context.observer.step_started(Step::Reading, sources.iter().map(Source::bytes).sum());
+    settings: &Settings,
+) -> Result<Read, Failure> {
+    context.observer.step_started(Step::Reading, candidates.iter().map(|c| c.source.bytes()).sum());
     let file = SpoolFile::create(&context.results.work_folder())?;
     let observer = Arc::clone(context.observer);
     let options = ReadOptions::default()
         .with_timezone(zone)
         .with_progress(move |bytes| observer.advanced(bytes));
+    let get = |candidate: &Candidate<'_>| match reuse(cache, candidate, &file) {
+        Some(reused) => {
+            context.observer.advanced(candidate.source.bytes());
+            (reused, false)
+        }
+        None => (parse(cache, candidate, settings, &options, &file), true),
+    };
 
     // The largest go first, so that the small ones fill the threads that fall idle at the end.
-    let mut queue: Vec<(usize, &Source)> = sources.iter().enumerate().collect();
-    queue.sort_by_key(|(_, source)| Reverse(source.bytes()));
+    let mut queue: Vec<_> = candidates.iter().enumerate().collect();
+    queue.sort_by_key(|(_, candidate)| Reverse(candidate.source.bytes()));
     let span = tracing::Span::current();
-    let read = |(index, source)| (index, span.in_scope(|| read_one(source, &options, &file)));
-    let mut outcomes: Vec<_> = queue.into_iter().par_bridge().map(read).collect();
+    let get = |(index, candidate)| (index, span.in_scope(|| get(candidate)));
+    let mut outcomes: Vec<_> = queue.into_iter().par_bridge().map(get).collect();
     outcomes.sort_by_key(|(index, _)| *index);
 
-    let (mut recordings, mut unread) = (Vec::new(), Vec::new());
-    for (_, outcome) in outcomes {
-        match outcome {
-            Ok(recording) => recordings.push(recording),
-            Err(findings) => unread.extend(findings),
+    let mut read = Read::default();
+    for (index, ((record, recording), is_parsed)) in outcomes {
+        let id = candidates[index].source.id().to_owned();
+        match (is_parsed, &recording) {
+            (true, _) => read.parsed.push(id.clone()),
+            (false, Some(_)) => read.restored.push(id.clone()),
+            (false, None) => {}
         }
+        read.records.insert(id, record);
+        read.recordings.extend(recording);
     }
-    Ok((recordings, unread))
+    Ok(read)
 }
 
-fn read_one(
+fn reuse(
+    cache: &Cache<'_>,
+    Candidate { source, reusable, .. }: &Candidate<'_>,
+    file: &SpoolFile,
+) -> Option<(RecordingRecord, Option<Recording>)> {
+    let (record, started) = (reusable.clone()?, Instant::now());
+    if record.samples == 0 {
+        return Some((record, None));
+    }
+    let recording = guarded(|| Ok(cache::restore(cache, source.id(), &record, file))).ok()??;
+    tracing::debug!("restored {:?} in {:.2} s", source.id(), started.elapsed().as_secs_f64());
+    Some((record, Some(recording)))
+}
+
+fn parse(
+    cache: &Cache<'_>,
+    Candidate { source, stamps, .. }: &Candidate<'_>,
+    settings: &Settings,
+    options: &ReadOptions,
+    file: &SpoolFile,
+) -> (RecordingRecord, Option<Recording>) {
+    let (read, findings) = read_source(source, options, file);
+    let files = read.as_ref().map_or(&[][..], |(info, _)| &info.files);
+    let inputs = cache.hashes.after_reading(stamps, files);
+    let samples = read.as_ref().map_or(0, |(_, spool)| spool.total_rows());
+    let format = source.format().to_owned();
+    let key =
+        Key::of((settings.for_reading(), source.id(), &format, &inputs, files, samples, &findings));
+    let record = RecordingRecord { key, format, inputs, samples, findings };
+    let (key, findings) = (record.key.clone(), record.findings.clone());
+    (record, read.map(|(info, spool)| Recording { key, info, spool, findings }))
+}
+
+fn read_source(
     source: &Source,
     options: &ReadOptions,
     file: &SpoolFile,
-) -> Result<Recording, Vec<Finding>> {
+) -> (Option<(RecordingInfo, Spool)>, Vec<Finding>) {
     let started = Instant::now();
     let read = guarded(|| {
         let mut writer = SpoolWriter::new(file);
@@ -71,11 +169,15 @@ fn read_one(
         source.bytes() as f64 / 1e6,
         started.elapsed().as_secs_f64()
     );
-    let (outcome, spool) = read.map_err(|failure| {
-        vec![failure.finding("unreadable", "It was not read").in_source(source.id())]
-    })?;
+    let (outcome, spool) = match read {
+        Ok(read) => read,
+        Err(failure) => {
+            let finding = failure.finding("unreadable", "It was not read");
+            return (None, vec![finding.in_source(source.id())]);
+        }
+    };
     let mut findings = outcome.findings;
-    let Some(info) = outcome.recording else { return Err(findings) };
+    let Some(info) = outcome.recording else { return (None, findings) };
     findings.extend(spool.findings().iter().map(|finding| finding.clone().in_source(&info.id)));
-    Ok(Recording { info, spool, findings })
+    (Some((info, spool)), findings)
 }

@@ -5,8 +5,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
+use instep_model::Finding;
+use serde::{Deserialize, Serialize};
 
 use super::RunError;
+use super::cache::{Lock, sweep};
 
 /// Holds Instep's working files, and marks the folder around it as results rather than a patient.
 const WORK_FOLDER: &str = ".instep";
@@ -20,14 +23,19 @@ pub(super) const INDEX_PAGE: &str = "index.html";
 /// The index in all its forms, whose names no patient's folder can have.
 pub(super) const INDEX_FILES: [&str; 3] = [INDEX_PAGE, "index.csv", "index.parquet"];
 
-/// A folder of results that exists and can be written to.
+const SUMMARY: &str = ".summary.json";
+const MANIFEST: &str = ".manifest.json";
+const STAMPS: &str = "stamps.json";
+
+/// A folder of results.
 #[derive(Debug)]
 pub(super) struct Results {
     root: PathBuf,
 }
 
 /// The files that one patient-day can have.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(super) enum DayPath {
     Synchronised,
     Page,
@@ -37,6 +45,16 @@ pub(super) enum DayPath {
 }
 
 impl DayPath {
+    pub(super) const ALL: [Self; 5] =
+        [Self::Synchronised, Self::Page, Self::Facts, Self::Raw, Self::SetAside];
+    pub(super) const RAW: [Self; 2] = [Self::Raw, Self::SetAside];
+
+    /// The date of the result that has this file name, if any has.
+    pub(super) fn date_in(file_name: &str) -> Option<NaiveDate> {
+        let date = file_name.split_once('.')?.0.parse().ok()?;
+        Self::ALL.iter().any(|file| file.name(date) == file_name).then_some(date)
+    }
+
     /// The path below the patient's folder, with `/` between its parts.
     pub(super) fn name(self, date: NaiveDate) -> String {
         match self {
@@ -50,9 +68,16 @@ impl DayPath {
 }
 
 impl Results {
+    /// The folder at `root`, which need not exist.
+    pub(super) fn at(root: &Path) -> Self {
+        Self { root: root.to_owned() }
+    }
+
+    /// Makes the folder, and checks that it can be written to.
     pub(super) fn create(root: &Path) -> Result<Self, RunError> {
-        let results = Self { root: root.to_owned() };
-        write_whole(&results.work_folder().join("about.txt"), ABOUT)
+        let results = Self::at(root);
+        let work = results.work_folder();
+        (fs::create_dir_all(&work).and_then(|()| fs::write(work.join("about.txt"), ABOUT)))
             .map_err(|cause| RunError::ResultsUnwritable { results: root.to_owned(), cause })?;
         Ok(results)
     }
@@ -76,7 +101,94 @@ impl Results {
 
     /// The patient's rows of the index. They lie with the patient's results, and go when those do.
     pub(super) fn summary(&self, patient: &str) -> PathBuf {
-        self.root.join(patient).join(".summary.json")
+        self.root.join(patient).join(SUMMARY)
+    }
+
+    /// The list of the patient's results, which lies with them too.
+    pub(super) fn manifest(&self, patient: &str) -> PathBuf {
+        self.root.join(patient).join(MANIFEST)
+    }
+
+    /// The hashes of the patient's files, by time stamps that hold for this disk alone.
+    pub(super) fn stamps(&self, patient: &str) -> PathBuf {
+        self.work_folder_of(patient).join(STAMPS)
+    }
+
+    pub(super) fn lock(&self, patient: &str) -> PathBuf {
+        self.work_folder_of(patient).join("lock")
+    }
+
+    fn work_folder_of(&self, patient: &str) -> PathBuf {
+        self.work_folder().join("patients").join(patient)
+    }
+
+    /// The folders that hold the patient's results, from the outermost in.
+    pub(super) fn folders(&self, patient: &str) -> [PathBuf; 3] {
+        let own = self.root.join(patient);
+        [own.clone(), own.join("raw"), own.join("raw").join("set-aside")]
+    }
+
+    /// The names of the folders that have a manifest, in order.
+    pub(super) fn patients(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.root).into_iter().flatten().flatten();
+        let mut ids: Vec<_> = entries.flat_map(|entry| entry.file_name().into_string()).collect();
+        ids.retain(|id| self.manifest(id).is_file());
+        ids.sort();
+        ids
+    }
+
+    /// Removes the temporary files that a killed run left of the patient, whose lock must be held.
+    pub(super) fn sweep(&self, patient: &str) {
+        let is_ours =
+            |name: &str| DayPath::date_in(name).is_some() || [SUMMARY, MANIFEST].contains(&name);
+        self.folders(patient).iter().for_each(|folder| sweep(folder, is_ours));
+        sweep(&self.work_folder_of(patient), |name| name == STAMPS);
+    }
+
+    /// The lock on the files of the whole study. Whoever holds it reads the latest summaries.
+    pub(super) fn lock_index(&self) -> io::Result<Lock> {
+        Lock::take(&self.work_folder().join("index.lock"), || {})
+    }
+
+    /// Writes a file beside the patients' folders, unless a person's own has its name. The lock on
+    /// the index must be held.
+    ///
+    /// Such a file is listed by an empty one of the same name, since that cannot be damaged.
+    pub(super) fn write_shared(&self, name: &str, content: impl AsRef<[u8]>) -> io::Result<()> {
+        let (path, listed) = (self.root.join(name), self.work_folder().join("written"));
+        sweep(&self.root, |other| other == name);
+        if !listed.join(name).exists() {
+            let is_ours = |old: Vec<u8>| {
+                old == content.as_ref() || str::from_utf8(&old).is_ok_and(is_instep_page)
+            };
+            if path.symlink_metadata().is_ok() && !fs::read(&path).is_ok_and(is_ours) {
+                let cause =
+                    format!("Instep did not write the {name} that is there. Move or delete it");
+                return Err(io::Error::other(cause));
+            }
+            fs::create_dir_all(&listed)?;
+            fs::write(listed.join(name), "")?;
+        }
+        write_if_changed(&path, content)
+    }
+}
+
+/// Whether this is the text of a report or an index.
+pub(super) fn is_instep_page(page: &str) -> bool {
+    page.contains(" · Instep</title>")
+}
+
+/// The error for a result whose name is taken.
+pub(super) fn foreign(name: &str) -> Finding {
+    let message = format!("{name} was not written: a file that Instep did not write has its name.");
+    Finding::error("name_taken", message).with_fix("Move that file, or delete it.")
+}
+
+/// Leaves a file alone that has this `content` already.
+pub(super) fn write_if_changed(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
+    match fs::read(path) {
+        Ok(old) if old == content.as_ref() => Ok(()),
+        _ => write_whole(path, content),
     }
 }
 

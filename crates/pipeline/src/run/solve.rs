@@ -40,7 +40,7 @@ pub(super) struct DayClocks {
     /// One for each part whose samples are in order of time, and not all excluded.
     pub(super) alignments: BTreeMap<PartId, Alignment>,
     /// The spans of each part that an override leaves out.
-    excluded: BTreeMap<PartId, Vec<Span<DeviceTime>>>,
+    pub(super) excluded: BTreeMap<PartId, Vec<Span<DeviceTime>>>,
 }
 
 /// Solves the clocks of all `recordings` together.

@@ -39,6 +39,7 @@ pub(super) struct PatientFolder {
 #[derive(Debug)]
 pub(super) struct Found {
     pub(super) id: String,
+    pub(super) folder: PathBuf,
     pub(super) sources: Vec<Source>,
     pub(super) findings: Vec<Finding>,
 }
@@ -128,7 +129,7 @@ pub(super) fn discover(patients: &[PatientFolder]) -> Vec<Found> {
             let finding = Finding::warning("no_recordings", "The folder holds no recording.");
             findings.push(finding.with_fix("`instep inspect` shows what Instep sees in it."));
         }
-        Found { id: patient.id.clone(), sources, findings }
+        Found { id: patient.id.clone(), folder: patient.path.clone(), sources, findings }
     };
     patients.par_iter().map(discover_one).collect()
 }

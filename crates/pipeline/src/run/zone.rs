@@ -23,7 +23,7 @@ pub(super) fn assign(
     let mut patients = Vec::new();
     for found in found {
         let own = named_by(std::slice::from_ref(&found));
-        let Found { id, sources, mut findings } = found;
+        let Found { id, folder, sources, mut findings } = found;
         let zone = match given {
             Some(zone) => zone,
             // With nothing to read, no day will be cut.
@@ -37,7 +37,7 @@ pub(super) fn assign(
                 zone
             }
         };
-        patients.push(Patient { id, zone, sources, findings });
+        patients.push(Patient { id, folder, zone, sources, findings });
     }
     Ok(patients)
 }

@@ -1,0 +1,138 @@
+//! The list of what Instep wrote for one patient, and of what it was made from.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use chrono::NaiveDate;
+use instep_model::{Finding, RecordingInfo, Severity};
+use instep_report::PatientSummary;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Input, Key, Settings};
+use crate::run::changes::ClockRecord;
+use crate::run::results::DayPath;
+
+/// A manifest of another version is rebuilt from the results, as a damaged one is.
+const FORMAT_VERSION: u32 = 1;
+
+/// Failures to read that may pass without the file changing, so that every run tries again.
+const PASSING_FAILURES: &[&str] =
+    &["internal_error", "samples_not_stored", "unreadable", "unreadable_file"];
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(in crate::run) struct Manifest {
+    /// False from before a run writes its first result until it has written and listed them all.
+    pub(in crate::run) is_finished: bool,
+    /// Those of the last solution, as are `recordings`, `dates` and `findings`.
+    pub(in crate::run) settings: Option<Settings>,
+    pub(in crate::run) recordings: BTreeMap<String, RecordingRecord>,
+    /// The dates with data, written or not.
+    pub(in crate::run) dates: Vec<NaiveDate>,
+    /// What solving had to say.
+    pub(in crate::run) findings: Vec<Finding>,
+    /// If those cite lines of `overrides.toml`, the key of the overrides with their lines.
+    pub(in crate::run) override_lines: Option<Key>,
+    /// The days that have files, from that solution or an earlier one.
+    pub(in crate::run) days: BTreeMap<NaiveDate, DayRecord>,
+}
+
+/// What came of reading one recording.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(in crate::run) struct RecordingRecord {
+    pub(in crate::run) key: Key,
+    pub(in crate::run) format: String,
+    pub(in crate::run) inputs: Vec<Input>,
+    /// Over all streams; 0 if it could not be read.
+    pub(in crate::run) samples: u64,
+    pub(in crate::run) findings: Vec<Finding>,
+}
+
+/// The files of one day.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(in crate::run) struct DayRecord {
+    /// The BLAKE3 hash of each, as written.
+    pub(in crate::run) files: BTreeMap<DayPath, String>,
+    /// None if the day file or its report is not known to be whole.
+    pub(in crate::run) key: Option<Key>,
+    /// Likewise for the raw file.
+    pub(in crate::run) raw_key: Option<Key>,
+    /// The [`Manifest::key`] under which the day was last brought up to date, or kept.
+    pub(in crate::run) checked: Option<Key>,
+    /// The key of each recording in the raw file, by its ID, if it is known.
+    pub(in crate::run) recordings: BTreeMap<String, Option<Key>>,
+    pub(in crate::run) sources: Vec<SourceRecord>,
+    /// The sources for want of which the day was kept as it was.
+    pub(in crate::run) lacking: Vec<String>,
+    /// What it adds to the index.
+    pub(in crate::run) rows: Option<PatientSummary>,
+    pub(in crate::run) clocks: Vec<ClockRecord>,
+}
+
+/// One file that was read, which may lie in a zip.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(in crate::run) struct SourceRecord {
+    pub(in crate::run) path: String,
+    pub(in crate::run) blake3: String,
+    pub(in crate::run) has_error: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Envelope {
+    format_version: u32,
+    /// Of `manifest`, so that damage which still parses is noticed too.
+    blake3: String,
+    manifest: Value,
+}
+
+impl Manifest {
+    /// The key of the last solution.
+    pub(in crate::run) fn key(&self) -> Key {
+        let recordings: Vec<_> = self.recordings.values().map(|record| &record.key).collect();
+        Key::of((&self.settings, recordings))
+    }
+
+    pub(super) fn to_json(&self) -> io::Result<String> {
+        let manifest = serde_json::to_value(self)?;
+        let blake3 = checksum(&manifest);
+        let envelope = Envelope { format_version: FORMAT_VERSION, blake3, manifest };
+        Ok(serde_json::to_string_pretty(&envelope)? + "\n")
+    }
+
+    pub(super) fn from_json(bytes: &[u8]) -> Option<Self> {
+        let Envelope { format_version, blake3, manifest } = serde_json::from_slice(bytes).ok()?;
+        let is_sound = format_version == FORMAT_VERSION && blake3 == checksum(&manifest);
+        is_sound.then(|| serde_json::from_value(manifest).ok())?
+    }
+}
+
+fn checksum(manifest: &Value) -> String {
+    blake3::hash(manifest.to_string().as_bytes()).to_hex().to_string()
+}
+
+impl RecordingRecord {
+    /// Whether reading the same files again might go better.
+    pub(in crate::run) fn is_worth_retrying(&self) -> bool {
+        self.findings.iter().any(|finding| PASSING_FAILURES.contains(&finding.code.as_str()))
+    }
+}
+
+impl SourceRecord {
+    /// The files of a recording that was read with these `findings`.
+    pub(in crate::run) fn all_of(info: &RecordingInfo, findings: &[Finding]) -> Vec<Self> {
+        let errors = || findings.iter().filter(|finding| finding.severity == Severity::Error);
+        let files = info.files.iter().map(|file| Self {
+            path: file.path.clone(),
+            blake3: file.blake3.clone(),
+            has_error: errors().any(|error| error.source.as_ref() == Some(&file.path)),
+        });
+        files.collect()
+    }
+
+    /// Whether it is `present`: unchanged under any name, or changed and no less readable.
+    pub(in crate::run) fn is_among(&self, present: &[Self]) -> bool {
+        present.iter().any(|now| {
+            now.blake3 == self.blake3 || (now.path == self.path && now.has_error <= self.has_error)
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! What Instep remembers of one patient between runs; `docs/reruns.md` gives the rules.
+//!
+//! The `manifest` lists what was written and the `key` of what it was made from. `stale` compares
+//! it with the present, `restore` reads recordings back from the raw day files, and `recover` finds
+//! what a killed run left unlisted. No patient's state depends on another's.
+
+mod hashes;
+mod key;
+mod lock;
+mod manifest;
+mod recover;
+mod restore;
+mod stale;
+
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::PathBuf;
+
+use chrono::NaiveDate;
+use instep_model::Finding;
+
+use super::results::{DayPath, Results, write_if_changed};
+use hashes::Hashes;
+pub(super) use hashes::{Input, Stamps};
+pub(super) use key::{Key, Settings};
+pub(super) use lock::{Lock, sweep};
+use manifest::Manifest;
+pub(super) use manifest::{DayRecord, RecordingRecord, SourceRecord};
+pub(super) use restore::{can_restore, restore};
+pub use stale::Reason;
+pub(super) use stale::reasons;
+
+/// One patient's manifest, and the hashes of their files.
+#[derive(Debug)]
+pub(super) struct Cache<'a> {
+    results: &'a Results,
+    patient: &'a str,
+    pub(super) manifest: Manifest,
+    pub(super) hashes: Hashes,
+    /// Why the manifest on disk could not be taken at its word.
+    doubt: Option<Reason>,
+}
+
+/// How a file that Instep wrote compares with what it wrote.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Condition {
+    Intact,
+    Altered,
+    Absent,
+}
+
+impl<'a> Cache<'a> {
+    /// Reads the state of `patient`, and writes nothing. Whoever goes on to write holds their [`Lock`].
+    pub(super) fn load(results: &'a Results, patient: &'a str) -> Self {
+        let (manifest, doubt) = match fs::read(results.manifest(patient)) {
+            Err(_) => (Manifest::default(), Some(Reason::New)),
+            Ok(bytes) => match Manifest::from_json(&bytes) {
+                None => (Manifest::default(), Some(Reason::ManifestUnreadable)),
+                Some(manifest) if manifest.is_finished => (manifest, None),
+                Some(manifest) => (manifest, Some(Reason::Interrupted)),
+            },
+        };
+        let hashes = Hashes::load(&results.stamps(patient));
+        let mut cache = Self { results, patient, manifest, hashes, doubt };
+        if cache.doubt.is_some() {
+            recover::adopt_unlisted(&mut cache);
+        }
+        if cache.doubt == Some(Reason::New) && !cache.manifest.days.is_empty() {
+            cache.doubt = Some(Reason::ManifestUnreadable);
+        }
+        cache
+    }
+
+    /// Stores the manifest, and the hashes.
+    pub(super) fn save(&self) -> io::Result<()> {
+        write_if_changed(&self.results.manifest(self.patient), self.manifest.to_json()?)?;
+        write_if_changed(&self.results.stamps(self.patient), self.hashes.to_json()?)
+    }
+
+    /// Whether the folder was written under another name, as a person's copy of it was.
+    pub(super) fn is_renamed(&self) -> bool {
+        self.manifest.settings.as_ref().is_some_and(|settings| settings.patient != self.patient)
+    }
+
+    pub(super) fn path(&self, date: NaiveDate, file: DayPath) -> PathBuf {
+        self.results.day(self.patient, date, file)
+    }
+
+    /// The present hash of a result.
+    pub(super) fn hash(&self, date: NaiveDate, file: DayPath) -> io::Result<String> {
+        self.hashes.of(&stamp_name(date, file), &self.path(date, file))
+    }
+
+    /// Has the raw day files hashed again, since a disk can damage a file and leave its time stamp.
+    pub(super) fn distrust_raw_files(&self) {
+        for &date in self.manifest.days.keys() {
+            DayPath::RAW.iter().for_each(|&file| self.hashes.forget(&stamp_name(date, file)));
+        }
+    }
+
+    /// The state of a file, if the manifest lists it.
+    pub(super) fn condition(&self, date: NaiveDate, file: DayPath) -> Option<Condition> {
+        let written = self.manifest.days.get(&date)?.files.get(&file)?;
+        Some(match self.hash(date, file) {
+            Ok(hash) if hash == *written => Condition::Intact,
+            Err(error) if error.kind() == ErrorKind::NotFound => Condition::Absent,
+            _ => Condition::Altered,
+        })
+    }
+
+    /// Whether something that Instep did not write has the name of this result.
+    pub(super) fn is_foreign(&self, date: NaiveDate, file: DayPath) -> bool {
+        let is_listed = self.manifest.days.get(&date).is_some_and(|d| d.files.contains_key(&file));
+        !is_listed && self.path(date, file).symlink_metadata().is_ok()
+    }
+
+    /// Removes the listed files of a day but for those to `keep`. One that was altered may hold
+    /// somebody's work that nothing will replace, so it is left, and only struck from the list.
+    pub(super) fn remove(&mut self, date: NaiveDate, keep: &[DayPath]) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for file in DayPath::ALL.into_iter().filter(|file| !keep.contains(file)) {
+            let name = file.name(date);
+            match self.condition(date, file) {
+                None | Some(Condition::Absent) => {}
+                Some(Condition::Altered) => {
+                    let message = format!(
+                        "{name} is no longer a result, but was altered, so it was not removed."
+                    );
+                    let finding = Finding::warning("altered_result_left", message);
+                    findings.push(finding.with_fix("Move it elsewhere, or delete it."));
+                }
+                Some(Condition::Intact) => {
+                    if let Err(error) = fs::remove_file(self.path(date, file)) {
+                        let message = format!("{name} was not removed: {error}.");
+                        findings.push(Finding::error("not_removed", message));
+                        continue;
+                    }
+                }
+            }
+            self.manifest.days.entry(date).or_default().files.remove(&file);
+            self.hashes.forget(&stamp_name(date, file));
+        }
+        self.manifest.days.retain(|&other, day| other != date || !day.files.is_empty());
+        findings
+    }
+}
+
+fn stamp_name(date: NaiveDate, file: DayPath) -> String {
+    format!("result/{}", file.name(date))
+}

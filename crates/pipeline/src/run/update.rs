@@ -1,0 +1,171 @@
+//! Brings the files of a patient's days into line with a new solution, and writes no more than that.
+
+use chrono::NaiveDate;
+use rayon::prelude::*;
+
+use super::batch::{BATCH_BYTES, batches};
+use super::cache::{Cache, Condition, DayRecord, Key, SourceRecord};
+use super::changes::{self, ClockRecord};
+use super::days::PatientDay;
+use super::failure::Failure;
+use super::read::Recording;
+use super::results::DayPath;
+use super::write_day::{self, Done, Job};
+use super::{Context, DayAction, DayOutcome, PatientOutcome, Step, raw_day, synchronised_day};
+
+/// Writes those of the selected `days` that are stale, and then removes the days that are no more.
+pub(super) fn update(
+    context: &Context<'_>,
+    cache: &mut Cache<'_>,
+    recordings: &[Recording],
+    days: &[PatientDay<'_>],
+    outcome: &mut PatientOutcome,
+) -> Result<(), Failure> {
+    let solution = cache.manifest.key();
+    let kept = keep_days_that_lack_input(context, cache, recordings, &solution);
+    let mut jobs = Vec::new();
+    for day in days.iter().filter(|day| !kept.contains(&day.day.date)) {
+        let job = job(context, cache, day)?;
+        match cache.manifest.days.get_mut(&day.day.date) {
+            Some(record) if !job.writes_day && !job.writes_raw => {
+                record.checked = Some(solution.clone());
+            }
+            _ => jobs.push(job),
+        }
+    }
+    cache.manifest.is_finished = false;
+    cache.save()?;
+
+    context.observer.step_started(Step::Writing, jobs.iter().map(Job::work).sum());
+    let patient_span = tracing::Span::current();
+    let write = |job: &Job<'_>| {
+        let span = tracing::info_span!(parent: &patient_span, "day", date = %job.day.day.date);
+        span.in_scope(|| write_day::write(context, job))
+    };
+    let mut is_whole = true;
+    // Short days go side by side, and long ones one after another.
+    for batch in batches(&jobs, BATCH_BYTES, |job| synchronised_day::weight(context, &job.day)) {
+        let done: Vec<_> = batch.par_iter().with_max_len(1).map(write).collect();
+        for (job, done) in batch.iter().zip(done) {
+            is_whole &= record(cache, job, done, &solution, outcome)?;
+        }
+        cache.save()?;
+    }
+
+    let is_left = |date: &NaiveDate| {
+        context.selects(*date) && !kept.contains(date) && !cache.manifest.dates.contains(date)
+    };
+    let left: Vec<_> = cache.manifest.days.keys().copied().filter(is_left).collect();
+    // Until the days that took their samples are whole, these are the only results that hold them.
+    for date in left.into_iter().filter(|_| is_whole) {
+        outcome.summary.findings.extend(cache.remove(date, &[]));
+        outcome.days.push(DayOutcome::new(date, DayAction::Removed));
+    }
+    cache.manifest.is_finished = is_whole;
+    Ok(())
+}
+
+/// Marks the selected days that were made from a file that is now missing or unreadable.
+fn keep_days_that_lack_input(
+    context: &Context<'_>,
+    cache: &mut Cache<'_>,
+    recordings: &[Recording],
+    solution: &Key,
+) -> Vec<NaiveDate> {
+    let present = sources(recordings.iter());
+    let mut kept = Vec::new();
+    for (&date, day) in cache.manifest.days.iter_mut().filter(|(date, _)| context.selects(**date)) {
+        let lacking = day.sources.iter().filter(|source| !source.is_among(&present));
+        day.lacking = lacking.map(|source| source.path.clone()).collect();
+        if context.options.prune {
+            day.lacking.clear();
+        }
+        day.checked = (!day.lacking.is_empty()).then(|| solution.clone());
+        kept.extend(day.checked.is_some().then_some(date));
+    }
+    for &date in &kept {
+        let is_there = |&file: &DayPath| cache.condition(date, file) != Some(Condition::Absent);
+        let there: Vec<_> = DayPath::ALL.into_iter().filter(is_there).collect();
+        cache.remove(date, &there);
+    }
+    kept.retain(|date| cache.manifest.days.contains_key(date));
+    kept
+}
+
+fn job<'a>(
+    context: &Context<'_>,
+    cache: &Cache<'_>,
+    day: &PatientDay<'a>,
+) -> Result<Job<'a>, Failure> {
+    let date = day.day.date;
+    let raw_key = Key::of_raw_day(day)?;
+    let key = Key::of_day(context, day, &raw_key);
+    let files = match (day.is_set_aside(), context.plan.writes_reports()) {
+        (true, _) => vec![],
+        (false, false) => vec![DayPath::Synchronised],
+        (false, true) => vec![DayPath::Synchronised, DayPath::Page, DayPath::Facts],
+    };
+    let before = cache.manifest.days.get(&date).filter(|_| !context.options.force);
+    let is_intact = |&file: &DayPath| cache.condition(date, file) == Some(Condition::Intact);
+    let writes_day =
+        before.is_none_or(|day| day.key.as_ref() != Some(&key)) || !files.iter().all(is_intact);
+    let writes_raw = before.is_none_or(|day| day.raw_key.as_ref() != Some(&raw_key))
+        || !is_intact(&raw_day::path_of(day));
+    let foreign = DayPath::ALL.into_iter().filter(|&file| cache.is_foreign(date, file)).collect();
+    Ok(Job { day: *day, key, raw_key, files, foreign, writes_day, writes_raw })
+}
+
+/// Lists what a job wrote, and says whether that was all of it.
+fn record(
+    cache: &mut Cache<'_>,
+    job: &Job<'_>,
+    done: Done,
+    solution: &Key,
+    outcome: &mut PatientOutcome,
+) -> Result<bool, Failure> {
+    let (date, raw) = (job.day.day.date, raw_day::path_of(&job.day));
+    let before = cache.manifest.days.get(&date).cloned();
+    let mut day = before.clone().unwrap_or_default();
+    let hash = |&file: &DayPath| Ok((file, cache.hash(date, file)?));
+    day.files.extend(done.written.par_iter().map(hash).collect::<std::io::Result<Vec<_>>>()?);
+    if job.writes_day {
+        let is_whole = job.files.iter().all(|file| done.written.contains(file));
+        day.key = is_whole.then(|| job.key.clone());
+    }
+    if job.writes_raw {
+        day.raw_key = done.written.contains(&raw).then(|| job.raw_key.clone());
+    }
+    if done.written.contains(&raw) {
+        let present = job.day.recordings_present();
+        day.recordings = present.map(|r| (r.info.id.clone(), Some(r.key.clone()))).collect();
+    }
+    if !done.written.is_empty() {
+        day.sources = sources(job.day.recordings_present());
+    }
+    if let Some(rows) = done.rows {
+        (day.rows, day.clocks) = (Some(rows), ClockRecord::all_of(&job.day));
+    }
+    let is_whole = day.key.is_some() && day.raw_key.is_some();
+    day.checked = is_whole.then(|| solution.clone());
+    outcome.summary.findings.extend(done.errors);
+    if !done.written.is_empty() {
+        outcome.days.push(day_outcome(date, before.as_ref(), &day));
+    }
+    if !day.files.is_empty() {
+        cache.manifest.days.insert(date, day);
+    }
+    if is_whole {
+        let wanted = [&job.files[..], &[raw]].concat();
+        outcome.summary.findings.extend(cache.remove(date, &wanted));
+    }
+    Ok(is_whole)
+}
+
+fn day_outcome(date: NaiveDate, before: Option<&DayRecord>, after: &DayRecord) -> DayOutcome {
+    let Some(before) = before else { return DayOutcome::new(date, DayAction::Added) };
+    DayOutcome { date, action: DayAction::Rewritten, changes: changes::between(before, after) }
+}
+
+fn sources<'a>(recordings: impl Iterator<Item = &'a Recording>) -> Vec<SourceRecord> {
+    recordings.flat_map(|r| SourceRecord::all_of(&r.info, &r.findings)).collect()
+}
