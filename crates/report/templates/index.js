@@ -75,5 +75,9 @@
   });
   // The browser restores the filters when the reader comes back from a day.
   window.addEventListener("pageshow", filter);
+  // The table's headings stay in view just below the filters, which may wrap.
+  new ResizeObserver(() => {
+    filters.parentElement.style.setProperty("--filters-height", `${filters.offsetHeight}px`);
+  }).observe(filters);
   filters.hidden = false;
 })();

@@ -8,9 +8,10 @@ use minijinja::{Error, context};
 use super::{RowVerdict, StudyIndex, grid};
 use crate::{ReportError, html};
 
-const TEMPLATES: [(&str, &str); 4] = [
+const TEMPLATES: [(&str, &str); 5] = [
     ("index.html", include_str!("../../templates/index.html")),
     ("index_days.html", include_str!("../../templates/index_days.html")),
+    ("index_layout.css", include_str!("../../templates/day/layout.css")),
     ("index.css", include_str!("../../templates/index.css")),
     ("index.js", include_str!("../../templates/index.js")),
 ];
