@@ -3,6 +3,7 @@
 mod check;
 mod contents;
 mod demo;
+mod index_table;
 mod init;
 mod inspect;
 mod progress;

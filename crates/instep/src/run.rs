@@ -75,7 +75,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
 
 /// Runs a study, with progress bars if standard error is a terminal.
 pub(crate) fn with_progress(options: &RunOptions) -> Result<RunOutcome, RunError> {
-    instep_pipeline::run(options, Arc::new(Progress::new()))
+    let mut options = options.clone();
+    options.index_formats = crate::index_table::FORMATS.to_vec();
+    instep_pipeline::run(&options, Arc::new(Progress::new()))
 }
 
 /// A day that matches nothing is bad usage, unless it may lie in input that could not be read.

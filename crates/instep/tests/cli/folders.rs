@@ -14,7 +14,9 @@ fn a_run_writes_the_documented_files_and_leaves_the_study_alone() {
         "P01/2024-03-05.html",
         "P01/2024-03-05.json",
         "P01/raw/2024-03-05.h5",
+        "index.csv",
         "index.html",
+        "index.parquet",
     ];
     assert_eq!(study.results("out").into_keys().collect::<Vec<_>>(), expected);
     assert!(study.files("study") == before);

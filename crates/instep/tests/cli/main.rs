@@ -6,6 +6,7 @@ mod bad_input;
 mod days;
 mod demo;
 mod folders;
+mod index;
 mod interruptions;
 mod overrides;
 mod pipelines;
