@@ -30,11 +30,14 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
             return Ok(ExitCode::from(EXIT_USAGE));
         }
     };
-    let mut closing = vec![format!("Pipeline: {}", checked.plan.name())];
+    let mut closing = vec![
+        format!("Pipeline: {}", checked.plan.name()),
+        format!("Overrides: {}", checked.overrides),
+    ];
     let zones: Vec<_> = checked.timezones.iter().map(|zone| zone.name()).collect();
     closing.extend((!zones.is_empty()).then(|| format!("Time zone: {}", zones.join(", "))));
     let verdict = match (checked.contents.has_errors(), zones.is_empty()) {
-        (true, _) => "The settings are valid, but some input cannot be read.",
+        (true, _) => "A run would start, but would meet the errors above.",
         (false, true) => "The settings are valid, but there is no recording to run.",
         (false, false) => "The study is ready to run. Only the start of each file was read.",
     };

@@ -69,7 +69,15 @@ fn init_writes_nothing_beside_a_study_file_or_without_patients() {
 
 #[test]
 fn check_ends_as_a_run_would_and_writes_nothing() {
+    let exclude = |patient: &str, recording: &str| {
+        let names = format!("patient = {patient:?}\nrecording = {recording:?}");
+        format!("[[override]]\nkind = \"exclude\"\n{names}\nreason = \"It is faulty.\"\n")
+    };
     let cases = [
+        ("study/overrides.toml", &exclude("P01", "wrist")[..], 0, ""),
+        ("study/overrides.toml", &exclude("P01", "ankle"), 1, "ankle"),
+        ("study/overrides.toml", &exclude("P09", "wrist"), 1, "P09"),
+        ("study/overrides.toml", "[[override]]", 2, "overrides.toml"),
         ("study/notes.md", "Nothing wrong.", 0, ""),
         ("study/P01/app.csv", UNKNOWN_TABLE, 1, "P01/app.csv"),
         ("study/study.toml", "timezone = \"Europe/Amsterdm\"", 2, "Europe/Amsterdam"),

@@ -8,7 +8,7 @@ use instep_model::{Finding, Severity};
 
 use super::survey::{self, Found};
 use super::{RunError, zone};
-use crate::config::{Plan, Study};
+use crate::config::{Overrides, Plan, Study};
 
 /// The patients and recordings of a study, as told from the start of each file.
 #[derive(Debug, Clone)]
@@ -40,6 +40,8 @@ pub struct CheckedStudy {
     pub contents: StudyContents,
     /// The pipeline.
     pub plan: Plan,
+    /// How many overrides it has.
+    pub overrides: usize,
     /// The zones in which its patients' days would be cut, in order of name.
     pub timezones: Vec<Tz>,
 }
@@ -52,6 +54,7 @@ pub fn check(
 ) -> Result<CheckedStudy, RunError> {
     let survey = survey::patients_of(study, None)?;
     let facts = Study::load(study)?;
+    let overrides = Overrides::load(study)?;
     let plan = Plan::load(pipeline)?;
     let found = survey::discover(&survey.patients);
     let patients = zone::assign(found, timezone.or(facts.timezone()), &survey.patients)?;
@@ -60,13 +63,16 @@ pub fn check(
     let mut timezones: Vec<Tz> = with_recordings.map(|patient| patient.zone).collect();
     timezones.sort_by_key(|zone| zone.name());
     timezones.dedup();
-    let patients = patients.into_iter().map(|patient| PatientContents {
-        id: patient.id,
-        sources: patient.sources,
-        findings: patient.findings,
+    let patients = patients.into_iter().map(|mut patient| {
+        let recordings: Vec<&str> = patient.sources.iter().map(Source::id).collect();
+        let own = overrides.of_patient(&patient.id);
+        patient.findings.extend(own.iter().filter_map(|one| one.unknown_recording(&recordings)));
+        PatientContents { id: patient.id, sources: patient.sources, findings: patient.findings }
     });
-    let contents = StudyContents { patients: patients.collect(), findings: survey.findings };
-    Ok(CheckedStudy { contents, plan, timezones })
+    let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
+    let findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
+    let contents = StudyContents { patients: patients.collect(), findings };
+    Ok(CheckedStudy { contents, plan, overrides: overrides.len(), timezones })
 }
 
 impl StudyContents {
@@ -80,7 +86,7 @@ impl StudyContents {
         Ok(Self { patients: patients.collect(), findings: survey.findings })
     }
 
-    /// Whether some input cannot be read.
+    /// Whether some input cannot be read, or an override matches nothing.
     pub fn has_errors(&self) -> bool {
         let of_patients = self.patients.iter().flat_map(|patient| &patient.findings);
         self.findings.iter().chain(of_patients).any(|finding| finding.severity == Severity::Error)
