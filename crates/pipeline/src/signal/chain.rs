@@ -40,11 +40,12 @@ struct Stretch<'a> {
 }
 
 impl<'a> Chain<'a> {
-    pub(super) fn new(recipe: &'a Recipe, grid: Grid, channels: usize) -> Self {
+    /// A chain for about `length_s` of samples in all.
+    pub(super) fn new(recipe: &'a Recipe, grid: Grid, channels: usize, length_s: f64) -> Self {
         let steps = recipe.native.iter().chain(&recipe.resampled);
         let kept = steps.filter(|step| step.keep_removed_as.is_some()).count();
         let (span, margin_s) = (grid.span(), recipe.margin_s());
-        let step = |step| Step::new(step, span.seconds());
+        let step = |step| Step::new(step, length_s);
         Self {
             grid,
             reach: Span::new(span.start.plus_seconds(-margin_s), span.end.plus_seconds(margin_s)),

@@ -77,7 +77,8 @@ pub fn process(
         .map(|(samples, map)| Native::new(samples, map, stream.timing, recipe.max_gap_s))
         .collect();
 
-    let mut chain = Chain::new(recipe, grid, stream.channels.len());
+    let length_s = natives.iter().map(Native::length_s).sum();
+    let mut chain = Chain::new(recipe, grid, stream.channels.len(), length_s);
     for ranked in pieces::best_first(&maps) {
         chain.begin_piece(&ranked);
         natives[ranked.map].for_each_run(ranked.index, |run| chain.add(run, ranked.piece));

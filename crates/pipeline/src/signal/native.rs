@@ -55,6 +55,11 @@ impl Native {
         Self { times, values, flags, channels, period_s: gaps.period_s, run_starts, piece_starts }
     }
 
+    /// About how many seconds of samples there are.
+    pub(super) fn length_s(&self) -> f64 {
+        self.times.len() as f64 * self.period_s
+    }
+
     /// Hands over, in order, each run that the piece of the clock map with this index maps.
     pub(super) fn for_each_run(&mut self, piece: usize, mut take: impl FnMut(Run<'_>)) {
         let [first, last] = [piece, piece + 1]

@@ -38,9 +38,13 @@ struct Sums {
 }
 
 impl SpectrumMeter {
-    /// A meter for a stream that is at most about `day_s` long.
-    pub(super) fn new(day_s: f64) -> Self {
-        Self { stride_s: (day_s / MOST_SEGMENTS).max(SHORTEST_SEGMENT_S), wait_s: 0.0, sums: None }
+    /// A meter for a stream with about `length_s` of samples.
+    pub(super) fn new(length_s: f64) -> Self {
+        Self {
+            stride_s: (length_s / MOST_SEGMENTS).max(SHORTEST_SEGMENT_S),
+            wait_s: 0.0,
+            sums: None,
+        }
     }
 
     /// Runs `filter` on one run, and measures the segments that are due on both sides of it.

@@ -35,8 +35,8 @@ struct Rates {
 }
 
 impl<'a> Step<'a> {
-    pub(super) fn new(step: &'a FilterStep, day_s: f64) -> Self {
-        Self { step, applied: [None; 2], skipped: None, meter: SpectrumMeter::new(day_s) }
+    pub(super) fn new(step: &'a FilterStep, length_s: f64) -> Self {
+        Self { step, applied: [None; 2], skipped: None, meter: SpectrumMeter::new(length_s) }
     }
 
     /// Filters one run in place, with those cut-offs that `rate_hz` allows.

@@ -23,13 +23,11 @@ pub(super) fn data(day: &DayReport) -> String {
     let clocks = day.recordings.iter().map(|r| has_clock_plot(r).then(|| clock(day, r, fitted)));
     let overviews = day.recordings.iter().flat_map(|recording| {
         recording.overviews.iter().filter_map(move |overview| {
-            let rotations = recording.alignment.evidence.rotations.iter().filter(|r| r.used);
             Some(json!({
                 "recording": recording.id,
                 "part": part(recording),
                 "is_placed": recording.alignment.basis != Basis::Stated,
                 "zone": zone(day.timezone, overview.runs.first()?.start.seconds()),
-                "rotations": rotations.map(|rotation| rotation.span).collect::<Vec<_>>(),
                 "ends": ends(day, recording),
                 "overview": overview,
             }))

@@ -16,7 +16,7 @@ function reachOf(xs, ys, low, high) {
 /** A line through rising `xs`, broken where a value is NaN. `say` puts one value into words. */
 function lineLayer(xs, ys, { name, colour, dash, width = 1.4, opacity, say }) {
   return {
-    name, colour, dash,
+    name, colour, dash, opacity,
     reach: (low, high) => reachOf(xs, ys, low, high),
     draw(x, y) {
       // A day has far more values than pixels, so each pixel keeps only its least and greatest.
@@ -150,7 +150,7 @@ function keyOf({ kind, colour, dash, opacity, hollow }) {
   const picture = {
     dot: shape("circle", { cx: 10, cy: 5, r: 3, fill: hollow ? "#fff" : colour, stroke: colour }),
     area: shape("rect", { width: 20, height: 10, fill: colour, opacity }),
-  }[kind] ?? shape("path", { d: "M0 5h20", stroke: colour, "stroke-width": 2, "stroke-dasharray": dash });
+  }[kind] ?? shape("path", { d: "M0 5h20", stroke: colour, opacity, "stroke-width": opacity ? 5 : 2, "stroke-dasharray": dash });
   return shape("svg", { class: "key", viewBox: "0 0 20 10", "aria-hidden": true }, picture);
 }
 

@@ -62,7 +62,7 @@ function overviewsPanel(parent, day) {
   let fields;
   const update = overrideForm("rotation", () => fields);
   const windows = [];
-  const traces = day.overviews.map(({ recording, part, zone, overview, rotations, is_placed }) => {
+  const traces = day.overviews.map(({ recording, part, zone, overview, ends, is_placed }) => {
     const origin = overview.runs[0].start;
     const { length, gravity, activity } = overviewLines(overview);
     const heading = element("h4", {}, `${overview.device} `, element("span", { className: "quiet path" },
@@ -72,7 +72,7 @@ function overviewsPanel(parent, day) {
     const trace = parent.appendChild(element("div", { className: "trace together" }, heading));
     trace.dataset.recording = recording;
 
-    const found = rotations.map(({ start, end }) => ({ from: start - origin, to: end - origin, text: "a matched rotation" }));
+    const found = is_placed ? matchedRotations(day, overview, ends) : [];
     const [marked, group] = [[], []];
     windows.push({ marked, group });
     const shading = [
@@ -107,11 +107,20 @@ function overviewsPanel(parent, day) {
   parent.prepend(legendOf(traces.flat()));
 }
 
-/** Clocks that are about right share the day's axis, so that their traces can be compared. */
+/** The day's rotations in which a trace's device took part, in seconds since its start. */
+function matchedRotations(day, { device, runs }, ends) {
+  const own = (time) => ends.map(([own, common]) => interpolate(common, own, time - day.span.start))
+    .find(Number.isFinite) - runs[0].start;
+  return day.rotations.filter(({ excerpt }) => excerpt.traces.some((trace) => trace.device === device))
+    .map(({ span }) => ({ from: own(span.start), to: own(span.end), text: "a matched rotation" }))
+    .filter(({ from, to }) => from < to);
+}
+
+/** Traces that fill most of the day share its axis, so that they can be compared. */
 function overviewDomain(span, origin, length) {
   const [start, end] = [span.start - origin, span.end - origin];
   const isAboutRight = start < NEAR_S && end > length - NEAR_S;
-  return isAboutRight ? [Math.min(start, 0), Math.max(end, length)] : [0, length];
+  return isAboutRight && length > (end - start) / 2 ? [Math.min(start, 0), Math.max(end, length)] : [0, length];
 }
 
 function windowHint(device, seconds) {

@@ -157,7 +157,7 @@ function walkPanel(parent, day, index) {
   new Plot(parent, {
     title: `Walking, ${when} in the day`, height: 44 + 56 * names.length, left: 20, layers: layers.flat(),
     x: { domain, label: "Time (s)", unit: "s" },
-    y: { domain: [0.45 - names.length, 0.55], ticks: [], label: "Acceleration, magnitude" },
+    y: { domain: [0.45 - names.length, 0.55], ticks: [], label: "Acceleration" },
   });
 }
 
@@ -171,13 +171,12 @@ function spectrumPanel(parent, day, index) {
   const say = (level) => `${fixed(level, 1)} dB`;
   const colours = [COLOURS.blue, COLOURS.vermilion, COLOURS.green, COLOURS.purple];
   const layers = filters.flatMap(({ design, spectrum }, step) => {
-    const name = `after ${design.match(/\w+-pass.*?Hz/)?.[0] ?? design}`;
-    const style = { name, say, colour: colours[step % colours.length], dash: DASHES[step] };
-    const after = lineLayer(spectrum.frequency_hz, spectrum.after_db, style);
-    // What goes into a later filter is what came out of the one before it.
-    if (step > 0) return [after];
-    const before = { name: "before filtering", say, colour: "#b9c1cb", width: 3.5 };
-    return [lineLayer(spectrum.frequency_hz, spectrum.before_db, before), after];
+    const [name, colour] = [design.match(/\w+-pass.*?Hz/)?.[0] ?? design, colours[step % colours.length]];
+    const line = (levels, style) => lineLayer(spectrum.frequency_hz, levels, { colour, say, ...style });
+    return [
+      line(spectrum.before_db, { name: `before ${name}`, width: 4, opacity: 0.22 }),
+      line(spectrum.after_db, { name: `after ${name}`, width: 1.2, dash: DASHES[step] }),
+    ];
   });
   const domain = extent(filters.flatMap(({ spectrum }) => spectrum.frequency_hz));
   new Plot(parent, {

@@ -22,7 +22,7 @@ function makeTicks(axis, { low, high }, count) {
     return multiples(low, high, step).map((value) => [value, fixed(value, decimals)]);
   }
   const step = rough < 1 ? roundStep(rough) : (TIME_STEPS_S.find((s) => s >= rough) ?? 43200);
-  const shift = axis.origin + 60 * zoneMinutes(axis.zone, axis.origin + low);
+  const shift = axis.origin + 60 * zoneMinutes(axis.zone, axis.origin + (low + high) / 2);
   return multiples(low + shift, high + shift, step)
     .map((local) => [local - shift, timeOfDay(axis.zone, local - shift + axis.origin, step)]);
 }
