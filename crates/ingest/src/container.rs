@@ -11,7 +11,7 @@ use flate2::bufread::MultiGzDecoder;
 use instep_model::Finding;
 use zip::ZipArchive;
 
-use crate::limits;
+use crate::limits::{self, Bounded, OverLimit};
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const BUFFER_BYTES: usize = 1 << 16;
@@ -25,6 +25,8 @@ pub(crate) struct Member {
     pub(crate) file: PathBuf,
     /// Its size, once out of its zip.
     pub(crate) bytes: u64,
+    /// The most that it may unpack to, out of its zip and its gzip.
+    most_bytes: u64,
     entry: Option<(ZipArchive<LazyFile>, usize)>,
 }
 
@@ -35,7 +37,8 @@ impl Member {
         let mut magic = Vec::new();
         opened.by_ref().take(4).read_to_end(&mut magic)?;
         let bytes = opened.metadata()?.len();
-        let whole = Self { path, file: file.to_owned(), bytes, entry: None };
+        let most_bytes = bytes.saturating_mul(limits::EXPANSION).max(limits::FREE_EXPANSION_BYTES);
+        let whole = Self { path, file: file.to_owned(), bytes, most_bytes, entry: None };
         // Office documents are zips too, but what is inside them is not a recording.
         let document =
             matches!(whole.extension().as_str(), "xlsx" | "ods" | "docx" | "pptx" | "odt");
@@ -48,7 +51,7 @@ impl Member {
 
     fn list_zip(&self) -> io::Result<Vec<Self>> {
         let archive = ZipArchive::new(LazyFile { path: self.file.as_path().into(), open: None })?;
-        let mut members = Vec::new();
+        let (mut members, mut packed_bytes) = (Vec::new(), 0_u64);
         for index in 0..archive.len() {
             let entry = archive.by_index_data(index)?;
             let name = entry.name()?;
@@ -61,15 +64,35 @@ impl Member {
                 path: format!("{}/{}", self.path, parts.join("/")),
                 file: self.file.clone(),
                 bytes: entry.size(),
+                most_bytes: entry.compressed_size().saturating_mul(limits::EXPANSION),
                 entry: Some((archive.clone(), index)),
             });
+            packed_bytes = packed_bytes.saturating_add(entry.compressed_size());
+        }
+        // Entries that share their bytes would each stay within the limit.
+        if packed_bytes > self.bytes {
+            return Err(io::Error::other("its list of files claims more bytes than it has"));
+        }
+        let total: u128 = members.iter().map(|member| u128::from(member.bytes)).sum();
+        for member in &mut members {
+            let free = u128::from(limits::FREE_EXPANSION_BYTES);
+            let share = free * u128::from(member.bytes) / total.max(1);
+            member.most_bytes = member.most_bytes.max(share as u64);
         }
         Ok(members)
     }
 
     /// Lends its bytes as they are stored, which may be gzipped.
     pub(crate) fn with_stored<T>(&self, consume: impl FnOnce(&mut dyn Read) -> T) -> io::Result<T> {
+        if self.bytes > self.most_bytes {
+            return Err(OverLimit::expansion().into());
+        }
+        if self.bytes > limits::FILE_BYTES {
+            let what = format!("It is larger than the limit of {} GB.", limits::FILE_BYTES >> 30);
+            return Err(OverLimit::new(what, "Split the recording.").into());
+        }
         Ok(match &self.entry {
+            // The library refuses to unpack more than the zip states.
             Some((archive, index)) => consume(&mut archive.clone().by_index(*index)?),
             None => consume(&mut File::open(&self.file)?),
         })
@@ -83,7 +106,8 @@ impl Member {
         }
         let (start, whole) = peek(stored, GZIP_MAGIC.len());
         if start == GZIP_MAGIC {
-            Box::new(MultiGzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, whole)))
+            let content = MultiGzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, whole));
+            Box::new(Bounded::new(content, self.most_bytes, OverLimit::expansion()))
         } else {
             Box::new(whole)
         }
@@ -95,6 +119,36 @@ impl Member {
         consume: impl FnOnce(&mut dyn Read) -> io::Result<T>,
     ) -> io::Result<T> {
         self.with_stored(|stored| consume(&mut self.unpack(stored)))?
+    }
+
+    /// Whether this gzip holds more than `plain`, as after an unpacking that was stopped.
+    pub(crate) fn holds_more_than(&self, plain: &Self) -> bool {
+        // A gzip ends with its size, modulo 4 GB, which nearly always spares unpacking it.
+        let stated_bytes = || -> io::Result<u32> {
+            let (mut file, mut size) = (File::open(&self.file)?, [0; 4]);
+            file.seek(SeekFrom::End(-4))?;
+            file.read_exact(&mut size).map(|()| u32::from_le_bytes(size))
+        };
+        let count = |content: &mut dyn Read| {
+            io::copy(&mut content.take(plain.bytes.saturating_add(1)), &mut io::sink())
+        };
+        !stated_bytes().is_ok_and(|bytes| self.entry.is_none() && bytes == plain.bytes as u32)
+            && self.with_content(count).is_ok_and(|bytes| bytes > plain.bytes)
+    }
+
+    /// Whether no link takes it out of the folder of `header`, the file that lists it.
+    pub(crate) fn stays_beside(&self, header: &Self) -> bool {
+        if self.file == header.file {
+            return true;
+        }
+        let real = |path: &Path| path.canonicalize().ok();
+        let (Some(file), Some(real_header)) = (real(&self.file), real(&header.file)) else {
+            return false;
+        };
+        // A whole set may be links: to its real folder, or to the store of git-annex and DataLad.
+        let store = real_header.ancestors().find(|folder| folder.ends_with("annex/objects"));
+        let linked = store.or(real_header.parent()).map(Path::to_owned);
+        header.file.parent().and_then(real).into_iter().chain(linked).any(|f| file.starts_with(f))
     }
 
     /// The path of its folder; empty for the searched folder itself.
@@ -157,18 +211,21 @@ impl Read for HeldError {
 /// All of a file of a kind that is always small.
 pub(crate) fn read_whole(content: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    content.take(limits::WHOLE_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limits::WHOLE_FILE_BYTES {
-        let limit_mb = limits::WHOLE_FILE_BYTES >> 20;
-        return Err(io::Error::other(format!(
-            "it is over the limit of {limit_mb} MB for its kind"
-        )));
-    }
+    at_most(content, limits::WHOLE_FILE_BYTES).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// Content that fails past `most_bytes`, a whole number of megabytes.
+pub(crate) fn at_most<R: Read>(content: R, most_bytes: u64) -> Bounded<R> {
+    let what = format!("It is over the limit of {} MB for its kind.", most_bytes >> 20);
+    Bounded::new(content, most_bytes, OverLimit::damaged(what))
 }
 
 /// The finding for a file that could not be fetched or unpacked.
 pub(crate) fn unreadable(source: &str, error: &io::Error) -> Finding {
+    if let Some(limit) = OverLimit::inside(error) {
+        return limit.finding().in_source(source);
+    }
     let fix = match error.kind() {
         io::ErrorKind::NotFound => "Check the path, and where it leads if it is a link.",
         io::ErrorKind::PermissionDenied => "Check its permissions.",

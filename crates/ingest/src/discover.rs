@@ -21,6 +21,7 @@ pub fn discover(path: &Path) -> Discovery {
     found.findings.extend(inventory.unclaimed().filter_map(unrecognised::explain));
     found.findings.sort_by(|a, b| a.source.cmp(&b.source));
 
+    found.sources = crate::copies::join(found.sources);
     let mut taken = BTreeSet::new();
     for source in &mut found.sources {
         let path = source.id.clone();

@@ -94,14 +94,16 @@ impl Inventory {
     }
 
     fn pass_over_gzipped_copies(&self, findings: &mut Vec<Finding>) {
-        let paths: BTreeSet<&str> = self.unclaimed().map(|c| c.member.path.as_str()).collect();
-        for candidate in self.unclaimed() {
-            let path = &candidate.member.path;
-            if path.strip_suffix(".gz").is_some_and(|plain| paths.contains(plain)) {
-                candidate.claim();
-                let message = "The file of the same name without .gz is read in its place.";
-                findings.push(Finding::note("duplicate_file", message).in_source(path));
-            }
+        let paths: BTreeMap<&str, &Candidate> =
+            self.unclaimed().map(|c| (c.member.path.as_str(), c)).collect();
+        for (path, &packed) in &paths {
+            let plain = path.strip_suffix(".gz").or_else(|| path.strip_suffix(".GZ"));
+            let Some(&plain) = plain.and_then(|plain| paths.get(plain)) else { continue };
+            let is_cut_off = packed.member.holds_more_than(&plain.member);
+            let (kept, copy) = if is_cut_off { (packed, plain) } else { (plain, packed) };
+            let message =
+                format!("{} holds as much or more, and is read in its place.", kept.member.name());
+            findings.push(Finding::note("duplicate_file", message).in_source(copy.claim().path));
         }
     }
 
@@ -125,7 +127,10 @@ impl Inventory {
         };
         let wanted = name.to_lowercase().replace('\\', "/");
         let alike = |path: &str| path.to_lowercase().trim_end_matches(".gz") == wanted;
+        let packed = || below().find(|(c, path)| !c.claimed.get() && alike(path));
         let exact = below().find(|(_, path)| *path == name);
+        // A file that was claimed already may be the cut-off copy of its gzip.
+        let exact = exact.filter(|(c, _)| !c.claimed.get()).or_else(packed).or(exact);
         exact.or_else(|| below().find(|(_, path)| alike(path))).map(|(candidate, _)| candidate)
     }
 }

@@ -8,6 +8,7 @@
 
 mod clock;
 mod container;
+mod copies;
 mod discover;
 mod formats;
 mod inventory;
@@ -15,8 +16,10 @@ mod limits;
 mod quantity;
 mod read;
 mod source;
+mod start;
 mod text;
 mod unrecognised;
+mod watch;
 
 pub use discover::{Discovery, discover};
 pub use read::{Outcome, ReadOptions, read};

@@ -1,6 +1,6 @@
 //! Reading one recording: what every format's reader reports to.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Read};
 use std::sync::Arc;
 
@@ -12,28 +12,42 @@ use instep_model::{
 
 use crate::Source;
 use crate::container::{Member, unreadable};
+use crate::limits::{self, OverLimit};
+use crate::watch::Watch;
 
 /// Reads one recording, handing its samples to `sink` block by block.
 ///
 /// A file that cannot be read becomes an error finding, and the other files are still read.
 /// So are the rows of a damaged file that come before the damage.
 pub fn read(source: &Source, options: &ReadOptions, sink: &mut dyn SampleSink) -> Outcome {
+    if !source.copies.is_empty() {
+        return crate::copies::read(source, options, sink);
+    }
     let _span = tracing::debug_span!("read", source = source.id()).entered();
-    let mut reading = Reading {
-        options,
-        sink,
-        sink_error: None,
-        samples: 0,
-        bytes_left: source.bytes(),
-        findings: Vec::new(),
-        attributes: BTreeMap::new(),
-        files: Vec::new(),
-        events: Vec::new(),
-    };
+    let mut reading = Reading::new(options, sink, source.bytes());
     if let Err(failure) = source.reader.read(&mut reading) {
         reading.fail(failure, source.id());
     }
     reading.finish(source)
+}
+
+/// Hands `sink` the first block of each stream in the first few files, and gives the attributes.
+/// Local times are read as UTC, and whatever is wrong is left for the real reading to report.
+pub(crate) fn glimpse(source: &Source, sink: &mut dyn SampleSink) -> BTreeMap<String, String> {
+    let options = ReadOptions::default().with_timezone(Tz::UTC);
+    let mut reading = Reading::new(&options, sink, 0);
+    reading.glimpse = Some(Glimpse::default());
+    _ = source.reader.read(&mut reading);
+    reading.attributes
+}
+
+/// Enough for every file of an E4 session or a phone's export.
+const GLIMPSED_FILES: usize = 8;
+
+#[derive(Default)]
+struct Glimpse {
+    files: usize,
+    streams: BTreeSet<(String, String)>,
 }
 
 /// How to read. Start from `ReadOptions::default()`.
@@ -77,7 +91,7 @@ pub(crate) enum Failure {
     Content(Box<Finding>),
     /// It could not be fetched or unpacked.
     Io(io::Error),
-    /// The sink failed, which is reported once for the recording.
+    /// No more samples are taken, for a cause that is reported once for the recording.
     Sink,
 }
 
@@ -104,9 +118,38 @@ pub(crate) struct Reading<'a> {
     attributes: BTreeMap<String, String>,
     files: Vec<SourceFile>,
     events: Vec<EventTable>,
+    event_bytes: usize,
+    watch: Watch,
+    glimpse: Option<Glimpse>,
 }
 
-impl Reading<'_> {
+impl<'a> Reading<'a> {
+    pub(crate) fn new(options: &'a ReadOptions, sink: &'a mut dyn SampleSink, bytes: u64) -> Self {
+        Self {
+            options,
+            sink,
+            sink_error: None,
+            samples: 0,
+            bytes_left: bytes,
+            findings: Vec::new(),
+            attributes: BTreeMap::new(),
+            files: Vec::new(),
+            events: Vec::new(),
+            event_bytes: 0,
+            watch: Watch::default(),
+            glimpse: None,
+        }
+    }
+
+    /// Whether only the first samples are wanted, so that a reader may stop early.
+    pub(crate) fn is_glimpse(&self) -> bool {
+        self.glimpse.is_some()
+    }
+
+    fn is_given_up(&self) -> bool {
+        self.sink_error.is_some() || self.watch.has_too_many_days()
+    }
+
     /// Gives a file's unpacked bytes to `consume`, hashing them on the way.
     /// A failure becomes a finding, and findings made meanwhile get the file's name.
     pub(crate) fn file(
@@ -114,7 +157,14 @@ impl Reading<'_> {
         member: &Member,
         consume: impl FnOnce(&mut Self, &mut dyn Read) -> Result<(), Failure>,
     ) {
-        if self.sink_error.is_some() {
+        if self.is_given_up() {
+            return;
+        }
+        if let Some(glimpse) = &mut self.glimpse {
+            glimpse.files += 1;
+            if glimpse.files <= GLIMPSED_FILES {
+                _ = member.with_stored(|stored| consume(self, &mut member.unpack(stored)));
+            }
             return;
         }
         let earlier_findings = self.findings.len();
@@ -147,14 +197,28 @@ impl Reading<'_> {
 
     /// Hands samples on.
     pub(crate) fn emit(&mut self, stream: &StreamInfo, samples: Samples) -> Result<(), Failure> {
-        if self.sink_error.is_none() && !samples.is_empty() {
+        if let Some(glimpse) = self.glimpse.as_mut().filter(|_| !samples.is_empty())
+            && !glimpse.streams.insert((stream.device.clone(), stream.name.clone()))
+        {
+            return Err(Failure::Sink);
+        }
+        self.watch.see(stream, &samples);
+        if !self.is_given_up() && !samples.is_empty() {
             self.samples += samples.len();
             self.sink_error = self.sink.accept(stream, samples).err();
         }
-        if self.sink_error.is_some() { Err(Failure::Sink) } else { Ok(()) }
+        if self.is_given_up() { Err(Failure::Sink) } else { Ok(()) }
     }
 
     pub(crate) fn event(&mut self, device: &str, name: &str, event: Event) {
+        let had_room = self.event_bytes <= limits::EVENT_BYTES;
+        self.event_bytes = self.event_bytes.saturating_add(size_of::<Event>() + event.label.len());
+        if self.event_bytes > limits::EVENT_BYTES {
+            let limit_mb = limits::EVENT_BYTES >> 20;
+            let what = || format!("Events past the limit of {limit_mb} MB were left out.");
+            let finding = || OverLimit::new(what(), "Split the recording.").finding();
+            return self.findings.extend(had_room.then(finding));
+        }
         match self.events.iter_mut().find(|table| table.device == device && table.name == name) {
             Some(table) => table.events.push(event),
             None => self.events.push(EventTable {
@@ -192,17 +256,19 @@ impl Reading<'_> {
         if let Some(progress) = &self.options.progress {
             progress(self.bytes_left);
         }
+        // A reader that knows where its unit came from has said it better.
+        let mut noticed = self.watch.findings();
+        noticed.retain(|new| self.findings.iter().all(|told| told.code != new.code));
+        self.findings.extend(noticed);
         let explained = self.findings.iter().any(|finding| finding.severity > Severity::Note);
         if let Some(error) = &self.sink_error {
-            let message = format!("Its samples could not be stored: {error}.");
-            let finding = Finding::error("samples_not_stored", message);
-            self.findings.push(finding.with_fix("Check that the disk has room, and run again."));
+            self.findings.push(not_stored(error));
         } else if self.samples == 0 && !explained {
             self.findings.push(Finding::warning("no_samples", "The recording holds no samples."));
         }
         name_source(&mut self.findings, source.id());
         self.files.sort_by(|a, b| a.path.cmp(&b.path));
-        let recording = (self.samples > 0 && self.sink_error.is_none()).then(|| RecordingInfo {
+        let recording = (self.samples > 0 && !self.is_given_up()).then(|| RecordingInfo {
             id: source.id().to_owned(),
             format: source.format().to_owned(),
             clock: source.reader.clock(),
@@ -212,6 +278,11 @@ impl Reading<'_> {
         });
         Outcome { recording, findings: self.findings }
     }
+}
+
+pub(crate) fn not_stored(error: &io::Error) -> Finding {
+    Finding::error("samples_not_stored", format!("Its samples could not be stored: {error}."))
+        .with_fix("Check that the disk has room, and run again.")
 }
 
 fn name_source(findings: &mut [Finding], source: &str) {
@@ -239,5 +310,33 @@ impl Read for Metered<'_> {
             progress(step);
         }
         Ok(count)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use instep_model::DeviceTime;
+
+    use super::*;
+
+    pub(crate) struct Nowhere;
+
+    impl SampleSink for Nowhere {
+        fn accept(&mut self, _: &StreamInfo, _: Samples) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn events_past_their_limit_are_refused_once() {
+        let (options, mut sink) = (ReadOptions::default(), Nowhere);
+        let mut reading = Reading::new(&options, &mut sink, 0);
+        reading.event_bytes = limits::EVENT_BYTES - 2 * size_of::<Event>();
+        for _ in 0..5 {
+            let event = Event { time: DeviceTime::default(), value: None, label: String::new() };
+            reading.event("empatica", "tags", event);
+        }
+        assert_eq!(reading.events[0].events.len(), 2);
+        assert_eq!(reading.findings.iter().map(|f| &f.code).collect::<Vec<_>>(), ["over_limit"]);
     }
 }

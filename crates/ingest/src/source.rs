@@ -17,6 +17,8 @@ pub struct Source {
     bytes: u64,
     timezone: Option<Tz>,
     pub(crate) reader: Arc<dyn Reader>,
+    /// If it is there more than once, each copy, in the order of reading.
+    pub(crate) copies: Vec<Source>,
 }
 
 impl Source {
@@ -39,6 +41,28 @@ impl Source {
             bytes: sizes.into_iter().fold(0, u64::saturating_add),
             timezone: None,
             reader: Arc::new(reader),
+            copies: Vec::new(),
+        }
+    }
+
+    /// One recording from one or more copies of it. It takes the shortest of their ids, as names
+    /// grow when files are copied or zipped.
+    pub(crate) fn of_copies(mut copies: Vec<Self>) -> Self {
+        if copies.len() == 1 {
+            return copies.remove(0);
+        }
+        let mut files: Vec<PathBuf> = copies.iter().flat_map(|copy| copy.files.clone()).collect();
+        files.sort();
+        files.dedup();
+        let ids = copies.iter().map(|copy| &copy.id);
+        let first = copies[0].clone();
+        Self {
+            id: ids.min_by_key(|id| (id.len(), *id)).cloned().unwrap_or_default(),
+            files,
+            bytes: copies.iter().map(Self::bytes).fold(0, u64::saturating_add),
+            timezone: copies.iter().find_map(Self::timezone),
+            copies,
+            ..first
         }
     }
 

@@ -1,6 +1,7 @@
 //! RADAR-base: a folder per topic, with a file for each hour.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::io::{BufReader, Read};
 
 use instep_model::units::STANDARD_GRAVITY;
 use instep_model::{ClockKind, Finding, StreamInfo, Timing, names};
@@ -91,6 +92,9 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
             .push(Finding::error("unknown_sensor", message).in_source(path).with_fix(fix));
     }
     found.findings.extend(other_topics(&others, phones.is_empty()));
+    for hours in phones.values_mut().flat_map(BTreeMap::values_mut) {
+        pass_over_copies(hours, &mut found.findings);
+    }
     for phone in phones.into_values().flat_map(|sources| join_sources(sources.into_values())) {
         let members: Vec<Member> = phone.hours.iter().map(|hour| hour.member.clone()).collect();
         let path = common_path(&members.iter().collect::<Vec<_>>());
@@ -98,6 +102,35 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
     }
     let schemas = inventory.unclaimed().filter(|c| c.member.name().starts_with("schema-"));
     schemas.filter(|c| c.member.extension() == "json").for_each(|schema| drop(schema.claim()));
+}
+
+/// Of one source's files with the same sensor and first time, keeps the one with the most in it.
+fn pass_over_copies(hours: &mut Vec<Hour>, findings: &mut Vec<Finding>) {
+    let key = |hour: &Hour| (hour.stream.name.clone(), hour.first_time_ns);
+    hours.sort_by_cached_key(key);
+    hours.dedup_by(|copy, kept| {
+        let is_copy = copy.first_time_ns.is_some() && key(copy) == key(kept);
+        if is_copy {
+            if count_lines(&copy.member) > count_lines(&kept.member) {
+                std::mem::swap(copy, kept);
+            }
+            let message =
+                format!("It has the start of {}, which is read instead.", kept.member.path);
+            findings.push(Finding::note("duplicate_file", message).in_source(&copy.member.path));
+        }
+        is_copy
+    });
+}
+
+fn count_lines(member: &Member) -> usize {
+    let count = |content: &mut dyn Read| {
+        Ok(BufReader::new(content)
+            .bytes()
+            .map_while(Result::ok)
+            .filter(|byte| *byte == b'\n')
+            .count())
+    };
+    member.with_content(count).unwrap_or_default()
 }
 
 /// A phone gets a new source id whenever the app is enrolled again. Only ids that overlap in time

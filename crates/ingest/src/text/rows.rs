@@ -3,10 +3,10 @@
 use instep_model::DeviceTime;
 
 use super::blocks::{Block, next_line};
-use super::cells::{find_ends, find_quoted_ends, unquote};
+use super::cells::{decimals, find_ends, find_quoted_ends, unquote};
 use super::decode;
 use super::memo::{Key, Memo};
-use super::number::{Cell, fast_nanos, fast_number, slow_nanos, slow_number};
+use super::number::{Cell, fast_nanos, fast_number, parse_number, slow_nanos, slow_number};
 use super::problems::{Problem, Problems};
 use super::table::{Columns, Table, TimeColumn};
 use crate::limits;
@@ -64,6 +64,21 @@ impl Row<'_> {
     fn is_empty_from(&self, first: usize) -> bool {
         (first..self.ends.len()).all(|column| self.is_empty(column))
     }
+
+    /// Whether a last line with no line end stops before or inside a cell that is needed.
+    #[cold]
+    fn is_cut_off(&self, table: &Table, needed_cells: usize) -> bool {
+        let cells = self.ends.len();
+        let usual = table.dialect.ending.filter(|_| cells == needed_cells);
+        let Some(usual) = usual else { return cells < needed_cells };
+        let last = self.text(cells - 1);
+        let is_partial = match last.as_str() {
+            "" => cells < 2 || !self.is_empty(cells - 2),
+            "-" | "−" => true,
+            _ => parse_number(&last).is_some() && decimals(&last) < usual.decimals,
+        };
+        cells < usual.cells || (cells == usual.cells && is_partial)
+    }
 }
 
 pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
@@ -105,7 +120,7 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
         }
         parsed.last_blanks = 0;
 
-        if ends.len() < needed_cells && ending == 0 {
+        if ending == 0 && row.is_cut_off(table, needed_cells) {
             parsed.problems.add(Problem::CutOffLine, parsed.lines);
         } else if !row.is_empty_from(table.width) {
             // No cell can be trusted to be in its column. Where rows are counted, it keeps its

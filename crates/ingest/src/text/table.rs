@@ -8,10 +8,13 @@ use super::blocks::{Block, Blocks, too_long};
 use super::problems::Problems;
 use super::rows::{Parsed, Rows, parse};
 use super::{Dialect, Header, TimeUnit};
+use crate::limits;
 use crate::read::{Failure, Reading};
 
 /// Large enough that a sink gets thousands of rows at a time, and small enough to stay in cache.
 const BLOCK_BYTES: usize = 1 << 20;
+/// The lines that a [`super::Head`] can hold, and as many again.
+const GLIMPSE_BYTES: usize = 32 << 10;
 /// More blocks at once would not help: one thread reads and hashes them all.
 const MOST_BLOCKS_AT_ONCE: usize = 16;
 
@@ -109,6 +112,13 @@ impl Table {
         reading: &mut Reading,
         mut deliver: impl FnMut(&mut Reading, Rows) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
+        if reading.is_glimpse() {
+            let blocks = Blocks::new(content, self.header_lines, GLIMPSE_BYTES)?;
+            return deliver(
+                reading,
+                self.checked_cursor(blocks)?.next_rows()?.ok_or(Failure::Sink)?,
+            );
+        }
         let mut cursor = self.cursor(content)?;
         let result = cursor.for_each(|rows| deliver(reading, rows));
         cursor.finish(result, reading)
@@ -116,7 +126,12 @@ impl Table {
 
     /// Opens the table, for a reader that needs to take its rows at its own pace.
     pub(crate) fn cursor<'a>(&'a self, content: &'a mut dyn Read) -> Result<Cursor<'a>, Failure> {
-        Ok(self.cursor_over(Blocks::new(content, self.header_lines, BLOCK_BYTES)?))
+        self.checked_cursor(Blocks::new(content, self.header_lines, BLOCK_BYTES)?)
+    }
+
+    fn checked_cursor<'a>(&'a self, blocks: Blocks<'a>) -> Result<Cursor<'a>, Failure> {
+        limits::check_columns(self.width)?;
+        Ok(self.cursor_over(blocks))
     }
 
     fn cursor_over<'a>(&'a self, blocks: Blocks<'a>) -> Cursor<'a> {

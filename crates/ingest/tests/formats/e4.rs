@@ -63,7 +63,8 @@ fn sessions_in_one_folder_stay_apart() {
     let folder = Folder::of("e4");
     let both = Folder::empty();
     for name in ["mon_ACC.csv", "mon_EDA.csv", "tue_ACC.csv", "tue_EDA.csv"] {
-        both.write(name, folder.text(&name[4..]));
+        let start = if name.starts_with("mon") { "1700000000" } else { "1700086400" };
+        both.write(name, folder.text(&name[4..]).replace("1700000000", start));
     }
     let all = both.read();
     assert_eq!(all.ids(), ["mon_ACC.csv", "tue_ACC.csv"]);
@@ -102,4 +103,51 @@ fn a_session_held_twice_is_read_once() {
         (joined.samples("empatica/eda").len(), joined.problems()),
         (400, vec!["joined_sessions"])
     );
+}
+
+#[test]
+fn the_first_row_may_be_as_pandas_numbers_it() {
+    let folder = Folder::of("e4");
+    folder.replace("ACC.csv", "1700000000.000000\n", "1700000000.000000.1\n");
+    assert_eq!(folder.read().content(), Folder::of("e4").read().content());
+}
+
+#[test]
+fn a_start_that_a_spreadsheet_shortened_is_refused() {
+    for start in ["1.70001E+09", "14/11/2023 22:13"] {
+        let all = Folder::empty().write("EDA.csv", format!("{start}\n4\n0.5\n")).read();
+        assert_eq!(all.problems(), ["rounded_times"], "{start}");
+    }
+    let all = Folder::empty().write("EDA.csv", "1.700000001E9\n4\n0.5\n").read();
+    assert_eq!(all.times("empatica/eda"), [1_000_000_000]);
+}
+
+#[test]
+fn day_and_month_are_settled_by_the_name_of_the_session_or_not_at_all() {
+    let read = |path: &str| Folder::empty().write(path, "12/11/2023 22:13:20\n4\n0.5\n").read();
+    let refusal = read("wrist/EDA.csv").finding("ambiguous_date").clone();
+    assert!(refusal.message.contains("12 November or 11 December"), "{refusal}");
+    for (session, days) in [("1699827200_A00001", -2), ("1702332800_A00001 (1)", 27)] {
+        let all = read(&format!("{session}/EDA.csv"));
+        assert_eq!(all.times("empatica/eda"), [days * 86_400_000_000_000]);
+        assert_eq!(all.findings, [all.finding("date_order_inferred").clone()]);
+    }
+}
+
+#[test]
+fn acceleration_that_was_converted_is_known_by_gravity() {
+    let read = |row: &str| {
+        let text = format!("1700000000,1700000000,1700000000\n32,32,32\n{}", row.repeat(9));
+        Folder::empty().write("ACC.csv", text).read()
+    };
+    for (row, unit, z) in [
+        ("0.25,0.125,0.96875\n", "as g", 0.96875 * G),
+        ("2.25,0.125,9.5\n", "as m/s²", 9.5),
+        ("16.5,8.25,62.5\n", "as 1/64 g", 62.5 * G / 64.0),
+    ] {
+        let all = read(row);
+        assert!((f64::from(all.samples("empatica/acc").values()[2]) - z).abs() < 1e-5, "{unit}");
+        assert!(all.finding("unit_inferred").message.contains(unit));
+    }
+    assert_eq!(read("0.01,0.02,0.03\n").problems(), ["unknown_unit"]);
 }

@@ -149,3 +149,31 @@ fn a_cut_off_file_is_named_and_the_rest_is_read() {
         assert_eq!(all.samples("empatica/acc").len(), 2);
     }
 }
+
+#[test]
+fn a_cut_off_copy_of_a_whole_file_does_no_harm() {
+    let whole = file("W1", 0, 64.0, None);
+    let all =
+        Folder::empty().write("a.avro", &whole[..whole.len() - 1]).write("b.avro", &whole).read();
+    assert_eq!((all.samples("empatica/acc").len(), all.problems().len()), (2, 0));
+}
+
+#[test]
+fn a_few_bytes_cannot_ask_for_much() {
+    let read = |items: serde_json::Value, padding: usize, records: i64, count: i64| {
+        let field = |name: &str, kind| json!({"name": name, "type": kind});
+        let record = |name: &str, fields| json!({"type": "record", "name": name, "fields": fields});
+        let x = field("x", json!({"type": "array", "items": items}));
+        let acc = record("a", json!([field("timestampStart", json!("long")), x]));
+        let raw = record("b", json!([field("accelerometer", acc)]));
+        let schema = record("c", json!([field("rawData", raw)])).to_string() + &" ".repeat(padding);
+        let header = [long(1), sized(b"avro.schema"), sized(schema.as_bytes()), long(0)].concat();
+        let block = [long(records), sized(&[long(1), long(count), long(0)].concat())].concat();
+        let bytes = [b"Obj\x01".to_vec(), header, vec![7; 16], block, vec![7; 16]].concat();
+        Folder::empty().write("a.avro", bytes).read().findings[0].message.clone()
+    };
+    assert!(read(json!("null"), 0, 1, 1 << 20).contains("holds nothing"));
+    assert!(read(json!("int"), 1 << 20, 1, 0).contains("limit of 1 MB"));
+    assert!(read(json!("int"), 0, 1001, 0).contains("limit of 1000"));
+    assert!(read(json!("int"), 0, 1, 1 << 24).contains(&(256 << 20).to_string()));
+}

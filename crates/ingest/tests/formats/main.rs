@@ -2,8 +2,10 @@
 #![allow(clippy::unwrap_used, reason = "the helpers of tests may panic as tests do")]
 
 mod containers;
+mod copies;
 mod e4;
 mod embrace_plus;
+mod limits;
 mod moticon;
 mod phones;
 mod support;

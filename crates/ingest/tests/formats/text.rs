@@ -75,6 +75,21 @@ fn a_bad_row_keeps_its_place_where_rows_are_counted() {
 }
 
 #[test]
+fn a_line_that_is_cut_inside_its_last_number_shows_where_decimals_are_padded() {
+    let read = |last: &str| {
+        let text = format!("1700000000\n4\n{}{last}", "31.50\n".repeat(20));
+        let all = Folder::empty().write("TEMP.csv", text).read();
+        (all.samples("empatica/temp").len(), all.problems().join(" "))
+    };
+    for cut in ["3", "31.", "31.5", "-"] {
+        assert_eq!(read(cut), (20, "cut_off_line".to_owned()), "{cut}");
+    }
+    assert_eq!([read("31.75"), read("31.5\n")], [(21, String::new()), (21, String::new())]);
+    let all = read_phone(&("1,0,3,2,1\n".repeat(20) + "2,0,3,2,"));
+    assert_eq!((all.samples("android/gyro").len(), all.problems()), (20, vec!["cut_off_line"]));
+}
+
+#[test]
 fn times_that_step_back_stay_in_file_order() {
     let all = read_phone("1700000000000000009,0,0,0,0\n1700000000000000005,0,0,0,0\n");
     assert_eq!(all.times("android/gyro"), [9, 5]);

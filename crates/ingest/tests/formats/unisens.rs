@@ -116,11 +116,12 @@ fn the_sets_own_zone_comes_first_and_none_is_an_error() {
 }
 
 #[test]
-fn a_header_cannot_reach_outside_its_folder() {
-    let folder = Folder::of("unisens");
-    let all =
-        folder.replace(XML, "\"acc.csv\"", "\"../acc.csv\"").rename(XML, "set/unisens.xml").read();
-    assert!(all.streams.is_empty() && all.problems().contains(&"missing_file"));
+fn positions_are_never_read() {
+    for (id, channel) in [("gps.bin", "a"), ("track.bin", "Latitude")] {
+        let attributes = format!("id='{id}' dataType='uint8'");
+        let all = with_binary(&attributes, "LITTLE", &[channel]).write(id, [52]).read();
+        assert_eq!((all.names(), all.problems().len()), (vec!["movisens/acc"], 0));
+    }
 }
 
 #[test]

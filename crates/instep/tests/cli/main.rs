@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
 
 mod bad_input;
+mod copies;
 mod days;
 mod demo;
 mod folders;
@@ -10,6 +11,8 @@ mod index;
 mod interruptions;
 mod overrides;
 mod pipelines;
+mod privacy;
+mod reported_faults;
 mod reruns;
 mod selection;
 mod stale_results;

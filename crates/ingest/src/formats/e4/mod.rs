@@ -6,10 +6,10 @@ mod session;
 use instep_model::units::STANDARD_GRAVITY;
 use instep_model::{DeviceTime, Finding};
 
-use crate::clock::WrittenTime;
 use crate::container::Member;
 use crate::inventory::{Candidate, Inventory, group_by_folder};
 use crate::quantity::{self, Quantity};
+use crate::start::Start;
 use crate::text::{Dialect, Line, TimeUnit, parse_nanos, parse_number};
 use crate::{Discovery, Source};
 use session::Session;
@@ -45,7 +45,8 @@ struct File {
 /// The rows above the samples.
 #[derive(Debug)]
 struct Opening {
-    start: DeviceTime,
+    /// As written, and as a time that is good enough for recognition.
+    start: (String, DeviceTime),
     /// The cell after the start: the rate, or `IBI`.
     rate: String,
     last_line: u64,
@@ -61,7 +62,8 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         let index = named.or_else(|| kind_by_content(opening.as_ref()?));
         if let Some(index) = index {
             files.push((&candidate.member, KINDS[index].0, (index, candidate, opening)));
-        } else if rate_hz == Some(4.0) && opening.is_some_and(|opening| is_recent(opening.start)) {
+        } else if rate_hz == Some(4.0) && opening.is_some_and(|opening| is_recent(opening.start.1))
+        {
             let message =
                 "This E4 file of 4 Hz can be EDA or temperature, and only its name can tell.";
             let finding =
@@ -77,7 +79,7 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         group.sort_by_key(|(index, ..)| *index);
         let first = &group[0].1.member;
         inventory.beside(first, "info.txt").map(Candidate::claim);
-        let serial = first.surrounding_folders().iter().take(2).find_map(|name| serial_in(name));
+        let named = first.surrounding_folders().iter().take(2).find_map(|name| session_in(name));
         let members: Vec<&Member> =
             group.iter().map(|&(_, candidate, _)| &candidate.member).collect();
         let files = group.into_iter().map(|(index, candidate, opening)| File {
@@ -85,7 +87,7 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
             kind: KINDS[index].1,
             opening,
         });
-        let session = Session { files: files.collect(), serial };
+        let session = Session { files: files.collect(), named };
         found.sources.push(Source::new(&path, "empatica_e4", members, session));
     }
 }
@@ -106,7 +108,7 @@ fn kind_by_content(opening: &Opening) -> Option<usize> {
         (2, None) => "ibi",
         _ => return None,
     };
-    KINDS.iter().position(|kind| kind.0 == word).filter(|_| is_recent(opening.start))
+    KINDS.iter().position(|kind| kind.0 == word).filter(|_| is_recent(opening.start.1))
 }
 
 /// Whether a number can be taken for a Unix time with no name to go by: one after 2001.
@@ -143,9 +145,13 @@ fn opening_at(
         (cells[1].clone(), 1)
     } else {
         let rates = lines.get(1)?.cells_between(delimiter);
+        // pandas takes the first row for names, and numbers those that repeat: `….1`, `….2`.
+        let is_like = |cell: &str, first: &str| {
+            parse_time(cell) == parse_time(first)
+                || matches!(cell.strip_prefix(first), Some(".1" | ".2"))
+        };
         let repeats = |row: &[String]| {
-            row.len() == cells.len()
-                && row.iter().all(|cell| parse_time(cell) == parse_time(&row[0]))
+            row.len() == cells.len() && row.iter().all(|cell| is_like(cell, &row[0]))
         };
         // A list of tags goes on with another time, where a signal has its rate.
         let is_rate = |cell: &String| parse_number(cell).is_some_and(|rate| rate < 1e6);
@@ -155,7 +161,7 @@ fn opening_at(
         (rates[0].clone(), 2)
     };
     Some(Opening {
-        start,
+        start: (cells[0].clone(), start),
         rate,
         last_line: lines[rows - 1].number,
         channels: cells.len(),
@@ -166,15 +172,16 @@ fn opening_at(
 /// Unix seconds or, in re-saved copies, a date and time in UTC.
 fn parse_time(cell: &str) -> Option<DeviceTime> {
     let unix = parse_nanos(cell, TimeUnit::Seconds).map(DeviceTime::from_nanos);
-    unix.or_else(|| Some(WrittenTime::parse(cell)?.at_offset(0)))
+    unix.or_else(|| Some(Start::parse(cell)?.roughly()))
 }
 
-/// The device in a session's name, `<start>_<device>`.
-fn serial_in(name: &str) -> Option<String> {
-    let (start, device) = name.split('.').next()?.split_once('_')?;
+/// The start and the device in a session's name, `<start>_<device>`, to which copying may have added.
+fn session_in(name: &str) -> Option<(DeviceTime, String)> {
+    let (start, rest) = name.split_once('_')?;
+    let device = rest.split(|c: char| !c.is_ascii_alphanumeric()).next()?;
     let fits = start.len() == 10
         && start.bytes().all(|byte| byte.is_ascii_digit())
         && device.len() == 6
         && device.bytes().all(|byte| byte.is_ascii_hexdigit());
-    fits.then(|| device.to_owned())
+    Some((parse_time(start).filter(|_| fits)?, device.to_owned()))
 }

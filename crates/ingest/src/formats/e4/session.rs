@@ -2,28 +2,35 @@
 
 use std::io::Read;
 
+use chrono::DateTime;
+use instep_model::units::STANDARD_GRAVITY;
 use instep_model::{ClockKind, DeviceTime, Event, Finding, Samples, Span, Timing, names};
 
 use super::repeat::{first_copy, second_opening};
 use super::{ACC_FACTOR, File, Kind, Opening, parse_time};
 use crate::clock::{counted_times, parse_rate};
 use crate::formats::Reader;
-use crate::limits;
+use crate::limits::{self, OverLimit};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
+use crate::start::{Start, lacks_digits, rounded_start};
 use crate::text::{Columns, Table, TimeColumn, TimeUnit, decode_whole, parse_number};
+use crate::watch::{magnitude, unit_by_gravity};
 
 const BLOCK_ROWS: usize = 1 << 16;
 
 #[derive(Debug)]
 pub(super) struct Session {
     pub(super) files: Vec<File>,
-    pub(super) serial: Option<String>,
+    /// The start and the device, if its name has them.
+    pub(super) named: Option<(DeviceTime, String)>,
 }
 
 /// What the files read so far say about the session.
 #[derive(Default)]
 struct Extent {
+    /// The start that its name gives.
+    named: Option<DeviceTime>,
     span: Option<Span<DeviceTime>>,
     /// Where the first copy ends, in a download that holds the session twice.
     repeats_from: Option<DeviceTime>,
@@ -36,8 +43,9 @@ impl Reader for Session {
 
     fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
         reading.attribute("model", "E4");
-        reading.attribute("serial", self.serial.as_deref().unwrap_or_default());
-        let mut extent = Extent::default();
+        reading.attribute("serial", self.named.as_ref().map_or("", |named| &named.1));
+        let named = self.named.as_ref().map(|named| named.0);
+        let mut extent = Extent { named, ..Extent::default() };
         for file in &self.files {
             reading.file(&file.member, |reading, content| match (file.kind, &file.opening) {
                 (Kind::Tags, _) => read_tags(content, reading, &extent),
@@ -49,6 +57,25 @@ impl Reader for Session {
             });
         }
         Ok(())
+    }
+}
+
+impl Extent {
+    /// A time in the session, in Unix seconds or as a date and time in UTC.
+    fn time(&self, cell: &str, reading: &mut Reading) -> Result<Option<DeviceTime>, Failure> {
+        if lacks_digits(cell, 2) {
+            return Err(rounded_start(cell).into());
+        }
+        let Some(mut written) = Start::parse(cell) else { return Ok(parse_time(cell)) };
+        let known = self.named.or(self.span.map(|span| span.start));
+        let near = known.map(|time| DateTime::from_timestamp_nanos(time.nanos()).date_naive());
+        let settled = written.settle(near, "the session's name or its other files");
+        settled.into_iter().for_each(|note| reading.report(note));
+        written.at_offset(0).map(Some)
+    }
+
+    fn start(&self, opening: &Opening, reading: &mut Reading) -> Result<DeviceTime, Failure> {
+        Ok(self.time(&opening.start.0, reading)?.unwrap_or(opening.start.1))
     }
 }
 
@@ -78,7 +105,7 @@ fn read_signal(
     opening: &Opening,
     extent: &mut Extent,
 ) -> Result<(), Failure> {
-    let rate_hz = parse_rate(&opening.rate)?;
+    let (start, rate_hz) = (extent.start(opening, reading)?, parse_rate(&opening.rate)?);
     let (channels, factor) = if quantity == quantity::ACC { (3, ACC_FACTOR) } else { (1, 1.0) };
     if opening.channels != channels {
         let message =
@@ -91,23 +118,12 @@ fn read_signal(
     let mut values = Vec::new();
     let table =
         Table::counted(opening.dialect, opening.last_line, Columns::new(0..channels, factor));
-    let mut result = table.read(content, reading, |_, rows| {
-        values.extend_from_slice(&rows.streams[0].1);
-        if values.len() > limits::E4_VALUES {
-            let message =
-                format!("Reading stopped past the limit of {} values.", limits::E4_VALUES);
-            return Err(Finding::error("too_many_samples", message)
-                .with_fix("Split the file.")
-                .into());
-        }
-        Ok(())
-    });
+    let mut result = hold(&table, content, reading, (&mut values, limits::E4_VALUES));
 
     let mut rows = values.len() / channels;
-    let end_of = |rows: usize| opening.start.plus_seconds(rows as f64 / rate_hz);
+    let end_of = |rows: usize| start.plus_seconds(rows as f64 / rate_hz);
     // Heart rate is a running mean, so its two copies differ, and it is cut where the others were.
-    let by_others =
-        extent.repeats_from.map(|end| (end.seconds_since(opening.start) * rate_hz) as usize);
+    let by_others = extent.repeats_from.map(|end| (end.seconds_since(start) * rate_hz) as usize);
     if let Some(copy) = first_copy(&values, channels, rate_hz)
         .or(by_others.filter(|n| rows > n.saturating_add(n / 2)))
     {
@@ -122,16 +138,54 @@ fn read_signal(
         result = result.and(Err(finding.with_fix("Keep each session in its own folder.").into()));
         rows = row;
     }
-    let span = Span::new(opening.start, end_of(rows));
+    if quantity == quantity::ACC {
+        undo_conversion(&mut values[..rows * channels], reading)?;
+    }
+    let span = Span::new(start, end_of(rows));
     extent.span = Some(extent.span.map_or(span, |others| others.hull(span)));
 
     let stream = quantity.stream(names::EMPATICA, channels, Timing::Counted { rate_hz });
     for (index, block) in values[..rows * channels].chunks(BLOCK_ROWS * channels).enumerate() {
         let first = index * BLOCK_ROWS;
-        let times = counted_times(opening.start, rate_hz, first..first + block.len() / channels);
+        let times = counted_times(start, rate_hz, first..first + block.len() / channels);
         reading.emit(&stream, Samples::from_parts(channels, times, block.to_vec()))?;
     }
     result
+}
+
+/// Adds a table's values to `values`, and stops soon after `most` of them.
+fn hold(
+    table: &Table,
+    content: &mut dyn Read,
+    reading: &mut Reading,
+    (values, most): (&mut Vec<f32>, usize),
+) -> Result<(), Failure> {
+    table.read(content, reading, |_, rows| {
+        values.extend_from_slice(&rows.streams[0].1);
+        let what = || format!("Reading stopped past the limit of {most} values.");
+        let refusal = || OverLimit::new(what(), "Split the file.").finding().into();
+        if values.len() > most { Err(refusal()) } else { Ok(()) }
+    })
+}
+
+/// The device writes whole counts. Fractions are a copy in g or m/s², or one that was filtered.
+fn undo_conversion(values: &mut [f32], reading: &mut Reading) -> Result<(), Failure> {
+    /// Spread over the session; they give the median to well within a percent.
+    const JUDGED_ROWS: usize = 4096;
+    let rows = values.as_chunks::<3>().0;
+    let judged = rows.iter().step_by(rows.len() / JUDGED_ROWS + 1);
+    let counts = judged.map(|row| row.map(|value| f64::from(value) / ACC_FACTOR));
+    let fractions = counts.clone().flatten().filter(|count| (count - count.round()).abs() > 1e-3);
+    if 2 * fractions.count() <= counts.len() {
+        return Ok(());
+    }
+    let units = [("1/64 g", ACC_FACTOR), ("g", STANDARD_GRAVITY), ("m/s²", 1.0)];
+    let settled = unit_by_gravity(counts.map(magnitude), &units).map_err(Failure::Content)?;
+    if let Some((factor, note)) = settled {
+        values.iter_mut().for_each(|v| *v = (f64::from(*v) / ACC_FACTOR * factor) as f32);
+        reading.report(note);
+    }
+    Ok(())
 }
 
 /// Each beat has its own time. Beats are missing, so the intervals do not add up to it.
@@ -141,11 +195,12 @@ fn read_beats(
     opening: &Opening,
     extent: &Extent,
 ) -> Result<(), Failure> {
+    let origin = extent.start(opening, reading)?;
     let table = Table {
         dialect: opening.dialect,
         header_lines: opening.last_line,
         width: 2,
-        time: Some(TimeColumn { column: 0, unit: TimeUnit::Seconds, origin: opening.start }),
+        time: Some(TimeColumn { column: 0, unit: TimeUnit::Seconds, origin }),
         streams: Vec::new(),
         texts: vec![1],
     };
@@ -171,7 +226,7 @@ fn read_tags(
     let text = decode_whole(content)?;
     let cells = text.split(['\n', '\r']).map(|line| line.trim_matches([' ', '\t', ',', ';']));
     for cell in cells.filter(|cell| !cell.is_empty()) {
-        let Some(time) = parse_time(cell.trim_matches('"')) else {
+        let Some(time) = extent.time(cell.trim_matches(['"', ' ']), reading)? else {
             unreadable += 1;
             continue;
         };
@@ -191,4 +246,23 @@ fn read_tags(
         reading.report(Finding::note("tags_outside_session", message));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ReadOptions;
+    use crate::read::tests::Nowhere;
+    use crate::text::Dialect;
+
+    #[test]
+    fn a_signal_past_the_limit_is_not_held_whole() {
+        let (options, mut sink, mut values) = (ReadOptions::default(), Nowhere, Vec::new());
+        let table = Table::counted(Dialect::of_rows(b',', &[]), 0, Columns::new([0], 1.0));
+        let text = "0.25000\n".repeat(1 << 18);
+        let mut reading = Reading::new(&options, &mut sink, 0);
+        let result = hold(&table, &mut text.as_bytes(), &mut reading, (&mut values, 1000));
+        assert!(matches!(result, Err(Failure::Content(finding)) if finding.code == "over_limit"));
+        assert_eq!(values.len(), 1 << 17);
+    }
 }

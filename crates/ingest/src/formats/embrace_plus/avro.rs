@@ -8,6 +8,7 @@ use apache_avro::types::Value;
 use flate2::read::DeflateDecoder;
 
 use crate::container::read_whole;
+use crate::limits::{self, OverLimit};
 
 pub(super) const MAGIC: &[u8] = b"Obj\x01";
 
@@ -24,9 +25,17 @@ pub(super) struct Container<'a> {
 
 impl<'a> Container<'a> {
     pub(super) fn open(content: &'a mut dyn Read) -> io::Result<Self> {
+        apache_avro::util::max_allocation_bytes(limits::AVRO_RECORD_BYTES);
         let mut rest = BufReader::new(content);
         rest.read_exact(&mut [0; MAGIC.len()])?;
-        let header = decode(&Schema::map(Schema::Bytes).build(), &mut rest)?;
+        let mut bounded = rest.by_ref().take(limits::HEADER_BYTES);
+        let header = decode(&Schema::map(Schema::Bytes).build(), &mut bounded);
+        if bounded.limit() == 0 {
+            let what =
+                format!("Its header is over the limit of {} MB.", limits::HEADER_BYTES >> 20);
+            return Err(OverLimit::damaged(what).into());
+        }
+        let header = header?;
         let entry = |key| match &header {
             Value::Map(entries) => match entries.get(key) {
                 Some(Value::Bytes(bytes)) => bytes.as_slice(),
@@ -41,6 +50,9 @@ impl<'a> Container<'a> {
         };
         let mut json = serde_json::from_slice(entry("avro.schema"))?;
         remove_defaults(&mut json);
+        if has_empty_type(&json) {
+            return Err(io::Error::other("its schema has a type that holds nothing"));
+        }
         let schema = Schema::parse_str(&json.to_string()).map_err(io::Error::other)?;
         let mut marker = [0; 16];
         rest.read_exact(&mut marker)?;
@@ -57,21 +69,27 @@ impl<'a> Container<'a> {
         decode(&self.schema, &mut unpack(self.rest.take(bytes), self.deflated)).map(Some)
     }
 
-    /// The records of the next block, if there is one.
-    pub(super) fn next_block(&mut self) -> io::Result<Option<Vec<Value>>> {
+    /// The records of the next block, if there is one. Each is decoded when it is asked for.
+    pub(super) fn next_block(
+        &mut self,
+    ) -> io::Result<Option<impl Iterator<Item = io::Result<Value>>>> {
         if io::BufRead::fill_buf(&mut self.rest)?.is_empty() {
             return Ok(None);
         }
         let (records, bytes) = self.block_sizes()?;
+        if records > limits::AVRO_RECORDS {
+            let what =
+                format!("A block has more records than the limit of {}.", limits::AVRO_RECORDS);
+            return Err(OverLimit::damaged(what).into());
+        }
         let stored = read_whole(&mut self.rest.by_ref().take(bytes))?;
         let mut marker = [0; 16];
         if self.rest.read_exact(&mut marker).is_err() || marker != self.marker {
             return Err(io::Error::other("a block of records is cut off or damaged"));
         }
-        let block = read_whole(&mut unpack(stored.as_slice(), self.deflated))?;
-        let mut unread = block.as_slice();
-        let records = 0..records.min(block.len() as u64);
-        records.map(|_| decode(&self.schema, &mut unread)).collect::<io::Result<_>>().map(Some)
+        let mut block = io::Cursor::new(read_whole(&mut unpack(stored.as_slice(), self.deflated))?);
+        let schema = &self.schema;
+        Ok(Some((0..records).map(move |_| decode(schema, &mut block))))
     }
 
     /// A block opens with its number of records and its size.
@@ -100,6 +118,23 @@ fn remove_defaults(json: &mut serde_json::Value) {
         object.values_mut().for_each(remove_defaults);
     } else if let Some(array) = json.as_array_mut() {
         array.iter_mut().for_each(remove_defaults);
+    }
+}
+
+/// Whether some type takes no bytes, so that a few bytes could stand for millions of values.
+/// The `null` in a union takes one, for its place there.
+fn has_empty_type(json: &serde_json::Value) -> bool {
+    match json {
+        serde_json::Value::Array(items) => items.iter().any(has_empty_type),
+        serde_json::Value::Object(object) => object.iter().any(|(key, value)| match key.as_str() {
+            "type" | "items" if value == "null" => true,
+            "fields" if value.as_array().is_none_or(|all| !all.iter().any(|f| f.is_object())) => {
+                true
+            }
+            "size" => value == 0,
+            _ => has_empty_type(value),
+        }),
+        _ => false,
     }
 }
 

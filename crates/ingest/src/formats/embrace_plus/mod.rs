@@ -3,7 +3,8 @@
 
 mod avro;
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
 use instep_model::units::{RADIANS_PER_DEGREE, STANDARD_GRAVITY};
 use instep_model::{ClockKind, DeviceTime, Event, Finding, Samples, Timing, names};
@@ -30,10 +31,11 @@ const SENSORS: [(&str, &[&str], Quantity, Option<f64>); 7] = [
     ("ambientLight", &["values"], quantity::LIGHT, None),
 ];
 
-/// The files of one watch on one participant, in order of time.
+/// The files of one watch on one participant, in order of time, each with its start if it
+/// has acceleration.
 #[derive(Debug)]
 struct Watch {
-    files: Vec<Member>,
+    files: Vec<(Option<i64>, Member)>,
 }
 
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
@@ -51,25 +53,20 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
                 let participant =
                     record.field("enrollment").field("participantID").text().to_owned();
                 let start = first_time.iter().fold(record, |node, name| node.field(name)).integer();
-                watches.entry((serial, participant)).or_default().push((start, member));
+                watches
+                    .entry((serial, participant))
+                    .or_default()
+                    .push((start.filter(|start| *start != 0), member));
             }
             Err(error) => found.findings.push(unreadable(&member.path, &error)),
         }
         candidate.claim();
     }
     for mut files in watches.into_values() {
-        files.sort_by_key(|(start, _)| *start);
-        files.dedup_by(|(start, copy), (kept_start, kept)| {
-            let is_copy = *start > Some(0) && start == kept_start && copy.bytes == kept.bytes;
-            if is_copy {
-                let message =
-                    format!("It has the start and size of {}, which is read instead.", kept.path);
-                found.findings.push(Finding::note("duplicate_file", message).in_source(&copy.path));
-            }
-            is_copy
-        });
-        let members: Vec<&Member> = files.into_iter().map(|(_, member)| member).collect();
-        let watch = Watch { files: members.iter().copied().cloned().collect() };
+        files.sort_by_key(|(start, member)| (*start, Reverse(member.bytes)));
+        let members: Vec<&Member> = files.iter().map(|(_, member)| *member).collect();
+        let files = files.into_iter().map(|(start, member)| (start, member.clone()));
+        let watch = Watch { files: files.collect() };
         found.sources.push(Source::new(
             &common_path(&members),
             "empatica_embrace_plus",
@@ -86,17 +83,47 @@ impl Reader for Watch {
 
     fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
         reading.attribute("model", "EmbracePlus");
-        for member in &self.files {
+        // The copies of a watch's files are in this recording already.
+        if reading.is_glimpse() {
+            return Ok(());
+        }
+        let (mut last_whole, mut seen) = (None::<(i64, &Member)>, BTreeSet::new());
+        for (start, member) in &self.files {
             reading.file(member, |reading, content| {
+                if let Some((_, kept)) = last_whole.filter(|last| Some(last.0) == *start) {
+                    let message =
+                        format!("It has the start of {}, which is read instead.", kept.path);
+                    reading.report(Finding::note("duplicate_file", message));
+                    return Ok(());
+                }
                 let mut container = Container::open(content)?;
                 while let Some(records) = container.next_block()? {
-                    records.iter().try_for_each(|record| read_record(record.into(), reading))?;
+                    for record in records {
+                        let record = record?;
+                        if seen.insert(extent_of(Node::from(&record))) {
+                            read_record(Node::from(&record), reading)?;
+                        } else {
+                            let message = "A record in it was read before, and is passed over.";
+                            reading.report(Finding::note("duplicate_file", message));
+                        }
+                    }
                 }
+                last_whole = start.map(|start| (start, member));
                 Ok(())
             });
         }
         Ok(())
     }
+}
+
+/// Each sensor's start and count, and the first tag, by which a record is known again.
+fn extent_of(record: Node) -> ([(Option<i64>, usize); SENSORS.len()], Option<i64>) {
+    let raw = record.field("rawData");
+    let sensors = SENSORS.map(|(field, arrays, ..)| {
+        let sensor = raw.field(field);
+        (sensor.field("timestampStart").integer(), sensor.field(arrays[0]).items().len())
+    });
+    (sensors, raw.field("tags").field("tagsTimeMicros").items().find_map(Node::integer))
 }
 
 fn read_record(record: Node, reading: &mut Reading) -> Result<(), Failure> {

@@ -1,14 +1,17 @@
 //! `unisens.xml`, reduced to its attributes.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use chrono_tz::Tz;
 use instep_model::DeviceTime;
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::clock::{WrittenTime, bad_start};
+use crate::clock::bad_start;
+use crate::limits::{self, OverLimit};
 use crate::read::{Failure, Reading};
+use crate::start::Start;
 
 /// Attributes by name in lower case. The vendor's own tools disagree on the case.
 #[derive(Debug, Clone, Default)]
@@ -38,7 +41,9 @@ impl Attributes {
     }
 
     fn of(element: &BytesStart) -> quick_xml::Result<Self> {
-        let pairs = element.attributes().map(|attribute| {
+        // The check for repeated names compares every pair of them.
+        let mut attributes = element.attributes();
+        let pairs = attributes.with_checks(false).map(|attribute| {
             let attribute = attribute?;
             let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;
             Ok((attribute.key.local_name().as_ref().to_lowercase(), value.into_owned()))
@@ -49,24 +54,26 @@ impl Attributes {
 
 impl Header {
     /// Nothing if the root is not `unisens`. No entity is expanded, and nesting costs no stack.
-    pub(super) fn parse(text: &str) -> Result<Option<Self>, String> {
+    pub(super) fn parse(text: &str) -> io::Result<Option<Self>> {
         let mut reader = quick_xml::Reader::from_str(text);
         let mut header: Option<Self> = None;
         let mut depth = 0_usize;
         loop {
-            let event = reader.read_event().map_err(|error| error.to_string())?;
+            let event = reader.read_event().map_err(io::Error::other)?;
             let element = match &event {
                 Event::Start(element) | Event::Empty(element) => element,
                 Event::End(_) => {
                     depth = depth.saturating_sub(1);
                     continue;
                 }
-                Event::Eof if depth > 0 => return Err("it ends before its closing tag".to_owned()),
+                Event::Eof if depth > 0 => {
+                    return Err(io::Error::other("it ends before its closing tag"));
+                }
                 Event::Eof => return Ok(header),
                 _ => continue,
             };
             let name = element.local_name().as_ref().to_lowercase();
-            let attributes = Attributes::of(element).map_err(|error| error.to_string())?;
+            let attributes = Attributes::of(element).map_err(io::Error::other)?;
             match &mut header {
                 None if name == "unisens" => {
                     header = Some(Self { attributes, entries: Vec::new() })
@@ -75,6 +82,16 @@ impl Header {
                 Some(header) => header.add(name, attributes, depth),
             }
             depth += usize::from(matches!(event, Event::Start(_)));
+            let entries = header.as_ref().map_or(0, |header| header.entries.len());
+            for (count, limit, what) in [
+                (depth, limits::XML_DEPTH, "levels of nesting"),
+                (entries, limits::XML_ENTRIES, "entries"),
+            ] {
+                if count > limit {
+                    let what = format!("It has more {what} than the limit of {limit}.");
+                    return Err(OverLimit::damaged(what).into());
+                }
+            }
         }
     }
 
@@ -111,14 +128,14 @@ impl Header {
     /// The start in UTC if it is given, else the local one by the recording's offset or zone, else
     /// by the caller's.
     pub(super) fn start(&self, reading: &mut Reading) -> Result<DeviceTime, Failure> {
-        if let Some(utc) = self.attributes.get("timestampstartutc").and_then(WrittenTime::parse) {
-            return Ok(utc.at_offset(0));
+        if let Some(utc) = self.attributes.get("timestampstartutc").and_then(Start::parse) {
+            return utc.at_offset(0);
         }
         let text = self.attributes.get("timestampstart");
         let example = "timestampStart=\"2024-01-31T08:15:00.000\" in unisens.xml";
-        let local = text.and_then(WrittenTime::parse).ok_or_else(|| bad_start(text, example))?;
+        let local = text.and_then(Start::parse).ok_or_else(|| bad_start(text, example))?;
         match self.offset_s() {
-            Some(offset_s) => Ok(local.at_offset(offset_s)),
+            Some(offset_s) => local.at_offset(offset_s),
             None => local.in_zone(self.zone(), reading),
         }
     }
@@ -137,6 +154,27 @@ impl Entry {
     /// The file's name.
     pub(super) fn id(&self) -> &str {
         self.attributes.get("id").unwrap_or_default()
+    }
+
+    /// Whether its name is an absolute path, or climbs out of the header's folder.
+    pub(super) fn leaves_folder(&self) -> bool {
+        let id = self.id();
+        id.starts_with(['/', '\\']) || id.contains(':') || id.split(['/', '\\']).any(|p| p == "..")
+    }
+
+    /// The file's name without its folders, which may name the user.
+    pub(super) fn file_name(&self) -> &str {
+        self.id().rsplit(['/', '\\']).next().unwrap_or_default()
+    }
+
+    /// Whether it says where the person was.
+    pub(super) fn is_position(&self) -> bool {
+        let class = self.attributes.get("contentclass").unwrap_or_default();
+        let names = self.channels.iter().map(String::as_str).chain([self.id(), class]);
+        names.map(str::to_lowercase).any(|name| {
+            ["gps", "gnss", "location", "latitude", "longitude"].iter().any(|w| name.contains(w))
+                || ["lat", "lon", "lng"].contains(&name.as_str())
+        })
     }
 
     /// The file's name without its extension, as a name for a stream or table.

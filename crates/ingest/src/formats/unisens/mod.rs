@@ -9,8 +9,9 @@ use instep_model::{ClockKind, DeviceTime, Event, Finding, names};
 
 use super::{Reader, list, no_raw_signals, not_read};
 use crate::clock::parse_rate;
-use crate::container::Member;
+use crate::container::{Member, at_most};
 use crate::inventory::{Candidate, Inventory};
+use crate::limits::{self, OverLimit};
 use crate::read::{Failure, Reading};
 use crate::text::{Dialect, Head, Line, Table, TimeColumn, TimeUnit, decode_whole, parse_number};
 use crate::{Discovery, Source};
@@ -49,23 +50,25 @@ struct File {
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
     for candidate in inventory.all().filter(|candidate| candidate.member.extension() == "xml") {
         let member = &candidate.member;
-        let text = member.with_content(decode_whole).map_err(|error| error.to_string());
+        let text = member
+            .with_content(|content| decode_whole(&mut at_most(content, limits::HEADER_BYTES)));
         let header = match text.and_then(|text| Header::parse(&text)) {
             Ok(Some(header)) => header,
             Err(cause) if candidate.asked_for && member.plain_name().contains("unisens") => {
-                let finding = Finding::error(
-                    "bad_header",
-                    format!("This Unisens header cannot be read: {cause}."),
-                );
-                found.findings.push(
-                    finding.in_source(candidate.claim().path).with_fix("Copy or export it again."),
-                );
+                let message = format!("This Unisens header cannot be read: {cause}.");
+                let damaged =
+                    Finding::error("bad_header", message).with_fix("Copy or export it again.");
+                let finding = OverLimit::inside(&cause).map_or(damaged, OverLimit::finding);
+                found.findings.push(finding.in_source(candidate.claim().path));
                 continue;
             }
             _ => continue,
         };
-        let listed: Vec<Option<&Candidate>> =
-            header.entries.iter().map(|entry| inventory.beside(member, entry.id())).collect();
+        let listed: Vec<Option<&Candidate>> = header
+            .entries
+            .iter()
+            .map(|entry| inventory.beside(member, entry.id().trim_start_matches("./")))
+            .collect();
         if candidate.asked_for || listed.iter().flatten().any(|file| file.asked_for) {
             let set = Set::new(candidate.claim(), header, &listed);
             let members = set.files.iter().map(|file| &file.member).chain([member]);
@@ -81,6 +84,7 @@ impl Set {
     fn new(header_file: Member, header: Header, listed: &[Option<&Candidate>]) -> Self {
         let (mut files, mut derived, mut findings) = (Vec::<File>::new(), Vec::new(), Vec::new());
         let (mut lost_signals, mut lost_others) = (Vec::new(), Vec::new());
+        let mut outside = Vec::new();
         // Binary comes first: where a signal is there in both forms, that is the device's own.
         let mut entries: Vec<_> = header.entries.iter().zip(listed).collect();
         entries.sort_by_key(|(entry, candidate)| {
@@ -89,7 +93,15 @@ impl Set {
         for (entry, candidate) in entries {
             let stream = signal::stream_name(entry);
             let twin = files.iter().find(|file| stream.is_some() && file.stream == stream);
-            let id = entry.id().to_owned();
+            let id = entry.file_name().to_owned();
+            let is_events = entry.kind == "evententry" && entry.is_text && !entry.is_position();
+            if entry.leaves_folder()
+                || candidate.is_some_and(|c| !c.member.stays_beside(&header_file))
+            {
+                candidate.map(Candidate::claim);
+                outside.push(id);
+                continue;
+            }
             let Some(candidate) = candidate else {
                 if stream.is_some() && twin.is_none() {
                     &mut lost_signals
@@ -100,18 +112,29 @@ impl Set {
                 continue;
             };
             let member = candidate.claim();
+            if files.iter().any(|file| file.member.path == member.path) {
+                continue;
+            }
             if let Some(twin) = twin {
                 let message = format!(
                     "{} holds the same kind of signal, and is read instead.",
                     twin.member.name()
                 );
                 findings.push(Finding::note("duplicate_file", message).in_source(member.path));
-            } else if stream.is_some() || (entry.kind == "evententry" && entry.is_text) {
+            } else if stream.is_some() || is_events {
                 let (dialect, title_lines) = text_layout(entry, candidate.head());
                 files.push(File { member, entry: entry.clone(), stream, dialect, title_lines });
             } else {
                 derived.push(id);
             }
+        }
+        if !outside.is_empty() {
+            let message = format!(
+                "Listed in its header, but not read, as a path or a link leads out of its folder: {}.",
+                list(&outside)
+            );
+            let fix = "Put the files themselves beside unisens.xml, and list them by name alone.";
+            findings.push(Finding::error("outside_recording", message).with_fix(fix));
         }
         let missing = |ids: &[String]| format!("Listed in its header, but missing: {}.", list(ids));
         if !lost_signals.is_empty() {
@@ -199,7 +222,7 @@ fn read_events(
     let table = Table {
         dialect: file.dialect,
         header_lines: file.title_lines,
-        width: usize::MAX,
+        width: limits::COLUMNS,
         // Read as milliseconds, a stamp keeps six decimals and may count to 9e12.
         time: Some(TimeColumn::unix(0, TimeUnit::Milliseconds)),
         streams: Vec::new(),

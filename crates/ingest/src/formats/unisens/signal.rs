@@ -29,7 +29,7 @@ pub(super) fn stream_name(entry: &Entry) -> Option<String> {
     let stem = entry.stem();
     let is_derived =
         ["_live", "mean", "movementacceleration"].iter().any(|word| stem.contains(word));
-    if entry.kind != "signalentry" || is_derived {
+    if entry.kind != "signalentry" || is_derived || entry.is_position() {
         return None;
     }
     if let Some(quantity) = quantity_of(entry) {

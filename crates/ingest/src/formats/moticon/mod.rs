@@ -1,17 +1,21 @@
 //! Moticon OpenGo text export: `# key: value` lines, then a row per moment with both feet in it.
 
+mod facts;
+
 use std::io::Read;
 
+use instep_model::units::STANDARD_GRAVITY;
 use instep_model::{ClockKind, DeviceTime, Event, Finding, StreamInfo, Timing, names};
 
 use super::{Reader, not_read};
-use crate::clock::{WrittenTime, bad_start};
 use crate::container::Member;
 use crate::inventory::Inventory;
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
-use crate::text::{Columns, Header, Line, Table, TimeColumn, TimeUnit, parse_nanos, parse_number};
-use crate::{Discovery, Source};
+use crate::text::{Columns, Header, Table, TimeColumn, TimeUnit, excerpt, parse_number};
+use crate::watch::{magnitude, unit_by_gravity};
+use crate::{Discovery, Source, limits};
+use facts::Facts;
 
 const SIDES: [(&str, &str); 2] = [("left", names::MOTICON_LEFT), ("right", names::MOTICON_RIGHT)];
 
@@ -30,8 +34,9 @@ const SENSORS: [(&str, Quantity, &str, &[&str]); 6] = [
 struct Export {
     member: Member,
     header: Header,
-    /// The keys, in lower case, and the values of the lines above the header.
-    facts: Vec<(String, String)>,
+    facts: Facts,
+    /// The cells of the first rows, which show a unit that is not stated.
+    first_rows: Vec<Vec<String>>,
 }
 
 /// A column's name, such as `left pressure 1[n/cm²]` or `left_pressure_1`, taken apart.
@@ -53,8 +58,8 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         let head = candidate.head();
         let Some(header) = head.header(is_header) else { continue };
         let above = head.lines().iter().take_while(|line| line.number < header.line);
-        let export =
-            Export { member: candidate.claim(), facts: above.filter_map(fact).collect(), header };
+        let (facts, first_rows) = (Facts::of(above), head.rows(&header).collect());
+        let export = Export { member: candidate.claim(), facts, first_rows, header };
         let member = &candidate.member;
         found.sources.push(Source::new(&member.path, "moticon_opengo", [member], export));
     }
@@ -71,23 +76,26 @@ fn is_header(cells: &[String]) -> bool {
             .any(|(side, _)| telling.iter().any(|sensor| has(&format!("{side} {sensor}"))))
 }
 
-fn fact(line: &Line) -> Option<(String, String)> {
-    // A spreadsheet pads these lines with delimiters, and may quote them.
-    let text = line.text.replace('"', "");
-    let (key, value) = text.split_once(':')?;
-    let trim =
-        |part: &str| part.trim_matches(|c: char| c.is_whitespace() || "#,;".contains(c)).to_owned();
-    Some((trim(key).to_lowercase(), trim(value)))
-}
-
 impl Name {
     fn parse(cell: &str) -> Self {
         let (words, unit) = cell.split_once(['[', '(']).unwrap_or((cell, ""));
-        let words: Vec<&str> = words
-            .split(|c: char| c.is_whitespace() || c == '_')
-            .filter(|w| !w.is_empty())
-            .collect();
-        Self { words: words.join(" "), unit: unit.trim_end_matches([']', ')']).to_owned() }
+        let words = words.split(|c: char| c.is_whitespace() || "_.-".contains(c));
+        let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
+        // Saved in the wrong encoding, `²` and `°` gain a letter or become a mark for the unknown.
+        let unit = unit.trim_end_matches([']', ')', ' ']).replace('â', "");
+        let unit = match unit.split_once(['?', '\u{fffd}']) {
+            Some(("n/cm", _)) => "n/cm²".to_owned(),
+            Some(("", rest)) if rest.ends_with('c') => "°c".to_owned(),
+            _ => unit,
+        };
+        Self {
+            words: words
+                .join(" ")
+                .replace("centre", "center")
+                .replace(" cop x", " center of pressure x")
+                .replace(" cop y", " center of pressure y"),
+            unit,
+        }
     }
 }
 
@@ -98,7 +106,7 @@ impl Reader for Export {
 
     fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
         // The name, notes and tag are free text about the person, and stay behind.
-        let insoles = self.fact("sensor insoles").unwrap_or_default().replace([',', ';'], " ");
+        let insoles = self.facts.get("sensor insoles").unwrap_or_default().replace([',', ';'], " ");
         for pair in insoles.split_whitespace().collect::<Vec<_>>().windows(2) {
             if let Some((side, _)) =
                 SIDES.iter().find(|(side, _)| pair[0].eq_ignore_ascii_case(side))
@@ -106,32 +114,14 @@ impl Reader for Export {
                 reading.attribute(&format!("serial_{side}"), pair[1]);
             }
         }
-        let start = self.start(reading)?;
+        limits::check_columns(self.header.names.len())?;
+        let start = self.facts.start(self.member.name(), reading)?;
         reading.file(&self.member, |reading, content| self.read_rows(content, reading, start));
         Ok(())
     }
 }
 
 impl Export {
-    fn fact(&self, key: &str) -> Option<&str> {
-        self.facts
-            .iter()
-            .find(|fact| fact.0 == key && !fact.1.is_empty())
-            .map(|fact| fact.1.as_str())
-    }
-
-    fn start(&self, reading: &mut Reading) -> Result<DeviceTime, Failure> {
-        let stamp = self.fact("start timestamp");
-        if let Some(nanos) = stamp.and_then(|text| parse_nanos(text, TimeUnit::Milliseconds)) {
-            return Ok(DeviceTime::from_nanos(nanos));
-        }
-        let text = self.fact("start time");
-        let example = "`# Start time: 31.01.2024 08:15:00.000`, above the column names";
-        let time =
-            text.and_then(WrittenTime::parse).ok_or_else(|| bad_start(text.or(stamp), example))?;
-        time.in_zone(None, reading)
-    }
-
     fn read_rows(
         &self,
         content: &mut dyn Read,
@@ -140,9 +130,18 @@ impl Export {
     ) -> Result<(), Failure> {
         let columns: Vec<Name> = self.header.names.iter().map(|cell| Name::parse(cell)).collect();
         let column = position(&columns, "time").unwrap_or_default();
-        let unit =
-            if columns[column].unit == "ms" { TimeUnit::Milliseconds } else { TimeUnit::Seconds };
-        let (streams, layout): (Vec<_>, Vec<_>) = streams(&columns, reading).into_iter().unzip();
+        let unit = match columns[column].unit.as_str() {
+            "" | "s" | "sec" | "seconds" => TimeUnit::Seconds,
+            "ms" => TimeUnit::Milliseconds,
+            other => {
+                let message = format!("The unit {} is not known for time.", excerpt(other));
+                return Err(Finding::error("unknown_unit", message)
+                    .with_fix("State s or ms.")
+                    .into());
+            }
+        };
+        let (streams, layout): (Vec<_>, Vec<_>) =
+            streams(&columns, &self.first_rows, reading).into_iter().unzip();
         let mut table = Table::under(&self.header, TimeColumn { column, unit, origin }, layout);
         let markers = markers(&columns, &streams, &mut table.texts);
 
@@ -169,15 +168,21 @@ fn position(columns: &[Name], words: &str) -> Option<usize> {
     columns.iter().position(|name| name.words == words.trim_end())
 }
 
-fn streams(columns: &[Name], reading: &mut Reading) -> Vec<(StreamInfo, Columns)> {
-    let mut streams = Vec::new();
+fn streams(
+    columns: &[Name],
+    first_rows: &[Vec<String>],
+    reading: &mut Reading,
+) -> Vec<(StreamInfo, Columns)> {
+    let (mut streams, mut unstated_acc) = (Vec::new(), None);
     for (side, device) in SIDES {
         for (sensor, quantity, usual_unit, channels) in SENSORS {
             let find = |channel: &str| position(columns, &format!("{side} {sensor} {channel}"));
-            let found: Vec<usize> = match channels {
-                [] => (1..).map_while(|number: usize| find(&number.to_string())).collect(),
-                _ => channels.iter().filter_map(|channel| find(channel)).collect(),
-            };
+            // Numbers may start at 0, and an export may leave sensors out.
+            let numbers = (0..limits::CHANNELS).filter(|_| channels.is_empty());
+            let numbered: Vec<_> =
+                numbers.filter_map(|n| Some((n, find(&n.to_string())?))).collect();
+            let named = channels.iter().filter_map(|channel| find(channel));
+            let found: Vec<usize> = named.chain(numbered.iter().map(|found| found.1)).collect();
             let Some(&first) = found.first() else { continue };
             if found.len() < channels.len() {
                 let message = format!("The {side} {sensor} lacks an axis, and was not read.");
@@ -186,20 +191,52 @@ fn streams(columns: &[Name], reading: &mut Reading) -> Vec<(StreamInfo, Columns)
                 );
                 continue;
             }
-            let unit = Some(columns[first].unit.as_str()).filter(|unit| !unit.is_empty());
-            match quantity.factor_from(unit.unwrap_or(usual_unit)) {
-                Ok(factor) => streams.push((
-                    quantity.stream(device, found.len(), Timing::Stamped),
-                    Columns {
-                        zeros_are_missing: quantity == quantity::COP,
-                        ..Columns::new(found, factor)
-                    },
-                )),
+            let factor = match columns[first].unit.as_str() {
+                "" if quantity == quantity::ACC => unstated_acc
+                    .get_or_insert_with(|| acc_factor(columns, first_rows, reading))
+                    .clone(),
+                "" => quantity.factor_from(usual_unit),
+                unit => quantity.factor_from(unit),
+            };
+            let mut stream = quantity.stream(device, found.len(), Timing::Stamped);
+            for (channel, (number, _)) in stream.channels.iter_mut().zip(numbered) {
+                *channel = format!("{}_{number}", quantity.name);
+            }
+            let zeros_are_missing = quantity == quantity::COP;
+            match factor {
+                Ok(factor) => {
+                    streams.push((
+                        stream,
+                        Columns { zeros_are_missing, ..Columns::new(found, factor) },
+                    ));
+                }
                 Err(finding) => reading.report(*finding),
             }
         }
     }
     streams
+}
+
+/// Whoever took the unit out of the names may have converted the values too.
+fn acc_factor(
+    columns: &[Name],
+    first_rows: &[Vec<String>],
+    reading: &mut Reading,
+) -> Result<f64, Box<Finding>> {
+    let sizes = SIDES.iter().flat_map(|(side, _)| {
+        let axes =
+            ["x", "y", "z"].map(|axis| position(columns, &format!("{side} acceleration {axis}")));
+        first_rows.iter().map(move |row| {
+            magnitude(
+                axes.map(|axis| axis.and_then(|at| parse_number(row.get(at)?)).unwrap_or(f64::NAN)),
+            )
+        })
+    });
+    let settled = unit_by_gravity(sizes, &[("g", STANDARD_GRAVITY), ("m/s²", 1.0)])?;
+    Ok(settled.map_or(STANDARD_GRAVITY, |(factor, note)| {
+        reading.report(note);
+        factor
+    }))
 }
 
 /// Finds the columns of events, and adds them to `texts`, into which the results point.
