@@ -188,6 +188,9 @@ pub struct StreamFacts {
     /// The seconds that carry each flag, by name. A flag that no stage looked for is absent.
     #[serde(default)]
     pub flagged_s: BTreeMap<String, f64>,
+    /// How many samples, as recorded, had each fault. One that no stage looked for is absent.
+    #[serde(default)]
+    pub cleaned_samples: BTreeMap<String, u64>,
 }
 
 impl StreamFacts {
@@ -205,6 +208,7 @@ impl StreamFacts {
             applied: Vec::new(),
             removed_from: None,
             flagged_s: BTreeMap::new(),
+            cleaned_samples: BTreeMap::new(),
         }
     }
 }

@@ -5,6 +5,7 @@
 //! a key is declared only once. The type's own `check` does the rest. A check names a place by its
 //! keys, and `document` finds the line.
 
+mod cleaning;
 mod clocks;
 mod document;
 mod error;

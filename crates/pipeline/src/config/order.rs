@@ -9,6 +9,7 @@ enum Phase {
     Offsets,
     Rates,
     Days,
+    Spikes,
     Gaps,
     Signals,
     Store,
@@ -37,6 +38,11 @@ fn rule(stage: &Stage) -> Rule {
         Stage::Restructure(_) => {
             ("restructure", Phase::Days, "signals are processed and written a day at a time")
         }
+        Stage::RemoveSpikes(_) => (
+            "remove_spikes",
+            Phase::Spikes,
+            "a spike is known by its shape as recorded, and would mislead every later stage",
+        ),
         Stage::FillGaps(_) => (
             "fill_gaps",
             Phase::Gaps,

@@ -13,7 +13,7 @@ use super::document::{self, Document, first_format_version};
 use super::error::Problem;
 use super::stage::{RestructureStage, Stage};
 use super::suggest::{closest, listed};
-use super::{ConfigError, Study, clocks, order, text};
+use super::{ConfigError, Study, cleaning, clocks, order, text};
 use crate::signal::Recipe;
 
 /// A pipeline that can run: every key is known, every value in range, and the order possible.
@@ -133,7 +133,8 @@ impl Plan {
             });
             steps.collect()
         };
-        Recipe::new(max_gap_s, next_side(), next_side())
+        let cleaning = cleaning::of_stream(&self.file.stages, stream);
+        Recipe { cleaning, ..Recipe::new(max_gap_s, next_side(), next_side()) }
     }
 
     /// Whether each day gets a report.

@@ -11,6 +11,7 @@ use instep_sync::{DriftSettings, RotationSettings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::cleaning::RemoveSpikesStage;
 use super::clocks;
 use super::error::Problem;
 use super::filter_stage::FilterStage;
@@ -27,6 +28,8 @@ pub(super) enum Stage {
     Drift(DriftStage),
     /// Cuts the recordings into days, on the corrected time.
     Restructure(RestructureStage),
+    /// Removes lone samples that no movement explains, and spares real impacts.
+    RemoveSpikes(RemoveSpikesStage),
     /// Interpolates across short gaps.
     FillGaps(FillGapsStage),
     /// Applies one zero-phase filter to some streams.

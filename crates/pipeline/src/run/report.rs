@@ -92,6 +92,7 @@ pub(super) fn stream_facts(
         facts.interpolated_s = seconds(interpolated);
         facts.filters.clone_from(filters);
         facts.flagged_s.clone_from(&flagged_s);
+        facts.cleaned_samples.clone_from(&stream.cleaned_samples);
         match *name == info.name {
             true => facts.applied.clone_from(&stream.applied),
             false => facts.removed_from = Some(info.name.clone()),

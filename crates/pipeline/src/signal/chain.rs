@@ -70,9 +70,6 @@ impl<'a> Chain<'a> {
         }
         self.canvas.count_overlap(span);
 
-        // Cleaning belongs here, where samples are in order and not yet filtered. Bits set in
-        // `run.flags` reach the grid, and a value set to NaN is bridged or left out like any other.
-        // The bits that a step looks for go in `checked_flags`, or reports call them not checked.
         let stretches = bridge(&mut run, self.max_gap_s);
         self.carry_flags(&run, piece);
 
@@ -204,7 +201,9 @@ impl<'a> Chain<'a> {
         let native = self.native.iter().filter_map(|step| step.facts(false));
         let applied = native.chain(self.resampled.iter().filter_map(|s| s.facts(true))).collect();
         let values = layers.next().unwrap_or_default();
-        let checked_flags = flags::INTERPOLATED | flags::FILTER_EDGE;
-        Processed { values, flags, checked_flags, removed, filters, applied, findings }
+        let bridged = if self.max_gap_s > 0.0 { flags::INTERPOLATED } else { 0 };
+        let checked_flags = bridged | flags::FILTER_EDGE;
+        let unclean = Processed::default();
+        Processed { values, flags, checked_flags, removed, filters, applied, findings, ..unclean }
     }
 }

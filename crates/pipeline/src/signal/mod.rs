@@ -1,12 +1,13 @@
 //! The chain from one stream's samples, as read, to its values on one day's grid.
 //!
-//! Each part of a recording is put in order and divided into unbroken runs (`native`, `gaps`). Each
-//! run is bridged (`bridge`), filtered and resampled (`chain`, `steps`), and laid on the grid
-//! (`canvas`) unless a better piece of a clock map got there first (`pieces`).
+//! Each part of a recording is put in order and divided into unbroken runs (`native`, `gaps`), and
+//! cleaned (`cleaning`). Each run is bridged (`bridge`), filtered and resampled (`chain`, `steps`), and
+//! laid on the grid (`canvas`) unless a better piece of a clock map got there first (`pieces`).
 
 mod bridge;
 mod canvas;
 mod chain;
+mod cleaning;
 mod gaps;
 mod grid;
 mod native;
@@ -17,10 +18,14 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
+
 use instep_model::{ClockMap, Finding, Samples, StreamInfo};
 use instep_report::FilterFacts;
 
 use chain::Chain;
+use cleaning::Cleaner;
+pub use cleaning::Cleaning;
 pub use grid::Grid;
 pub use instep_filter::{Band, Design, DesignError, Family, MAX_ORDER};
 use native::Native;
@@ -37,6 +42,8 @@ pub struct Processed {
     pub flags: Vec<u16>,
     /// The bits that some step looked for. That any other is clear says nothing.
     pub checked_flags: u16,
+    /// How many of the day's samples, as read, each cleaning step found fault with.
+    pub cleaned_samples: BTreeMap<String, u64>,
     /// What the filters took away, for each step that keeps it, in the recipe's order.
     pub removed: Vec<Removed>,
     /// The filters that were applied, in words and in order.
@@ -76,6 +83,8 @@ pub fn process(
         .into_iter()
         .map(|(samples, map)| Native::new(samples, map, stream.timing, recipe.max_gap_s))
         .collect();
+    let mut cleaner = Cleaner::new(&recipe.cleaning, grid);
+    natives.iter_mut().zip(&maps).for_each(|(native, map)| cleaner.clean(native, map));
 
     let length_s = natives.iter().map(Native::length_s).sum();
     let mut chain = Chain::new(recipe, grid, stream.channels.len(), length_s);
@@ -87,6 +96,7 @@ pub fn process(
 
     let name = format!("{}/{}", stream.device, stream.name);
     let mut processed = chain.finish(&name);
+    cleaner.finish(&mut processed);
     processed.findings.extend(misfits.iter().map(|(samples, _)| {
         let (found, expected) = (samples.channels(), stream.channels.len());
         let message = format!(

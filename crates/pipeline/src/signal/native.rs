@@ -64,15 +64,37 @@ impl Native {
     pub(super) fn for_each_run(&mut self, piece: usize, mut take: impl FnMut(Run<'_>)) {
         let [first, last] = [piece, piece + 1]
             .map(|piece| self.run_starts.partition_point(|&row| row < self.piece_starts[piece]));
-        for bounds in self.run_starts[first..=last].windows(2) {
-            let rows = bounds[0]..bounds[1];
-            take(Run {
-                times: &self.times[rows.clone()],
-                values: &mut self.values[cells(&rows, self.channels)],
-                flags: &mut self.flags[rows],
-                channels: self.channels,
-                period_s: self.period_s,
-            });
+        for run in first..last {
+            take(self.rows(self.run_starts[run]..self.run_starts[run + 1]));
+        }
+    }
+
+    /// The rows that `search` finds in each run, counted from the start of the part.
+    pub(super) fn search_runs(
+        &mut self,
+        mut search: impl FnMut(Run<'_>) -> Vec<Range<usize>>,
+    ) -> Vec<Range<usize>> {
+        let mut found = Vec::new();
+        for run in 1..self.run_starts.len() {
+            let start = self.run_starts[run - 1];
+            let own = search(self.rows(start..self.run_starts[run]));
+            found.extend(own.into_iter().map(|rows| start + rows.start..start + rows.end));
+        }
+        found
+    }
+
+    /// All rows at once, for steps to which gaps make no difference.
+    pub(super) fn whole(&mut self) -> Run<'_> {
+        self.rows(0..self.times.len())
+    }
+
+    fn rows(&mut self, rows: Range<usize>) -> Run<'_> {
+        Run {
+            times: &self.times[rows.clone()],
+            values: &mut self.values[cells(&rows, self.channels)],
+            flags: &mut self.flags[rows],
+            channels: self.channels,
+            period_s: self.period_s,
         }
     }
 }

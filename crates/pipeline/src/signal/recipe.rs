@@ -2,6 +2,8 @@
 
 use instep_filter::{Design, Filter};
 
+use super::Cleaning;
+
 /// The resampler reaches 16 periods to each side, so this serves streams down to about 0.25 Hz.
 const RESAMPLER_MARGIN_S: f64 = 64.0;
 
@@ -15,6 +17,8 @@ const LONGEST_MARGIN_S: f64 = 6.0 * 3600.0;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Recipe {
+    /// What is removed or flagged first.
+    pub cleaning: Cleaning,
     /// The longest gap that is bridged, in seconds beyond the stream's own period.
     pub max_gap_s: f64,
     /// The filters applied at the stream's own rate, in order.
@@ -37,9 +41,9 @@ impl Recipe {
     /// About half a step in walking: over a longer gap, a straight line says little of the motion.
     pub const DEFAULT_MAX_GAP_S: f64 = 0.25;
 
-    /// A recipe with these filters before and after resampling.
+    /// A recipe with no cleaning, and these filters before and after resampling.
     pub fn new(max_gap_s: f64, native: Vec<FilterStep>, resampled: Vec<FilterStep>) -> Self {
-        Self { max_gap_s, native, resampled }
+        Self { cleaning: Cleaning::default(), max_gap_s, native, resampled }
     }
 
     /// How many seconds of samples to supply beyond each end of the grid, where there are any, so

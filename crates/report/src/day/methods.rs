@@ -102,7 +102,7 @@ fn signals(day: &DayReport) -> Vec<String> {
     let mut sentences = Vec::new();
     let was_flagged = |flag: &str| day.streams.iter().any(|s| s.flagged_s.contains_key(flag));
     let checks = [
-        ("artefact", "spikes and impossible values"),
+        ("artefact", "spikes"),
         ("clipped", "clipping"),
         ("frozen", "frozen values"),
         ("not_worn", "non-wear"),

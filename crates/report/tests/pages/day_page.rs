@@ -111,7 +111,7 @@ fn what_no_stage_looked_for_is_not_called_absent() {
     day.streams[0].flagged_s.extend(flagged.map(|(flag, seconds)| (flag.to_owned(), seconds)));
     assert_eq!(unchecked(&day), 4);
     assert_says_in_order(&day.to_html().unwrap(), &["10 min 0 s", ">0<", ">48<"]);
-    assert!(methods(&day).contains("spikes and impossible values, clipping and non-wear."));
+    assert!(methods(&day).contains("spikes, clipping and non-wear."));
 }
 
 #[test]

@@ -1,0 +1,4 @@
+//! Each search, on made signals whose faults are known.
+
+mod made;
+mod spikes;
