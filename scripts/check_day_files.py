@@ -43,6 +43,9 @@ RAW_STREAM |= {"rows": "text", "rows_in_part": "u8"}
 RAW_EVENTS = {"time_ns": "i8", "value": "f8", "label": "text", "row": "u8"}
 
 BITS = ["interpolated", "artefact", "clipped", "frozen", "not_worn", "filter_edge"]
+CALIBRATION = {"recording", "part", "outcome", "poses", "gain", "offset_m_s2"}
+CALIBRATION |= {"error_before_m_s2", "error_after_m_s2"}
+REFUSALS = {"too_few_poses", "poses_too_alike", "poor_fit"}
 VERDICTS = {"synchronised", "uncertain", "not_synchronised"}
 DATE_BASES = {"confirmed", "unconfirmed", "disputed", "outvoted"}
 NOT_STREAMS = {"clock", "events", "flags", "jumps", "sync_uncertainty"}
@@ -131,6 +134,9 @@ def check_device(device: h5py.Group, rows: int, verdict: dict[str, Any] | None) 
     for name in streams:
         stream = device[name]
         fields = STREAM if name in measured else STREAM | {"removed_from": "text"}
+        if name == "acc" and "calibration" in stream.attrs:
+            fields = fields | {"calibration": "text"}
+            check_calibration(stream, device["clock"])
         values = check_array(stream, "f4", (rows, len(stream.attrs["channels"])), fields)
         require(not np.isinf(values).any(), stream, "has infinite values")
         require(np.isnan(stream.fillvalue), stream, "is not filled with NaN")
@@ -145,6 +151,19 @@ def check_device(device: h5py.Group, rows: int, verdict: dict[str, Any] | None) 
     seconds = check_array(bound, "f4", (rows,), {"unit": "text"})
     require(np.all(seconds >= 0), bound, "is negative or NaN")
     check_clock(device)
+
+
+def check_calibration(stream: h5py.Dataset, clock: h5py.Dataset) -> None:
+    parts = {(knot["recording"].decode(), knot["part"]) for knot in clock[()]}
+    for fit in json.loads(stream.attrs["calibration"]):
+        require(set(fit) == CALIBRATION, stream, f"has the calibration {fit}")
+        require((fit["recording"], fit["part"]) in parts, stream, "calibrates an unknown part")
+        if fit["outcome"] == "applied":
+            is_right = fit["error_after_m_s2"] < fit["error_before_m_s2"]
+        else:
+            is_unchanged = (fit["gain"], fit["offset_m_s2"]) == ([1] * 3, [0] * 3)
+            is_right = is_unchanged and fit["outcome"] in REFUSALS
+        require(is_right, stream, f"has a calibration that belies its outcome: {fit}")
 
 
 def check_clock(device: h5py.Group) -> None:

@@ -1,6 +1,7 @@
 //! The facts of one patient-day.
 
 mod advice;
+mod cleaning;
 mod methods;
 mod overview;
 mod page;
@@ -17,6 +18,7 @@ use instep_model::{
 use serde::{Deserialize, Serialize};
 
 use crate::{DaySummary, ReportError, json};
+pub use cleaning::{CalibrationFacts, CalibrationOutcome};
 pub use overview::{Overview, OverviewRun};
 pub use signals::{
     Excerpt, FilterFacts, PartOfDay, Presence, Rotation, Spectrum, Stretch, Timeline, Trace, Walk,
@@ -191,6 +193,9 @@ pub struct StreamFacts {
     /// How many samples, as recorded, had each fault. One that no stage looked for is absent.
     #[serde(default)]
     pub cleaned_samples: BTreeMap<String, u64>,
+    /// The calibration against gravity of each recording that it was made from, if that was tried.
+    #[serde(default)]
+    pub calibrations: Vec<CalibrationFacts>,
 }
 
 impl StreamFacts {
@@ -209,6 +214,7 @@ impl StreamFacts {
             removed_from: None,
             flagged_s: BTreeMap::new(),
             cleaned_samples: BTreeMap::new(),
+            calibrations: Vec::new(),
         }
     }
 }
@@ -229,6 +235,12 @@ pub struct PipelineFacts {
     /// Whether it looks for data that was lost with no mark in the file.
     #[serde(default)]
     pub seeks_losses: bool,
+    /// Whether frozen values are removed as well as flagged.
+    #[serde(default)]
+    pub removes_frozen: bool,
+    /// How long a device must lie still to count as not worn; 0 if that is not looked for.
+    #[serde(default)]
+    pub non_wear_still_s: f64,
 }
 
 impl PipelineFacts {
@@ -240,6 +252,8 @@ impl PipelineFacts {
             resolved_toml: resolved_toml.into(),
             max_gap_s: 0.0,
             seeks_losses: false,
+            removes_frozen: false,
+            non_wear_still_s: 0.0,
         }
     }
 }

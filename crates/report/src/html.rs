@@ -23,6 +23,7 @@ pub(crate) fn environment() -> Result<Environment<'static>, Error> {
     environment.add_filter("offset", wording::offset);
     environment.add_filter("signed", wording::signed);
     environment.add_filter("figure", wording::figure);
+    environment.add_filter("thousandths", wording::thousandths);
     environment.add_filter("file_size", wording::file_size);
     environment.add_filter("url_segment", wording::url_segment);
     environment.add_filter("basis", |Serde(basis)| wording::basis(basis));

@@ -11,7 +11,7 @@ mod json;
 mod wording;
 
 pub use day::{
-    DayReport, Excerpt, FilterFacts, Overview, OverviewRun, PartOfDay, PipelineFacts, Presence,
+    CalibrationFacts, CalibrationOutcome, DayReport, Excerpt, FilterFacts, Overview, OverviewRun, PartOfDay, PipelineFacts, Presence,
     RecordingFacts, Rotation, Spectrum, StreamFacts, Stretch, Timeline, Trace, Walk,
 };
 pub use error::ReportError;

@@ -135,6 +135,11 @@ pub(crate) fn figure(number: f64) -> String {
     format!("{number:.2}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
+/// A number to three decimals, with a sign only if it is negative.
+pub(crate) fn thousandths(number: f64) -> String {
+    signed(number, 3).trim_start_matches('+').to_owned()
+}
+
 pub(crate) fn file_size(bytes: u64) -> String {
     match bytes {
         ..1_000 => format!("{bytes} B"),

@@ -65,6 +65,18 @@ impl DayWriter {
         })
     }
 
+    /// Notes how `stream`, which has been written, was calibrated.
+    pub fn write_calibration(
+        &self,
+        stream: &StreamInfo,
+        parts: &[impl serde::Serialize],
+    ) -> Result<(), StoreError> {
+        self.output.write(|file| {
+            let values = device_group(file, &stream.device)?.dataset(&stream.name)?;
+            values.set_json("calibration", parts)
+        })
+    }
+
     /// Writes what a filter took from `stream` under `name`, such as `gravity`. It shares the stream's flags.
     pub fn write_removed(
         &self,

@@ -2,3 +2,5 @@
 
 mod made;
 mod spikes;
+mod stillness;
+mod values;

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
 
 mod bad_input;
+mod cleaning;
 mod copies;
 mod days;
 mod demo;

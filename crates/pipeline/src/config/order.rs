@@ -9,7 +9,11 @@ enum Phase {
     Offsets,
     Rates,
     Days,
+    Limits,
     Spikes,
+    Clipping,
+    Frozen,
+    Stillness,
     Gaps,
     Signals,
     Store,
@@ -38,10 +42,35 @@ fn rule(stage: &Stage) -> Rule {
         Stage::Restructure(_) => {
             ("restructure", Phase::Days, "signals are processed and written a day at a time")
         }
+        Stage::RemoveImpossible(_) => (
+            "remove_impossible",
+            Phase::Limits,
+            "an impossible value would mislead every later stage",
+        ),
         Stage::RemoveSpikes(_) => (
             "remove_spikes",
             Phase::Spikes,
             "a spike is known by its shape as recorded, and would mislead every later stage",
+        ),
+        Stage::FlagClipping(_) => (
+            "flag_clipping",
+            Phase::Clipping,
+            "the end of a range shows only in the values as recorded",
+        ),
+        Stage::FlagFrozen(_) => (
+            "flag_frozen",
+            Phase::Frozen,
+            "a frozen sensor shows only in the values as recorded, and would pass for a still one",
+        ),
+        Stage::CalibrateGravity(_) => (
+            "calibrate_gravity",
+            Phase::Stillness,
+            "still poses are found in the samples as recorded, with their noise and gravity",
+        ),
+        Stage::FlagNonWear(_) => (
+            "flag_non_wear",
+            Phase::Stillness,
+            "stillness is found in the samples as recorded, with their noise and gravity",
         ),
         Stage::FillGaps(_) => (
             "fill_gaps",

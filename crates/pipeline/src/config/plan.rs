@@ -137,6 +137,11 @@ impl Plan {
         Recipe { cleaning, ..Recipe::new(max_gap_s, next_side(), next_side()) }
     }
 
+    /// Each stream that can show that a still device is worn, and the value from which it does.
+    pub(crate) fn signs_of_wear(&self) -> Vec<(&'static str, f32)> {
+        find_stage!(self, Stage::FlagNonWear).map(|stage| stage.signs()).unwrap_or_default()
+    }
+
     /// Whether each day gets a report.
     pub fn writes_reports(&self) -> bool {
         self.file.stages.contains(&Stage::Report {})

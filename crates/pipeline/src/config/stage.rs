@@ -11,7 +11,7 @@ use instep_sync::{DriftSettings, RotationSettings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::cleaning::RemoveSpikesStage;
+use super::cleaning::{CalibrateGravityStage, FlagClippingStage, FlagFrozenStage, FlagNonWearStage, RemoveImpossibleStage, RemoveSpikesStage};
 use super::clocks;
 use super::error::Problem;
 use super::filter_stage::FilterStage;
@@ -28,8 +28,18 @@ pub(super) enum Stage {
     Drift(DriftStage),
     /// Cuts the recordings into days, on the corrected time.
     Restructure(RestructureStage),
+    /// Removes values that no sensor on a body can measure.
+    RemoveImpossible(RemoveImpossibleStage),
     /// Removes lone samples that no movement explains, and spares real impacts.
     RemoveSpikes(RemoveSpikesStage),
+    /// Flags samples at the end of a sensor's range.
+    FlagClipping(FlagClippingStage),
+    /// Flags stretches in which a sensor keeps repeating one sample.
+    FlagFrozen(FlagFrozenStage),
+    /// Corrects each accelerometer's gain and offset, if it lay still in enough poses.
+    CalibrateGravity(CalibrateGravityStage),
+    /// Flags the time in which a device was not on the body.
+    FlagNonWear(FlagNonWearStage),
     /// Interpolates across short gaps.
     FillGaps(FillGapsStage),
     /// Applies one zero-phase filter to some streams.
@@ -49,6 +59,7 @@ impl Stage {
             Self::Sync(sync) => clocks::check_groups(&sync.shared_clocks),
             Self::Drift(drift) => drift.check(),
             Self::Restructure(restructure) => restructure.check(),
+            Self::RemoveImpossible(limits) => limits.check(),
             Self::Filter(filter) => filter.check(earlier),
             _ => Ok(()),
         }

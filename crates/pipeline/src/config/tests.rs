@@ -196,6 +196,39 @@ fn impossible_orders_are_refused() {
 }
 
 #[test]
+fn cleaning_comes_in_order_between_days_and_gaps() {
+    refused("remove_spikes; restructure", "restructure", "above the `remove_spikes` stage");
+    refused("remove_spikes; remove_impossible", "remove_impossible", "would mislead");
+    refused("fill_gaps; remove_spikes", "remove_spikes", "its shape as recorded");
+    refused("calibrate_gravity; flag_clipping", "flag_clipping", "values as recorded");
+    refused("flag_non_wear; flag_frozen", "flag_frozen", "pass for a still one");
+    refused("resample; calibrate_gravity", "calibrate_gravity", "above the `resample` stage");
+    let limits = |keys| format!("restructure; remove_impossible|{keys}; resample; store");
+    refused(&limits("hr_bpm = [200, 30]"), "hr_bpm", "leave nothing of `hr`");
+    refused(&limits("hr_bpm = [200]"), "hr_bpm", "at least 2");
+    refused(&limits("hr_bpm = [0, inf]"), "hr_bpm", "must be a number");
+}
+
+#[test]
+fn default_cleans_with_each_stages_defaults_and_twente_does_not_clean() {
+    let bare = pipeline(
+        "restructure; remove_impossible; remove_spikes; flag_clipping; flag_frozen; flag_non_wear;
+         calibrate_gravity; resample; store",
+    );
+    let bare = Plan::from_toml("mine.toml", &bare).unwrap();
+    let [default, twente] = ["default", "twente"].map(|name| Plan::load(name).unwrap());
+    assert_eq!(default.signs_of_wear(), bare.signs_of_wear());
+    for stream in ["acc", "linear_acc", "gyro", "bvp", "eda", "temp", "hr", "pressure", "force"] {
+        let cleaning = default.recipe(stream).cleaning;
+        assert_eq!(cleaning, bare.recipe(stream).cleaning);
+        assert_eq!(cleaning.calibrator.is_some(), stream == "acc");
+        assert_eq!(twente.recipe(stream).cleaning, Default::default());
+    }
+    // An insole with no load repeats itself for as long as it likes.
+    assert!(["pressure", "force", "cop"].iter().all(|s| default.recipe(s).cleaning.frozen.is_none()));
+}
+
+#[test]
 fn slips_in_typing_toml_are_named() {
     refused("sync|min_score = 0,5", "0,5", "with a point");
     refused("restructure|day_starts_at = “04:00”", "04:00", "curly quotes");

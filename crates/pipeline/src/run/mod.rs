@@ -26,6 +26,7 @@ mod solve;
 mod survey;
 mod synchronised_day;
 mod update;
+mod wear;
 mod write_day;
 mod zone;
 

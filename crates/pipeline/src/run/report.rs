@@ -1,5 +1,6 @@
 //! Gathers the facts of one day, and writes its report.
 
+mod calibration;
 mod overview;
 mod rotations;
 mod signals;
@@ -16,7 +17,8 @@ use super::failure::{Failure, guarded};
 use super::results::{DayPath, write_whole};
 use super::synchronised_day::Written;
 use super::{Context, timed};
-use crate::signal::{Grid, Processed};
+use crate::signal::{Grid, Processed, Recipe};
+pub(super) use calibration::calibration_facts;
 pub(super) use signals::Signals;
 
 /// Enough intervals to give a stamped stream's rate to four figures.
@@ -26,7 +28,9 @@ const RATE_INTERVALS: usize = 50_000;
 pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Written) -> DayReport {
     let plan = context.plan;
     let mut pipeline = PipelineFacts::new(plan.name(), plan.rate_hz().into(), plan.resolved_toml());
-    pipeline.max_gap_s = plan.recipe(names::ACC).max_gap_s;
+    let Recipe { max_gap_s, cleaning, .. } = plan.recipe(names::ACC);
+    (pipeline.max_gap_s, pipeline.removes_frozen) = (max_gap_s, cleaning.removes_frozen);
+    pipeline.non_wear_still_s = cleaning.non_wear.map_or(0.0, |non_wear| non_wear.min_still_s);
     let drift = plan.sync_settings(context.study).drift;
     pipeline.seeks_losses = drift.is_some_and(|drift| drift.max_loss_s > 0.0);
     let (date, span) = (day.day.date, day.day.data_span);

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use instep_model::{DayTiming, Finding, Span, StreamInfo, Timing};
+use instep_model::{DayTiming, Finding, Span, StreamInfo, Timing, names};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
 use instep_store::{DayWriter, TimeAxis};
@@ -16,6 +16,7 @@ use super::failure::Failure;
 use super::report::Signals;
 use super::results::DayPath;
 use super::solve::PartId;
+use super::wear::Wear;
 use super::{Context, report};
 use crate::signal::{self, Grid, Processed};
 
@@ -63,13 +64,22 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     let (mut streams, mut findings) = (Vec::new(), Vec::new());
     let mut signals = Signals::default();
     let groups = groups(day, &mut findings);
+    let mut wear = Wear::new(context.plan);
     let span = tracing::Span::current();
     for batch in batches(&groups, BATCH_BYTES, |group| group.weight(day, grid)) {
         let process = |group| span.in_scope(|| process(context, day, grid, group));
         let done: Vec<_> = batch.par_iter().with_max_len(1).map(process).collect();
-        for (Group { info, .. }, done) in batch.iter().zip(done) {
-            let (stream, facts, seen) = done?;
+        let mut done = done.into_iter().collect::<Result<Vec<_>, _>>()?;
+        for (group, (stream, ..)) in batch.iter().zip(&mut done) {
+            wear.flag(day, grid, &group.info, stream)?;
+        }
+        let describe = |(group, done)| describe(context, day, grid, group, done);
+        let done: Vec<_> = batch.par_iter().zip(done).with_max_len(1).map(describe).collect();
+        for (Group { info, .. }, (stream, facts, seen)) in batch.iter().zip(done) {
             writer.write_stream(info, &stream.filters, &stream.values, &stream.flags)?;
+            if !facts[0].calibrations.is_empty() {
+                writer.write_calibration(info, &facts[0].calibrations)?;
+            }
             for removed in &stream.removed {
                 writer.write_removed(info, &removed.name, &removed.filters, &removed.values)?;
             }
@@ -98,12 +108,13 @@ fn grid(context: &Context<'_>, day: &PatientDay<'_>) -> Grid {
     Grid::covering(span.unwrap_or(day.day.data_span), context.plan.rate_hz())
 }
 
-/// The day's streams by device and name. A share that does not fit the rest becomes a finding.
+/// The day's streams by device and name, with `acc` first, because it tells when the device was
+/// worn. A share that does not fit the rest becomes a finding.
 fn groups<'a>(day: &PatientDay<'a>, findings: &mut Vec<Finding>) -> Vec<Group<'a>> {
     let mut by_name: BTreeMap<_, Vec<&DayStream>> = BTreeMap::new();
     for stream in day.ordered_streams() {
         let StreamInfo { device, name, .. } = day.info(stream);
-        by_name.entry((device, name)).or_default().push(stream);
+        by_name.entry((device, name != names::ACC, name)).or_default().push(stream);
     }
     let group = |mut shares: Vec<&'a DayStream>| {
         shares.sort_by_key(|share| (day.alignment(share).basis, Reverse(share.rows)));
@@ -143,12 +154,13 @@ impl Group<'_> {
     }
 }
 
+/// The stream on the grid, its native rate, and what the report keeps of its samples as read.
 fn process(
     context: &Context<'_>,
     day: &PatientDay<'_>,
     grid: Grid,
     Group { info, shares }: &Group<'_>,
-) -> Result<(Processed, Vec<StreamFacts>, Signals), Failure> {
+) -> Result<(Processed, Option<f64>, Signals), Failure> {
     let started = Instant::now();
     let recipe = context.plan.recipe(&info.name);
     let (mut parts, mut signals) = (Vec::new(), Signals::default());
@@ -163,10 +175,6 @@ fn process(
     }
     let native_rate_hz = report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times());
     let processed = signal::process(&recipe, grid, info, parts);
-    let facts = report::stream_facts(info, native_rate_hz, grid, &processed);
-    if is_reported {
-        signals.see_stream(day, grid, info, shares, &processed);
-    }
     tracing::debug!(
         "filtered and resampled {}/{} in {:.2} s",
         info.device,
@@ -174,7 +182,25 @@ fn process(
         started.elapsed().as_secs_f64()
     );
     context.observer.advanced(shares.iter().map(|share| day.bytes(share)).sum());
-    Ok((processed, facts, signals))
+    Ok((processed, native_rate_hz, signals))
+}
+
+/// Adds what the report says of a finished stream. Its own facts come first.
+fn describe(
+    context: &Context<'_>,
+    day: &PatientDay<'_>,
+    grid: Grid,
+    Group { info, shares }: &Group<'_>,
+    (processed, native_rate_hz, mut signals): (Processed, Option<f64>, Signals),
+) -> (Processed, Vec<StreamFacts>, Signals) {
+    let mut facts = report::stream_facts(info, native_rate_hz, grid, &processed);
+    let calibrations = shares.iter().zip(&processed.calibrations);
+    facts[0].calibrations =
+        calibrations.map(|(share, fit)| report::calibration_facts(day, share, fit)).collect();
+    if context.plan.writes_reports() {
+        signals.see_stream(day, grid, info, shares, &processed);
+    }
+    (processed, facts, signals)
 }
 
 fn write_clocks(

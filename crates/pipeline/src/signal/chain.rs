@@ -44,7 +44,7 @@ impl<'a> Chain<'a> {
     pub(super) fn new(recipe: &'a Recipe, grid: Grid, channels: usize, length_s: f64) -> Self {
         let steps = recipe.native.iter().chain(&recipe.resampled);
         let kept = steps.filter(|step| step.keep_removed_as.is_some()).count();
-        let (span, margin_s) = (grid.span(), recipe.margin_s());
+        let (span, margin_s) = (grid.span(), recipe.filter_margin_s());
         let step = |step| Step::new(step, length_s);
         Self {
             grid,

@@ -20,7 +20,8 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-use instep_model::{ClockMap, Finding, Samples, StreamInfo};
+use instep_clean::Calibration;
+use instep_model::{ClockMap, CommonTime, Finding, Samples, Span, StreamInfo};
 use instep_report::FilterFacts;
 
 use chain::Chain;
@@ -44,6 +45,10 @@ pub struct Processed {
     pub checked_flags: u16,
     /// How many of the day's samples, as read, each cleaning step found fault with.
     pub cleaned_samples: BTreeMap<String, u64>,
+    /// The calibration of each part, in order, if the recipe has one.
+    pub calibrations: Vec<Calibration>,
+    /// When the device lay still for long enough to suggest non-wear, if that was looked for.
+    pub lay_still: Option<Vec<Span<CommonTime>>>,
     /// What the filters took away, for each step that keeps it, in the recipe's order.
     pub removed: Vec<Removed>,
     /// The filters that were applied, in words and in order.
@@ -96,7 +101,7 @@ pub fn process(
 
     let name = format!("{}/{}", stream.device, stream.name);
     let mut processed = chain.finish(&name);
-    cleaner.finish(&mut processed);
+    cleaner.finish(&name, &mut processed);
     processed.findings.extend(misfits.iter().map(|(samples, _)| {
         let (found, expected) = (samples.channels(), stream.channels.len());
         let message = format!(

@@ -47,8 +47,13 @@ impl Recipe {
     }
 
     /// How many seconds of samples to supply beyond each end of the grid, where there are any, so
-    /// that the end of a day is not an edge to the filters.
+    /// that the end of a day is not an edge to the cleaning or the filters.
     pub fn margin_s(&self) -> f64 {
+        self.filter_margin_s() + self.cleaning.reach_s()
+    }
+
+    /// The part of the margin that has to be filtered and resampled.
+    pub(super) fn filter_margin_s(&self) -> f64 {
         // A filter settles in much the same time at any rate well above its cut-offs.
         let steps = self.native.iter().chain(&self.resampled);
         let filters = steps.flat_map(|s| Filter::new(s.design, 8.0 * s.design.band.cutoffs_hz().1));

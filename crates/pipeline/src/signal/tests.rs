@@ -10,6 +10,8 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
+mod cleaning;
+
 const START_S: i64 = 1_700_000_000;
 
 fn device(seconds: f64) -> DeviceTime {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use instep_model::{Basis, JumpKind, Verdict};
 
-use super::{DayReport, RecordingFacts};
+use super::{DayReport, RecordingFacts, cleaning};
 use crate::wording::{duration, figure, list, signed};
 
 pub(super) fn paragraph(day: &DayReport) -> String {
@@ -99,19 +99,7 @@ fn bounds(day: &DayReport) -> Option<String> {
 }
 
 fn signals(day: &DayReport) -> Vec<String> {
-    let mut sentences = Vec::new();
-    let was_flagged = |flag: &str| day.streams.iter().any(|s| s.flagged_s.contains_key(flag));
-    let checks = [
-        ("artefact", "spikes"),
-        ("clipped", "clipping"),
-        ("frozen", "frozen values"),
-        ("not_worn", "non-wear"),
-    ];
-    let checks = list(checks.iter().filter(|(flag, _)| was_flagged(flag)).map(|(_, what)| what));
-    sentences.push(match checks.is_empty() {
-        true => "Signals were not screened for artefacts or non-wear.".to_owned(),
-        false => format!("Signals were screened for {checks}."),
-    });
+    let mut sentences = cleaning::sentences(day);
     if day.pipeline.max_gap_s > 0.0 {
         sentences.push(format!(
             "Gaps of up to {} s beyond a stream's sample period were interpolated; longer ones \

@@ -104,14 +104,31 @@ fn what_no_stage_looked_for_is_not_called_absent() {
     let mut day = day("ankle", Verdict::Synchronised);
     day.timelines.push(Timeline::new("ankle", "acc", Vec::new()));
     let unchecked = |day: &DayReport| day.to_html().unwrap().matches(">not checked<").count();
-    assert_eq!(unchecked(&day), 7);
+    assert_eq!(unchecked(&day), 9);
     assert!(methods(&day).contains("not screened for artefacts or non-wear"));
 
-    let flagged = [("artefact", 0.0), ("clipped", 1.5), ("not_worn", 600.0)];
-    day.streams[0].flagged_s.extend(flagged.map(|(flag, seconds)| (flag.to_owned(), seconds)));
-    assert_eq!(unchecked(&day), 4);
+    let counts = [("spike", 0), ("clipped", 48)];
+    day.streams[0].cleaned_samples.extend(counts.map(|(fault, count)| (fault.to_owned(), count)));
+    day.streams[0].flagged_s.insert("not_worn".to_owned(), 600.0);
+    day.pipeline.non_wear_still_s = 300.0;
+    assert_eq!(unchecked(&day), 5);
     assert_says_in_order(&day.to_html().unwrap(), &["10 min 0 s", ">0<", ">48<"]);
-    assert!(methods(&day).contains("spikes, clipping and non-wear."));
+    let said = ["spikes (none found) and clipping (48 samples flagged).", "5 min", "10 min 0 s"];
+    assert_says_in_order(&methods(&day), &said);
+}
+
+#[test]
+fn a_calibration_is_shown_with_its_figures_or_its_reason() {
+    use instep_report::{CalibrationFacts, CalibrationOutcome};
+    let mut day = day("ankle", Verdict::Synchronised);
+    let mut applied = CalibrationFacts::new("morning", 0, CalibrationOutcome::Applied);
+    (applied.gain[1], applied.offset_m_s2[2]) = (1.0204, -0.25);
+    (applied.error_before_m_s2, applied.error_after_m_s2) = (Some(0.2), Some(0.01));
+    let refused = CalibrationFacts::new("<evening>", 0, CalibrationOutcome::TooFewPoses);
+    day.streams[0].calibrations = vec![applied, refused];
+    let shown = ["1.000, 1.020, 1.000", "−0.250", "0.200", "0.010", "&lt;evening", "too few poses"];
+    assert_says_in_order(&day.to_html().unwrap(), &shown);
+    assert_says_in_order(&methods(&day), &["in morning 0.200 to 0.010", "did not allow"]);
 }
 
 #[test]
