@@ -60,7 +60,8 @@ impl Frozen {
         let after = &values[rows.end * channels..];
         let after = &after[..after.len().min(ROWS_AROUND * channels)];
         let has_fine_step = |around: &[f32]| {
-            let mut steps = around.iter().zip(around.iter().skip(channels)).map(|(a, b)| (b - a).abs());
+            let mut steps =
+                around.iter().zip(around.iter().skip(channels)).map(|(a, b)| (b - a).abs());
             steps.any(|step| 0.0 < step && step < self.fine_step)
         };
         size > 0.0 && (has_fine_step(before) || has_fine_step(after))

@@ -166,9 +166,10 @@ impl Run<'_> {
         let is_within = |&(away_ns, _): &(i64, Vector)| away_ns <= FAR_NS;
         let around = self.before(rows).take_while(is_within);
         let around = around.chain(self.after(rows).take_while(is_within)).map(|(_, value)| value);
-        let (sum, count) = around.clone().fold(([0.0; 3], 0), |(sum, count): (Vector, _), value| {
-            (std::array::from_fn(|axis| sum[axis] + value[axis]), count + 1)
-        });
+        let (sum, count) =
+            around.clone().fold(([0.0; 3], 0), |(sum, count): (Vector, _), value| {
+                (std::array::from_fn(|axis| sum[axis] + value[axis]), count + 1)
+            });
         if count < RIVALS * FEWEST_STEPS {
             return 1.0;
         }

@@ -54,7 +54,8 @@ impl StillWindow {
             match moments(&values[start..end]) {
                 _ if is_frozen => was_still = false,
                 Some((mean, variance)) if is_still(mean, variance) => {
-                    let is_recent = |last: &Self| first.saturating_sub(last.times[1]) <= LONGEST_PAUSE_NS;
+                    let is_recent =
+                        |last: &Self| first.saturating_sub(last.times[1]) <= LONGEST_PAUSE_NS;
                     let follows_stillness = was_still && windows.last().is_some_and(is_recent);
                     windows.push(Self { times: [first, times[end - 1]], mean, follows_stillness });
                     was_still = true;

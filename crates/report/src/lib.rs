@@ -11,8 +11,9 @@ mod json;
 mod wording;
 
 pub use day::{
-    CalibrationFacts, CalibrationOutcome, DayReport, Excerpt, FilterFacts, Overview, OverviewRun, PartOfDay, PipelineFacts, Presence,
-    RecordingFacts, Rotation, Spectrum, StreamFacts, Stretch, Timeline, Trace, Walk,
+    CalibrationFacts, CalibrationOutcome, DayReport, Excerpt, FilterFacts, Overview, OverviewRun,
+    PartOfDay, PipelineFacts, Presence, RecordingFacts, Rotation, Spectrum, StreamFacts, Stretch,
+    Timeline, Trace, Walk,
 };
 pub use error::ReportError;
 pub use index::{

@@ -14,7 +14,12 @@ pub(crate) struct Made {
 
 impl Made {
     /// `at` each time in seconds, plus even noise of up to `noise`.
-    pub(crate) fn new(rate_hz: f64, seconds: f64, noise: f32, at: impl Fn(f32) -> [f32; 3]) -> Self {
+    pub(crate) fn new(
+        rate_hz: f64,
+        seconds: f64,
+        noise: f32,
+        at: impl Fn(f32) -> [f32; 3],
+    ) -> Self {
         let rows = (rate_hz * seconds) as i64;
         let times: Vec<_> = (0..rows).map(|row| (row as f64 * 1e9 / rate_hz) as i64).collect();
         let mut state = 1_u64;
@@ -49,5 +54,10 @@ impl Made {
 }
 
 pub(crate) fn seeded() -> Config {
-    Config { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases: 64,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }

@@ -43,7 +43,8 @@ fn recorded(poses: &[[f64; 3]], gain: [f64; 3], offset: [f64; 3]) -> Vec<[f64; 3
 fn long_stillness_is_non_wear_and_rest_with_a_stir_now_and_then_is_not() {
     assert_eq!(unworn_s(&hour(|time| !(1000.0..2500.0).contains(&time)), None), [[1000, 2500]]);
     assert!(unworn_s(&hour(|time| time % 500.0 < 2.0), None).is_empty());
-    let sagging = Made::new(10.0, 3600.0, 0.05, |t| [G * (t / 5e3).sin(), 0.0, G * (t / 5e3).cos()]);
+    let sagging =
+        Made::new(10.0, 3600.0, 0.05, |t| [G * (t / 5e3).sin(), 0.0, G * (t / 5e3).cos()]);
     assert!(unworn_s(&sagging, None).is_empty());
 }
 

@@ -98,7 +98,8 @@ proptest! {
     }
 
     #[test]
-    fn an_unknown_range_is_found_despite_a_stray_value(range in 20.0..60.0_f32) {
+    fn an_unknown_range_is_found_despite_a_stray_value(range in 20.0..45.0_f32) {
+        // The swing peaks at 47, and a round peak that is only grazed leaves no pile.
         let mut made = Made::walk(100.0, 100.0, 16.0 * G);
         made.values.iter_mut().for_each(|value| *value = value.min(range));
         made.row(5)[2] = 900.0;

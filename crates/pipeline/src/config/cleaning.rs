@@ -243,7 +243,12 @@ impl Default for FlagNonWearStage {
     fn default() -> Self {
         // An hour and 50 mg are from van Hees et al. (2013), and 30 °C from Vert et al. (2022).
         // Real insoles read up to about 25 N in the air.
-        Self { min_still_s: 3600.0, max_range_m_s2: 0.5, worn_temp_celsius: 30.0, worn_force_n: 50.0 }
+        Self {
+            min_still_s: 3600.0,
+            max_range_m_s2: 0.5,
+            worn_temp_celsius: 30.0,
+            worn_force_n: 50.0,
+        }
     }
 }
 

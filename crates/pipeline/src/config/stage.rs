@@ -11,7 +11,10 @@ use instep_sync::{DriftSettings, RotationSettings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::cleaning::{CalibrateGravityStage, FlagClippingStage, FlagFrozenStage, FlagNonWearStage, RemoveImpossibleStage, RemoveSpikesStage};
+use super::cleaning::{
+    CalibrateGravityStage, FlagClippingStage, FlagFrozenStage, FlagNonWearStage,
+    RemoveImpossibleStage, RemoveSpikesStage,
+};
 use super::clocks;
 use super::error::Problem;
 use super::filter_stage::FilterStage;

@@ -225,7 +225,9 @@ fn default_cleans_with_each_stages_defaults_and_twente_does_not_clean() {
         assert_eq!(twente.recipe(stream).cleaning, Default::default());
     }
     // An insole with no load repeats itself for as long as it likes.
-    assert!(["pressure", "force", "cop"].iter().all(|s| default.recipe(s).cleaning.frozen.is_none()));
+    assert!(
+        ["pressure", "force", "cop"].iter().all(|s| default.recipe(s).cleaning.frozen.is_none())
+    );
 }
 
 #[test]

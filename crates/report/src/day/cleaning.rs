@@ -102,7 +102,11 @@ fn calibration(day: &DayReport) -> Vec<String> {
             };
             match facts.error_before_m_s2.zip(facts.error_after_m_s2) {
                 Some((from, to)) => applied.push(format!("{name} {from:.3} to {to:.3} m/s²")),
-                None if stream.calibrations.iter().any(|other| other.outcome == CalibrationOutcome::Applied) => {
+                None if stream
+                    .calibrations
+                    .iter()
+                    .any(|other| other.outcome == CalibrationOutcome::Applied) =>
+                {
                     refused.insert(name);
                 }
                 None => {
