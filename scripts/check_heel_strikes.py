@@ -35,7 +35,7 @@ def main() -> int:
                 text = "\n".join([*head, *map("\t".join, copy), ""])
                 (patient / "walk.txt").write_text(text, encoding="utf-8")
                 expected[patient.name] = int(name == "spiked")
-        run = [arguments.instep, "run", study, "--out", results, "--timezone", "UTC"]
+        run = [arguments.instep.resolve(), "run", study, "--out", results, "--timezone", "UTC"]
         subprocess.run(run, check=True, stdout=subprocess.DEVNULL)
         for name, count in expected.items():
             [report] = (results / name).glob("????-??-??.json")

@@ -36,7 +36,7 @@ def main() -> None:
             write(study / str(number) / f"{file}.csv", seconds - seconds[0], values)
             totals[name]["samples"] += len(values)
             names.append(name)
-        run = [arguments.instep, "run", study, "--out", results, "--timezone", "UTC"]
+        run = [arguments.instep.resolve(), "run", study, "--out", results, "--timezone", "UTC"]
         subprocess.run(run, check=True, stdout=subprocess.DEVNULL)
         for number, name in enumerate(names):
             [report] = (results / str(number)).glob("????-??-??.json")

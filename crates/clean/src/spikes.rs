@@ -110,6 +110,9 @@ impl Spikes {
         let is_alone = (0..3).all(|a| a == main || departure[a] < ONE_AXIS_SHARE * departure[main]);
         let (axes, factor) =
             if is_alone { (main..main + 1, 1.0) } else { (0..run.channels, SEVERAL_AXES_FACTOR) };
+        // A peak on one axis has its rivals on that axis, however hard the others are shaken.
+        let has_axis = std::array::from_fn(|axis| run.has_axis[axis] && axes.contains(&axis));
+        let run = Run { has_axis, ..*run };
         let is_spike = sharpness >= self.min_sharpness
             || sharpness * run.prominence(rows) >= factor * self.min_sharpness;
         is_spike.then_some(axes)

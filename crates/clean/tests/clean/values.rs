@@ -98,9 +98,10 @@ proptest! {
     }
 
     #[test]
-    fn an_unknown_range_is_found_despite_a_stray_value(range in 20.0..45.0_f32) {
-        // The swing peaks at 47, and a round peak that is only grazed leaves no pile.
-        let mut made = Made::walk(100.0, 100.0, 16.0 * G);
+    fn an_unknown_range_is_found_despite_a_stray_value(range in 20.0..60.0_f32) {
+        // The peaks differ, as real ones do. Hundreds of equal ones just under a pile would hide it.
+        let swing = |time: f32| [80.0 * (7.0 * time).sin() * (0.37 * time).sin(); 3];
+        let mut made = Made::new(100.0, 100.0, 0.03, swing);
         made.values.iter_mut().for_each(|value| *value = value.min(range));
         made.row(5)[2] = 900.0;
         let found = rows(CLIPPING.find(&made.values, 3));

@@ -46,6 +46,7 @@ impl Cleaning {
 pub(super) struct Cleaner<'a> {
     cleaning: &'a Cleaning,
     day: Span<CommonTime>,
+    tick_s: f64,
     rows: usize,
     checked_flags: u16,
     samples: BTreeMap<String, u64>,
@@ -55,12 +56,10 @@ pub(super) struct Cleaner<'a> {
 
 impl<'a> Cleaner<'a> {
     pub(super) fn new(cleaning: &'a Cleaning, grid: Grid) -> Self {
-        // The day's first sample is up to a tick before the grid.
-        let Span { start, end } = grid.span();
-        let start = start.plus_seconds(1e-6 - 1.0 / f64::from(grid.rate_hz()));
         Self {
             cleaning,
-            day: Span::new(start, end),
+            day: grid.span(),
+            tick_s: 1.0 / f64::from(grid.rate_hz()),
             rows: 0,
             checked_flags: 0,
             samples: BTreeMap::new(),
@@ -74,7 +73,10 @@ impl<'a> Cleaner<'a> {
         let Cleaning { limits, spikes, clipping, frozen, removes_frozen, .. } = self.cleaning;
         let Run { times, channels, .. } = native.whole();
         let row_from = |start| times.partition_point(|&time| common(map, time) < start);
-        let today = row_from(self.day.start)..row_from(self.day.end);
+        // A recording can start up to a tick before the grid does, and has no earlier day then.
+        let starts_today = row_from(self.day.start.plus_seconds(-self.tick_s)) == 0;
+        let first = if starts_today { 0 } else { row_from(self.day.start) };
+        let today = first..row_from(self.day.end);
         self.rows += today.len();
 
         if let Some(limits) = limits {

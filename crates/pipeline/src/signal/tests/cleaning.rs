@@ -42,7 +42,7 @@ fn frozen_values_stay_unless_they_are_to_be_removed() {
     for removes in [false, true] {
         recipe.cleaning.removes_frozen = removes;
         let processed = run(&recipe, grid(0..100), faulty(&[], 1280..2560));
-        assert_eq!(flagged(&processed, FROZEN), [(641, 1280)]);
+        assert_eq!(flagged(&processed, FROZEN), [(640, 1280)]);
         assert_eq!(processed.values[3 * 1000].is_nan(), removes);
         assert!(processed.findings.iter().any(|f| f.message == "20% of android/acc is frozen."));
     }
