@@ -22,7 +22,10 @@ const LOSS_COST: f64 = 13.0;
 const REPEAT_COST: f64 = 19.0;
 /// Paths this far behind the best, in nats, are dropped.
 const BEAM: f64 = 26.0;
-const MAX_SURVIVORS: usize = 48;
+/// Beyond this many, only paths with a match in the last `YOUNG_S` are kept. A path that has just
+/// paid for a jump needs that long to overtake the chance hits of the past.
+const MAX_SURVIVORS: usize = 24;
+const YOUNG_S: f64 = 50.0;
 
 /// One candidate match.
 #[derive(Debug, Clone, Copy)]
@@ -132,7 +135,7 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
             survivors.push(Survivor { last: steps.len(), score, filter });
             steps.push(step);
         }
-        prune(&mut survivors);
+        prune(&mut survivors, rivals[0].time);
     }
 
     let Some(best) = survivors.first() else { return Chain::default() };
@@ -151,7 +154,7 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
 }
 
 /// Sorts best first, and keeps the best few of each lane, so that rival lanes are not crowded out.
-fn prune(survivors: &mut Vec<Survivor>) {
+fn prune(survivors: &mut Vec<Survivor>, now: f64) {
     survivors.sort_by(|a, b| b.score.total_cmp(&a.score));
     let floor = survivors.first().map_or(0.0, |best| best.score - BEAM);
     let mut kept = 0;
@@ -165,7 +168,7 @@ fn prune(survivors: &mut Vec<Survivor>) {
                     < LAG_SIGMA_S
         };
         if survivor.score > floor
-            && kept < MAX_SURVIVORS
+            && (kept < MAX_SURVIVORS || now - survivor.filter.time < YOUNG_S)
             && survivors[..kept].iter().filter(shares_lane).count() < 2
         {
             survivors[kept] = survivor;
@@ -264,6 +267,27 @@ mod tests {
         let chain = best_chain(&candidates(|time| 5.0 - 8.7e-4 * time), None, 1e-3, 600.0);
         assert_eq!(chain.segments, [(0..120).step_by(2).collect::<Vec<_>>()]);
         assert!((chain.rate + 8.7e-4).abs() < 2e-6);
+    }
+
+    #[test]
+    fn old_chance_hits_do_not_crowd_out_a_costly_jump() {
+        let candidate = |slot: usize, lag, gain| Candidate {
+            time: 16.0 * slot as f64,
+            lag,
+            slot,
+            gain,
+            weight: 1.0,
+        };
+        let before = (0..10).map(|slot| candidate(slot, 0.0, 5.0));
+        let chance = (10..110).map(|slot| candidate(slot, 5.0 * slot as f64, 3.0));
+        let after = (110..130).map(|slot| candidate(slot, -0.6, 2.0));
+        let chain = best_chain(
+            &before.chain(chance).chain(after).collect::<Vec<_>>(),
+            Some(0.0),
+            1e-3,
+            600.0,
+        );
+        assert_eq!(chain.segments.iter().map(Vec::len).collect::<Vec<_>>(), [10, 20]);
     }
 
     #[test]

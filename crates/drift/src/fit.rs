@@ -92,8 +92,8 @@ pub enum Freedom {
 
 impl Freedom {
     /// Free, with the prior for a crystal of which nothing is known. Most are within 50 ppm, but
-    /// 310 ppm has been reported from a home study (Ye 2024).
-    pub const UNKNOWN_RATE: Self = Self::All { rate: 0.0, rate_sigma: 2e-4 };
+    /// 310 ppm has been reported from a home study (Ye 2024), and the bound is to hold to 1000.
+    pub const UNKNOWN_RATE: Self = Self::All { rate: 0.0, rate_sigma: 4e-4 };
 }
 
 /// The errors of fitted clocks.
@@ -358,6 +358,6 @@ mod tests {
             fit(&mut clocks, &FREEDOMS, &[], &[Observation::apart((1, 0.0), (0, 3.0), 0.0, 0.002)]);
         let sigma = |time| fitted.sigma_s(&clocks, &Moment::difference((1, time), (0, time)));
         assert!((sigma(0.0) - 0.002).abs() < 1e-5);
-        assert!((sigma(10_000.0) - 2.0).abs() < 0.01);
+        assert!((sigma(10_000.0) - 4.0).abs() < 0.01);
     }
 }

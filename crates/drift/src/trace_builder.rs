@@ -1,6 +1,6 @@
 //! From blocks of samples at any rate to a trace, without holding more than three pages of them.
 
-use instep_model::{Samples, Timing};
+use instep_model::{DeviceTime, Samples, Timing};
 
 use crate::features::{self, FINE_PAGE_SAMPLES, FinePage};
 use crate::repeats::RepeatFinder;
@@ -56,9 +56,23 @@ impl TraceBuilder {
         if samples.channels() != 3 {
             return;
         }
-        for (time, &value) in samples.times().iter().zip(samples.values().as_chunks::<3>().0) {
+        let mut latest = i64::MIN;
+        let mut times: Vec<i64> = samples
+            .times()
+            .iter()
+            .map(|time| {
+                latest = latest.max(time.nanos());
+                latest
+            })
+            .collect();
+        if self.repeats.is_none() {
+            // The day file's samples are spread in the same way, so the clock is fitted to them.
+            instep_resample::spread_bunches(&mut times);
+        }
+        let times = times.into_iter().map(DeviceTime::from_nanos);
+        for (time, &value) in times.zip(samples.values().as_chunks::<3>().0) {
             if let Some(repeats) = &mut self.repeats {
-                repeats.push(*time, value);
+                repeats.push(time, value);
             }
             let is_later = self.held.is_none_or(|held| time.nanos() > held.nanos);
             if is_later && value.iter().all(|v| v.abs() < IMPOSSIBLE) {

@@ -1,23 +1,28 @@
 //! How wrong each fitted clock may be, and the clock maps that carry that.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use instep_drift::{Clock, Fit, Moment, Observation};
 use instep_model::{ClockMap, CommonTime, DeviceTime, Knot, Span};
 
 use crate::Settings;
+use crate::doubts::{Doubt, doubts};
 use crate::enforce::Correction;
 use crate::growth::Placement;
-use crate::refine::Refined;
+use crate::refine::{Refined, Sharing};
+use crate::subject::Subject;
 
 /// Standard deviations in a 95% bound. It is more than 1.96 because the pairs of sensors share
 /// their errors, which the fit takes to be independent.
 const COVERAGE: f64 = 2.6;
 /// Added to every bound, for the rounding of timestamps and all else that the fit leaves out.
 const FLOOR_S: f64 = 0.001;
-/// The standard deviation of the rate of a clock whose rate was not fitted.
-const UNFITTED_RATE_SIGMA: f64 = 2e-4;
+/// The bound on the rate of a clock whose rate was not fitted.
+const UNFITTED_RATE: f64 = 1e-3;
+/// The lag of a body site creeps, as a strap loosens or a dose wears off, and that passes for clock
+/// drift. It reaches this standard deviation this long after a rotation.
+const CREEP_SIGMA_S: f64 = 0.006;
+const CREEP_TIME_S: f64 = 900.0;
 /// The time between the knots that carry the bound, at most, and their number per segment.
 const KNOT_STEP_S: f64 = 300.0;
 const MAX_KNOTS: f64 = 4096.0;
@@ -31,9 +36,11 @@ pub(crate) struct Bounds {
     fits: Vec<Arc<Fit>>,
     corrections: Vec<Correction>,
     /// For each clock, the stretches in which it may be off by a jump, and by how much.
-    doubts: Vec<Vec<(Range<f64>, f64)>>,
+    doubts: Vec<Vec<Doubt>>,
     /// For each clock whose rate was left as stated, the time at which it was set.
     set_at: Vec<Option<f64>>,
+    /// For each clock that leans on everyday movement, the times of its rotations.
+    rotations: Vec<Option<Vec<f64>>>,
 }
 
 /// What a bound is against.
@@ -53,6 +60,7 @@ pub(crate) enum Against<'a> {
 
 impl Bounds {
     pub(crate) fn new(
+        subjects: &[Subject],
         placements: &[Placement],
         refined: &Refined,
         corrections: Vec<Correction>,
@@ -62,11 +70,20 @@ impl Bounds {
             let tie = placement.link.as_ref()?.ties.first()?;
             (settings.drift.is_none() && placement.shares_with.is_none()).then_some(tie.time)
         };
+        let rotations = |index: usize| {
+            let ties = || placements[index].link.iter().flat_map(|link| &link.ties);
+            let leans = ties().any(|tie| !tie.is_gesture)
+                && !matches!(refined.sharing[index], Some(Sharing::Confirmed));
+            leans.then(|| ties().filter(|tie| tie.is_gesture).map(|tie| tie.time).collect())
+        };
         Self {
+            rotations: (0..placements.len()).map(rotations).collect(),
             clocks: refined.clocks.clone(),
             fits: refined.fits.clone(),
             doubts: (0..placements.len())
-                .map(|index| doubts(&refined.clocks[index], matched_span(placements, index)))
+                .map(|index| {
+                    doubts(index, subjects, placements, &refined.clocks, settings.drift.is_some())
+                })
                 .collect(),
             set_at: placements.iter().map(set_at).collect(),
             corrections,
@@ -82,7 +99,7 @@ impl Bounds {
                 let word = self.corrections[holder].word?;
                 let since_s =
                     self.clocks[index].common(time) - self.clocks[holder].common(word.time);
-                of_the_word_s = word.uncertainty_s + 1.96 * UNFITTED_RATE_SIGMA * since_s.abs();
+                of_the_word_s = word.uncertainty_s + UNFITTED_RATE * since_s.abs();
             }
             Against::Itself => return Some(0.0),
             Against::Nothing => return None,
@@ -107,15 +124,25 @@ impl Bounds {
                 .chain(&self.corrections[moment.clock].doubts)
                 .filter(|(span, _)| span.contains(&moment.time));
             let unfitted = self.set_at[moment.clock]
-                .map_or(0.0, |set_at| 1.96 * UNFITTED_RATE_SIGMA * (moment.time - set_at).abs());
+                .map_or(0.0, |set_at| UNFITTED_RATE * (moment.time - set_at).abs());
             doubts.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
         };
-        Some(
-            FLOOR_S
-                + of_the_word_s
-                + COVERAGE * self.fits[index].sigma_s(&self.clocks, &moments)
-                + moments.iter().map(beyond_the_fit).sum::<f64>(),
-        )
+        let creep_s = |moment: &Moment| {
+            let since_s = |times: &Vec<f64>| {
+                times.iter().map(|time| (time - moment.time).abs()).fold(CREEP_TIME_S, f64::min)
+            };
+            self.rotations[moment.clock]
+                .as_ref()
+                .map_or(0.0, |times| CREEP_SIGMA_S * since_s(times) / CREEP_TIME_S)
+        };
+        let sigma_s = self.fits[index]
+            .sigma_s(&self.clocks, &moments)
+            .hypot(moments.iter().map(creep_s).fold(0.0, f64::max));
+        let bound_s = FLOOR_S
+            + of_the_word_s
+            + COVERAGE * sigma_s
+            + moments.iter().map(beyond_the_fit).sum::<f64>();
+        bound_s.is_finite().then_some(bound_s)
     }
 
     /// Whether a person stated the true time of clock `index`.
@@ -186,39 +213,4 @@ impl Bounds {
         ClockMap::new((0..=clock.cuts().len()).filter_map(piece).collect())
             .unwrap_or_else(|_| ClockMap::shifted(span, 0.0, None))
     }
-}
-
-/// From the first to the last time at which any other recording agrees with `index`.
-fn matched_span(placements: &[Placement], index: usize) -> Range<f64> {
-    let mut span = f64::INFINITY..f64::NEG_INFINITY;
-    for (owner, placement) in placements.iter().enumerate() {
-        for tie in placement.link.iter().flat_map(|link| &link.ties) {
-            if let Some(time) = (owner == index)
-                .then_some(tie.time)
-                .or((tie.partner == index).then_some(tie.partner_time))
-            {
-                span = span.start.min(time)..span.end.max(time);
-            }
-        }
-    }
-    span
-}
-
-/// Samples near a cut may be on its wrong side. And a device that has lost data will do so again:
-/// beyond its last match, from where the chance of that passes 5%, it may be off by as much.
-fn doubts(clock: &Clock, matched: Range<f64>) -> Vec<(Range<f64>, f64)> {
-    let found = clock
-        .cuts()
-        .iter()
-        .enumerate()
-        .filter(|(index, cut)| cut.search.is_some() && clock.cut_size_s(*index) != 0.0);
-    let mut doubts: Vec<_> =
-        found.map(|(index, cut)| (cut.within.clone(), clock.cut_size_s(index).abs())).collect();
-    if let Some(largest_s) = doubts.iter().map(|doubt| doubt.1).reduce(f64::max) {
-        let safe_s = 0.05 * (matched.end - matched.start) / doubts.len() as f64;
-        doubts.push((clock.span().start - 1.0..matched.start - safe_s, largest_s));
-        doubts.push((matched.end + safe_s..clock.span().end + 1.0, largest_s));
-    }
-    doubts.retain(|(span, _)| span.start < span.end);
-    doubts
 }

@@ -11,6 +11,8 @@ use crate::subject::{Subject, overlap_s};
 /// Every time zone is a whole number of these from every other, so a clock that is wrong by zone or
 /// by date is put right by such steps, and keeps its minutes and seconds.
 const QUARTER_HOUR_S: f64 = 900.0;
+/// The start of the year 2000. A clock that says less has lost its setting.
+pub(crate) const UNSET_BEFORE: f64 = 946_684_800.0;
 /// A clock is taken to stay wrong in the same way for this long.
 const STAYS_WRONG_S: f64 = 14.0 * 86_400.0;
 /// A recording with this many seconds of movement had its chance to be matched.
@@ -33,8 +35,10 @@ pub(crate) fn vote(
             continue;
         }
         let mut by_device: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
-        // A device on another's clock has no opinion of its own.
-        for &index in members.iter().filter(|&&index| placements[index].shares_with.is_none()) {
+        // A device on another's clock has no opinion of its own, and nor has one that was never set.
+        for &index in members.iter().filter(|&&index| {
+            placements[index].shares_with.is_none() && clocks[index].span().start >= UNSET_BEFORE
+        }) {
             by_device.entry(subjects[index].device()).or_default().push(-offset_s(&clocks[index]));
         }
         let opinions: Vec<f64> = by_device.into_values().map(median).collect();

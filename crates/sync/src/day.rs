@@ -17,6 +17,9 @@ use crate::link::NEAR_S;
 const ONE_SAMPLE_S: f64 = 1.0 / 32.0;
 const SYNCHRONISED_SHARE: f64 = 0.9;
 
+/// A phone that was only on for less than this, and matches nothing, is no use as a reference.
+const BRIEF_S: f64 = 600.0;
+
 /// One day's timing.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -119,9 +122,11 @@ impl Solution {
             (
                 member.is_named_reference,
                 self.chosen_reference.as_ref() == Some(device),
-                member.is_phone,
+                member.is_phone && (followers > 1 || member.span.seconds() >= BRIEF_S),
                 followers,
                 member.is_root,
+                (member.span.seconds() / BRIEF_S) as i64,
+                member.is_phone,
                 member.span.seconds() as i64,
                 std::cmp::Reverse(device.clone()),
             )

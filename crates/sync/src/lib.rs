@@ -11,6 +11,7 @@ mod bounds;
 mod date;
 mod day;
 mod describe;
+mod doubts;
 mod enforce;
 mod gesture;
 mod growth;

@@ -19,8 +19,9 @@ const START_S: f64 = 1800.0;
 const PARTNER_GESTURES: usize = 6;
 /// Two sensors may disagree by this much on where one gesture starts and ends.
 const EXTENT_S: f64 = 8.0;
-/// How far from the rough clocks a gesture is looked for.
-const CLOSE_S: f64 = 0.5;
+/// How far from the rough clocks a gesture is looked for: less than the quickest step, since one
+/// leg mirrors the other a step later.
+const CLOSE_S: f64 = 0.22;
 /// Below this, two sensors turned alike without being one body, as when a person lies down.
 const MIN_RIGIDITY: f64 = 0.8;
 /// A sensor that rattles in the case keeps this much. It counts only in a turn over and back.
@@ -182,16 +183,12 @@ pub(crate) fn confirm(
     shared.retain(|gesture| {
         gesture.is_rigid() || (gesture.is_full_turn && gesture.fit.rigidity >= SLIDING_RIGIDITY)
     });
-    let pairs: Vec<_> = shared
-        .iter()
-        .filter(|gesture| !gesture.is_turn)
-        .map(|gesture| (gesture.body, gesture.partner_body))
-        .collect();
-    let bursts = |gesture: &SharedGesture| {
-        pairs.iter().filter(|&&pair| pair == (gesture.body, gesture.partner_body)).count()
-    };
-    let most = MAX_BURSTS * (own.seconds() / 86_400.0).ceil() as usize;
-    shared.retain(|gesture| gesture.is_turn || bursts(gesture) <= most);
+    let bursts = shared.iter().filter(|gesture| !gesture.is_turn).count();
+    let most = MAX_BURSTS
+        * own.bodies.len()
+        * subject.bodies.len()
+        * (own.seconds() / 86_400.0).ceil() as usize;
+    shared.retain(|gesture| gesture.is_turn || bursts <= most);
     shared
 }
 

@@ -35,11 +35,16 @@ pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
     let groups = groups(&placements);
     let mut refined = refine(&subjects, &placements, &groups, settings);
     let moves = date::vote(&subjects, &placements, &groups, &mut refined.clocks);
-    let uncorrected =
-        Bounds::new(&placements, &refined, vec![Correction::default(); tracks.len()], settings);
+    let uncorrected = Bounds::new(
+        &subjects,
+        &placements,
+        &refined,
+        vec![Correction::default(); tracks.len()],
+        settings,
+    );
     let corrections =
         enforce(&subjects, &placements, &uncorrected, &mut refined.clocks, &mut hint_outcomes);
-    let bounds = Bounds::new(&placements, &refined, corrections, settings);
+    let bounds = Bounds::new(&subjects, &placements, &refined, corrections, settings);
     let findings = Findings {
         subjects: &subjects,
         placements: &placements,

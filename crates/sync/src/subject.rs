@@ -10,6 +10,8 @@ use crate::levels::Levels;
 use crate::pins::{Pin, Target};
 use crate::{Hint, Track};
 
+pub(crate) const BUSY_WINDOW_S: f64 = 16.0;
+
 #[derive(Debug)]
 pub(crate) struct Subject<'a> {
     pub(crate) track: &'a Track,
@@ -18,6 +20,8 @@ pub(crate) struct Subject<'a> {
     /// Its clock as stated, with exact repeats taken out and known losses reopened.
     pub(crate) base: Clock,
     pub(crate) levels: Levels,
+    /// The middle of each window in which it mostly moves, in order.
+    pub(crate) busy_times: Vec<f64>,
     pub(crate) pins: Vec<Pin>,
 }
 
@@ -48,8 +52,19 @@ impl<'a> Subject<'a> {
                 base.insert_cut(Cut::exact(at.seconds()), length_s);
             }
         }
+        let window = |time: i64| time.div_euclid(BUSY_WINDOW_S as i64);
+        let moving = bodies
+            .iter()
+            .take(1)
+            .flat_map(|body| body.trace.seconds())
+            .filter(|(_, second)| second.is_moving());
+        let windows: Vec<i64> = moving.map(|(time, _)| window(time)).collect();
+        let busy = windows
+            .chunk_by(|a, b| a == b)
+            .filter(|seconds| seconds.len() as f64 > 0.75 * BUSY_WINDOW_S);
+        let busy_times = busy.map(|seconds| (seconds[0] as f64 + 0.5) * BUSY_WINDOW_S).collect();
         let levels = Levels::new(bodies.iter().map(|body| body.trace));
-        Self { track, bodies, base, levels, pins: Vec::new() }
+        Self { track, bodies, base, levels, busy_times, pins: Vec::new() }
     }
 
     /// The device that stands for the track: the first by name.

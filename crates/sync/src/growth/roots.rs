@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::{Growth, Placement};
+use crate::date::UNSET_BEFORE;
 use crate::subject::{Subject, overlap_s};
 
 /// A clock that steps back further than this, beyond the start of its recording, was reset or
 /// corrected, and did not merely stumble.
 const RESET_S: f64 = 3600.0;
-/// The start of the year 2000. A clock that says less has lost its setting.
-const UNSET_BEFORE: f64 = 946_684_800.0;
 
 impl Growth<'_> {
     /// Starts a generation with the best-founded recording that is left; `false` if there is none.

@@ -88,3 +88,13 @@ fn a_phone_that_is_wrong_on_one_day_only_beside_a_nonstop_sensor() {
     );
     assert!(solved.day(1).has_finding(Android, "clock_moved"));
 }
+
+#[test]
+fn a_phone_that_has_lost_its_setting_has_no_vote() {
+    let day = hour()
+        .only(&[Android, Movisens])
+        .with(Android, Fault::Offset { ahead_s: -19_790.0 * DAY_S });
+    let solved = Solved::new(&Scenario::new("P", 6).day(day));
+    assert!(solved.day(0).error_in_date_s(Movisens) < 0.02);
+    assert_eq!(solved.day(0).timing.date_basis, DateBasis::Outvoted);
+}

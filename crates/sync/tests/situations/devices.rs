@@ -173,3 +173,16 @@ fn another_persons_recording_stays_at_its_stated_time_with_no_bound() {
 fn no_tracks_is_no_error() {
     assert!(solve(&[], &Settings::default()).alignments.is_empty());
 }
+
+#[test]
+fn a_phone_that_was_on_for_a_moment_is_not_the_reference() {
+    let day = hour()
+        .with(Android, Fault::NotWorn)
+        .with(Android, Fault::OnAt { at_s: 1000.0 })
+        .with(Android, Fault::OffAt { at_s: 1030.0 });
+    let solved = Solved::new(&Scenario::new("P", 14).day(day));
+    assert_eq!(
+        (solved.day(0).verdict("android"), solved.day(0).verdict("movisens")),
+        (Verdict::NotSynchronised, Verdict::Synchronised)
+    );
+}

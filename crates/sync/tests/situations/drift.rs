@@ -1,9 +1,9 @@
 //! Rates, wander, losses and repeats.
 
-use instep_model::{JumpKind, Verdict};
+use instep_model::{JumpKind, Samples, Verdict};
 use instep_simulate::Device::{Android, Empatica, Moticon, Movisens};
 use instep_simulate::{Day, Device, Fault, Motion, Scenario};
-use instep_sync::{Settings, solve};
+use instep_sync::{Hint, Settings, solve};
 
 use crate::solved::{Solved, SolvedDay, tracks};
 
@@ -181,4 +181,49 @@ fn the_result_is_the_same_on_any_number_of_threads() {
         pool.install(|| solve(&tracks, &Settings::default()).alignments)
     };
     assert!(on(1) == on(5));
+}
+
+#[test]
+fn movement_that_stops_matching_ends_the_bound() {
+    let mut settings = Settings::default();
+    settings.drift.as_mut().unwrap().max_loss_s = 0.0;
+    let day = with_losses(
+        Day::lasting_hours(1.0).only(&[Android, Movisens]),
+        Movisens,
+        &[(1800.0, 20.0)],
+    );
+    let solved = Solved::with(&Scenario::new("P", 11).day(day), &settings);
+    assert_ne!(solved.day(0).verdict("movisens"), Verdict::Synchronised);
+    assert!(
+        solved.day(0).score(Movisens).within_claim > 0.95,
+        "{:?}",
+        solved.day(0).score(Movisens)
+    );
+}
+
+#[test]
+fn a_phone_that_stamps_its_samples_in_bunches() {
+    let mut captures = Scenario::new("P", 12)
+        .day(Day::lasting_minutes(30.0).only(&[Android, Movisens]))
+        .simulate()
+        .unwrap()
+        .captures();
+    let (times, values) = captures[0].sensors[0].acc.clone().into_parts();
+    let bunched =
+        times.chunks(21).flat_map(|bunch| vec![bunch[bunch.len() / 2]; bunch.len()]).collect();
+    captures[0].sensors[0].acc = Samples::from_parts(3, bunched, values);
+    let map = &solve(&tracks(&captures), &Settings::default()).alignments[1].map;
+    let start = captures[1].span.start;
+    assert!(map.to_common(start).seconds_since(captures[1].true_time(start)).abs() < 0.005);
+}
+
+#[test]
+fn a_change_on_one_day_leaves_the_others_exactly_as_they_were() {
+    let day = Day::lasting_minutes(40.0).only(&[Android, Movisens]);
+    let mut tracks = tracks(&Scenario::new("P", 13).days(2, day).simulate().unwrap().captures());
+    let before = solve(&tracks, &Settings::default()).alignments;
+    let at = tracks[3].span.start.plus_seconds(900.0);
+    tracks[3].hints.push(Hint::Loss { at, length_s: 5.0 });
+    let after = solve(&tracks, &Settings::default()).alignments;
+    assert!(before[..2] == after[..2] && before[3] != after[3]);
 }
