@@ -228,7 +228,7 @@ impl Findings<'_> {
                 )
             } else if self.placements[index].is_root() {
                 format!(
-                    "Most devices agree that the clock of {device} was {amount} {way}, so it was moved by that many whole quarter hours."
+                    "Most devices agree that the clock of {device} was {amount} {way}, so it was corrected, to the nearest quarter hour."
                 )
             } else {
                 format!(
