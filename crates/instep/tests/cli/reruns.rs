@@ -183,3 +183,41 @@ fn a_deleted_or_altered_result_is_made_again() {
         assert!(study.results("out") == before, "{name}");
     }
 }
+
+fn offset(patient: &str, recording: &str, add_s: f64) -> String {
+    format!(
+        "[[override]]\nkind = \"offset\"\npatient = {patient:?}\nrecording = {recording:?}\n\
+         add_s = {add_s:?}\nreason = \"Set by hand\"\n"
+    )
+}
+
+#[test]
+fn an_override_parses_nothing_and_rewrites_only_the_days_that_it_changes() {
+    let study = three_days();
+    let apply = |overrides: &str, says: &str| {
+        study.write("study/overrides.toml", overrides);
+        let written = study.written_by(|| {
+            let ran = study.run(&["-vv"]).exits(0).says(says);
+            assert!(parsed(&ran).is_empty() && !ran.stdout.contains("P02: "));
+            ran
+        });
+        study.assert_as_if_fresh(&[]);
+        written
+    };
+    let small = offset("P01", "next", 1.5);
+    assert_eq!(apply(&small, "    next: offset: +0.000 s -> +1.500 s"), [SECOND[0]]);
+    assert!(apply(&format!("# A comment\n{small}"), "3 days were up to date").is_empty());
+    let moved = apply(&offset("P01", "next", 86_400.0), "  2024-03-06: removed");
+    assert_eq!(moved, ["P01/2024-03-07.h5", "P01/raw/2024-03-07.h5"]);
+    assert_eq!(apply("", "P01: the overrides changed."), SECOND);
+}
+
+#[test]
+fn an_override_that_matches_nothing_is_told_on_every_run_with_its_present_line() {
+    let study = three_days();
+    for (above, line) in [("", 1), ("", 1), ("# A comment\n", 2)] {
+        study.write("study/overrides.toml", format!("{above}{}", offset("P01", "absent", 1.0)));
+        let ran = study.run(&[]).exits(1).says("Wrote 0 days");
+        ran.complains(&format!("error: overrides.toml, line {line}:"));
+    }
+}
