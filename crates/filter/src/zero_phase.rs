@@ -5,6 +5,8 @@
 
 use std::array::from_fn;
 
+use instep_simd::dispatch;
+
 use crate::MAX_ORDER;
 use crate::section::Section;
 
@@ -87,6 +89,16 @@ impl Columns<'_> {
     /// Runs every row through `cascade`, from `row` on in `direction`.
     #[inline(never)]
     fn pass<const SECTIONS: usize, const LANES: usize>(
+        &mut self,
+        cascade: Cascade<SECTIONS, LANES>,
+        row: usize,
+        direction: isize,
+    ) -> Cascade<SECTIONS, LANES> {
+        dispatch!(_ => self.pass_inlined(cascade, row, direction))
+    }
+
+    #[inline(always)]
+    fn pass_inlined<const SECTIONS: usize, const LANES: usize>(
         &mut self,
         mut cascade: Cascade<SECTIONS, LANES>,
         row: usize,

@@ -15,6 +15,11 @@ use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
 
+/// A day passes through gigabytes of short-lived arrays. The system's allocator would take each
+/// from the kernel anew, 4 kB at a time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Some input could not be read, or some result could not be written. The rest was written.
 const EXIT_FAILED: u8 = 1;
 

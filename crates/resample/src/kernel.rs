@@ -1,6 +1,9 @@
 //! The table of weights: a Kaiser-windowed sinc, at many offsets between two samples.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
+
+use instep_simd::{Simd, SimdBase, f32x8};
 
 /// How far the kernel reaches to each side, in periods of the slower of the two rates.
 pub(crate) const REACH_PERIODS: f64 = 16.0;
@@ -22,9 +25,32 @@ pub(crate) const TAP_GROUP: usize = 8;
 #[derive(Debug)]
 pub(crate) struct Kernel {
     taps: usize,
-    phases: usize,
-    /// `phases + 1` rows of `taps` weights, each of which sums to 1.
-    table: Vec<f32>,
+    phases: i32,
+    /// For each phase, the groups of `taps` weights that sum to 1.
+    table: Vec<TapGroup>,
+}
+
+/// Some weights at one phase, and how much they rise until the next.
+#[derive(Debug)]
+#[repr(align(64))]
+pub(crate) struct TapGroup {
+    weights: [f32; TAP_GROUP],
+    rises: [f32; TAP_GROUP],
+}
+
+/// The weights for one output row: those `along` (0 to 1) of the way from a phase to the next.
+#[derive(Clone, Copy)]
+pub(crate) struct Weights<'a> {
+    pub(crate) groups: &'a [TapGroup],
+    pub(crate) along: f32,
+}
+
+impl TapGroup {
+    #[inline(always)]
+    pub(crate) fn at<S: Simd>(&self, simd: S, along: f32) -> f32x8<S> {
+        f32x8::load_array_ref(simd, &self.weights)
+            + f32x8::load_array_ref(simd, &self.rises) * along
+    }
 }
 
 impl Kernel {
@@ -42,7 +68,12 @@ impl Kernel {
             let sum: f64 = weights.iter().sum();
             table.extend(weights.iter().map(|weight| (weight / sum) as f32));
         }
-        Self { taps, phases, table }
+        let group = |first: usize| TapGroup {
+            weights: from_fn(|tap| table[first + tap]),
+            rises: from_fn(|tap| table[first + taps + tap] - table[first + tap]),
+        };
+        let table = (0..phases * taps).step_by(TAP_GROUP).map(group).collect();
+        Self { taps, phases: phases as i32, table }
     }
 
     /// The number of rows that go into one output row.
@@ -55,16 +86,13 @@ impl Kernel {
         self.taps / 2 - 1
     }
 
-    /// Fills in the weights for a time that is `beyond` (0 to 1) of a step past that row.
-    #[inline]
-    pub(crate) fn weights(&self, beyond: f64, weights: &mut [f32]) {
-        let position = beyond * self.phases as f64;
-        let phase = (position as usize).min(self.phases - 1);
-        let along = (position - phase as f64) as f32;
-        let (below, above) = self.table[phase * self.taps..][..2 * self.taps].split_at(self.taps);
-        for ((weight, below), above) in weights.iter_mut().zip(below).zip(above) {
-            *weight = below + along * (above - below);
-        }
+    /// The weights for a time that is `beyond` (0 to 1) of a step past that row.
+    #[inline(always)]
+    pub(crate) fn weights(&self, beyond: f64) -> Weights<'_> {
+        let (position, groups) = (beyond * f64::from(self.phases), self.taps / TAP_GROUP);
+        let phase = (position as i32).min(self.phases - 1);
+        let along = (position - f64::from(phase)) as f32;
+        Weights { groups: &self.table[phase as usize * groups..][..groups], along }
     }
 }
 

@@ -3,15 +3,19 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::EvenRun;
-use crate::kernel::{Kernel, REACH_PERIODS};
-use crate::sums::weigh;
+use instep_simd::{Simd, SimdBase, dispatch};
+
+use crate::kernel::{Kernel, REACH_PERIODS, TAP_GROUP};
+use crate::{EvenRun, sums};
 
 /// Ratios of rates are rounded to this many steps per doubling (0.5%), so that runs share kernels.
 const STRETCHES_PER_OCTAVE: f64 = 128.0;
 
 /// An input this little faster than the output is the same rate on a drifting clock.
 const SAME_RATE_FACTOR: f64 = 1.01;
+
+/// Output rows are located this many at a time, apart from the sums.
+const BATCH_ROWS: usize = 256;
 
 /// Resamples runs to one output rate, with no delay.
 ///
@@ -51,33 +55,19 @@ impl Resampler {
         output: &mut [f32],
     ) {
         let (values, channels, rows) = (run.values(), run.channels(), run.rows());
-        let output = output.chunks_exact_mut(channels).zip(times);
         let Some(rate_hz) = run.rate_hz() else {
+            let output = output.chunks_exact_mut(channels).zip(times);
             return output.for_each(|(cells, _)| cells.copy_from_slice(values));
         };
         // A run shorter than one output step needs no kernel wider than itself.
         let kernel = self.kernel((rate_hz / self.output_rate_hz).min(rows as f64));
-        let (taps, lead) = (kernel.taps(), kernel.lead() as isize);
-        let last_inside = rows as isize - taps as isize;
-        let head = extended(values, channels, -lead..taps as isize);
-        let tail = extended(values, channels, last_inside..(rows + taps / 2) as isize);
-
-        let mut weights = vec![0.0; taps];
-        let mut locate = run.locator();
-        for (cells, time) in output {
-            let (row, beyond) = locate(time);
-            kernel.weights(beyond, &mut weights);
-            let start = row as isize - lead;
-            let (source, start) = if start < 0 {
-                (&head[..], start + lead)
-            } else if start > last_inside {
-                (&tail[..], start - last_inside)
-            } else {
-                (values, start)
-            };
-            let window = &source[start as usize * channels..][..taps * channels];
-            let level = &values[row * channels..][..channels];
-            weigh(&weights, window, level, cells);
+        let source = Source::new(kernel, values, channels);
+        let mut places = times.into_iter().map(run.locator());
+        let mut batch = Vec::with_capacity(BATCH_ROWS);
+        for output in output.chunks_mut(BATCH_ROWS * channels) {
+            batch.clear();
+            places.by_ref().take(output.len() / channels).for_each(|place| batch.push(place));
+            source.fill(&batch, output);
         }
     }
 
@@ -86,6 +76,90 @@ impl Resampler {
         let step = (octaves * STRETCHES_PER_OCTAVE).ceil();
         let make = || Kernel::new((step / STRETCHES_PER_OCTAVE).exp2());
         self.kernels.entry(step as u32).or_insert_with(make)
+    }
+}
+
+/// A run's values, and its reflections beyond both ends as far as the kernel reaches.
+struct Source<'a> {
+    kernel: &'a Kernel,
+    values: &'a [f32],
+    channels: usize,
+    head: Vec<f32>,
+    tail: Vec<f32>,
+    /// The last row at which a window can start and lie within the run.
+    last_inside: isize,
+}
+
+impl<'a> Source<'a> {
+    fn new(kernel: &'a Kernel, values: &'a [f32], channels: usize) -> Self {
+        let (rows, taps) = ((values.len() / channels) as isize, kernel.taps() as isize);
+        let head = extended(values, channels, -(kernel.lead() as isize)..taps);
+        let tail = extended(values, channels, rows - taps..rows + taps / 2);
+        Self { kernel, values, channels, head, tail, last_inside: rows - taps }
+    }
+
+    /// Fills a row of `output` for each place: a row of the run, and the share of a step beyond it.
+    fn fill(&self, places: &[(usize, f64)], output: &mut [f32]) {
+        dispatch!(simd => match self.channels {
+            1 => self.fill_narrow::<_, 1>(simd, places, output),
+            2 => self.fill_narrow::<_, 2>(simd, places, output),
+            3 => self.fill_narrow::<_, 3>(simd, places, output),
+            4 => self.fill_narrow::<_, 4>(simd, places, output),
+            5 => self.fill_narrow::<_, 5>(simd, places, output),
+            6 => self.fill_narrow::<_, 6>(simd, places, output),
+            7 => self.fill_narrow::<_, 7>(simd, places, output),
+            8..16 => self.fill_wide::<_, 1>(simd, self.channels, places, output),
+            // An insole's pressures. With the width known, the bounds need no checks.
+            16 => self.fill_wide::<_, 2>(simd, 16, places, output),
+            _ => self.fill_wide::<_, 2>(simd, self.channels, places, output),
+        });
+    }
+
+    #[inline(always)]
+    fn fill_narrow<S: Simd, const CHANNELS: usize>(
+        &self,
+        simd: S,
+        places: &[(usize, f64)],
+        output: &mut [f32],
+    ) {
+        for (cells, &(row, beyond)) in output.chunks_exact_mut(CHANNELS).zip(places) {
+            let (window, level) = self.around(row, CHANNELS);
+            sums::narrow::<S, CHANNELS>(simd, self.kernel.weights(beyond), window, level, cells);
+        }
+    }
+
+    #[inline(always)]
+    fn fill_wide<S: Simd, const VECTORS: usize>(
+        &self,
+        simd: S,
+        channels: usize,
+        places: &[(usize, f64)],
+        output: &mut [f32],
+    ) {
+        let mut weights = vec![[0.0; TAP_GROUP]; self.kernel.taps() / TAP_GROUP];
+        for (cells, &(row, beyond)) in output.chunks_exact_mut(channels).zip(places) {
+            let phase = self.kernel.weights(beyond);
+            for (weights, group) in weights.iter_mut().zip(phase.groups) {
+                *weights = group.at(simd, phase.along).to_array();
+            }
+            let (window, level) = self.around(row, channels);
+            sums::wide::<S, VECTORS>(simd, &weights, window, level, cells);
+        }
+    }
+
+    /// The rows that the kernel covers at `row`, and that row itself.
+    #[inline(always)]
+    fn around(&self, row: usize, channels: usize) -> (&[f32], &[f32]) {
+        let start = row as isize - self.kernel.lead() as isize;
+        let (source, start) = if start < 0 {
+            (&self.head[..], row)
+        } else if start > self.last_inside {
+            (&self.tail[..], (start - self.last_inside) as usize)
+        } else {
+            (self.values, start as usize)
+        };
+        let window = &source[start * channels..][..self.kernel.taps() * channels];
+        (window, &self.values[row * channels..][..channels])
     }
 }
 

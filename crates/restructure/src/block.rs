@@ -53,13 +53,26 @@ impl Block {
     }
 
     pub(crate) fn times(&self, file: &SpoolFile) -> io::Result<Vec<i64>> {
+        let mut times = Vec::new();
+        self.read_times(file, 0..self.rows, &mut times).map(|()| times)
+    }
+
+    /// Appends the times of `rows` to `times`.
+    pub(crate) fn read_times(
+        &self,
+        file: &SpoolFile,
+        rows: Range<usize>,
+        times: &mut Vec<i64>,
+    ) -> io::Result<()> {
         match self.times {
             Times::Even { first, step } => {
-                Ok((0..self.rows as i64).map(|row| nth(first, step, row)).collect())
+                times.extend(rows.map(|row| nth(first, step, row as i64)));
+                Ok(())
             }
             Times::Listed { at } => {
-                let mut times = vec![0; self.rows];
-                file.read(at, &mut times).map(|()| times)
+                let before = times.len();
+                times.resize(before + rows.len(), 0);
+                file.read(at + (rows.start * size_of::<i64>()) as u64, &mut times[before..])
             }
         }
     }

@@ -1,13 +1,12 @@
 //! What falls on one day, and how to read it.
 
 use std::io;
-use std::ops::Range;
 
 use chrono::NaiveDate;
 use instep_model::{CommonTime, DeviceTime, EventTable, Samples, Span};
 
-use crate::Spool;
 use crate::spool::Stretch;
+use crate::{Selection, Spool};
 
 /// One patient-day that holds something.
 #[derive(Debug, Clone, PartialEq)]
@@ -45,17 +44,6 @@ pub struct DayStream {
     pub(crate) stretches: Vec<Stretch>,
 }
 
-/// A day's share of one stream of one part.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct DaySamples {
-    /// The samples, in the order read.
-    pub samples: Samples,
-    /// Which rows of the part's stream they are. There are several ranges only where jitter or a
-    /// repeated stretch straddles the day's boundary.
-    pub rows: Vec<Range<u64>>,
-}
-
 /// The events of one table that are kept with a day. There is at least one.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -73,14 +61,9 @@ pub struct DayEvents {
 }
 
 impl DayStream {
-    /// Exactly the day's samples, for its raw file. `spool` is that of [`Self::recording`].
-    pub fn read(&self, spool: &Spool) -> io::Result<DaySamples> {
+    /// Exactly the day's rows, for its raw file. `spool` is that of [`Self::recording`].
+    pub fn select<'a>(&self, spool: &'a Spool) -> io::Result<Selection<'a>> {
         spool.select(self.part, self.stream, &self.stretches)
-    }
-
-    /// The rows that [`Self::read`] would give, found without reading any value.
-    pub fn row_ranges(&self, spool: &Spool) -> io::Result<Vec<Range<u64>>> {
-        spool.row_ranges(self.part, self.stream, &self.stretches)
     }
 
     /// The day's samples and those up to `margin_s` either side, so that filters settle outside the
@@ -91,6 +74,6 @@ impl DayStream {
         let last = self.stretches.iter().map(|stretch| moved(stretch.last, margin_s)).max();
         let whole = first.zip(last).map(|(first, last)| Stretch { first, last });
         let wanted = whole.filter(|_| !spool.parts[self.part].is_jumbled());
-        spool.select(self.part, self.stream, wanted.as_slice()).map(|found| found.samples)
+        spool.select(self.part, self.stream, wanted.as_slice())?.read()
     }
 }

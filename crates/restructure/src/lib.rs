@@ -11,13 +11,15 @@ mod events;
 mod matching;
 mod plan;
 mod run;
+mod selection;
 mod spool;
 mod spool_file;
 mod spool_writer;
 
 pub use calendar::Calendar;
-pub use day::{Day, DayEvents, DaySamples, DayStream};
+pub use day::{Day, DayEvents, DayStream};
 pub use plan::{SHORTEST_DAY_S, TimedRecording, plan_days};
+pub use selection::Selection;
 pub use spool::{Part, Spool};
 pub use spool_file::SpoolFile;
 pub use spool_writer::SpoolWriter;

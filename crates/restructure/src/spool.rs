@@ -1,12 +1,11 @@
 //! A recording on disk, divided into parts.
 
 use std::io;
-use std::ops::Range;
 
 use instep_model::{DeviceTime, Finding, Samples, Span, StreamInfo};
 
-use crate::SpoolFile;
 use crate::run::{Run, device_span};
+use crate::{Selection, SpoolFile};
 
 /// One recording's samples in a temporary file, readable from many threads at once.
 ///
@@ -77,8 +76,7 @@ impl Spool {
         let Some(last) = span.end.nanos().checked_sub(1) else {
             return Ok(self.samples(stream, Vec::new(), Vec::new()));
         };
-        self.select(part, stream, &[Stretch { first: span.start.nanos(), last }])
-            .map(|found| found.samples)
+        self.select(part, stream, &[Stretch { first: span.start.nanos(), last }])?.read()
     }
 
     pub(crate) fn select(
@@ -86,60 +84,9 @@ impl Spool {
         part: usize,
         stream: usize,
         wanted: &[Stretch],
-    ) -> io::Result<crate::DaySamples> {
+    ) -> io::Result<Selection<'_>> {
         let blocks = self.run(part, stream).map_or(&[][..], |run| &run.blocks);
-        let touches =
-            |earliest, latest| wanted.iter().any(|s| s.first <= latest && earliest <= s.last);
-        let most: usize =
-            blocks.iter().filter(|b| touches(b.earliest, b.latest)).map(|b| b.rows).sum();
-        let mut times = Vec::with_capacity(most);
-        let mut values = Vec::with_capacity(most * self.streams[stream].channels.len());
-        let mut rows: Vec<Range<u64>> = Vec::new();
-        let mut next_row = 0;
-        for block in blocks {
-            let first_row = next_row;
-            next_row += block.rows as u64;
-            if !touches(block.earliest, block.latest) {
-                continue;
-            }
-            let all = block.times(&self.file)?;
-            let whole = wanted.iter().any(|s| s.first <= block.earliest && block.latest <= s.last);
-            let mut start = 0;
-            while start < all.len() {
-                let inside = |time: &&i64| touches(**time, **time);
-                let count =
-                    if whole { all.len() } else { all[start..].iter().take_while(inside).count() };
-                if count > 0 {
-                    times.extend_from_slice(&all[start..start + count]);
-                    block.read_values(&self.file, start..start + count, &mut values)?;
-                    let found = first_row + start as u64..first_row + (start + count) as u64;
-                    add_rows(&mut rows, found);
-                }
-                start += count + 1;
-            }
-        }
-        Ok(crate::DaySamples { samples: self.samples(stream, times, values), rows })
-    }
-
-    pub(crate) fn row_ranges(
-        &self,
-        part: usize,
-        stream: usize,
-        wanted: &[Stretch],
-    ) -> io::Result<Vec<Range<u64>>> {
-        let holds = |first, last| wanted.iter().any(|s| s.first <= first && last <= s.last);
-        let (mut rows, mut first_row) = (Vec::new(), 0);
-        for block in self.run(part, stream).map_or(&[][..], |run| &run.blocks) {
-            let all = first_row..first_row + block.rows as u64;
-            first_row = all.end;
-            if holds(block.earliest, block.latest) {
-                add_rows(&mut rows, all);
-            } else if wanted.iter().any(|s| s.first <= block.latest && block.earliest <= s.last) {
-                let inside = all.zip(block.times(&self.file)?).filter(|&(_, t)| holds(t, t));
-                inside.for_each(|(row, _)| add_rows(&mut rows, row..row + 1));
-            }
-        }
-        Ok(rows)
+        Selection::new(&self.file, self.streams[stream].channels.len(), blocks, wanted)
     }
 
     fn run(&self, part: usize, stream: usize) -> Option<&Run> {
@@ -149,13 +96,6 @@ impl Spool {
     fn samples(&self, stream: usize, times: Vec<i64>, values: Vec<f32>) -> Samples {
         let times = times.into_iter().map(DeviceTime::from_nanos).collect();
         Samples::from_parts(self.streams[stream].channels.len(), times, values)
-    }
-}
-
-fn add_rows(rows: &mut Vec<Range<u64>>, found: Range<u64>) {
-    match rows.last_mut() {
-        Some(last) if last.end == found.start => last.end = found.end,
-        _ => rows.push(found),
     }
 }
 

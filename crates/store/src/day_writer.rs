@@ -1,6 +1,7 @@
 //! Writes the synchronised day.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -10,7 +11,7 @@ use instep_model::{
 };
 
 use crate::attributes::{Attributes, text, word};
-use crate::chunks::Array;
+use crate::chunks::{Layout, Packed};
 use crate::header::Kind;
 use crate::output::{NOT_DEVICES, NOT_STREAMS, Output, check_size, checked, group, lock};
 use crate::tables::{EventRow, JumpRow, KnotRow, write_table};
@@ -40,28 +41,28 @@ impl DayWriter {
         let output = Output::create(path, Kind::Day, header)?;
         output.write(|file| {
             file.set_number("rate_hz", axis.rate_hz)?;
-            let time = Array::create(file, "time", &[axis.rows], f64::NAN)?;
-            time.dataset.set_text("unit", "s")?;
-            time.write_with(|rows, chunk| chunk.extend(rows.map(|row| axis.seconds(row))))
+            let seconds = |rows: Range<usize>, chunk: &mut Vec<f64>| {
+                chunk.extend(rows.map(|row| axis.seconds(row)));
+                Ok(())
+            };
+            Layout::new(&[axis.rows], f64::NAN).write(file, "time", seconds)?.set_text("unit", "s")
         })?;
         Ok(Self { output, rows: axis.rows, tables: Mutex::default() })
     }
 
-    /// Writes a stream's row-major `values` and its `flags`. `filters` describes each filter applied.
+    /// Writes a stream's `values` and its `flags`. `filters` describes each filter applied.
     pub fn write_stream(
         &self,
         stream: &StreamInfo,
         filters: &[String],
-        values: &[f32],
-        flags: &[u16],
+        values: &Packed<f32>,
+        flags: &Packed<u16>,
     ) -> Result<(), StoreError> {
         self.output.write(|file| {
-            self.check_rows(&stream.device, "flags", flags.len())?;
+            self.check_rows(&stream.device, "flags", flags.len)?;
             self.write_values(file, stream, &stream.name, filters, values)?;
             let parent = group(file, &[&stream.device, "flags"])?;
-            let array = Array::create(&parent, &stream.name, &[self.rows], 0)?;
-            array.dataset.set_texts("bits", flags::NAMES)?;
-            array.write(flags)
+            flags.write(&parent, &stream.name)?.set_texts("bits", flags::NAMES)
         })
     }
 
@@ -83,7 +84,7 @@ impl DayWriter {
         stream: &StreamInfo,
         name: &str,
         filters: &[String],
-        values: &[f32],
+        values: &Packed<f32>,
     ) -> Result<(), StoreError> {
         self.output.write(|file| {
             self.write_values(file, stream, name, filters, values)?
@@ -95,14 +96,8 @@ impl DayWriter {
     pub fn write_sync_uncertainty(&self, device: &str, seconds: &[f32]) -> Result<(), StoreError> {
         self.output.write(|file| {
             self.check_rows(device, "sync_uncertainty", seconds.len())?;
-            let array = Array::create(
-                &device_group(file, device)?,
-                "sync_uncertainty",
-                &[self.rows],
-                f32::INFINITY,
-            )?;
-            array.dataset.set_text("unit", "s")?;
-            array.write(seconds)
+            let packed = Packed::new(seconds, Layout::new(&[self.rows], f32::INFINITY));
+            packed.write(&device_group(file, device)?, "sync_uncertainty")?.set_text("unit", "s")
         })
     }
 
@@ -185,17 +180,16 @@ impl DayWriter {
         stream: &StreamInfo,
         name: &str,
         filters: &[String],
-        values: &[f32],
+        values: &Packed<f32>,
     ) -> Result<Dataset, Cause> {
-        check_size(stream, self.rows, values.len())?;
-        let (device, shape) =
-            (device_group(file, &stream.device)?, [self.rows, stream.channels.len()]);
-        let array = Array::create(&device, checked(name, NOT_STREAMS)?, &shape, f32::NAN)?;
-        array.dataset.set_text("unit", &stream.unit)?;
-        array.dataset.set_texts("channels", &stream.channels)?;
-        array.dataset.set_json("filters", filters)?;
-        array.write(values)?;
-        Ok(array.dataset)
+        check_size(stream, self.rows, values.len)?;
+        self.check_rows(&stream.device, name, values.rows())?;
+        let device = device_group(file, &stream.device)?;
+        let dataset = values.write(&device, checked(name, NOT_STREAMS)?)?;
+        dataset.set_text("unit", &stream.unit)?;
+        dataset.set_texts("channels", &stream.channels)?;
+        dataset.set_json("filters", filters)?;
+        Ok(dataset)
     }
 
     fn check_rows(&self, device: &str, what: &str, rows: usize) -> Result<(), Cause> {

@@ -16,9 +16,10 @@ mod raw_day_file;
 mod raw_day_writer;
 mod tables;
 
+pub use chunks::Packed;
 pub use day_file::{DayEvent, DayFile, StoredClock, StoredStream};
 pub use day_writer::DayWriter;
 pub use error::{Cause, StoreError};
 pub use header::{FORMAT_VERSION, Header, TimeAxis};
 pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};
-pub use raw_day_writer::{RawDayWriter, RawPlace};
+pub use raw_day_writer::{RawDayWriter, RawPlace, RawSamples};

@@ -1,17 +1,18 @@
 //! Writes the raw day: every sample as read, with its device time.
 
 use std::collections::{BTreeMap, HashMap};
+use std::io;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
 use hdf5::{File, Group};
-use instep_model::{DeviceTime, EventTable, Finding, RecordingInfo, Samples, StreamInfo, Timing};
+use instep_model::{EventTable, Finding, RecordingInfo, Samples, StreamInfo, Timing};
 
 use crate::attributes::{Attributes, text, word};
-use crate::chunks::Array;
+use crate::chunks::Layout;
 use crate::header::Kind;
-use crate::output::{NOT_DEVICES, NOT_STREAMS, Output, check_size, checked, group, lock};
+use crate::output::{NOT_DEVICES, NOT_STREAMS, Output, checked, group, lock};
 use crate::tables::{EventCount, RawEventRow, write_table};
 use crate::{Cause, Header, StoreError};
 
@@ -38,6 +39,34 @@ pub struct RawPlace<'a> {
     pub rows: &'a [Range<u64>],
     /// How many rows the part's stream has, over all days.
     pub rows_in_part: usize,
+}
+
+/// A day's samples of one stream, which the writer reads a few rows at a time, from many threads.
+pub trait RawSamples: Sync {
+    /// How many there are.
+    fn rows(&self) -> usize;
+
+    /// Appends the device's times of `rows`, in nanoseconds.
+    fn read_times(&self, rows: Range<usize>, times: &mut Vec<i64>) -> io::Result<()>;
+
+    /// Appends the values of `rows`, row-major.
+    fn read_values(&self, rows: Range<usize>, values: &mut Vec<f32>) -> io::Result<()>;
+}
+
+impl RawSamples for Samples {
+    fn rows(&self) -> usize {
+        self.len()
+    }
+
+    fn read_times(&self, rows: Range<usize>, times: &mut Vec<i64>) -> io::Result<()> {
+        times.extend(self.times()[rows].iter().map(|time| time.nanos()));
+        Ok(())
+    }
+
+    fn read_values(&self, rows: Range<usize>, values: &mut Vec<f32>) -> io::Result<()> {
+        values.extend(&self.values()[rows.start * self.channels()..rows.end * self.channels()]);
+        Ok(())
+    }
 }
 
 impl RawDayWriter {
@@ -87,14 +116,13 @@ impl RawDayWriter {
         &self,
         place: RawPlace<'_>,
         stream: &StreamInfo,
-        samples: &Samples,
+        samples: &impl RawSamples,
     ) -> Result<(), StoreError> {
         self.output.write(|file| {
-            check_size(stream, samples.len(), samples.values().len())?;
             let placed: u64 =
                 place.rows.iter().map(|rows| rows.end.saturating_sub(rows.start)).sum();
-            if placed != samples.len() as u64 {
-                let (StreamInfo { device, name, .. }, rows) = (stream, samples.len());
+            if placed != samples.rows() as u64 {
+                let (StreamInfo { device, name, .. }, rows) = (stream, samples.rows());
                 return Err(Cause::Unfit(format!(
                     "{device}/{name} has {rows} samples for {placed} rows"
                 )));
@@ -117,9 +145,10 @@ impl RawDayWriter {
                 &place.rows.iter().map(|rows| [rows.start, rows.end]).collect::<Vec<_>>(),
             )?;
             group.set_number("rows_in_part", place.rows_in_part as u64)?;
-            self.write_times(file, &group, samples.times())?;
-            let shape = [samples.len(), samples.channels()];
-            Array::write_smallest(&group, "values", &shape, f32::NAN, samples.values())
+            self.write_times(file, &group, samples)?;
+            let values = |rows, chunk: &mut Vec<f32>| samples.read_values(rows, chunk);
+            let layout = Layout::new(&[samples.rows(), stream.channels.len()], f32::NAN);
+            layout.smallest_for(values)?.write(&group, "values", values).map(drop)
         })
     }
 
@@ -192,17 +221,23 @@ impl RawDayWriter {
     }
 
     /// Stores equal arrays once: an insole's five streams share their times.
-    fn write_times(&self, file: &File, stream: &Group, times: &[DeviceTime]) -> Result<(), Cause> {
-        let (hash, path) = (hash(times), format!("{}/time_ns", stream.name()));
-        let mut known = lock(&self.times);
+    fn write_times(
+        &self,
+        file: &File,
+        stream: &Group,
+        samples: &impl RawSamples,
+    ) -> Result<(), Cause> {
+        let (hash, path) = (hash_of_times(samples)?, format!("{}/time_ns", stream.name()));
+        let known = lock(&self.times);
         if let Some(first) = known.get(&hash) {
             return Ok(file.link_hard(first, &path)?);
         }
-        let array = Array::create(stream, "time_ns", &[times.len()], 0)?;
-        known.insert(hash, path);
+        let times = |rows, chunk: &mut Vec<i64>| samples.read_times(rows, chunk);
         // While it waits for rayon, this thread may take up another stream, and come here again.
         drop(known);
-        array.write_with(|rows, chunk| chunk.extend(times[rows].iter().map(|time| time.nanos())))
+        Layout::new(&[samples.rows()], 0).write(stream, "time_ns", times)?;
+        lock(&self.times).insert(hash, path);
+        Ok(())
     }
 }
 
@@ -219,12 +254,13 @@ fn recording_name(index: usize) -> String {
     format!("recording_{index:03}")
 }
 
-fn hash(times: &[DeviceTime]) -> blake3::Hash {
-    let (mut hasher, mut nanos) = (blake3::Hasher::new(), Vec::new());
-    for times in times.chunks(8192) {
-        nanos.clear();
-        nanos.extend(times.iter().map(|time| time.nanos()));
-        hasher.update(bytemuck::cast_slice(&nanos));
+fn hash_of_times(samples: &impl RawSamples) -> io::Result<blake3::Hash> {
+    const ROWS_AT_ONCE: usize = 16_384;
+    let (mut hasher, mut times) = (blake3::Hasher::new(), Vec::new());
+    for start in (0..samples.rows()).step_by(ROWS_AT_ONCE) {
+        times.clear();
+        samples.read_times(start..samples.rows().min(start + ROWS_AT_ONCE), &mut times)?;
+        hasher.update(bytemuck::cast_slice(&times));
     }
-    hasher.finalize()
+    Ok(hasher.finalize())
 }

@@ -1,11 +1,4 @@
-//! Bounds how much is in memory at once.
-//!
-//! Work goes in batches, rather than behind a semaphore, because a rayon thread that waits for
-//! memory may itself be the one that holds it.
-
-/// The samples that one batch may hold. Processing needs a few times as much, and a raw file is
-/// written beside it. The largest usual stream, 14 hours of an insole's pressure, is about as big.
-pub(super) const BATCH_BYTES: u64 = 384 << 20;
+//! Bounds how many days are in memory at once.
 
 /// Cuts `items`, in order, into batches that weigh at most `limit`. A heavier item goes alone.
 pub(super) fn batches<T>(items: &[T], limit: u64, weigh: impl Fn(&T) -> u64) -> Vec<&[T]> {

@@ -1,6 +1,10 @@
 //! Writes one raw day file: every sample and event of the day, as read.
 
-use instep_store::{RawDayWriter, RawPlace};
+use std::io;
+use std::ops::Range;
+
+use instep_restructure::Selection;
+use instep_store::{RawDayWriter, RawPlace, RawSamples};
 
 use super::Context;
 use super::days::PatientDay;
@@ -25,14 +29,14 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<(), F
         writer.add_recording(&recording.info, &recording.findings)?;
     }
     for stream in &day.day.streams {
-        let share = stream.read(day.spool(stream))?;
+        let share = stream.select(day.spool(stream))?;
         let place = RawPlace {
             recording: day.recording_id(stream),
             part: stream.part,
-            rows: &share.rows,
+            rows: share.ranges(),
             rows_in_part: day.spool(stream).parts()[stream.part].rows(stream.stream),
         };
-        writer.write_stream(place, day.info(stream), &share.samples)?;
+        writer.write_stream(place, day.info(stream), &Spooled(&share))?;
         context.observer.advanced(day.bytes(stream));
     }
     for events in &day.day.events {
@@ -40,4 +44,21 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<(), F
         writer.add_events(recording, events.part, &events.table, &events.rows)?;
     }
     Ok(if context.options.force { writer.finish() } else { writer.finish_if_changed() }?)
+}
+
+/// Each chunk is read just as it is compressed, so that no stream is in memory whole.
+struct Spooled<'a>(&'a Selection<'a>);
+
+impl RawSamples for Spooled<'_> {
+    fn rows(&self) -> usize {
+        self.0.len()
+    }
+
+    fn read_times(&self, rows: Range<usize>, times: &mut Vec<i64>) -> io::Result<()> {
+        self.0.read_times(rows, times)
+    }
+
+    fn read_values(&self, rows: Range<usize>, values: &mut Vec<f32>) -> io::Result<()> {
+        self.0.read_values(rows, values)
+    }
 }

@@ -78,10 +78,10 @@ pub(super) fn stream_facts(
     native_rate_hz: Option<f64>,
     grid: Grid,
     stream: &Processed,
+    has_value: &[bool],
 ) -> Vec<StreamFacts> {
     let seconds = |rows: usize| rows as f64 / f64::from(grid.rate_hz());
-    let rows = stream.values.chunks_exact(info.channels.len());
-    let covered = rows.filter(|row| row.iter().any(|value| !value.is_nan())).count();
+    let covered = has_value.iter().filter(|&&has| has).count();
     let count = |bit: u16| stream.flags.iter().filter(|&&bits| bits & bit != 0).count();
     let known = stream.flags.iter().fold(stream.checked_flags, |all, bits| all | bits);
     let bits = flags::NAMES.iter().enumerate().map(|(index, &name)| (name, 1 << index));

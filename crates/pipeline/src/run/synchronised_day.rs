@@ -2,23 +2,25 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Instant;
 
 use instep_model::{DayTiming, Finding, Span, StreamInfo, Timing, names};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
 use instep_store::{DayWriter, TimeAxis};
-use rayon::prelude::*;
 
-use super::batch::{BATCH_BYTES, batches};
+use super::day_stream::{self, Group};
 use super::days::PatientDay;
 use super::failure::Failure;
 use super::report::Signals;
 use super::results::DayPath;
 use super::solve::PartId;
 use super::wear::Wear;
-use super::{Context, report};
-use crate::signal::{self, Grid, Processed};
+use super::{Context, queue};
+use crate::signal::{self, Grid};
+
+/// The memory for the streams that are being processed at once. Fourteen hours of both insoles'
+/// pressure fit, and it leaves the rest of a run room within 2 GB.
+pub(super) const DAY_BYTES: u64 = 1200 << 20;
 
 /// What a day file came to hold.
 #[derive(Debug)]
@@ -29,12 +31,6 @@ pub(super) struct Written {
     pub(super) signals: Signals,
     /// What was noticed in processing.
     pub(super) findings: Vec<Finding>,
-}
-
-/// One stream of the day file, and its share of each part that has it.
-struct Group<'a> {
-    info: StreamInfo,
-    shares: Vec<&'a DayStream>,
 }
 
 /// The units of progress that [`write`] reports.
@@ -48,7 +44,7 @@ pub(super) fn weight(context: &Context<'_>, day: &PatientDay<'_>) -> u64 {
     groups(day, &mut Vec::new()).iter().map(|group| group.weight(day, grid)).sum()
 }
 
-/// Processes a batch of streams side by side, then writes them in order, so that the file is the
+/// Processes and compresses streams side by side, and writes them in order, so that the file is the
 /// same on any number of threads.
 pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Written, Failure> {
     let grid = grid(context, day);
@@ -63,30 +59,27 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
 
     let (mut streams, mut findings) = (Vec::new(), Vec::new());
     let mut signals = Signals::default();
-    let groups = groups(day, &mut findings);
-    let mut wear = Wear::new(context.plan);
+    let mut groups = groups(day, &mut findings);
+    // A device's `acc` tells when it was worn, so those go first. The largest are next, so that the
+    // small ones fill the threads that fall idle at the end.
+    groups.sort_by_key(|group| (group.info.name != names::ACC, Reverse(group.weight(day, grid))));
+    let (mut wear, mut by_name) = (Wear::new(context.plan), BTreeMap::new());
     let span = tracing::Span::current();
-    for batch in batches(&groups, BATCH_BYTES, |group| group.weight(day, grid)) {
-        let process = |group| span.in_scope(|| process(context, day, grid, group));
-        let done: Vec<_> = batch.par_iter().with_max_len(1).map(process).collect();
-        let mut done = done.into_iter().collect::<Result<Vec<_>, _>>()?;
-        for (group, (stream, ..)) in batch.iter().zip(&mut done) {
-            wear.flag(day, grid, &group.info, stream)?;
-        }
-        let describe = |(group, done)| describe(context, day, grid, group, done);
-        let done: Vec<_> = batch.par_iter().zip(done).with_max_len(1).map(describe).collect();
-        for (Group { info, .. }, (stream, facts, seen)) in batch.iter().zip(done) {
-            writer.write_stream(info, &stream.filters, &stream.values, &stream.flags)?;
-            if !facts[0].calibrations.is_empty() {
-                writer.write_calibration(info, &facts[0].calibrations)?;
-            }
-            for removed in &stream.removed {
-                writer.write_removed(info, &removed.name, &removed.filters, &removed.values)?;
-            }
-            streams.extend(facts);
-            signals.extend(seen);
-            findings.extend(stream.findings);
-        }
+    queue::in_order(
+        &groups,
+        DAY_BYTES,
+        |group| group.weight(day, grid),
+        |group| span.in_scope(|| day_stream::process(context, day, grid, group)),
+        |group, ready| {
+            let written = ready.write(&writer, &mut wear, day, grid, group)?;
+            by_name.insert((group.info.device.clone(), group.info.name.clone()), written);
+            Ok(())
+        },
+    )?;
+    for written in by_name.into_values() {
+        streams.extend(written.facts);
+        signals.extend(written.signals);
+        findings.extend(written.findings);
     }
     write_clocks(&writer, day, grid, &timing.reference)?;
     for events in &day.day.events {
@@ -108,13 +101,12 @@ fn grid(context: &Context<'_>, day: &PatientDay<'_>) -> Grid {
     Grid::covering(span.unwrap_or(day.day.data_span), context.plan.rate_hz())
 }
 
-/// The day's streams by device and name, with `acc` first, because it tells when the device was
-/// worn. A share that does not fit the rest becomes a finding.
+/// The day's streams by device and name. A share that does not fit the rest becomes a finding.
 fn groups<'a>(day: &PatientDay<'a>, findings: &mut Vec<Finding>) -> Vec<Group<'a>> {
     let mut by_name: BTreeMap<_, Vec<&DayStream>> = BTreeMap::new();
     for stream in day.ordered_streams() {
         let StreamInfo { device, name, .. } = day.info(stream);
-        by_name.entry((device, name != names::ACC, name)).or_default().push(stream);
+        by_name.entry((device, name)).or_default().push(stream);
     }
     let group = |mut shares: Vec<&'a DayStream>| {
         shares.sort_by_key(|share| (day.alignment(share).basis, Reverse(share.rows)));
@@ -145,62 +137,6 @@ fn misfit(stream: &StreamInfo, kept: &StreamInfo) -> Finding {
         shape(kept)
     );
     Finding::error("streams_differ", message).with_fix("Export both with the same channels.")
-}
-
-impl Group<'_> {
-    fn weight(&self, day: &PatientDay<'_>, grid: Grid) -> u64 {
-        let on_grid = grid.len() as u64 * (self.info.channels.len() * size_of::<f32>()) as u64;
-        self.shares.iter().map(|share| day.bytes(share)).sum::<u64>() + on_grid
-    }
-}
-
-/// The stream on the grid, its native rate, and what the report keeps of its samples as read.
-fn process(
-    context: &Context<'_>,
-    day: &PatientDay<'_>,
-    grid: Grid,
-    Group { info, shares }: &Group<'_>,
-) -> Result<(Processed, Option<f64>, Signals), Failure> {
-    let started = Instant::now();
-    let recipe = context.plan.recipe(&info.name);
-    let (mut parts, mut signals) = (Vec::new(), Signals::default());
-    let is_reported = context.plan.writes_reports();
-    for share in shares {
-        let samples = share.read_with_margin(day.spool(share), recipe.margin_s())?;
-        let samples = day.clocks.kept((*share).into(), samples);
-        if is_reported {
-            signals.see_samples(day, share, &samples);
-        }
-        parts.push((samples, &day.alignment(share).map));
-    }
-    let native_rate_hz = report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times());
-    let processed = signal::process(&recipe, grid, info, parts);
-    tracing::debug!(
-        "filtered and resampled {}/{} in {:.2} s",
-        info.device,
-        info.name,
-        started.elapsed().as_secs_f64()
-    );
-    context.observer.advanced(shares.iter().map(|share| day.bytes(share)).sum());
-    Ok((processed, native_rate_hz, signals))
-}
-
-/// Adds what the report says of a finished stream. Its own facts come first.
-fn describe(
-    context: &Context<'_>,
-    day: &PatientDay<'_>,
-    grid: Grid,
-    Group { info, shares }: &Group<'_>,
-    (processed, native_rate_hz, mut signals): (Processed, Option<f64>, Signals),
-) -> (Processed, Vec<StreamFacts>, Signals) {
-    let mut facts = report::stream_facts(info, native_rate_hz, grid, &processed);
-    let calibrations = shares.iter().zip(&processed.calibrations);
-    facts[0].calibrations =
-        calibrations.map(|(share, fit)| report::calibration_facts(day, share, fit)).collect();
-    if context.plan.writes_reports() {
-        signals.see_stream(day, grid, info, shares, &processed);
-    }
-    (processed, facts, signals)
 }
 
 fn write_clocks(

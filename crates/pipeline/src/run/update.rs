@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
-use super::batch::{BATCH_BYTES, batches};
+use super::batch::batches;
 use super::cache::{Cache, Condition, DayRecord, Key, SourceRecord};
 use super::changes::{self, ClockRecord};
 use super::days::PatientDay;
@@ -44,7 +44,9 @@ pub(super) fn update(
     };
     let mut is_whole = true;
     // Short days go side by side, and long ones one after another.
-    for batch in batches(&jobs, BATCH_BYTES, |job| synchronised_day::weight(context, &job.day)) {
+    for batch in batches(&jobs, synchronised_day::DAY_BYTES, |job| {
+        synchronised_day::weight(context, &job.day)
+    }) {
         let done: Vec<_> = batch.par_iter().with_max_len(1).map(write).collect();
         for (job, done) in batch.iter().zip(done) {
             is_whole &= record(cache, job, done, &solution, outcome)?;

@@ -31,6 +31,7 @@ impl Wear {
         grid: Grid,
         info: &StreamInfo,
         stream: &mut Processed,
+        has_value: &[bool],
     ) -> io::Result<()> {
         if let Some(still) = stream.lay_still.take() {
             let spans = self.without_signs_of_wear(day, &info.device, still)?;
@@ -38,9 +39,8 @@ impl Wear {
         }
         let Some(spans) = self.not_worn.get(&info.device) else { return Ok(()) };
         stream.checked_flags |= flags::NOT_WORN;
-        let channels = info.channels.len();
         for row in spans.iter().flat_map(|&span| grid.rows_in(span)) {
-            if stream.values[row * channels..][..channels].iter().any(|value| !value.is_nan()) {
+            if has_value[row] {
                 stream.flags[row] |= flags::NOT_WORN;
             }
         }
@@ -61,7 +61,8 @@ impl Wear {
                 if info.device != device || info.name != name {
                     continue;
                 }
-                let samples = day.clocks.kept(share.into(), share.read(day.spool(share))?.samples);
+                let samples =
+                    day.clocks.kept(share.into(), share.select(day.spool(share))?.read()?);
                 let map = &day.alignment(share).map;
                 // Ten seconds of a stream say no more than one sample, and a day has millions.
                 let stride = (samples.len() / 10_000).max(1);

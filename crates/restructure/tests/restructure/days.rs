@@ -127,7 +127,8 @@ fn a_day_is_as_long_as_the_time_in_which_anything_recorded() {
 fn a_stretch_repeated_across_midnight_is_shared_between_the_days() {
     let spool = spool(&[ticks(1.0, &[(-100.0, 100.0)])], 7);
     let days = plan(&[(&spool, &[jumping(at(10.0), 0.0, 0.0, -30.0)], &[])]);
-    let rows: Vec<_> = days.iter().map(|day| day.streams[0].read(&spool).unwrap().rows).collect();
+    let rows: Vec<_> =
+        days.iter().map(|day| day.streams[0].select(&spool).unwrap().ranges().to_vec()).collect();
     assert_eq!(rows, [[0..100, 110..130], [100..110, 130..200]]);
 }
 
@@ -217,10 +218,14 @@ proptest! {
             let days = plan(&[(&spool, &maps, &[])]);
             let mut seen: Vec<Vec<u8>> = streams.iter().map(|times| vec![0; times.len()]).collect();
             for (day, share) in days.iter().flat_map(|day| day.streams.iter().map(move |share| (day, share))) {
-                let read = share.read(&spool).unwrap();
-                prop_assert!(share.rows > 0 && share.rows == read.samples.len());
+                let selection = share.select(&spool).unwrap();
+                let samples = selection.read().unwrap();
+                prop_assert!(share.rows > 0 && share.rows == samples.len());
+                let (middle, mut values) = (share.rows / 3..share.rows * 2 / 3, Vec::new());
+                selection.read_values(middle.clone(), &mut values).unwrap();
+                prop_assert_eq!(&values, &samples.values()[2 * middle.start..2 * middle.end]);
                 let before: usize = spool.parts()[..share.part].iter().map(|part| part.rows(share.stream)).sum();
-                for ((time, values), row) in read.samples.rows().zip(read.rows.into_iter().flatten()) {
+                for ((time, values), row) in samples.rows().zip(selection.ranges().iter().cloned().flatten()) {
                     let row = before + row as usize;
                     prop_assert_eq!((time, values), (streams[share.stream][row], &[row as f32, share.stream as f32][..]));
                     prop_assert_eq!(calendar().date_of(maps[share.part].to_common(time)), day.date);

@@ -7,7 +7,8 @@ fn a_dropped_or_failed_writer_leaves_the_old_file_and_nothing_else() {
     fs::write(&path, "old").unwrap();
     drop(DayWriter::create(&path, &header(), AXIS).unwrap());
     let writer = DayWriter::create(&path, &header(), AXIS).unwrap();
-    let error = writer.write_stream(&stream("acc", 3), &[], &[1.0; 3], &flag_values()).unwrap_err();
+    let (values, flags) = (Packed::values(&[1.0; 3], 3), Packed::flags(&flag_values()));
+    let error = writer.write_stream(&stream("acc", 3), &[], &values, &flags).unwrap_err();
     assert_eq!(error.cause.to_string(), "movisens/acc has 3 values for 50000 rows of 3 channels");
     assert!(writer.finish(&timing(), "", &[]).is_err());
     assert_eq!(
@@ -31,7 +32,8 @@ fn names_that_would_break_the_layout_are_refused() {
         )
         .unwrap();
         let stream = StreamInfo { device: device.into(), ..stream(name, 1) };
-        let error = writer.write_stream(&stream, &[], &[0.0], &[0]).unwrap_err().to_string();
+        let (values, flags) = (Packed::values(&[0.0], 1), Packed::flags(&[0]));
+        let error = writer.write_stream(&stream, &[], &values, &flags).unwrap_err().to_string();
         assert!(error.contains("cannot be a name"), "{device} {name}: {error}");
     }
 }

@@ -135,8 +135,9 @@ fn samples(rows: usize, channels: usize) -> Samples {
 fn write_day(path: &Path) -> Result<(), StoreError> {
     let (acc, (map, jump)) = (stream("acc", 3), clock());
     let writer = DayWriter::create(path, &header(), AXIS)?;
-    writer.write_stream(&acc, &["low-pass 10 Hz".into()], &signal_with_gap(), &flag_values())?;
-    writer.write_removed(&acc, "gravity", &[], &signal(ROWS * 3))?;
+    let (values, flags) = (Packed::values(&signal_with_gap(), 3), Packed::flags(&flag_values()));
+    writer.write_stream(&acc, &["low-pass 10 Hz".into()], &values, &flags)?;
+    writer.write_removed(&acc, "gravity", &[], &Packed::values(&signal(ROWS * 3), 3))?;
     writer.write_sync_uncertainty("movisens", &[0.0; ROWS])?;
     writer.add_clock("movisens", "b", 1, &map, &[jump]);
     writer.add_clock("movisens", "a", 0, &map, &[]);

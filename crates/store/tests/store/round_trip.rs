@@ -122,7 +122,9 @@ fn a_day_may_have_no_rows() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("day.h5");
     let writer = DayWriter::create(&path, &header(), TimeAxis { rows: 0, ..AXIS }).unwrap();
-    writer.write_stream(&stream("acc", 3), &[], &[], &[]).unwrap();
+    writer
+        .write_stream(&stream("acc", 3), &[], &Packed::values(&[], 3), &Packed::flags(&[]))
+        .unwrap();
     writer.finish(&timing(), "", &[]).unwrap();
     assert_eq!(DayFile::open(&path).unwrap().values("movisens", "acc", 0..0).unwrap(), [0.0; 0]);
 }

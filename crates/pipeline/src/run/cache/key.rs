@@ -68,7 +68,7 @@ impl Key {
         let key = |recording: usize| &day.recordings[recording].key;
         let mut streams = Vec::new();
         for share in &day.day.streams {
-            let rows = share.row_ranges(day.spool(share))?;
+            let rows = share.select(day.spool(share))?.ranges().to_vec();
             streams.push((key(share.recording), share.part, share.stream, rows));
         }
         let events = day.day.events.iter();

@@ -41,19 +41,24 @@ impl Signals {
         }
     }
 
-    /// Looks at the stream that was made from `shares`.
-    pub(in crate::run) fn see_stream(
+    /// Looks at a stream on the grid.
+    pub(in crate::run) fn see_values(&mut self, grid: Grid, info: &StreamInfo, stream: &Processed) {
+        self.grid = Some(grid);
+        if is_acceleration(info) {
+            self.magnitudes.push(Magnitude::of(&info.device, stream));
+        }
+    }
+
+    /// Looks at where the stream that was made from `shares` has values, and at its flags.
+    pub(in crate::run) fn see_flags(
         &mut self,
         day: &PatientDay<'_>,
         grid: Grid,
         info: &StreamInfo,
         shares: &[&DayStream],
-        stream: &Processed,
+        has_value: &[bool],
+        flags: &[u16],
     ) {
-        self.grid = Some(grid);
-        if is_acceleration(info) {
-            self.magnitudes.push(Magnitude::of(&info.device, stream));
-        }
         let own = day.ordered_streams().filter(|share| day.info(share).device == info.device);
         let main = own.max_by_key(|share| (is_acceleration(day.info(share)), share.rows));
         if main.is_some_and(|share| day.info(share).name == info.name) {
@@ -61,7 +66,7 @@ impl Signals {
             let losses = jumps.filter(|jump| jump.kind == JumpKind::Loss);
             let losses: Vec<_> =
                 losses.map(|j| Span::new(j.common, j.common.plus_seconds(j.size_s))).collect();
-            let stretches = timeline::stretches(grid, stream, info.channels.len(), &losses);
+            let stretches = timeline::stretches(grid, has_value, flags, &losses);
             self.timelines.push(Timeline::new(&info.device, &info.name, stretches));
         }
     }

@@ -3,24 +3,24 @@
 use instep_model::{CommonTime, Span, flags};
 use instep_report::{Presence, Stretch};
 
-use crate::signal::{Grid, Processed};
+use crate::signal::Grid;
 
 /// More than a plot has pixels. A stream with more changes than this is judged in coarser bins.
 const MOST_STRETCHES: usize = 600;
 
-/// The stretches of `stream`, in which a tick with no value counts as lost if it is in `losses`.
+/// The stretches of a stream, in which a tick with no value counts as lost if it is in `losses`.
 pub(super) fn stretches(
     grid: Grid,
-    stream: &Processed,
-    channels: usize,
+    has_value: &[bool],
+    bits: &[u16],
     losses: &[Span<CommonTime>],
 ) -> Vec<Stretch> {
-    let ticks = stream.values.chunks_exact(channels).zip(&stream.flags);
+    let ticks = has_value.iter().zip(bits);
     let mut states: Vec<Presence> = ticks
-        .map(|(row, bits)| match (row.iter().all(|v| v.is_nan()), bits & flags::NOT_WORN) {
-            (true, _) => Presence::Missing,
-            (false, 0) => Presence::Recorded,
-            (false, _) => Presence::NotWorn,
+        .map(|(has_value, bits)| match (has_value, bits & flags::NOT_WORN) {
+            (false, _) => Presence::Missing,
+            (true, 0) => Presence::Recorded,
+            (true, _) => Presence::NotWorn,
         })
         .collect();
     for &loss in losses {
@@ -70,9 +70,9 @@ mod tests {
 
     fn timeline(values: Vec<f32>, flags: Vec<u16>, loss: [f64; 2]) -> Vec<(Presence, f64)> {
         let grid = Grid::new(0, 2, values.len());
-        let stream = Processed { values, flags, ..Processed::default() };
+        let has_value: Vec<_> = values.iter().map(|value| !value.is_nan()).collect();
         let [start, end] = loss.map(CommonTime::from_seconds);
-        let stretches = stretches(grid, &stream, 1, &[Span::new(start, end)]);
+        let stretches = stretches(grid, &has_value, &flags, &[Span::new(start, end)]);
         stretches.iter().map(|stretch| (stretch.state, stretch.span.seconds())).collect()
     }
 

@@ -1,0 +1,117 @@
+//! One stream on its way into a day file. [`process`] does the heavy work, beside other streams,
+//! and [`ReadyStream::write`] the little that must be done in order.
+
+use std::time::Instant;
+
+use instep_model::{Finding, StreamInfo};
+use instep_report::StreamFacts;
+use instep_restructure::DayStream;
+use instep_store::{DayWriter, Packed};
+
+use super::days::PatientDay;
+use super::failure::Failure;
+use super::report::Signals;
+use super::wear::Wear;
+use super::{Context, report};
+use crate::signal::{self, Grid, Processed};
+
+/// One stream of the day file, and its share of each part that has it.
+pub(super) struct Group<'a> {
+    pub(super) info: StreamInfo,
+    pub(super) shares: Vec<&'a DayStream>,
+}
+
+/// A stream that is processed and compressed.
+pub(super) struct ReadyStream {
+    /// Without its values, or those that its filters removed.
+    processed: Processed,
+    values: Packed<f32>,
+    removed: Vec<Packed<f32>>,
+    /// For each tick, whether any channel has a value.
+    has_value: Vec<bool>,
+    native_rate_hz: Option<f64>,
+    signals: Signals,
+}
+
+/// What is kept of a stream once it is written.
+pub(super) struct WrittenStream {
+    /// Its own, and then those of what its filters removed.
+    pub(super) facts: Vec<StreamFacts>,
+    pub(super) signals: Signals,
+    pub(super) findings: Vec<Finding>,
+}
+
+/// Takes the samples of `group` from the spool to the grid.
+pub(super) fn process(
+    context: &Context<'_>,
+    day: &PatientDay<'_>,
+    grid: Grid,
+    Group { info, shares }: &Group<'_>,
+) -> Result<ReadyStream, Failure> {
+    let started = Instant::now();
+    let recipe = context.plan.recipe(&info.name);
+    let (mut parts, mut signals) = (Vec::new(), Signals::default());
+    let is_reported = context.plan.writes_reports();
+    for share in shares {
+        let samples = share.read_with_margin(day.spool(share), recipe.margin_s())?;
+        let samples = day.clocks.kept((*share).into(), samples);
+        if is_reported {
+            signals.see_samples(day, share, &samples);
+        }
+        parts.push((samples, &day.alignment(share).map));
+    }
+    let native_rate_hz = report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times());
+    let mut processed = signal::process(&recipe, grid, info, parts);
+    if is_reported {
+        signals.see_values(grid, info, &processed);
+    }
+    let rows = processed.values.chunks_exact(info.channels.len());
+    let has_value = rows.map(|row| row.iter().any(|value| !value.is_nan())).collect();
+    let pack = |values: &mut Vec<f32>| Packed::values(&std::mem::take(values), info.channels.len());
+    let values = pack(&mut processed.values);
+    let removed = processed.removed.iter_mut().map(|removed| pack(&mut removed.values)).collect();
+    let seconds = started.elapsed().as_secs_f64();
+    tracing::debug!("processed and compressed {}/{} in {seconds:.2} s", info.device, info.name);
+    context.observer.advanced(shares.iter().map(|share| day.bytes(share)).sum());
+    Ok(ReadyStream { processed, values, removed, has_value, native_rate_hz, signals })
+}
+
+impl Group<'_> {
+    /// About the most memory that [`process`] takes.
+    pub(super) fn weight(&self, day: &PatientDay<'_>, grid: Grid) -> u64 {
+        let channels = self.info.channels.len();
+        let native = self.shares.iter().map(|share| day.bytes(share)).sum::<u64>();
+        let on_grid = (grid.len() * channels * size_of::<f32>()) as u64;
+        // A phone's samples are copied onto even steps, and its high-pass keeps what it removes.
+        if channels > 3 { native + 2 * on_grid } else { 2 * native + 4 * on_grid }
+    }
+}
+
+impl ReadyStream {
+    /// Flags where it was not worn, and stores it. It does not use rayon.
+    pub(super) fn write(
+        self,
+        writer: &DayWriter,
+        wear: &mut Wear,
+        day: &PatientDay<'_>,
+        grid: Grid,
+        Group { info, shares }: &Group<'_>,
+    ) -> Result<WrittenStream, Failure> {
+        let Self { mut processed, values, removed, has_value, native_rate_hz, mut signals } = self;
+        wear.flag(day, grid, info, &mut processed, &has_value)?;
+        let mut facts = report::stream_facts(info, native_rate_hz, grid, &processed, &has_value);
+        let calibrations = shares.iter().zip(&processed.calibrations);
+        facts[0].calibrations =
+            calibrations.map(|(share, fit)| report::calibration_facts(day, share, fit)).collect();
+        signals.see_flags(day, grid, info, shares, &has_value, &processed.flags);
+
+        writer.write_stream(info, &processed.filters, &values, &Packed::flags(&processed.flags))?;
+        if !facts[0].calibrations.is_empty() {
+            writer.write_calibration(info, &facts[0].calibrations)?;
+        }
+        for (of, values) in processed.removed.iter().zip(&removed) {
+            writer.write_removed(info, &of.name, &of.filters, values)?;
+        }
+        Ok(WrittenStream { facts, signals, findings: processed.findings })
+    }
+}
