@@ -7,18 +7,25 @@ use instep_model::Finding;
 
 use crate::formats::FORMATS;
 use crate::inventory::Inventory;
-use crate::{Source, unrecognised};
+use crate::{Mappings, Proposal, Source, unrecognised};
 
 /// Finds the recordings in a folder or file, from the first few kilobytes of each file.
 ///
 /// Ids and findings name paths below the folder, or beside the file; the folder itself is `.`.
 pub fn discover(path: &Path) -> Discovery {
+    discover_with(path, &Mappings::default())
+}
+
+/// Like [`discover`], but first gives each file to a study's own mappings.
+pub fn discover_with(path: &Path, mappings: &Mappings) -> Discovery {
     let mut found = Discovery::default();
     let inventory = Inventory::of(path, &mut found.findings);
+    let misfits = mappings.find(&inventory, &mut found);
     for format in FORMATS {
         (format.find)(&inventory, &mut found);
     }
-    found.findings.extend(inventory.unclaimed().filter_map(unrecognised::explain));
+    Mappings::find_profiles(&inventory, &mut found);
+    unrecognised::explain_all(&inventory, mappings, misfits, &mut found);
     found.findings.sort_by(|a, b| a.source.cmp(&b.source));
 
     found.sources = crate::copies::join(found.sources);
@@ -44,4 +51,6 @@ pub struct Discovery {
     pub sources: Vec<Source>,
     /// What could not be opened or recognised.
     pub findings: Vec<Finding>,
+    /// Mappings for the tables that were not recognised.
+    pub proposals: Vec<Proposal>,
 }

@@ -117,6 +117,11 @@ impl Inventory {
         self.candidates.iter()
     }
 
+    /// The file at this path, in any letter case.
+    pub(crate) fn at(&self, path: &str) -> Option<&Candidate> {
+        self.all().find(|candidate| candidate.member.path.eq_ignore_ascii_case(path))
+    }
+
     /// The file that `member` would call `name`, in any letter case, gzipped or not.
     pub(crate) fn beside(&self, member: &Member, name: &str) -> Option<&Candidate> {
         let prefix = &member.path[..member.path.len() - member.name().len()];

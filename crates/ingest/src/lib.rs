@@ -5,6 +5,7 @@
 //!
 //! Each vendor is a module of `formats`. They all get their bytes from `container` (folders, zips,
 //! gzip) and their rows from `text`, so a tolerance or a limit added there holds for every format.
+//! Tables of other layouts, and those of simple apps, are read through a `mapping`.
 
 mod clock;
 mod container;
@@ -13,6 +14,7 @@ mod discover;
 mod formats;
 mod inventory;
 mod limits;
+mod mapping;
 mod quantity;
 mod read;
 mod source;
@@ -21,6 +23,7 @@ mod text;
 mod unrecognised;
 mod watch;
 
-pub use discover::{Discovery, discover};
+pub use discover::{Discovery, discover, discover_with};
+pub use mapping::{Column, ColumnSource, Mapping, Mappings, Mistake, Proposal, TableFormat};
 pub use read::{Outcome, ReadOptions, read};
 pub use source::Source;

@@ -40,11 +40,12 @@ pub(crate) const BVP: Quantity = Quantity::new(names::BVP, "a.u.", &[]);
 pub(crate) const EDA: Quantity =
     Quantity::new(names::EDA, "µS", &[("us", 1.0), ("microsiemens", 1.0), ("ns", 1e-3)]);
 pub(crate) const TEMP: Quantity = Quantity::new(names::TEMP, "°C", TEMPERATURES);
-pub(crate) const HR: Quantity = Quantity::new(names::HR, "bpm", &[]);
+pub(crate) const HR: Quantity = Quantity::new(names::HR, "bpm", &[("bpm", 1.0), ("1/min", 1.0)]);
 pub(crate) const PRESSURE: Quantity =
-    Quantity::new(names::PRESSURE, "N/cm²", &[("n/cm2", 1.0), ("kpa", 0.1)]);
+    Quantity::new(names::PRESSURE, "N/cm²", &[("n/cm2", 1.0), ("kpa", 0.1), ("pa", 1e-4)]);
 pub(crate) const FORCE: Quantity = Quantity::new(names::FORCE, "N", &[("n", 1.0)]);
-pub(crate) const COP: Quantity = Quantity::new(names::COP, "1", &[("-0.5...+0.5", 1.0)]);
+pub(crate) const COP: Quantity =
+    Quantity::new(names::COP, "1", &[("1", 1.0), ("-0.5...+0.5", 1.0)]);
 pub(crate) const ECG: Quantity =
     Quantity::new("ecg", "mV", &[("mv", 1.0), ("uv", 1e-3), ("v", 1e3)]);
 pub(crate) const AIR_PRESSURE: Quantity = Quantity::new(
@@ -52,8 +53,27 @@ pub(crate) const AIR_PRESSURE: Quantity = Quantity::new(
     "hPa",
     &[("hpa", 1.0), ("mbar", 1.0), ("pa", 0.01), ("kpa", 10.0)],
 );
-pub(crate) const MAGNETIC_FIELD: Quantity = Quantity::new("magnetic_field", "µT", &[("ut", 1.0)]);
+pub(crate) const MAGNETIC_FIELD: Quantity =
+    Quantity::new("magnetic_field", "µT", &[("ut", 1.0), ("gauss", 100.0)]);
 pub(crate) const LIGHT: Quantity = Quantity::new("light", "a.u.", &[]);
+
+/// Those that a mapping can name.
+pub(crate) const ALL: [Quantity; 14] = [
+    ACC,
+    LINEAR_ACC,
+    GYRO,
+    BVP,
+    EDA,
+    TEMP,
+    HR,
+    PRESSURE,
+    FORCE,
+    COP,
+    ECG,
+    AIR_PRESSURE,
+    MAGNETIC_FIELD,
+    LIGHT,
+];
 
 impl Quantity {
     const fn new(
@@ -64,13 +84,41 @@ impl Quantity {
         Self { name, unit, conversions }
     }
 
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        ALL.into_iter().find(|quantity| quantity.name == name)
+    }
+
+    /// How many channels it has, unless that is up to the device.
+    pub(crate) fn channels(self) -> Option<usize> {
+        match self {
+            _ if [ACC, LINEAR_ACC, GYRO, MAGNETIC_FIELD].contains(&self) => Some(3),
+            _ if self == COP => Some(2),
+            _ if [PRESSURE, ECG, BVP, LIGHT].contains(&self) => None,
+            _ => Some(1),
+        }
+    }
+
+    /// The units that it can be converted from.
+    pub(crate) fn spellings(self) -> impl Iterator<Item = &'static str> {
+        self.conversions.iter().map(|known| known.0)
+    }
+
+    /// Its factor, if no unit need be stated because there is no other.
+    pub(crate) fn only_factor(self) -> Option<f64> {
+        (self.conversions.is_empty() || [HR, COP].contains(&self)).then_some(1.0)
+    }
+
     /// The factor from the unit that a file states to ours.
     pub(crate) fn factor_from(self, unit: &str) -> Result<f64, Box<Finding>> {
+        // A signal in the device's own unit is kept as it is, whatever that is called.
+        if self.conversions.is_empty() {
+            return Ok(1.0);
+        }
         let simple = unit.to_lowercase().replace([' ', '^'], "").replace('−', "-");
         let simple = simple.replace('²', "2").replace(['µ', 'μ'], "u").replace('…', "...");
         let known = self.conversions.iter().find(|(spelling, _)| *spelling == simple);
         known.map(|(_, factor)| *factor).ok_or_else(|| {
-            let spellings: Vec<&str> = self.conversions.iter().map(|known| known.0).collect();
+            let spellings: Vec<&str> = self.spellings().collect();
             let message = format!("The unit {} is not known for {}.", excerpt(unit), self.name);
             let fix = format!("State one of: {}.", spellings.join(", "));
             Box::new(Finding::error("unknown_unit", message).with_fix(fix))

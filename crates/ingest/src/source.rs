@@ -12,7 +12,8 @@ use crate::formats::Reader;
 #[derive(Debug, Clone)]
 pub struct Source {
     pub(crate) id: String,
-    format: &'static str,
+    format: String,
+    method: String,
     files: Vec<PathBuf>,
     bytes: u64,
     timezone: Option<Tz>,
@@ -26,7 +27,7 @@ impl Source {
     /// itself.
     pub(crate) fn new<'a>(
         path: &str,
-        format: &'static str,
+        format: &str,
         members: impl IntoIterator<Item = &'a Member>,
         reader: impl Reader + 'static,
     ) -> Self {
@@ -36,7 +37,8 @@ impl Source {
         files.dedup();
         Self {
             id: if path.is_empty() { "." } else { path }.to_owned(),
-            format,
+            format: format.to_owned(),
+            method: String::new(),
             files,
             bytes: sizes.into_iter().fold(0, u64::saturating_add),
             timezone: None,
@@ -61,6 +63,7 @@ impl Source {
             files,
             bytes: copies.iter().map(Self::bytes).fold(0, u64::saturating_add),
             timezone: copies.iter().find_map(Self::timezone),
+            method: copies.iter().map(Self::method).collect(),
             copies,
             ..first
         }
@@ -70,6 +73,10 @@ impl Source {
         Self { timezone, ..self }
     }
 
+    pub(crate) fn read_by(self, method: String) -> Self {
+        Self { method, ..self }
+    }
+
     /// Its path below the folder that was searched. No two sources of a search share one.
     pub fn id(&self) -> &str {
         &self.id
@@ -77,7 +84,13 @@ impl Source {
 
     /// The name of its format, such as `empatica_e4`.
     pub fn format(&self) -> &str {
-        self.format
+        &self.format
+    }
+
+    /// Stands for whatever decides its samples besides its files and the time zone, such as a
+    /// mapping. It changes when that does, and is empty if there is nothing.
+    pub fn method(&self) -> &str {
+        &self.method
     }
 
     /// The files on disk that hold it.

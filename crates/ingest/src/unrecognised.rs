@@ -4,8 +4,10 @@ use instep_model::Finding;
 
 use crate::container::unreadable;
 use crate::formats::FORMATS;
-use crate::inventory::Candidate;
-use crate::text::{Head, Line, excerpt, parse_number, too_long};
+use crate::inventory::{Candidate, Inventory};
+use crate::mapping::Misfits;
+use crate::text::{Line, excerpt, too_long};
+use crate::{Discovery, Mappings, Proposal};
 
 /// Documents, pictures, scripts and settings.
 const NOT_DATA: &[&str] = &[
@@ -21,9 +23,30 @@ const DATA: &[&str] = &[
     "gt3x", "npy", "go", "xls", "xlsx", "ods",
 ];
 
+/// Accounts for each file that is still unclaimed.
+pub(crate) fn explain_all(
+    inventory: &Inventory,
+    mappings: &Mappings,
+    mut misfits: Misfits,
+    found: &mut Discovery,
+) {
+    for candidate in inventory.unclaimed() {
+        let Some(finding) = explain(candidate, mappings, &mut found.proposals) else { continue };
+        // A wide pattern also matches notes and logs, which are no error.
+        let is_table = finding.code == "unrecognised_file";
+        found
+            .findings
+            .push(misfits.remove(&candidate.member.path).filter(|_| is_table).unwrap_or(finding));
+    }
+}
+
 /// An error for what looks like samples, a warning for other data, and nothing for what is plainly
 /// not data.
-pub(crate) fn explain(candidate: &Candidate) -> Option<Finding> {
+fn explain(
+    candidate: &Candidate,
+    mappings: &Mappings,
+    proposals: &mut Vec<Proposal>,
+) -> Option<Finding> {
     let member = &candidate.member;
     let extension = member.extension();
     let extension = extension.as_str();
@@ -35,8 +58,9 @@ pub(crate) fn explain(candidate: &Candidate) -> Option<Finding> {
         return Some(unreadable(&member.path, error));
     }
     let head = candidate.head();
-    let unknown =
-        |message: String| Finding::error("unrecognised_file", message).with_fix(supported());
+    let unknown = |message: String| {
+        Finding::error("unrecognised_file", message).with_fix(supported("Export"))
+    };
     let finding = if member.bytes == 0 {
         DATA.contains(&extension).then(|| Finding::warning("empty_file", "The file is empty."))?
     } else if ARCHIVES.contains(&extension) {
@@ -45,8 +69,15 @@ pub(crate) fn explain(candidate: &Candidate) -> Option<Finding> {
             "Only zip and gzip are opened, and no zip inside a zip.",
         )
         .with_fix("Unpack this archive.")
-    } else if let Some(found) = describe_table(head) {
-        unknown(format!("This table is in no known format: {found}."))
+    } else if let Some((found, toml)) = mappings.propose(candidate) {
+        let fix = match toml {
+            Some(_) => "Describe it with a mapping in study.toml: `instep inspect` proposes one.",
+            None => "Describe it with a mapping in study.toml: see docs/mappings.md.",
+        };
+        toml.into_iter().for_each(|toml| add_proposal(proposals, toml, &member.path));
+        let message = format!("This table is in no known format: {found}.{}", mappings.hint());
+        Finding::error("unrecognised_file", message)
+            .with_fix(format!("{fix} Otherwise {}", supported("export")))
     } else if !DATA.contains(&extension) {
         Finding::note("skipped_file", "It does not look like a recording, and was not read.")
     } else if head.is_binary() && !matches!(extension, "xls" | "xlsx" | "ods") {
@@ -59,25 +90,9 @@ pub(crate) fn explain(candidate: &Candidate) -> Option<Finding> {
         let header = head.lines().first().and_then(column_names);
         let header = header.map(|names| format!(" Its header is {names}.")).unwrap_or_default();
         let message = format!("No samples were recognised in it.{header}");
-        Finding::warning("unrecognised_file", message).with_fix(supported())
+        Finding::warning("unrecognised_file", message).with_fix(supported("Export"))
     };
     Some(finding.in_source(&member.path))
-}
-
-/// Describes a table of numbers by its header.
-fn describe_table(head: &Head) -> Option<String> {
-    let is_numeric = |line: &Line| {
-        let cells = line.cells();
-        let words = || cells.iter().flat_map(|cell| cell.split_whitespace());
-        let numbers = words().filter(|word| parse_number(word).is_some()).count();
-        numbers > 0 && 2 * numbers >= words().count()
-    };
-    let lines = head.lines();
-    let first = lines.windows(2).position(|pair| pair.iter().all(is_numeric))?;
-    Some(match lines[..first].iter().rev().find_map(column_names) {
-        Some(names) => format!("its header is {names}"),
-        None => "it has rows of numbers, and no header".to_owned(),
-    })
 }
 
 /// The line, quoted, if it is a row of names. A row of values could say who or where someone is.
@@ -87,7 +102,16 @@ fn column_names(line: &Line) -> Option<String> {
     (cells.len() > 1 && !cells.iter().any(is_value)).then(|| excerpt(&line.text))
 }
 
-fn supported() -> String {
-    let names: Vec<&str> = FORMATS.iter().map(|format| format.description).collect();
-    format!("Export it in a supported format, or move it away. Supported: {}.", names.join("; "))
+fn add_proposal(proposals: &mut Vec<Proposal>, toml: String, path: &str) {
+    match proposals.iter_mut().find(|proposal| proposal.toml == toml) {
+        Some(proposal) => proposal.sources.push(path.to_owned()),
+        None => proposals.push(Proposal { sources: vec![path.to_owned()], toml }),
+    }
+}
+
+fn supported(verb: &str) -> String {
+    let profiles = instep_configs::PROFILES.iter().map(|(description, _)| *description);
+    let names: Vec<&str> =
+        FORMATS.iter().map(|format| format.description).chain(profiles).collect();
+    format!("{verb} it in a supported format, or move it away. Supported: {}.", names.join("; "))
 }

@@ -25,8 +25,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
-    let look =
-        || Ok::<_, RunError>((Study::file_in(&args.study)?, StudyContents::of(&args.study)?));
+    let look = || {
+        // A faulty study.toml is for `instep check` to explain.
+        let facts = Study::load(&args.study).unwrap_or_default();
+        Ok::<_, RunError>((Study::file_in(&args.study)?, StudyContents::of(&args.study, &facts)?))
+    };
     let (existing, contents) = match look() {
         Ok(seen) => seen,
         Err(error) => {
@@ -103,6 +106,9 @@ format_version = 1
 # A device that missed the rotation can then be placed through its partner. Use this key only if
 # it is true of your devices.
 # shared_clocks = [["android", "moticon"]]
+
+# A table in no known format needs a column mapping, which goes here, at the end.
+# `instep inspect` proposes one, and docs/mappings.md is the reference.
 "#
     )
 }

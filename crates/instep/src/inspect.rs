@@ -5,17 +5,19 @@ mod table;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use chrono_tz::Tz;
 use indicatif::{ProgressBar, ProgressStyle};
 use instep_ingest::{ReadOptions, Source};
 use instep_model::{Finding, RecordingInfo, Severity};
+use instep_pipeline::config::Study;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::{EXIT_FAILED, terminal};
+use crate::run::refusal;
+use crate::{EXIT_FAILED, EXIT_USAGE, terminal};
 use summary::{StreamSummary, Summariser};
 
 #[derive(clap::Args)]
@@ -29,15 +31,27 @@ pub(crate) struct Args {
     /// The zone of times that are written without one, such as Europe/Amsterdam
     #[arg(long, value_name = "ZONE", value_parser = instep_pipeline::config::parse_timezone)]
     timezone: Option<Tz>,
+    /// A study.toml to take column mappings and the zone from [default: the nearest at or above PATH]
+    #[arg(long, value_name = "FILE")]
+    study: Option<PathBuf>,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
-    let found = instep_ingest::discover(&args.path);
-    let mut inspection = Inspection { findings: found.findings, ..Inspection::default() };
-    let zone = match args.timezone {
-        Some(zone) => Some(zone),
-        None => zone_of_study(args, &mut inspection.findings).or_else(|| only_zone(&found.sources)),
+    let mut inspection = Inspection::default();
+    let study = match args.study.as_deref().map(Study::read) {
+        None => study_around(&args.path, &mut inspection.findings),
+        Some(Ok(study)) => study,
+        Some(Err(error)) => {
+            terminal::complain(&refusal(&error.into()));
+            return Ok(ExitCode::from(EXIT_USAGE));
+        }
     };
+    let found = instep_ingest::discover_with(&args.path, study.mappings());
+    inspection.findings.extend(found.findings);
+    let proposals = found.proposals.into_iter();
+    inspection.proposals =
+        proposals.map(|p| Proposal { sources: p.sources, toml: p.toml }).collect();
+    let zone = args.timezone.or(study.timezone()).or_else(|| only_zone(&found.sources));
     inspection.read(&found.sources, zone)?;
     if found.sources.is_empty() && inspection.findings.iter().all(|f| f.severity == Severity::Note)
     {
@@ -60,6 +74,13 @@ struct Inspection {
     streams: Vec<StreamSummary>,
     findings: Vec<Finding>,
     recordings: Vec<Recording>,
+    proposals: Vec<Proposal>,
+}
+
+#[derive(Serialize)]
+struct Proposal {
+    sources: Vec<String>,
+    toml: String,
 }
 
 #[derive(Serialize)]
@@ -124,17 +145,17 @@ fn existing_path(text: &str) -> io::Result<PathBuf> {
     std::fs::metadata(text).map(|_| text.into())
 }
 
-/// The zone in `study.toml`, if the path is a study.
-fn zone_of_study(args: &Args, findings: &mut Vec<Finding>) -> Option<Tz> {
-    if !args.path.is_dir() {
-        return None;
-    }
-    let study = instep_pipeline::config::Study::load(&args.path).inspect_err(|error| {
-        // Findings name files from the inspected folder down.
-        let message = error.to_string().replacen(&args.path.join("").display().to_string(), "", 1);
+/// The nearest `study.toml` at or above `path`. A fault in it is a finding.
+fn study_around(path: &Path, findings: &mut Vec<Finding>) -> Study {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let has_study = |folder: &&Path| folder.is_dir() && !matches!(Study::file_in(folder), Ok(None));
+    let Some(folder) = path.ancestors().find(has_study) else { return Study::default() };
+    Study::load(folder).unwrap_or_else(|error| {
+        // Findings hold no absolute path.
+        let message = error.to_string().replacen(&folder.join("").display().to_string(), "", 1);
         findings.push(Finding::error("bad_study", message).with_fix(error.fix()));
-    });
-    study.ok()?.timezone()
+        Study::default()
+    })
 }
 
 /// The zone that the recordings name, if they agree.

@@ -3,6 +3,7 @@
 mod e4;
 mod embrace_plus;
 mod moticon;
+pub(crate) mod phyphox;
 mod radar;
 mod sensor_logger;
 mod unisens;
@@ -56,7 +57,7 @@ fn no_raw_signals(names: &[String], fix: &str) -> Finding {
     Finding::warning("no_raw_signals", message).with_fix(fix)
 }
 
-fn list(names: &[String]) -> String {
+pub(crate) fn list(names: &[String]) -> String {
     const LONGEST: usize = 8;
     let shown: Vec<String> = names.iter().take(LONGEST).map(|name| excerpt(name)).collect();
     match names.len().saturating_sub(LONGEST) {

@@ -107,6 +107,11 @@ pub(super) fn find_quoted_ends(line: &[u8], delimiter: u8, ends: &mut Vec<usize>
     ends.push(line.len());
 }
 
+/// Makes a run of spaces part only two cells, for a table whose columns are aligned with them.
+pub(super) fn join_spaces(line: &[u8], ends: &mut Vec<usize>) {
+    ends.retain(|&end| end > 0 && line[end - 1] != b' ');
+}
+
 /// A cell's text without its quotes and the space around it.
 pub(super) fn unquote(cell: &str) -> String {
     let cell =
@@ -120,6 +125,9 @@ pub(super) fn unquote(cell: &str) -> String {
 pub(super) fn split_text(line: &str, delimiter: u8) -> Vec<String> {
     let mut ends = Vec::new();
     find_quoted_ends(line.as_bytes(), delimiter, &mut ends);
+    if delimiter == b' ' {
+        join_spaces(line.as_bytes(), &mut ends);
+    }
     let starts = std::iter::once(0).chain(ends.iter().map(|end| end + 1));
     starts.zip(&ends).map(|(start, &end)| unquote(&line[start..end])).collect()
 }

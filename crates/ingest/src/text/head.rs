@@ -72,6 +72,10 @@ impl Head {
         self.magic.starts_with(magic)
     }
 
+    pub(crate) fn first_bytes(&self) -> &[u8] {
+        &self.magic
+    }
+
     pub(crate) fn lines(&self) -> &[Line] {
         &self.lines
     }

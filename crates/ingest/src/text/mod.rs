@@ -18,6 +18,7 @@ pub(crate) use cells::Dialect;
 pub(crate) use encoding::{decode, decode_whole};
 pub(crate) use head::{Head, Header, Line};
 pub(crate) use number::{TimeUnit, parse_nanos, parse_number};
+pub(crate) use rows::{Row, RowRule, Rows};
 pub(crate) use table::{Columns, Cursor, Table, TimeColumn};
 
 /// A user's text, quoted for a message: short, and with nothing that a terminal would act on.

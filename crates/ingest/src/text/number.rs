@@ -23,6 +23,7 @@ impl DecimalMarks {
 pub(crate) enum TimeUnit {
     Seconds = 9,
     Milliseconds = 6,
+    Microseconds = 3,
     Nanoseconds = 0,
 }
 

@@ -1,9 +1,12 @@
 //! Parsing one block of a table.
 
+use std::borrow::Cow;
+use std::fmt::Debug;
+
 use instep_model::DeviceTime;
 
 use super::blocks::{Block, next_line};
-use super::cells::{decimals, find_ends, find_quoted_ends, unquote};
+use super::cells::{decimals, find_ends, find_quoted_ends, join_spaces, unquote};
 use super::decode;
 use super::memo::{Key, Memo};
 use super::number::{Cell, fast_nanos, fast_number, parse_number, slow_nanos, slow_number};
@@ -20,6 +23,31 @@ pub(crate) struct Rows {
     pub(crate) texts: Vec<(DeviceTime, Vec<String>)>,
 }
 
+/// What a reader decides about each row, on the threads that parse them.
+pub(crate) trait RowRule: Debug + Send + Sync {
+    /// A bit for each of the table's streams of which the row is a sample.
+    fn streams_of(&self, row: &Row) -> u64;
+
+    /// Whether [`Self::time_of`] stands in for the number in the column of times.
+    fn reads_time(&self) -> bool;
+
+    /// The row's time in nanoseconds, if it can be read.
+    fn time_of(&self, row: &Row) -> Option<i64>;
+}
+
+/// Some of a table's first 64 streams, or all however many.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct StreamBits(u64);
+
+impl StreamBits {
+    const ALL: Self = Self(u64::MAX);
+
+    #[inline(always)]
+    pub(super) fn has(self, stream: usize) -> bool {
+        self.0.wrapping_shr(stream as u32) & 1 == 1
+    }
+}
+
 /// A parsed block. Its lines are counted from 1.
 #[derive(Default)]
 pub(super) struct Parsed {
@@ -33,7 +61,7 @@ pub(super) struct Parsed {
 }
 
 /// One line, split into cells.
-struct Row<'a> {
+pub(crate) struct Row<'a> {
     /// The line and everything after it, padding included.
     text: &'a [u8],
     ends: &'a [usize],
@@ -49,9 +77,15 @@ impl Row<'_> {
         (&self.text[start..], end - start)
     }
 
-    fn text(&self, column: usize) -> String {
+    /// A cell with its quotes and the space around it.
+    #[inline]
+    pub(crate) fn raw(&self, column: usize) -> Cow<'_, str> {
         let (text, length) = self.locate(column);
-        unquote(&decode(&text[..length]))
+        decode(&text[..length])
+    }
+
+    pub(crate) fn text(&self, column: usize) -> String {
+        unquote(&self.raw(column))
     }
 
     fn is_empty(&self, column: usize) -> bool {
@@ -86,7 +120,8 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
     let has_quotes = memchr::memchr(b'"', text).is_some();
     let expected_rows =
         memchr::memchr_iter(b'\n', text).count().min(text.len() / table.width.max(1)) + 1;
-    let needed_cells = table.needed_cells();
+    let mut wanted = StreamBits::ALL;
+    let mut needed_cells = table.needed_cells(wanted);
     let mut parsed = Parsed::default();
     parsed.rows.streams.extend(table.streams.iter().map(|stream| {
         let times = Vec::with_capacity(if table.time.is_some() { expected_rows } else { 0 });
@@ -110,6 +145,9 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
         } else {
             find_ends(line, length, table.dialect.delimiter, &mut ends);
         }
+        if table.dialect.delimiter == b' ' {
+            join_spaces(line, &mut ends);
+        }
         let row = Row { text: line, ends: &ends };
         if row.is_empty_from(0) {
             parsed.last_blanks += 1;
@@ -119,6 +157,13 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
             parsed.problems.add_blanks(parsed.last_blanks, parsed.lines - parsed.last_blanks);
         }
         parsed.last_blanks = 0;
+        if let Some(rule) = &table.rule {
+            match StreamBits(rule.streams_of(&row)) {
+                StreamBits(0) => continue,
+                same if same == wanted => {}
+                other => (wanted, needed_cells) = (other, table.needed_cells(other)),
+            }
+        }
 
         if ending == 0 && row.is_cut_off(table, needed_cells) {
             parsed.problems.add(Problem::CutOffLine, parsed.lines);
@@ -127,18 +172,23 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
             // place.
             parsed.problems.add(Problem::LongRow, parsed.lines);
             if table.time.is_none() {
-                parsed.add_row(table, &Row { text: line, ends: &[] }, None, &mut memos);
+                parsed.add_row(table, &Row { text: line, ends: &[] }, None, wanted, &mut memos);
             }
         } else {
             let time = table.time.map(|column| time_of(&row, table, column));
             if time == Some(None) {
-                parsed.problems.add(Problem::UnreadableTime, parsed.lines);
+                // Columns of unequal length are padded with rows that hold nothing to lose.
+                if !(0..ends.len()).all(|column| {
+                    row.is_empty(column) || row.text(column).eq_ignore_ascii_case("nan")
+                }) {
+                    parsed.problems.add(Problem::UnreadableTime, parsed.lines);
+                }
                 continue;
             }
             if ends.len() < needed_cells {
                 parsed.problems.add(Problem::ShortRow, parsed.lines);
             }
-            parsed.add_row(table, &row, time.flatten(), &mut memos);
+            parsed.add_row(table, &row, time.flatten(), wanted, &mut memos);
         }
     }
     parsed
@@ -146,6 +196,9 @@ pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
 
 #[inline]
 fn time_of(row: &Row, table: &Table, time: TimeColumn) -> Option<DeviceTime> {
+    if let Some(rule) = table.rule.as_ref().filter(|rule| rule.reads_time()) {
+        return rule.time_of(row).map(DeviceTime::from_nanos);
+    }
     let (text, length) = row.locate(time.column);
     let marks = table.dialect.marks;
     let nanos = fast_nanos(text, length, marks, time.unit)
@@ -155,10 +208,22 @@ fn time_of(row: &Row, table: &Table, time: TimeColumn) -> Option<DeviceTime> {
 
 impl Parsed {
     #[inline]
-    fn add_row(&mut self, table: &Table, row: &Row, time: Option<DeviceTime>, memos: &mut [Memo]) {
+    fn add_row(
+        &mut self,
+        table: &Table,
+        row: &Row,
+        time: Option<DeviceTime>,
+        wanted: StreamBits,
+        memos: &mut [Memo],
+    ) {
         let marks = table.dialect.marks;
         let outputs = self.rows.streams.iter_mut().zip(memos);
-        for (stream, ((times, values), memo)) in table.streams.iter().zip(outputs) {
+        for (index, (stream, ((times, values), memo))) in
+            table.streams.iter().zip(outputs).enumerate()
+        {
+            if !wanted.has(index) {
+                continue;
+            }
             let Columns { ref columns, baseline, factor, zeros_are_missing } = *stream;
             let scale = |value: f64| ((value - baseline) * factor) as f32;
             let first = values.len();

@@ -1,12 +1,13 @@
 //! A table's layout, and reading it on all threads in file order.
 
 use std::io::Read;
+use std::sync::Arc;
 
 use instep_model::{DeviceTime, Finding, Samples, StreamInfo};
 
 use super::blocks::{Block, Blocks, too_long};
 use super::problems::Problems;
-use super::rows::{Parsed, Rows, parse};
+use super::rows::{Parsed, RowRule, Rows, StreamBits, parse};
 use super::{Dialect, Header, TimeUnit};
 use crate::limits;
 use crate::read::{Failure, Reading};
@@ -31,6 +32,8 @@ pub(crate) struct Table {
     pub(crate) streams: Vec<Columns>,
     /// Columns that hold events.
     pub(crate) texts: Vec<usize>,
+    /// For a table whose rows are not all alike, or whose times are not numbers.
+    pub(crate) rule: Option<Arc<dyn RowRule>>,
 }
 
 /// A column of time since `origin`.
@@ -79,18 +82,28 @@ impl Table {
             time: Some(time),
             streams,
             texts: Vec::new(),
+            rule: None,
         }
     }
 
     /// Rows that are the samples of one stream, with no time.
     pub(crate) fn counted(dialect: Dialect, header_lines: u64, stream: Columns) -> Self {
         let width = stream.columns.len();
-        Self { dialect, header_lines, width, time: None, streams: vec![stream], texts: Vec::new() }
+        Self {
+            dialect,
+            header_lines,
+            width,
+            time: None,
+            streams: vec![stream],
+            texts: Vec::new(),
+            rule: None,
+        }
     }
 
-    /// The number of cells up to the last that holds a time or a value.
-    pub(super) fn needed_cells(&self) -> usize {
-        let values = self.streams.iter().flat_map(|stream| stream.columns.iter().copied());
+    /// The number of cells up to the last that holds a time, or a value of one of the `wanted` streams.
+    pub(super) fn needed_cells(&self, wanted: StreamBits) -> usize {
+        let streams = self.streams.iter().enumerate().filter(|(index, _)| wanted.has(*index));
+        let values = streams.flat_map(|(_, stream)| stream.columns.iter().copied());
         values.chain(self.time.map(|time| time.column)).max().map_or(0, |last| last + 1)
     }
 
@@ -251,7 +264,8 @@ impl Cursor<'_> {
 /// moment.
 fn refuse_rounded_times(table: &Table, rows: &Rows) -> Result<(), Failure> {
     const HUNDRED_SECONDS_NS: i64 = 100_000_000_000;
-    let is_unix = table.time.is_some_and(|time| time.origin == DeviceTime::default());
+    let is_unix = table.time.is_some_and(|time| time.origin == DeviceTime::default())
+        && !table.rule.as_ref().is_some_and(|rule| rule.reads_time());
     let rounded = |times: &[DeviceTime]| {
         times.len() >= 3 && times.iter().all(|time| time.nanos() % HUNDRED_SECONDS_NS == 0)
     };

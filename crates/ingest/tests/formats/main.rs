@@ -1,11 +1,13 @@
 //! Each format and its traps, on the files in `fixtures/vendor` and on altered copies of them.
 #![allow(clippy::unwrap_used, reason = "the helpers of tests may panic as tests do")]
 
+mod apps;
 mod containers;
 mod copies;
 mod e4;
 mod embrace_plus;
 mod limits;
+mod mappings;
 mod moticon;
 mod phones;
 mod support;

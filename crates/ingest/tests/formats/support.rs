@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use chrono_tz::Tz;
-use instep_ingest::{ReadOptions, discover, read};
+use instep_ingest::{Mappings, ReadOptions, discover_with, read};
 use instep_model::{Finding, RecordingInfo, SampleSink, Samples, Severity, StreamInfo};
 use tempfile::TempDir;
 
@@ -111,9 +111,13 @@ impl SampleSink for Everything {
 }
 
 impl Everything {
-    /// Also checks what must hold for any input: progress adds up, and nothing private gets out.
     pub(crate) fn under(path: &Path, zone: Option<Tz>) -> Self {
-        let found = discover(path);
+        Self::mapped(path, zone, &Mappings::default())
+    }
+
+    /// Also checks what must hold for any input: progress adds up, and nothing private gets out.
+    pub(crate) fn mapped(path: &Path, zone: Option<Tz>, mappings: &Mappings) -> Self {
+        let found = discover_with(path, mappings);
         let mut all = Self { findings: found.findings, ..Self::default() };
         for source in &found.sources {
             let done = Arc::new(AtomicU64::new(0));

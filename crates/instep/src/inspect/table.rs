@@ -34,6 +34,19 @@ pub(super) fn render(inspection: &Inspection, zone: Tz) -> String {
     lines.extend(
         inspection.findings.iter().map(|finding| format!("{}: {finding}", finding.severity)),
     );
+    if !inspection.proposals.is_empty() {
+        lines.push(String::new());
+        lines.push(
+            "# To read these tables, check what follows and add it to the end of study.toml."
+                .into(),
+        );
+    }
+    for proposal in &inspection.proposals {
+        let more = proposal.sources.len() - 1;
+        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+        lines.extend([String::new(), format!("# For {}{more}", proposal.sources[0])]);
+        lines.extend(proposal.toml.lines().map(str::to_owned));
+    }
     // Names come from the user's files, and must not reach the terminal as commands.
     lines.iter().map(|line| line.replace(char::is_control, "\u{fffd}") + "\n").collect()
 }

@@ -10,6 +10,7 @@ mod demo;
 mod folders;
 mod index;
 mod interruptions;
+mod mappings;
 mod overrides;
 mod pipelines;
 mod privacy;

@@ -10,20 +10,22 @@ use super::suggest::{did_you_mean, quoted};
 pub(super) const BOTH_INSOLES: &str = "moticon";
 const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, BOTH_INSOLES, MOTICON_LEFT, MOTICON_RIGHT];
 
-/// Refuses a name that no recording can have, since it would be ignored in silence.
-pub(super) fn check_device(name: &str) -> Result<(), Problem> {
-    if DEVICES.contains(&name) {
+/// Refuses a name that no recording can have, since it would be ignored in silence. `mapped` are
+/// the devices that a study's mappings add.
+pub(super) fn check_device(name: &str, mapped: &[&str]) -> Result<(), Problem> {
+    let devices: Vec<&str> = DEVICES.iter().chain(mapped).copied().collect();
+    if devices.contains(&name) {
         return Ok(());
     }
     let message = format!("There is no device called {}.", quoted(name));
-    Err(Problem::new(message, did_you_mean(name, &DEVICES)))
+    Err(Problem::new(message, did_you_mean(name, &devices)))
 }
 
 /// Checks the value of a `shared_clocks` key.
-pub(super) fn check_groups(groups: &[Vec<String>]) -> Result<(), Problem> {
+pub(super) fn check_groups(groups: &[Vec<String>], mapped: &[&str]) -> Result<(), Problem> {
     let check_group = |group: &[String]| {
         for (index, name) in group.iter().enumerate() {
-            check_device(name).map_err(|problem| problem.within(index))?;
+            check_device(name, mapped).map_err(|problem| problem.within(index))?;
         }
         if members(group).len() < 2 {
             return Err(Problem::new(

@@ -10,6 +10,7 @@ mod clocks;
 mod document;
 mod error;
 mod filter_stage;
+mod mappings;
 mod order;
 mod override_entry;
 mod overrides;

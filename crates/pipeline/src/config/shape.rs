@@ -26,12 +26,12 @@ pub(super) fn read<T: DeserializeOwned + JsonSchema>(value: &Toml) -> Result<T, 
 
 /// Turns the value of `key` into what `schema` asks for.
 fn conform(key: &str, value: &Toml, schema: &Json) -> Result<Json, Problem> {
+    if let Some(mut form) = form_of(value, schema).cloned() {
+        form["description"] = schema["description"].clone();
+        return conform(key, value, &form);
+    }
     let choices = list(&schema["oneOf"]);
-    let wanted = match list(&schema["type"]).first().or(choices.first().map(|one| &one["type"])) {
-        Some(first) => first.as_str(),
-        None => schema["type"].as_str(),
-    };
-    match (wanted.unwrap_or_default(), value) {
+    match (type_of(schema), value) {
         ("object", Toml::Table(table)) if choices.is_empty() => conform_table(key, table, schema),
         ("object", Toml::Table(table)) => conform_tagged(key, table, choices),
         ("array", Toml::Array(items)) => {
@@ -68,6 +68,27 @@ fn conform(key: &str, value: &Toml, schema: &Json) -> Result<Json, Problem> {
         }
         (wanted, _) => Err(wrong_type(key, value, wanted, schema)),
     }
+}
+
+fn type_of(schema: &Json) -> &str {
+    let of_choices = list(&schema["oneOf"]).first().map(|one| &one["type"]);
+    let first = list(&schema["type"]).first().or(of_choices);
+    first.unwrap_or(&schema["type"]).as_str().unwrap_or_default()
+}
+
+/// For a key that takes several forms, such as a name or a list: that of `value`, or else the first.
+fn form_of<'a>(value: &Toml, schema: &'a Json) -> Option<&'a Json> {
+    let forms = list(&schema["anyOf"]).iter().map(|form| form_of(value, form).unwrap_or(form));
+    let fits = |form: &&Json| {
+        matches!(
+            (type_of(form), value),
+            ("array", Toml::Array(_))
+                | ("string", Toml::String(_) | Toml::Datetime(_))
+                | ("number" | "integer", Toml::Integer(_) | Toml::Float(_))
+                | ("boolean", Toml::Boolean(_))
+        )
+    };
+    forms.clone().find(fits).or_else(|| forms.clone().next())
 }
 
 fn conform_number(key: &str, number: f64, whole: bool, schema: &Json) -> Result<Json, Problem> {

@@ -3,30 +3,48 @@
 use std::path::{Path, PathBuf};
 
 use chrono_tz::Tz;
+use instep_ingest::{Mapping, Mappings};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::document::{self, Document, first_format_version};
 use super::error::Problem;
-use super::{ConfigError, clocks, text, zone};
+use super::{ConfigError, clocks, mappings, text, zone};
 
 const FILE_NAME: &str = "study.toml";
 
 /// A checked `study.toml`. The default is that of a study without one.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Study {
     timezone: Option<Tz>,
     pub(super) reference: Option<String>,
     pub(super) shared_clocks: Vec<Vec<String>>,
+    mappings: Mappings,
+}
+
+impl Default for Study {
+    fn default() -> Self {
+        Self {
+            timezone: None,
+            reference: None,
+            shared_clocks: Vec::new(),
+            mappings: mappings::none(),
+        }
+    }
 }
 
 impl Study {
     /// Reads the `study.toml` in `folder`, if there is one.
     pub fn load(folder: &Path) -> Result<Self, ConfigError> {
         match Self::file_in(folder)? {
-            Some(path) => Self::from_toml(&path.display().to_string(), &text::read(&path)?),
+            Some(path) => Self::read(&path),
             None => Ok(Self::default()),
         }
+    }
+
+    /// Reads a `study.toml`, whatever it is called.
+    pub fn read(file: &Path) -> Result<Self, ConfigError> {
+        Self::from_toml(&file.display().to_string(), &text::read(file)?)
     }
 
     /// The `study.toml` that [`Self::load`] would read in `folder`, if there is one.
@@ -36,13 +54,19 @@ impl Study {
 
     /// Checks the `text` of a `study.toml`. Errors call it `file`.
     pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
-        let StudyFile { zone, reference, shared_clocks, .. } = document::parse(file, text)?;
-        Ok(Self { timezone: zone, reference, shared_clocks })
+        let StudyFile { zone, reference, shared_clocks, mappings, .. } =
+            document::parse(file, text)?;
+        Ok(Self { timezone: zone, reference, shared_clocks, mappings })
     }
 
     /// The zone that the study names.
     pub fn timezone(&self) -> Option<Tz> {
         self.timezone
+    }
+
+    /// How to read the study's own kinds of table.
+    pub fn mappings(&self) -> &Mappings {
+        &self.mappings
     }
 }
 
@@ -62,6 +86,11 @@ struct StudyFile {
     /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
     #[serde(default)]
     shared_clocks: Vec<Vec<String>>,
+    /// How to read tables in no known format, each under a [[mapping]] header of its own.
+    #[serde(default)]
+    mapping: Vec<Mapping>,
+    #[serde(skip)]
+    mappings: Mappings,
     #[serde(skip)]
     zone: Option<Tz>,
 }
@@ -73,10 +102,13 @@ impl Document for StudyFile {
         if let Some(name) = &self.timezone {
             self.zone = Some(zone::find(name).map_err(|problem| problem.within("timezone"))?);
         }
+        self.mappings = mappings::check(std::mem::take(&mut self.mapping))?;
+        let mapped = self.mappings.devices();
+        let mapped: Vec<&str> = mapped.iter().map(String::as_str).collect();
         if let Some(name) = &self.reference {
-            clocks::check_device(name).map_err(|problem| problem.within("reference"))?;
+            clocks::check_device(name, &mapped).map_err(|problem| problem.within("reference"))?;
         }
-        clocks::check_groups(&self.shared_clocks)
+        clocks::check_groups(&self.shared_clocks, &mapped)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Whole files in; settings, or a refusal with its line and its fix, out.
 
+mod mappings;
+
 use std::fs;
 
 use chrono::NaiveTime;

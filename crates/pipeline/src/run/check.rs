@@ -56,7 +56,7 @@ pub fn check(
     let facts = Study::load(study)?;
     let overrides = Overrides::load(study)?;
     let plan = Plan::load(pipeline)?;
-    let found = survey::discover(&survey.patients);
+    let found = survey::discover(&survey.patients, facts.mappings());
     let patients = zone::assign(found, timezone.or(facts.timezone()), &survey.patients)?;
 
     let with_recordings = patients.iter().filter(|patient| !patient.sources.is_empty());
@@ -76,13 +76,14 @@ pub fn check(
 }
 
 impl StudyContents {
-    /// Looks at the folder `study`, and at none of its TOML files.
-    pub fn of(study: &Path) -> Result<Self, RunError> {
+    /// Looks at the folder `study`, with the mappings of `facts`.
+    pub fn of(study: &Path, facts: &Study) -> Result<Self, RunError> {
         let survey = survey::patients_of(study, None)?;
-        let patients = survey::discover(&survey.patients).into_iter().map(|found| {
-            let Found { id, sources, findings, .. } = found;
-            PatientContents { id, sources, findings }
-        });
+        let patients =
+            survey::discover(&survey.patients, facts.mappings()).into_iter().map(|found| {
+                let Found { id, sources, findings, .. } = found;
+                PatientContents { id, sources, findings }
+            });
         Ok(Self { patients: patients.collect(), findings: survey.findings })
     }
 

@@ -84,7 +84,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     let overrides = Overrides::load(&options.study)?;
     let plan = Plan::load(&options.pipeline)?;
     let selected = survey.select(&options.patients)?;
-    let found = timed("found the recordings", || survey::discover(&selected));
+    let found = timed("found the recordings", || survey::discover(&selected, study.mappings()));
     let patients = zone::assign(found, options.timezone.or(study.timezone()), &survey.patients)?;
     let results = match options.dry_run {
         true => Results::at(&options.results),

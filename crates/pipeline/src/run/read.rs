@@ -64,6 +64,7 @@ pub(super) fn candidates<'a>(
         let change = match record {
             None => Some(Reason::RecordingAdded(id)),
             Some(record) if record.is_worth_retrying() => Some(Reason::RecordingRetried(id)),
+            Some(record) if record.method != source.method() => Some(Reason::RecordingRemapped(id)),
             Some(record) => (record.format != source.format()
                 || !cache.hashes.are_unchanged(&stamps, &record.inputs))
             .then_some(Reason::RecordingChanged(id)),
@@ -143,10 +144,17 @@ fn parse(
     let files = read.as_ref().map_or(&[][..], |(info, _)| &info.files);
     let inputs = cache.hashes.after_reading(stamps, files);
     let samples = read.as_ref().map_or(0, |(_, spool)| spool.total_rows());
-    let format = source.format().to_owned();
-    let key =
-        Key::of((settings.for_reading(), source.id(), &format, &inputs, files, samples, &findings));
-    let record = RecordingRecord { key, format, inputs, samples, findings };
+    let (format, method) = (source.format().to_owned(), source.method().to_owned());
+    let key = Key::of((
+        settings.for_reading(),
+        source.id(),
+        (&format, &method),
+        &inputs,
+        files,
+        samples,
+        &findings,
+    ));
+    let record = RecordingRecord { key, format, method, inputs, samples, findings };
     let (key, findings) = (record.key.clone(), record.findings.clone());
     (record, read.map(|(info, spool)| Recording { key, info, spool, findings }))
 }

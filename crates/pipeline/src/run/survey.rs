@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use instep_ingest::Source;
+use instep_ingest::{Mappings, Source};
 use instep_model::{Finding, Severity};
 use rayon::prelude::*;
 
@@ -117,14 +117,15 @@ impl Survey {
 }
 
 /// Looks for the recordings of each patient.
-pub(super) fn discover(patients: &[PatientFolder]) -> Vec<Found> {
+pub(super) fn discover(patients: &[PatientFolder], mappings: &Mappings) -> Vec<Found> {
     let discover_one = |patient: &PatientFolder| {
-        let (sources, mut findings) = match guarded(|| Ok(instep_ingest::discover(&patient.path))) {
-            Ok(discovery) => (discovery.sources, discovery.findings),
-            Err(failure) => {
-                (Vec::new(), vec![failure.finding("patient_failed", "The folder was not read")])
-            }
-        };
+        let (sources, mut findings) =
+            match guarded(|| Ok(instep_ingest::discover_with(&patient.path, mappings))) {
+                Ok(discovery) => (discovery.sources, discovery.findings),
+                Err(failure) => {
+                    (Vec::new(), vec![failure.finding("patient_failed", "The folder was not read")])
+                }
+            };
         if sources.is_empty() && findings.iter().all(|found| found.severity == Severity::Note) {
             let finding = Finding::warning("no_recordings", "The folder holds no recording.");
             findings.push(finding.with_fix("`instep inspect` shows what Instep sees in it."));

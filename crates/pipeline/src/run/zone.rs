@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono_tz::Tz;
+use instep_ingest::Mappings;
 use instep_model::Finding;
 
 use super::RunError;
@@ -31,7 +32,9 @@ pub(super) fn assign(
             None if !own.is_empty() => only(&own, &id, "their recordings name")?,
             None => {
                 // Patients who are not selected count too, so that selecting changes no result.
-                let zones = of_study.get_or_insert_with(|| named_by(&survey::discover(everyone)));
+                let zones = of_study.get_or_insert_with(|| {
+                    named_by(&survey::discover(everyone, &Mappings::default()))
+                });
                 let zone = only(zones, &id, "their recordings name none, and the study's name")?;
                 findings.push(borrowed(zone));
                 zone

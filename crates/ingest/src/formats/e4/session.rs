@@ -203,6 +203,7 @@ fn read_beats(
         time: Some(TimeColumn { column: 0, unit: TimeUnit::Seconds, origin }),
         streams: Vec::new(),
         texts: vec![1],
+        rule: None,
     };
     let mut latest = None;
     table.read(content, reading, |reading, rows| {

@@ -227,6 +227,7 @@ fn read_events(
         time: Some(TimeColumn::unix(0, TimeUnit::Milliseconds)),
         streams: Vec::new(),
         texts: vec![0, 1, 2],
+        rule: None,
     };
     table.read(content, reading, |reading, rows| {
         for (stamp, cells) in rows.texts {

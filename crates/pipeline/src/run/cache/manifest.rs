@@ -42,6 +42,8 @@ pub(in crate::run) struct Manifest {
 pub(in crate::run) struct RecordingRecord {
     pub(in crate::run) key: Key,
     pub(in crate::run) format: String,
+    /// What else decided its samples, such as a mapping.
+    pub(in crate::run) method: String,
     pub(in crate::run) inputs: Vec<Input>,
     /// Over all streams; 0 if it could not be read.
     pub(in crate::run) samples: u64,

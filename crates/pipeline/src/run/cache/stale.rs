@@ -38,6 +38,8 @@ pub enum Reason {
     RecordingAdded(String),
     /// Its files changed.
     RecordingChanged(String),
+    /// Its mapping changed, or the start that the mapping finds.
+    RecordingRemapped(String),
     /// It is no longer found.
     RecordingMissing(String),
     /// It could not be read last time, for a cause that may have passed.
@@ -122,6 +124,7 @@ impl fmt::Display for Reason {
             Self::Overrides => write!(f, "the overrides changed"),
             Self::RecordingAdded(id) => write!(f, "the recording {id} is new"),
             Self::RecordingChanged(id) => write!(f, "the recording {id} changed"),
+            Self::RecordingRemapped(id) => write!(f, "the mapping or the times of {id} changed"),
             Self::RecordingMissing(id) => write!(f, "the recording {id} is missing"),
             Self::RecordingRetried(id) => write!(f, "the recording {id} was unreadable last time"),
             Self::ResultDeleted(name) => write!(f, "{name} was deleted"),

@@ -1,0 +1,241 @@
+//! Reading a recording of mapped tables.
+
+use std::collections::BTreeSet;
+use std::io::Read;
+
+use chrono_tz::Tz;
+use instep_model::{ClockKind, Event, Finding, Samples, StreamInfo, names};
+
+use super::evidence::{Magnitudes, doubt_gravity, settle_gravity, settle_order};
+use super::language::Since;
+use super::part::Part;
+use super::rows::RowReader;
+use super::start::Origin;
+use super::timing::{Base, Cells};
+use super::track::{Steps, Track, stretched};
+use super::wall_clock::Timed;
+use super::written::{DAY_NS, Form, Kind, Order, Written};
+
+use crate::formats::Reader;
+use crate::read::{Failure, Reading};
+use crate::start::Start;
+
+/// A label every six seconds for a week. More is a signal, and events are held in memory.
+const MOST_MARKERS: usize = 100_000;
+
+/// The tables of one recording, in order of time.
+#[derive(Debug)]
+pub(super) struct Mapped(pub(super) Vec<Part>);
+
+impl Reader for Mapped {
+    fn clock(&self) -> ClockKind {
+        self.0[0].clock()
+    }
+
+    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
+        let is_open =
+            |p: &&Part| matches!(p.times.cells, Cells::Written { is_order_open: true, .. });
+        // Settling the order may take a pass over every file, and copies open alike in either.
+        let open = self.0.iter().filter(|part| is_open(part) && !reading.is_glimpse());
+        let (order, note) = settle_order(&open.collect::<Vec<_>>())?;
+        note.into_iter().for_each(|note| reading.report(note));
+        let mut parts: Vec<(&Part, Cells, i64)> = Vec::new();
+        for part in &self.0 {
+            let (cells, first) = in_order(part, order);
+            parts.push((part, cells, first));
+        }
+        if parts.iter().all(|(part, ..)| is_open(part)) {
+            parts.sort_by_key(|(.., first)| *first);
+        }
+
+        // A week of hourly files would say the same 168 times.
+        let (mut said, mut listed) = (BTreeSet::new(), BTreeSet::new());
+        listed.extend(self.0.iter().map(|part| &part.member.path));
+        for (part, cells, first) in parts {
+            if let Some(companion) = part.companion.as_ref().filter(|c| listed.insert(&c.path)) {
+                reading.file(companion, |_, _| Ok(()));
+            }
+            reading.file(&part.member, |reading, content| {
+                let mut notes = part.notes.clone();
+                let result = read_part(part, (cells, first), content, reading, &mut notes);
+                notes
+                    .into_iter()
+                    .filter(|n| said.insert(n.clone()))
+                    .for_each(|n| reading.report(n));
+                result
+            });
+        }
+        Ok(())
+    }
+}
+
+/// What the table's times are, and the first of them, now that the order of day and month is known.
+fn in_order(part: &Part, order: Order) -> (Cells, i64) {
+    let first = part.times.first;
+    let Cells::Written { form: Form::Usual(assumed), kind, is_order_open: true } = part.times.cells
+    else {
+        return (part.times.cells.clone(), first);
+    };
+    let form = Form::Usual(order);
+    let swapped = Written { nanos: first, kind }.wall_clock().format("%Y-%d-%m %H:%M:%S%.f");
+    let swapped = form.parse(&swapped.to_string()).filter(|_| assumed != order);
+    (Cells::Written { form, kind, is_order_open: false }, swapped.map_or(first, |time| time.nanos))
+}
+
+fn read_part(
+    part: &Part,
+    (cells, first): (Cells, i64),
+    content: &mut dyn Read,
+    reading: &mut Reading,
+    notes: &mut Vec<Finding>,
+) -> Result<(), Failure> {
+    let mut steps = steps(part, &cells, first, reading)?;
+    let mut layout = part.layout.clone();
+    notes.extend(settle_gravity(part, &mut layout, &cells)?);
+    // The parser adds the shift where it can. It takes times without one for Unix times.
+    let is_plain = matches!(cells, Cells::Numbers(_));
+    let shift_ns = if is_plain { std::mem::take(&mut steps.shift_ns) } else { 0 };
+
+    let track = |info: &StreamInfo| Track::new(&steps, info.channels.len(), part.mapping.held);
+    let infos: Vec<StreamInfo> = layout.signals.iter().map(|signal| signal.info.clone()).collect();
+    let mut tracks: Vec<Track> = infos.iter().map(track).collect();
+    let mut outlets: Vec<Outlet> = infos.iter().map(Outlet::new).collect();
+    let mut markers = Markers { device: &infos[0].device, labels: Vec::new() };
+    let mut marker_track = Track::new(&steps, 1, false);
+    let reader = RowReader::new(layout, cells, shift_ns);
+    let result = reader.read(part.table(), content, reading, |reading, rows| {
+        for ((track, outlet), timed) in tracks.iter_mut().zip(&mut outlets).zip(rows.streams) {
+            outlet.emit(track.advance(timed), reading)?;
+        }
+        let changes = markers.changes(rows.texts);
+        markers.emit(marker_track.advance(changes), reading);
+        Ok(())
+    });
+
+    markers.emit(marker_track.finish().0, reading);
+    if markers.labels.len() == MOST_MARKERS {
+        let message = format!("Only the first {MOST_MARKERS} changes of label became markers.");
+        notes.push(Finding::warning("too_many_markers", message));
+    }
+    for (track, outlet) in tracks.into_iter().zip(&mut outlets) {
+        let (rest, findings) = track.finish();
+        outlet.emit(rest, reading)?;
+        notes.extend(findings);
+        notes.extend(doubt_gravity(&outlet.info.device, &outlet.magnitudes));
+    }
+    let is_needed = |info: &StreamInfo| {
+        part.mapping.streams.iter().any(|stream| stream.name == info.name && !stream.optional)
+    };
+    let empty = outlets.iter().filter(|outlet| outlet.samples == 0 && is_needed(outlet.info));
+    let empty: Vec<_> = empty.map(|o| format!("{}/{}", o.info.device, o.info.name)).collect();
+    if !empty.is_empty() {
+        let message = format!("No row gave a sample of {}.", empty.join(", "));
+        let fix =
+            "Check `columns`, `where` and `side` in the mapping, or mark the stream `optional`.";
+        notes.push(Finding::warning("empty_stream", message).with_fix(fix));
+    }
+    result
+}
+
+/// What turns the times in the cells into the device's.
+fn steps(part: &Part, cells: &Cells, first: i64, reading: &mut Reading) -> Result<Steps, Failure> {
+    let own_zone = part.mapping.timezone.as_deref().and_then(super::zone_named);
+    let zone = own_zone.or(reading.timezone());
+    let mut steps = Steps::default();
+    match *cells {
+        Cells::Absent { rate_hz } => steps.rate_hz = Some(rate_hz),
+        Cells::Counts { rate_hz } => steps.stretch = Some(1e3 / rate_hz),
+        Cells::Written { kind, .. } => steps.wraps = kind == Kind::TimeOfDay,
+        Cells::Numbers(_) => {}
+    }
+    let first = steps.stretch.map_or(first, |by| stretched(first, by));
+    match &part.times.base {
+        Base::Unix => {}
+        Base::WallClock => steps.zone = Some(zone.ok_or_else(no_timezone)?),
+        Base::Start(Origin::Pauses(pauses), _) => steps.pauses = Some(pauses.clone()),
+        Base::Start(Origin::Unknown, Since::Boot) => steps.shift_ns = first.saturating_neg(),
+        Base::Start(Origin::Unknown, _) => {}
+        Base::Start(Origin::At(start), Since::Midnight) => {
+            let zone = zone.ok_or_else(no_timezone)?;
+            steps.shift_ns = midnight_before(*start, first, zone);
+            steps.zone = Some(zone);
+        }
+        Base::Start(Origin::At(start), since) => {
+            let start = match start.kind {
+                Kind::Utc => start.nanos,
+                _ => Start::local(start.wall_clock()).in_zone(own_zone, reading)?.nanos(),
+            };
+            steps.shift_ns = start.saturating_sub(if *since == Since::Boot { first } else { 0 });
+        }
+    }
+    Ok(steps)
+}
+
+/// The midnight, by the wall clock, from which the `first` time of day counts.
+fn midnight_before(start: Written, first: i64, zone: Tz) -> i64 {
+    let in_zone = chrono::DateTime::from_timestamp_nanos(start.nanos).with_timezone(&zone);
+    let shown = match start.kind {
+        Kind::Utc => in_zone.naive_local().and_utc().timestamp_nanos_opt().unwrap_or(start.nanos),
+        _ => start.nanos,
+    };
+    let (day, time_of_day) = (shown.div_euclid(DAY_NS), shown.rem_euclid(DAY_NS));
+    // A file made at 23:59:59 has its first row on the next day. A bare date says no such thing.
+    let is_next_day = time_of_day - first > DAY_NS - DAY_NS / 24;
+    (day + i64::from(is_next_day)).saturating_mul(DAY_NS)
+}
+
+fn no_timezone() -> Finding {
+    Finding::error("no_timezone", "Its times are local, with no zone.").with_fix(
+        "Give the zone, as in --timezone Europe/Amsterdam or, for a run, \
+         timezone = \"Europe/Amsterdam\" in study.toml.",
+    )
+}
+
+/// Where the samples of one stream leave, and what is noted of them.
+struct Outlet<'a> {
+    info: &'a StreamInfo,
+    samples: usize,
+    magnitudes: Magnitudes,
+}
+
+impl<'a> Outlet<'a> {
+    fn new(info: &'a StreamInfo) -> Self {
+        Self { info, samples: 0, magnitudes: Magnitudes::default() }
+    }
+
+    fn emit(&mut self, (times, values): Timed, reading: &mut Reading) -> Result<(), Failure> {
+        self.samples += times.len();
+        if self.info.name == names::ACC {
+            self.magnitudes.add(&values);
+        }
+        reading.emit(self.info, Samples::from_parts(self.info.channels.len(), times, values))
+    }
+}
+
+/// The labels at which a column changed.
+///
+/// They are timed as a stream with a sample in each labelled row, so that the repeated hour is
+/// settled alike. Its value is the index of the label where that changes, and NaN elsewhere.
+struct Markers<'a> {
+    device: &'a str,
+    labels: Vec<String>,
+}
+
+impl Markers<'_> {
+    fn changes(&mut self, texts: Vec<(instep_model::DeviceTime, Vec<String>)>) -> Timed {
+        let index_of = |(time, cells): (_, Vec<String>)| {
+            let is_new = self.labels.last() != cells.first() && self.labels.len() < MOST_MARKERS;
+            let index = if is_new { self.labels.len() as f32 } else { f32::NAN };
+            self.labels.extend(cells.into_iter().filter(|_| is_new));
+            (time, index)
+        };
+        texts.into_iter().map(index_of).unzip()
+    }
+
+    fn emit(&self, (times, indices): Timed, reading: &mut Reading) {
+        for (time, index) in times.into_iter().zip(indices).filter(|(_, index)| !index.is_nan()) {
+            let label = self.labels[index as usize].clone();
+            reading.event(self.device, names::MARKERS, Event { time, value: None, label });
+        }
+    }
+}

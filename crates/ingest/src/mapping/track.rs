@@ -1,0 +1,104 @@
+//! Taking one stream of a mapped table from the times in its cells to those of its device.
+
+use chrono_tz::Tz;
+use instep_model::{DeviceTime, Finding};
+
+use super::wall_clock::{Timed, WallClock};
+use super::written::DAY_NS;
+use crate::clock::counted_times;
+use crate::formats::phyphox::Pauses;
+
+/// What is left to do to the times that come from a table's rows, in this order.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Steps {
+    /// There are no times, and rows are counted at this rate.
+    pub(super) rate_hz: Option<f64>,
+    /// They are multiplied by this.
+    pub(super) stretch: Option<f64>,
+    /// They start again each midnight.
+    pub(super) wraps: bool,
+    pub(super) shift_ns: i64,
+    pub(super) pauses: Option<Pauses>,
+    /// They are what a wall clock showed in this zone.
+    pub(super) zone: Option<Tz>,
+}
+
+/// One stream of one table.
+pub(super) struct Track {
+    steps: Steps,
+    channels: usize,
+    rows: usize,
+    days: i64,
+    last_ns: Option<i64>,
+    wall_clock: Option<WallClock>,
+    /// The last values, as bits, if rows that repeat them are no samples.
+    held: Option<Vec<u32>>,
+}
+
+impl Track {
+    pub(super) fn new(steps: &Steps, channels: usize, is_held: bool) -> Self {
+        Self {
+            steps: steps.clone(),
+            channels,
+            rows: 0,
+            days: 0,
+            last_ns: None,
+            wall_clock: steps.zone.map(WallClock::new),
+            // Until a sensor's first sample, apps write zeros.
+            held: is_held.then(|| vec![0; channels]),
+        }
+    }
+
+    /// The samples that are ready after these rows.
+    pub(super) fn advance(&mut self, (mut times, values): Timed) -> Timed {
+        let Steps { rate_hz, stretch, wraps, shift_ns, .. } = self.steps;
+        if let Some(rate_hz) = rate_hz {
+            let first = self.rows;
+            self.rows += values.len() / self.channels;
+            times = counted_times(DeviceTime::from_nanos(shift_ns), rate_hz, first..self.rows);
+        } else if stretch.is_some() || wraps || shift_ns != 0 {
+            for time in &mut times {
+                let mut nanos = stretch.map_or(time.nanos(), |by| stretched(time.nanos(), by));
+                if wraps {
+                    let step = self.last_ns.replace(nanos).map_or(0, |last| nanos - last);
+                    self.days += i64::from(step < -DAY_NS / 2);
+                    nanos = nanos.saturating_add(self.days.saturating_mul(DAY_NS));
+                }
+                *time = DeviceTime::from_nanos(nanos.saturating_add(shift_ns));
+            }
+        }
+        if let Some(pauses) = &self.steps.pauses {
+            times.iter_mut().for_each(|time| *time = pauses.unix(*time));
+        }
+        let timed = match &mut self.wall_clock {
+            Some(clock) => clock.convert((times, values)),
+            None => (times, values),
+        };
+        self.without_held(timed)
+    }
+
+    /// The last samples, and what there is to say of the times.
+    pub(super) fn finish(mut self) -> (Timed, Vec<Finding>) {
+        let (rest, findings) = self.wall_clock.take().map(WallClock::finish).unwrap_or_default();
+        (self.without_held(rest), findings)
+    }
+
+    fn without_held(&mut self, (times, values): Timed) -> Timed {
+        let Some(last) = &mut self.held else { return (times, values) };
+        let mut new = Timed::default();
+        for (time, row) in times.into_iter().zip(values.chunks_exact(self.channels)) {
+            // Adding 0 makes −0 the same as 0.
+            let bits = || row.iter().map(|value| (value + 0.0).to_bits());
+            if !bits().eq(last.iter().copied()) {
+                last.splice(.., bits());
+                new.0.push(time);
+                new.1.extend_from_slice(row);
+            }
+        }
+        new
+    }
+}
+
+pub(super) fn stretched(nanos: i64, by: f64) -> i64 {
+    (nanos as f64 * by).round() as i64
+}

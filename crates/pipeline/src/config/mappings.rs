@@ -1,0 +1,29 @@
+//! The column mappings of a `study.toml`, whose language is that of `instep-ingest`.
+
+use instep_ingest::{Mapping, Mappings, Mistake};
+
+use super::error::Problem;
+use super::suggest::did_you_mean;
+
+/// Checks the value of the `mapping` key.
+pub(super) fn check(list: Vec<Mapping>) -> Result<Mappings, Problem> {
+    Mappings::new(list).map(with_table_formats).map_err(|mistake| problem(*mistake))
+}
+
+/// The mappings of a study that has none.
+pub(super) fn none() -> Mappings {
+    with_table_formats(Mappings::default())
+}
+
+/// Adds the kinds of binary table that mappings can read.
+fn with_table_formats(mappings: Mappings) -> Mappings {
+    mappings.with_table_formats(Vec::new())
+}
+
+fn problem(Mistake { path, message, fix, choice, .. }: Mistake) -> Problem {
+    let guess = choice.map(|(typed, known)| {
+        did_you_mean(&typed, &known.iter().map(String::as_str).collect::<Vec<_>>())
+    });
+    let fix = format!("{} {fix}", guess.unwrap_or_default());
+    path.iter().rev().fold(Problem::new(message, fix.trim()), Problem::within).within("mapping")
+}
