@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 
@@ -19,13 +19,15 @@ pub struct SpoolFile(Arc<Shared>);
 struct Shared {
     file: File,
     bytes: AtomicU64,
+    /// Why the first write that failed did so.
+    failure: OnceLock<(io::ErrorKind, String)>,
 }
 
 impl SpoolFile {
     /// An empty file in `folder`, which must exist. It needs about 4 bytes for each value.
     pub fn create(folder: &Path) -> io::Result<Self> {
         let file = tempfile::tempfile_in(folder)?;
-        Ok(Self(Arc::new(Shared { file, bytes: AtomicU64::new(0) })))
+        Ok(Self(Arc::new(Shared { file, bytes: AtomicU64::new(0), failure: OnceLock::new() })))
     }
 
     /// Its size so far.
@@ -33,12 +35,22 @@ impl SpoolFile {
         self.0.bytes.load(Ordering::Relaxed)
     }
 
+    /// Fails if any write has, as on a full disk. That is no fault of the recording that met it, so
+    /// its patient's days should not be made without it.
+    pub fn check(&self) -> io::Result<()> {
+        self.0.failure.get().map_or(Ok(()), |(kind, cause)| {
+            Err(io::Error::new(*kind, format!("the samples could not be stored: {cause}")))
+        })
+    }
+
     /// Adds `items` to the end, and returns where they start.
     pub(crate) fn append<T: Pod>(&self, items: &[T]) -> io::Result<u64> {
         let bytes: &[u8] = bytemuck::cast_slice(items);
         let start = self.0.bytes.fetch_add(bytes.len() as u64, Ordering::Relaxed);
         let write = |done| write_at(&self.0.file, &bytes[done..], start + done as u64);
-        until_done(bytes.len(), write).map(|()| start)
+        let remember =
+            |error: &io::Error| _ = self.0.failure.set((error.kind(), error.to_string()));
+        until_done(bytes.len(), write).inspect_err(remember).map(|()| start)
     }
 
     /// Fills `items` from byte `start` on.

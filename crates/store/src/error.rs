@@ -44,9 +44,13 @@ pub enum Cause {
 }
 
 fn fix_for(error: &io::Error) -> &'static str {
-    use io::ErrorKind::{QuotaExceeded, StorageFull};
-    let is_full = matches!(error.kind(), StorageFull | QuotaExceeded);
-    if is_full { ". Free some space, and run again" } else { "" }
+    use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+    match error.kind() {
+        StorageFull | QuotaExceeded => ". Free some space, and run again",
+        // FAT32 stops at 4 GB, and a patient-week's temporary file is larger.
+        FileTooLarge => ". Put the results on a disk that takes larger files, and run again",
+        _ => "",
+    }
 }
 
 /// Runs `work`, and names the file if it fails.

@@ -81,7 +81,7 @@ impl Output {
             if is_needless(&self.temporary, &self.path) {
                 return Ok(());
             }
-            self.temporary.persist(&self.path).map_err(|failure| failure.error.into())
+            Ok(crate::persist(self.temporary, &self.path)?)
         })
     }
 }

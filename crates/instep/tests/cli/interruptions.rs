@@ -1,4 +1,4 @@
-//! Runs that are killed, run at once, or find their state damaged.
+//! Runs that are killed, run out of room, run at once, or find their state damaged.
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
@@ -35,6 +35,80 @@ fn a_run_that_is_killed_leaves_whole_files_and_the_next_finishes_the_job() {
         assert_eq!(study.run(&[]).exits(0).stderr, "");
         assert!(study.results("out") == old, "after {after}");
     }
+}
+
+/// Runs with no file allowed past `blocks` of 512 bytes. A write beyond that fails as on a full
+/// disk, or else kills the program in the middle of it.
+#[cfg(unix)]
+fn run_cramped(
+    study: &Study,
+    blocks: usize,
+    is_fatal: bool,
+    flags: &[&str],
+) -> std::process::Output {
+    let trap = if is_fatal { "" } else { "trap '' XFSZ;" };
+    let script =
+        format!("{trap} ulimit -c 0; ulimit -f {blocks}; exec \"$0\" run study --out out \"$@\"");
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_instep")]).args(flags);
+    shell.env("POSIXLY_CORRECT", "1").current_dir(study.path("")).output().unwrap()
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_or_a_kill_within_a_write_leaves_whole_files_and_the_next_run_finishes() {
+    let (moved, days) = (["--timezone", "Pacific/Honolulu"], three_days());
+    let old = days.results("out");
+    days.run(&moved).exits(0);
+    let new = days.results("out");
+    // From the manifest and the spool to the last block of each kind of result.
+    let short_of = |name: &str| (new[name].len() - 1) / 512;
+    let results = ["P01/2024-03-04.h5", "P01/raw/2024-03-04.h5", "P01/2024-03-04.html"];
+    for blocks in [1, 16].into_iter().chain(results.map(short_of)) {
+        for is_fatal in [false, true] {
+            let study = three_days();
+            let output = run_cramped(&study, blocks, is_fatal, &moved);
+            if is_fatal {
+                assert_eq!(output.status.code(), None, "{blocks}");
+            } else {
+                Ran::from(output).exits(1).complains("takes larger files, and run again");
+                assert!(study.files("out").keys().all(|name| !name.ends_with(".partial")));
+            }
+            let left = study.results("out");
+            for (name, content) in
+                left.iter().filter(|f| f.0.starts_with("P0") && !f.0.contains("/."))
+            {
+                let is_whole = [&old, &new].iter().any(|files| files.get(name) == Some(content));
+                assert!(is_whole, "{name} at {blocks}");
+            }
+            let holds_the_day = |date| left.contains_key(&format!("P02/raw/{date}.h5"));
+            assert!(holds_the_day("2024-03-04") || holds_the_day("2024-03-05"), "{blocks}");
+            assert_eq!(study.run(&moved).exits(0).stderr, "");
+            assert!(study.results("out") == new, "at {blocks}");
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn no_day_is_made_or_pruned_for_want_of_a_recording_that_did_not_fit_on_the_disk() {
+    let study = Study::with_patients(&["P01", "P02"]);
+    study.wrist("P01/long", "2024-03-05T10:00:00+01:00", 3000);
+    // P01's samples take 1.2 MB, and each of P02's results less than 1 MB.
+    let cramped = |flags| {
+        let ran = Ran::from(run_cramped(&study, 2000, false, flags)).exits(1);
+        ran.complains(
+            "P01: The results were not brought up to date: the samples could not be stored",
+        )
+    };
+    cramped(&[]);
+    assert_eq!(study.day_files(), ["P02/2024-03-05.h5", "P02/raw/2024-03-05.h5"]);
+    study.run(&[]).exits(0).says("Wrote 1 day");
+    let whole = study.day_files();
+    cramped(&["--force", "--prune"]);
+    assert_eq!(study.day_files(), whole);
+    study.run(&[]).exits(0);
+    study.assert_as_if_fresh(&[]);
 }
 
 #[test]
@@ -88,6 +162,25 @@ fn damaged_state_is_rebuilt() {
     study.run(&[]).exits(0).says("Wrote 0 days");
     fs::remove_dir_all(study.path("out/.instep")).unwrap();
     study.run(&[]).exits(0).says("Wrote 0 days");
+}
+
+#[test]
+fn damage_to_any_file_of_the_results_is_mended() {
+    let study = three_days();
+    let before = study.results("out");
+    let names = study.files("out").into_keys();
+    let names: Vec<_> =
+        names.filter(|name| !name.contains("P02") && !name.contains("03-06")).collect();
+    assert!(names.len() >= 12, "{names:?}");
+    for name in names {
+        let path = format!("out/{name}");
+        let mut content = fs::read(study.path(&path)).unwrap();
+        let middle = content.len() / 2;
+        content[middle..].fill(0);
+        study.write(&path, content);
+        study.run(&[]).exits(0);
+        assert!(study.results("out") == before, "{name}");
+    }
 }
 
 #[test]

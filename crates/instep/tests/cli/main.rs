@@ -7,6 +7,7 @@ mod cleaning;
 mod copies;
 mod days;
 mod demo;
+mod every_sample;
 mod folders;
 mod index;
 mod interruptions;

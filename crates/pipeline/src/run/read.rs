@@ -104,6 +104,7 @@ pub(super) fn read_all(
     let get = |(index, candidate)| (index, span.in_scope(|| get(candidate)));
     let mut outcomes: Vec<_> = queue.into_iter().par_bridge().map(get).collect();
     outcomes.sort_by_key(|(index, _)| *index);
+    file.check()?;
 
     let mut read = Read::default();
     for (index, ((record, recording), is_parsed)) in outcomes {

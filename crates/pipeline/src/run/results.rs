@@ -203,5 +203,5 @@ pub(super) fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> io::Result<
         .into_parts();
     file.write_all(content.as_ref())?;
     drop(file);
-    temporary.persist(path).map_err(|failure| failure.error)
+    instep_store::persist(temporary, path)
 }
