@@ -1,7 +1,7 @@
 //! Finding the recordings under a path.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use instep_model::Finding;
 
@@ -18,8 +18,20 @@ pub fn discover(path: &Path) -> Discovery {
 
 /// Like [`discover`], but first gives each file to a study's own mappings.
 pub fn discover_with(path: &Path, mappings: &Mappings) -> Discovery {
+    discover_in(|findings| Inventory::of(path, findings), mappings)
+}
+
+/// Does the same as if `folder` held only these `files`, whose paths start with it.
+pub fn discover_among(folder: &Path, files: &[PathBuf], mappings: &Mappings) -> Discovery {
+    discover_in(|findings| Inventory::among(folder, files, findings), mappings)
+}
+
+fn discover_in(
+    list: impl FnOnce(&mut Vec<Finding>) -> Inventory,
+    mappings: &Mappings,
+) -> Discovery {
     let mut found = Discovery::default();
-    let inventory = Inventory::of(path, &mut found.findings);
+    let inventory = list(&mut found.findings);
     let misfits = mappings.find(&inventory, &mut found);
     for format in FORMATS {
         (format.find)(&inventory, &mut found);

@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use instep_model::Finding;
 use walkdir::WalkDir;
@@ -40,6 +40,19 @@ impl Inventory {
             }
             (Ok(metadata), _) if metadata.is_dir() => inventory.add_folder(&path, findings),
             _ => findings.push(unreadable(&name, &io::Error::other("it is no file or folder"))),
+        }
+        inventory.candidates.sort_by(|a, b| a.member.path.cmp(&b.member.path));
+        inventory.pass_over_gzipped_copies(findings);
+        inventory
+    }
+
+    pub(crate) fn among(folder: &Path, files: &[PathBuf], findings: &mut Vec<Finding>) -> Self {
+        let mut inventory = Self { candidates: Vec::new() };
+        for file in files {
+            let parts = file.strip_prefix(folder).unwrap_or(file).iter();
+            let path = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+            let file = std::path::absolute(file).unwrap_or_else(|_| file.clone());
+            inventory.add(&file, &path, true, findings);
         }
         inventory.candidates.sort_by(|a, b| a.member.path.cmp(&b.member.path));
         inventory.pass_over_gzipped_copies(findings);

@@ -23,7 +23,7 @@ mod text;
 mod unrecognised;
 mod watch;
 
-pub use discover::{Discovery, discover, discover_with};
+pub use discover::{Discovery, discover, discover_among, discover_with};
 pub use mapping::{Column, ColumnSource, Mapping, Mappings, Mistake, Proposal, TableFormat};
 pub use read::{Outcome, ReadOptions, read};
 pub use source::Source;

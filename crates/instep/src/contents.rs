@@ -36,7 +36,10 @@ pub(crate) fn print(contents: &StudyContents, closing: &[String]) -> io::Result<
 /// Every finding, with errors last, where they stay on the screen.
 fn problems(contents: &StudyContents) -> Vec<String> {
     let of_patients = contents.patients.iter().flat_map(|patient| {
-        patient.findings.iter().map(|finding| crate::summary::within(&patient.id, finding))
+        patient
+            .findings
+            .iter()
+            .map(|finding| crate::summary::within(&patient.id, contents.is_by_pattern, finding))
     });
     let mut findings: Vec<Finding> = contents.findings.iter().cloned().chain(of_patients).collect();
     findings.sort_by_key(|finding| finding.severity);

@@ -49,13 +49,18 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
 
     let zone = Zone::of(args.timezone, &contents);
     let path = args.study.join("study.toml");
-    write_new(&path, &study_toml(&zone))
+    write_new(&path, &study_toml(&zone, contents.proposed_pattern.as_deref()))
         .with_context(|| format!("cannot write {}", printable(&path.display().to_string())))?;
     let next = match zone.name {
         Some(name) => format!("The time zone is {name}. Read the file, then try `instep check`."),
         None => format!("{} Set `timezone` in the file, then try `instep check`.", zone.origin),
     };
-    Ok(contents::print(&contents, &[format!("Wrote {}", path.display()), next])?)
+    let mut closing = vec![format!("Wrote {}", path.display())];
+    closing.extend(contents.proposed_pattern.iter().map(|pattern| {
+        format!("The patients were told from the names, by the pattern {pattern}. Check the list.")
+    }));
+    closing.push(next);
+    Ok(contents::print(&contents, &closing)?)
 }
 
 /// The study's time zone, if it is known.
@@ -81,11 +86,17 @@ impl Zone {
 }
 
 /// What the files cannot tell is left as a comment, so that nothing is assumed in silence.
-fn study_toml(zone: &Zone) -> String {
+fn study_toml(zone: &Zone, pattern: Option<&str>) -> String {
     let origin = &zone.origin;
     let timezone = match zone.name {
         Some(name) => format!("timezone = \"{name}\""),
         None => "# timezone = \"Europe/Amsterdam\"".to_owned(),
+    };
+    let patterns = match pattern {
+        Some(pattern) => {
+            format!("# This one follows from the names.\npatient_patterns = [\"{pattern}\"]")
+        }
+        None => "# patient_patterns = [\"*/{patient}\"]".to_owned(),
     };
     format!(
         r#"# Facts about this study. To use a key that is a comment, remove the # before it.
@@ -97,6 +108,10 @@ format_version = 1
 # no zone are read in it. Without this key, each patient gets the zone that their recordings name.
 # {origin}
 {timezone}
+
+# Whose each file is, unless each folder here is a patient. In a path, * stands for any text, ** for
+# any folders, and {{patient}} for the ID, whose form may follow: in {{patient:P#}}, # is a number.
+{patterns}
 
 # The device whose clock is the common time, on the days when it recorded: android, empatica,
 # movisens or moticon. Without this key that is the phone, or else the best-founded clock.

@@ -39,18 +39,23 @@ fn problems(outcome: &RunOutcome) -> String {
 
 /// Each finding of this severity, with its source given from the study's folder.
 fn findings(outcome: &RunOutcome, severity: Severity) -> impl Iterator<Item = String> {
-    let of_patients = outcome.patients.iter().flat_map(|patient| {
+    let of_patients = outcome.patients.iter().flat_map(move |patient| {
         let id = &patient.summary.patient;
-        patient.summary.findings.iter().map(move |finding| within(id, finding))
+        patient
+            .summary
+            .findings
+            .iter()
+            .map(move |finding| within(id, outcome.is_by_pattern, finding))
     });
     let all = outcome.findings.iter().cloned().chain(of_patients);
     all.filter(move |finding: &Finding| finding.severity == severity).map(|f| f.to_string())
 }
 
 /// A finding of one `patient`, with its source given from the study's folder.
-pub(crate) fn within(patient: &str, finding: &Finding) -> Finding {
+pub(crate) fn within(patient: &str, is_by_pattern: bool, finding: &Finding) -> Finding {
     match finding.source.as_deref() {
         None | Some("" | ".") => finding.clone().in_source(patient),
+        Some(source) if is_by_pattern => finding.clone().in_source(format!("{patient}: {source}")),
         Some(source) => finding.clone().in_source(format!("{patient}/{source}")),
     }
 }

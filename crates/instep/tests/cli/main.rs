@@ -13,6 +13,7 @@ mod index;
 mod interruptions;
 mod mappings;
 mod overrides;
+mod patterns;
 mod pipelines;
 mod privacy;
 mod reported_faults;

@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use super::document::{self, Document, first_format_version};
 use super::error::Problem;
-use super::{ConfigError, clocks, mappings, text, zone};
+use super::{ConfigError, PatientPattern, clocks, mappings, text, zone};
 
 const FILE_NAME: &str = "study.toml";
 
@@ -17,6 +17,7 @@ const FILE_NAME: &str = "study.toml";
 #[derive(Debug, Clone, PartialEq)]
 pub struct Study {
     timezone: Option<Tz>,
+    pub(crate) patient_patterns: Vec<PatientPattern>,
     pub(super) reference: Option<String>,
     pub(super) shared_clocks: Vec<Vec<String>>,
     mappings: Mappings,
@@ -26,6 +27,7 @@ impl Default for Study {
     fn default() -> Self {
         Self {
             timezone: None,
+            patient_patterns: Vec::new(),
             reference: None,
             shared_clocks: Vec::new(),
             mappings: mappings::none(),
@@ -54,9 +56,9 @@ impl Study {
 
     /// Checks the `text` of a `study.toml`. Errors call it `file`.
     pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
-        let StudyFile { zone, reference, shared_clocks, mappings, .. } =
+        let StudyFile { zone, patterns, reference, shared_clocks, mappings, .. } =
             document::parse(file, text)?;
-        Ok(Self { timezone: zone, reference, shared_clocks, mappings })
+        Ok(Self { timezone: zone, patient_patterns: patterns, reference, shared_clocks, mappings })
     }
 
     /// The zone that the study names.
@@ -81,6 +83,11 @@ struct StudyFile {
     format_version: u32,
     /// Where the recordings were made, as an IANA name such as "Europe/Amsterdam".
     timezone: Option<String>,
+    /// Paths that tell whose each file is, as in `["*/{patient}"]`, if not a folder per patient.
+    #[serde(default)]
+    patient_patterns: Vec<String>,
+    #[serde(skip)]
+    patterns: Vec<PatientPattern>,
     /// The device whose clock is the common time whenever it is there, such as "movisens".
     reference: Option<String>,
     /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
@@ -102,6 +109,7 @@ impl Document for StudyFile {
         if let Some(name) = &self.timezone {
             self.zone = Some(zone::find(name).map_err(|problem| problem.within("timezone"))?);
         }
+        self.patterns = PatientPattern::parse_all(&self.patient_patterns)?;
         self.mappings = mappings::check(std::mem::take(&mut self.mapping))?;
         let mapped = self.mappings.devices();
         let mapped: Vec<&str> = mapped.iter().map(String::as_str).collect();

@@ -7,8 +7,8 @@ use instep_ingest::Source;
 use instep_model::{Finding, Severity};
 
 use super::survey::{self, Found};
-use super::{RunError, zone};
-use crate::config::{Overrides, Plan, Study};
+use super::{RunError, patterns, zone};
+use crate::config::{Overrides, PatientPattern, Plan, Study};
 
 /// The patients and recordings of a study, as told from the start of each file.
 #[derive(Debug, Clone)]
@@ -18,6 +18,10 @@ pub struct StudyContents {
     pub patients: Vec<PatientContents>,
     /// What was noticed outside any patient's folder.
     pub findings: Vec<Finding>,
+    /// Whether the patients were found by pattern, so that their paths start at the study's folder.
+    pub is_by_pattern: bool,
+    /// That pattern, if it is not the study's own but follows from the names of its files.
+    pub proposed_pattern: Option<String>,
 }
 
 /// What one patient's folder holds.
@@ -52,8 +56,8 @@ pub fn check(
     pipeline: &Path,
     timezone: Option<Tz>,
 ) -> Result<CheckedStudy, RunError> {
-    let survey = survey::patients_of(study, None)?;
     let facts = Study::load(study)?;
+    let survey = survey::patients_of(study, &facts, None)?;
     let overrides = Overrides::load(study)?;
     let plan = Plan::load(pipeline)?;
     let found = survey::discover(&survey.patients, facts.mappings());
@@ -71,20 +75,37 @@ pub fn check(
     });
     let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
     let findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
-    let contents = StudyContents { patients: patients.collect(), findings };
+    let is_by_pattern = !facts.patient_patterns.is_empty();
+    let contents = StudyContents {
+        patients: patients.collect(),
+        findings,
+        is_by_pattern,
+        proposed_pattern: None,
+    };
     Ok(CheckedStudy { contents, plan, overrides: overrides.len(), timezones })
 }
 
 impl StudyContents {
-    /// Looks at the folder `study`, with the mappings of `facts`.
+    /// Looks at the folder `study`, with the patterns and mappings of `facts`. If there is no
+    /// pattern and the study plainly needs one, one is proposed.
     pub fn of(study: &Path, facts: &Study) -> Result<Self, RunError> {
-        let survey = survey::patients_of(study, None)?;
+        let mut facts = facts.clone();
+        let proposed_pattern =
+            facts.patient_patterns.is_empty().then(|| patterns::propose(study)).flatten();
+        facts.patient_patterns.extend(proposed_pattern.as_deref().and_then(PatientPattern::new));
+        let is_by_pattern = !facts.patient_patterns.is_empty();
+        let survey = survey::patients_of(study, &facts, None)?;
         let patients =
             survey::discover(&survey.patients, facts.mappings()).into_iter().map(|found| {
                 let Found { id, sources, findings, .. } = found;
                 PatientContents { id, sources, findings }
             });
-        Ok(Self { patients: patients.collect(), findings: survey.findings })
+        Ok(Self {
+            patients: patients.collect(),
+            findings: survey.findings,
+            is_by_pattern,
+            proposed_pattern,
+        })
     }
 
     /// Whether some input cannot be read, or an override matches nothing.

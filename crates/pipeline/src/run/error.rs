@@ -26,10 +26,19 @@ pub enum RunError {
     /// The study has no folder that could be a patient's.
     #[error(
         "The study {} has no patient folders. Put each patient's recordings in a folder that is \
-         named by their ID, and name the folder above those.",
+         named by their ID, and name the folder above those. If the ID is in the names of the \
+         files, set patient_patterns in study.toml.",
         .0.display()
     )]
     NoPatients(PathBuf),
+    /// The study's patterns give no file a patient.
+    #[error("The patient_patterns in study.toml find no patient in {}. {cause}", study.display())]
+    NoPatternMatches {
+        /// The study's folder.
+        study: PathBuf,
+        /// What is there instead, in a sentence or two.
+        cause: String,
+    },
     /// A patient was asked for who has no folder.
     #[error("The study has no patient \"{patient}\". {hint}")]
     UnknownPatient {

@@ -18,6 +18,7 @@ mod options;
 mod outcome;
 mod overrides;
 mod patient;
+mod patterns;
 mod prune;
 mod queue;
 mod raw_day;
@@ -79,8 +80,8 @@ impl Context<'_> {
 
 fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<RunOutcome, RunError> {
     let started = Instant::now();
-    let survey = survey::survey(&options.study, &options.results)?;
     let study = Study::load(&options.study)?;
+    let survey = survey::survey(&options.study, &study, &options.results)?;
     let overrides = Overrides::load(&options.study)?;
     let plan = Plan::load(&options.pipeline)?;
     let selected = survey.select(&options.patients)?;
@@ -133,6 +134,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         findings,
         unmatched_days,
         pruned,
+        is_by_pattern: !study.patient_patterns.is_empty(),
         is_dry_run: options.dry_run,
         elapsed: started.elapsed(),
     })

@@ -25,6 +25,8 @@ pub struct RunOutcome {
     pub unmatched_days: Vec<NaiveDate>,
     /// The days that were pruned of patients who were not run, by their ID.
     pub pruned: Vec<(String, NaiveDate)>,
+    /// Whether the patients were found by pattern, so that their paths start at the study's folder.
+    pub is_by_pattern: bool,
     /// Whether nothing was written, and this only says what a run would do.
     pub is_dry_run: bool,
     /// How long it took.

@@ -9,7 +9,9 @@ use rayon::prelude::*;
 
 use super::RunError;
 use super::failure::guarded;
+use super::patterns::{self, Share};
 use super::results::{INDEX_FILES, Results};
+use crate::config::Study;
 
 /// Folders that systems and archivers leave behind, besides those whose names start with a dot.
 const SYSTEM_FOLDERS: &[&str] =
@@ -32,7 +34,23 @@ pub(super) struct Survey {
 #[derive(Debug, Clone)]
 pub(super) struct PatientFolder {
     pub(super) id: String,
+    /// The study's own, if the patient was found by pattern.
     path: PathBuf,
+    /// What is theirs in it, in that case.
+    share: Option<Share>,
+}
+
+impl PatientFolder {
+    pub(super) fn by_pattern(id: &str, study: &Path, share: Share) -> Self {
+        Self { id: id.to_owned(), path: study.to_owned(), share: Some(share) }
+    }
+
+    fn discover(&self, mappings: &Mappings) -> instep_ingest::Discovery {
+        match &self.share {
+            Some(share) => instep_ingest::discover_among(&self.path, &share.files, mappings),
+            None => instep_ingest::discover_with(&self.path, mappings),
+        }
+    }
 }
 
 /// The recordings in one patient's folder.
@@ -45,9 +63,9 @@ pub(super) struct Found {
 }
 
 /// Lists the patients of `study`, and refuses a folder of `results` that would lie among them.
-pub(super) fn survey(study: &Path, results: &Path) -> Result<Survey, RunError> {
+pub(super) fn survey(study: &Path, facts: &Study, results: &Path) -> Result<Survey, RunError> {
     let resolved_results = resolve(results);
-    let survey = patients_of(study, Some(&resolved_results))?;
+    let survey = patients_of(study, facts, Some(&resolved_results))?;
     match input_under_results(study, &survey.patients, &resolved_results) {
         Some(input) => Err(RunError::ResultsAmongInput { results: results.to_owned(), input }),
         None => Ok(survey),
@@ -57,8 +75,12 @@ pub(super) fn survey(study: &Path, results: &Path) -> Result<Survey, RunError> {
 /// Lists the patients of `study`. An empty folder that is meant for the results is not one of them.
 pub(super) fn patients_of(
     study: &Path,
+    facts: &Study,
     resolved_results: Option<&Path>,
 ) -> Result<Survey, RunError> {
+    if !facts.patient_patterns.is_empty() {
+        return patterns::survey(study, facts);
+    }
     let entries = visible_entries(study)
         .map_err(|cause| RunError::StudyUnreadable { study: study.to_owned(), cause })?;
     let mut survey = Survey { patients: Vec::new(), findings: Vec::new() };
@@ -74,7 +96,7 @@ pub(super) fn patients_of(
             (Ok(file), _) if !file.is_dir() => survey.findings.extend(loose_file(&path).map(about)),
             _ if is_for_results(&path, resolved_results) => {}
             (_, Some(id)) if !INDEX_FILES.iter().any(|name| id.eq_ignore_ascii_case(name)) => {
-                survey.patients.push(PatientFolder { id: id.to_owned(), path });
+                survey.patients.push(PatientFolder { id: id.to_owned(), path, share: None });
             }
             _ => {
                 let message = "This name cannot be a patient's ID, so the folder was not read.";
@@ -119,13 +141,12 @@ impl Survey {
 /// Looks for the recordings of each patient.
 pub(super) fn discover(patients: &[PatientFolder], mappings: &Mappings) -> Vec<Found> {
     let discover_one = |patient: &PatientFolder| {
-        let (sources, mut findings) =
-            match guarded(|| Ok(instep_ingest::discover_with(&patient.path, mappings))) {
-                Ok(discovery) => (discovery.sources, discovery.findings),
-                Err(failure) => {
-                    (Vec::new(), vec![failure.finding("patient_failed", "The folder was not read")])
-                }
-            };
+        let (sources, mut findings) = match guarded(|| Ok(patient.discover(mappings))) {
+            Ok(discovery) => (discovery.sources, discovery.findings),
+            Err(failure) => {
+                (Vec::new(), vec![failure.finding("patient_failed", "The folder was not read")])
+            }
+        };
         if sources.is_empty() && findings.iter().all(|found| found.severity == Severity::Note) {
             let finding = Finding::warning("no_recordings", "The folder holds no recording.");
             findings.push(finding.with_fix("`instep inspect` shows what Instep sees in it."));
@@ -139,8 +160,7 @@ fn visible_entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if !name.starts_with('.') && !SYSTEM_FOLDERS.contains(&name.as_str()) {
+        if is_visible(&entry.file_name().to_string_lossy()) {
             paths.push(entry.path());
         }
     }
@@ -148,12 +168,17 @@ fn visible_entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
+pub(super) fn is_visible(name: &str) -> bool {
+    !name.starts_with('.') && !SYSTEM_FOLDERS.contains(&name)
+}
+
 /// What to say of a file that lies beside the patients' folders, if anything.
 fn loose_file(path: &Path) -> Option<Finding> {
     let sources = guarded(|| Ok(instep_ingest::discover(path).sources)).ok()?;
     let message = "This recording is in no patient's folder, so it was not read.";
+    let fix = "Move it into its patient's folder, or set patient_patterns in study.toml.";
     let finding = Finding::warning("recording_without_patient", message);
-    (!sources.is_empty()).then(|| finding.with_fix("Move it into its patient's folder."))
+    (!sources.is_empty()).then(|| finding.with_fix(fix))
 }
 
 /// Whether a folder in the study holds results and nothing else, or is empty and about to.
@@ -182,11 +207,16 @@ fn input_under_results(
     if outputs.contains(&resolve(study)) {
         return Some(study.to_owned());
     }
-    let is_written_to = |patient: &&PatientFolder| {
-        let input = resolve(&patient.path);
-        outputs.iter().any(|output| output.starts_with(&input))
-    };
-    patients.iter().find(is_written_to).map(|patient| patient.path.clone())
+    let is_written_to = |input: &Path| outputs.iter().any(|output| output.starts_with(input));
+    // Patterns pass over a folder of results, so any input in it would be lost to the next run.
+    let hides_input = !resolve(study).starts_with(results);
+    patients.iter().find_map(|patient| match &patient.share {
+        None => is_written_to(&resolve(&patient.path)).then(|| patient.path.clone()),
+        Some(share) => share.roots.iter().find_map(|root| match resolve(root) {
+            input if is_written_to(&input) => Some(root.clone()),
+            input => (hides_input && input.starts_with(results)).then(|| results.to_owned()),
+        }),
+    })
 }
 
 /// The absolute form of a path that need not exist yet, with links followed as far as it does.
