@@ -33,7 +33,7 @@ pub(crate) fn explain_all(
     for candidate in inventory.unclaimed() {
         let Some(finding) = explain(candidate, mappings, &mut found.proposals) else { continue };
         // A wide pattern also matches notes and logs, which are no error.
-        let is_table = finding.code == "unrecognised_file";
+        let is_table = matches!(finding.code.as_str(), "unrecognised_file" | "unreadable_file");
         found
             .findings
             .push(misfits.remove(&candidate.member.path).filter(|_| is_table).unwrap_or(finding));
@@ -78,6 +78,8 @@ fn explain(
         let message = format!("This table is in no known format: {found}.{}", mappings.hint());
         Finding::error("unrecognised_file", message)
             .with_fix(format!("{fix} Otherwise {}", supported("export")))
+    } else if let Some(refusal) = mappings.refusal(candidate) {
+        refusal
     } else if !DATA.contains(&extension) {
         Finding::note("skipped_file", "It does not look like a recording, and was not read.")
     } else if head.is_binary() && !matches!(extension, "xls" | "xlsx" | "ods") {

@@ -3,6 +3,8 @@
 //! [`DayWriter`] and [`DayFile`] serve the synchronised day; [`RawDayWriter`] and [`RawDayFile`]
 //! serve the samples as read. A writer takes one stream at a time from any thread, and its file
 //! appears under its name only when it is whole. The same calls in the same order give the same bytes.
+//!
+//! [`Hdf5Tables`] reads the tables in other people's files, for a column mapping.
 
 mod attributes;
 mod chunks;
@@ -10,6 +12,7 @@ mod day_file;
 mod day_writer;
 mod direct_chunk;
 mod error;
+mod foreign;
 mod header;
 mod output;
 mod persist;
@@ -21,6 +24,7 @@ pub use chunks::Packed;
 pub use day_file::{DayEvent, DayFile, StoredClock, StoredStream};
 pub use day_writer::DayWriter;
 pub use error::{Cause, StoreError};
+pub use foreign::Hdf5Tables;
 pub use header::{FORMAT_VERSION, Header, TimeAxis};
 pub use persist::persist;
 pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};

@@ -48,13 +48,22 @@ impl Mappings {
             let Ok(mut top) = Top::of_binary(member, format, dataset.clone()) else { continue };
             let columns: Vec<usize> = (0..top.names.len().min(crate::limits::CHANNELS)).collect();
             let place = dataset.as_ref().map(|name| format!("in {}, ", crate::text::excerpt(name)));
-            descriptions.push(place.unwrap_or_default() + &top.describe());
-            if top.fetch_rows(member, &columns).is_ok() {
-                mappings.extend(Draft::write(candidate, &top, dataset.as_deref()));
+            let mut description = place.unwrap_or_default() + &top.describe();
+            match top.fetch_rows(member, &columns) {
+                Ok(()) => mappings.extend(Draft::write(candidate, &top, dataset.as_deref())),
+                Err(error) => description += &format!(", but {error}"),
             }
+            descriptions.push(description);
         }
         let toml = Some(mappings.join("\n")).filter(|toml| !toml.is_empty());
         (!descriptions.is_empty()).then(|| (descriptions.join("; "), toml))
+    }
+
+    /// Why a binary table cannot even be opened, if it is one.
+    pub(crate) fn refusal(&self, candidate: &Candidate) -> Option<instep_model::Finding> {
+        let (member, format) = (&candidate.member, self.format_of(candidate)?);
+        let first = format.datasets(&member.file).unwrap_or_default().into_iter().next();
+        Top::of_binary(member, format, first).err().map(|finding| *finding)
     }
 }
 

@@ -1,6 +1,10 @@
 //! The column mappings of a `study.toml`, whose language is that of `instep-ingest`.
 
+use std::sync::Arc;
+
 use instep_ingest::{Mapping, Mappings, Mistake};
+use instep_parquet::ParquetTables;
+use instep_store::Hdf5Tables;
 
 use super::error::Problem;
 use super::suggest::did_you_mean;
@@ -17,7 +21,7 @@ pub(super) fn none() -> Mappings {
 
 /// Adds the kinds of binary table that mappings can read.
 fn with_table_formats(mappings: Mappings) -> Mappings {
-    mappings.with_table_formats(Vec::new())
+    mappings.with_table_formats(vec![Arc::new(Hdf5Tables), Arc::new(ParquetTables)])
 }
 
 fn problem(Mistake { path, message, fix, choice, .. }: Mistake) -> Problem {

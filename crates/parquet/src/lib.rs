@@ -1,0 +1,138 @@
+//! Reads the columns of a Parquet file a page at a time, for a mapping.
+//!
+//! The footer and the page headers are parsed by Polars' `polars-parquet-format`, and each codec is
+//! a crate. The pages are decoded here, because the two full readers cost too much. Polars' is only
+//! fast if all of Polars is optimised, which takes most of a first build, and it holds a whole row
+//! group. Arrow's turns on the host's time zone in `chrono`. Both get zstd from C, with a feature of
+//! `cc` that builds HDF5 a second time.
+
+mod codec;
+mod encoding;
+mod footer;
+mod pages;
+mod values;
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+use std::sync::Mutex;
+
+use instep_ingest::{Column, ColumnSource, TableFormat};
+use rayon::prelude::*;
+
+use footer::Footer;
+use pages::Pages;
+
+/// Parquet files as pandas, Polars, R, Spark and DuckDB write them.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ParquetTables;
+
+/// Limits on a file, far above anything that a study writes. `docs/tables.md` lists them.
+mod limits {
+    /// A week of ECG at 1024 Hz has 620 million.
+    pub(crate) const ROWS: usize = 2_000_000_000;
+    /// A pair of insoles has 51.
+    pub(crate) const COLUMNS: usize = 4096;
+    /// Of structures in structures.
+    pub(crate) const DEPTH: usize = 16;
+    /// A week of insoles in row groups of 100,000 has 2 MB.
+    pub(crate) const FOOTER_BYTES: usize = 64 << 20;
+    /// One page of each column that is read. Writers keep a page to about 1 MB.
+    pub(crate) const HELD_BYTES: usize = 1 << 30;
+    /// Text is cut here. The text that a mapping uses is a time, a side or a kind of row.
+    pub(crate) const TEXT_BYTES: usize = 1024;
+}
+
+/// The most rows in a block, and the most cells: 32 MB of numbers.
+const BLOCK_ROWS: usize = 1 << 16;
+const BLOCK_CELLS: usize = 1 << 22;
+
+impl TableFormat for ParquetTables {
+    fn name(&self) -> &'static str {
+        "Parquet"
+    }
+
+    fn recognises(&self, first_bytes: &[u8]) -> bool {
+        // A table of text may start with a column called PAR1, but not with the bytes that follow.
+        matches!(first_bytes, [b'P', b'A', b'R', b'1', next, ..] if *next < b' ' && *next != b'\t')
+    }
+
+    fn datasets(&self, _: &Path) -> io::Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    fn open(&self, file: &Path, dataset: Option<&str>) -> io::Result<Box<dyn ColumnSource>> {
+        if dataset.is_some() {
+            return Err(refusal("a Parquet file is one table. Leave `dataset` out of its mapping"));
+        }
+        let mut file = File::open(file)?;
+        let footer = Footer::read(&mut file)?;
+        Ok(Box::new(Source {
+            file: file.into(),
+            rows_left: footer.rows,
+            footer,
+            columns: Vec::new(),
+        }))
+    }
+}
+
+struct Source {
+    file: Mutex<File>,
+    footer: Footer,
+    rows_left: usize,
+    /// Empty until columns have been asked for.
+    columns: Vec<Pages>,
+}
+
+impl ColumnSource for Source {
+    fn names(&self) -> Vec<String> {
+        self.footer.leaves.iter().map(|leaf| leaf.name.clone()).collect()
+    }
+
+    fn attribute(&self, name: &str) -> Option<String> {
+        self.footer.attribute(name)
+    }
+
+    fn next_block(&mut self, columns: &[usize]) -> io::Result<Option<Vec<Column>>> {
+        let count = columns.len().max(1);
+        if self.columns.is_empty() {
+            let pages = |&column: &usize| Pages::new(column, limits::HELD_BYTES / count);
+            self.columns = columns.iter().map(pages).collect();
+        }
+        let (first_row, rows) = (
+            self.footer.rows - self.rows_left,
+            self.rows_left.min(BLOCK_ROWS).min(BLOCK_CELLS / count),
+        );
+        if rows == 0 {
+            return Ok(None);
+        }
+        self.rows_left -= rows;
+        let read = |(pages, &column): (&mut Pages, &usize)| {
+            pages.take(rows, &self.footer, &self.file).map_err(|error| {
+                let name = &self.footer.leaves[column].name;
+                let place = format!("column {name:?} fails from row {} on", first_row + 1);
+                io::Error::new(error.kind(), format!("{place}: {error}"))
+            })
+        };
+        // Collected in order first, so that it is always the same error that is told.
+        let block: Vec<_> = self.columns.par_iter_mut().zip(columns).map(read).collect();
+        block.into_iter().collect::<io::Result<_>>().map(Some)
+    }
+}
+
+/// An error that reads well after "It could not be read: ".
+fn refusal(cause: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause.into())
+}
+
+fn damaged(what: &str) -> io::Error {
+    refusal(format!("{what} is damaged"))
+}
+
+/// A size or count that a file states.
+fn size(stated: impl TryInto<usize>) -> io::Result<usize> {
+    stated.try_into().map_err(|_| refusal("a size is negative, so the file is damaged"))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,264 @@
+//! One column, read a page at a time through all the row groups.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use instep_ingest::Column;
+use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
+use polars_parquet_format::{CompressionCodec, Encoding, PageHeader, PageType};
+
+use crate::footer::{Footer, Leaf, thrift_budget};
+use crate::{codec, damaged, encoding, refusal, size, values};
+
+/// The index of a null.
+const NULL: u32 = u32::MAX;
+
+/// A header has a page's least and greatest value, which writers cut at 4 kB.
+const HEADER_BYTES: usize = 1 << 20;
+
+pub(crate) struct Pages {
+    column: usize,
+    /// What one page may take.
+    most_bytes: usize,
+    next_group: usize,
+    /// What is left of the row group in hand.
+    bytes: Range<u64>,
+    rows: usize,
+    codec: CompressionCodec,
+    dictionary: Option<Arc<Column>>,
+    page: Page,
+}
+
+struct Page {
+    values: Arc<Column>,
+    /// The place of each row in `values`, unless that is the row itself.
+    indices: Option<Vec<u32>>,
+    /// Those that have not been taken yet.
+    rows: Range<usize>,
+}
+
+impl Pages {
+    pub(crate) fn new(column: usize, most_bytes: usize) -> Self {
+        let page = Page { values: Column::Float(Vec::new()).into(), indices: None, rows: 0..0 };
+        let codec = CompressionCodec::UNCOMPRESSED;
+        Self {
+            column,
+            most_bytes,
+            next_group: 0,
+            bytes: 0..0,
+            rows: 0,
+            codec,
+            dictionary: None,
+            page,
+        }
+    }
+
+    /// The next `count` rows.
+    pub(crate) fn take(
+        &mut self,
+        count: usize,
+        footer: &Footer,
+        file: &Mutex<File>,
+    ) -> io::Result<Column> {
+        let leaf = &footer.leaves[self.column];
+        if leaf.is_in_list {
+            return Err(refusal("it holds lists. Save it again with a column for each item"));
+        }
+        let (mut taken, mut left) =
+            (values::decode(&leaf.schema, Encoding::PLAIN, &[], 0, 0)?, count);
+        while left > 0 {
+            if !self.page.rows.is_empty() {
+                left -= self.page.move_into(&mut taken, left)?;
+            } else if self.rows > 0 {
+                self.read_page(leaf, file)?;
+            } else {
+                self.start_group(footer)?;
+            }
+        }
+        Ok(taken)
+    }
+
+    fn start_group(&mut self, footer: &Footer) -> io::Result<()> {
+        let (chunk, rows) = footer.chunk(self.next_group, self.column)?;
+        // Some writers give 0 for a dictionary that is not there.
+        let start =
+            chunk.dictionary_page_offset.filter(|&at| at > 0 && at < chunk.data_page_offset);
+        let start = size(start.unwrap_or(chunk.data_page_offset))? as u64;
+        let end = start.saturating_add(size(chunk.total_compressed_size)? as u64);
+        self.bytes = start..end.min(footer.data_bytes);
+        (self.rows, self.codec, self.dictionary) = (rows, chunk.codec, None);
+        self.next_group += 1;
+        Ok(())
+    }
+
+    fn read_page(&mut self, leaf: &Leaf, file: &Mutex<File>) -> io::Result<()> {
+        let (header, stored) = self.read_stored(file)?;
+        let bytes = size(header.uncompressed_page_size)?;
+        let lacking = || damaged("the header of a page");
+        match header.type_ {
+            PageType::DICTIONARY_PAGE => {
+                let count =
+                    self.checked(header.dictionary_page_header.ok_or_else(lacking)?.num_values)?;
+                let page = codec::unpack(self.codec, &stored, bytes)?;
+                let values =
+                    values::decode(&leaf.schema, Encoding::PLAIN, &page, count, self.most_bytes);
+                self.dictionary = Some(values?.into());
+                Ok(())
+            }
+            PageType::DATA_PAGE => {
+                let header = header.data_page_header.ok_or_else(lacking)?;
+                let mut page = &codec::unpack(self.codec, &stored, bytes)?[..];
+                let levels = match (leaf.present_level, header.definition_level_encoding) {
+                    (0, _) => Some(&[][..]),
+                    (_, Encoding::RLE) => encoding::after_length(&mut page),
+                    _ => None,
+                };
+                self.decode(
+                    leaf,
+                    header.num_values,
+                    levels.ok_or_else(lacking)?,
+                    header.encoding,
+                    page,
+                )
+            }
+            // Here the levels come before the compressed part.
+            PageType::DATA_PAGE_V2 => {
+                let header = header.data_page_header_v2.ok_or_else(lacking)?;
+                let skipped = size(header.repetition_levels_byte_length)?;
+                let start = skipped + size(header.definition_levels_byte_length)?;
+                let levels = stored.get(skipped..start).ok_or_else(lacking)?;
+                let is_packed = header.is_compressed.unwrap_or(true);
+                let codec = if is_packed { self.codec } else { CompressionCodec::UNCOMPRESSED };
+                let page = codec::unpack(
+                    codec,
+                    &stored[start..],
+                    bytes.checked_sub(start).ok_or_else(lacking)?,
+                )?;
+                self.decode(leaf, header.num_values, levels, header.encoding, &page)
+            }
+            // The specification has readers pass over the kinds that they do not know.
+            _ => Ok(()),
+        }
+    }
+
+    fn read_stored(&mut self, file: &Mutex<File>) -> io::Result<(PageHeader, Vec<u8>)> {
+        // Each reader seeks first, so it does not matter where a panic left the file.
+        let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.bytes.start))?;
+        let mut rest =
+            BufReader::new(&mut *file).take(self.bytes.end.saturating_sub(self.bytes.start));
+        let mut protocol = TCompactInputProtocol::new(&mut rest, thrift_budget(HEADER_BYTES));
+        let header = PageHeader::read_from_in_protocol(&mut protocol)
+            .map_err(|_| damaged("the header of a page"))?;
+        let stored_bytes = size(header.compressed_page_size)?;
+        if stored_bytes as u64 > rest.limit() {
+            return Err(damaged("the header of a page"));
+        }
+        self.check_room(stored_bytes.max(size(header.uncompressed_page_size)?))?;
+        let mut stored = vec![0; stored_bytes];
+        rest.read_exact(&mut stored)?;
+        self.bytes.start = self.bytes.end - rest.limit();
+        if let Some(stated) = header.crc {
+            let mut crc = flate2::Crc::new();
+            crc.update(&stored);
+            if crc.sum() != stated.cast_unsigned() {
+                return Err(refusal("a page does not match its checksum, so it is damaged"));
+            }
+        }
+        Ok((header, stored))
+    }
+
+    /// Makes this the page in hand. A row is null unless its level is the column's highest.
+    fn decode(
+        &mut self,
+        leaf: &Leaf,
+        rows: i32,
+        levels: &[u8],
+        encoding: Encoding,
+        bytes: &[u8],
+    ) -> io::Result<()> {
+        let (rows, bad) = (self.checked(rows)?, || damaged("a page"));
+        self.rows = self.rows.checked_sub(rows).ok_or_else(bad)?;
+        let levels = match leaf.present_level {
+            0 => Vec::new(),
+            level => encoding::hybrid(levels, level.ilog2() as usize + 1, rows).ok_or_else(bad)?,
+        };
+        let present = rows - levels.iter().filter(|&&level| level != leaf.present_level).count();
+        let (values, mut indices) = match encoding {
+            Encoding::RLE_DICTIONARY | Encoding::PLAIN_DICTIONARY if present > 0 => {
+                let (&width, runs) = bytes.split_first().ok_or_else(bad)?;
+                let indices = encoding::hybrid(runs, width.into(), present).ok_or_else(bad)?;
+                (self.dictionary.clone().ok_or_else(bad)?, Some(indices))
+            }
+            _ => (
+                values::decode(&leaf.schema, encoding, bytes, present, self.most_bytes)?.into(),
+                None,
+            ),
+        };
+        if present < rows {
+            let mut places = indices.unwrap_or_else(|| (0..present as u32).collect()).into_iter();
+            let place = |level| (level == leaf.present_level).then(|| places.next()).flatten();
+            indices = Some(levels.into_iter().map(place).map(|at| at.unwrap_or(NULL)).collect());
+        }
+        self.page = Page { values, indices, rows: 0..rows };
+        Ok(())
+    }
+
+    /// A number of values, if there is room for them once they are decoded.
+    fn checked(&self, count: i32) -> io::Result<usize> {
+        let count = size(count)?;
+        self.check_room(count.saturating_mul(size_of::<f64>())).map(|()| count)
+    }
+
+    fn check_room(&self, bytes: usize) -> io::Result<()> {
+        if bytes <= self.most_bytes {
+            return Ok(());
+        }
+        Err(refusal(format!(
+            "a page takes {} MB, and the limit for this many columns is {} MB. Save it again with \
+             smaller row groups",
+            bytes >> 20,
+            self.most_bytes >> 20
+        )))
+    }
+}
+
+impl Page {
+    /// Adds up to `most` rows to `column`, and says how many.
+    fn move_into(&mut self, column: &mut Column, most: usize) -> io::Result<usize> {
+        let rows = self.rows.start..self.rows.end.min(self.rows.start + most);
+        let indices = self.indices.as_ref().map(|indices| &indices[rows.clone()]);
+        let is_sound = match (column, &*self.values) {
+            (Column::Float(into), Column::Float(from)) => {
+                gather(into, from, &rows, indices, f64::NAN)
+            }
+            (Column::Text(into), Column::Text(from)) => {
+                gather(into, from, &rows, indices, String::new())
+            }
+            (Column::Integer(into), Column::Integer(from))
+            | (Column::Timestamp { nanos: into, .. }, Column::Timestamp { nanos: from, .. }) => {
+                gather(into, from, &rows, indices, Column::MISSING)
+            }
+            _ => false,
+        };
+        self.rows.start = rows.end;
+        if is_sound { Ok(rows.len()) } else { Err(damaged("a page")) }
+    }
+}
+
+/// Says whether every index was in range.
+fn gather<T: Clone>(
+    into: &mut Vec<T>,
+    from: &[T],
+    rows: &Range<usize>,
+    indices: Option<&[u32]>,
+    null: T,
+) -> bool {
+    let Some(indices) = indices else {
+        return from.get(rows.clone()).map(|values| into.extend_from_slice(values)).is_some();
+    };
+    into.extend(indices.iter().map(|&index| from.get(index as usize).unwrap_or(&null).clone()));
+    indices.iter().all(|&index| index == NULL || (index as usize) < from.len())
+}
