@@ -151,3 +151,12 @@ fn acceleration_that_was_converted_is_known_by_gravity() {
     }
     assert_eq!(read("0.01,0.02,0.03\n").problems(), ["unknown_unit"]);
 }
+
+#[test]
+fn a_beat_needs_no_interval_and_tags_may_have_a_title() {
+    let folder = Folder::of("e4");
+    folder.replace("IBI.csv", "0.750000", "").replace("tags.csv", "1700000002", "Tags\n1700000002");
+    let all = folder.read();
+    assert_eq!(all.events("empatica/beats")[0], (1500, None, ""));
+    assert_eq!((all.events("empatica/tags").len(), all.problems().len()), (2, 0));
+}

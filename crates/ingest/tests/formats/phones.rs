@@ -88,3 +88,10 @@ fn radar_never_guesses_the_topic() {
         Folder::of("radar").rename(FIRST_HOUR, "android_empatica_e4_acceleration/a.csv").read();
     assert_eq!((all.samples("android/acc").len(), all.problems()), (1, vec!["unknown_sensor"]));
 }
+
+#[test]
+fn sensor_logger_warns_if_damaged_metadata_leaves_the_signs_in_doubt() {
+    let folder = Folder::of("sensor_logger");
+    folder.remove("TotalAcceleration.csv").write("Metadata.csv", "version,platform\n");
+    assert_eq!(folder.read().problems(), ["unknown_platform"]);
+}

@@ -129,3 +129,18 @@ fn a_cut_off_header_is_named() {
     let all = Folder::of("unisens").replace(XML, "</unisens>", "").read();
     assert_eq!(all.finding("bad_header").source.as_deref(), Some(XML));
 }
+
+#[test]
+fn a_damaged_first_sample_is_no_title_and_keeps_its_place() {
+    for cell in ["#DIV/0!", "inf", "about 12"] {
+        let all = Folder::of("unisens").replace("acc.csv", "12;9,5", &format!("{cell};9,5")).read();
+        assert_eq!(all.times("movisens/acc"), [500_000_000, 515_625_000, 531_250_000]);
+        assert_eq!(all.problems(), ["unreadable_cells"], "{cell}");
+    }
+}
+
+#[test]
+fn an_empty_header_is_named() {
+    let all = Folder::of("unisens").write(XML, "").read();
+    assert_eq!(all.finding("bad_header").source.as_deref(), Some(XML));
+}

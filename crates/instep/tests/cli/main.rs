@@ -18,6 +18,7 @@ mod pipelines;
 mod privacy;
 mod reported_faults;
 mod reruns;
+mod saved_settings;
 mod selection;
 mod stale_results;
 mod starting;

@@ -7,7 +7,10 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 
 use super::error::Problem;
-use super::{ConfigError, shape};
+use super::{ConfigError, mend, shape};
+
+/// Each checks the whole file again. The default pipeline has under 100 keys and words.
+const MOST_CASE_REPAIRS: usize = 256;
 
 /// A kind of TOML file.
 pub(super) trait Document: DeserializeOwned + JsonSchema {
@@ -37,9 +40,35 @@ fn checked<T: Document>(table: toml::Table) -> Result<T, Problem> {
         let message = format!("This Instep reads format versions up to {latest}, not {version}.");
         return Err(Problem::new(message, "Upgrade Instep.").within("format_version"));
     }
-    let mut document: T = shape::read(&toml::Value::Table(table))?;
-    document.check()?;
-    Ok(document)
+    let read = |value: &toml::Value| {
+        let mut document: T = shape::read(value)?;
+        document.check().map(|()| document)
+    };
+    let mut value = toml::Value::Table(table);
+    let mut result = read(&value);
+    for _ in 0..MOST_CASE_REPAIRS {
+        let Err(problem) = &result else { break };
+        if !mend::letter_case(&mut value, problem) {
+            break;
+        }
+        match read(&value) {
+            // A word that is wrong in any case is quoted as it was typed.
+            Err(again)
+                if again.path == problem.path
+                    && matches!(value_at(&value, &again.path), Some(toml::Value::String(_))) =>
+            {
+                break;
+            }
+            next => result = next,
+        }
+    }
+    result
+}
+
+fn value_at<'a>(root: &'a toml::Value, path: &[String]) -> Option<&'a toml::Value> {
+    path.iter().try_fold(root, |value, step| {
+        value.get(step).or_else(|| value.get(step.parse::<usize>().ok()?))
+    })
 }
 
 /// The line on which each item of the list `key` starts.
@@ -47,7 +76,10 @@ pub(super) fn lines_of_list(text: &str, key: &str) -> Vec<u64> {
     let Ok(root) = DeTable::parse(text) else { return Vec::new() };
     let root = DeValue::Table(root.into_inner());
     let line_ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
-    let spans = (0..).map_while(|index: usize| Some(root.get(key)?.get_ref().get(index)?.span()));
+    let list = root
+        .as_table()
+        .and_then(|table| table.iter().find(|(name, _)| name.get_ref().eq_ignore_ascii_case(key)));
+    let spans = (0..).map_while(|index: usize| Some(list?.1.get_ref().get(index)?.span()));
     spans.map(|span| line_ends.partition_point(|&end| end < span.start) as u64 + 1).collect()
 }
 
@@ -100,7 +132,8 @@ fn span_of(value: &DeValue<'_>, path: &[String], of_key: bool) -> Option<Range<u
     let (step, rest) = path.split_first()?;
     let inner = match value {
         DeValue::Table(table) => {
-            let (key, inner) = table.iter().find(|(key, _)| key.get_ref() == step)?;
+            let (key, inner) =
+                table.iter().find(|(key, _)| key.get_ref().eq_ignore_ascii_case(step))?;
             if of_key && rest.is_empty() {
                 return Some(key.span());
             }

@@ -11,6 +11,7 @@ mod document;
 mod error;
 mod filter_stage;
 mod mappings;
+mod mend;
 mod order;
 mod override_entry;
 mod overrides;

@@ -211,6 +211,7 @@ fn moment(key: &str, text: &str) -> Result<Moment, Problem> {
     let typed = text.trim().replacen(' ', "T", 1);
     let local = |pattern| NaiveDateTime::parse_from_str(&typed, pattern).map(Moment::Local);
     let parsed = DateTime::parse_from_rfc3339(&typed)
+        .or_else(|_| DateTime::parse_from_str(&typed, "%Y-%m-%dT%H:%M:%S%.f%z"))
         .map(Moment::Exact)
         .or_else(|_| local("%Y-%m-%dT%H:%M:%S%.f"))
         .or_else(|_| local("%Y-%m-%dT%H:%M"));

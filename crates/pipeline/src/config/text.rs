@@ -6,12 +6,12 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::ConfigError;
+use super::{ConfigError, mend};
 
 /// Some hundreds of times the size of the default pipeline.
 const LARGEST_FILE_BYTES: u64 = 1 << 20;
 
-/// The text of the file at `path`, with `\n` for every line end.
+/// The text of the file at `path`, with `\n` for every line end, and its typography mended.
 pub(super) fn read(path: &Path) -> Result<String, ConfigError> {
     let refuse = |message: &str, fix: &str| ConfigError::new(message, fix).in_file(path.display());
     if path.is_dir() {
@@ -29,7 +29,8 @@ pub(super) fn read(path: &Path) -> Result<String, ConfigError> {
             "Check that this is the file you meant.",
         ));
     }
-    decode(&bytes).map_err(|message| refuse(&message, "Save it as plain text in UTF-8."))
+    let text = decode(&bytes).map_err(|why| refuse(&why, "Save it as plain text in UTF-8."))?;
+    Ok(mend::typography(text))
 }
 
 fn decode(bytes: &[u8]) -> Result<String, String> {

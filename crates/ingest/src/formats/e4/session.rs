@@ -85,7 +85,8 @@ fn read_without_opening(
     kind: Kind,
 ) -> Result<(), Failure> {
     if !decode_whole(&mut content.take(1024))?.trim().is_empty() {
-        let message = "It does not open with a start and then a rate, or IBI, as E4 files do.";
+        let message = "It does not open as E4 files do: with a row of its start in Unix seconds and \
+                       a row of its rate, both once per column, or with its start and IBI.";
         return Err(Finding::error("bad_start", message)
             .with_fix("Download the session again.")
             .into());
@@ -202,14 +203,14 @@ fn read_beats(
         width: 2,
         time: Some(TimeColumn { column: 0, unit: TimeUnit::Seconds, origin }),
         streams: Vec::new(),
-        texts: vec![1],
+        texts: vec![0, 1],
         rule: None,
     };
     let mut latest = None;
     table.read(content, reading, |reading, rows| {
         for (time, cells) in rows.texts {
             if extent.repeats_from.is_none_or(|end| time <= end && Some(time) > latest) {
-                let event = Event { time, value: parse_number(&cells[0]), label: String::new() };
+                let event = Event { time, value: parse_number(&cells[1]), label: String::new() };
                 reading.event(names::EMPATICA, names::BEATS, event);
                 latest = Some(time);
             }
@@ -226,7 +227,11 @@ fn read_tags(
     let (mut outside, mut unreadable) = (0, 0);
     let text = decode_whole(content)?;
     let cells = text.split(['\n', '\r']).map(|line| line.trim_matches([' ', '\t', ',', ';']));
-    for cell in cells.filter(|cell| !cell.is_empty()) {
+    // Shorter words, such as NaN, stand for a tag that was lost.
+    let is_title = |cell: &&str| {
+        cell.len() > 3 && cell.starts_with(char::is_alphabetic) && parse_time(cell).is_none()
+    };
+    for cell in cells.filter(|cell| !cell.is_empty()).skip_while(is_title) {
         let Some(time) = extent.time(cell.trim_matches(['"', ' ']), reading)? else {
             unreadable += 1;
             continue;

@@ -86,6 +86,7 @@ impl Name {
         let unit = match unit.split_once(['?', '\u{fffd}']) {
             Some(("n/cm", _)) => "n/cm²".to_owned(),
             Some(("", rest)) if rest.ends_with('c') => "°c".to_owned(),
+            _ if unit.ends_with("+0.5") => "-0.5...+0.5".to_owned(),
             _ => unit,
         };
         Self {

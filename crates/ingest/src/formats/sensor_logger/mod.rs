@@ -181,7 +181,10 @@ impl Reader for Export {
         if self.metadata.platform.is_empty() && !self.has("totalacceleration") {
             let message =
                 "No Metadata.csv names the platform. On iOS, accelerations may be negated.";
-            reading.report(Finding::note("unknown_platform", message));
+            // One that is there and says nothing is damaged.
+            let finding =
+                if self.metadata.member.is_some() { Finding::warning } else { Finding::note };
+            reading.report(finding("unknown_platform", message));
         }
         if let Some(member) = &self.metadata.member {
             // It was parsed when it was found, and is only hashed here.

@@ -3,7 +3,7 @@
 mod header;
 mod signal;
 
-use std::io::Read;
+use std::io::{self, Read};
 
 use instep_model::{ClockKind, DeviceTime, Event, Finding, names};
 
@@ -52,7 +52,13 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         let member = &candidate.member;
         let text = member
             .with_content(|content| decode_whole(&mut at_most(content, limits::HEADER_BYTES)));
-        let header = match text.and_then(|text| Header::parse(&text)) {
+        let parsed = match text.and_then(|text| Header::parse(&text)) {
+            Ok(None) if member.plain_name() == "unisens.xml" => {
+                Err(io::Error::other("it does not open with a `unisens` element"))
+            }
+            parsed => parsed,
+        };
+        let header = match parsed {
             Ok(Some(header)) => header,
             Err(cause) if candidate.asked_for && member.plain_name().contains("unisens") => {
                 let message = format!("This Unisens header cannot be read: {cause}.");
@@ -153,7 +159,14 @@ fn text_layout(entry: &Entry, head: &Head) -> (Dialect, u64) {
     let is_title = |line: &&Line| {
         let text = line.text.trim_start_matches(['"', ' ']).to_lowercase();
         let first_cell = text.split([';', ',', '\t', '"']).next().unwrap_or_default();
-        !["nan", "na", "n/a", "null"].contains(&first_cell)
+        // To pass over a damaged first sample would shift the time of all the others.
+        let cells = line.cells();
+        let is_sample = cells.len() > 1
+            && cells.len() == entry.channels.len()
+            && cells[1..].iter().all(|cell| parse_number(cell).is_some());
+        let is_error_value = first_cell.starts_with('#') && first_cell.ends_with(['!', '?']);
+        !(is_sample || is_error_value)
+            && !["nan", "na", "n/a", "#n/a", "null", "inf", "infinity"].contains(&first_cell)
             && text.starts_with(|c: char| c.is_alphabetic() || "#`".contains(c))
     };
     let rows = &head.lines()[head.lines().iter().take_while(is_title).count()..];
