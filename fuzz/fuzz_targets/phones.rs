@@ -1,0 +1,16 @@
+//! Sensor Logger and RADAR-base, and any table that an app's profile or a message describes.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    instep_fuzz::read_files(
+        input,
+        &[
+            "Accelerometer.csv",
+            "Gravity.csv",
+            "Annotation.csv",
+            "Metadata.csv",
+            "android_phone_acceleration/a.csv",
+            "android_phone_acceleration/b.csv",
+        ],
+    );
+});

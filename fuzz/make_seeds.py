@@ -1,0 +1,118 @@
+#!/usr/bin/env python3
+"""Write each fuzz target's first inputs, made from the fixtures and the shipped TOML files.
+
+make_seeds.py [FOLDER]    (default: fuzz/corpus)
+"""
+
+import gzip
+import io
+import json
+import struct
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SEPARATOR = b"\n@@\n"
+
+
+def main() -> None:
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "fuzz" / "corpus"
+    for target, inputs in seeds().items():
+        (folder / target).mkdir(parents=True, exist_ok=True)
+        for number, files in enumerate(inputs):
+            (folder / target / f"seed-{number}").write_bytes(SEPARATOR.join(files))
+
+
+def seeds() -> dict[str, list[list[bytes]]]:
+    """For each target its inputs, and in each the files in the order that the target names them."""
+    e4 = fixtures("e4", "ACC.csv", "EDA.csv", "HR.csv", "IBI.csv", "tags.csv")
+    dated = [file.replace(b"1700000000.000000", b"12/11/2023 10:13:20 PM") for file in e4]
+    [walk] = fixtures("moticon", "walk.txt")
+    older = (
+        b"# Measurement Tue, 14 Nov 2023 - 23:13:20.250 (00:00.020), size 7\n"
+        b"Time;left_pressure_0;left acceleration x;left acceleration y;left acceleration z\n"
+        + b"".join(b"0,%02d;0,25;0,1;0,2;9,750\n" % row for row in range(12))
+    )
+    logger = fixtures(
+        "sensor_logger", "Accelerometer.csv", "Gravity.csv", "Annotation.csv", "Metadata.csv"
+    )
+    radar = fixtures("radar/android_phone_acceleration", "20231114_2200.csv", "20231114_2300.csv")
+    header, *listed = fixtures("unisens", "unisens.xml", "acc.csv", "marker.csv")
+    binary = header.replace(
+        b"</unisens>",
+        b"<signalEntry id='angularRate.bin' dataType='int16' lsbValue='0.07' sampleRate='64' "
+        b"unit='dps'><binFileFormat endianess='BIG'/><channel name='z'/><channel name='y'/>"
+        b"<channel name='x'/></signalEntry></unisens>",
+    )
+    settings = sorted([*ROOT.glob("configs/**/*.toml"), *ROOT.glob("pipelines/[a-z]*.toml")])
+    return {
+        "e4": [e4, dated, [*e4, e4[0] + b"4,5,6\n", e4[1][:-4]]],
+        "moticon": [[walk], [walk.decode().encode("utf-16")], [older, older[:-30]]],
+        "phones": [logger, [b""] * len(logger) + radar],
+        "unisens": [[header, *listed], [binary, *listed, bytes(range(24))]],
+        "containers": [[avro()], [gzip.compress(e4[0], mtime=0)], [zipped(e4[0])]],
+        "settings": [[text] for path in settings for text in with_examples(path.read_bytes())],
+    }
+
+
+def fixtures(folder: str, *names: str) -> list[bytes]:
+    return [(ROOT / "fixtures" / "vendor" / folder / name).read_bytes() for name in names]
+
+
+def with_examples(text: bytes) -> list[bytes]:
+    """A TOML file without its prose, and again with the settings that it shows in comments."""
+    lines = text.splitlines(keepends=True)
+    shown = [line.removeprefix(b"# ") for line in lines if b" = " in line or b"[[" in line]
+    return [b"".join(line for line in lines if not line.startswith(b"#")), b"".join(shown)]
+
+
+def zipped(acc: bytes) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("a/ACC.csv"), acc)
+        archive.writestr(zipfile.ZipInfo("b/ACC.csv"), acc, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def avro() -> bytes:
+    """An EmbracePlus file of two samples. Uncompressed, so that changes reach its record."""
+
+    def record(name: str, **fields: object) -> object:
+        listed = [{"name": key, "type": kind} for key, kind in fields.items()]
+        return {"type": "record", "name": name, "fields": listed}
+
+    counts = {"type": "array", "items": "long"}
+    acc = record(
+        "a",
+        timestampStart="long",
+        samplingFrequency="float",
+        imuParams=record("b", conversionFactor="float"),
+        x=counts,
+        y=counts,
+        z=counts,
+    )
+    raw = record("c", accelerometer=acc, tags=record("d", tagsTimeMicros=counts))
+    schema = json.dumps(record("e", deviceSn="string", rawData=raw), separators=(",", ":"))
+    array = long(2) + long(2048) + long(-5) + long(0)
+    values = sized(b"W1") + long(1_700_000_000_000_000) + struct.pack("<2f", 64, 0.0005) + array * 4
+    marker = bytes(16)
+    header = long(1) + sized(b"avro.schema") + sized(schema.encode()) + long(0)
+    return b"Obj\x01" + header + marker + long(1) + sized(values) + marker
+
+
+def long(value: int) -> bytes:
+    """Avro's zigzag integer."""
+    rest, encoded = (value << 1) ^ (value >> 63), bytearray()
+    while rest > 127:
+        encoded.append(rest & 127 | 128)
+        rest >>= 7
+    return bytes([*encoded, rest])
+
+
+def sized(content: bytes) -> bytes:
+    return long(len(content)) + content
+
+
+if __name__ == "__main__":
+    main()
