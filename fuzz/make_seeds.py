@@ -46,7 +46,20 @@ def seeds() -> dict[str, list[list[bytes]]]:
         b"<channel name='x'/></signalEntry></unisens>",
     )
     settings = sorted([*ROOT.glob("configs/**/*.toml"), *ROOT.glob("pipelines/[a-z]*.toml")])
+    mapping = with_examples((ROOT / "configs" / "mappings" / "daphnet.toml").read_bytes())[0]
+    table = b"".join(b"%d 1 990 3 4 980 6 7 970 9 1\n" % (15 * row) for row in range(12))
+    apps = [
+        *fixtures("physics_toolbox", "2023-11-1423.13.20.csv"),
+        *fixtures("androsensor", "Sensor_record_20231114_231320_AndroSensor.csv"),
+        *fixtures("hyperimu", "HIMU-2023-11-14_23-13-20.csv"),
+    ]
     return {
+        "mappings": [
+            [mapping, table],
+            *([b"", b"", app] for app in apps),
+            [b""] * 3 + fixtures("beiwe/accelerometer", "2023-11-14 22_00_00.csv"),
+            [b""] * 4 + fixtures("phyphox", "Accelerometer.csv", "meta/time.csv"),
+        ],
         "e4": [e4, dated, [*e4, e4[0] + b"4,5,6\n", e4[1][:-4]]],
         "moticon": [[walk], [walk.decode().encode("utf-16")], [older, older[:-30]]],
         "phones": [logger, [b""] * len(logger) + radar],

@@ -1,4 +1,4 @@
-//! Sensor Logger and RADAR-base, and any table that an app's profile or a message describes.
+//! Sensor Logger and RADAR-base.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

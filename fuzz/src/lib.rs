@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use chrono_tz::Tz;
-use instep_ingest::{ReadOptions, discover, read};
+use instep_ingest::{Mappings, ReadOptions, discover_with, read};
 use instep_model::{SampleSink, Samples, StreamInfo};
 
 /// What divides an input into files. `make_seeds.py` has it too.
@@ -15,8 +15,13 @@ const SEPARATOR: &[u8] = b"\n@@\n";
 
 /// Writes the parts of `input` under `names`, leaving out the empty ones, and reads them all.
 pub fn read_files(input: &[u8], names: &[&str]) {
+    read_mapped(input, names, |_| Mappings::default());
+}
+
+/// Like [`read_files`], with the mappings that `mappings_in` finds in the folder.
+pub fn read_mapped(input: &[u8], names: &[&str], mappings_in: impl Fn(&Path) -> Mappings) {
     let folder = folder_of(input, names);
-    let found = discover(folder.path());
+    let found = discover_with(folder.path(), &mappings_in(folder.path()));
     let mut findings = found.findings;
     for source in &found.sources {
         let done = Arc::new(AtomicU64::new(0));

@@ -165,8 +165,9 @@ fn text_layout(entry: &Entry, head: &Head) -> (Dialect, u64) {
             && cells.len() == entry.channels.len()
             && cells[1..].iter().all(|cell| parse_number(cell).is_some());
         let is_error_value = first_cell.starts_with('#') && first_cell.ends_with(['!', '?']);
-        !(is_sample || is_error_value)
-            && !["nan", "na", "n/a", "#n/a", "null", "inf", "infinity"].contains(&first_cell)
+        let is_no_number =
+            ["nan", "na", "n/a", "#n/a", "null", "inf", "infinity"].contains(&first_cell);
+        !(is_sample || is_error_value || is_no_number)
             && text.starts_with(|c: char| c.is_alphabetic() || "#`".contains(c))
     };
     let rows = &head.lines()[head.lines().iter().take_while(is_title).count()..];
