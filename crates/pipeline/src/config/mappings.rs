@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use instep_ingest::{Mapping, Mappings, Mistake};
+#[cfg(feature = "run")]
 use instep_parquet::ParquetTables;
+#[cfg(feature = "run")]
 use instep_store::Hdf5Tables;
 
 use super::error::Problem;
@@ -21,7 +23,12 @@ pub(super) fn none() -> Mappings {
 
 /// Adds the kinds of binary table that mappings can read.
 fn with_table_formats(mappings: Mappings) -> Mappings {
-    mappings.with_table_formats(vec![Arc::new(Hdf5Tables), Arc::new(ParquetTables)])
+    mappings.with_table_formats(vec![
+        #[cfg(feature = "run")]
+        Arc::new(Hdf5Tables),
+        #[cfg(feature = "run")]
+        Arc::new(ParquetTables),
+    ])
 }
 
 fn problem(Mistake { path, message, fix, choice, .. }: Mistake) -> Problem {
