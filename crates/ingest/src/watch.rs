@@ -33,7 +33,14 @@ struct Gravity {
 impl Watch {
     pub(crate) fn see(&mut self, stream: &StreamInfo, samples: &Samples) {
         let mut day = 0..0;
-        for nanos in samples.times().iter().map(|time| time.nanos()) {
+        let times = samples.times().iter().map(|time| time.nanos());
+        // Nearly always all are on the first one's day, which this shows without a branch.
+        let first = times.clone().next().unwrap_or(0);
+        let start = first.saturating_sub(first.rem_euclid(DAY_NS));
+        let signs = |since: i64| since | (DAY_NS - 1).wrapping_sub(since);
+        let is_one_day =
+            times.clone().fold(0, |all, time| all | signs(time.wrapping_sub(start))) >= 0;
+        for nanos in times.take(if is_one_day { 1 } else { usize::MAX }) {
             if !day.contains(&nanos) && !self.has_too_many_days() {
                 let start = nanos.saturating_sub(nanos.rem_euclid(DAY_NS));
                 day = start..start.saturating_add(DAY_NS);

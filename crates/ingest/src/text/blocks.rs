@@ -7,9 +7,8 @@ use instep_model::Finding;
 use super::encoding::narrow;
 use crate::limits;
 
-/// Zero bytes after a block's text, so that a word of eight bytes can be loaded from anywhere in
-/// it.
-pub(super) const PADDING: usize = 16;
+/// Zero bytes after a block's text, so that a vector can be loaded from anywhere in it.
+pub(super) const PADDING: usize = 64;
 
 /// Whole lines, followed by padding. Only a file's last line may lack its ending.
 pub(super) struct Block {

@@ -9,7 +9,11 @@ mod encoding;
 mod head;
 mod memo;
 mod number;
+#[cfg(target_arch = "x86_64")]
+mod plain;
 mod problems;
+#[cfg(target_arch = "x86_64")]
+mod quads;
 mod rows;
 mod table;
 

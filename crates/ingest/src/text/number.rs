@@ -13,7 +13,7 @@ impl DecimalMarks {
     pub(super) const EITHER: Self = Self(b'.', b',');
 
     #[inline]
-    fn allow(self, byte: u8) -> bool {
+    pub(super) fn allow(self, byte: u8) -> bool {
         (byte == self.0) | (byte == self.1)
     }
 }
@@ -36,7 +36,7 @@ pub(super) enum Cell {
     Unreadable,
 }
 
-const POWERS_OF_TEN: [f64; 23] = [
+pub(super) const POWERS_OF_TEN: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
@@ -53,7 +53,7 @@ pub(super) fn fast_number(text: &[u8], length: usize, marks: DecimalMarks) -> Op
 }
 
 /// Reads a plain, positive timestamp exactly; see [`fast_number`].
-#[inline]
+#[inline(always)]
 pub(super) fn fast_nanos(
     text: &[u8],
     length: usize,

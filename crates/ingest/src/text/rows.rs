@@ -116,6 +116,14 @@ impl Row<'_> {
 }
 
 pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(parsed) = super::plain::parse(table, block, table.needed_cells(StreamBits::ALL)) {
+        return parsed;
+    }
+    parse_row_by_row(table, block)
+}
+
+pub(super) fn parse_row_by_row(table: &Table, block: &Block) -> Parsed {
     let text = &block.padded[..block.length];
     let has_quotes = memchr::memchr(b'"', text).is_some();
     let expected_rows =
@@ -224,8 +232,8 @@ impl Parsed {
             if !wanted.has(index) {
                 continue;
             }
-            let Columns { ref columns, baseline, factor, zeros_are_missing } = *stream;
-            let scale = |value: f64| ((value - baseline) * factor) as f32;
+            let Columns { ref columns, zeros_are_missing, .. } = *stream;
+            let scale = |value: f64| stream.scaled(value);
             let first = values.len();
             let mut missing = 0;
             values.resize(first + columns.len(), f32::NAN);

@@ -55,6 +55,11 @@ pub(crate) struct Columns {
 }
 
 impl Columns {
+    #[inline(always)]
+    pub(super) fn scaled(&self, cell: f64) -> f32 {
+        ((cell - self.baseline) * self.factor) as f32
+    }
+
     pub(crate) fn new(columns: impl IntoIterator<Item = usize>, factor: f64) -> Self {
         Self {
             columns: columns.into_iter().collect(),
