@@ -8,6 +8,7 @@ use std::array::from_fn;
 use std::f32::consts::PI;
 use std::sync::{Arc, LazyLock};
 
+use instep_simd::dispatch;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::dot;
@@ -193,15 +194,26 @@ fn whiten(signal: &[f32]) -> [i8; PAGE_SAMPLES] {
 
 /// The part of the convolution with a symmetric `kernel` that needs no padding.
 fn convolve(values: &[f32], kernel: &[f32]) -> Vec<f32> {
+    /// This many sums stay in registers while the whole kernel passes.
+    const AT_ONCE: usize = 32;
     let mut sums = vec![0.0; values.len() + 1 - kernel.len()];
-    for (shift, &weight) in kernel.iter().enumerate() {
-        for (sum, value) in sums.iter_mut().zip(&values[shift..]) {
-            *sum += weight * value;
+    let last = sums.len() - AT_ONCE;
+    dispatch!(_ => {
+        // The last group may overlap the one before, and then writes the same sums again.
+        for first in (0..last).step_by(AT_ONCE).chain([last]) {
+            let mut group = [0.0; AT_ONCE];
+            for (window, weight) in values[first..].windows(AT_ONCE).zip(kernel) {
+                for lane in 0..AT_ONCE {
+                    group[lane] += weight * window[lane];
+                }
+            }
+            sums[first..first + AT_ONCE].copy_from_slice(&group);
         }
-    }
+    });
     sums
 }
 
+#[inline]
 fn dot3(a: [f32; 3], b: [f32; 3]) -> f32 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }

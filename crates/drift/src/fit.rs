@@ -4,6 +4,7 @@
 //! Gaussian priors. Reweighting by Student's t lets a few wrong observations go.
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 use crate::Clock;
 
@@ -141,10 +142,9 @@ pub fn fit(
         layout.add_priors(clock, *freedom, &mut rows);
     }
 
-    let best = WANDER_PPM
-        .iter()
-        .filter_map(|&ppm| solve(&rows, unknowns, ppm * 1e-6))
-        .min_by(|a, b| a.cost.total_cmp(&b.cost));
+    let fits: Vec<_> =
+        WANDER_PPM.par_iter().map(|ppm| solve(&rows, unknowns, ppm * 1e-6)).collect();
+    let best = fits.into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost));
     let Some(solved) = best else {
         // Only numbers that are not finite get here. The clocks stay, with no claim to accuracy.
         let covariance = DMatrix::identity(unknowns, unknowns) * LOOSE_OFFSET_S.powi(2);

@@ -1,5 +1,7 @@
 //! From blocks of samples at any rate to a trace, without holding more than three pages of them.
 
+use std::ops::Range;
+
 use instep_model::{DeviceTime, Samples, Timing};
 
 use crate::features::{self, FINE_PAGE_SAMPLES, FinePage};
@@ -8,6 +10,10 @@ use crate::trace::{PAGE_S, Trace};
 
 /// Nanoseconds between the samples of a [`FinePage`].
 const FINE_STEP_NS: i64 = 1_000_000_000 / features::FINE_SAMPLES_PER_SECOND as i64;
+/// Samples are taken in batches of about this many, so that the blocks they came in leave no trace.
+const BATCH_SAMPLES: usize = 8192;
+/// More samples than a phone gives one timestamp.
+const LONGEST_BUNCH: usize = 512;
 /// Longer gaps than this are not bridged.
 const MAX_GAP_NS: i64 = 500_000_000;
 /// A lone sample this far from both neighbours, in m/s², would swamp a rotation's match.
@@ -20,6 +26,9 @@ const IMPOSSIBLE: f32 = 2000.0;
 pub struct TraceBuilder {
     trace: Trace,
     repeats: Option<RepeatFinder>,
+    /// The samples of a batch that is not yet full.
+    waiting_times: Vec<i64>,
+    waiting_values: Vec<[f32; 3]>,
     /// The latest sample, which waits for the next to show whether it is a spike.
     held: Option<Sample>,
     /// The sample up to which the fine grid is filled.
@@ -44,6 +53,8 @@ impl TraceBuilder {
         Self {
             trace: Trace { counted_period_s, ..Trace::default() },
             repeats: counted_period_s.map(RepeatFinder::new),
+            waiting_times: Vec::new(),
+            waiting_values: Vec::new(),
             held: None,
             last: None,
             recent: Vec::new(),
@@ -56,21 +67,35 @@ impl TraceBuilder {
         if samples.channels() != 3 {
             return;
         }
-        let mut latest = i64::MIN;
-        let mut times: Vec<i64> = samples
-            .times()
-            .iter()
-            .map(|time| {
-                latest = latest.max(time.nanos());
-                latest
-            })
-            .collect();
+        let mut latest = self.waiting_times.last().copied().unwrap_or(i64::MIN);
+        self.waiting_times.extend(samples.times().iter().map(|time| {
+            latest = latest.max(time.nanos());
+            latest
+        }));
+        self.waiting_values.extend(samples.values().as_chunks::<3>().0);
+        let mut start = 0;
+        while self.waiting_times.len() - start > BATCH_SAMPLES {
+            // It ends at the longest of its last steps, which is not inside a bunch.
+            let step =
+                |&row: &usize| self.waiting_times[row].saturating_sub(self.waiting_times[row - 1]);
+            let last = start + BATCH_SAMPLES;
+            let end = (last - LONGEST_BUNCH..=last).max_by_key(step).unwrap_or(last);
+            self.take(start..end);
+            start = end;
+        }
+        self.waiting_times.drain(..start);
+        self.waiting_values.drain(..start);
+    }
+
+    /// Adds some of the waiting samples to the trace.
+    fn take(&mut self, rows: Range<usize>) {
         if self.repeats.is_none() {
             // The day file's samples are spread in the same way, so the clock is fitted to them.
-            instep_resample::spread_bunches(&mut times);
+            instep_resample::spread_bunches(&mut self.waiting_times[rows.clone()]);
         }
-        let times = times.into_iter().map(DeviceTime::from_nanos);
-        for (time, &value) in times.zip(samples.values().as_chunks::<3>().0) {
+        for row in rows {
+            let (time, value) =
+                (DeviceTime::from_nanos(self.waiting_times[row]), self.waiting_values[row]);
             if let Some(repeats) = &mut self.repeats {
                 repeats.push(time, value);
             }
@@ -86,6 +111,7 @@ impl TraceBuilder {
 
     /// The trace of all that was pushed.
     pub fn finish(mut self) -> Trace {
+        self.take(0..self.waiting_times.len());
         if let Some(held) = self.held {
             self.fill_up_to(held);
         }
@@ -100,6 +126,7 @@ impl TraceBuilder {
         Trace { repeats, ..self.trace }
     }
 
+    #[inline(always)]
     fn without_spike(&self, mut sample: Sample, next: Sample) -> Sample {
         let Some(last) = self.last else { return sample };
         for axis in 0..3 {
@@ -113,6 +140,7 @@ impl TraceBuilder {
     }
 
     /// Interpolates the fine grid between the last sample and this one.
+    #[inline(always)]
     fn fill_up_to(&mut self, sample: Sample) {
         let Some(last) = self.last.replace(sample) else { return };
         let step = sample.nanos.saturating_sub(last.nanos);
@@ -131,17 +159,23 @@ impl TraceBuilder {
         }
     }
 
+    #[inline(always)]
     fn page(&mut self, number: i64) -> &mut FinePage {
         if self.recent.last().is_none_or(|page| page.number != number) {
-            // The last page is now complete, so the one before it has both its neighbours.
-            if let Some(index) = self.recent.len().checked_sub(2) {
-                self.summarise(index);
-                self.recent.drain(..index);
-            }
-            self.recent.push(FinePage::missing(number));
+            self.begin_page(number);
         }
         let last = self.recent.len() - 1;
         &mut self.recent[last]
+    }
+
+    #[inline(never)]
+    fn begin_page(&mut self, number: i64) {
+        // The last page is now complete, so the one before it has both its neighbours.
+        if let Some(index) = self.recent.len().checked_sub(2) {
+            self.summarise(index);
+            self.recent.drain(..index);
+        }
+        self.recent.push(FinePage::missing(number));
     }
 
     fn summarise(&mut self, index: usize) {
@@ -149,5 +183,30 @@ impl TraceBuilder {
         let beside = |number| self.recent.iter().find(|other| other.number == number);
         let summary = features::summarise(beside(page.number - 1), page, beside(page.number + 1));
         self.trace.pages.push(summary);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bunched_samples_give_the_same_trace_in_blocks_of_any_size() {
+        let mut all = Samples::with_capacity(3, 0);
+        for row in 0..20_000 {
+            let time = DeviceTime::from_nanos(i64::from(row / 21) * 210_000_000);
+            all.push(time, &[(row as f32 * 0.37).sin(), (row * row % 7) as f32, 9.8]);
+        }
+        let trace = |block_rows: usize| {
+            let mut builder = TraceBuilder::new(Timing::Stamped);
+            for start in (0..all.len()).step_by(block_rows) {
+                let mut block = Samples::with_capacity(3, 0);
+                block.extend_from(&all, start..all.len().min(start + block_rows));
+                builder.push(&block);
+            }
+            builder.finish().acceleration(0..6400)
+        };
+        assert!(trace(20_000)[100].is_some());
+        assert!([1, 100, 8193].into_iter().all(|rows| trace(rows) == trace(20_000)));
     }
 }

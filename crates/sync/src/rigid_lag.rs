@@ -232,7 +232,12 @@ impl Whitener {
 
     fn apply(&self, rows: &DMatrix<f64>) -> DMatrix<f64> {
         let length = rows.nrows().saturating_sub(6);
-        rows.rows(6, length) - rows.rows(3, length) * self.0[0] - rows.rows(0, length) * self.0[1]
+        let mut white = Vec::with_capacity(length * rows.ncols());
+        for column in rows.as_slice().chunks(rows.nrows().max(1)) {
+            let filter = |past: &[f64]| past[6] - past[3] * self.0[0] - past[0] * self.0[1];
+            white.extend(column.windows(7).map(filter));
+        }
+        DMatrix::from_vec(length, rows.ncols(), white)
     }
 }
 
