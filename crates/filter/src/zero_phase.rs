@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use instep_simd::dispatch;
+use instep_simd::{Select, Simd, SimdBase, dispatch, f32x4, f64x4};
 
 use crate::MAX_ORDER;
 use crate::section::Section;
@@ -94,30 +94,62 @@ impl Columns<'_> {
         row: usize,
         direction: isize,
     ) -> Cascade<SECTIONS, LANES> {
-        dispatch!(_ => self.pass_inlined(cascade, row, direction))
+        dispatch!(simd => match LANES {
+            ..=4 => self.pass_with::<_, SECTIONS, LANES, 1>(simd, cascade, row, direction),
+            _ => self.pass_with::<_, SECTIONS, LANES, 4>(simd, cascade, row, direction),
+        })
     }
 
+    /// The same arithmetic as [`Cascade::step`], on `VECTORS` vectors. Spare lanes repeat the last.
     #[inline(always)]
-    fn pass_inlined<const SECTIONS: usize, const LANES: usize>(
+    fn pass_with<S: Simd, const SECTIONS: usize, const LANES: usize, const VECTORS: usize>(
         &mut self,
+        simd: S,
         mut cascade: Cascade<SECTIONS, LANES>,
         row: usize,
         direction: isize,
     ) -> Cascade<SECTIONS, LANES> {
+        let channel = |vector: usize, lane: usize| (4 * vector + lane).min(LANES - 1);
         let stride = direction * self.channels as isize;
         let mut at = row * self.channels + self.first;
         let mut rows_left = self.values.len() / self.channels;
-        let values = &mut *self.values;
+        let (values, sections) = (&mut *self.values, cascade.sections);
         while rows_left > 0 {
+            let mut state = [[[f64x4::splat(simd, 0.0); VECTORS]; 2]; SECTIONS];
+            for (vectors, lanes) in
+                state.as_flattened_mut().iter_mut().zip(cascade.state.as_flattened())
+            {
+                for (index, vector) in vectors.iter_mut().enumerate() {
+                    *vector = f64x4::from_fn(simd, |lane| lanes[channel(index, lane)]);
+                }
+            }
             let rows = rows_left.min(ROWS_BETWEEN_FLUSHES);
             for _ in 0..rows {
-                let cells = &mut values[at..][..LANES];
-                let output = cascade.step(from_fn(|lane| f64::from(cells[lane])));
-                for (cell, value) in cells.iter_mut().zip(output) {
-                    let value = value as f32;
-                    *cell = if value.abs() < NEGLIGIBLE { 0.0 } else { value };
+                let cells = &mut values[at..at + LANES];
+                for vector in 0..VECTORS {
+                    let mut value =
+                        f64x4::from_fn(simd, |lane| cells[channel(vector, lane)].into());
+                    for (Section { b, a }, [near, far]) in sections.iter().zip(&mut state) {
+                        let output = value * b[0] + near[vector];
+                        near[vector] = (value * b[1] + far[vector]) - output * a[0];
+                        far[vector] = value * b[2] - output * a[1];
+                        value = output;
+                    }
+                    let value = f32x4::from_fn(simd, |lane| value[lane] as f32);
+                    let value =
+                        value.abs().simd_lt(NEGLIGIBLE).select(f32x4::splat(simd, 0.0), value);
+                    cells
+                        .iter_mut()
+                        .skip(4 * vector)
+                        .zip(value.to_array())
+                        .for_each(|(c, v)| *c = v);
                 }
                 at = at.wrapping_add_signed(stride);
+            }
+            for (vectors, lanes) in
+                state.as_flattened().iter().zip(cascade.state.as_flattened_mut())
+            {
+                *lanes = from_fn(|lane| vectors[(lane / 4).min(VECTORS - 1)][lane % 4]);
             }
             cascade.flush();
             rows_left -= rows;

@@ -128,3 +128,17 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_portable_code_gives_the_same_bits() {
+    for (order, channels) in [(2, 1), (2, 16), (4, 3), (4, 2), (8, 23)] {
+        let design = Design::new(Family::Butterworth, order, Band::LowPass { cutoff_hz: 10.0 });
+        let filter = Filter::new(design.unwrap(), 100.0).unwrap();
+        let filtered = || {
+            let mut values: Vec<f32> = (0..500 * channels).map(|i| (i * i % 97) as f32).collect();
+            filter.apply(&mut values, channels);
+            values
+        };
+        assert_eq!(filtered(), instep_simd::portably(filtered));
+    }
+}

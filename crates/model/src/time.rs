@@ -15,6 +15,7 @@ macro_rules! timestamp {
 
         impl $name {
             /// The moment `nanos` after the Unix epoch.
+            #[inline]
             pub const fn from_nanos(nanos: i64) -> Self {
                 Self(nanos)
             }
@@ -25,6 +26,7 @@ macro_rules! timestamp {
             }
 
             /// Unix nanoseconds.
+            #[inline]
             pub const fn nanos(self) -> i64 {
                 self.0
             }
@@ -36,10 +38,12 @@ macro_rules! timestamp {
 
             /// This moment moved by `seconds`, to the nearest nanosecond.
             #[must_use]
+            #[inline]
             pub fn plus_seconds(self, seconds: f64) -> Self {
                 // Whole seconds go apart, because an f64 of nanoseconds is only exact for 104 days.
                 let whole = seconds as i64;
-                let fraction = ((seconds - whole as f64) * 1e9).round() as i64;
+                let fraction = (seconds - whole as f64) * 1e9;
+                let fraction = (fraction + 0.5_f64.copysign(fraction)) as i64;
                 let step = whole.saturating_mul(NANOS_PER_SECOND).saturating_add(fraction);
                 Self(self.0.saturating_add(step))
             }

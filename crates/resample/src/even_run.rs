@@ -1,7 +1,7 @@
 //! An unbroken run of samples at even steps, which recursive filters and the kernel both need.
 
 use crate::spline;
-use crate::timestamps::sustained_periods_ns;
+use crate::timestamps::{next_step_outside, sustained_periods_ns};
 
 /// Steps that all lie this close to their mean are a crystal's wander, which moves no cut-off by more.
 const WANDER_SHARE: f64 = 0.01;
@@ -50,9 +50,14 @@ impl<'a> EvenRun<'a> {
         let span_ns = (times[times.len() - 1] - first) as f64;
         let mean_ns = span_ns / (times.len() - 1) as f64;
 
+        if times.len() > 1 && next_step_outside(times, 1, mean_ns as i64..=mean_ns as i64).is_none()
+        {
+            let times = Times::Stepped { first, step_ns: mean_ns };
+            return Self { times, values: Values::Given(values), channels };
+        }
         let least = (mean_ns * (1.0 - WANDER_SHARE)) as i64;
         let most = (mean_ns * (1.0 + WANDER_SHARE)) as i64;
-        if times.windows(2).all(|pair| (least..=most).contains(&(pair[1] - pair[0]))) {
+        if next_step_outside(times, 1, least..=most).is_none() {
             return Self { times: Times::Listed(times), values: Values::Given(values), channels };
         }
         let rounding_ns = ROUNDING_NS.min(mean_ns / 7.0);
@@ -139,8 +144,10 @@ impl<'a> EvenRun<'a> {
                 }
                 Times::Stepped { first, step_ns } => {
                     let position = time.saturating_sub(first) as f64 / step_ns;
-                    row = (position as usize).min(last_step);
-                    position - row as f64
+                    // Signed conversions are one instruction each.
+                    let whole = (position as i64).clamp(0, last_step as i64);
+                    row = whole as usize;
+                    position - whole as f64
                 }
             };
             (row, beyond.clamp(0.0, 1.0))

@@ -24,4 +24,4 @@ mod timestamps;
 
 pub use even_run::EvenRun;
 pub use resampler::Resampler;
-pub use timestamps::spread_bunches;
+pub use timestamps::{next_step_outside, spread_bunches};

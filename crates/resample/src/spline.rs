@@ -18,27 +18,36 @@ pub(crate) fn at_even_steps(
     step_ns: f64,
     rows: usize,
 ) -> Vec<f32> {
+    // Phones are what is uneven. With their width known, the loops over channels unroll.
+    match channels {
+        3 => instep_simd::dispatch!(_ => evaluate(times, values, 3, step_ns, rows)),
+        _ => evaluate(times, values, channels, step_ns, rows),
+    }
+}
+
+#[inline(always)]
+fn evaluate(times: &[i64], values: &[f32], channels: usize, step_ns: f64, rows: usize) -> Vec<f32> {
     let mut output = vec![0.0; rows * channels];
     let last_step = times.len() - 2;
     let since_first = |row: usize| (times[row] - times[0]) as f64;
     let mut slopes = Slopes::default();
     let (mut before, mut block_start, mut block_end) = (0, 0, 0);
     for (row, cells) in output.chunks_exact_mut(channels).enumerate() {
-        let time = row as f64 * step_ns;
+        let time = row as i64 as f64 * step_ns;
         while before < last_step && since_first(before + 1) <= time {
             before += 1;
         }
         if before >= block_end {
             (block_start, block_end) = (before.saturating_sub(OVERLAP_ROWS), before + BLOCK_STEPS);
             let end = (block_end + OVERLAP_ROWS).min(times.len());
-            slopes.solve(&times[block_start..end], &values[block_start * channels..end * channels]);
+            slopes.solve(&times[block_start..end], &values[block_start * channels..], channels);
         }
         let width = (times[before + 1] - times[before]) as f32;
         let along = (time - since_first(before)) as f32 / width;
         let rise_weight = along * along * (3.0 - 2.0 * along);
         let bulge = width * along * (1.0 - along);
         let (from, to) = values[before * channels..][..2 * channels].split_at(channels);
-        let at = (before - block_start) * channels;
+        let at = (before - block_start + 1) * channels;
         let (leaving, arriving) = slopes.per_ns[at..][..2 * channels].split_at(channels);
         for channel in 0..channels {
             cells[channel] = from[channel]
@@ -52,6 +61,7 @@ pub(crate) fn at_even_steps(
 /// The slope of each channel at each sample of a block.
 #[derive(Default)]
 struct Slopes {
+    /// Row-major, from its second row on.
     per_ns: Vec<f32>,
     /// For each row, the factor of the next row's slope that elimination leaves in its equation.
     carried: Vec<f32>,
@@ -59,28 +69,38 @@ struct Slopes {
 
 impl Slopes {
     /// Solves the tridiagonal equations that make the curvature continuous, and 0 at both ends.
-    fn solve(&mut self, times: &[i64], values: &[f32]) {
-        let (last, channels) = (times.len() - 1, values.len() / times.len());
-        self.per_ns.resize(values.len(), 0.0);
+    #[inline(always)]
+    fn solve(&mut self, times: &[i64], values: &[f32], channels: usize) {
+        self.per_ns.resize((times.len() + 1) * channels, 0.0);
         self.carried.resize(times.len(), 0.0);
-        for row in 0..=last {
+        let row_of = |row: usize| &values[row * channels..][..channels];
+        // A row of zeros stands before the first, so that it needs no case of its own.
+        let (mut earlier, rest) = self.per_ns.split_at_mut(channels);
+        earlier.fill(0.0);
+        let mut carried_before = 0.0;
+        for (row, (slopes, carried)) in
+            rest.chunks_exact_mut(channels).zip(&mut self.carried).enumerate()
+        {
             let Equation { before, after, lower, upper, left_weight, right_weight } =
                 Equation::at(times, row);
-            let scale = 1.0 / (2.0 - lower * self.carried[before]);
-            self.carried[row] = upper * scale;
+            let scale = 1.0 / (2.0 - lower * carried_before);
+            carried_before = upper * scale;
+            *carried = carried_before;
+            let (before, at, after) = (row_of(before), row_of(row), row_of(after));
             for channel in 0..channels {
-                let [before, at, after] = [before, row, after].map(|row| row * channels + channel);
-                let rises = left_weight * (values[at] - values[before])
-                    + right_weight * (values[after] - values[at]);
-                let earlier = if row == 0 { 0.0 } else { self.per_ns[before] };
-                self.per_ns[at] = flushed((rises - lower * earlier) * scale);
+                let rises = left_weight * (at[channel] - before[channel])
+                    + right_weight * (after[channel] - at[channel]);
+                slopes[channel] = flushed((rises - lower * earlier[channel]) * scale);
             }
+            earlier = slopes;
         }
-        for row in (0..last).rev() {
-            for at in row * channels..(row + 1) * channels {
-                self.per_ns[at] =
-                    flushed(self.per_ns[at] - self.carried[row] * self.per_ns[at + channels]);
+        let mut rows = self.per_ns[channels..].chunks_exact_mut(channels).zip(&self.carried).rev();
+        let Some((mut later, _)) = rows.next() else { return };
+        for (slopes, carried) in rows {
+            for channel in 0..channels {
+                slopes[channel] = flushed(slopes[channel] - carried * later[channel]);
             }
+            later = slopes;
         }
     }
 }
@@ -97,7 +117,7 @@ struct Equation {
 }
 
 impl Equation {
-    #[inline]
+    #[inline(always)]
     fn at(times: &[i64], row: usize) -> Self {
         let last = times.len() - 1;
         let (mut before, mut after) = (row.saturating_sub(1), (row + 1).min(last));
@@ -128,6 +148,7 @@ impl Equation {
 }
 
 /// Over a constant stretch, slopes would decay into subnormal numbers, which are slow to work with.
+#[inline(always)]
 fn flushed(slope: f32) -> f32 {
     if slope.abs() < 1e-32 { 0.0 } else { slope }
 }

@@ -1,5 +1,9 @@
 //! What timestamps say about the rate, and the repair of those that came in bunches.
 
+use std::ops::RangeInclusive;
+
+use instep_simd::dispatch;
+
 const SECOND_NS: i64 = 1_000_000_000;
 
 /// Samples closer together than this share of the shortest sustained period were stamped on arrival.
@@ -21,6 +25,9 @@ const LONE_BUNCH_STEP_NS: i64 = 10_000_000;
 /// evenly over the time to its nearer neighbour. It stays centred on its timestamp, because nothing
 /// says whether that belongs to its first sample or its last. Other times do not change.
 pub fn spread_bunches(times: &mut [i64]) {
+    if next_step_outside(times, 1, BUNCH_STEP_LIMITS_NS.1 + 1..=i64::MAX).is_none() {
+        return;
+    }
     let period_ns = sustained_periods_ns(times).into_iter().reduce(f64::min).unwrap_or(0.0);
     let (least_ns, most_ns) = BUNCH_STEP_LIMITS_NS;
     let within_ns = ((BUNCH_SHARE_OF_PERIOD * period_ns) as i64).clamp(least_ns, most_ns);
@@ -59,6 +66,36 @@ pub fn spread_bunches(times: &mut [i64]) {
             times[row] = times[row].max(times[row - 1].saturating_add(1));
         }
     }
+}
+
+/// The first row from `from` on, which is at least 1, whose step from the row before is not in `steps_ns`.
+pub fn next_step_outside(
+    times: &[i64],
+    from: usize,
+    steps_ns: RangeInclusive<i64>,
+) -> Option<usize> {
+    /// With no early exit inside a block, the compiler tests many steps at once.
+    const BLOCK: usize = 16;
+    let (earlier, later) = (times.get(from - 1..)?, times.get(from..)?);
+    let (least, most) = steps_ns.into_inner();
+    let is_outside = |(a, b): (&i64, &i64)| {
+        // Times of opposite signs may be too far apart to subtract, and are left to the exact test.
+        let step = b.wrapping_sub(*a);
+        ((a ^ b) < 0) | (step < least) | (step > most)
+    };
+    let blocks = earlier.as_chunks::<BLOCK>().0.iter().zip(later.as_chunks::<BLOCK>().0);
+    let skipped = dispatch!(_ => {
+        let mut skipped = 0;
+        for (earlier, later) in blocks {
+            if earlier.iter().zip(later).fold(false, |any, pair| any | is_outside(pair)) {
+                break;
+            }
+            skipped += BLOCK;
+        }
+        skipped
+    });
+    let mut rest = earlier[skipped..].iter().zip(&later[skipped..]);
+    Some(from + skipped + rest.position(|(a, b)| !(least..=most).contains(&b.saturating_sub(*a)))?)
 }
 
 /// The mean step in each stretch of at least a second and 16 steps, or in all of `times` if that is

@@ -227,7 +227,9 @@ proptest! {
         let widen = |values: &[f32]| -> Vec<f32> {
             values.iter().flat_map(|value| (1..=channels).map(move |c| value * c as f32)).collect()
         };
-        let together = resample(times, widen(noise), channels, &at);
+        let together = resample(times.clone(), widen(noise), channels, &at);
+        let portable = instep_simd::portably(|| resample(times, widen(noise), channels, &at));
+        prop_assert_eq!(&together, &portable);
         prop_assert!(together.iter().zip(widen(&alone)).all(|(a, b)| (a - b).abs() < 1e-3));
     }
 }

@@ -17,6 +17,9 @@ pub(crate) struct Block {
     channels: usize,
     times: Times,
     values_at: u64,
+    /// Whether only the upper half of each value is stored, because every lower half is 0. So it is
+    /// with an insole's pressures, which are half of all values.
+    is_halved: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -43,13 +46,23 @@ impl Block {
         let (rows, (earliest, latest)) = (times.len(), extremes(&times));
         // Wrapping arithmetic is exact both ways, however absurd the times are.
         let step = times.get(1).map_or(0, |second| second.wrapping_sub(times[0]));
-        let times = if times.windows(2).all(|pair| pair[1].wrapping_sub(pair[0]) == step) {
+        let steps = times.iter().zip(&times[1..]).map(|(a, b)| b.wrapping_sub(*a));
+        let times = if steps.fold(0, |differing, other| differing | (other ^ step)) == 0 {
             Times::Even { first: times[0], step }
         } else {
             Times::Listed { at: recent.find_or_write(file, times)? }
         };
-        let values_at = file.append(values)?;
-        Ok(Self { rows, earliest, latest, channels: values.len() / rows, times, values_at })
+        let lower_halves =
+            |values: &[f32]| values.iter().fold(0, |all, v| all | v.to_bits()) as u16;
+        let is_halved = values.chunks(1024).all(|values| lower_halves(values) == 0);
+        let values_at = match is_halved {
+            true => {
+                file.append(&values.iter().map(|v| (v.to_bits() >> 16) as u16).collect::<Vec<_>>())?
+            }
+            false => file.append(values)?,
+        };
+        let channels = values.len() / rows;
+        Ok(Self { rows, earliest, latest, channels, times, values_at, is_halved })
     }
 
     pub(crate) fn times(&self, file: &SpoolFile) -> io::Result<Vec<i64>> {
@@ -84,6 +97,12 @@ impl Block {
         rows: Range<usize>,
         values: &mut Vec<f32>,
     ) -> io::Result<()> {
+        if self.is_halved {
+            let mut halves = vec![0_u16; rows.len() * self.channels];
+            file.read(self.values_from(rows.start), &mut halves)?;
+            values.extend(halves.iter().map(|&half| f32::from_bits(u32::from(half) << 16)));
+            return Ok(());
+        }
         let before = values.len();
         values.resize(before + rows.len() * self.channels, 0.0);
         file.read(self.values_from(rows.start), &mut values[before..])
@@ -104,7 +123,8 @@ impl Block {
     }
 
     fn values_from(&self, row: usize) -> u64 {
-        self.values_at + (row * self.channels * size_of::<f32>()) as u64
+        let value_bytes = if self.is_halved { size_of::<u16>() } else { size_of::<f32>() };
+        self.values_at + (row * self.channels * value_bytes) as u64
     }
 }
 

@@ -12,6 +12,7 @@ mod day_file;
 mod day_writer;
 mod direct_chunk;
 mod error;
+mod flush;
 mod foreign;
 mod header;
 mod output;

@@ -11,6 +11,7 @@ use instep_model::StreamInfo;
 use tempfile::TempPath;
 
 use crate::error::about;
+use crate::flush::Flusher;
 use crate::header::Kind;
 use crate::{Cause, Header, StoreError};
 
@@ -22,6 +23,7 @@ pub(crate) const NOT_STREAMS: &[&str] = &["clock", "events", "flags", "jumps", "
 pub(crate) struct Output {
     // Dropped in this order, since Windows cannot remove an open file.
     file: File,
+    flusher: Mutex<Flusher>,
     temporary: TempPath,
     path: PathBuf,
     spoilt: AtomicBool,
@@ -47,7 +49,8 @@ impl Output {
                 .with_fcpl(|creation| creation.obj_track_times(false))
                 .create(&temporary)?;
             header.write(&file, kind)?;
-            Ok(Self { file, temporary, path: path.to_owned(), spoilt: AtomicBool::new(false) })
+            let (flusher, spoilt) = Default::default();
+            Ok(Self { file, flusher, temporary, path: path.to_owned(), spoilt })
         })
     }
 
@@ -57,8 +60,12 @@ impl Output {
         &self,
         work: impl FnOnce(&File) -> Result<T, Cause>,
     ) -> Result<T, StoreError> {
-        about(&self.path, || work(&self.file))
-            .inspect_err(|_| self.spoilt.store(true, Ordering::Relaxed))
+        about(&self.path, || {
+            let done = work(&self.file)?;
+            lock(&self.flusher).nudge(&self.temporary)?;
+            Ok(done)
+        })
+        .inspect_err(|_| self.spoilt.store(true, Ordering::Relaxed))
     }
 
     pub(crate) fn finish(self) -> Result<(), StoreError> {
@@ -77,6 +84,7 @@ impl Output {
                     "it was not kept, because part of it could not be written".into(),
                 ));
             }
+            lock(&self.flusher).wait()?;
             self.file.close()?;
             if is_needless(&self.temporary, &self.path) {
                 return Ok(());

@@ -19,7 +19,7 @@ fn a_run_that_is_killed_leaves_whole_files_and_the_next_finishes_the_job() {
     let old = days.results("out");
     days.run(&moved).exits(0);
     let new = days.results("out");
-    for after in ["cut the days", "resampled", "wrote the raw day", "the report", "wrote the days"]
+    for after in ["cut the days", "compressed", "wrote the raw day", "the report", "wrote the days"]
     {
         let study = three_days();
         let mut run = start(&study, &[&moved[..], &["-vv"]].concat());

@@ -21,7 +21,7 @@ fn logs_give_the_time_of_each_step_and_then_of_each_stream() {
     let study = Study::with_patients(&["P01"]);
     let steps = study.run(&["-v"]).exits(0).complains("solved the clocks in ").complains("P01");
     assert!(!steps.stderr.contains("empatica/acc") && !steps.stderr.contains('\x1b'));
-    study.run(&["-vv", "--force"]).exits(0).complains("resampled empatica/acc in ");
+    study.run(&["-vv", "--force"]).exits(0).complains("compressed empatica/acc in ");
 }
 
 #[test]

@@ -60,9 +60,7 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     let (mut streams, mut findings) = (Vec::new(), Vec::new());
     let mut signals = Signals::default();
     let mut groups = groups(day, &mut findings);
-    // A device's `acc` tells when it was worn, so those go first. The largest are next, so that the
-    // small ones fill the threads that fall idle at the end.
-    groups.sort_by_key(|group| (group.info.name != names::ACC, Reverse(group.weight(day, grid))));
+    order_for_work(&mut groups, |group| group.weight(day, grid));
     let (mut wear, mut by_name) = (Wear::new(context.plan), BTreeMap::new());
     let span = tracing::Span::current();
     queue::in_order(
@@ -124,6 +122,21 @@ fn groups<'a>(day: &PatientDay<'a>, findings: &mut Vec<Finding>) -> Vec<Group<'a
         Group { info, shares }
     };
     by_name.into_values().map(group).collect()
+}
+
+/// The largest go first, so that the small ones fill the threads that fall idle at the end. A
+/// device's `acc` tells when it was worn, so that comes just before the largest of its streams.
+fn order_for_work(groups: &mut [Group<'_>], weigh: impl Fn(&Group<'_>) -> u64) {
+    let mut largest: BTreeMap<String, u64> = BTreeMap::new();
+    for group in &*groups {
+        let weight = largest.entry(group.info.device.clone()).or_default();
+        *weight = weigh(group).max(*weight);
+    }
+    groups.sort_by_cached_key(|group| {
+        let is_acc = group.info.name == names::ACC;
+        let weight = if is_acc { largest[&group.info.device] } else { weigh(group) };
+        (Reverse(weight), group.info.device.clone(), !is_acc)
+    });
 }
 
 fn misfit(stream: &StreamInfo, kept: &StreamInfo) -> Finding {

@@ -79,6 +79,26 @@ impl Canvas {
         self.written.push(rows);
     }
 
+    /// The stream's own layer and the cells of `ticks` in it, if they can be written where they lie.
+    /// That spares a copy. The layer must be given back.
+    pub(super) fn lend(
+        &mut self,
+        ticks: Grid,
+        channels: &[usize],
+    ) -> Option<(Vec<f32>, Range<usize>)> {
+        let rows = self.grid.rows_in(ticks.span());
+        let is_whole = rows.len() == ticks.len() && channels.len() == self.channels;
+        if !is_whole || self.is_taken[rows.clone()].contains(&true) {
+            return None;
+        }
+        self.written.push(rows.clone());
+        Some((self.layers.pop()?, cells(&rows, self.channels)))
+    }
+
+    pub(super) fn take_back(&mut self, layer: Vec<f32>) {
+        self.layers.push(layer);
+    }
+
     /// Sets `bits` on the ticks in `span`.
     pub(super) fn flag(&mut self, span: Span<CommonTime>, bits: u16) {
         for free in free_stretches(&self.is_taken, self.grid.rows_in(span)) {

@@ -102,8 +102,12 @@ impl<'a> Chain<'a> {
         let Some(within_reach) = span.intersection(self.reach) else { return };
         let ticks = Grid::covering(within_reach, self.grid.rate_hz());
         let width = channels.len();
-        let mut output = vec![0.0; ticks.len() * width];
-        let mut layer = 0;
+        let (mut made, within) = match self.canvas.lend(ticks, channels) {
+            Some((stream, cells)) => (stream, Some(cells)),
+            None => (vec![0.0; ticks.len() * width], None),
+        };
+        let all = 0..made.len();
+        let (output, mut layer) = (&mut made[within.clone().unwrap_or(all)], 0);
 
         let mut even = EvenRun::new(times, values, width);
         let rate_hz = even.rate_hz().unwrap_or(1.0 / period_s);
@@ -113,22 +117,25 @@ impl<'a> Chain<'a> {
             settling_s += effect.settling_s;
             if let Some(removed) = effect.removed {
                 let removed = even.with_values(removed);
-                self.resampler.resample(&removed, device_times(piece, ticks), &mut output);
-                self.canvas.draw(layer, ticks, channels, &output);
+                self.resampler.resample(&removed, device_times(piece, ticks), output);
+                self.canvas.draw(layer, ticks, channels, output);
                 layer += 1;
             }
         }
-        self.resampler.resample(&even, device_times(piece, ticks), &mut output);
+        self.resampler.resample(&even, device_times(piece, ticks), output);
         drop(even);
         for step in &mut self.resampled {
-            let effect = step.apply(&mut output, width, self.grid.rate_hz().into());
+            let effect = step.apply(output, width, self.grid.rate_hz().into());
             settling_s += effect.settling_s;
             if let Some(removed) = effect.removed {
                 self.canvas.draw(layer, ticks, channels, &removed);
                 layer += 1;
             }
         }
-        self.canvas.draw(layer, ticks, channels, &output);
+        match within {
+            Some(_) => self.canvas.take_back(made),
+            None => self.canvas.draw(layer, ticks, channels, &made),
+        }
 
         let settled_from = span.start.plus_seconds(settling_s).min(span.end);
         let settled_to = span.end.plus_seconds(-settling_s).max(span.start);
@@ -147,9 +154,18 @@ impl<'a> Chain<'a> {
             if alike[0] == 0 {
                 continue;
             }
-            let before = inclusive(common(start), common(start.saturating_sub(1))).end;
-            let after = inclusive(common(end.min(run.times.len() - 1)), common(end - 1)).start;
-            let nearest = self.nearest_ticks(common(start), common(end - 1));
+            let first = common(start);
+            let last = if alike.len() == 1 { first } else { common(end - 1) };
+            // Over one step, the two clocks keep the same time.
+            let beside = |time: CommonTime, row: usize, other: usize| {
+                CommonTime::from_nanos(
+                    time.nanos().saturating_add(run.times[other] - run.times[row]),
+                )
+            };
+            let (previous, next) = (start.saturating_sub(1), end.min(run.times.len() - 1));
+            let within = inclusive(beside(last, end - 1, next), beside(first, start, previous));
+            let (before, after, nearest) =
+                (within.end, within.start, self.nearest_ticks(first, last));
             if let Some(span) = nearest.hull(Span::new(before, after)).intersection(whole) {
                 self.canvas.flag(span, alike[0]);
             }

@@ -1,6 +1,7 @@
 //! Tells a gap from a stream's ordinary steps, and a short gap from a long one.
 
 use instep_model::Timing;
+use instep_resample::next_step_outside;
 
 /// A step this many periods long has lost a sample. Jitter of 3 ms at 100 Hz stays on the right side
 /// of it, both with a sample lost and without.
@@ -51,10 +52,8 @@ pub(super) fn find(times: &[i64], timing: Timing, max_gap_s: f64) -> Gaps {
     let (short_step_s, period_s) = survey(times, timing);
     let mut gaps = Gaps { period_s, holes: Vec::new(), resumes_at: Vec::new() };
     let suspect_ns = (GAP_PERIODS * short_step_s * 1e9) as i64;
-    for row in 1..times.len() {
-        if times[row].saturating_sub(times[row - 1]) <= suspect_ns {
-            continue;
-        }
+    let suspect_after = |row: usize| next_step_outside(times, row + 1, i64::MIN..=suspect_ns);
+    for row in std::iter::successors(suspect_after(0), |&row| suspect_after(row)) {
         let step_s = step_s(times, row);
         let nearby_s = period_near_s(times, row).unwrap_or(period_s);
         let local_s = nearby_s.min(period_s.max(LONGEST_PASSING_PERIOD_S));
@@ -93,9 +92,10 @@ fn survey(times: &[i64], timing: Timing) -> (f64, f64) {
 /// the rate changes, a step of the slower side is no gap.
 fn period_near_s(times: &[i64], row: usize) -> Option<f64> {
     let median_from = |first: usize| {
-        let mut steps: [f64; NEARBY_STEPS] = std::array::from_fn(|at| step_s(times, first + at));
-        steps.sort_unstable_by(f64::total_cmp);
-        steps[NEARBY_STEPS / 2]
+        let step = |at: usize| times[first + at].saturating_sub(times[first + at - 1]);
+        let mut steps: [i64; NEARBY_STEPS] = std::array::from_fn(step);
+        steps.sort_unstable();
+        steps[NEARBY_STEPS / 2] as f64 / 1e9
     };
     let before = (row > NEARBY_STEPS).then(|| median_from(row - NEARBY_STEPS));
     let after = (row + NEARBY_STEPS < times.len()).then(|| median_from(row + 1));

@@ -82,7 +82,11 @@ impl Grid {
 
 /// The first tick at or after `time`.
 fn tick_from(time: CommonTime, rate_hz: u32) -> i64 {
-    saturate(-(-i128::from(time.nanos()) * i128::from(rate_hz)).div_euclid(NANOS_PER_SECOND))
+    // Whole seconds go apart, because dividing 128 bits is slow.
+    let second = NANOS_PER_SECOND as i64;
+    let (seconds, nanos) = (time.nanos().div_euclid(second), time.nanos().rem_euclid(second));
+    let within = (nanos as u64 * u64::from(rate_hz)).div_ceil(second as u64);
+    saturate(i128::from(seconds) * i128::from(rate_hz) + i128::from(within))
 }
 
 fn saturate(value: i128) -> i64 {

@@ -6,6 +6,10 @@ use instep_model::{ClockMap, DeviceTime, Samples, Timing};
 
 use super::gaps::{self, Hole};
 
+/// How many rows are looked at, to tell how many are empty: so many groups of so many neighbours.
+const SURVEYED_GROUPS: usize = 256;
+const SURVEYED_NEIGHBOURS: usize = 60;
+
 /// The samples of one stream in one part of a recording. Times rise strictly.
 pub(super) struct Native {
     times: Vec<i64>,
@@ -114,8 +118,16 @@ pub(super) fn next_incomplete_row(values: &[f32], channels: usize, from: usize) 
     Some(from + (skipped + offset) / channels)
 }
 
-/// A row with no value is no sample. In a table shared with a faster stream, most rows are such.
+/// In a table shared with a faster stream, half of the rows or more have no value, and are no
+/// samples. Where few are such, they are missing samples whose times are known, and stay.
 fn drop_empty_rows(times: &mut Vec<i64>, values: &mut Vec<f32>, channels: usize) {
+    let groups = values.chunks(SURVEYED_NEIGHBOURS * channels);
+    let stride = (groups.len() / SURVEYED_GROUPS).max(1);
+    let surveyed = groups.step_by(stride).flat_map(|rows| rows.chunks_exact(channels));
+    let empty = surveyed.clone().filter(|row| !row.iter().any(|v| v.is_finite())).count();
+    if 3 * empty < surveyed.count() {
+        return;
+    }
     let (mut kept, mut from) = (0, 0);
     while from < times.len() {
         let incomplete = next_incomplete_row(values, channels, from);
@@ -135,7 +147,7 @@ fn drop_empty_rows(times: &mut Vec<i64>, values: &mut Vec<f32>, channels: usize)
 
 /// Rows with the same time stay in the order in which they were read.
 fn sort_rows(times: &mut [i64], values: &mut [f32], channels: usize) {
-    if times.is_sorted() {
+    if instep_resample::next_step_outside(times, 1, 0..=i64::MAX).is_none() {
         return;
     }
     let mut source: Vec<usize> = (0..times.len()).collect();
