@@ -5,11 +5,10 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::python;
+
 /// The oldest version that the HDF5 sources accept.
 const OLDEST: (u32, u32) = (3, 26);
-
-/// Windows has the launcher `py`, and often a `python3` that only opens its store.
-const PYTHONS: [&str; 3] = ["python3", "python", "py"];
 
 /// The CMake to name in the `CMAKE` variable, or `None` if the machine's own will do.
 ///
@@ -27,13 +26,7 @@ pub(crate) fn provide(tools: &Path) -> Result<Option<PathBuf>, String> {
     own.extend(["cmake", "data", "bin", &format!("cmake{}", env::consts::EXE_SUFFIX)]);
     if !will_do(&own) {
         eprintln!("HDF5 needs CMake {oldest} or later. Installing it in {}", tools.display());
-        let has_pip = |python: &&str| output(python, &["-m", "pip", "--version"]).is_some();
-        let installed = PYTHONS.into_iter().find(has_pip).is_some_and(|python| {
-            let mut pip = Command::new(python);
-            pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]);
-            pip.args(["--upgrade", "--only-binary", ":all:", "--target"]).arg(tools);
-            crate::run(pip.arg(format!("cmake>={oldest}"))).is_ok()
-        });
+        let installed = python::install(tools, &[&format!("cmake>={oldest}")]).is_ok();
         if !installed || !will_do(&own) {
             return Err(format!(
                 "Python's pip is missing, or could not install CMake. \

@@ -3,6 +3,7 @@
 //! This crate has no dependencies, because it must run before CMake is there.
 
 mod cmake;
+mod python;
 
 use std::env;
 use std::ffi::OsString;
@@ -18,6 +19,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   test      Run all tests. Arguments go to `cargo test`
   build     Build Instep, and print where the program is. Arguments go to `cargo build`
   validate  Measure accuracy, and rewrite the tables of docs/accuracy.md. See `validate --help`
+  bench     Time Instep on a full-size simulated study, beside a pandas script. See `bench --help`
   rerun     Build Instep, rerun a study, and list what changed per day. Arguments go to `instep run`
 
 If CMake is missing, each task first installs it into the build folder with Python's pip.";
@@ -33,6 +35,7 @@ fn main() -> ExitCode {
         }
         Some("test") => cargo("test").and_then(|mut cargo| run(cargo.args(&arguments))),
         Some("build") => build(&arguments).map(|program| println!("{}", program.display())),
+        Some("bench") => bench(&arguments),
         Some("validate") => validate(&arguments),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
@@ -70,6 +73,15 @@ fn demo(arguments: &[OsString]) -> Result<(), String> {
 
 fn validate(arguments: &[OsString]) -> Result<(), String> {
     run(Command::new(build_program("instep-validate", &[])?).args(arguments))
+}
+
+fn bench(arguments: &[OsString]) -> Result<(), String> {
+    let (instep, simulator) = (build(&[])?, build_program("instep-bench-study", &[])?);
+    let packages = build_folder()?.join("tools").join("bench");
+    let mut python = python::with_packages(&packages, &["h5py", "pandas", "scipy"])?;
+    python.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts/bench.py"));
+    python.arg("--instep").arg(instep).arg("--simulator").arg(simulator);
+    run(python.arg("--folder").arg(build_folder()?.join("bench")).args(arguments))
 }
 
 fn build(arguments: &[OsString]) -> Result<PathBuf, String> {

@@ -1,4 +1,4 @@
-//! The files are PyArrow's, from `fixtures/parquet/generate.py`. `tests/tables` has many more.
+//! The files are PyArrow's, from `fixtures/parquet/write_tables.py`. `tests/tables` has many more.
 
 use std::fs;
 use std::path::PathBuf;

@@ -1,0 +1,118 @@
+#!/usr/bin/env python3
+"""Times Instep on a full-size simulated study, stage by stage, beside a pandas script.
+
+Each run starts from an empty folder of results. It needs Linux or macOS, and an idle machine.
+"""
+
+import argparse
+import filecmp
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+# As `instep -v` logs them. The third holds the three that follow, which overlap.
+STAGES = {
+    "read the recordings": "Reading",
+    "solved the clocks": "Solving the clocks",
+    "wrote the days": "Writing the days, in which:",
+    "wrote the day file": "- day files",
+    "wrote the raw day": "- raw day files, alongside",
+    "wrote the report": "- reports",
+}
+
+
+@dataclass
+class Measured:
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+    disk_mb: float
+    stages_s: dict[str, float]
+
+
+def megabytes(folder: Path, pattern: str) -> float:
+    return sum(path.stat().st_size for path in folder.rglob(pattern) if path.is_file()) / 1e6
+
+
+def measure(command: list[str], out: Path) -> Measured:
+    shutil.rmtree(out, ignore_errors=True)
+    # Or this run would pay for writing the last one's files to disk.
+    os.sync()
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        log = process.stdout.read().decode() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    wall_s = time.perf_counter() - started
+    if status != 0:
+        sys.exit(f"{log}\n{command[0]} failed")
+    stages_s: dict[str, float] = {}
+    for stage, seconds in re.findall(f"({'|'.join(STAGES)}) in ([0-9.]+) s", log):
+        stages_s[stage] = stages_s.get(stage, 0) + float(seconds)
+    peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    cpu_s = usage.ru_utime + usage.ru_stime
+    return Measured(wall_s, cpu_s, peak_mb, megabytes(out, "*.h5"), stages_s)
+
+
+def are_identical(one: Path, other: Path) -> bool:
+    names = [{path.relative_to(root) for path in root.rglob("*.h5")} for root in (one, other)]
+    alike = (filecmp.cmp(one / name, other / name, shallow=False) for name in names[0])
+    return bool(names[0]) and names[0] == names[1] and all(alike)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="cargo xtask bench", description=__doc__)
+    for hidden in "--instep", "--simulator":
+        parser.add_argument(hidden, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--folder", type=Path, required=True, help="where to work: 5 GB a day")
+    parser.add_argument("--days", type=int, default=1, help="default: 1")
+    parser.add_argument("--hours", type=float, default=14, help="of each day; default: 14")
+    parser.add_argument("--runs", type=int, default=3, help="of Instep; the median counts")
+    parser.add_argument("--threads", type=int, default=2, help="to compare with 1; default: 2")
+    return parser.parse_args()
+
+
+def main() -> None:
+    args = parse_arguments()
+    folder = args.folder / f"instep-bench-{args.days}x{args.hours:g}h"
+    study = folder / "study"
+    if not study.exists():
+        print(f"Simulating the study in {study}", file=sys.stderr)
+        partial = folder / "partial"
+        shutil.rmtree(partial, ignore_errors=True)
+        subprocess.run([args.simulator, partial, str(args.days), str(args.hours)], check=True)
+        partial.rename(study)
+
+    rows: dict[str, Measured] = {}
+    outs = [folder / "on-many", folder / "on-one"]
+    for threads, out in zip((args.threads, 1), outs, strict=True):
+        command = [args.instep, "run", str(study), f"--out={out}", f"--threads={threads}", "-v"]
+        runs = sorted((measure(command, out) for _ in range(args.runs)), key=lambda run: run.wall_s)
+        rows[f"Instep, {threads} thread{'s' * (threads > 1)}"] = runs[len(runs) // 2]
+    is_identical = are_identical(*outs)
+    script, outs = Path(__file__).with_name("pandas_job.py"), [*outs, folder / "by-pandas"]
+    pandas = measure([sys.executable, str(script), str(study), str(outs[-1])], outs[-1])
+    for out in outs:
+        shutil.rmtree(out)
+
+    print(f"{args.days} x {args.hours:g} h, {megabytes(study, '*'):.0f} MB of input\n")
+    print("| | Time | Times as fast | CPU time | Peak memory | HDF5 files |\n|---|" + "--:|" * 5)
+    for name, run in (rows | {"pandas and SciPy": pandas}).items():
+        print(
+            f"| {name} | {run.wall_s:.1f} s | {pandas.wall_s / run.wall_s:.1f} | {run.cpu_s:.1f} s "
+            f"| {run.peak_mb:.0f} MB | {run.disk_mb:.0f} MB |"
+        )
+    print(f"\n| Stage | {' | '.join(rows)} |\n|---|" + "--:|" * len(rows))
+    for stage, name in STAGES.items():
+        print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
+    if not is_identical:
+        sys.exit("The day files depend on the number of threads.")
+    print("\nThe day files are the same, byte for byte, on both numbers of threads.")
+
+
+if __name__ == "__main__":
+    main()
