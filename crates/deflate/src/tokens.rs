@@ -27,44 +27,35 @@ pub(crate) struct Tokens {
 }
 
 impl Tokens {
-    /// The tokens for all whole words of `WORD` bytes in `bytes`.
+    /// The tokens for `bytes`, in words of `WORD` bytes. They may leave the last 15 bytes out.
     #[inline(always)]
     pub(crate) fn find<const WORD: usize>(&mut self, bytes: &[u8]) -> &[Token] {
-        let words = bytes.as_chunks::<WORD>().0;
-        self.tokens.resize(words.len().max(self.tokens.len()), Token::default());
+        self.tokens.resize((bytes.len() / WORD).max(self.tokens.len()), Token::default());
         self.latest.clear();
         self.latest.resize(1 << SLOT_BITS, 0);
         let (tokens, latest) = (&mut self.tokens[..], &mut self.latest[..1 << SLOT_BITS]);
         let (mut index, mut count) = (0, 0);
-        while index < words.len() {
-            let word = number(&words[index]);
+        let head = |at: usize| bytes.get(at..at + LONG_MATCH_BYTES).and_then(<[u8]>::first_chunk);
+        while let Some(here) = head(index * WORD) {
+            let here = u128::from_le_bytes(*here);
+            let word = here as u64 & u64::MAX >> (64 - 8 * WORD);
             let slot = (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize;
-            let back = usize::from((index as u16).wrapping_sub(latest[slot]));
+            let back = usize::from((index as u16).wrapping_sub(latest[slot])) * WORD;
             latest[slot] = index as u16;
-            let is_near = back.wrapping_sub(1) < WINDOW_BYTES / WORD;
-            let is_match = is_near & (number(&words[index - back]) == word);
-            let (here, there) = (&bytes[index * WORD..], &bytes[(index - back) * WORD..]);
-            let is_long = match (here.first_chunk::<LONG_MATCH_BYTES>(), there.first_chunk()) {
-                (Some(here), Some(there)) => is_near & (here == there),
-                _ => false,
-            };
+            let Some(there) = head(index * WORD - back) else { break };
+            let differing = here ^ u128::from_le_bytes(*there);
+            let is_near = back.wrapping_sub(1) < WINDOW_BYTES;
+            let is_match = is_near & ((differing as u64) << (64 - 8 * WORD) == 0);
             let mut length = 1;
-            if is_long {
-                length = common_bytes(here, there) / WORD;
+            if differing == 0 && is_near {
+                length = common_bytes(&bytes[index * WORD..], &bytes[index * WORD - back..]) / WORD;
             }
-            let distance = back * WORD * usize::from(is_match);
-            tokens[count] = Token { bytes: (length * WORD) as u16, distance: distance as u16 };
+            let distance = if is_match { back as u16 } else { 0 };
+            tokens[count] = Token { bytes: (length * WORD) as u16, distance };
             (index, count) = (index + length, count + 1);
         }
         &tokens[..count]
     }
-}
-
-#[inline(always)]
-fn number<const WORD: usize>(word: &[u8; WORD]) -> u64 {
-    let mut bytes = [0; 8];
-    bytes[..WORD].copy_from_slice(word);
-    u64::from_le_bytes(bytes)
 }
 
 /// How many of their first bytes agree, up to the longest match. The last few may go uncounted.
@@ -73,7 +64,7 @@ fn common_bytes(here: &[u8], there: &[u8]) -> usize {
     let pairs = here.as_chunks::<8>().0.iter().zip(there.as_chunks::<8>().0);
     let mut common = 0;
     for (here, there) in pairs.take(LONGEST_MATCH_BYTES / 8) {
-        let differing = number(here) ^ number(there);
+        let differing = u64::from_le_bytes(*here) ^ u64::from_le_bytes(*there);
         if differing != 0 {
             return common + differing.trailing_zeros() as usize / 8;
         }

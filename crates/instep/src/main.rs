@@ -1,5 +1,6 @@
 //! The `instep` command line: parses arguments, sets up logging, and hands over to one command.
 
+mod allocator;
 mod check;
 mod contents;
 mod demo;
@@ -8,17 +9,13 @@ mod init;
 mod inspect;
 mod progress;
 mod run;
+mod slurm;
 mod summary;
 mod terminal;
 
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
-
-/// A day passes through gigabytes of short-lived arrays. The system's allocator would take each
-/// from the kernel anew, 4 kB at a time.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Some input could not be read, or some result could not be written. The rest was written.
 const EXIT_FAILED: u8 = 1;
@@ -49,7 +46,7 @@ Instep is research software. It makes no diagnosis.";
 enum Command {
     /// Turn a study's recordings into a synchronised file and a report per patient and day
     #[command(after_help = AFTER_HELP)]
-    Run(run::Args),
+    Run(Box<run::Args>),
     /// Say what a study's folder holds, and write a commented study.toml into it
     Init(init::Args),
     /// Check a study, its pipeline and its overrides, without running it
@@ -73,6 +70,7 @@ impl Command {
 }
 
 fn main() -> ExitCode {
+    allocator::keep_freed_memory();
     let cli = Cli::parse();
     terminal::start_logging(cli.verbose);
     cli.command.run().unwrap_or_else(|error| {

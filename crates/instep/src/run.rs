@@ -8,11 +8,11 @@ use std::sync::Arc;
 use chrono::{Datelike, NaiveDate};
 use chrono_tz::Tz;
 use instep_pipeline::config::{ConfigError, Plan, parse_timezone};
-use instep_pipeline::{RunError, RunOptions, RunOutcome};
+use instep_pipeline::{RunError, RunOptions, RunOutcome, RunPart};
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use crate::progress::Progress;
-use crate::{EXIT_FAILED, EXIT_USAGE, summary, terminal};
+use crate::{EXIT_FAILED, EXIT_USAGE, slurm, summary, terminal};
 
 /// Each thread has a stack and buffers of its own, and no machine that Instep suits has more cores.
 const MOST_THREADS: usize = 1024;
@@ -49,6 +49,15 @@ pub(crate) struct Args {
     /// Remove the results whose input is missing, unreadable, or not selected by --patient or --day
     #[arg(long)]
     prune: bool,
+    #[command(flatten)]
+    cluster: slurm::Args,
+    // Only the scripts of --slurm give these.
+    #[arg(long, hide = true, conflicts_with = "slurm")]
+    slurm_task: bool,
+    #[arg(long, hide = true, conflicts_with_all = ["slurm", "slurm_task"])]
+    slurm_index: Option<String>,
+    #[arg(long, hide = true, requires = "slurm_index")]
+    slurm_task_of: Vec<String>,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
@@ -57,20 +66,38 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     options.patients.clone_from(&args.patients);
     options.days.clone_from(&args.days);
     options.timezone = args.timezone;
-    options.threads = args.threads;
+    options.threads = args.threads.or_else(slurm::allowed_cpus);
     options.dry_run = args.dry_run;
     options.force = args.force;
     options.prune = args.prune;
-    match with_progress(&options) {
-        Ok(outcome) => {
-            summary::print(&outcome)?;
-            Ok(exit_code(&outcome))
+    let tasks = args.slurm_task_of.len();
+    let mut finished_tasks = None;
+    if let Some(submission) = &args.slurm_index {
+        let unfinished = slurm::unfinished(&args.out, submission, &args.slurm_task_of);
+        finished_tasks = Some(tasks - unfinished.len());
+        options.part = RunPart::Index { unfinished };
+    } else if args.slurm_task {
+        options.part = RunPart::Patients;
+    } else if args.cluster.slurm {
+        let mut dry = options.clone();
+        dry.dry_run = true;
+        let Some(plan) = run_or_refuse(&dry) else { return Ok(ExitCode::from(EXIT_USAGE)) };
+        if plan.patients.iter().any(|patient| !patient.reasons.is_empty()) {
+            options.threads = args.threads;
+            return slurm::submit(&args.cluster, &options, &plan);
         }
-        Err(error) => {
-            terminal::complain(&refusal(&error));
-            Ok(ExitCode::from(EXIT_USAGE))
-        }
+        terminal::say("Nothing to submit: every patient is up to date.\n")?;
     }
+    let Some(outcome) = run_or_refuse(&options) else { return Ok(ExitCode::from(EXIT_USAGE)) };
+    match finished_tasks {
+        Some(finished) => summary::print_after_tasks(&outcome, finished, tasks)?,
+        None => summary::print(&outcome)?,
+    }
+    Ok(exit_code(&outcome))
+}
+
+fn run_or_refuse(options: &RunOptions) -> Option<RunOutcome> {
+    with_progress(options).inspect_err(|error| terminal::complain(&refusal(error))).ok()
 }
 
 /// Runs a study, with progress bars if standard error is a terminal.

@@ -3,7 +3,7 @@
 mod reruns;
 
 use std::collections::BTreeSet;
-use std::io::{self, ErrorKind, Write};
+use std::io;
 
 use chrono::NaiveDate;
 use instep_model::{Finding, Severity};
@@ -15,17 +15,27 @@ use crate::terminal::{self, printable};
 const MOST_LISTED: usize = 20;
 
 /// Prints what went wrong to standard error, and the rest to standard output.
-///
-/// A reader that has gone is no error: the exit status should still tell how the run went.
 pub(crate) fn print(outcome: &RunOutcome) -> io::Result<()> {
+    let lines = match outcome.is_dry_run {
+        true => reruns::plan(outcome),
+        false => [written(outcome), standing(outcome)].concat(),
+    };
+    show(outcome, &lines)
+}
+
+/// The same after a cluster's `tasks`, of which so many `finished`. Their logs say what they wrote.
+pub(crate) fn print_after_tasks(
+    outcome: &RunOutcome,
+    finished: usize,
+    tasks: usize,
+) -> io::Result<()> {
+    let first = format!("{finished} of {} finished.", count(tasks, "task"));
+    show(outcome, &[vec![first], reruns::changes(outcome), standing(outcome)].concat())
+}
+
+fn show(outcome: &RunOutcome, lines: &[String]) -> io::Result<()> {
     terminal::complain(&problems(outcome));
-    let mut stdout = io::stdout().lock();
-    let lines = if outcome.is_dry_run { reruns::plan(outcome) } else { account(outcome) };
-    let text: String = lines.iter().map(|line| printable(line) + "\n").collect();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        other => other,
-    }
+    terminal::say(&lines.iter().map(|line| printable(line) + "\n").collect::<String>())
 }
 
 fn problems(outcome: &RunOutcome) -> String {
@@ -55,6 +65,8 @@ fn findings(outcome: &RunOutcome, severity: Severity) -> impl Iterator<Item = St
 pub(crate) fn within(patient: &str, is_by_pattern: bool, finding: &Finding) -> Finding {
     match finding.source.as_deref() {
         None | Some("" | ".") => finding.clone().in_source(patient),
+        // That file lies beside the patients' folders.
+        Some(_) if finding.code == "override_unmatched" => finding.clone(),
         Some(source) if is_by_pattern => finding.clone().in_source(format!("{patient}: {source}")),
         Some(source) => finding.clone().in_source(format!("{patient}/{source}")),
     }
@@ -75,9 +87,7 @@ fn unmatched(outcome: &RunOutcome, day: NaiveDate) -> String {
     format!("error: --day {day} matches no data. {hint}")
 }
 
-fn account(outcome: &RunOutcome) -> Vec<String> {
-    let summaries = || outcome.patients.iter().map(|patient| &patient.summary);
-    let days: usize = summaries().map(|summary| summary.days.len()).sum();
+fn written(outcome: &RunOutcome) -> Vec<String> {
     let written = || outcome.patients.iter().map(reruns::days_written);
     let with_days = written().filter(|&days| days > 0).count();
     let patients = match count(outcome.patients.len(), "patient") {
@@ -92,7 +102,14 @@ fn account(outcome: &RunOutcome) -> Vec<String> {
         outcome.elapsed.as_secs_f64()
     ));
     lines.extend(reruns::up_to_date(outcome));
+    lines
+}
 
+/// How the selected days now stand.
+fn standing(outcome: &RunOutcome) -> Vec<String> {
+    let summaries = || outcome.patients.iter().map(|patient| &patient.summary);
+    let days: usize = summaries().map(|summary| summary.days.len()).sum();
+    let mut lines = Vec::new();
     let (mut set_aside, mut review) = (Vec::new(), Vec::new());
     for summary in summaries() {
         let line = |date, why: &str| format!("  {} {date}: {why}", summary.patient);

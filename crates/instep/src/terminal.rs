@@ -34,6 +34,16 @@ pub(crate) fn complain(text: &str) {
     let _ = AboveBars.write_all(text.as_bytes());
 }
 
+/// Writes `text` to standard output. A reader that has gone is no error: the exit status should
+/// still tell how the command went.
+pub(crate) fn say(text: &str) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other,
+    }
+}
+
 /// `text` with its control characters spelt out, since a terminal would obey them.
 pub(crate) fn printable(text: &str) -> String {
     let spelt = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };

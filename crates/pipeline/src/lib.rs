@@ -11,5 +11,5 @@ pub use run::{CheckedStudy, IndexFormat, PatientContents, StudyContents, check};
 #[cfg(feature = "run")]
 pub use run::{
     DayAction, DayOutcome, Observer, PatientOutcome, Reason, RunError, RunOptions, RunOutcome,
-    Silent, Step, run,
+    RunPart, Silent, Step, run,
 };

@@ -82,7 +82,10 @@ fn read_summaries(
     Ok(summaries)
 }
 
-fn read_summary(results: &Results, patient: &str) -> Result<Option<PatientSummary>, Failure> {
+pub(super) fn read_summary(
+    results: &Results,
+    patient: &str,
+) -> Result<Option<PatientSummary>, Failure> {
     let path = results.summary(patient);
     if !path.is_file() {
         return Ok(None);

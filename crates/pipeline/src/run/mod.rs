@@ -45,7 +45,7 @@ pub use check::{CheckedStudy, PatientContents, StudyContents, check};
 pub use error::RunError;
 pub use index::IndexFormat;
 pub use observer::{Observer, Silent, Step};
-pub use options::RunOptions;
+pub use options::{RunOptions, RunPart};
 pub use outcome::{DayAction, DayOutcome, PatientOutcome, RunOutcome};
 use results::Results;
 
@@ -101,6 +101,8 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         observer,
     };
 
+    let threads = rayon::current_num_threads();
+    tracing::info!("running on {threads} thread{}", if threads == 1 { "" } else { "s" });
     observer.run_started(patients.len());
     let mut outcomes = Vec::new();
     for patient in patients {
@@ -116,17 +118,20 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     let has = |p: &PatientOutcome, date: &NaiveDate| {
         p.dates_found.contains(date) || p.days.iter().any(|day| day.date == *date)
     };
-    let is_unmatched = |date: &NaiveDate| !outcomes.iter().any(|p| is_unknown(p) || has(p, date));
+    let is_last = options.part != RunPart::Patients;
+    let is_unmatched =
+        |date: &NaiveDate| is_last && !outcomes.iter().any(|p| is_unknown(p) || has(p, date));
     let mut unmatched_days: Vec<_> = options.days.iter().copied().filter(is_unmatched).collect();
     unmatched_days.sort();
     unmatched_days.dedup();
     // A mistyped --day selects nothing, and must not cost every result.
-    let pruned = match options.prune && unmatched_days.is_empty() {
+    let pruned = match is_last && options.prune && unmatched_days.is_empty() {
         true => prune::unselected(&context, &mut outcomes, &mut findings),
         false => Vec::new(),
     };
     let write_index = || index::write(&results, &options.index_formats, &outcomes, &mut findings);
-    let index = if options.dry_run { None } else { timed("wrote the index", write_index) };
+    let index =
+        (is_last && !options.dry_run).then(|| timed("wrote the index", write_index)).flatten();
     Ok(RunOutcome {
         results: options.results.clone(),
         index,

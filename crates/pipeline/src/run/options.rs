@@ -1,10 +1,12 @@
 //! What a run is asked to do.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use chrono::NaiveDate;
 use chrono_tz::Tz;
+use instep_model::Finding;
 
 use super::IndexFormat;
 use crate::config::Plan;
@@ -35,6 +37,23 @@ pub struct RunOptions {
     pub force: bool,
     /// Whether to remove the results whose input is missing, unreadable or not selected.
     pub prune: bool,
+    /// Which part of the work this is, where several machines share it.
+    pub part: RunPart,
+}
+
+/// A run can be split into one for each patient, side by side, and a last one for the index.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum RunPart {
+    /// Everything.
+    Whole,
+    /// The selected patients, and nothing that concerns the others or the index.
+    Patients,
+    /// All the rest. No recording is read, even of a patient who is stale.
+    Index {
+        /// An error for each patient, by their ID, whose own run did not come to its end.
+        unfinished: BTreeMap<String, Finding>,
+    },
 }
 
 impl RunOptions {
@@ -52,6 +71,7 @@ impl RunOptions {
             dry_run: false,
             force: false,
             prune: false,
+            part: RunPart::Whole,
         }
     }
 }

@@ -13,7 +13,9 @@ use super::days::{self, PatientDay};
 use super::failure::{Failure, guarded};
 use super::read::{self, Candidate};
 use super::results::{DayPath, write_if_changed};
-use super::{Context, DayAction, DayOutcome, PatientOutcome, Step, solve, timed, update};
+use super::{
+    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, index, solve, timed, update,
+};
 
 /// A patient who is ready to be run.
 #[derive(Debug)]
@@ -53,6 +55,21 @@ fn bring_up_to_date(
     if context.options.dry_run {
         foresee(context, &cache, &candidates, outcome);
         return Ok(());
+    }
+    if let RunPart::Index { unfinished } = &context.options.part {
+        let is_stale = !std::mem::take(&mut outcome.reasons).is_empty();
+        let error = unfinished.get(&patient.id);
+        // Their own run has then stored why, which the manifest does not know.
+        if is_stale
+            && error.is_none()
+            && let Some(stored) = index::read_summary(context.results, &patient.id)?
+        {
+            describe(context, &cache, outcome);
+            (outcome.found, outcome.is_stored) = (patient.findings.clone(), true);
+            outcome.summary.findings = stored.findings;
+            return Ok(());
+        }
+        outcome.summary.findings.extend(error.cloned());
     }
     if !outcome.reasons.is_empty() {
         let done = guarded(|| steps(context, &mut cache, patient, settings, &candidates, outcome));
