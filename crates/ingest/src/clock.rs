@@ -45,6 +45,7 @@ impl WrittenTime {
     }
 
     /// The moment, in the recording's `own_zone` or else the caller's. Never in the host's.
+    /// A time that the zone had twice is refused.
     pub(crate) fn in_zone(
         self,
         own_zone: Option<Tz>,
@@ -61,23 +62,29 @@ impl WrittenTime {
                      timezone = \"Europe/Amsterdam\" in study.toml.",
                 )
         })?;
-        let (offset, doubt) = match zone.offset_from_local_datetime(&time) {
-            LocalResult::Single(offset) => (offset, None),
-            LocalResult::Ambiguous(first, _) => {
-                (first, Some("came twice, as the clocks went back. The first was taken"))
+        let offset = match zone.offset_from_local_datetime(&time) {
+            LocalResult::Single(offset) => offset,
+            LocalResult::Ambiguous(first, second) => {
+                let message = format!(
+                    "In {zone} its start, {time}, came twice, as the clocks went back. Nothing in \
+                     it says which is meant."
+                );
+                let (first, second) = (first.fix(), second.fix());
+                let fix = format!(
+                    "Write {first} after the start for the first, or {second} for the second."
+                );
+                return Err(Finding::error("ambiguous_local_time", message).with_fix(fix).into());
             }
-            LocalResult::None => (
-                zone.offset_from_utc_datetime(&(time - TimeDelta::days(1))),
-                Some(
-                    "was skipped, as the clocks went forward. The device is taken to have missed that",
-                ),
-            ),
+            // Only a clock that was not put forward can show this time.
+            LocalResult::None => {
+                let message = format!(
+                    "In {zone} its start, {time}, was skipped, as the clocks went forward. The \
+                     device is taken to have missed that, so it may be an hour off."
+                );
+                reading.report(Finding::warning("ambiguous_local_time", message));
+                zone.offset_from_utc_datetime(&(time - TimeDelta::days(1)))
+            }
         };
-        if let Some(doubt) = doubt {
-            let message =
-                format!("In {zone} its start, {time}, {doubt}, so it may be an hour off.");
-            reading.report(Finding::warning("ambiguous_local_time", message));
-        }
         Ok(self.at_offset(offset.fix().local_minus_utc()))
     }
 }

@@ -1,7 +1,7 @@
 //! A recording's start in the forms that vendors and spreadsheets write, with no guessing where a
 //! form has two meanings.
 
-use chrono::{LocalResult, Month, NaiveDate, NaiveDateTime, NaiveTime, TimeZone, Weekday};
+use chrono::{Month, NaiveDate, NaiveDateTime, NaiveTime, Weekday};
 use chrono_tz::Tz;
 use instep_model::{DeviceTime, Finding};
 
@@ -85,22 +85,7 @@ impl Start {
         own_zone: Option<Tz>,
         reading: &mut Reading,
     ) -> Result<DeviceTime, Failure> {
-        let written = self.only_reading()?;
-        if let Some(zone) = own_zone.or(reading.timezone()).filter(|_| self.offset.is_empty())
-            && let LocalResult::Ambiguous(first, second) =
-                zone.from_local_datetime(&self.readings[0])
-        {
-            let message = format!(
-                "In {zone} its start, {}, came twice, as the clocks went back. Nothing in it says \
-                 which is meant.",
-                self.readings[0]
-            );
-            let [first, second] = [first, second].map(|time| time.format("%:z").to_string());
-            let fix =
-                format!("Write {first} after the start for the first, or {second} for the second.");
-            return Err(Finding::error("ambiguous_local_time", message).with_fix(fix).into());
-        }
-        written.in_zone(own_zone, reading)
+        self.only_reading()?.in_zone(own_zone, reading)
     }
 
     fn only_reading(&self) -> Result<WrittenTime, Failure> {
