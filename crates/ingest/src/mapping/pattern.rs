@@ -90,24 +90,28 @@ fn match_parts(wanted: &[&str], parts: &[&str], words: &mut Words) -> bool {
 /// Whether all of `name` matches, in any letter case. `?` is one character, and `*` or `{word}` any
 /// number, but as few as will do.
 pub(super) fn match_name(pattern: &str, name: &str, words: &mut Words) -> bool {
+    settled_match(pattern, name, words) == Some(true)
+}
+
+/// Gives none if an earlier wildcard should take more of the name. That cannot help once a later one
+/// has tried every length, and trying would take a time that is exponential in the wildcards.
+fn settled_match(pattern: &str, name: &str, words: &mut Words) -> Option<bool> {
     let mut rest = pattern.chars();
-    let Some(first) = rest.next() else { return name.is_empty() };
+    let Some(first) = rest.next() else { return name.is_empty().then_some(true) };
     let (word, rest) = match (first, rest.as_str().split_once('}')) {
         ('{', Some((word, rest))) => (Some(word), rest),
         ('*', _) => (None, rest.as_str()),
         _ => {
             let mut letters = name.chars();
-            let is_alike = |c: char| first == '?' || c.to_lowercase().eq(first.to_lowercase());
-            return letters.next().is_some_and(is_alike)
-                && match_name(rest.as_str(), letters.as_str(), words);
+            letters.next().filter(|c| first == '?' || c.to_lowercase().eq(first.to_lowercase()))?;
+            return settled_match(rest.as_str(), letters.as_str(), words);
         }
     };
     let mut cuts = (0..=name.len()).filter(|cut| name.is_char_boundary(*cut));
-    let cut = cuts.find(|&cut| match_name(rest, &name[cut..], words));
-    if let Some((word, cut)) = word.zip(cut) {
-        words.insert(word.to_owned(), name[..cut].to_owned());
-    }
-    cut.is_some()
+    let settled = cuts.find_map(|cut| Some((cut, settled_match(rest, &name[cut..], words)?)));
+    let Some((cut, true)) = settled else { return Some(false) };
+    words.extend(word.map(|word| (word.to_owned(), name[..cut].to_owned())));
+    Some(true)
 }
 
 #[cfg(test)]
@@ -129,5 +133,13 @@ mod tests {
         }
         let words = matched("{sensor}_{day}.csv").unwrap();
         assert_eq!(fill("{day}/{sensor}{other}.txt", &words), "Day1/acc{other}.txt");
+    }
+
+    #[test]
+    fn many_wildcards_do_not_try_every_way_of_sharing_a_name() {
+        let (name, mut words) = ("_".repeat(200) + "a.csv", Words::new());
+        assert!(!match_name("*_*_*_*_*_*_*_*.txt", &name, &mut words));
+        assert!(match_name("*_*_*_*_*_*_*_a{end}", &name, &mut words));
+        assert_eq!(words["end"], ".csv");
     }
 }
