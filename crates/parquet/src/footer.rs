@@ -128,6 +128,10 @@ fn add_leaves<'a>(
             limits::DEPTH
         )));
     }
+    if element.name.len() > limits::TEXT_BYTES {
+        let limit = limits::TEXT_BYTES;
+        return Err(refusal(format!("a column's name is longer than the limit of {limit} bytes")));
+    }
     let path = [parents, &[element]].concat();
     if element.type_.is_none() {
         let children = 0..element.num_children.unwrap_or(0);

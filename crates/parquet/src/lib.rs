@@ -40,6 +40,7 @@ mod limits {
     /// One page of each column that is read. Writers keep a page to about 1 MB.
     pub(crate) const HELD_BYTES: usize = 1 << 30;
     /// Text is cut here. The text that a mapping uses is a time, a side or a kind of row.
+    /// A longer name is refused, since each column in a structure repeats the structure's.
     pub(crate) const TEXT_BYTES: usize = 1024;
 }
 

@@ -18,9 +18,12 @@ const NULL: u32 = u32::MAX;
 /// A header has a page's least and greatest value, which writers cut at 4 kB.
 const HEADER_BYTES: usize = 1 << 20;
 
+/// What the shortest text takes: a `String` and its allocation.
+const LEAST_TEXT_BYTES: usize = size_of::<String>() + 8;
+
 pub(crate) struct Pages {
     column: usize,
-    /// What one page may take.
+    /// What one page may take, and the text of one block.
     most_bytes: usize,
     next_group: usize,
     /// What is left of the row group in hand.
@@ -68,9 +71,22 @@ impl Pages {
         }
         let (mut taken, mut left) =
             (values::decode(&leaf.schema, Encoding::PLAIN, &[], 0, 0)?, count);
+        let mut text_bytes = 0;
         while left > 0 {
             if !self.page.rows.is_empty() {
+                let before = count - left;
                 left -= self.page.move_into(&mut taken, left)?;
+                // Each row gets its own copy of what a dictionary holds once.
+                if let Column::Text(cells) = &taken {
+                    text_bytes += cells[before..].iter().map(String::len).sum::<usize>();
+                }
+                if text_bytes > self.most_bytes {
+                    return Err(refusal(format!(
+                        "{count} rows of its text are over the limit for this many columns, {} MB. \
+                         Map fewer columns of text",
+                        self.most_bytes >> 20
+                    )));
+                }
             } else if self.rows > 0 {
                 self.read_page(leaf, file)?;
             } else {
@@ -102,9 +118,7 @@ impl Pages {
                 let count =
                     self.checked(header.dictionary_page_header.ok_or_else(lacking)?.num_values)?;
                 let page = codec::unpack(self.codec, &stored, bytes)?;
-                let values =
-                    values::decode(&leaf.schema, Encoding::PLAIN, &page, count, self.most_bytes);
-                self.dictionary = Some(values?.into());
+                self.dictionary = Some(self.values(leaf, Encoding::PLAIN, &page, count)?);
                 Ok(())
             }
             PageType::DATA_PAGE => {
@@ -192,10 +206,7 @@ impl Pages {
                 let indices = encoding::hybrid(runs, width.into(), present).ok_or_else(bad)?;
                 (self.dictionary.clone().ok_or_else(bad)?, Some(indices))
             }
-            _ => (
-                values::decode(&leaf.schema, encoding, bytes, present, self.most_bytes)?.into(),
-                None,
-            ),
+            _ => (self.values(leaf, encoding, bytes, present)?, None),
         };
         if present < rows {
             let mut places = indices.unwrap_or_else(|| (0..present as u32).collect()).into_iter();
@@ -204,6 +215,19 @@ impl Pages {
         }
         self.page = Page { values, indices, rows: 0..rows };
         Ok(())
+    }
+
+    fn values(
+        &self,
+        leaf: &Leaf,
+        encoding: Encoding,
+        bytes: &[u8],
+        count: usize,
+    ) -> io::Result<Arc<Column>> {
+        if let Column::Text(_) = values::decode(&leaf.schema, encoding, &[], 0, 0)? {
+            self.check_room(count.saturating_mul(LEAST_TEXT_BYTES))?;
+        }
+        values::decode(&leaf.schema, encoding, bytes, count, self.most_bytes).map(Arc::new)
     }
 
     /// A number of values, if there is room for them once they are decoded.

@@ -57,6 +57,22 @@ fn the_values_do_not_depend_on_how_many_rows_are_taken_at_once() {
 }
 
 #[test]
+fn a_small_file_cannot_ask_for_much_text() {
+    let take = |form, column, rows, most_bytes| {
+        let mut file = File::open(fixture(form)).unwrap();
+        let footer = Footer::read(&mut file)?;
+        Pages::new(column, most_bytes).take(rows, &footer, &file.into())
+    };
+    let refusal = |result: io::Result<Column>| result.unwrap_err().to_string();
+    // There is room for this many numbers, but not for as many strings.
+    assert!(take("deltas", 2, 200, 2000).is_ok());
+    assert!(refusal(take("deltas", 3, 200, 2000)).contains("smaller row groups"));
+    assert!(take("repeated_text", 0, 200, 200_000).is_ok());
+    assert!(refusal(take("repeated_text", 0, 200, 199_999)).contains("fewer columns of text"));
+    assert!(refusal(take("long_name", 0, 1, 2000)).contains("limit of 1024 bytes"));
+}
+
+#[test]
 fn damage_anywhere_gives_an_error_or_as_many_rows() {
     let folder = tempfile::tempdir().unwrap();
     let (path, mut errors) = (folder.path().join("damaged"), 0);

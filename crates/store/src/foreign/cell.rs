@@ -4,6 +4,7 @@ use hdf5::types::EnumMember;
 use instep_ingest::Column;
 
 use super::element::Elements;
+use super::limits;
 
 /// How one value is stored.
 pub(super) enum Cell {
@@ -65,7 +66,7 @@ pub(super) fn column(
         Cell::Named(number, members) => {
             let mask = u64::MAX >> (64 - 8 * number.bytes);
             let name = |bits| members.iter().find(|member| member.value & mask == bits);
-            let names = values.map(|value| name(number.bits(value)).map(|m| m.name.clone()));
+            let names = values.map(|value| name(number.bits(value)).map(|m| kept(&m.name)));
             Column::Text(names.map(Option::unwrap_or_default).collect())
         }
         Cell::Text(_) | Cell::Pointer => Column::Text(values.map(text).collect()),
@@ -95,6 +96,11 @@ pub(super) fn text(bytes: &[u8]) -> String {
         Ok(text) => text.to_owned(),
         Err(_) => bytes.iter().map(|&byte| char::from(byte)).collect(),
     }
+}
+
+/// One row's copy of a name that many rows can share.
+pub(super) fn kept(name: &str) -> String {
+    name[..name.floor_char_boundary(limits::TEXT_BYTES)].to_owned()
 }
 
 impl Number {

@@ -39,6 +39,8 @@ mod limits {
     pub(super) const HELD_BYTES: usize = 1 << 30;
     /// An attribute, a list of names, or one row.
     pub(super) const SMALL_BYTES: usize = 1 << 20;
+    /// Text that is stored once for many rows is cut here, as each row gets a copy.
+    pub(super) const TEXT_BYTES: usize = 1024;
     /// Deflate packs by 1032 to 1 at best, so a dataset beyond this is mostly not in the file.
     pub(super) const EXPANSION: u64 = 2000;
 }

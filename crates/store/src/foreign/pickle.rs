@@ -10,10 +10,14 @@ use instep_ingest::Column;
 
 use super::array::Array;
 use super::element::Elements;
+use super::limits::TEXT_BYTES;
 use super::{cell, refusal};
 
 /// The most cells in a pickled block, which is held whole. A week of both insoles has 70 million rows.
 const MOST_OBJECTS: usize = 128_000_000;
+
+/// The most tokens that are read of a small pickle. The facts about a column take about ten.
+const MOST_WORDS: usize = 100_000;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Token {
@@ -31,7 +35,11 @@ pub(super) enum Token {
 /// The tokens of a small pickle, as far as it can be read.
 pub(super) fn words(pickle: &str) -> Vec<Token> {
     let mut tokens = Vec::new();
-    scan(pickle.as_bytes(), |start| tokens.extend(token_at(pickle.as_bytes(), start)));
+    scan(pickle.as_bytes(), |start| {
+        if tokens.len() < MOST_WORDS {
+            tokens.extend(token_at(pickle.as_bytes(), start));
+        }
+    });
     tokens
 }
 
@@ -215,8 +223,15 @@ fn instruction(pickle: &[u8], start: usize) -> Option<(u8, &[u8], usize)> {
     Some((op, rest.get(argument.clone())?, start + 1 + argument.end + newline))
 }
 
+/// The token at a `start` that [`scan`] found.
 fn token_at(pickle: &[u8], start: usize) -> Option<Token> {
-    let (op, argument, _) = instruction(pickle, start)?;
+    let op = *pickle.get(start)?;
+    let argument_start = start + if matches!(op, b'B' | b'T' | b'X') { 5 } else { 1 };
+    let near = &pickle[..pickle.len().min(argument_start + TEXT_BYTES)];
+    let argument = match instruction(near, start) {
+        Some((_, whole, _)) => whole,
+        None => near.get(argument_start..)?,
+    };
     let float =
         |value: f64| if value.is_nan() { Token::Missing } else { Token::Value(value.to_string()) };
     Some(match (op, argument) {
@@ -272,6 +287,16 @@ mod tests {
     fn labels_are_text_or_numbers_and_may_be_recalled() {
         let pickle = "(lp0\nVa \\u20ac\\u005cµ\np1\naI7\nag1\na.";
         assert_eq!(labels(pickle), ["a €\\µ", "7", "a €\\µ"]);
+    }
+
+    #[test]
+    fn a_few_bytes_cannot_recall_much() {
+        let long = "a".repeat(0x010100);
+        for first in [format!("V{long}\n"), format!("X\0\x01\x01\0{long}")] {
+            let recalled = labels(&format!("{first}q\0h\0Vb\n."));
+            assert_eq!(recalled, ["a".repeat(TEXT_BYTES), "a".repeat(TEXT_BYTES), "b".into()]);
+        }
+        assert_eq!(words(&format!("Va\nq\0{}.", "h\0".repeat(MOST_WORDS))).len(), MOST_WORDS);
     }
 
     #[test]

@@ -217,7 +217,7 @@ impl Meaning {
                 Column::Float(counts.into_iter().map(seconds).collect())
             }
             (Self::Categories(names), Column::Integer(codes)) => {
-                let name = |code| names.get(usize::try_from(code).ok()?).cloned();
+                let name = |code| names.get(usize::try_from(code).ok()?).map(|n| cell::kept(n));
                 Column::Text(codes.into_iter().map(|code| name(code).unwrap_or_default()).collect())
             }
             (Self::TextWithout(missing), Column::Text(mut texts)) => {
@@ -226,5 +226,17 @@ impl Meaning {
             }
             _ => return None,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_category_is_not_copied_whole_into_each_row() {
+        let categories = Meaning::Categories(vec!["€".repeat(1000), "left".into()]);
+        let rows = vec!["€".repeat(341), "left".into(), String::new()];
+        assert_eq!(categories.apply(Column::Integer(vec![0, 1, -1])), Some(Column::Text(rows)));
     }
 }
