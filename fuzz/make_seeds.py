@@ -7,6 +7,7 @@ make_seeds.py [FOLDER]    (default: fuzz/corpus)
 import gzip
 import io
 import json
+import pickle
 import struct
 import sys
 import zipfile
@@ -14,6 +15,13 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SEPARATOR = b"\n@@\n"
+# A column of text, and the facts about a frame's columns, as pandas pickles them.
+PICKLED = [
+    ["left", "right", "left", None, float("nan"), True, 7, -70_000, 2**40, 0.5, "µ€\\"],
+    {"index": {"index_name": "time", "tz": "UTC"}, "values_block_0": {"tz": range(2)}},
+]
+# ["left", pandas.NA, pandas.NA, "left"], written out so that pandas is not needed.
+PICKLED_WITH_NA = b"\x80\x05](\x8c\x04left\x94\x8c\x06pandas\x94\x8c\x02NA\x94\x93\x94h\x03h\x00e."
 
 
 def main() -> None:
@@ -53,6 +61,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
         *fixtures("androsensor", "Sensor_record_20231114_231320_AndroSensor.csv"),
         *fixtures("hyperimu", "HIMU-2023-11-14_23-13-20.csv"),
     ]
+    pickles = [pickle.dumps(value, protocol) for value in PICKLED for protocol in (0, 2, 5)]
     return {
         "mappings": [
             [mapping, table],
@@ -65,6 +74,8 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "phones": [logger, [b""] * len(logger) + radar],
         "unisens": [[header, *listed], [binary, *listed, bytes(range(24))]],
         "containers": [[avro()], [gzip.compress(e4[0], mtime=0)], [zipped(e4[0])]],
+        "parquet": [[path.read_bytes()] for path in sorted(ROOT.glob("fixtures/*/*.parquet"))],
+        "pickle": [[pickled] for pickled in (*pickles, PICKLED_WITH_NA)],
         "settings": [[text] for path in settings for text in with_examples(path.read_bytes())],
     }
 

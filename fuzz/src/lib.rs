@@ -3,8 +3,8 @@
 use std::fs;
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Once};
 
 use chrono_tz::Tz;
 use instep_ingest::{Mappings, ReadOptions, discover_with, read};
@@ -20,6 +20,7 @@ pub fn read_files(input: &[u8], names: &[&str]) {
 
 /// Like [`read_files`], with the mappings that `mappings_in` finds in the folder.
 pub fn read_mapped(input: &[u8], names: &[&str], mappings_in: impl Fn(&Path) -> Mappings) {
+    stay_on_this_thread();
     let folder = folder_of(input, names);
     let found = discover_with(folder.path(), &mappings_in(folder.path()));
     let mut findings = found.findings;
@@ -38,6 +39,13 @@ pub fn read_mapped(input: &[u8], names: &[&str], mappings_in: impl Fn(&Path) -> 
     for finding in findings {
         assert!(finding.source.is_some() && !finding.to_string().contains(&root), "{finding}");
     }
+}
+
+/// Handing a few bytes to another thread takes longer than parsing them.
+pub fn stay_on_this_thread() {
+    static POOL: Once = Once::new();
+    let pool = || rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread();
+    POOL.call_once(|| pool().build_global().expect("the first pool"));
 }
 
 fn folder_of(mut input: &[u8], names: &[&str]) -> tempfile::TempDir {
