@@ -112,7 +112,7 @@ def test_a_good_day_draws_zooms_prints_and_fits_a_phone(study, page):
     for section, plots in {"timeline": 1, "rotation": 3, "clocks": 2, "walking": 3}.items():
         expect(page.locator(f"#{section} .plot .frame")).to_have_count(plots)
     expect(page.locator("#filters .plot .frame")).to_have_count(2)
-    expect(page.locator("#artefacts")).to_contain_text("not checked")
+    expect(page.locator("#artefacts")).to_contain_text("Faulty samples")
     assert copied(page, "methods-text") == facts(study, GOOD_DAY)["methods"]
 
     timeline = page.locator("#timeline .plot")

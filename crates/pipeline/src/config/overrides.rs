@@ -105,6 +105,14 @@ impl Overrides {
     }
 }
 
+impl Target {
+    /// Whether it means the recording `id`. Its own backslashes were taken for Windows' separators,
+    /// but on other systems they can be part of a name.
+    pub(crate) fn names(&self, id: &str) -> bool {
+        id.replace('\\', "/") == self.recording
+    }
+}
+
 impl Override {
     /// Its `kind` in the file.
     pub(crate) fn kind(&self) -> &'static str {
@@ -128,7 +136,7 @@ impl Override {
             .target
             .iter()
             .chain(other)
-            .find(|target| !recordings.contains(&target.recording.as_str()))?
+            .find(|target| !recordings.iter().any(|id| target.names(id)))?
             .recording;
         let cause =
             format!("{} has no readable recording {}.", quoted(&self.patient), quoted(name));

@@ -276,9 +276,8 @@ impl Matcher<'_> {
 
     /// The tracks of `target` that have some of `span`; at least one.
     fn tracks(&self, target: &Target, span: Span<DeviceTime>) -> Result<Vec<usize>, Miss> {
-        let of_recording = (0..self.parts.len()).filter(|&track| {
-            self.recordings[self.parts[track].recording].info.id == target.recording
-        });
+        let of_recording = (0..self.parts.len())
+            .filter(|&track| target.names(&self.recordings[self.parts[track].recording].info.id));
         let of_recording: Vec<usize> = of_recording.collect();
         let is_meant = |&track: &usize| {
             target.part.is_none_or(|part| part == self.parts[track].part)
