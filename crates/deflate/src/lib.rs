@@ -16,8 +16,8 @@ use tokens::Tokens;
 /// Deflate with a window of 32 kB, at the fastest level.
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 
-/// Bytes that would take more bits than this each are not worth the time to code.
-const NOISE_BITS: f64 = 7.0;
+/// Bytes with more collision entropy than this take about 7 bits, and are not worth the time to code.
+const NOISE_BITS: f64 = 6.0;
 
 /// Encodes one array after another, and keeps its memory between them.
 #[derive(Debug, Default)]

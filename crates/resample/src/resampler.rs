@@ -62,11 +62,12 @@ impl Resampler {
         // A run shorter than one output step needs no kernel wider than itself.
         let kernel = self.kernel((rate_hz / self.output_rate_hz).min(rows as f64));
         let source = Source::new(kernel, values, channels);
-        let mut places = times.into_iter().map(run.locator());
-        let mut batch = Vec::with_capacity(BATCH_ROWS);
+        let (mut times, mut locate) = (times.into_iter(), run.locator());
+        let (mut ticks, mut batch) = (Vec::new(), Vec::new());
         for output in output.chunks_mut(BATCH_ROWS * channels) {
+            times.by_ref().take(output.len() / channels).for_each(|time| ticks.push(time));
             batch.clear();
-            places.by_ref().take(output.len() / channels).for_each(|place| batch.push(place));
+            batch.extend(ticks.drain(..).map(&mut locate));
             source.fill(&batch, output);
         }
     }
