@@ -175,10 +175,11 @@ impl Doubt {
                 ),
             )
             .with_fix("If its times are in UTC, give the mapping timezone = \"UTC\"."),
-            Self::Unsettled => Finding::warning(
+            Self::Unsettled => Finding::error(
                 "ambiguous_local_time",
                 format!("{hour}. Nothing tells which, so they were taken as the first, and may be an hour early."),
-            ),
+            )
+            .with_fix("Give this file a mapping whose timezone has a fixed offset, such as \"Etc/GMT-1\" for +01:00."),
         }
     }
 }
@@ -226,6 +227,15 @@ mod tests {
         check(AUTUMN_S, &[(0, 9), (150, 200)], &[(-120, -111), (90, 140)], &["repeated_hour"]);
         check(AUTUMN_S, &[(90, 150)], &[(-30, 30)], &[]);
         check(AUTUMN_S, &[(130, 150)], &[(10, 30)], &["ambiguous_local_time"]);
+    }
+
+    #[test]
+    fn an_hour_that_nothing_settles_is_an_error_whose_fix_works() {
+        let finding = Doubt::Unsettled.finding(Tz::Europe__Amsterdam);
+        assert_eq!(finding.severity, instep_model::Severity::Error);
+        let zone = finding.fix.unwrap().split('"').nth(1).unwrap().parse().unwrap();
+        let at = |minutes: i64| DeviceTime::from_nanos(AUTUMN_S * SECOND_NS + minutes * MINUTE_NS);
+        assert_eq!(WallClock::new(zone).convert((vec![at(130)], vec![0.0])).0, [at(70)]);
     }
 
     #[test]
