@@ -16,7 +16,7 @@ fn read_settings(input: &[u8]) {
     }
     printed(Study::load(folder.path()));
     printed(Overrides::load(folder.path()));
-    if let Some(plan) = printed(Plan::load(folder.path().join("pipeline.toml"))) {
+    if let Some(plan) = printed(Plan::load(folder.path().join("pipeline.toml"), &[])) {
         let again = Plan::from_toml("resolved", plan.resolved_toml()).expect("it reads back");
         assert_eq!(again.resolved_toml(), plan.resolved_toml());
     }

@@ -7,7 +7,7 @@ use chrono_tz::Tz;
 use instep_pipeline::config::Plan;
 
 use crate::run::{parse_zone, refusal};
-use crate::{EXIT_USAGE, contents, terminal};
+use crate::{EXIT_USAGE, contents, plugins, terminal};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -23,13 +23,14 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
-    let checked = match instep_pipeline::check(&args.study, &args.pipeline, args.timezone) {
-        Ok(checked) => checked,
-        Err(error) => {
-            terminal::complain(&refusal(&error));
-            return Ok(ExitCode::from(EXIT_USAGE));
-        }
-    };
+    let checked =
+        match instep_pipeline::check(&args.study, &args.pipeline, plugins::ALL, args.timezone) {
+            Ok(checked) => checked,
+            Err(error) => {
+                terminal::complain(&refusal(&error));
+                return Ok(ExitCode::from(EXIT_USAGE));
+            }
+        };
     let mut closing = vec![
         format!("Pipeline: {}", checked.plan.name()),
         format!("Overrides: {}", checked.overrides),

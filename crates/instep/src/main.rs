@@ -7,6 +7,7 @@ mod demo;
 mod index_table;
 mod init;
 mod inspect;
+mod plugins;
 mod progress;
 mod run;
 mod slurm;

@@ -15,6 +15,7 @@ const READING: &str =
     "{spinner} {prefix:10!} {bar:30.cyan/dim} reading {decimal_total_bytes}, {percent}%";
 const WRITING: &str = "{spinner} {prefix:10!} {bar:30.cyan/dim} writing days, {percent}%";
 const SOLVING: &str = "{spinner} {prefix:10!} solving the clocks";
+const ANALYSING: &str = "{spinner} {prefix:10!} analysing the days";
 const WORKING: &str = "{spinner} {prefix:10!} working";
 
 /// One bar for the study, and one for the step that the present patient is at.
@@ -57,6 +58,7 @@ impl Observer for Progress {
             Step::Reading => READING,
             Step::Solving => SOLVING,
             Step::Writing => WRITING,
+            Step::Analysing => ANALYSING,
             _ => WORKING,
         }));
     }

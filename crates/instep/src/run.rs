@@ -103,6 +103,7 @@ fn run_or_refuse(options: &RunOptions) -> Option<RunOutcome> {
 /// Runs a study, with progress bars if standard error is a terminal.
 pub(crate) fn with_progress(options: &RunOptions) -> Result<RunOutcome, RunError> {
     let mut options = options.clone();
+    options.plugins = crate::plugins::ALL.to_vec();
     options.index_formats = crate::index_table::FORMATS.to_vec();
     instep_pipeline::run(&options, Arc::new(Progress::new()))
 }

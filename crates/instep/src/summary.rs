@@ -102,6 +102,7 @@ fn written(outcome: &RunOutcome) -> Vec<String> {
         outcome.elapsed.as_secs_f64()
     ));
     lines.extend(reruns::up_to_date(outcome));
+    lines.extend(reruns::analyses(outcome));
     lines
 }
 

@@ -9,6 +9,7 @@ mod finding;
 pub mod flags;
 pub mod names;
 mod recording;
+pub mod spreadsheet;
 mod stream;
 mod time;
 pub mod units;

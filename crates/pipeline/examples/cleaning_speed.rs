@@ -26,7 +26,7 @@ const STREAMS: [(&str, usize, usize, f32, f64); 10] = [
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let plan = Plan::load(Plan::DEFAULT)?;
+    let plan = Plan::load(Plan::DEFAULT, &[])?;
     let mut total_s = 0.0;
     for (name, channels, rate_hz, size, count) in STREAMS {
         let rows = 0..DAY_S * rate_hz;

@@ -13,3 +13,5 @@ pub use run::{
     DayAction, DayOutcome, Observer, PatientOutcome, Reason, RunError, RunOptions, RunOutcome,
     RunPart, Silent, Step, run,
 };
+#[cfg(feature = "run")]
+pub use run::{DayEntry, StoredDay, list_days, serve};

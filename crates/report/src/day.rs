@@ -17,7 +17,7 @@ use instep_model::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{DaySummary, ReportError, json};
+use crate::{AnalysisFacts, DaySummary, ReportError, json};
 pub use cleaning::{CalibrationFacts, CalibrationOutcome};
 pub use overview::{Overview, OverviewRun};
 pub use signals::{
@@ -57,6 +57,9 @@ pub struct DayReport {
     /// Movement from early, middle and late in the day.
     #[serde(default)]
     pub walks: Vec<Walk>,
+    /// What each plug-in stage found, in the pipeline's order.
+    #[serde(default)]
+    pub analyses: Vec<AnalysisFacts>,
 }
 
 impl DayReport {
@@ -83,6 +86,7 @@ impl DayReport {
             timelines: Vec::new(),
             rotations: Vec::new(),
             walks: Vec::new(),
+            analyses: Vec::new(),
         }
     }
 

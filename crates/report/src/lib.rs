@@ -8,6 +8,7 @@ mod error;
 mod html;
 mod index;
 mod json;
+mod sections;
 mod wording;
 
 pub use day::{
@@ -20,3 +21,4 @@ pub use index::{
     DaySummary, DeviceSummary, IndexRow, PatientSummary, RowVerdict, SetAside, StudyIndex,
 };
 pub use json::FORMAT_VERSION;
+pub use sections::{AnalysisFacts, Page};

@@ -137,7 +137,12 @@ pub(crate) fn figure(number: f64) -> String {
 
 /// A number to three decimals, with a sign only if it is negative.
 pub(crate) fn thousandths(number: f64) -> String {
-    signed(number, 3).trim_start_matches('+').to_owned()
+    decimals(number, 3)
+}
+
+/// The same to any number of `places`.
+pub(crate) fn decimals(number: f64, places: usize) -> String {
+    signed(number, places).trim_start_matches('+').to_owned()
 }
 
 pub(crate) fn file_size(bytes: u64) -> String {

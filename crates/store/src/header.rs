@@ -1,4 +1,4 @@
-//! What both kinds of day file say about themselves.
+//! What all of a day's HDF5 files say about themselves.
 
 use std::ops::Range;
 use std::path::Path;
@@ -43,6 +43,7 @@ pub struct TimeAxis {
 pub(crate) enum Kind {
     Day,
     RawDay,
+    Series,
 }
 
 impl Header {
@@ -76,7 +77,9 @@ impl Header {
         let file =
             File::with_options().with_fapl(|access| access.file_locking(false)).open(path)?;
         let format = file.text("format").unwrap_or_default();
-        let found = [Kind::Day, Kind::RawDay].into_iter().find(|kind| kind.format() == format);
+        let found = [Kind::Day, Kind::RawDay, Kind::Series]
+            .into_iter()
+            .find(|kind| kind.format() == format);
         if found != Some(kind) {
             let found = found.map_or("an HDF5 file that Instep did not write", Kind::description);
             return Err(Cause::WrongKind { expected: kind.description(), found });
@@ -120,6 +123,7 @@ impl Kind {
         match self {
             Self::Day => "instep-day",
             Self::RawDay => "instep-raw-day",
+            Self::Series => "instep-series",
         }
     }
 
@@ -127,6 +131,7 @@ impl Kind {
         match self {
             Self::Day => "a day file",
             Self::RawDay => "a raw day file",
+            Self::Series => "a file of a stage's series",
         }
     }
 }

@@ -19,6 +19,7 @@ mod output;
 mod persist;
 mod raw_day_file;
 mod raw_day_writer;
+mod series_file;
 mod tables;
 
 pub use chunks::Packed;
@@ -27,6 +28,7 @@ pub use day_writer::DayWriter;
 pub use error::{Cause, StoreError};
 pub use foreign::Hdf5Tables;
 pub use header::{FORMAT_VERSION, Header, TimeAxis};
-pub use persist::persist;
+pub use persist::write_whole;
 pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};
 pub use raw_day_writer::{RawDayWriter, RawPlace, RawSamples};
+pub use series_file::write_series;

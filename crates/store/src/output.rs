@@ -1,6 +1,5 @@
 //! An HDF5 file that appears under its name only when it is whole.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -13,6 +12,7 @@ use tempfile::TempPath;
 use crate::error::about;
 use crate::flush::Flusher;
 use crate::header::Kind;
+use crate::persist::{persist, temporary_for};
 use crate::{Cause, Header, StoreError};
 
 /// What the layouts themselves keep beside devices, and beside a device's streams.
@@ -32,14 +32,7 @@ pub(crate) struct Output {
 impl Output {
     pub(crate) fn create(path: &Path, kind: Kind, header: &Header) -> Result<Self, StoreError> {
         about(path, || {
-            let folder =
-                path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-            fs::create_dir_all(folder)?;
-            let prefix = format!(".{}.", path.file_name().unwrap_or_default().display());
-            // Made by hand, because tempfile's own files are private to their owner.
-            let temporary = (tempfile::Builder::new().prefix(&prefix).suffix(".partial"))
-                .make_in(folder, |name| fs::File::create_new(name))?
-                .into_temp_path();
+            let temporary = temporary_for(path)?.into_temp_path();
             let file = File::with_options()
                 .with_fapl(|access| {
                     access
@@ -89,7 +82,7 @@ impl Output {
             if is_needless(&self.temporary, &self.path) {
                 return Ok(());
             }
-            Ok(crate::persist(self.temporary, &self.path)?)
+            Ok(persist(self.temporary, &self.path)?)
         })
     }
 }

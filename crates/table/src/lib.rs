@@ -1,7 +1,6 @@
 //! Small tables as CSV and Parquet, through Polars.
 //!
-//! This is the only crate that uses Polars, which is slow to compile. It depends on no other crate
-//! of Instep, and only the program depends on it.
+//! This is the only crate that uses Polars, which is slow to compile. Only the program depends on it.
 
 mod csv;
 mod parquet;

@@ -1,5 +1,8 @@
 //! What a rerun redid and why, and what a dry run would.
 
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
 use instep_pipeline::{DayAction, DayOutcome, PatientOutcome, Reason, RunOutcome};
 
 use super::count;
@@ -29,7 +32,8 @@ pub(super) fn changes(outcome: &RunOutcome) -> Vec<String> {
         if !patient.reasons.is_empty() || !days.is_empty() {
             lines.push(why(patient));
             lines.extend(reading(patient, "Parsed", "took"));
-            lines.extend(days.is_empty().then(|| "  No day was written.".to_owned()));
+            let is_idle = days.is_empty() && patient.analysed.is_empty();
+            lines.extend(is_idle.then(|| "  No day was written.".to_owned()));
             lines.extend(days);
         }
     }
@@ -70,6 +74,27 @@ pub(super) fn up_to_date(outcome: &RunOutcome) -> Option<String> {
         1 => Some("1 day was up to date.".to_owned()),
         days => Some(format!("{days} days were up to date.")),
     }
+}
+
+/// A line for each analysis that was run, and for each whose results were removed.
+pub(super) fn analyses(outcome: &RunOutcome) -> Vec<String> {
+    let days_by_name = |of: fn(&PatientOutcome) -> &[(String, NaiveDate)]| {
+        let mut days = BTreeMap::new();
+        outcome
+            .patients
+            .iter()
+            .flat_map(of)
+            .for_each(|(name, _)| *days.entry(name).or_default() += 1);
+        days.into_iter().map(|(name, days)| (name, count(days, "day")))
+    };
+    let ran = days_by_name(|patient| &patient.analysed)
+        .map(|(name, days)| format!("Ran {name} on {days}."));
+    let dropped = days_by_name(|patient| &patient.analyses_dropped).map(|(name, days)| {
+        format!(
+            "Removed the results of {name} from {days}, as the pipeline no longer has that stage."
+        )
+    });
+    ran.chain(dropped).collect()
 }
 
 fn count_days(patient: &PatientOutcome, actions: &[DayAction]) -> usize {

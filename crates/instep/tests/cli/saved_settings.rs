@@ -13,7 +13,7 @@ const PLAIN: &str = "description = \"Zoë’s – 1,5 “x”\"\n\
 fn resolved(text: &str) -> Result<String, ConfigError> {
     let study = Study::new();
     study.write("mine.toml", text);
-    Plan::load(study.path("mine.toml")).map(|plan| plan.resolved_toml().to_owned())
+    Plan::load(study.path("mine.toml"), &[]).map(|plan| plan.resolved_toml().to_owned())
 }
 
 #[test]

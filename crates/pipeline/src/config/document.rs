@@ -27,23 +27,36 @@ pub(super) fn first_format_version() -> u32 {
 
 /// Parses and checks `text`. Errors call it `file`.
 pub(super) fn parse<T: Document>(file: &str, text: &str) -> Result<T, ConfigError> {
-    let table = text.parse().map_err(|error| syntax_error(file, text, &error))?;
-    checked(table).map_err(|problem| locate(file, text, problem))
+    let schema = shape::schema_of::<T>();
+    parse_by(file, text, T::FORMAT_VERSION, |value| {
+        let mut document: T = shape::read(value, &schema)?;
+        document.check().map(|()| document)
+    })
 }
 
-fn checked<T: Document>(table: toml::Table) -> Result<T, Problem> {
+/// The same for a file that `read` checks, in format versions up to `latest`.
+pub(super) fn parse_by<T>(
+    file: &str,
+    text: &str,
+    latest: u32,
+    read: impl Fn(&toml::Value) -> Result<T, Problem>,
+) -> Result<T, ConfigError> {
+    let table = text.parse().map_err(|error| syntax_error(file, text, &error))?;
+    checked(table, latest, read).map_err(|problem| locate(file, text, problem))
+}
+
+fn checked<T>(
+    table: toml::Table,
+    latest: u32,
+    read: impl Fn(&toml::Value) -> Result<T, Problem>,
+) -> Result<T, Problem> {
     // This comes first, because a later format's keys would look like misspellings.
     if let Some(version) = table.get("format_version").and_then(toml::Value::as_integer)
-        && version > i64::from(T::FORMAT_VERSION)
+        && version > i64::from(latest)
     {
-        let latest = T::FORMAT_VERSION;
         let message = format!("This Instep reads format versions up to {latest}, not {version}.");
         return Err(Problem::new(message, "Upgrade Instep.").within("format_version"));
     }
-    let read = |value: &toml::Value| {
-        let mut document: T = shape::read(value)?;
-        document.check().map(|()| document)
-    };
     let mut value = toml::Value::Table(table);
     let mut result = read(&value);
     for _ in 0..MOST_CASE_REPAIRS {

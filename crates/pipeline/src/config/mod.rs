@@ -5,6 +5,7 @@
 //! a key is declared only once. The type's own `check` does the rest. A check names a place by its
 //! keys, and `document` finds the line.
 
+mod analysis_stage;
 mod cleaning;
 mod clocks;
 mod document;
@@ -16,6 +17,7 @@ mod order;
 mod override_entry;
 mod overrides;
 mod patient_pattern;
+mod pipeline_file;
 mod plan;
 mod shape;
 mod stage;
@@ -27,6 +29,8 @@ mod zone;
 #[cfg(test)]
 mod tests;
 
+pub use analysis_stage::AnalysisStage;
+pub(crate) use analysis_stage::{ProgramStage, Work, is_plain_name};
 pub use error::ConfigError;
 pub use overrides::Overrides;
 pub(crate) use overrides::{Action, Moment, Override, Target};

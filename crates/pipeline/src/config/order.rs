@@ -17,17 +17,18 @@ enum Phase {
     Gaps,
     Signals,
     Store,
+    Analyses,
     Report,
 }
 
-struct Rule {
-    kind: &'static str,
+struct Rule<'a> {
+    kind: &'a str,
     phase: Phase,
     /// Why it must come before the later phases.
     comes_first_because: &'static str,
 }
 
-fn rule(stage: &Stage) -> Rule {
+fn rule(stage: &Stage) -> Rule<'_> {
     let (kind, phase, comes_first_because) = match stage {
         Stage::Sync(_) => (
             "sync",
@@ -79,7 +80,9 @@ fn rule(stage: &Stage) -> Rule {
         ),
         Stage::Filter(_) => ("filter", Phase::Signals, "only finished signals are written"),
         Stage::Resample(_) => ("resample", Phase::Signals, "a day file has a single time axis"),
-        Stage::Store {} => ("store", Phase::Store, "a report describes a stored day"),
+        Stage::Store {} => ("store", Phase::Store, "analyses and reports need a stored day"),
+        Stage::Program(_) => ("program", Phase::Analyses, "the report shows what it found"),
+        Stage::Plugin(plugin) => (&*plugin.kind, Phase::Analyses, "the report shows what it found"),
         Stage::Report {} => ("report", Phase::Report, "it describes the day as it was stored"),
     };
     Rule { kind, phase, comes_first_because }
@@ -94,7 +97,7 @@ pub(super) fn check(stages: &[Stage]) -> Result<(), Problem> {
             let other = vec![other.to_string(), "kind".to_owned()];
             Err(Problem::new(message, fix).within("kind").within(index).related_to(other, label))
         };
-        let may_repeat = matches!(stages[index], Stage::Filter(_));
+        let may_repeat = matches!(stages[index], Stage::Filter(_)) || stages[index].is_analysis();
         if !may_repeat && let Some(first) = rules[..index].iter().position(|r| r.kind == kind) {
             let message = format!("`{kind}` is listed twice, and can run only once.");
             return clash(message, "Remove one of the two.".into(), first, "first listed here");
@@ -117,7 +120,16 @@ pub(super) fn check(stages: &[Stage]) -> Result<(), Problem> {
     }
 }
 
-fn missing(needed: &Rule, rules: &[Rule]) -> Problem {
+/// Refuses any stage that a file cannot add to the pipeline that it extends.
+pub(super) fn check_only_analyses(stages: &[Stage]) -> Result<(), Problem> {
+    let Some(index) = stages.iter().position(|stage| !stage.is_analysis()) else { return Ok(()) };
+    let kind = rule(&stages[index]).kind;
+    let message = format!("A file with `extends` can only add analyses, and `{kind}` is not one.");
+    let fix = "Remove this stage. To change it, list all stages in a copy of that pipeline.";
+    Err(Problem::new(message, fix).within("kind").within(index))
+}
+
+fn missing(needed: &Rule<'_>, rules: &[Rule<'_>]) -> Problem {
     let kind = needed.kind;
     let next = rules.iter().position(|other| other.phase > needed.phase);
     let place = if next.is_some() { "above this one" } else { "at the end" };

@@ -5,15 +5,13 @@ use std::path::Path;
 use chrono_tz::Tz;
 use instep_pipelines::SHIPPED;
 use instep_restructure::Calendar;
+use instep_stage::Plugin;
 use instep_sync::{DriftSettings, RotationSettings, Settings};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
-use super::document::{self, Document, first_format_version};
-use super::error::Problem;
+use super::pipeline_file::{self, Checked, PipelineFile};
 use super::stage::{RestructureStage, Stage};
 use super::suggest::{closest, listed};
-use super::{ConfigError, Study, cleaning, clocks, order, text};
+use super::{AnalysisStage, ConfigError, Study, cleaning, clocks, text};
 use crate::signal::Recipe;
 
 /// A pipeline that can run: every key is known, every value in range, and the order possible.
@@ -21,6 +19,9 @@ use crate::signal::Recipe;
 pub struct Plan {
     file: PipelineFile,
     resolved_toml: String,
+    day_name: String,
+    day_toml: String,
+    analyses: Vec<AnalysisStage>,
 }
 
 /// The first stage of one kind.
@@ -37,32 +38,45 @@ impl Plan {
     /// The name of the pipeline to use when none is asked for.
     pub const DEFAULT: &str = "default";
 
-    /// The shipped pipeline of that name, or else the pipeline file at that path.
+    /// The shipped pipeline of that name, or else the pipeline file at that path. Besides Instep's
+    /// own stages, it may list those of `plugins`.
     ///
     /// A shipped name always wins, so that what it means does not depend on the working folder.
-    pub fn load(name_or_file: impl AsRef<Path>) -> Result<Self, ConfigError> {
+    pub fn load(name_or_file: impl AsRef<Path>, plugins: &[Plugin]) -> Result<Self, ConfigError> {
         let path = name_or_file.as_ref();
         let typed = path.display().to_string();
         if let Some((name, text)) = SHIPPED.iter().find(|(name, _)| *name == typed) {
-            return Self::from_toml(name, text);
+            return Self::parse(name, text, plugins, Path::new("."));
         }
         if path.try_exists().is_ok_and(|exists| !exists) {
             return Err(not_found(path).in_file(typed));
         }
-        Self::from_toml(&typed, &text::read(path)?)
+        let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        Self::parse(&typed, &text::read(path)?, plugins, whole.parent().unwrap_or(Path::new(".")))
     }
 
-    /// Checks the `text` of a pipeline file. Errors call it `file`, and so does a plan with no name.
+    /// Checks the `text` of a pipeline file that lists no plug-in. Errors call it `file`, and so
+    /// does a plan with no name.
     pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
-        let mut pipeline: PipelineFile = document::parse(file, text)?;
-        if pipeline.name.is_empty() {
-            pipeline.name = Path::new(file).file_stem().unwrap_or_default().display().to_string();
-        }
-        let resolved_toml = toml::to_string(&pipeline).map_err(|error| {
-            let message = format!("It cannot be written back as TOML: {error}.");
-            ConfigError::new(message, "Please report this as a fault in Instep.").in_file(file)
-        })?;
-        Ok(Self { file: pipeline, resolved_toml })
+        Self::parse(file, text, &[], Path::new("."))
+    }
+
+    fn parse(
+        file: &str,
+        text: &str,
+        plugins: &[Plugin],
+        folder: &Path,
+    ) -> Result<Self, ConfigError> {
+        let Checked { whole, of_days, analyses } =
+            pipeline_file::parse(file, text, plugins, folder)?;
+        let written = |pipeline| {
+            toml::to_string(pipeline).map_err(|error| {
+                let message = format!("It cannot be written back as TOML: {error}.");
+                ConfigError::new(message, "Please report this as a fault in Instep.").in_file(file)
+            })
+        };
+        let (resolved_toml, day_toml) = (written(&whole)?, written(&of_days)?);
+        Ok(Self { file: whole, resolved_toml, day_name: of_days.name, day_toml, analyses })
     }
 
     /// Its name.
@@ -75,9 +89,24 @@ impl Plan {
         &self.file.description
     }
 
-    /// It as a pipeline file, with every default filled in. That text gives the same plan again.
+    /// It as a pipeline file, with every default filled in. That text gives the same stages again.
     pub fn resolved_toml(&self) -> &str {
         &self.resolved_toml
+    }
+
+    /// The name of the part that makes the day file: the pipeline that it extends, if there is one.
+    pub(crate) fn day_name(&self) -> &str {
+        &self.day_name
+    }
+
+    /// That part as a pipeline file. Analyses are no part of it, so that they rewrite no day.
+    pub(crate) fn day_toml(&self) -> &str {
+        &self.day_toml
+    }
+
+    /// The stages that analyse each stored day, in order.
+    pub fn analyses(&self) -> &[AnalysisStage] {
+        &self.analyses
     }
 
     /// How to solve the clocks of `study`. Shared clocks that either declares are all used.
@@ -164,37 +193,4 @@ fn not_found(path: &Path) -> ConfigError {
         format!("The shipped pipelines are {}. For your own, give its path.", listed(&names))
     };
     ConfigError::new("There is no such pipeline, and no such file.", fix)
-}
-
-/// A pipeline: the stages that turn recordings into days.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct PipelineFile {
-    /// The version of this file's format.
-    #[serde(default = "first_format_version")]
-    #[schemars(range(min = 1))]
-    format_version: u32,
-    /// What reports call this pipeline; by default, the name of its file.
-    #[serde(default)]
-    name: String,
-    /// What this pipeline is for.
-    #[serde(default)]
-    description: String,
-    /// One `[[stage]]` table for each step, in the order in which they run.
-    #[serde(rename = "stage")]
-    #[schemars(length(min = 1, max = 200))]
-    stages: Vec<Stage>,
-}
-
-impl Document for PipelineFile {
-    const FORMAT_VERSION: u32 = 1;
-
-    fn check(&mut self) -> Result<(), Problem> {
-        order::check(&self.stages).map_err(|problem| problem.within("stage"))?;
-        for index in 0..self.stages.len() {
-            let (earlier, rest) = self.stages.split_at_mut(index);
-            rest[0].check(earlier).map_err(|problem| problem.within(index).within("stage"))?;
-        }
-        Ok(())
-    }
 }

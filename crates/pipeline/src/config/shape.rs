@@ -6,7 +6,7 @@
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde::de::DeserializeOwned;
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 use toml::Value as Toml;
 
 use super::error::Problem;
@@ -15,17 +15,24 @@ use super::suggest::{closest, did_you_mean, listed, quoted};
 /// The key by which a table says which of several kinds it is.
 const TAG: &str = "kind";
 
-/// Reads `value` as a `T`.
-pub(super) fn read<T: DeserializeOwned + JsonSchema>(value: &Toml) -> Result<T, Problem> {
+/// The schema of `T`, with no references in it.
+pub(super) fn schema_of<T: JsonSchema>() -> Json {
     let settings = SchemaSettings::default().with(|settings| settings.inline_subschemas = true);
-    let schema = settings.into_generator().into_root_schema_for::<T>();
-    let json = conform("file", value, schema.as_value())?;
+    settings.into_generator().into_root_schema_for::<T>().to_value()
+}
+
+/// Reads `value` as a `T`, which has this `schema`.
+pub(super) fn read<T: DeserializeOwned>(value: &Toml, schema: &Json) -> Result<T, Problem> {
+    let json = conform("file", value, schema)?;
     serde_json::from_value(json)
         .map_err(|error| Problem::new(format!("{error}."), "See docs/pipelines.md."))
 }
 
 /// Turns the value of `key` into what `schema` asks for.
 fn conform(key: &str, value: &Toml, schema: &Json) -> Result<Json, Problem> {
+    if *schema == true {
+        return any_value(key, value);
+    }
     if let Some(mut form) = form_of(value, schema).cloned() {
         form["description"] = schema["description"].clone();
         return conform(key, value, &form);
@@ -50,7 +57,9 @@ fn conform(key: &str, value: &Toml, schema: &Json) -> Result<Json, Problem> {
             items.iter().enumerate().map(conform_item).collect()
         }
         ("string", Toml::String(text)) => {
-            let words: Vec<_> = choices.iter().filter_map(|one| one["const"].as_str()).collect();
+            let plain = choices.iter().chain([schema]).flat_map(|one| list(&one["enum"]));
+            let words = choices.iter().map(|one| &one["const"]).chain(plain);
+            let words: Vec<_> = words.filter_map(Json::as_str).collect();
             if words.is_empty() || words.contains(&text.as_str()) {
                 return Ok(text.as_str().into());
             }
@@ -70,6 +79,17 @@ fn conform(key: &str, value: &Toml, schema: &Json) -> Result<Json, Problem> {
     }
 }
 
+/// A value that only a user's program knows the meaning of.
+fn any_value(key: &str, value: &Toml) -> Result<Json, Problem> {
+    match value {
+        Toml::Table(table) => conform_table(key, table, &json!({ "additionalProperties": true })),
+        Toml::Array(_) => conform(key, value, &json!({ "type": "array", "items": true })),
+        Toml::Float(number) => conform_number(key, *number, false, &Json::Null),
+        Toml::Datetime(time) => Ok(time.to_string().into()),
+        plain => Ok(json!(plain)),
+    }
+}
+
 fn type_of(schema: &Json) -> &str {
     let of_choices = list(&schema["oneOf"]).first().map(|one| &one["type"]);
     let first = list(&schema["type"]).first().or(of_choices);
@@ -86,6 +106,7 @@ fn form_of<'a>(value: &Toml, schema: &'a Json) -> Option<&'a Json> {
                 | ("string", Toml::String(_) | Toml::Datetime(_))
                 | ("number" | "integer", Toml::Integer(_) | Toml::Float(_))
                 | ("boolean", Toml::Boolean(_))
+                | ("object", Toml::Table(_))
         )
     };
     forms.clone().find(fits).or_else(|| forms.clone().next())
@@ -142,7 +163,8 @@ fn conform_table(what: &str, table: &toml::Table, schema: &Json) -> Result<Json,
     let properties = &schema["properties"];
     let mut object = serde_json::Map::new();
     for (key, value) in table {
-        let any_key = Some(&schema["additionalProperties"]).filter(|other| other.is_object());
+        let any_key =
+            Some(&schema["additionalProperties"]).filter(|any| any.is_object() || **any == true);
         let Some(inner) = properties.get(key).or(any_key) else {
             return Err(unknown_key(what, key, properties));
         };

@@ -4,13 +4,16 @@
 //! a variant here and a rule in `order`, and let [`super::Plan`] hand out its settings.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use chrono::NaiveTime;
 use instep_model::names::{EMPATICA, MOVISENS};
+use instep_stage::Plugin;
 use instep_sync::{DriftSettings, RotationSettings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::analysis_stage::{AnalysisStage, PluginStage, ProgramStage};
 use super::cleaning::{
     CalibrateGravityStage, FlagClippingStage, FlagFrozenStage, FlagNonWearStage,
     RemoveImpossibleStage, RemoveSpikesStage,
@@ -51,8 +54,14 @@ pub(super) enum Stage {
     Resample(ResampleStage),
     /// Writes the day files.
     Store {},
+    /// Runs a program on each day file, and keeps the tables that it writes.
+    Program(ProgramStage),
     /// Writes a report for each day.
     Report {},
+    /// Any other kind is a plug-in's, whose schema is added when the file is read.
+    #[serde(untagged)]
+    #[schemars(skip)]
+    Plugin(PluginStage),
 }
 
 impl Stage {
@@ -65,6 +74,24 @@ impl Stage {
             Self::RemoveImpossible(limits) => limits.check(),
             Self::Filter(filter) => filter.check(earlier),
             _ => Ok(()),
+        }
+    }
+
+    /// Whether it works on the stored day.
+    pub(super) fn is_analysis(&self) -> bool {
+        matches!(self, Self::Program(_) | Self::Plugin(_))
+    }
+
+    /// Makes it ready to run, if it is an analysis. Paths in it start at `folder`.
+    pub(super) fn analysis(
+        &mut self,
+        plugins: &[Plugin],
+        folder: &Path,
+    ) -> Result<Option<AnalysisStage>, Problem> {
+        match self {
+            Self::Program(program) => program.build(folder).map(Some),
+            Self::Plugin(plugin) => plugin.build(plugins, folder).map(Some),
+            _ => Ok(None),
         }
     }
 }

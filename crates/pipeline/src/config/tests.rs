@@ -78,8 +78,8 @@ fn shipped_pipelines_give_each_stream_its_filters() {
         ("pressure", insole, ""),
         ("hr", "", ""),
     ];
-    for (name, _) in instep_pipelines::SHIPPED {
-        let plan = Plan::load(name).unwrap();
+    for name in &["default", "twente"] {
+        let plan = Plan::load(name, &[]).unwrap();
         assert_eq!((plan.name(), plan.rate_hz(), plan.shortest_day_s()), (*name, 32, 600.0));
         assert!(plan.writes_reports());
         for (stream, native, resampled) in expected {
@@ -96,7 +96,7 @@ fn shipped_pipelines_give_each_stream_its_filters() {
 
 #[test]
 fn default_does_everything_and_twente_only_the_rotation() {
-    let settings = |name| Plan::load(name).unwrap().sync_settings(&Study::default());
+    let settings = |name| Plan::load(name, &[]).unwrap().sync_settings(&Study::default());
     let mut default = settings(Plan::DEFAULT);
     let delays = std::mem::take(&mut default.drift.as_mut().unwrap().step_delays_s);
     assert_eq!((delays.len(), delays["moticon_right"]), (4, -0.025));
@@ -218,7 +218,7 @@ fn default_cleans_with_each_stages_defaults_and_twente_does_not_clean() {
          calibrate_gravity; resample; store",
     );
     let bare = Plan::from_toml("mine.toml", &bare).unwrap();
-    let [default, twente] = ["default", "twente"].map(|name| Plan::load(name).unwrap());
+    let [default, twente] = ["default", "twente"].map(|name| Plan::load(name, &[]).unwrap());
     assert_eq!(default.signs_of_wear(), bare.signs_of_wear());
     for stream in ["acc", "linear_acc", "gyro", "bvp", "eda", "temp", "hr", "pressure", "force"] {
         let cleaning = default.recipe(stream).cleaning;
@@ -254,13 +254,13 @@ fn a_pipeline_is_found_by_name_or_by_path() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("mine.toml");
     fs::write(&path, pipeline("restructure; resample; store")).unwrap();
-    assert_eq!(Plan::load(&path).unwrap().name(), "mine");
-    assert!(Plan::load(path.with_extension("")).unwrap_err().fix().contains("mine.toml"));
-    assert_eq!(Plan::load("twnete").unwrap_err().fix(), "Did you mean `twente`?");
-    assert!(Plan::load("zzz").unwrap_err().fix().contains("`default` and `twente`"));
-    assert!(Plan::load(folder.path()).unwrap_err().to_string().contains("is a folder"));
+    assert_eq!(Plan::load(&path, &[]).unwrap().name(), "mine");
+    assert!(Plan::load(path.with_extension(""), &[]).unwrap_err().fix().contains("mine.toml"));
+    assert_eq!(Plan::load("twnete", &[]).unwrap_err().fix(), "Did you mean `twente`?");
+    assert!(Plan::load("zzz", &[]).unwrap_err().fix().contains("`twente`"));
+    assert!(Plan::load(folder.path(), &[]).unwrap_err().to_string().contains("is a folder"));
     fs::write(&path, vec![b'#'; (1 << 20) + 1]).unwrap();
-    assert!(Plan::load(&path).unwrap_err().to_string().contains("larger than 1 MiB"));
+    assert!(Plan::load(&path, &[]).unwrap_err().to_string().contains("larger than 1 MiB"));
 }
 
 #[test]
@@ -268,7 +268,7 @@ fn the_example_study_and_the_manuals_examples_are_valid() {
     let study =
         Study::from_toml("example", include_str!("../../../../configs/study.toml")).unwrap();
     assert_eq!(study.timezone(), Some(Tz::Europe__Amsterdam));
-    let settings = Plan::load(Plan::DEFAULT).unwrap().sync_settings(&study);
+    let settings = Plan::load(Plan::DEFAULT, &[]).unwrap().sync_settings(&study);
     assert_eq!(settings.reference.as_deref(), Some("android"));
     assert_eq!(settings.shared_clocks, [["android", "moticon_left", "moticon_right"]]);
 
@@ -284,7 +284,7 @@ fn clocks_declared_by_study_and_pipeline_are_joined() {
     let text = "reference = 'moticon'\n\
                 shared_clocks = [['movisens', 'empatica'], ['empatica', 'moticon_right']]";
     let study = Study::from_toml("study.toml", text).unwrap();
-    let settings = Plan::load("twente").unwrap().sync_settings(&study);
+    let settings = Plan::load("twente", &[]).unwrap().sync_settings(&study);
     let all = ["android", "empatica", "moticon_left", "moticon_right", "movisens"];
     assert_eq!(settings.shared_clocks, [all]);
     assert_eq!(settings.reference.as_deref(), Some("moticon_left"));
@@ -349,7 +349,7 @@ proptest! {
         removed in 0..6_usize,
         typed in "[\\[\\]{}\"'=.,#\n\t0-9a-zé“\u{1b}\u{85}-]{0,3}",
     ) {
-        let mut text = Plan::load("twente").unwrap().resolved_toml().to_owned();
+        let mut text = Plan::load("twente", &[]).unwrap().resolved_toml().to_owned();
         let start = place.index(text.len());
         text.replace_range(start..text.len().min(start + removed), &typed);
         if let Err(error) = Plan::from_toml("mine.toml", &text) {

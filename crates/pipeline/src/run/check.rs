@@ -5,6 +5,7 @@ use std::path::Path;
 use chrono_tz::Tz;
 use instep_ingest::Source;
 use instep_model::{Finding, Severity};
+use instep_stage::Plugin;
 
 use super::survey::{self, Found};
 use super::{RunError, patterns, zone};
@@ -54,12 +55,13 @@ pub struct CheckedStudy {
 pub fn check(
     study: &Path,
     pipeline: &Path,
+    plugins: &[Plugin],
     timezone: Option<Tz>,
 ) -> Result<CheckedStudy, RunError> {
     let facts = Study::load(study)?;
     let survey = survey::patients_of(study, &facts, None)?;
     let overrides = Overrides::load(study)?;
-    let plan = Plan::load(pipeline)?;
+    let plan = Plan::load(pipeline, plugins)?;
     let found = survey::discover(&survey.patients, facts.mappings());
     let patients = zone::assign(found, timezone.or(facts.timezone()), &survey.patients)?;
 

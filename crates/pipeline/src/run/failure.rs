@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use instep_model::Finding;
 use instep_report::ReportError;
+use instep_stage::StageError;
 use instep_store::StoreError;
 
 /// Why a step gave no result, with no absolute path in it.
@@ -21,7 +22,9 @@ impl Failure {
     /// The error finding that says `what` did not happen, why, and what to do.
     pub(super) fn finding(&self, code: &str, what: impl Display) -> Finding {
         match self {
-            Self::Refused(cause) => Finding::error(code, format!("{what}: {cause}.")),
+            Self::Refused(cause) => {
+                Finding::error(code, format!("{what}: {}.", cause.trim_end_matches('.')))
+            }
             Self::Fault(cause) => {
                 Finding::error("internal_error", format!("{what}, by a fault in Instep: {cause}."))
                     .with_fix(
@@ -51,6 +54,12 @@ impl From<io::Error> for Failure {
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
         Self::Refused(error.cause.to_string())
+    }
+}
+
+impl From<StageError> for Failure {
+    fn from(error: StageError) -> Self {
+        Self::Refused(error.to_string())
     }
 }
 

@@ -1,9 +1,10 @@
 //! Runs a pipeline over a study, one patient after another.
 //!
 //! Each step is a module that takes and gives plain data: `read`, `solve` and `days` for a patient,
-//! then `raw_day`, `synchronised_day` and `report` for each day. `patient` puts them in order,
-//! and `update` and `cache` keep them to what is stale.
+//! then `raw_day`, `synchronised_day` and `report` for each day, and last `analysis`. `patient` puts
+//! them in order, and `update` and `cache` keep them to what is stale.
 
+mod analysis;
 mod batch;
 mod cache;
 mod changes;
@@ -39,6 +40,7 @@ use std::time::Instant;
 use chrono::NaiveDate;
 
 use crate::config::{Overrides, Plan, Study};
+pub use analysis::{DayEntry, StoredDay, list_days, serve};
 use cache::Key;
 pub use cache::Reason;
 pub use check::{CheckedStudy, PatientContents, StudyContents, check};
@@ -69,6 +71,8 @@ struct Context<'a> {
     options: &'a RunOptions,
     /// The key of this program.
     build: Key,
+    /// The key of each of the plan's analyses.
+    analysis_keys: Vec<Key>,
     observer: &'a Arc<dyn Observer>,
 }
 
@@ -83,7 +87,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     let study = Study::load(&options.study)?;
     let survey = survey::survey(&options.study, &study, &options.results)?;
     let overrides = Overrides::load(&options.study)?;
-    let plan = Plan::load(&options.pipeline)?;
+    let plan = Plan::load(&options.pipeline, &options.plugins)?;
     let selected = survey.select(&options.patients)?;
     let found = timed("found the recordings", || survey::discover(&selected, study.mappings()));
     let patients = zone::assign(found, options.timezone.or(study.timezone()), &survey.patients)?;
@@ -98,6 +102,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         results: &results,
         options,
         build: Key::of_build(),
+        analysis_keys: analysis::keys(&plan),
         observer,
     };
 

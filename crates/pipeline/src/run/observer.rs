@@ -33,6 +33,8 @@ pub enum Step {
     Solving,
     /// Writing the days.
     Writing,
+    /// Running the analyses.
+    Analysing,
 }
 
 /// An observer that shows nothing.

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use chrono_tz::Tz;
 use instep_model::Finding;
+use instep_stage::Plugin;
 
 use super::IndexFormat;
 use crate::config::Plan;
@@ -21,6 +22,8 @@ pub struct RunOptions {
     pub results: PathBuf,
     /// The name of a built-in pipeline, or the path of a pipeline file.
     pub pipeline: PathBuf,
+    /// The plug-ins whose stages the pipeline may list.
+    pub plugins: Vec<Plugin>,
     /// The IDs of the patients to run; all of them if it is empty.
     pub patients: Vec<String>,
     /// The days to write; all of them if it is empty. Clocks are solved over all days regardless.
@@ -63,6 +66,7 @@ impl RunOptions {
             study: study.into(),
             results: results.into(),
             pipeline: Plan::DEFAULT.into(),
+            plugins: Vec::new(),
             patients: Vec::new(),
             days: Vec::new(),
             timezone: None,

@@ -57,6 +57,10 @@ pub struct PatientOutcome {
     pub restored: Vec<String>,
     /// What became of each day, in order. A dry run cannot know which it would write.
     pub days: Vec<DayOutcome>,
+    /// The name of each analysis that was run, with the day that it was run on.
+    pub analysed: Vec<(String, NaiveDate)>,
+    /// The same for those whose results were removed, because the pipeline no longer has them.
+    pub analyses_dropped: Vec<(String, NaiveDate)>,
     /// The findings of this run that the manifest does not keep.
     pub(super) found: Vec<Finding>,
     /// Whether the index will find these rows on disk.
@@ -74,6 +78,8 @@ impl PatientOutcome {
             parsed: Vec::new(),
             restored: Vec::new(),
             days: Vec::new(),
+            analysed: Vec::new(),
+            analyses_dropped: Vec::new(),
             found: Vec::new(),
             is_stored: false,
         }

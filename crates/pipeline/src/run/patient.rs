@@ -14,7 +14,8 @@ use super::failure::{Failure, guarded};
 use super::read::{self, Candidate};
 use super::results::{DayPath, write_if_changed};
 use super::{
-    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, index, solve, timed, update,
+    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, index, solve, timed,
+    update,
 };
 
 /// A patient who is ready to be run.
@@ -51,9 +52,16 @@ fn bring_up_to_date(
     let settings = Settings::new(context, &patient.id, patient.zone);
     let candidates = read::candidates(context, &cache, patient, &settings);
     outcome.reasons = cache::reasons(context, &cache, &settings, &candidates);
+    let are_days_stale = !outcome.reasons.is_empty();
+    if !are_days_stale {
+        outcome.reasons = analysis::reasons(context, &cache);
+    }
 
     if context.options.dry_run {
-        foresee(context, &cache, &candidates, outcome);
+        match are_days_stale {
+            true => foresee(context, &cache, &candidates, outcome),
+            false => describe(context, &cache, outcome),
+        }
         return Ok(());
     }
     if let RunPart::Index { unfinished } = &context.options.part {
@@ -72,7 +80,12 @@ fn bring_up_to_date(
         outcome.summary.findings.extend(error.cloned());
     }
     if !outcome.reasons.is_empty() {
-        let done = guarded(|| steps(context, &mut cache, patient, settings, &candidates, outcome));
+        let done = guarded(|| {
+            if are_days_stale {
+                steps(context, &mut cache, patient, settings, &candidates, outcome)?;
+            }
+            analysis::update(context, &mut cache, outcome)
+        });
         if let Err(failure) = done {
             cache.manifest.is_finished = false;
             let what = "The results were not brought up to date";
@@ -149,9 +162,6 @@ fn foresee(
     candidates: &[Candidate<'_>],
     outcome: &mut PatientOutcome,
 ) {
-    if outcome.reasons.is_empty() {
-        return describe(context, cache, outcome);
-    }
     for Candidate { source, reusable, .. } in candidates {
         match reusable {
             Some(record) if record.samples == 0 => {}
@@ -208,6 +218,7 @@ fn add_rows(cache: &Cache<'_>, summary: &mut PatientSummary, wants: impl Fn(Naiv
     summary.findings.extend(manifest.findings.iter().cloned());
     for (&date, day) in manifest.days.iter().filter(|(date, _)| wants(**date)) {
         summary.findings.extend((!day.lacking.is_empty()).then(|| kept(date, day)));
+        summary.findings.extend(day.analyses.values().flat_map(|record| record.findings.clone()));
         let Some(mut rows) = day.rows.clone() else { continue };
         let has = |file| day.files.contains_key(&file) && cache.path(date, file).is_file();
         rows.days.iter_mut().for_each(|row| row.has_report &= has(DayPath::Page));

@@ -11,10 +11,11 @@ use std::collections::BTreeMap;
 
 use instep_model::{DeviceTime, StreamInfo, Timing, flags, names};
 use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, StreamFacts};
+use instep_store::write_whole;
 
 use super::days::PatientDay;
 use super::failure::{Failure, guarded};
-use super::results::{DayPath, write_whole};
+use super::results::DayPath;
 use super::synchronised_day::Written;
 use super::{Context, timed};
 use crate::signal::{Grid, Processed, Recipe};
@@ -27,7 +28,7 @@ const RATE_INTERVALS: usize = 50_000;
 /// Everything that is known of a day whose file has been written.
 pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Written) -> DayReport {
     let plan = context.plan;
-    let mut pipeline = PipelineFacts::new(plan.name(), plan.rate_hz().into(), plan.resolved_toml());
+    let mut pipeline = PipelineFacts::new(plan.day_name(), plan.rate_hz().into(), plan.day_toml());
     let Recipe { max_gap_s, cleaning, .. } = plan.recipe(names::ACC);
     (pipeline.max_gap_s, pipeline.removes_frozen) = (max_gap_s, cleaning.removes_frozen);
     pipeline.non_wear_still_s = cleaning.non_wear.map_or(0.0, |non_wear| non_wear.min_still_s);
@@ -54,8 +55,11 @@ pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Writte
 /// Writes the page, and the same facts as JSON.
 pub(super) fn write(context: &Context<'_>, report: &DayReport) -> Result<(), Failure> {
     let path = |file| context.results.day(&report.patient, report.date, file);
-    write_whole(&path(DayPath::Facts), report.to_json()?)?;
-    Ok(write_whole(&path(DayPath::Page), report.to_html()?)?)
+    let json = report.to_json()?;
+    write_whole(&path(DayPath::Facts), &json)?;
+    // Analyses draw the page again from the JSON, which rounds times, and must get the same one.
+    let page = DayReport::from_json(&json).as_ref().unwrap_or(report).to_html()?;
+    Ok(write_whole(&path(DayPath::Page), page)?)
 }
 
 /// What the index says of a day that is only kept raw.

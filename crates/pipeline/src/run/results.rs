@@ -1,14 +1,16 @@
 //! The folder of results: where each file goes, and how it gets there whole.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
 use instep_model::Finding;
 use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
 
 use super::RunError;
+use super::analysis::Log;
 use super::cache::{Lock, sweep};
 
 /// Holds Instep's working files, and marks the folder around it as results rather than a patient.
@@ -23,6 +25,10 @@ pub(super) const INDEX_PAGE: &str = "index.html";
 /// The index in all its forms, whose names no patient's folder can have.
 pub(super) const INDEX_FILES: [&str; 3] = [INDEX_PAGE, "index.csv", "index.parquet"];
 
+/// Below a patient's folder, for the series that analyses give.
+pub(super) const SERIES_FOLDER: &str = "series";
+
+const SCRATCH: &str = "scratch";
 const SUMMARY: &str = ".summary.json";
 const MANIFEST: &str = ".manifest.json";
 const STAMPS: &str = "stamps.json";
@@ -96,7 +102,26 @@ impl Results {
     }
 
     pub(super) fn day(&self, patient: &str, date: NaiveDate, file: DayPath) -> PathBuf {
-        file.name(date).split('/').fold(self.root.join(patient), |path, part| path.join(part))
+        self.of_patient(patient, &file.name(date))
+    }
+
+    /// The file that has this `name` below the patient's folder, with `/` between its parts.
+    pub(super) fn of_patient(&self, patient: &str, name: &str) -> PathBuf {
+        name.split('/').fold(self.root.join(patient), |path, part| path.join(part))
+    }
+
+    /// A new folder, which goes when it is dropped. The patient's lock must be held.
+    pub(super) fn scratch(&self, patient: &str) -> io::Result<TempDir> {
+        let parent = self.work_folder_of(patient).join(SCRATCH);
+        fs::create_dir_all(&parent)?;
+        tempfile::tempdir_in(parent)
+    }
+
+    /// The file for what a stage's program prints.
+    pub(super) fn log(&self, patient: &str, date: NaiveDate, stage: &str) -> Log {
+        let file = format!("{date}.{stage}.log");
+        let name = format!("{WORK_FOLDER}/patients/{patient}/{file} in the results");
+        Log { path: self.work_folder_of(patient).join(file), name }
     }
 
     /// The patient's rows of the index. They lie with the patient's results, and go when those do.
@@ -123,9 +148,9 @@ impl Results {
     }
 
     /// The folders that hold the patient's results, from the outermost in.
-    pub(super) fn folders(&self, patient: &str) -> [PathBuf; 3] {
+    pub(super) fn folders(&self, patient: &str) -> [PathBuf; 4] {
         let own = self.root.join(patient);
-        [own.clone(), own.join("raw"), own.join("raw").join("set-aside")]
+        [own.clone(), own.join(SERIES_FOLDER), own.join("raw"), own.join("raw").join("set-aside")]
     }
 
     /// The names of the folders that have a manifest, in order.
@@ -139,8 +164,11 @@ impl Results {
 
     /// Removes the temporary files that a killed run left of the patient, whose lock must be held.
     pub(super) fn sweep(&self, patient: &str) {
-        let is_ours =
-            |name: &str| DayPath::date_in(name).is_some() || [SUMMARY, MANIFEST].contains(&name);
+        let is_dated =
+            |name: &str| name.split('.').next().is_some_and(|d| d.parse::<NaiveDate>().is_ok());
+        let is_ours = |name: &str| is_dated(name) || [SUMMARY, MANIFEST].contains(&name);
+        // What stays does no harm, and the next run tries again.
+        let _ = fs::remove_dir_all(self.work_folder_of(patient).join(SCRATCH));
         self.folders(patient).iter().for_each(|folder| sweep(folder, is_ours));
         sweep(&self.work_folder_of(patient), |name| name == STAMPS);
     }
@@ -188,20 +216,6 @@ pub(super) fn foreign(name: &str) -> Finding {
 pub(super) fn write_if_changed(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
     match fs::read(path) {
         Ok(old) if old == content.as_ref() => Ok(()),
-        _ => write_whole(path, content),
+        _ => instep_store::write_whole(path, content),
     }
-}
-
-/// Writes `content` under a temporary name and then renames it, so that nobody sees half a file.
-pub(super) fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    let prefix = format!(".{}.", path.file_name().unwrap_or_default().display());
-    // Made by hand, because tempfile's own files are private to their owner.
-    let (mut file, temporary) = (tempfile::Builder::new().prefix(&prefix).suffix(".partial"))
-        .make_in(folder, |name| fs::File::create_new(name))?
-        .into_parts();
-    file.write_all(content.as_ref())?;
-    drop(file);
-    instep_store::persist(temporary, path)
 }

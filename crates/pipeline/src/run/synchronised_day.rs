@@ -90,7 +90,7 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     let mut files: Vec<_> = files.collect();
     files.sort_by(|a, b| a.path.cmp(&b.path));
     files.dedup();
-    writer.finish(&timing, context.plan.resolved_toml(), &files)?;
+    writer.finish(&timing, context.plan.day_toml(), &files)?;
     Ok(Written { timing, streams, signals, findings })
 }
 

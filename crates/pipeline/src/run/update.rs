@@ -133,6 +133,9 @@ fn record(
     if job.writes_day {
         let is_whole = job.files.iter().all(|file| done.written.contains(file));
         day.key = is_whole.then(|| job.key.clone());
+        // The new report has no analysis in it.
+        day.analyses.values_mut().for_each(|analysis| analysis.key = None);
+        day.analysed_as = None;
     }
     if job.writes_raw {
         day.raw_key = done.written.contains(&raw).then(|| job.raw_key.clone());

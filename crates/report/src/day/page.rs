@@ -6,28 +6,20 @@ use minijinja::{Value, context};
 
 use super::{DayReport, Presence, Timeline, advice, methods, plots};
 use crate::wording::Headline;
-use crate::{ReportError, html};
+use crate::{ReportError, html, sections};
 
 /// The `.html` in a name is what turns escaping on.
-const TEMPLATES: [(&str, &str); 5] = [
+const TEMPLATES: [(&str, &str); 6] = [
     ("day.html", include_str!("../../templates/day.html")),
     ("day/summary.html", include_str!("../../templates/day/summary.html")),
+    ("day/analyses.html", include_str!("../../templates/day/analyses.html")),
     ("day/evidence.html", include_str!("../../templates/day/evidence.html")),
     ("day/correct.html", include_str!("../../templates/day/correct.html")),
     ("day/processing.html", include_str!("../../templates/day/processing.html")),
 ];
 
-const STYLE: &str = concat!(
-    include_str!("../../templates/day/layout.css"),
-    include_str!("../../templates/day/plot.css"),
-);
-
-/// Each file may use what those before it declare.
+/// Each file may use what those before it declare, and all of [`html::PLOT_SCRIPT`].
 const SCRIPT: &str = concat!(
-    include_str!("../../templates/day/format.js"),
-    include_str!("../../templates/day/scales.js"),
-    include_str!("../../templates/day/layers.js"),
-    include_str!("../../templates/day/plot.js"),
     include_str!("../../templates/day/overview.js"),
     include_str!("../../templates/day/panels.js"),
     include_str!("../../templates/day/clocks.js"),
@@ -63,8 +55,9 @@ pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
         has_clock_plot => Serde(day.recordings.iter().map(plots::has_clock_plot).collect::<Vec<_>>()),
         methods => methods::paragraph(day),
         plots => Value::from_safe_string(plots::data(day)),
-        style => Value::from_safe_string(STYLE.to_owned()),
-        script => Value::from_safe_string(SCRIPT.to_owned()),
+        section_plots => sections::plots(day.analyses.iter().map(|analysis| &analysis.section)),
+        style => Value::from_safe_string(html::PLOT_STYLE.to_owned()),
+        script => Value::from_safe_string([html::PLOT_SCRIPT, SCRIPT].concat()),
         program_version => day.program_version.as_str(),
     };
     let page = html::environment().and_then(|mut environment| {

@@ -6,6 +6,7 @@ use instep_model::{Basis, CommonTime, DeviceTime, Knot, RotationEvidence, Span};
 use serde_json::{Value, json};
 
 use super::{DayReport, RecordingFacts, Rotation};
+use crate::html;
 
 /// What all recordings together may draw. With the overviews, these keep a page under 3 MB.
 const MOST_LAG_POINTS: usize = 10_000;
@@ -69,7 +70,7 @@ pub(super) fn data(day: &DayReport) -> String {
     });
     // A `Value` would widen each f32, and print it with twice the digits.
     let all = (derived, &day.rotations, &day.walks, spectra.collect::<Vec<_>>());
-    serde_json::to_string(&all).unwrap_or_default().replace('<', "\\u003c")
+    html::script_data(&all)
 }
 
 /// Whether anything was done to this recording's clock, or measured against it.

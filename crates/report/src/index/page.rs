@@ -11,7 +11,7 @@ use crate::{ReportError, html};
 const TEMPLATES: [(&str, &str); 5] = [
     ("index.html", include_str!("../../templates/index.html")),
     ("index_days.html", include_str!("../../templates/index_days.html")),
-    ("index_layout.css", include_str!("../../templates/day/layout.css")),
+    ("index_layout.css", include_str!("../../templates/plot/layout.css")),
     ("index.css", include_str!("../../templates/index.css")),
     ("index.js", include_str!("../../templates/index.js")),
 ];

@@ -26,17 +26,6 @@ async function copy(button) {
   setTimeout(() => (button.textContent = "Copy"), 2000);
 }
 
-/** Paper has narrower plots, and cannot be clicked open. */
-function prepareForPrint() {
-  const closed = [...document.querySelectorAll("details:not([open])")];
-  closed.forEach((details) => (details.open = true));
-  Plot.drawAll(true);
-  addEventListener("afterprint", () => {
-    closed.forEach((details) => (details.open = false));
-    Plot.drawAll(false);
-  }, { once: true });
-}
-
 function main() {
   const day = readDay();
   for (const parent of document.querySelectorAll("[data-plot]")) {
@@ -48,12 +37,8 @@ function main() {
   for (const button of document.querySelectorAll("[data-copy]")) button.onclick = () => copy(button);
   excludeForm(day);
   overrideForm("reviewed", () => ({ patient: day.patient, day: day.date }))();
-
-  Plot.drawAll(false);
-  // Drawing lengthens the page, which may bring a scroll bar and so narrow it.
-  requestAnimationFrame(() => Plot.drawAll(false));
-  addEventListener("resize", () => Plot.drawAll(false));
-  addEventListener("beforeprint", prepareForPrint);
+  addSections(day);
+  drawPlots();
 }
 
 main();

@@ -103,7 +103,7 @@ function bandLayer(xs, lows, highs, { name, colour, say }) {
   };
 }
 
-/** Boxes, each {from, to, text}, as high as the plot unless they have a `row` and a `height`. */
+/** Boxes, each {from, to, text}, as high as the plot unless they have a `top`, or a `row` and a `height`. */
 function boxesLayer(boxes, { name, colour, opacity = 1, height, leastWidth = 0 }) {
   return {
     name, colour, opacity, kind: "area",
@@ -111,7 +111,8 @@ function boxesLayer(boxes, { name, colour, opacity = 1, height, leastWidth = 0 }
       const outlines = boxes.filter((box) => box.to >= x.low && box.from <= x.high).map((box) => {
         const [left, right] = [x(Math.max(box.from, x.low)), x(Math.min(box.to, x.high))];
         const width = Math.max(right - left, leastWidth);
-        const [top, bottom] = height ? [y(box.row + height / 2), y(box.row - height / 2)] : [y.to, y.from];
+        const [top, bottom] = height ? [y(box.row + height / 2), y(box.row - height / 2)]
+          : "top" in box ? [y(box.top), y(Math.max(0, y.low))] : [y.to, y.from];
         return `M${pixel((left + right - width) / 2)} ${pixel(top)}h${pixel(width)}V${pixel(bottom)}h${-pixel(width)}z`;
       });
       return shape("path", { d: outlines.join(""), fill: colour, opacity });

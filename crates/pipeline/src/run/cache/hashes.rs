@@ -200,7 +200,7 @@ fn unix_nanos(time: SystemTime) -> i64 {
     time.duration_since(UNIX_EPOCH).map_or_else(|before| -nanos(before.duration()), nanos)
 }
 
-pub(super) fn hash_file(file: File) -> io::Result<String> {
+pub(in crate::run) fn hash_file(file: File) -> io::Result<String> {
     Ok(blake3::Hasher::new().update_reader(file)?.finalize().to_hex().to_string())
 }
 

@@ -60,7 +60,7 @@ impl Key {
             .map(|(id, spans)| (&day.recordings[id.recording].key, id.part, spans))
             .collect();
         let times = (day.day.data_span, day.day.recorded_s, &day.clocks.timing);
-        Self::of((raw, context.plan.resolved_toml(), times, clocks, excluded))
+        Self::of((raw, context.plan.day_toml(), times, clocks, excluded))
     }
 
     /// The key of a raw day file: which rows of which recordings it holds.
@@ -85,7 +85,7 @@ impl Settings {
             build: context.build.clone(),
             patient: patient.to_owned(),
             zone: zone.name().to_owned(),
-            pipeline: Key::of(context.plan.resolved_toml()),
+            pipeline: Key::of(context.plan.day_toml()),
             study: Key::of(context.study),
             // Their serial form has no line numbers, which shift with other patients' overrides.
             overrides: Key::of(serde_json::json!(context.overrides.of_patient(patient))),

@@ -69,6 +69,21 @@ pub(in crate::run) struct DayRecord {
     /// What it adds to the index.
     pub(in crate::run) rows: Option<PatientSummary>,
     pub(in crate::run) clocks: Vec<ClockRecord>,
+    /// The results of each analysis, by the stage's name.
+    pub(in crate::run) analyses: BTreeMap<String, AnalysisRecord>,
+    /// The key of the pipeline that the report and the rows name, if it has analyses.
+    pub(in crate::run) analysed_as: Option<Key>,
+}
+
+/// What one analysis gave for one day.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(in crate::run) struct AnalysisRecord {
+    /// None if its files are not known to be whole.
+    pub(in crate::run) key: Option<Key>,
+    /// The BLAKE3 hash of each, by its path below the patient's folder.
+    pub(in crate::run) files: BTreeMap<String, String>,
+    /// Its warnings and errors.
+    pub(in crate::run) findings: Vec<Finding>,
 }
 
 /// One file that was read, which may lie in a zip.

@@ -12,20 +12,21 @@ mod recover;
 mod restore;
 mod stale;
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
 use chrono::NaiveDate;
-use instep_model::Finding;
+use instep_model::{Finding, Severity};
 
-use super::results::{DayPath, Results, write_if_changed};
+use super::results::{DayPath, Results, SERIES_FOLDER, write_if_changed};
 use hashes::Hashes;
-pub(super) use hashes::{Input, Stamps};
+pub(super) use hashes::{Input, Stamps, hash_file};
 pub(super) use key::{Key, Settings};
 pub(super) use lock::{Lock, sweep};
 use manifest::Manifest;
-pub(super) use manifest::{DayRecord, RecordingRecord, SourceRecord};
+pub(super) use manifest::{AnalysisRecord, DayRecord, RecordingRecord, SourceRecord};
 pub(super) use restore::{can_restore, restore};
 pub use stale::Reason;
 pub(super) use stale::reasons;
@@ -86,26 +87,43 @@ impl<'a> Cache<'a> {
         self.results.day(self.patient, date, file)
     }
 
+    /// The file that has this `name` below the patient's folder.
+    pub(super) fn path_of(&self, name: &str) -> PathBuf {
+        self.results.of_patient(self.patient, name)
+    }
+
+    /// The record of a day, which is made if there is none.
+    pub(super) fn day(&mut self, date: NaiveDate) -> &mut DayRecord {
+        self.manifest.days.entry(date).or_default()
+    }
+
     /// The present hash of a result.
     pub(super) fn hash(&self, date: NaiveDate, file: DayPath) -> io::Result<String> {
-        self.hashes.of(&stamp_name(date, file), &self.path(date, file))
+        self.hashes.of(&stamp_name(&file.name(date)), &self.path(date, file))
     }
 
     /// Has the raw day files hashed again, since a disk can damage a file and leave its time stamp.
     pub(super) fn distrust_raw_files(&self) {
         for &date in self.manifest.days.keys() {
-            DayPath::RAW.iter().for_each(|&file| self.hashes.forget(&stamp_name(date, file)));
+            DayPath::RAW.iter().for_each(|&file| self.hashes.forget(&stamp_name(&file.name(date))));
         }
     }
 
     /// The state of a file, if the manifest lists it.
     pub(super) fn condition(&self, date: NaiveDate, file: DayPath) -> Option<Condition> {
         let written = self.manifest.days.get(&date)?.files.get(&file)?;
-        Some(match self.hash(date, file) {
-            Ok(hash) if hash == *written => Condition::Intact,
-            Err(error) if error.kind() == ErrorKind::NotFound => Condition::Absent,
-            _ => Condition::Altered,
-        })
+        Some(self.compare(&file.name(date), written))
+    }
+
+    /// Whether each of these files, by its name, has its hash.
+    pub(super) fn has_intact(&self, files: &BTreeMap<String, String>) -> bool {
+        files.iter().all(|(name, hash)| self.compare(name, hash) == Condition::Intact)
+    }
+
+    /// Whether something other than content with this `hash` has this `name`.
+    pub(super) fn is_taken(&self, name: &str, hash: &str) -> bool {
+        self.path_of(name).symlink_metadata().is_ok()
+            && self.compare(name, hash) != Condition::Intact
     }
 
     /// Whether something that Instep did not write has the name of this result.
@@ -117,34 +135,60 @@ impl<'a> Cache<'a> {
     /// Removes the listed files of a day but for those to `keep`. One that was altered may hold
     /// somebody's work that nothing will replace, so it is left, and only struck from the list.
     pub(super) fn remove(&mut self, date: NaiveDate, keep: &[DayPath]) -> Vec<Finding> {
+        let Some(day) = self.manifest.days.get(&date).cloned() else { return Vec::new() };
         let mut findings = Vec::new();
-        for file in DayPath::ALL.into_iter().filter(|file| !keep.contains(file)) {
-            let name = file.name(date);
-            match self.condition(date, file) {
-                None | Some(Condition::Absent) => {}
-                Some(Condition::Altered) => {
-                    let message = format!(
-                        "{name} is no longer a result, but was altered, so it was not removed."
-                    );
-                    let finding = Finding::warning("altered_result_left", message);
-                    findings.push(finding.with_fix("Move it elsewhere, or delete it."));
-                }
-                Some(Condition::Intact) => {
-                    if let Err(error) = fs::remove_file(self.path(date, file)) {
-                        let message = format!("{name} was not removed: {error}.");
-                        findings.push(Finding::error("not_removed", message));
-                        continue;
-                    }
-                }
+        if !keep.contains(&DayPath::Synchronised) {
+            findings.extend(day.analyses.keys().flat_map(|name| self.remove_analysis(date, name)));
+        }
+        for (file, hash) in day.files.iter().filter(|(file, _)| !keep.contains(file)) {
+            let finding = self.remove_file(&file.name(date), hash);
+            if finding.as_ref().is_none_or(|finding| finding.severity < Severity::Error) {
+                self.day(date).files.remove(file);
             }
-            self.manifest.days.entry(date).or_default().files.remove(&file);
-            self.hashes.forget(&stamp_name(date, file));
+            findings.extend(finding);
         }
         self.manifest.days.retain(|&other, day| other != date || !day.files.is_empty());
         findings
     }
+
+    /// The same for the files of one analysis.
+    pub(super) fn remove_analysis(&mut self, date: NaiveDate, stage: &str) -> Vec<Finding> {
+        let files = self.day(date).analyses.remove(stage).unwrap_or_default().files;
+        let findings =
+            files.iter().filter_map(|(name, hash)| self.remove_file(name, hash)).collect();
+        // A folder that still holds a file refuses to go.
+        let _ = fs::remove_dir(self.path_of(SERIES_FOLDER));
+        findings
+    }
+
+    /// Removes the result that was `written` with this hash, or says why not.
+    pub(super) fn remove_file(&self, name: &str, written: &str) -> Option<Finding> {
+        let condition = self.compare(name, written);
+        self.hashes.forget(&stamp_name(name));
+        match condition {
+            Condition::Absent => None,
+            Condition::Altered => {
+                let message = format!(
+                    "{name} is no longer a result, but was altered, so it was not removed."
+                );
+                let finding = Finding::warning("altered_result_left", message);
+                Some(finding.with_fix("Move it elsewhere, or delete it."))
+            }
+            Condition::Intact => fs::remove_file(self.path_of(name)).err().map(|error| {
+                Finding::error("not_removed", format!("{name} was not removed: {error}."))
+            }),
+        }
+    }
+
+    fn compare(&self, name: &str, written: &str) -> Condition {
+        match self.hashes.of(&stamp_name(name), &self.path_of(name)) {
+            Ok(hash) if hash == written => Condition::Intact,
+            Err(error) if error.kind() == ErrorKind::NotFound => Condition::Absent,
+            _ => Condition::Altered,
+        }
+    }
 }
 
-fn stamp_name(date: NaiveDate, file: DayPath) -> String {
-    format!("result/{}", file.name(date))
+fn stamp_name(name: &str) -> String {
+    format!("result/{name}")
 }

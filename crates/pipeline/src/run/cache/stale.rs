@@ -52,6 +52,10 @@ pub enum Reason {
     DayPending(NaiveDate),
     /// This day was kept for want of its input, and is now to be pruned.
     DayToPrune(NaiveDate),
+    /// The analysis of this name is new or changed, failed last time, or lacks a result.
+    AnalysisPending(String),
+    /// The pipeline no longer has the analysis of this name.
+    AnalysisDropped(String),
 }
 
 /// All the reasons there are; none if the selected days are up to date.
@@ -131,6 +135,8 @@ impl fmt::Display for Reason {
             Self::ResultAltered(name) => write!(f, "{name} was altered"),
             Self::DayPending(date) => write!(f, "{date} is not up to date yet"),
             Self::DayToPrune(date) => write!(f, "{date} lacks input, and --prune was given"),
+            Self::AnalysisPending(name) => write!(f, "the stage {name} is not up to date"),
+            Self::AnalysisDropped(name) => write!(f, "the pipeline no longer has the stage {name}"),
         }
     }
 }

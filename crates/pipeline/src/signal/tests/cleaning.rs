@@ -6,7 +6,7 @@ use super::*;
 use crate::config::Plan;
 
 fn default_recipe() -> Recipe {
-    Plan::load(Plan::DEFAULT).unwrap().recipe("acc")
+    Plan::load(Plan::DEFAULT, &[]).unwrap().recipe("acc")
 }
 
 /// 100 s of swaying at 64 Hz, with a spike at each of `spikes`, and frozen in `held`, in rows.

@@ -1,0 +1,6 @@
+//! The plug-ins that are built into the program.
+
+use instep_stage::Plugin;
+
+/// Each can be the `kind` of a stage in a pipeline file.
+pub(crate) const ALL: &[Plugin] = &[];

@@ -1,0 +1,198 @@
+//! The stages that analyse a stored day: plug-ins, and other people's programs.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use instep_stage::Plugin;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::error::Problem;
+use super::suggest::quoted;
+
+const LONGEST_NAME: usize = 40;
+const NAME_HELP: &str = "What reports and files call this stage: up to 40 of a to z, digits and _.";
+
+/// One stage that analyses stored days.
+#[derive(Clone)]
+pub struct AnalysisStage {
+    pub(crate) name: String,
+    /// Goes before the name of each of its tables.
+    pub(crate) table_prefix: String,
+    /// Its `[[stage]]`, with every default filled in.
+    pub(crate) settings: Value,
+    /// The files that its results depend on.
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) work: Work,
+}
+
+#[derive(Clone)]
+pub(crate) enum Work {
+    Plugin(Arc<dyn instep_stage::Stage>),
+    /// A program, and the folder that it starts in.
+    Program(ProgramStage, PathBuf),
+}
+
+impl AnalysisStage {
+    /// Its `name` in the pipeline, or else its `kind`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The plug-in's stage, unless this one runs a program.
+    pub fn stage(&self) -> Option<&dyn instep_stage::Stage> {
+        match &self.work {
+            Work::Plugin(stage) => Some(stage.as_ref()),
+            Work::Program(..) => None,
+        }
+    }
+}
+
+impl PartialEq for AnalysisStage {
+    fn eq(&self, other: &Self) -> bool {
+        self.settings == other.settings
+    }
+}
+
+impl fmt::Debug for AnalysisStage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.settings.fmt(f)
+    }
+}
+
+/// A `[[stage]]` whose keys only its plug-in knows.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct PluginStage {
+    pub(super) kind: String,
+    #[serde(default)]
+    pub(super) name: String,
+    #[serde(flatten)]
+    parameters: Map<String, Value>,
+}
+
+impl PluginStage {
+    /// The schema of a `[[stage]]` for `plugin`.
+    pub(super) fn schema(plugin: &Plugin) -> Value {
+        let mut schema = plugin.schema();
+        schema["properties"]["kind"] = json!({ "type": "string", "const": plugin.kind() });
+        schema["properties"]["name"] = json!({ "type": "string", "description": NAME_HELP });
+        schema
+    }
+
+    /// Has its plug-in check the parameters and fill in their defaults.
+    pub(super) fn build(
+        &mut self,
+        plugins: &[Plugin],
+        folder: &Path,
+    ) -> Result<AnalysisStage, Problem> {
+        let unknown = || Problem::new("This stage is not understood.", "Check its keys.");
+        let plugin =
+            plugins.iter().find(|plugin| plugin.kind() == self.kind).ok_or_else(unknown)?;
+        if self.name.is_empty() {
+            self.name.clone_from(&self.kind);
+        }
+        check_name(&self.name)?;
+        let built = plugin.build(self.parameters.clone().into(), folder).map_err(|error| {
+            let keys = error.key.rsplit('.').filter(|key| !key.is_empty());
+            keys.fold(Problem::new(error.message, error.fix), Problem::within)
+        })?;
+        if let Value::Object(parameters) = without_nulls(built.parameters) {
+            self.parameters = parameters;
+        }
+        Ok(AnalysisStage {
+            name: self.name.clone(),
+            table_prefix: if self.name == self.kind {
+                String::new()
+            } else {
+                format!("{}_", self.name)
+            },
+            settings: json!(self),
+            inputs: built.stage.inputs(),
+            work: Work::Plugin(built.stage.into()),
+        })
+    }
+}
+
+/// TOML has no null: a key that is not set is left out.
+fn without_nulls(value: Value) -> Value {
+    match value {
+        Value::Object(keys) => {
+            let set = keys.into_iter().filter(|(_, value)| !value.is_null());
+            set.map(|(key, value)| (key, without_nulls(value))).collect()
+        }
+        Value::Array(items) => items.into_iter().map(without_nulls).collect(),
+        other => other,
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ProgramStage {
+    /// What reports and files call this stage: up to 40 of a to z, digits and _.
+    pub(super) name: String,
+    /// The program and its first arguments, as in ["python3", "mine.py"]. No shell reads them.
+    #[schemars(length(min = 1, max = 1000))]
+    pub(crate) command: Vec<String>,
+    /// The seconds that it may take for one day, after which it is stopped.
+    #[serde(default = "default_time_limit_s")]
+    #[schemars(range(min = 0.1, max = 604_800.0))]
+    pub(crate) time_limit_s: f64,
+    /// Whether it also gets the raw day file.
+    #[serde(default)]
+    pub(crate) reads_raw: bool,
+    /// Files that its results depend on, besides those in its command. It runs again when one changes.
+    #[serde(default)]
+    inputs: Vec<String>,
+    /// Any keys and values. The program gets them as JSON.
+    #[serde(default)]
+    pub(crate) parameters: Map<String, Value>,
+}
+
+fn default_time_limit_s() -> f64 {
+    600.0
+}
+
+impl ProgramStage {
+    pub(super) fn build(&self, folder: &Path) -> Result<AnalysisStage, Problem> {
+        check_name(&self.name)?;
+        let missing = |what: &str, typed: &str, fix: &str| {
+            Problem::new(format!("There is no {what} {}.", quoted(typed)), fix)
+        };
+        if self.program(folder).is_none() {
+            let fix = "Give each argument as an item of its own. A program that is not on the PATH \
+                       needs a path from this file's folder, as in \"./mine\".";
+            return Err(missing("program", &self.command[0], fix).within(0).within("command"));
+        }
+        if let Some(index) = self.inputs.iter().position(|input| !folder.join(input).is_file()) {
+            let problem =
+                missing("file", &self.inputs[index], "Paths start at this file's folder.");
+            return Err(problem.within(index).within("inputs"));
+        }
+        let named = self.command.iter().chain(&self.inputs).map(|word| folder.join(word));
+        Ok(AnalysisStage {
+            name: self.name.clone(),
+            table_prefix: String::new(),
+            settings: json!(self),
+            inputs: named.filter(|path| path.is_file()).collect(),
+            work: Work::Program(self.clone(), folder.to_owned()),
+        })
+    }
+
+    /// The file to start: one at a path from `folder`, or a bare name on the PATH.
+    pub(crate) fn program(&self, folder: &Path) -> Option<PathBuf> {
+        which::which_in(&self.command[0], std::env::var_os("PATH"), folder).ok()
+    }
+}
+
+/// Whether `name` can be part of a file's name on any system, in a link, and in HDF5.
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    let is_plain = |byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_');
+    (1..=LONGEST_NAME).contains(&name.len()) && name.bytes().all(is_plain)
+}
+
+fn check_name(name: &str) -> Result<(), Problem> {
+    let problem = || Problem::new(format!("{} cannot be a stage's name.", quoted(name)), NAME_HELP);
+    if is_plain_name(name) { Ok(()) } else { Err(problem().within("name")) }
+}

@@ -1,0 +1,122 @@
+//! A pipeline file, as it is typed.
+
+use std::path::Path;
+
+use instep_pipelines::SHIPPED;
+use instep_stage::Plugin;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::analysis_stage::{AnalysisStage, PluginStage};
+use super::document::{self, first_format_version};
+use super::error::Problem;
+use super::stage::Stage;
+use super::suggest::{did_you_mean, quoted};
+use super::{ConfigError, order, shape};
+
+const FORMAT_VERSION: u32 = 1;
+
+/// A pipeline: the stages that turn recordings into days, and analyse them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PipelineFile {
+    /// The version of this file's format.
+    #[serde(default = "first_format_version")]
+    #[schemars(range(min = 1))]
+    format_version: u32,
+    /// What reports call this pipeline; by default, the name of its file.
+    #[serde(default)]
+    pub(super) name: String,
+    /// What this pipeline is for.
+    #[serde(default)]
+    pub(super) description: String,
+    /// A shipped pipeline whose stages run first. This file then lists only analyses to add.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    extends: Option<String>,
+    /// One `[[stage]]` table for each step, in the order in which they run.
+    #[serde(rename = "stage")]
+    #[schemars(length(min = 1, max = 200))]
+    pub(super) stages: Vec<Stage>,
+}
+
+/// A pipeline file that has been checked, with all that it extends written out.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Checked {
+    pub(super) whole: PipelineFile,
+    /// The part that makes the day file. If the file extends a pipeline, this has that one's name.
+    pub(super) of_days: PipelineFile,
+    pub(super) analyses: Vec<AnalysisStage>,
+}
+
+/// Checks the `text` of `file`. Paths in it start at `folder`.
+pub(super) fn parse(
+    file: &str,
+    text: &str,
+    plugins: &[Plugin],
+    folder: &Path,
+) -> Result<Checked, ConfigError> {
+    let mut schema = shape::schema_of::<PipelineFile>();
+    if let Some(kinds) = schema["properties"]["stage"]["items"]["oneOf"].as_array_mut() {
+        kinds.extend(plugins.iter().map(PluginStage::schema));
+    }
+    document::parse_by(file, text, FORMAT_VERSION, |value| {
+        let mut pipeline: PipelineFile = shape::read(value, &schema)?;
+        if pipeline.name.is_empty() {
+            pipeline.name = Path::new(file).file_stem().unwrap_or_default().display().to_string();
+        }
+        pipeline.check(plugins, folder)
+    })
+}
+
+impl PipelineFile {
+    fn check(mut self, plugins: &[Plugin], folder: &Path) -> Result<Checked, Problem> {
+        let base = self.extends.take().map(|name| shipped(&name, plugins, folder)).transpose()?;
+        match &base {
+            Some(_) => order::check_only_analyses(&self.stages),
+            None => order::check(&self.stages),
+        }
+        .map_err(|problem| problem.within("stage"))?;
+
+        let mut analyses = base.as_ref().map(|base| base.analyses.clone()).unwrap_or_default();
+        for index in 0..self.stages.len() {
+            let (earlier, rest) = self.stages.split_at_mut(index);
+            let checked = rest[0].check(earlier).and_then(|()| {
+                rest[0].analysis(plugins, folder)?.map(|new| unique(new, &analyses)).transpose()
+            });
+            analyses.extend(checked.map_err(|problem| problem.within(index).within("stage"))?);
+        }
+        let Some(Checked { whole: base, of_days, .. }) = base else {
+            let mut of_days = self.clone();
+            of_days.stages.retain(|stage| !stage.is_analysis());
+            return Ok(Checked { whole: self, of_days, analyses });
+        };
+        let (report, before): (Vec<_>, Vec<_>) =
+            base.stages.into_iter().partition(|stage| *stage == Stage::Report {});
+        self.stages = [before, self.stages, report].concat();
+        Ok(Checked { whole: self, of_days, analyses })
+    }
+}
+
+/// Only a shipped pipeline can be extended, so that no file runs a program unless it was named itself.
+fn shipped(name: &str, plugins: &[Plugin], folder: &Path) -> Result<Checked, Problem> {
+    let found = SHIPPED.iter().find(|(shipped, _)| *shipped == name).ok_or_else(|| {
+        let names: Vec<_> = SHIPPED.iter().map(|(name, _)| *name).collect();
+        Problem::new(
+            format!("{} is not a shipped pipeline.", quoted(name)),
+            did_you_mean(name, &names),
+        )
+    });
+    let parsed = found.and_then(|(name, text)| {
+        parse(name, text, plugins, folder)
+            .map_err(|error| Problem::new(error.to_string(), error.fix()))
+    });
+    parsed.map_err(|problem| problem.within("extends"))
+}
+
+fn unique(new: AnalysisStage, earlier: &[AnalysisStage]) -> Result<AnalysisStage, Problem> {
+    if earlier.iter().all(|other| other.name != new.name) {
+        return Ok(new);
+    }
+    let message = format!("Two stages are called {}.", quoted(&new.name));
+    Err(Problem::new(message, "Give this one another `name`, or remove it.").within("name"))
+}

@@ -1,0 +1,5 @@
+//! The stage as a program, which an installed Instep can run.
+
+fn main() -> std::process::ExitCode {
+    instep_pipeline::serve(example_rust_stage::PLUGIN)
+}
