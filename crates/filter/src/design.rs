@@ -8,6 +8,10 @@ pub const MAX_ORDER: usize = 16;
 /// A period of nearly three hours. Further down, the poles are too close to 1 for an f64.
 const LOWEST_CUTOFF_HZ: f64 = 1e-4;
 
+/// A cut-off above this share of the Nyquist rate counts as at it: a 20 Hz stream may measure
+/// 20.01 Hz, and a 10 Hz filter for that would do nothing but ring.
+const HIGHEST_SHARE_OF_NYQUIST: f64 = 0.99;
+
 /// A filter as a methods section states it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -95,6 +99,18 @@ impl Design {
     pub fn new(family: Family, order: usize, band: Band) -> Result<Self, DesignError> {
         let design = Self { family, order, band };
         design.check().map(|()| design)
+    }
+
+    /// It without its cut-offs at or above the Nyquist rate of `rate_hz`, if that leaves any.
+    pub fn possible_at(self, rate_hz: f64) -> Option<Self> {
+        let limit_hz = HIGHEST_SHARE_OF_NYQUIST * rate_hz / 2.0;
+        match self.band.cutoffs_hz() {
+            (_, high_hz) if high_hz <= limit_hz => Some(self),
+            (cutoff_hz, _) if cutoff_hz <= limit_hz => {
+                Some(Self { band: Band::HighPass { cutoff_hz }, ..self })
+            }
+            _ => None,
+        }
     }
 
     pub(crate) fn check(&self) -> Result<(), DesignError> {

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use rustfft::num_complex::Complex64;
 
 use crate::section::Section;
-use crate::{Band, Design, DesignError, Family, zero_phase};
+use crate::{Band, CausalFilter, Design, DesignError, Family, zero_phase};
 
 /// A filter for one sampling rate.
 #[derive(Debug, Clone, PartialEq)]
@@ -57,6 +57,11 @@ impl Filter {
             let padding = (3 * (self.pole_count + 1)).min(last_row);
             zero_phase::apply(&self.sections, padding, values, channels);
         }
+    }
+
+    /// The same filter, to be run forward only.
+    pub fn causal(&self) -> CausalFilter {
+        CausalFilter::new(self.sections.clone())
     }
 
     /// The factor by which both passes together scale a sine of `frequency_hz`.

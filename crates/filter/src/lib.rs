@@ -1,6 +1,7 @@
 //! Butterworth and Chebyshev II filters in second-order sections, applied with zero phase.
 //!
 //! The results equal those of SciPy's `butter`, `cheby2` and `sosfiltfilt`, to the precision of f32.
+//! A [`CausalFilter`] makes the forward pass alone, on samples as they arrive.
 //!
 //! ```
 //! use instep_filter::{Band, Design, Family, Filter};
@@ -12,10 +13,12 @@
 //! # Ok::<(), instep_filter::DesignError>(())
 //! ```
 
+mod causal;
 mod design;
 mod filter;
 mod section;
 mod zero_phase;
 
+pub use causal::CausalFilter;
 pub use design::{Band, Design, DesignError, Family, MAX_ORDER};
 pub use filter::Filter;
