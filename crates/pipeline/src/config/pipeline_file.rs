@@ -6,6 +6,7 @@ use instep_pipelines::SHIPPED;
 use instep_stage::Plugin;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::analysis_stage::{AnalysisStage, PluginStage};
 use super::document::{self, first_format_version};
@@ -56,9 +57,11 @@ pub(super) fn parse(
     folder: &Path,
 ) -> Result<Checked, ConfigError> {
     let mut schema = shape::schema_of::<PipelineFile>();
-    if let Some(kinds) = schema["properties"]["stage"]["items"]["oneOf"].as_array_mut() {
-        kinds.extend(plugins.iter().map(PluginStage::schema));
-    }
+    // For an enum with an untagged variant, schemars does not know that the kinds exclude each other.
+    let stage = &mut schema["properties"]["stage"]["items"];
+    let own = stage["anyOf"].as_array().into_iter().flatten().cloned();
+    let kinds: Vec<_> = own.chain(plugins.iter().map(PluginStage::schema)).collect();
+    *stage = json!({ "description": stage["description"], "oneOf": kinds });
     document::parse_by(file, text, FORMAT_VERSION, |value| {
         let mut pipeline: PipelineFile = shape::read(value, &schema)?;
         if pipeline.name.is_empty() {
