@@ -16,9 +16,9 @@ class Study:
         self.input, self.results = folder / "study", folder / "results"
         made_study.write(self.input)
 
-    def run(self):
+    def run(self, *flags):
         program = os.environ.get("INSTEP") or pytest.fail("set INSTEP to the program's path")
-        command = [program, "run", self.input, "--out", self.results]
+        command = [program, "run", self.input, "--out", self.results, *flags]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stdout + done.stderr
 

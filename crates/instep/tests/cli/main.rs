@@ -20,6 +20,7 @@ mod reported_faults;
 mod reruns;
 mod saved_settings;
 mod selection;
+mod stages;
 mod stale_results;
 mod starting;
 mod study;

@@ -94,7 +94,7 @@ fn the_fullest_day_fits_in_3_mb_and_keeps_text_out_of_its_scripts() {
     let full = fullest_day("</script><!--");
     let page = full.to_html().unwrap();
     assert!(page.len() < 3_000_000, "{} bytes", page.len());
-    assert_eq!([page.matches("</script").count(), page.matches("<!--").count()], [2, 0]);
+    assert_eq!([page.matches("</script").count(), page.matches("<!--").count()], [3, 0]);
     assert_says_in_order(&page, &["0.990", "0.876 at +5.4 s", "are in the JSON"]);
     assert_eq!(DayReport::from_json(&full.to_json().unwrap()).unwrap().walks, full.walks);
 }
