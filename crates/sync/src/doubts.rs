@@ -5,6 +5,7 @@ use std::ops::Range;
 use instep_drift::Clock;
 
 use crate::growth::Placement;
+use crate::link::Tie;
 use crate::subject::{BUSY_WINDOW_S, Subject};
 
 /// A stretch of a device's time, and the seconds by which it may be off there.
@@ -14,6 +15,10 @@ pub(crate) type Doubt = (Range<f64>, f64);
 const WINDOWS_PER_CHANCE: f64 = 3.0;
 /// Movement that fails to match counts once it would do so by chance less often than this.
 const UNLIKELY: f64 = 0.2;
+/// A jump up to the length of a slow stride may be a match with the step before or after.
+const LONGEST_ECHO_S: f64 = 1.8;
+/// Matches this far apart belong to two walks, which are unlikely to share one echo.
+const OTHER_WALK_S: f64 = 300.0;
 
 /// The doubts about clock `index`. `is_followed` says whether movement was matched at all.
 pub(crate) fn doubts(
@@ -23,7 +28,7 @@ pub(crate) fn doubts(
     clocks: &[Clock],
     is_followed: bool,
 ) -> Vec<Doubt> {
-    let (clock, matched) = (&clocks[index], matched_times(placements, index));
+    let (clock, matched) = (&clocks[index], matched_times(placements, index, |_| true));
     // Samples near a cut may be on its wrong side.
     let found = (0..clock.cuts().len())
         .filter(|&cut| clock.cuts()[cut].search.is_some() && clock.cut_size_s(cut) != 0.0);
@@ -40,6 +45,7 @@ pub(crate) fn doubts(
         doubts
             .extend(ends(0.05 * (last - first) / doubts.len() as f64).map(|end| (end, largest_s)));
     }
+    doubts.extend(echoes(clock, &matched, &matched_times(placements, index, |tie| tie.is_gesture)));
 
     // Where both sides go on moving but no longer match, a loss was probably not found. One side
     // alone proves nothing: a hand is often busy by itself.
@@ -65,6 +71,25 @@ pub(crate) fn doubts(
     doubts
 }
 
+/// The stretches that a jump of about a step sets apart on the word of a single walk.
+fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<Doubt> {
+    let mut doubts = Vec::new();
+    for (index, cut) in clock.cuts().iter().enumerate() {
+        let size_s = clock.cut_size_s(index).abs();
+        if cut.search.is_none() || size_s > LONGEST_ECHO_S {
+            continue;
+        }
+        for side in [index, index + 1].map(|segment| clock.segment_span(segment)) {
+            let mut inside = matched.iter().filter(|time| side.contains(time));
+            let length_s = inside.next().zip(inside.next_back()).map_or(0.0, |(a, b)| b - a);
+            if length_s < OTHER_WALK_S && !gestures.iter().any(|time| side.contains(time)) {
+                doubts.push((side.start - 1.0..side.end + 1.0, size_s));
+            }
+        }
+    }
+    doubts
+}
+
 /// The chance that none of the `busy` windows in `stretch` matches, by how often the others did.
 fn chance_of_no_match(busy: &[f64], matched: &[f64], stretch: &Range<f64>) -> f64 {
     let (inside, outside): (Vec<f64>, Vec<f64>) =
@@ -74,11 +99,11 @@ fn chance_of_no_match(busy: &[f64], matched: &[f64], stretch: &Range<f64>) -> f6
     miss_rate.powf(inside.len() as f64 / WINDOWS_PER_CHANCE)
 }
 
-/// The times at which any other recording agrees with `index`, in order.
-fn matched_times(placements: &[Placement], index: usize) -> Vec<f64> {
+/// The times at which any other recording agrees with `index` by a tie that `counts`, in order.
+fn matched_times(placements: &[Placement], index: usize, counts: fn(&Tie) -> bool) -> Vec<f64> {
     let mut times = Vec::new();
     for (owner, placement) in placements.iter().enumerate() {
-        for tie in placement.link.iter().flat_map(|link| &link.ties) {
+        for tie in placement.link.iter().flat_map(|link| &link.ties).filter(|tie| counts(tie)) {
             times.extend(
                 (owner == index)
                     .then_some(tie.time)
@@ -94,4 +119,27 @@ fn any_within(sorted: &[f64], time: f64, reach_s: f64) -> bool {
     sorted
         .get(sorted.partition_point(|&other| other < time - reach_s))
         .is_some_and(|&other| other <= time + reach_s)
+}
+
+#[cfg(test)]
+mod tests {
+    use instep_drift::Cut;
+
+    use super::*;
+
+    #[test]
+    fn a_jump_of_one_step_needs_more_than_one_walk_on_each_side() {
+        let doubted = |size_s: f64, matched: &[f64], gestures: &[f64]| {
+            let mut clock = Clock::stated(0.0..9000.0);
+            clock.insert_cut(Cut::somewhere_in(4990.0..5010.0), size_s);
+            let doubts = echoes(&clock, matched, gestures);
+            [2000.0, 8000.0].map(|time| doubts.iter().any(|(span, _)| span.contains(&time)))
+        };
+        let one_walk_after = [100.0, 3000.0, 4900.0, 5100.0, 5116.0, 5132.0];
+        assert_eq!(doubted(0.57, &one_walk_after, &[]), [false, true]);
+        assert_eq!(doubted(0.57, &one_walk_after, &[5132.0]), [false, false]);
+        assert_eq!(doubted(113.0, &one_walk_after, &[]), [false, false]);
+        assert_eq!(doubted(0.57, &[100.0, 4900.0, 5100.0, 7000.0], &[]), [false, false]);
+        assert_eq!(doubted(-1.1, &[4884.0, 4900.0, 5100.0, 7000.0], &[]), [true, false]);
+    }
 }
