@@ -167,3 +167,16 @@ fn no_file_in_a_study_can_make_a_program_run() {
     study.run(&[]).exits(2).complains("`pipeline` is not a key");
     assert!(!study.files("").keys().any(|name| name.ends_with("runs")));
 }
+
+#[test]
+fn a_run_that_is_killed_in_a_stage_is_finished_by_the_next() {
+    let study = study(r#"echo n > "$3/mine.csv"; test -e spared || kill -9 $PPID"#, "");
+    assert_eq!(
+        study.command(&[&["run", "study", "--out", "out"], MINE].concat()).status().unwrap().code(),
+        None
+    );
+    study.write("lab/spared", "");
+    assert!(study.written_by(|| study.run(MINE).exits(0)).is_empty());
+    study.assert_as_if_fresh(MINE);
+    assert!(!study.files("out").keys().any(|name| name.contains("/scratch/")));
+}
