@@ -149,8 +149,11 @@ mod tests {
     use super::*;
 
     fn rows(from_s: u32, to_s: u32, acc: [f32; 3]) -> impl Iterator<Item = Row> {
-        (64 * from_s..64 * to_s)
-            .map(move |row| Row { time_ms: f64::from(row * 1000 / 64), acc: acc.map(|a| [a; 3]) })
+        (64 * from_s..64 * to_s).map(move |row| Row {
+            time_ms: f64::from(row * 1000 / 64),
+            acc: acc.map(|a| [a; 3]),
+            is_frozen: None,
+        })
     }
 
     #[test]
