@@ -3,5 +3,8 @@
 //! This crate is rooted at the folder that holds them, so that `cargo package` takes them along.
 
 /// The name and the text of each shipped pipeline.
-pub const SHIPPED: &[(&str, &str)] =
-    &[("default", include_str!("../default.toml")), ("twente", include_str!("../twente.toml"))];
+pub const SHIPPED: &[(&str, &str)] = &[
+    ("default", include_str!("../default.toml")),
+    ("freeze", include_str!("../freeze.toml")),
+    ("twente", include_str!("../twente.toml")),
+];
