@@ -6,5 +6,6 @@
 pub const SHIPPED: &[(&str, &str)] = &[
     ("default", include_str!("../default.toml")),
     ("freeze", include_str!("../freeze.toml")),
+    ("gait", include_str!("../gait.toml")),
     ("twente", include_str!("../twente.toml")),
 ];

@@ -1,0 +1,26 @@
+//! Steps, walking bouts and gait measures, as a plug-in stage; see `docs/gait.md`.
+//!
+//! Each source is searched for walks on its own: `motion` for an accelerometer, `force` for insoles.
+//! `fusion` then keeps one account of each walk.
+
+mod bouts;
+mod features;
+mod force;
+mod fusion;
+mod live;
+mod motion;
+mod numbers;
+mod original;
+mod section;
+mod settings;
+mod source;
+mod stage;
+mod step;
+mod track;
+
+/// The stage of kind `gait`.
+pub const PLUGIN: instep_stage::Plugin = instep_stage::Plugin::of::<settings::Keys>();
+
+/// Every signal is taken at this rate, which is that of Kiprijanovska and others.
+const RATE_HZ: f64 = 50.0;
+const FORM: instep_stage::Form = instep_stage::Form::Unfiltered { rate_hz: RATE_HZ as u32 };

@@ -1,0 +1,133 @@
+//! The keys of a gait stage, and what they come to.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use instep_stage::{ParameterError, Parameters, Stage};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::source::Place;
+use crate::stage::Gait;
+use crate::step::{Step, Walk};
+
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Keys {
+    /// "default" finds the rhythm of walking first; "original" counts peaks, as the paper does.
+    preset: Preset,
+    /// The only devices that may give steps. If it is empty, all may.
+    pub(crate) devices: Vec<String>,
+    /// Where a device is worn, if its name does not say: "leg", "trunk", "arm" or "unknown".
+    pub(crate) places: BTreeMap<String, Place>,
+    /// The fewest steps in a bout. Fewer are not counted.
+    #[schemars(range(min = 2, max = 1000))]
+    pub(crate) min_bout_steps: usize,
+    /// A longer time between two steps ends a bout, in seconds.
+    #[schemars(range(min = 1.0, max = 60.0))]
+    pub(crate) max_pause_s: f64,
+    /// The least height of a step's peak, in m/s²: 0.2, or 1 with the original preset.
+    #[schemars(range(min = 0.0, max = 100.0))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    min_peak_m_s2: Option<f32>,
+    /// With the original preset, the least time between two peaks, in seconds.
+    #[schemars(range(min = 0.1, max = 2.0))]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    min_spacing_s: Option<f64>,
+    /// With the original preset, whose peaks are counted: "magnitude" or "vertical".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    signal: Option<Signal>,
+    /// The windows that get the 72 features: those of "walking", "all" or "none".
+    pub(crate) feature_windows: Windows,
+    /// The device whose features are taken. Without it, one on the trunk comes first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) feature_device: Option<String>,
+    /// The length of a window, in seconds.
+    #[schemars(range(min = 0.5, max = 60.0))]
+    pub(crate) feature_window_s: f64,
+    /// The time from one window to the next, in seconds.
+    #[schemars(range(min = 0.5, max = 3600.0))]
+    pub(crate) feature_hop_s: f64,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Preset {
+    Default,
+    Original,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Signal {
+    Magnitude,
+    Vertical,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Windows {
+    Walking,
+    All,
+    None,
+}
+
+/// How steps are found in an accelerometer.
+#[derive(Clone, Copy)]
+pub(crate) enum Method {
+    Rhythm { min_peak_m_s2: f32 },
+    Peaks { min_peak_m_s2: f32, min_spacing_s: f64, signal: Signal },
+}
+
+impl Default for Keys {
+    fn default() -> Self {
+        Self {
+            preset: Preset::Default,
+            devices: Vec::new(),
+            places: BTreeMap::new(),
+            // Two strides are the least in which anything can repeat.
+            min_bout_steps: 4,
+            max_pause_s: 2.0,
+            min_peak_m_s2: None,
+            min_spacing_s: None,
+            signal: None,
+            feature_windows: Windows::Walking,
+            feature_device: None,
+            feature_window_s: 2.0,
+            feature_hop_s: 1.0,
+        }
+    }
+}
+
+impl Parameters for Keys {
+    const KIND: &str = "gait";
+
+    fn build(&mut self, _folder: &Path) -> Result<Box<dyn Stage>, ParameterError> {
+        let method = match self.preset {
+            // The paper gives no values for its two limits, so these are ours.
+            Preset::Original => Method::Peaks {
+                min_peak_m_s2: *self.min_peak_m_s2.get_or_insert(1.0),
+                min_spacing_s: *self.min_spacing_s.get_or_insert(0.35),
+                signal: *self.signal.get_or_insert(Signal::Magnitude),
+            },
+            Preset::Default if self.min_spacing_s.is_some() || self.signal.is_some() => {
+                let key = if self.signal.is_some() { "signal" } else { "min_spacing_s" };
+                let message = format!("Only the original preset has {key}.");
+                let fix = "Remove it, or add preset = \"original\".";
+                return Err(ParameterError::new(key, message, fix));
+            }
+            Preset::Default => {
+                Method::Rhythm { min_peak_m_s2: *self.min_peak_m_s2.get_or_insert(0.2) }
+            }
+        };
+        Ok(Box::new(Gait { keys: self.clone(), method }))
+    }
+}
+
+impl Keys {
+    /// Cuts steps that have no gap in the data between them at each pause, and drops stray ones.
+    pub(crate) fn walks(&self, steps: &[Step]) -> Vec<Walk> {
+        let walks = steps.chunk_by(|a, b| b.time - a.time <= self.max_pause_s);
+        walks.filter(|walk| walk.len() >= self.min_bout_steps).map(<[Step]>::to_vec).collect()
+    }
+}

@@ -1,0 +1,157 @@
+//! Which streams can give steps, and which of them are the better.
+
+use instep_stage::{Stream, names};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::settings::{Keys, Method};
+use crate::step::Side;
+
+/// Words in a device's name that tell where it is worn. The vendors' are as in the Twente study.
+const WORDS: [(Place, &[&str]); 3] = [
+    (Place::Arm, &["empatica", "wrist", "watch", "arm", "forearm", "hand"]),
+    (
+        Place::Leg,
+        &[
+            "movisens", "moticon", "ankle", "foot", "shoe", "insole", "shank", "shin", "leg",
+            "thigh",
+        ],
+    ),
+    (
+        Place::Trunk,
+        &[
+            "android", "phone", "pelvis", "trunk", "torso", "waist", "hip", "lumbar", "back",
+            "chest",
+        ],
+    ),
+];
+
+/// What can count steps without help: one accelerometer, or the insoles.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Source {
+    /// One insole or a pair.
+    Force(Vec<Sensor>),
+    Motion(Sensor),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Sensor {
+    pub(crate) stream: Stream,
+    pub(crate) place: Place,
+    pub(crate) side: Option<Side>,
+}
+
+// In order of how surely a sensor there feels a slow, short step.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Place {
+    Leg,
+    Trunk,
+    Unknown,
+    Arm,
+}
+
+/// The sources among `streams`, best first.
+pub(crate) fn sources(streams: &[Stream], keys: &Keys, method: Method) -> Vec<Source> {
+    let is_allowed = |one: &Sensor| keys.devices.is_empty() || keys.devices.contains(one.device());
+    let mut moving = accelerometers(streams, keys);
+    moving.retain(is_allowed);
+    if matches!(method, Method::Peaks { .. }) {
+        // Plain peaks need a sensor that feels both feet alike.
+        moving.sort_by_key(|sensor| sensor.place == Place::Leg);
+        return moving.into_iter().map(Source::Motion).collect();
+    }
+    let mut soles = sensors(streams, keys, [names::FORCE, names::PRESSURE], |_| true);
+    soles.retain(is_allowed);
+    let mut found = Vec::new();
+    while !soles.is_empty() {
+        let first = soles.remove(0);
+        let mate = soles.iter().position(|other| other.side == first.side.map(Side::other));
+        let mate = mate.map(|index| soles.remove(index));
+        found.push(Source::Force([first].into_iter().chain(mate).collect()));
+    }
+    found.extend(moving.into_iter().map(Source::Motion));
+    found
+}
+
+/// One for each device that has any, in the order of their places.
+pub(crate) fn accelerometers(streams: &[Stream], keys: &Keys) -> Vec<Sensor> {
+    let has_three_axes = |stream: &Stream| stream.channels.len() == 3;
+    let mut found = sensors(streams, keys, [names::ACC, names::LINEAR_ACC], has_three_axes);
+    found.sort_by_key(|sensor| sensor.place);
+    found
+}
+
+/// Of each device, the first of the `wanted` streams that it has.
+fn sensors(
+    streams: &[Stream],
+    keys: &Keys,
+    wanted: [&str; 2],
+    fits: impl Fn(&Stream) -> bool,
+) -> Vec<Sensor> {
+    let mut found: Vec<Sensor> = Vec::new();
+    for name in wanted {
+        for stream in streams.iter().filter(|stream| stream.name == name && fits(stream)) {
+            if found.iter().all(|sensor| *sensor.device() != stream.device) {
+                found.push(Sensor::new(stream, keys));
+            }
+        }
+    }
+    found.sort_by(|a, b| a.device().cmp(b.device()));
+    found
+}
+
+impl Sensor {
+    fn new(stream: &Stream, keys: &Keys) -> Self {
+        let name = stream.device.to_lowercase();
+        let words: Vec<&str> = name.split(|c: char| !c.is_alphabetic()).collect();
+        let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(word));
+        let named = WORDS.iter().find(|(_, words)| has(words)).map(|(place, _)| place);
+        let place = *keys.places.get(&stream.device).or(named).unwrap_or(&Place::Unknown);
+        let side = match (has(&["left", "l"]), has(&["right", "r"])) {
+            (true, false) => Some(Side::Left),
+            (false, true) => Some(Side::Right),
+            _ => None,
+        };
+        Self { stream: stream.clone(), place, side }
+    }
+
+    pub(crate) fn device(&self) -> &String {
+        &self.stream.device
+    }
+}
+
+impl Source {
+    pub(crate) fn sensors(&self) -> &[Sensor] {
+        match self {
+            Self::Force(soles) => soles,
+            Self::Motion(sensor) => std::slice::from_ref(sensor),
+        }
+    }
+
+    /// Such as `android/acc` or `moticon_left/force+moticon_right/force`.
+    pub(crate) fn name(&self) -> String {
+        let name = |sensor: &Sensor| format!("{}/{}", sensor.device(), sensor.stream.name);
+        self.sensors().iter().map(name).collect::<Vec<_>>().join("+")
+    }
+
+    pub(crate) fn place(&self) -> Place {
+        match self {
+            Self::Force(_) => Place::Leg,
+            Self::Motion(sensor) => sensor.place,
+        }
+    }
+}
+
+impl Place {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Leg => "leg",
+            Self::Trunk => "trunk",
+            Self::Unknown => "unknown",
+            Self::Arm => "arm",
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The gait stage: from a day to its tables and its section.
+
+use instep_stage::{Analysis, Day, Finding, LiveStage, Stage, StageError, Stream};
+
+use crate::live::LiveSteps;
+use crate::settings::{Keys, Method};
+use crate::source::{Sensor, sources};
+use crate::track::{Track, usable_runs};
+use crate::{bouts, features, fusion, section};
+
+#[derive(Clone)]
+pub(crate) struct Gait {
+    pub(crate) keys: Keys,
+    pub(crate) method: Method,
+}
+
+impl Stage for Gait {
+    fn analyse(&self, day: &dyn Day) -> Result<Analysis, StageError> {
+        let mut findings = self.absent_devices(day.streams());
+        let read = |sensor: &Sensor| usable_runs(day, sensor.device(), &sensor.stream.name);
+        let sources = sources(day.streams(), &self.keys, self.method).into_iter();
+        let tracks = sources.map(|source| Track::new(self, source, read));
+        let tracks = tracks.collect::<Result<Vec<_>, _>>()?;
+        let bouts = fusion::fuse(&tracks, self.keys.min_bout_steps, &mut findings);
+
+        let mut analysis = Analysis::new(section::describe(&bouts, &tracks, self.method));
+        analysis.tables =
+            vec![bouts::steps_table(&bouts, &tracks), bouts::bouts_table(&bouts, &tracks)];
+        drop(tracks);
+        analysis.tables.push(features::table(day, &self.keys, &bouts, &mut findings)?);
+        analysis.findings = findings;
+        Ok(analysis)
+    }
+
+    fn live(&self, streams: &[Stream]) -> Option<Result<Box<dyn LiveStage>, StageError>> {
+        Some(match sources(streams, &self.keys, self.method).into_iter().next() {
+            Some(best) => Ok(Box::new(LiveSteps::new(self.clone(), best))),
+            None if self.keys.devices.is_empty() => Err(StageError::new(
+                "Steps need acc or linear_acc with three axes, or an insole's force.",
+            )),
+            None => Err(StageError::new(format!(
+                "Steps need acc, linear_acc or force from one of these devices: {}.",
+                self.keys.devices.join(", ")
+            ))),
+        })
+    }
+}
+
+impl Gait {
+    /// A misspelt name would otherwise change the count in silence.
+    fn absent_devices(&self, streams: &[Stream]) -> Vec<Finding> {
+        let named = self.keys.devices.iter().chain(self.keys.places.keys());
+        let absent = named.filter(|name| streams.iter().all(|stream| stream.device != **name));
+        let note = |name| {
+            Finding::note(
+                "gait_no_device",
+                format!("The stage names {name}, which this day lacks."),
+            )
+            .with_fix("If it was worn, check its spelling in the pipeline.")
+        };
+        absent.map(note).collect()
+    }
+}
