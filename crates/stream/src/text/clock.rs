@@ -1,0 +1,108 @@
+//! Turns times as they were written into nanoseconds.
+
+use std::fmt;
+use std::str::FromStr;
+
+use instep_model::Finding;
+
+/// The years 2001 to 2096.
+const UNIX_S: std::ops::Range<f64> = 1e9..4e9;
+
+/// With a Unix time to go by, anything from whole seconds to 5 kHz is believed.
+const UNIX_STEPS_S: std::ops::RangeInclusive<f64> = 2e-4..=2.0;
+
+/// Otherwise the rate is taken to be from 2 Hz to 2 kHz, which only one unit can give.
+const LONGEST_STEP_S: f64 = 0.5;
+
+/// The unit of times that are written as numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimeUnit {
+    /// `s`
+    Seconds,
+    /// `ms`
+    Milliseconds,
+    /// `us`
+    Microseconds,
+    /// `ns`
+    Nanoseconds,
+}
+
+impl TimeUnit {
+    const ALL: [Self; 4] =
+        [Self::Seconds, Self::Milliseconds, Self::Microseconds, Self::Nanoseconds];
+
+    /// The unit of `times`, which are one stream's and in the order read, and what is worth saying.
+    pub(super) fn of(times: &[f64]) -> (Self, Option<Finding>) {
+        let steps = times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
+        let (time, step) = (median(times.iter().copied()), median(steps));
+        let in_seconds = |unit: Self, value: f64| value * unit.nanos() as f64 / 1e9;
+        let unix = Self::ALL.into_iter().find(|&unit| {
+            time.is_some_and(|time| UNIX_S.contains(&in_seconds(unit, time)))
+                && step.is_none_or(|step| UNIX_STEPS_S.contains(&in_seconds(unit, step)))
+        });
+        if let Some(unit) = unix {
+            return (unit, None);
+        }
+        let fix = "If they are not, give --time-unit.";
+        let Some(step) = step else {
+            let message = "The times do not rise, and are taken as seconds.";
+            return (
+                Self::Seconds,
+                Some(Finding::warning("time_unit_inferred", message).with_fix(fix)),
+            );
+        };
+        let unit = Self::ALL.into_iter().find(|&unit| in_seconds(unit, step) <= LONGEST_STEP_S);
+        let unit = unit.unwrap_or(Self::Nanoseconds);
+        let rate_hz = 1.0 / in_seconds(unit, step);
+        let message =
+            format!("The times are taken to be in {unit}, which makes about {rate_hz:.0} Hz.");
+        (unit, Some(Finding::note("time_unit_inferred", message).with_fix(fix)))
+    }
+
+    /// A time that is out of range becomes the furthest that there is.
+    pub(super) fn to_nanos(self, time: f64) -> i64 {
+        let (whole, part) = (time.trunc() as i64, time.fract() * self.nanos() as f64);
+        whole.saturating_mul(self.nanos()).saturating_add(part.round() as i64)
+    }
+
+    fn nanos(self) -> i64 {
+        match self {
+            Self::Seconds => 1_000_000_000,
+            Self::Milliseconds => 1_000_000,
+            Self::Microseconds => 1000,
+            Self::Nanoseconds => 1,
+        }
+    }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
+
+impl FromStr for TimeUnit {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.to_lowercase().as_str() {
+            "s" | "sec" | "secs" | "seconds" => Ok(Self::Seconds),
+            "ms" | "msec" | "millis" | "milliseconds" => Ok(Self::Milliseconds),
+            "us" | "µs" | "μs" | "usec" | "micros" | "microseconds" => Ok(Self::Microseconds),
+            "ns" | "nsec" | "nanos" | "nanoseconds" => Ok(Self::Nanoseconds),
+            _ => Err("write s, ms, us or ns"),
+        }
+    }
+}
+
+impl fmt::Display for TimeUnit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Seconds => "seconds",
+            Self::Milliseconds => "milliseconds",
+            Self::Microseconds => "microseconds",
+            Self::Nanoseconds => "nanoseconds",
+        })
+    }
+}
