@@ -77,7 +77,49 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "parquet": [[path.read_bytes()] for path in sorted(ROOT.glob("fixtures/*/*.parquet"))],
         "pickle": [[pickled] for pickled in (*pickles, PICKLED_WITH_NA)],
         "settings": [[text] for path in settings for text in with_examples(path.read_bytes())],
+        "stream_lines": [[text.encode()] for text in lines_of_samples()] + [[logger[0]]],
+        "stream_push": [[requests()]],
     }
+
+
+def lines_of_samples() -> list[str]:
+    """Four seconds in each of the ways that `instep stream` reads."""
+    forms = {
+        "time,x,y,z\r\n": "{s},1,{n},9.8\r\n",
+        '"t (ms)";"ankle accX [g]";ankle accY [g];ankle accZ [g];force\n': "{ms};0,1;0;1;{n}\n",
+        "# none\n": "1 {n} 980\n",
+        "device,sensor,time,x,y,z\n": "a,acc,2024-03-05T09:00:0{s}Z,1,{n},9\n",
+        "": '{{"t":{ms},"acc":[1,{n},9],"gyro":{{"x":0,"y":0,"z":1}}}}\n',
+        "\ufeff": "[{s},1,{n},9]\n",
+    }
+    texts = [
+        head + "".join(row.format(s=n / 8, ms=n * 125, n=n % 3) for n in range(32))
+        for head, row in forms.items()
+    ]
+    return [*texts, "\n".join(message(number) for number in (0, 2, 1))]
+
+
+def message(number: int) -> str:
+    """A second of Sensor Logger's push."""
+    sensors = ["totalacceleration"] if number else ["accelerometer", "gravity"]
+    payload = [
+        {"name": name, "time": (8 * number + n) * 125_000_000, "values": {"x": n, "y": 0, "z": 9}}
+        for n in range(8)
+        for name in sensors
+    ]
+    whole = {"messageId": number, "sessionId": "s", "deviceId": "d", "payload": payload}
+    return json.dumps(whole, separators=(",", ":"))
+
+
+def requests() -> bytes:
+    """Requests with a NUL between them: with a length, in chunks, and a bare message."""
+    first, second = message(0), message(2)
+    plain = f"POST /data?token=a%2Dsecret HTTP/1.1\r\nContent-Length: {len(first)}\r\n\r\n{first}"
+    chunked = (
+        "POST / HTTP/1.1\r\nAuthorization: Bearer a-secret\r\nExpect: 100-continue\r\n"
+        f"Transfer-Encoding: chunked\r\n\r\n{len(second):x}\r\n{second}\r\n0\r\n\r\n"
+    )
+    return "\0".join([plain, chunked, message(1), "GET / HTTP/1.0\nOrigin: null\n\n"]).encode()
 
 
 def fixtures(folder: str, *names: str) -> list[bytes]:

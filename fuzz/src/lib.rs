@@ -1,5 +1,8 @@
 //! Gives a fuzzer's bytes to Instep as files, and checks what must hold for any input.
 
+#[cfg(feature = "stream")]
+pub mod live;
+
 use std::fs;
 use std::io;
 use std::path::Path;
