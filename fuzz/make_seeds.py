@@ -22,6 +22,17 @@ PICKLED = [
 ]
 # ["left", pandas.NA, pandas.NA, "left"], written out so that pandas is not needed.
 PICKLED_WITH_NA = b"\x80\x05](\x8c\x04left\x94\x8c\x06pandas\x94\x8c\x02NA\x94\x93\x94h\x03h\x00e."
+PATTERNS = [
+    "*/{patient}\nphone/P01/monday/acc.csv\nnotes.txt",
+    "**/*{patient:P#}*\nwrist/P01/P02_ACC.csv\nstep1/temp2.csv",
+    "*_{patient}_*.h5\nacc_Zoë_1_raw.H5",
+    "subject{patient:??-#}/**/raw\nsubjectPD-7/a/b/raw/acc.csv",
+]
+SHEETS = [
+    'patient,score,start\nP1,-20.5,2024-03-05T14:30:00+01:00\n"P,2",NA,1709645400.5\n',
+    'Scores\r\n\r\nPatient;start;note\r\nP1;27.10.2024 02:30:00,5;"two\n""lines"""\r\n;;\r\n',
+    "PATIENT\tstart\rP1\t15-Mar-2024 2:30:00 PM\r",
+]
 
 
 def main() -> None:
@@ -73,8 +84,16 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "moticon": [[walk], [walk.decode().encode("utf-16")], [older, older[:-30]]],
         "phones": [logger, [b""] * len(logger) + radar],
         "unisens": [[header, *listed], [binary, *listed, bytes(range(24))]],
-        "containers": [[avro()], [gzip.compress(e4[0], mtime=0)], [zipped(e4[0])]],
+        "containers": [
+            [avro()],
+            [gzip.compress(e4[0], mtime=0)],
+            [zipped(e4[0])],
+            [zipped(zipped(e4[0]), "session.zip")],
+        ],
         "parquet": [[path.read_bytes()] for path in sorted(ROOT.glob("fixtures/*/*.parquet"))],
+        "hdf5_tables": [[described] for described in hdf5_files()],
+        "patient_patterns": [[text.encode()] for text in PATTERNS],
+        "sheet": [[text.encode()] for text in SHEETS],
         "pickle": [[pickled] for pickled in (*pickles, PICKLED_WITH_NA)],
         "settings": [[text] for path in settings for text in with_examples(path.read_bytes())],
         "stream_lines": [[text.encode()] for text in lines_of_samples()] + [[logger[0]]],
@@ -133,11 +152,79 @@ def with_examples(text: bytes) -> list[bytes]:
     return [b"".join(line for line in lines if not line.startswith(b"#")), b"".join(shown)]
 
 
-def zipped(acc: bytes) -> bytes:
+def hdf5_files() -> list[bytes]:
+    """A file of each layout, as fuzz_targets/hdf5_tables/file.rs describes one."""
+
+    def text(path: str, value: str | bytes) -> list[str | bytes]:
+        return ["A", path, "s", "", "", value]
+
+    def pickled(path: str, value: object) -> list[str | bytes]:
+        return text(path, pickle.dumps(value, 0))
+
+    def dataset(path: str, kind: str, shape: str, content: bytes = b"\1\0\2") -> list[str | bytes]:
+        return ["D", path, kind, shape, "", content]
+
+    files: list[list[list[str | bytes]]] = [
+        [["Z", "a", ">f", "3,130", "2,50", "abcde"], text("a@columns", "x,y,z")],
+        [dataset("a", "d", "5,2"), dataset("names", "1", "2", b"xy"), text("/@Start", "noon")],
+        [dataset("a", "{t:>l,acc:[3f,side:eb,ok:?b,in:{a:v,b:o,},}", "4")],
+        [
+            ["G", "g"],
+            *(dataset(f"g/{kind}", kind, "4") for kind in "LHvt"),
+            dataset("g/acc", "f", "4,3"),
+            dataset("g/start", "v", "", b"noon"),
+            ["S", "a", "/g"],
+            ["H", "g/circle", "g"],
+            ["X", "g/outside", "data"],
+        ],
+        [
+            ["G", "a"],
+            text("a@pandas_type", "frame"),
+            text("a@nblocks", "2"),
+            dataset("a/axis0", "1", "3", b"xsy"),
+            dataset("a/axis1", "l", "2"),
+            text("a/axis1@kind", "datetime64[us]"),
+            text("a/axis1@tz", "UTC"),
+            dataset("a/block0_items", "1", "2", b"xy"),
+            dataset("a/block0_values", "d", "2,2"),
+            text("a/block0_values@transposed", "1"),
+            dataset("a/block1_items", "1", "1", b"s"),
+            dataset("a/block1_values", "p", "1", pickle.dumps(["left", None], 2)),
+        ],
+        [
+            ["G", "a"],
+            text("a@pandas_type", "series"),
+            text("a@index_variety", "regular"),
+            dataset("a/index", "l", "3"),
+            dataset("a/values", "l", "3"),
+            text("a/values@value_type", "timedelta64[ms]"),
+            text("a/values@name", "N."),
+        ],
+        [
+            *(["G", path] for path in ("a", "a/meta", "a/meta/c", "a/meta/c/meta")),
+            text("a@pandas_type", "frame_table"),
+            pickled("a@info", {"index": {"index_name": "t", "tz": "UTC"}}),
+            pickled("a@non_index_axes", [(1, ["s", "y", "x", "c"])]),
+            dataset("a/table", "{index:l,v:[2f,c:b,s:3,}", "3"),
+            text("a/table@index_kind", "datetime64"),
+            text("a/table@v_dtype", "float32"),
+            pickled("a/table@v_kind", ["x", "y"]),
+            text("a/table@c_meta", "category"),
+            dataset("a/meta/c/meta/table", "{index:l,values:2,}", "2", b"LR"),
+        ],
+    ]
+
+    def record(fields: list[str | bytes]) -> bytes:
+        return b"\x1f".join(field.encode() if isinstance(field, str) else field for field in fields)
+
+    return [b"\x1e".join(map(record, records)) for records in files]
+
+
+def zipped(content: bytes, name: str = "ACC.csv") -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(zipfile.ZipInfo("a/ACC.csv"), acc)
-        archive.writestr(zipfile.ZipInfo("b/ACC.csv"), acc, zipfile.ZIP_DEFLATED)
+        archive.writestr(zipfile.ZipInfo(f"a/{name}"), content)
+        archive.writestr(zipfile.ZipInfo(f"b/{name}"), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
