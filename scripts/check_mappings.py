@@ -28,10 +28,10 @@ Streams = dict[str, tuple[NDArray[np.int64], NDArray[np.float64]]]
 def main() -> None:
     instep, data = sys.argv[1], Path(sys.argv[2])
     runs = sorted((data / "daphnet").glob("S*"))
-    # One run in each of the two forms.
-    forms = [next(run for run in runs if form in run.suffixes) for form in (".txt", ".csv")]
+    if not runs:
+        sys.exit(f"{data / 'daphnet'} holds no runs")
     check(instep, "tug_phone", [data / "vendor/custom_app/s01_01_sp.csv"], tug_phone)
-    check(instep, "daphnet", forms, daphnet)
+    check(instep, "daphnet", runs, daphnet)
     check(instep, "shake_pair", [data / "shake_pair/faros.csv.gz"], faros)
     check(instep, "shake_pair", [data / "shake_pair/physilog.csv.gz"], physilog)
 
