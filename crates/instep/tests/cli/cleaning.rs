@@ -83,6 +83,44 @@ fn a_cold_still_device_is_not_worn_across_midnight_and_a_warm_one_is() {
 }
 
 #[test]
+fn a_still_insole_is_worn_while_it_bears_a_foot() {
+    let study = Study::new();
+    let acc =
+        |side| ["X", "Y", "Z"].map(|axis| format!("{side} acceleration {axis}[g]")).join("\t");
+    let names = ["left", "right"].map(|side| format!("{}\t{side} total force[N]", acc(side)));
+    let mut text = format!("# Start time: 05.03.2024 09:00:00.000\n# time\t{}\n", names.join("\t"));
+    for row in 0..10 * 62 * 60 {
+        let (time, noise) = (f64::from(row) / 10.0, f64::from(row % 5) / 1000.0);
+        // Something lies on the right insole for a third of the time.
+        let right = if time < 20.0 * 60.0 { 60 } else { 40 };
+        writeln!(text, "{time:.1}\t{noise}\t0\t1\t60\t{noise}\t0\t1\t{right}").unwrap();
+    }
+    study.write("study/P01/feet.txt", text);
+    study.run(&[]).exits(0);
+    for stream in ["acc", "force"] {
+        let minutes =
+            ["moticon_left", "moticon_right"].map(|foot| unworn_minutes(&study, foot, stream));
+        assert_eq!(minutes, [0, 62], "{stream}");
+    }
+}
+
+#[test]
+fn a_warm_device_is_worn_in_each_of_two_recordings_that_overlap() {
+    let study = Study::new();
+    wristband(&study, "2024-03-05T09:00:00+01:00", 64 * 60, |_| ([0.0, 0.0, 64.0], 33.0));
+    std::fs::rename(study.path("study/P01/wrist"), study.path("study/P01/earlier")).unwrap();
+    wristband(&study, "2024-03-05T09:01:00+01:00", 62 * 60, |_| ([0.0, 64.0, 0.0], 33.0));
+    study.run(&[]).exits(0);
+    assert_eq!(unworn_minutes(&study, "empatica", "acc"), 0);
+}
+
+fn unworn_minutes(study: &Study, device: &str, stream: &str) -> usize {
+    let day = study.day("P01", DATE);
+    let flags = day.flags(device, stream, 0..day.axis().rows).unwrap();
+    flags.iter().filter(|&&flags| flags & NOT_WORN != 0).count().div_ceil(32 * 60)
+}
+
+#[test]
 fn a_sensor_that_lay_in_many_poses_is_calibrated() {
     let study = Study::new();
     wristband(&study, "2024-03-05T09:00:00+01:00", 600, |time| {

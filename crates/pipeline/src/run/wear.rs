@@ -66,11 +66,13 @@ impl Wear {
                 let map = &day.alignment(share).map;
                 // Ten seconds of a stream say no more than one sample, and a day has millions.
                 let stride = (samples.len() / 10_000).max(1);
-                for (time, row) in samples.rows().step_by(stride) {
+                let rows = samples.rows().step_by(stride).filter(|(_, row)| row[0].is_finite());
+                for (time, row) in rows {
                     let time = map.to_common(time);
-                    let within = still.iter().position(|span| span.contains(time));
-                    if let Some(index) = within.filter(|_| row[0].is_finite()) {
-                        votes[index] += if row[0] >= least { 1 } else { -1 };
+                    // The stretches of recordings that overlap do so too.
+                    for (_, votes) in still.iter().zip(&mut votes).filter(|(s, _)| s.contains(time))
+                    {
+                        *votes += if row[0] >= least { 1 } else { -1 };
                     }
                 }
             }
