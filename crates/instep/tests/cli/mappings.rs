@@ -43,6 +43,21 @@ fn every_command_sees_the_mappings() {
 }
 
 #[test]
+fn a_pipeline_can_name_a_mapped_device_and_no_other() {
+    let study = mapped_study();
+    let stages = "[[stage]]\nkind = 'sync'\nshared_clocks = [['ankle', 'android']]\n\
+                  [[stage]]\nkind = 'drift'\nstep_delay_s = { ankle = -0.02 }\n\
+                  [[stage]]\nkind = 'restructure'\n[[stage]]\nkind = 'resample'\n\
+                  [[stage]]\nkind = 'store'\n";
+    study.write("mine.toml", stages);
+    study.instep(&["check", "study", "--pipeline", "mine.toml"]).exits(0);
+    study.run(&["--pipeline", "mine.toml"]).exits(0);
+    assert!(study.day("P01", "2024-03-05").pipeline().unwrap().contains("ankle = -0.02"));
+    study.write("mine.toml", stages.replace("{ ankle", "{ ankel"));
+    study.run(&["--pipeline", "mine.toml"]).exits(2).complains("Did you mean `ankle`");
+}
+
+#[test]
 fn a_changed_mapping_or_start_is_parsed_again_and_nothing_else_is() {
     let study = mapped_study();
     study.run(&[]).exits(0);

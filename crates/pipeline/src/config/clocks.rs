@@ -10,10 +10,13 @@ use super::suggest::{did_you_mean, quoted};
 pub(super) const BOTH_INSOLES: &str = "moticon";
 const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, BOTH_INSOLES, MOTICON_LEFT, MOTICON_RIGHT];
 
-/// Refuses a name that no recording can have, since it would be ignored in silence. `mapped` are
-/// the devices that a study's mappings add.
-pub(super) fn check_device(name: &str, mapped: &[&str]) -> Result<(), Problem> {
-    let devices: Vec<&str> = DEVICES.iter().chain(mapped).copied().collect();
+/// The devices that a study's mappings add, or `None` if the study is not known and may have any.
+pub(super) type Mapped<'a> = Option<&'a BTreeSet<String>>;
+
+/// Refuses a name that no recording can have, since it would be ignored in silence.
+pub(super) fn check_device(name: &str, mapped: Mapped<'_>) -> Result<(), Problem> {
+    let Some(mapped) = mapped else { return Ok(()) };
+    let devices: Vec<&str> = DEVICES.into_iter().chain(mapped.iter().map(String::as_str)).collect();
     if devices.contains(&name) {
         return Ok(());
     }
@@ -22,7 +25,7 @@ pub(super) fn check_device(name: &str, mapped: &[&str]) -> Result<(), Problem> {
 }
 
 /// Checks the value of a `shared_clocks` key.
-pub(super) fn check_groups(groups: &[Vec<String>], mapped: &[&str]) -> Result<(), Problem> {
+pub(super) fn check_groups(groups: &[Vec<String>], mapped: Mapped<'_>) -> Result<(), Problem> {
     let check_group = |group: &[String]| {
         for (index, name) in group.iter().enumerate() {
             check_device(name, mapped).map_err(|problem| problem.within(index))?;

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::analysis_stage::{AnalysisStage, PluginStage};
+use super::clocks::Mapped;
 use super::document::{self, first_format_version};
 use super::error::Problem;
 use super::stage::Stage;
@@ -55,6 +56,7 @@ pub(super) fn parse(
     text: &str,
     plugins: &[Plugin],
     folder: &Path,
+    mapped: Mapped<'_>,
 ) -> Result<Checked, ConfigError> {
     let mut schema = shape::schema_of::<PipelineFile>();
     // For an enum with an untagged variant, schemars does not know that the kinds exclude each other.
@@ -67,12 +69,17 @@ pub(super) fn parse(
         if pipeline.name.is_empty() {
             pipeline.name = Path::new(file).file_stem().unwrap_or_default().display().to_string();
         }
-        pipeline.check(plugins, folder)
+        pipeline.check(plugins, folder, mapped)
     })
 }
 
 impl PipelineFile {
-    fn check(mut self, plugins: &[Plugin], folder: &Path) -> Result<Checked, Problem> {
+    fn check(
+        mut self,
+        plugins: &[Plugin],
+        folder: &Path,
+        mapped: Mapped<'_>,
+    ) -> Result<Checked, Problem> {
         let base = self.extends.take().map(|name| shipped(&name, plugins, folder)).transpose()?;
         match &base {
             Some(_) => order::check_only_analyses(&self.stages),
@@ -83,7 +90,7 @@ impl PipelineFile {
         let mut analyses = base.as_ref().map(|base| base.analyses.clone()).unwrap_or_default();
         for index in 0..self.stages.len() {
             let (earlier, rest) = self.stages.split_at_mut(index);
-            let checked = rest[0].check(earlier).and_then(|()| {
+            let checked = rest[0].check(earlier, mapped).and_then(|()| {
                 rest[0].analysis(plugins, folder)?.map(|new| unique(new, &analyses)).transpose()
             });
             analyses.extend(checked.map_err(|problem| problem.within(index).within("stage"))?);
@@ -110,7 +117,7 @@ fn shipped(name: &str, plugins: &[Plugin], folder: &Path) -> Result<Checked, Pro
         )
     });
     let parsed = found.and_then(|(name, text)| {
-        parse(name, text, plugins, folder)
+        parse(name, text, plugins, folder, None)
             .map_err(|error| Problem::new(error.to_string(), error.fix()))
     });
     parsed.map_err(|problem| problem.within("extends"))

@@ -43,22 +43,37 @@ impl Plan {
     ///
     /// A shipped name always wins, so that what it means does not depend on the working folder.
     pub fn load(name_or_file: impl AsRef<Path>, plugins: &[Plugin]) -> Result<Self, ConfigError> {
-        let path = name_or_file.as_ref();
+        Self::load_for(&Study::default(), name_or_file.as_ref(), plugins)
+    }
+
+    /// The same for a pipeline that may also name the devices of `study`'s mappings.
+    pub(crate) fn load_for(
+        study: &Study,
+        path: &Path,
+        plugins: &[Plugin],
+    ) -> Result<Self, ConfigError> {
+        let mapped = study.mappings().devices();
         let typed = path.display().to_string();
         if let Some((name, text)) = SHIPPED.iter().find(|(name, _)| *name == typed) {
-            return Self::parse(name, text, plugins, Path::new("."));
+            return Self::parse(name, text, plugins, Path::new("."), None);
         }
         if path.try_exists().is_ok_and(|exists| !exists) {
             return Err(not_found(path).in_file(typed));
         }
         let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        Self::parse(&typed, &text::read(path)?, plugins, whole.parent().unwrap_or(Path::new(".")))
+        let folder = whole.parent().unwrap_or(Path::new("."));
+        Self::parse(&typed, &text::read(path)?, plugins, folder, Some(&mapped))
     }
 
     /// Checks the `text` of a pipeline file that lists no plug-in. Errors call it `file`, and so
     /// does a plan with no name.
     pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
-        Self::parse(file, text, &[], Path::new("."))
+        Self::parse(file, text, &[], Path::new("."), Some(&Default::default()))
+    }
+
+    /// The pipeline that a day file holds, whose devices were checked against its study before.
+    pub(crate) fn of_day_file(text: &str) -> Result<Self, ConfigError> {
+        Self::parse("The day file's pipeline", text, &[], Path::new("."), None)
     }
 
     fn parse(
@@ -66,9 +81,10 @@ impl Plan {
         text: &str,
         plugins: &[Plugin],
         folder: &Path,
+        mapped: clocks::Mapped<'_>,
     ) -> Result<Self, ConfigError> {
         let Checked { whole, of_days, analyses } =
-            pipeline_file::parse(file, text, plugins, folder)?;
+            pipeline_file::parse(file, text, plugins, folder, mapped)?;
         let written = |pipeline| {
             toml::to_string(pipeline).map_err(|error| {
                 let message = format!("It cannot be written back as TOML: {error}.");

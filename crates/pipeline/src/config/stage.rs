@@ -66,10 +66,14 @@ pub(super) enum Stage {
 
 impl Stage {
     /// Checks what the schema cannot, given the stages before this one, and fills in defaults.
-    pub(super) fn check(&mut self, earlier: &[Self]) -> Result<(), Problem> {
+    pub(super) fn check(
+        &mut self,
+        earlier: &[Self],
+        mapped: clocks::Mapped<'_>,
+    ) -> Result<(), Problem> {
         match self {
-            Self::Sync(sync) => clocks::check_groups(&sync.shared_clocks, &[]),
-            Self::Drift(drift) => drift.check(),
+            Self::Sync(sync) => clocks::check_groups(&sync.shared_clocks, mapped),
+            Self::Drift(drift) => drift.check(mapped),
             Self::Restructure(restructure) => restructure.check(),
             Self::RemoveImpossible(limits) => limits.check(),
             Self::Filter(filter) => filter.check(earlier),
@@ -136,9 +140,9 @@ impl Default for DriftStage {
 }
 
 impl DriftStage {
-    fn check(&self) -> Result<(), Problem> {
+    fn check(&self, mapped: clocks::Mapped<'_>) -> Result<(), Problem> {
         let check = |(device, delay_s): (&String, &f64)| {
-            clocks::check_device(device, &[]).map_err(|problem| problem.with_key(device))?;
+            clocks::check_device(device, mapped).map_err(|problem| problem.with_key(device))?;
             let problem = || {
                 Problem::new("No part of a body lags by over 0.2 s.", "Give the delay in seconds.")
                     .within(device)

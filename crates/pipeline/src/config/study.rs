@@ -112,11 +112,11 @@ impl Document for StudyFile {
         self.patterns = PatientPattern::parse_all(&self.patient_patterns)?;
         self.mappings = mappings::check(std::mem::take(&mut self.mapping))?;
         let mapped = self.mappings.devices();
-        let mapped: Vec<&str> = mapped.iter().map(String::as_str).collect();
         if let Some(name) = &self.reference {
-            clocks::check_device(name, &mapped).map_err(|problem| problem.within("reference"))?;
+            clocks::check_device(name, Some(&mapped))
+                .map_err(|problem| problem.within("reference"))?;
         }
-        clocks::check_groups(&self.shared_clocks, &mapped)
+        clocks::check_groups(&self.shared_clocks, Some(&mapped))
     }
 }
 

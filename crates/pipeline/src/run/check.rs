@@ -61,7 +61,7 @@ pub fn check(
     let facts = Study::load(study)?;
     let survey = survey::patients_of(study, &facts, None)?;
     let overrides = Overrides::load(study)?;
-    let plan = Plan::load(pipeline, plugins)?;
+    let plan = Plan::load_for(&facts, pipeline, plugins)?;
     let found = survey::discover(&survey.patients, facts.mappings());
     let patients = zone::assign(found, timezone.or(facts.timezone()), &survey.patients)?;
 

@@ -87,7 +87,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     let study = Study::load(&options.study)?;
     let survey = survey::survey(&options.study, &study, &options.results)?;
     let overrides = Overrides::load(&options.study)?;
-    let plan = Plan::load(&options.pipeline, &options.plugins)?;
+    let plan = Plan::load_for(&study, &options.pipeline, &options.plugins)?;
     let selected = survey.select(&options.patients)?;
     let found = timed("found the recordings", || survey::discover(&selected, study.mappings()));
     let patients = zone::assign(found, options.timezone.or(study.timezone()), &survey.patients)?;

@@ -136,7 +136,7 @@ impl StoredDay {
         let grid = self.grid(rate_hz.unwrap_or(native), channels.len())?;
 
         let pipeline = self.file.pipeline().map_err(unread)?;
-        let plan = Plan::from_toml("The day file's pipeline", &pipeline);
+        let plan = Plan::of_day_file(&pipeline);
         let mut recipe = plan.map_err(|error| StageError::new(error.to_string()))?.recipe(name);
         (recipe.native, recipe.resampled, recipe.cleaning.non_wear) =
             (Vec::new(), Vec::new(), None);
