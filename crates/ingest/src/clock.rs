@@ -2,46 +2,20 @@
 
 use std::ops::Range;
 
-use chrono::{DateTime, LocalResult, NaiveDateTime, Offset, TimeDelta, TimeZone};
+use chrono::{LocalResult, Offset, TimeDelta, TimeZone};
 use chrono_tz::Tz;
 use instep_model::{DeviceTime, Finding};
 
 use crate::limits;
 use crate::read::{Failure, Reading};
 use crate::text::{excerpt, parse_number};
+use crate::written::{Kind, SECOND_NS, Written};
 
-/// A date and time, with its offset from UTC if it states one.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct WrittenTime {
-    time: NaiveDateTime,
-    offset_s: Option<i32>,
-}
-
-impl WrittenTime {
-    /// Reads the forms in which day and month cannot be confused.
-    pub(crate) fn parse(text: &str) -> Option<Self> {
-        let text = text.trim().replacen('T', " ", 1).replace(',', ".");
-        let text = text.trim_end_matches(" UTC").replace('Z', "+00:00");
-        let stated = DateTime::parse_from_str(&text, "%Y-%m-%d %H:%M:%S%.f%#z").ok().map(|time| {
-            Self { time: time.naive_local(), offset_s: Some(time.offset().local_minus_utc()) }
-        });
-        let plain = || {
-            ["%Y-%m-%d %H:%M:%S%.f", "%d.%m.%Y %H:%M:%S%.f", "%Y/%m/%d %H:%M:%S%.f"]
-                .iter()
-                .filter_map(|form| NaiveDateTime::parse_from_str(&text, form).ok())
-                .map(|time| Self { time, offset_s: None })
-                .next()
-        };
-        // A two-digit year parses as one in the first century, which is out of range here.
-        stated
-            .or_else(plain)
-            .filter(|written| written.time.and_utc().timestamp_nanos_opt().is_some())
-    }
-
+impl Written {
     /// The moment, if clocks were `offset_s` ahead of UTC. An offset of its own comes first.
     pub(crate) fn at_offset(self, offset_s: i32) -> DeviceTime {
-        let nanos = self.time.and_utc().timestamp_nanos_opt().unwrap_or_default();
-        DeviceTime::from_nanos(nanos).plus_seconds(-f64::from(self.offset_s.unwrap_or(offset_s)))
+        let ahead_ns = if self.kind == Kind::Utc { 0 } else { i64::from(offset_s) * SECOND_NS };
+        DeviceTime::from_nanos(self.nanos.saturating_sub(ahead_ns))
     }
 
     /// The moment, in the recording's `own_zone` or else the caller's. Never in the host's.
@@ -51,10 +25,10 @@ impl WrittenTime {
         own_zone: Option<Tz>,
         reading: &mut Reading,
     ) -> Result<DeviceTime, Failure> {
-        if let Some(offset_s) = self.offset_s {
-            return Ok(self.at_offset(offset_s));
+        if self.kind == Kind::Utc {
+            return Ok(self.at_offset(0));
         }
-        let time = self.time;
+        let time = self.wall_clock();
         let zone = own_zone.or(reading.timezone()).ok_or_else(|| {
             Finding::error("no_timezone", format!("Its start, {time}, is local time with no zone."))
                 .with_fix(

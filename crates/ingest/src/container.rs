@@ -1,17 +1,19 @@
-//! Files, wherever they are kept: in a folder or a zip, gzipped or not.
+//! Files, wherever they are kept: in a folder, a zip or a zip in a zip, gzipped or not.
 //!
 //! Nothing is ever extracted, so a name inside a zip is only a label and leads nowhere on disk.
+
+mod lazy_zip;
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use flate2::bufread::MultiGzDecoder;
 use instep_model::Finding;
 use zip::ZipArchive;
 
 use crate::limits::{self, Bounded, OverLimit};
+use lazy_zip::LazyZip;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const BUFFER_BYTES: usize = 1 << 16;
@@ -27,7 +29,9 @@ pub(crate) struct Member {
     pub(crate) bytes: u64,
     /// The most that it may unpack to, out of its zip and its gzip.
     most_bytes: u64,
-    entry: Option<(ZipArchive<LazyFile>, usize)>,
+    entry: Option<(ZipArchive<LazyZip>, usize)>,
+    /// How many names at the end of its path are inside zips.
+    depth_in_zips: usize,
 }
 
 impl Member {
@@ -38,7 +42,8 @@ impl Member {
         opened.by_ref().take(4).read_to_end(&mut magic)?;
         let bytes = opened.metadata()?.len();
         let most_bytes = bytes.saturating_mul(limits::EXPANSION).max(limits::FREE_EXPANSION_BYTES);
-        let whole = Self { path, file: file.to_owned(), bytes, most_bytes, entry: None };
+        let whole =
+            Self { path, file: file.to_owned(), bytes, most_bytes, entry: None, depth_in_zips: 0 };
         // Office documents are zips too, but what is inside them is not a recording.
         let document =
             matches!(whole.extension().as_str(), "xlsx" | "ods" | "docx" | "pptx" | "odt");
@@ -49,8 +54,32 @@ impl Member {
         }
     }
 
+    /// The files in it, if it is a zip in a zip, as when a folder of E4 sessions was packed.
+    pub(crate) fn list_inner(&self) -> Option<io::Result<Vec<Self>>> {
+        (!self.is_on_disk() && self.name().to_lowercase().ends_with(".zip")).then(|| {
+            let over = |what| Err(OverLimit::new(what, "Unpack the outer zip.").into());
+            if self.bytes > limits::INNER_ZIP_BYTES {
+                let limit_mb = limits::INNER_ZIP_BYTES >> 20;
+                return over(format!("It is over the limit of {limit_mb} MB for a zip in a zip."));
+            }
+            let members = self.list_zip()?;
+            // It is unpacked anew for each of its files.
+            match self.most_bytes / self.bytes.max(1) {
+                most if members.len() as u64 > most => {
+                    over(format!("It has over {most} files, the limit for this zip in a zip."))
+                }
+                _ => Ok(members),
+            }
+        })
+    }
+
     fn list_zip(&self) -> io::Result<Vec<Self>> {
-        let archive = ZipArchive::new(LazyFile { path: self.file.as_path().into(), open: None })?;
+        let mut lazy = LazyZip::new(self.clone());
+        lazy.opened()?;
+        let archive = ZipArchive::new(lazy)?;
+        // A zip in a zip shares out what it may itself unpack to.
+        let expansion = limits::EXPANSION.min(self.most_bytes / self.bytes.max(1));
+        let free = u128::from(limits::FREE_EXPANSION_BYTES.min(self.most_bytes));
         let (mut members, mut packed_bytes) = (Vec::new(), 0_u64);
         for index in 0..archive.len() {
             let entry = archive.by_index_data(index)?;
@@ -64,8 +93,9 @@ impl Member {
                 path: format!("{}/{}", self.path, parts.join("/")),
                 file: self.file.clone(),
                 bytes: entry.size(),
-                most_bytes: entry.compressed_size().saturating_mul(limits::EXPANSION),
+                most_bytes: entry.compressed_size().saturating_mul(expansion),
                 entry: Some((archive.clone(), index)),
+                depth_in_zips: self.depth_in_zips + parts.len().max(1),
             });
             packed_bytes = packed_bytes.saturating_add(entry.compressed_size());
         }
@@ -75,7 +105,6 @@ impl Member {
         }
         let total: u128 = members.iter().map(|member| u128::from(member.bytes)).sum();
         for member in &mut members {
-            let free = u128::from(limits::FREE_EXPANSION_BYTES);
             let share = free * u128::from(member.bytes) / total.max(1);
             member.most_bytes = member.most_bytes.max(share as u64);
         }
@@ -149,6 +178,15 @@ impl Member {
         let store = real_header.ancestors().find(|folder| folder.ends_with("annex/objects"));
         let linked = store.or(real_header.parent()).map(Path::to_owned);
         header.file.parent().and_then(real).into_iter().chain(linked).any(|f| file.starts_with(f))
+    }
+
+    /// Whether it is a file of its own, and not inside a zip.
+    pub(crate) fn is_on_disk(&self) -> bool {
+        self.entry.is_none()
+    }
+
+    pub(crate) fn depth_in_zips(&self) -> usize {
+        self.depth_in_zips
     }
 
     /// The path of its folder; empty for the searched folder itself.
@@ -234,44 +272,4 @@ pub(crate) fn unreadable(source: &str, error: &io::Error) -> Finding {
     Finding::error("unreadable_file", format!("It could not be read: {error}."))
         .in_source(source)
         .with_fix(fix)
-}
-
-/// A file that is opened on first use, and anew in each clone. So a zip's directory is parsed
-/// once for all its members, and no file stays open between discovery and reading.
-#[derive(Debug)]
-struct LazyFile {
-    path: Arc<Path>,
-    open: Option<BufReader<File>>,
-}
-
-impl LazyFile {
-    fn opened(&mut self) -> io::Result<&mut BufReader<File>> {
-        let file = match self.open.take() {
-            Some(file) => file,
-            None => BufReader::new(File::open(&self.path)?),
-        };
-        Ok(self.open.insert(file))
-    }
-}
-
-impl Clone for LazyFile {
-    fn clone(&self) -> Self {
-        Self { path: Arc::clone(&self.path), open: None }
-    }
-}
-
-impl Read for LazyFile {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.opened()?.read(buffer)
-    }
-}
-
-impl Seek for LazyFile {
-    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.opened()?.seek(position)
-    }
-
-    fn stream_position(&mut self) -> io::Result<u64> {
-        self.opened()?.stream_position()
-    }
 }

@@ -95,14 +95,18 @@ impl Inventory {
     }
 
     fn add(&mut self, file: &Path, path: &str, asked_for: bool, findings: &mut Vec<Finding>) {
-        match Member::list(file, path.to_owned()) {
-            Ok(members) => self.candidates.extend(members.into_iter().map(|member| Candidate {
+        let mut listed = |path: &str, members: io::Result<Vec<Member>>| {
+            members.inspect_err(|error| findings.push(unreadable(path, error))).unwrap_or_default()
+        };
+        for member in listed(path, Member::list(file, path.to_owned())) {
+            let inner = member.list_inner().map(|inner| listed(&member.path, inner));
+            let members = inner.unwrap_or_else(|| vec![member]).into_iter();
+            self.candidates.extend(members.map(|member| Candidate {
                 member,
                 asked_for,
                 claimed: Cell::new(false),
                 head: OnceCell::new(),
-            })),
-            Err(error) => findings.push(unreadable(path, &error)),
+            }));
         }
     }
 

@@ -12,6 +12,7 @@ mod container;
 mod copies;
 mod discover;
 mod formats;
+mod gravity;
 mod inventory;
 mod limits;
 mod mapping;
@@ -23,9 +24,12 @@ mod start;
 mod text;
 mod unrecognised;
 mod watch;
+mod written;
 
 pub use discover::{Discovery, discover, discover_among, discover_with};
-pub use mapping::{Column, ColumnSource, Mapping, Mappings, Mistake, Proposal, TableFormat};
+pub use mapping::{
+    Column, ColumnSource, Mapping, Mappings, Mistake, Proposal, TableFormat, table_limits,
+};
 pub use read::{Outcome, ReadOptions, read};
 pub use sheet::{Sheet, SheetRow};
 pub use source::Source;

@@ -40,6 +40,9 @@ pub(crate) const EXPANSION: u64 = 200;
 /// What one zip or gzip may unpack to whatever the ratio, since a frozen signal packs very well.
 pub(crate) const FREE_EXPANSION_BYTES: u64 = 128 << 20;
 
+/// The largest zip inside a zip, which is held in memory. An E4's longest session has about 60 MB.
+pub(crate) const INNER_ZIP_BYTES: u64 = 256 << 20;
+
 /// The most values in one E4 file, which are held in memory. A week of acceleration has 58 million.
 pub(crate) const E4_VALUES: usize = 128_000_000;
 

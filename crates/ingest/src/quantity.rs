@@ -116,6 +116,8 @@ impl Quantity {
         }
         let simple = unit.to_lowercase().replace([' ', '^'], "").replace('−', "-");
         let simple = simple.replace('²', "2").replace(['µ', 'μ'], "u").replace('…', "...");
+        let longer = [("degrees/", "deg/"), ("/sec", "/s"), ("/s/s", "/s2"), ("ms-2", "m/s2")];
+        let simple = longer.iter().fold(simple, |text, (long, short)| text.replace(long, short));
         let known = self.conversions.iter().find(|(spelling, _)| *spelling == simple);
         known.map(|(_, factor)| *factor).ok_or_else(|| {
             let spellings: Vec<&str> = self.spellings().collect();

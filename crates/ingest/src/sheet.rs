@@ -1,13 +1,14 @@
 //! A small table that a person made, such as a list of scores or of labelled intervals.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::Path;
 
-use chrono::{DateTime, NaiveDateTime};
 use chrono_tz::Tz;
 use instep_model::Finding;
 
 use crate::text::{Header, Line, decode_whole, excerpt, parse_number};
+use crate::written::{Kind, Written};
 
 /// Spreadsheets allow about this many rows, and no table of labels comes near it.
 const MOST_ROWS: usize = 1 << 20;
@@ -76,11 +77,12 @@ impl Sheet {
             let message = format!("It has over {MOST_COLUMNS} columns.");
             return Err(at(&above[header], message, "Keep only those that are needed."));
         }
-        let names = folded(&columns);
-        let is_repeat =
-            |&i: &usize| !names[i].is_empty() && Header::position(&names, &names[i]) != Some(i);
-        if let Some(repeat) = (0..names.len()).find(is_repeat) {
-            let message = format!("Two columns are called {}.", excerpt(&columns[repeat]));
+        let mut seen = BTreeSet::new();
+        let is_repeat = |name: &&String| {
+            !name.is_empty() && !seen.insert(name.to_lowercase().replace([' ', '.', '_', '-'], ""))
+        };
+        if let Some(repeat) = columns.iter().find(is_repeat) {
+            let message = format!("Two columns are called {}.", excerpt(repeat));
             return Err(at(&above[header], message, "Rename or remove one."));
         }
         let mut rows = Vec::new();
@@ -138,8 +140,8 @@ impl<'a> SheetRow<'a> {
         }
     }
 
-    /// The time in `column`, as Unix seconds. It is written so, or as a date and a time of day in
-    /// ISO 8601; one with no offset is taken to be in `zone`.
+    /// The time in `column`, as Unix seconds. It is written so, or as a date and a time of day
+    /// that can mean only one moment; one with no offset is taken to be in `zone`.
     pub fn time(&self, column: usize, zone: Tz) -> Result<f64, Box<Finding>> {
         const FIX: &str = "Write Unix seconds, or a time such as 2024-03-05T14:30:00+01:00.";
         let text = self.text(column);
@@ -149,15 +151,18 @@ impl<'a> SheetRow<'a> {
                 .then_some(seconds)
                 .ok_or_else(|| self.bad_cell(column, "is not Unix seconds", FIX));
         }
-        let text = text.to_uppercase().replacen(' ', "T", 1).replace(',', ".");
-        let local = || NaiveDateTime::parse_from_str(&text, "%Y-%m-%dT%H:%M:%S%.f");
-        let time = match (DateTime::parse_from_str(&text, "%Y-%m-%dT%H:%M:%S%.f%#z"), local()) {
-            (Ok(time), _) => time.to_utc(),
-            (_, Ok(local)) => match local.and_local_timezone(zone).single() {
-                Some(time) => time.to_utc(),
-                None => return Err(self.bad_cell(column, "is in the hour of a clock change", FIX)),
-            },
-            _ => return Err(self.bad_cell(column, "is not a time", FIX)),
+        let refused = |cause| self.bad_cell(column, cause, FIX);
+        let time = match Written::readings(text, true)[..] {
+            [time] if time.kind == Kind::Utc => time.wall_clock().and_utc(),
+            [time] => {
+                let local = time.wall_clock().and_local_timezone(zone).single();
+                local.ok_or_else(|| refused("is in the hour of a clock change"))?.to_utc()
+            }
+            [] if Written::readings(text, false).is_empty() => {
+                return Err(refused("is not a time"));
+            }
+            [] => return Err(refused("has lost its seconds, as when a spreadsheet saves it")),
+            _ => return Err(refused("may have the day or the month first")),
         };
         Ok(time.timestamp_micros() as f64 / 1e6)
     }
@@ -255,7 +260,7 @@ mod tests {
     }
 
     #[test]
-    fn a_time_is_unix_seconds_or_iso_8601() {
+    fn a_time_is_unix_seconds_or_a_date_with_one_meaning() {
         let time = |cell: &str| {
             let sheet =
                 Sheet::from_text("t.csv", &format!("start;end\n{cell}"), &["start"]).unwrap();
@@ -266,10 +271,18 @@ mod tests {
             "2024-03-05T14:30:00.5+01:00",
             "2024-03-05 13:30:00.500z",
             "2024-03-05 14:30:00,5",
+            "05.03.2024 14:30:00,5",
+            "05-Mar-2024 14:30:00.500",
         ] {
             assert_eq!(time(cell), Some(1_709_645_400.5), "{cell}");
         }
-        for cell in ["12.5", "1709645400500", "05/03/2024 14:30:00", "2024-10-27 02:30:00"] {
+        for cell in [
+            "12.5",
+            "2024-03-05 14:30",
+            "1709645400500",
+            "05/03/2024 14:30:00",
+            "2024-10-27 02:30:00",
+        ] {
             assert_eq!(time(cell), None, "{cell}");
         }
     }

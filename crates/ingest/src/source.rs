@@ -15,6 +15,8 @@ pub struct Source {
     format: String,
     method: String,
     files: Vec<PathBuf>,
+    /// Those of them that are no zips.
+    pub(crate) loose_files: Vec<PathBuf>,
     bytes: u64,
     timezone: Option<Tz>,
     pub(crate) reader: Arc<dyn Reader>,
@@ -31,8 +33,10 @@ impl Source {
         members: impl IntoIterator<Item = &'a Member>,
         reader: impl Reader + 'static,
     ) -> Self {
+        let members: Vec<&Member> = members.into_iter().collect();
+        let loose = members.iter().filter(|member| member.is_on_disk());
         let (mut files, sizes): (Vec<PathBuf>, Vec<u64>) =
-            members.into_iter().map(|member| (member.file.clone(), member.bytes)).unzip();
+            members.iter().map(|member| (member.file.clone(), member.bytes)).unzip();
         files.sort();
         files.dedup();
         Self {
@@ -40,6 +44,7 @@ impl Source {
             format: format.to_owned(),
             method: String::new(),
             files,
+            loose_files: loose.map(|member| member.file.clone()).collect(),
             bytes: sizes.into_iter().fold(0, u64::saturating_add),
             timezone: None,
             reader: Arc::new(reader),

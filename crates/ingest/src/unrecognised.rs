@@ -64,11 +64,8 @@ fn explain(
     let finding = if member.bytes == 0 {
         DATA.contains(&extension).then(|| Finding::warning("empty_file", "The file is empty."))?
     } else if ARCHIVES.contains(&extension) {
-        Finding::error(
-            "unrecognised_file",
-            "Only zip and gzip are opened, and no zip inside a zip.",
-        )
-        .with_fix("Unpack this archive.")
+        Finding::error("unrecognised_file", "Only zip and gzip are opened, and zips only two deep.")
+            .with_fix("Unpack this archive.")
     } else if let Some((found, toml)) = mappings.propose(candidate) {
         let fix = match toml {
             Some(_) => "Describe it with a mapping in study.toml: `instep inspect` proposes one.",

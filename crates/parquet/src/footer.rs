@@ -9,6 +9,9 @@ use serde_json::Value;
 
 use crate::{damaged, limits, refusal, size};
 
+/// A week of insoles in row groups of 100,000 has 2 MB.
+const FOOTER_BYTES: usize = 64 << 20;
+
 pub(crate) struct Footer {
     metadata: FileMetaData,
     pub(crate) leaves: Vec<Leaf>,
@@ -38,10 +41,10 @@ impl Footer {
         let length = u32::from_le_bytes([a, b, c, d]);
         let data_bytes =
             tail_start.checked_sub(length.into()).ok_or_else(|| damaged("its footer"))?;
-        if length as usize > limits::FOOTER_BYTES {
+        if length as usize > FOOTER_BYTES {
             return Err(refusal(format!(
                 "its footer is over the limit of {} MB. Save it again with larger row groups",
-                limits::FOOTER_BYTES >> 20
+                FOOTER_BYTES >> 20
             )));
         }
         let mut bytes = vec![0; length as usize];
@@ -128,6 +131,7 @@ fn add_leaves<'a>(
             limits::DEPTH
         )));
     }
+    // Each column in a structure repeats the structure's name.
     if element.name.len() > limits::TEXT_BYTES {
         let limit = limits::TEXT_BYTES;
         return Err(refusal(format!("a column's name is longer than the limit of {limit} bytes")));

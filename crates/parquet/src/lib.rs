@@ -17,7 +17,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Mutex;
 
-use instep_ingest::{Column, ColumnSource, TableFormat};
+use instep_ingest::{Column, ColumnSource, TableFormat, table_limits as limits};
 use rayon::prelude::*;
 
 use footer::Footer;
@@ -26,27 +26,6 @@ use pages::Pages;
 /// Parquet files as pandas, Polars, R, Spark and DuckDB write them.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct ParquetTables;
-
-/// Limits on a file, far above anything that a study writes. `docs/tables.md` lists them.
-mod limits {
-    /// A week of ECG at 1024 Hz has 620 million.
-    pub(crate) const ROWS: usize = 2_000_000_000;
-    /// A pair of insoles has 51.
-    pub(crate) const COLUMNS: usize = 4096;
-    /// Of structures in structures.
-    pub(crate) const DEPTH: usize = 16;
-    /// A week of insoles in row groups of 100,000 has 2 MB.
-    pub(crate) const FOOTER_BYTES: usize = 64 << 20;
-    /// One page of each column that is read. Writers keep a page to about 1 MB.
-    pub(crate) const HELD_BYTES: usize = 1 << 30;
-    /// Text is cut here. The text that a mapping uses is a time, a side or a kind of row.
-    /// A longer name is refused, since each column in a structure repeats the structure's.
-    pub(crate) const TEXT_BYTES: usize = 1024;
-}
-
-/// The most rows in a block, and the most cells: 32 MB of numbers.
-const BLOCK_ROWS: usize = 1 << 16;
-const BLOCK_CELLS: usize = 1 << 22;
 
 impl TableFormat for ParquetTables {
     fn name(&self) -> &'static str {
@@ -100,10 +79,8 @@ impl ColumnSource for Source {
             let pages = |&column: &usize| Pages::new(column, limits::HELD_BYTES / count);
             self.columns = columns.iter().map(pages).collect();
         }
-        let (first_row, rows) = (
-            self.footer.rows - self.rows_left,
-            self.rows_left.min(BLOCK_ROWS).min(BLOCK_CELLS / count),
-        );
+        let (first_row, rows) =
+            (self.footer.rows - self.rows_left, self.rows_left.min(limits::block_rows(count)));
         if rows == 0 {
             return Ok(None);
         }

@@ -18,13 +18,19 @@ const NULL: u32 = u32::MAX;
 /// A header has a page's least and greatest value, which writers cut at 4 kB.
 const HEADER_BYTES: usize = 1 << 20;
 
-/// What the shortest text takes: a `String` and its allocation.
-const LEAST_TEXT_BYTES: usize = size_of::<String>() + 8;
+/// What a row takes while its page is decoded: its level, and its place before and after nulls.
+const ROW_BYTES: usize = 3 * size_of::<u32>();
+
+/// What the shortest text takes: two lengths, and a `Vec` and its allocation, twice.
+const LEAST_TEXT_BYTES: usize = 128;
 
 pub(crate) struct Pages {
     column: usize,
-    /// What one page may take, and the text of one block.
+    /// What a page and the dictionary may take at their peak, and also the text of one block.
     most_bytes: usize,
+    /// What the dictionary takes, and what it and the page in hand have taken so far.
+    dictionary_bytes: usize,
+    taken_bytes: usize,
     next_group: usize,
     /// What is left of the row group in hand.
     bytes: Range<u64>,
@@ -44,17 +50,18 @@ struct Page {
 
 impl Pages {
     pub(crate) fn new(column: usize, most_bytes: usize) -> Self {
-        let page = Page { values: Column::Float(Vec::new()).into(), indices: None, rows: 0..0 };
         let codec = CompressionCodec::UNCOMPRESSED;
         Self {
             column,
             most_bytes,
+            dictionary_bytes: 0,
+            taken_bytes: 0,
             next_group: 0,
             bytes: 0..0,
             rows: 0,
             codec,
             dictionary: None,
-            page,
+            page: Page::empty(),
         }
     }
 
@@ -105,20 +112,24 @@ impl Pages {
         let end = start.saturating_add(size(chunk.total_compressed_size)? as u64);
         self.bytes = start..end.min(footer.data_bytes);
         (self.rows, self.codec, self.dictionary) = (rows, chunk.codec, None);
+        self.dictionary_bytes = 0;
         self.next_group += 1;
         Ok(())
     }
 
     fn read_page(&mut self, leaf: &Leaf, file: &Mutex<File>) -> io::Result<()> {
+        (self.page, self.taken_bytes) = (Page::empty(), self.dictionary_bytes);
         let (header, stored) = self.read_stored(file)?;
         let bytes = size(header.uncompressed_page_size)?;
         let lacking = || damaged("the header of a page");
         match header.type_ {
+            PageType::DICTIONARY_PAGE if self.dictionary.is_some() => Err(lacking()),
             PageType::DICTIONARY_PAGE => {
-                let count =
-                    self.checked(header.dictionary_page_header.ok_or_else(lacking)?.num_values)?;
+                let count = size(header.dictionary_page_header.ok_or_else(lacking)?.num_values)?;
+                let unpacking_bytes = self.taken_bytes;
                 let page = codec::unpack(self.codec, &stored, bytes)?;
                 self.dictionary = Some(self.values(leaf, Encoding::PLAIN, &page, count)?);
+                self.dictionary_bytes = self.taken_bytes - unpacking_bytes;
                 Ok(())
             }
             PageType::DATA_PAGE => {
@@ -170,7 +181,7 @@ impl Pages {
         if stored_bytes as u64 > rest.limit() {
             return Err(damaged("the header of a page"));
         }
-        self.check_room(stored_bytes.max(size(header.uncompressed_page_size)?))?;
+        self.take_room(stored_bytes.saturating_add(size(header.uncompressed_page_size)?))?;
         let mut stored = vec![0; stored_bytes];
         rest.read_exact(&mut stored)?;
         self.bytes.start = self.bytes.end - rest.limit();
@@ -193,7 +204,8 @@ impl Pages {
         encoding: Encoding,
         bytes: &[u8],
     ) -> io::Result<()> {
-        let (rows, bad) = (self.checked(rows)?, || damaged("a page"));
+        let (rows, bad) = (size(rows)?, || damaged("a page"));
+        self.take_room(rows.saturating_mul(ROW_BYTES))?;
         self.rows = self.rows.checked_sub(rows).ok_or_else(bad)?;
         let levels = match leaf.present_level {
             0 => Vec::new(),
@@ -218,38 +230,43 @@ impl Pages {
     }
 
     fn values(
-        &self,
+        &mut self,
         leaf: &Leaf,
         encoding: Encoding,
         bytes: &[u8],
         count: usize,
     ) -> io::Result<Arc<Column>> {
-        if let Column::Text(_) = values::decode(&leaf.schema, encoding, &[], 0, 0)? {
-            self.check_room(count.saturating_mul(LEAST_TEXT_BYTES))?;
-        }
-        values::decode(&leaf.schema, encoding, bytes, count, self.most_bytes).map(Arc::new)
+        let (value_bytes, copies) = match values::is_or_becomes_text(&leaf.schema)? {
+            // What is not UTF-8 grows threefold.
+            true => (LEAST_TEXT_BYTES, 3),
+            false => (size_of::<f64>(), usize::from(encoding == Encoding::BYTE_STREAM_SPLIT)),
+        };
+        self.take_room(count.saturating_mul(value_bytes))?;
+        self.take_room(bytes.len().saturating_mul(copies))?;
+        let most_text_bytes = (self.most_bytes - self.taken_bytes) / 3 + bytes.len();
+        values::decode(&leaf.schema, encoding, bytes, count, most_text_bytes).map(Arc::new)
     }
 
-    /// A number of values, if there is room for them once they are decoded.
-    fn checked(&self, count: i32) -> io::Result<usize> {
-        let count = size(count)?;
-        self.check_room(count.saturating_mul(size_of::<f64>())).map(|()| count)
-    }
-
-    fn check_room(&self, bytes: usize) -> io::Result<()> {
-        if bytes <= self.most_bytes {
+    /// Counts `bytes` before they are allocated, if there is room for them.
+    fn take_room(&mut self, bytes: usize) -> io::Result<()> {
+        self.taken_bytes = self.taken_bytes.saturating_add(bytes);
+        if self.taken_bytes <= self.most_bytes {
             return Ok(());
         }
         Err(refusal(format!(
             "a page takes {} MB, and the limit for this many columns is {} MB. Save it again with \
              smaller row groups",
-            bytes >> 20,
+            self.taken_bytes >> 20,
             self.most_bytes >> 20
         )))
     }
 }
 
 impl Page {
+    fn empty() -> Self {
+        Self { values: Column::Float(Vec::new()).into(), indices: None, rows: 0..0 }
+    }
+
     /// Adds up to `most` rows to `column`, and says how many.
     fn move_into(&mut self, column: &mut Column, most: usize) -> io::Result<usize> {
         let rows = self.rows.start..self.rows.end.min(self.rows.start + most);

@@ -65,8 +65,10 @@ fn a_small_file_cannot_ask_for_much_text() {
     };
     let refusal = |result: io::Result<Column>| result.unwrap_err().to_string();
     // There is room for this many numbers, but not for as many strings.
-    assert!(take("deltas", 2, 200, 2000).is_ok());
-    assert!(refusal(take("deltas", 3, 200, 2000)).contains("smaller row groups"));
+    assert!(take("deltas", 2, 200, 8000).is_ok());
+    assert!(refusal(take("deltas", 3, 200, 8000)).contains("smaller row groups"));
+    // The levels, the bytes and the values of a page each fit, but they are held together.
+    assert!(refusal(take("deltas", 2, 200, 3000)).contains("smaller row groups"));
     assert!(take("repeated_text", 0, 200, 200_000).is_ok());
     assert!(refusal(take("repeated_text", 0, 200, 199_999)).contains("fewer columns of text"));
     assert!(refusal(take("long_name", 0, 1, 2000)).contains("limit of 1024 bytes"));

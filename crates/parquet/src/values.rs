@@ -91,6 +91,12 @@ pub(crate) fn decode(
     stored.and_then(|stored| meaning(schema).apply(stored, width)).ok_or_else(|| damaged("a page"))
 }
 
+/// Whether each value of this column is an allocation of its own at some point.
+pub(crate) fn is_or_becomes_text(schema: &SchemaElement) -> io::Result<bool> {
+    let is_string = matches!(schema.type_, Some(Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY));
+    Ok(is_string || matches!(decode(schema, Encoding::PLAIN, &[], 0, 0)?, Column::Text(_)))
+}
+
 fn fixed(physical: Type, bytes: &[u8], width: usize, count: usize) -> Option<Stored> {
     let bytes = bytes.get(..width.checked_mul(count)?).filter(|_| width > 0)?;
     let (fours, eights) = (bytes.as_chunks::<4>().0.iter(), bytes.as_chunks::<8>().0.iter());

@@ -11,7 +11,7 @@ use super::{SAME_TIME_S, is_same_time};
 use crate::read::not_stored;
 use crate::{Outcome, ReadOptions, Source};
 
-/// Copies are compared by sums over this many rows, which takes 1.4 MB for a week at 100 Hz.
+/// Copies are compared by sums over this many rows, which takes 1.9 MB for a week at 100 Hz.
 const SUMMED_ROWS: u64 = 1024;
 
 /// Reads all of the first copy, and from each other what those before it lack.
@@ -30,7 +30,7 @@ pub(crate) fn read(source: &Source, options: &ReadOptions, sink: &mut dyn Sample
         }
         findings.extend(differing.map(|(stream, row)| {
             let message = format!(
-                "It opens as a copy of {}, but its {stream} differs from sample {row} or soon \
+                "It looks like a copy of {}, but its {stream} differs from sample {row} or soon \
                  after. Where both have samples, its own were not read.",
                 source.copies[0].id()
             );
@@ -103,6 +103,7 @@ struct Stream {
     /// The rows that were handed on.
     sent: Tally,
     sums: Vec<Sum>,
+    first: Option<DeviceTime>,
     latest: Option<DeviceTime>,
     /// A copy's last row may be cut off inside a number, so it waits for a longer copy.
     last_row: Option<(DeviceTime, Vec<f32>)>,
@@ -117,6 +118,8 @@ struct Progress {
     newest: Option<(DeviceTime, Vec<f32>)>,
     differs_from: Option<u64>,
     is_ahead: bool,
+    /// If it lacks the beginning, the rows that it has given without showing their numbers.
+    unplaced_rows: Option<u64>,
 }
 
 #[derive(Default)]
@@ -130,6 +133,8 @@ struct Sum {
     values: f64,
     magnitudes: f64,
     last_time: DeviceTime,
+    /// The magnitudes in the last row, which tell it from others of its time.
+    last_size: f32,
 }
 
 impl SampleSink for Merger<'_> {
@@ -191,6 +196,7 @@ impl Stream {
             info: info.clone(),
             sent: Tally::default(),
             sums: Vec::new(),
+            first: None,
             latest: None,
             last_row: None,
             copy: Progress::default(),
@@ -208,14 +214,23 @@ impl Stream {
     /// Whether the present copy's next row is to be handed on.
     fn takes(&mut self, time: DeviceTime, row: &[f32]) -> bool {
         let chunk = self.copy.compared.rows / SUMMED_ROWS;
+        let first = *self.first.get_or_insert(time);
+        if self.copy.compared.rows == 0 && !self.copy.is_ahead && is_after(time, first) {
+            self.copy.unplaced_rows.get_or_insert(0);
+        }
         if self.is_new(time) {
-            if !self.copy.is_ahead && self.copy.compared.rows != self.sent.rows {
+            let is_placed = self.copy.unplaced_rows.is_none();
+            if is_placed && !self.copy.is_ahead && self.copy.compared.rows != self.sent.rows {
                 self.copy.differs_from.get_or_insert(chunk * SUMMED_ROWS);
             }
             self.sums.extend(self.sent.add(time, row));
             self.latest = self.latest.max(Some(time));
             (self.copy.is_ahead, self.last_row) = (true, None);
             return true;
+        }
+        if self.copy.unplaced_rows.is_some() {
+            self.place(time, row);
+            return false;
         }
         let compared = &mut self.copy.compared;
         let pair = match compared.add(time, row) {
@@ -227,6 +242,25 @@ impl Stream {
         }
         false
     }
+
+    /// Looks for a row of a copy without a beginning among those that end a sum.
+    fn place(&mut self, time: DeviceTime, row: &[f32]) {
+        let next = self.sums.partition_point(|sum| is_after(time, sum.last_time));
+        let is_it =
+            |sum: &Sum| is_same_time(sum.last_time, time) && sum.last_size == size_of_row(row);
+        let rows = self.copy.unplaced_rows.map_or(0, |rows| rows + 1);
+        self.copy.unplaced_rows = Some(rows);
+        if self.sums.get(next).is_some_and(is_it) {
+            self.copy.compared.rows = (next as u64 + 1) * SUMMED_ROWS;
+            self.copy.unplaced_rows = None;
+        } else if rows > SUMMED_ROWS {
+            self.copy.differs_from.get_or_insert(next as u64 * SUMMED_ROWS);
+        }
+    }
+}
+
+fn size_of_row(row: &[f32]) -> f32 {
+    row.iter().filter(|value| value.is_finite()).map(|value| value.abs()).sum()
 }
 
 /// Whether one copy's last row is later than another's, or the same row with more of its digits.
@@ -252,7 +286,8 @@ impl Tally {
         }
         self.open.last_time = time;
         self.rows += 1;
-        self.rows.is_multiple_of(SUMMED_ROWS).then(|| std::mem::take(&mut self.open))
+        let whole = || Sum { last_size: size_of_row(row), ..std::mem::take(&mut self.open) };
+        self.rows.is_multiple_of(SUMMED_ROWS).then(whole)
     }
 }
 

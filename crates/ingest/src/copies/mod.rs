@@ -1,8 +1,10 @@
 //! The same recording twice: a zip beside its folder, or a copy, which may be cut off or re-saved.
 //!
 //! Names and bytes cannot show this, so samples do. [`join`] looks at the first few of each
-//! recording, and makes one source of those that open alike. `merge` then reads them as one.
+//! recording, and makes one source of those that open alike, or whose `ending` is the same though
+//! one opens later. `merge` then reads them as one.
 
+mod ending;
 mod merge;
 
 use std::collections::BTreeMap;
@@ -13,6 +15,7 @@ use rayon::prelude::*;
 
 use crate::Source;
 use crate::read::glimpse;
+use ending::Endings;
 pub(crate) use merge::read;
 
 /// A second or so of a motion signal. Two devices never share this much noise.
@@ -35,11 +38,19 @@ pub(crate) fn join(mut sources: Vec<Source>) -> Vec<Source> {
     for (source, opening) in sources.into_iter().zip(openings) {
         let is_copy = |(other, theirs): &(Source, Opening)| {
             other.format() == source.format()
-                && opening.is_like(theirs, other.bytes() == source.bytes())
+                && !opening.is_of_other_device(theirs)
+                && (opening.is_like(theirs, other.bytes() == source.bytes())
+                    || opening.is_part_of_one_with(theirs))
         };
         match groups.iter_mut().find(|group| group.iter().any(is_copy)) {
             Some(group) => group.push((source, opening)),
             None => groups.push(vec![(source, opening)]),
+        }
+    }
+    for group in &mut groups {
+        // Samples are handed on in order, so a copy that opens later must follow.
+        if group.iter().any(|copy| group.iter().any(|other| copy.1.is_part_of_one_with(&other.1))) {
+            group.sort_by_key(|(_, opening)| opening.streams.values().map(|s| s.times()[0]).min());
         }
     }
     let joined = groups.into_iter().map(|group| group.into_iter().map(|copy| copy.0).collect());
@@ -51,6 +62,7 @@ pub(crate) fn join(mut sources: Vec<Source>) -> Vec<Source> {
 struct Opening {
     streams: BTreeMap<(String, String), Samples>,
     attributes: BTreeMap<String, String>,
+    endings: Endings,
 }
 
 impl SampleSink for Opening {
@@ -66,7 +78,7 @@ impl SampleSink for Opening {
 
 impl Opening {
     fn of(source: &Source) -> Self {
-        let mut opening = Self::default();
+        let mut opening = Self { endings: Endings::of(&source.loose_files), ..Self::default() };
         opening.attributes = glimpse(source, &mut opening);
         opening
     }
@@ -74,14 +86,31 @@ impl Opening {
     /// Whether the streams that both have open alike. Frozen values prove nothing, unless the
     /// sizes are equal too.
     fn is_like(&self, other: &Self, has_same_size: bool) -> bool {
-        let shared =
-            || self.streams.iter().filter_map(|(name, own)| Some((own, other.streams.get(name)?)));
-        let is_other_device = |(key, value): (&String, &String)| {
-            other.attributes.get(key).is_some_and(|theirs| !theirs.eq_ignore_ascii_case(value))
+        self.shared(other).all(|(own, theirs)| agree(own, theirs))
+            && self
+                .shared(other)
+                .any(|(own, theirs)| has_same_size || (varies(own) && varies(theirs)))
+    }
+
+    /// Whether they end alike, and one opens later. If it has the same values there, it lacks no
+    /// beginning, but was given another start.
+    fn is_part_of_one_with(&self, other: &Self) -> bool {
+        let is_cut = |(own, theirs): (&Samples, &Samples)| {
+            let mut pairs = own.values().iter().zip(theirs.values());
+            !is_same_time(own.times()[0], theirs.times()[0])
+                && pairs.any(|(a, b)| (a - b).abs() > 0.0)
         };
-        shared().all(|(own, theirs)| agree(own, theirs))
-            && shared().any(|(own, theirs)| has_same_size || (varies(own) && varies(theirs)))
-            && !self.attributes.iter().any(is_other_device)
+        self.endings.share_one(&other.endings) && self.shared(other).any(is_cut)
+    }
+
+    fn is_of_other_device(&self, other: &Self) -> bool {
+        self.attributes.iter().any(|(key, value)| {
+            other.attributes.get(key).is_some_and(|theirs| !theirs.eq_ignore_ascii_case(value))
+        })
+    }
+
+    fn shared<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (&'a Samples, &'a Samples)> {
+        self.streams.iter().filter_map(|(name, own)| Some((own, other.streams.get(name)?)))
     }
 }
 

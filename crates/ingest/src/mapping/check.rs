@@ -6,10 +6,10 @@ use std::fmt::Display;
 use super::language::{ColumnName, Conditions, Mapping, Start, Stream, Time};
 use super::pattern::words_in;
 use super::start;
-use super::written::{Form, Kind};
 use crate::limits;
 use crate::quantity::{self, Quantity};
 use crate::text::excerpt;
+use crate::written::{Form, Kind};
 
 /// Streams of the study's own begin so. Any other unknown name is more likely misspelt.
 pub(super) const OWN_STREAM: &str = "raw_";
@@ -188,7 +188,7 @@ fn check_format(format: Option<&str>, is_of_samples: bool) -> Checked {
         let agrees = |kind, nanos: i64| match kind {
             Kind::TimeOfDay => nanos == 54_121_000_000_000,
             _ if is_of_samples => nanos == 1_711_378_921_000_000_000,
-            _ => nanos / super::written::DAY_NS == 19_807,
+            _ => nanos / crate::written::DAY_NS == 19_807,
         };
         written.is_ok() && read.is_some_and(|time| agrees(time.kind, time.nanos))
     });

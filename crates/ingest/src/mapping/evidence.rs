@@ -9,15 +9,14 @@ use super::layout::Layout;
 use super::part::Part;
 use super::rows::RowReader;
 use super::timing::Cells;
-use super::written::{DAY_NS, Form, Order};
+use crate::gravity::{LASTING_G, Unit, magnitude, unit_of, usual_size};
 use crate::read::Failure;
 use crate::text::Rows;
+use crate::written::{DAY_NS, Form, Order};
 
 /// Half a minute at 64 Hz: enough to outlast a sensor's start, and a shake.
 const GRAVITY_SAMPLES: usize = 2000;
-/// Running keeps the median magnitude well within this many g, and the units are ten times apart.
-const GRAVITY_G: std::ops::RangeInclusive<f64> = 0.6..=2.0;
-const UNITS: [(&str, f64); 3] =
+const UNITS: [Unit; 3] =
     [("m/s2", 1.0), ("g", STANDARD_GRAVITY), ("mg", STANDARD_GRAVITY / 1000.0)];
 
 /// The magnitudes of an accelerometer's first samples.
@@ -27,22 +26,18 @@ pub(super) struct Magnitudes(Vec<f64>);
 impl Magnitudes {
     /// Takes row-major values of three axes. Zeros are from a sensor that is not on yet.
     pub(super) fn add(&mut self, values: &[f32]) {
-        let squares = |row: &[f32]| row.iter().map(|&v| f64::from(v).powi(2)).sum::<f64>();
-        let magnitudes = values.chunks_exact(3).map(|row| squares(row).sqrt());
+        let magnitudes = values.as_chunks().0.iter().map(|row| magnitude(row.map(f64::from)));
         let room = GRAVITY_SAMPLES - self.0.len();
         self.0.extend(magnitudes.filter(|magnitude| *magnitude > 0.0).take(room));
     }
 
     pub(super) fn median(&self) -> Option<f64> {
-        let mut sorted = self.0.clone();
-        sorted.sort_by(f64::total_cmp);
-        sorted.get(sorted.len() / 2).copied()
+        usual_size(self.0.iter().copied())
     }
 
     /// The unit in which they are about gravity, and its factor to m/s².
-    pub(super) fn unit(&self) -> Option<(&'static str, f64)> {
-        let median = self.median()?;
-        UNITS.into_iter().find(|unit| GRAVITY_G.contains(&(median * unit.1 / STANDARD_GRAVITY)))
+    pub(super) fn unit(&self) -> Option<Unit> {
+        unit_of(self.median()?, &UNITS, LASTING_G)
     }
 }
 
@@ -94,8 +89,8 @@ pub(super) fn doubt_gravity(device: &str, seen: &Magnitudes) -> Option<Finding> 
         "As read, the usual magnitude of {device}/acc is {median:.2} m/s², where gravity is 9.81."
     );
     let fix = "Check the stream's `unit` and `scale` in its mapping. If gravity was removed, call it `linear_acc`.";
-    let is_off = !GRAVITY_G.contains(&(median / STANDARD_GRAVITY));
-    is_off.then(|| Finding::warning("implausible_gravity", message).with_fix(fix))
+    let is_off = !LASTING_G.contains(&(median / STANDARD_GRAVITY));
+    is_off.then(|| Finding::warning("unlikely_gravity", message).with_fix(fix))
 }
 
 /// Whether the day or the month comes first in these tables of one recording.

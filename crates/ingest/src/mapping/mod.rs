@@ -11,18 +11,20 @@ mod columns;
 mod evidence;
 mod language;
 mod layout;
+mod markers;
 mod part;
 mod pattern;
+mod precision;
 mod propose;
 mod read;
 mod recording;
 mod rows;
 mod start;
 mod table;
+pub mod table_limits;
 mod timing;
 mod track;
 mod wall_clock;
-mod written;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
@@ -106,9 +108,10 @@ impl Mappings {
 
     fn claim(&self, inventory: &Inventory, found: &mut Discovery) -> (Vec<Part>, Misfits) {
         let (mut parts, mut misfits, mut ignored) = (Vec::new(), Misfits::new(), Vec::new());
-        let mut faults = Vec::new();
+        let (mut faults, mut unread) = (Vec::new(), Vec::new());
         for candidate in inventory.unclaimed() {
             let (member, mut datasets) = (&candidate.member, BTreeSet::new());
+            let mut lacking = Vec::new();
             for mapping in &self.list {
                 let Some(words) = words_for(mapping, candidate) else { continue };
                 let format = self.format_of(candidate);
@@ -129,6 +132,7 @@ impl Mappings {
                     Err(Misfit::OtherTable(finding)) => {
                         if mapping.files.is_some() && !mapping.ignore {
                             let finding = finding.in_source(&member.path);
+                            lacking.extend(dataset.map(|_| (mapping, dataset, finding.clone())));
                             misfits.entry(member.path.clone()).or_insert(finding);
                         }
                         continue;
@@ -139,6 +143,17 @@ impl Mappings {
                 if dataset.is_none() {
                     break;
                 }
+            }
+            // Once one of its tables is read, nothing else would speak of this file.
+            lacking.retain(|(_, dataset, _)| !datasets.is_empty() && !datasets.contains(dataset));
+            unread.extend(lacking);
+        }
+        for (mapping, _, finding) in unread {
+            let reads_another = parts.iter().any(|part| Arc::ptr_eq(&part.mapping, mapping));
+            if finding.code == "mapping_does_not_fit" {
+                found.findings.push(finding);
+            } else if !reads_another && mapping.streams.iter().any(|stream| !stream.optional) {
+                found.findings.push(table_not_read(finding));
             }
         }
         // A pattern may well match the file that holds a table's start.
@@ -163,6 +178,14 @@ impl PartialEq for Mappings {
     fn eq(&self, other: &Self) -> bool {
         self.list == other.list
     }
+}
+
+/// A patient may well lack a sensor, so a table that is not in their file is only a warning.
+fn table_not_read(cause: Finding) -> Finding {
+    let message = cause.message.replacen("It could", "One of its tables could", 1);
+    let fix = "Check `dataset` in the mapping, or mark its streams `optional`.";
+    let finding = Finding::warning("table_not_read", message).with_fix(fix);
+    finding.in_source(cause.source.unwrap_or_default())
 }
 
 /// The words that a mapping takes from the path of a file that it is for.

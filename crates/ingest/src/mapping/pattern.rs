@@ -47,11 +47,6 @@ pub(super) fn words_in(text: &str) -> impl Iterator<Item = &str> {
     text.split('{').skip(1).filter_map(|piece| Some(piece.split_once('}')?.0))
 }
 
-/// Whether the file is one of its own on disk, and not inside a zip.
-pub(super) fn is_on_disk(member: &Member) -> bool {
-    member.file.file_name().is_some_and(|name| name.to_string_lossy() == member.name())
-}
-
 fn path_of(member: &Member) -> Vec<String> {
     // Through `..`, a path would lack the names of the folders.
     let folder = member.file.parent().filter(|folder| folder.ends_with(".."));
@@ -59,11 +54,9 @@ fn path_of(member: &Member) -> Vec<String> {
     let file = resolved.zip(member.file.file_name()).map(|(folder, name)| folder.join(name));
     let file = file.as_ref().unwrap_or(&member.file);
     let mut parts: Vec<String> = file.iter().map(|part| part.to_string_lossy().into()).collect();
-    if !is_on_disk(member) {
-        let zip = parts.last().cloned().unwrap_or_default();
-        parts
-            .extend(member.path.split('/').skip_while(|part| *part != zip).skip(1).map(Into::into));
-    }
+    let inside = member.path.split('/');
+    let outside = inside.clone().count() - member.depth_in_zips();
+    parts.extend(inside.skip(outside).map(Into::into));
     parts
 }
 

@@ -9,15 +9,17 @@ use std::fmt::Write;
 use super::Mappings;
 use super::start;
 use super::table::{Top, is_number_or_nothing};
-use super::timing::unit_of;
-use super::written::{DAY_NS, Form, Kind, Order, Written, likely_unit};
+use super::timing::{likely_unit, unit_of};
+use crate::container::Member;
 use crate::inventory::Candidate;
 use crate::text::{Head, parse_number};
+use crate::written::{DAY_NS, Form, Kind, Order, Written};
 
 /// A file of many tables is more likely a hierarchy of results than of signals.
 const MOST_DATASETS: usize = 16;
 /// A common rate among wearables, for a table that gives no hint of its own.
 const GUESSED_RATE_HZ: u32 = 100;
+const START_ATTRIBUTES: [&str; 4] = ["start_time", "starttime", "start_timestamp", "start"];
 const TIME_WORDS: [&str; 10] =
     ["time", "timestamp", "t", "ts", "epoch", "unix", "seconds", "sec", "ms", "millis"];
 
@@ -37,7 +39,7 @@ impl Mappings {
         let member = &candidate.member;
         let Some(format) = self.format_of(candidate) else {
             let top = top_of_text(candidate.head())?;
-            return Some((top.describe(), Draft::write(candidate, &top, None)));
+            return Some((top.describe(), Draft::write(member, &top, None, &[])));
         };
         let mut datasets: Vec<_> =
             format.datasets(&member.file).unwrap_or_default().into_iter().map(Some).collect();
@@ -49,9 +51,13 @@ impl Mappings {
             let columns: Vec<usize> = (0..top.names.len().min(crate::limits::CHANNELS)).collect();
             let place = dataset.as_ref().map(|name| format!("in {}, ", crate::text::excerpt(name)));
             let mut description = place.unwrap_or_default() + &top.describe();
-            match top.fetch_rows(member, &columns) {
-                Ok(()) => mappings.extend(Draft::write(candidate, &top, dataset.as_deref())),
-                Err(error) => description += &format!(", but {error}"),
+            let mut unreadable = Vec::new();
+            if let Err(error) = top.fetch_rows(member, &columns) {
+                description += &format!(", but {error}");
+                unreadable = top.fetch_readable_rows(member, &columns);
+            }
+            if !top.rows.is_empty() {
+                mappings.extend(Draft::write(member, &top, dataset.as_deref(), &unreadable));
             }
             descriptions.push(description);
         }
@@ -97,13 +103,19 @@ enum Clock {
 }
 
 impl Draft<'_> {
-    fn write(candidate: &Candidate, top: &Top, dataset: Option<&str>) -> Option<String> {
-        let mut draft = Draft { top, is_used: vec![false; top.names.len()], guesses: Vec::new() };
+    fn write(
+        member: &Member,
+        top: &Top,
+        dataset: Option<&str>,
+        unreadable: &[usize],
+    ) -> Option<String> {
+        let is_used = (0..top.names.len()).map(|at| unreadable.contains(&at)).collect();
+        let mut draft = Draft { top, is_used, guesses: Vec::new() };
         let clock = draft.find_clock();
         let side = draft.find_side();
-        let name = candidate.member.name();
+        let name = member.name();
         let streams = streams::propose(&mut draft, name)?;
-        let timing = draft.timing(&clock, name, &streams);
+        let timing = draft.timing(&clock, member, &streams);
 
         let mut toml = format!("[[mapping]]\nfiles = {}\n", quoted(&pattern_for(name)));
         let mut line = |text: String| _ = writeln!(toml, "{text}");
@@ -130,7 +142,7 @@ impl Draft<'_> {
     }
 
     /// The `time` and `start` lines.
-    fn timing(&mut self, clock: &Clock, file: &str, streams: &[streams::Found]) -> String {
+    fn timing(&mut self, clock: &Clock, file: &Member, streams: &[streams::Found]) -> String {
         let (mut keys, mut needs_start) = (Vec::new(), true);
         match clock {
             Clock::Written(columns, first) => {
@@ -167,7 +179,7 @@ impl Draft<'_> {
         format!("rate_hz = {GUESSED_RATE_HZ}")
     }
 
-    fn start(&mut self, file: &str) -> String {
+    fn start(&mut self, file: &Member) -> String {
         let labelled = self.top.titles.iter().find_map(|title| {
             let label = title.split([':', '=', ',', ';', '\t']).next()?;
             let label = label.trim_matches(|c: char| !c.is_alphanumeric());
@@ -177,10 +189,15 @@ impl Draft<'_> {
             start::usual(start::after(title, label)?, &Order::BOTH).ok()?.filter(|_| is_start)?;
             Some(label)
         });
-        if let Some(label) = labelled {
+        let source = self.top.storage.open(file).and_then(Result::ok);
+        let has =
+            |name: &&str| source.as_ref().is_some_and(|table| table.attribute(name).is_some());
+        if let Some(name) = START_ATTRIBUTES.into_iter().find(has) {
+            format!("{{ attribute = {} }}", quoted(name))
+        } else if let Some(label) = labelled {
             self.guesses.push("that the date above the table is the start".to_owned());
             format!("{{ after = {} }}", quoted(label))
-        } else if start::in_name(file, None).is_some() {
+        } else if start::in_name(file.name(), None).is_some() {
             self.guesses.push("that the time in the file's name is the start".to_owned());
             "{ in_name = true }".to_owned()
         } else {

@@ -4,24 +4,21 @@ use std::collections::BTreeSet;
 use std::io::Read;
 
 use chrono_tz::Tz;
-use instep_model::{ClockKind, Event, Finding, Samples, StreamInfo, names};
+use instep_model::{ClockKind, Finding, Samples, StreamInfo, names};
 
 use super::evidence::{Magnitudes, doubt_gravity, settle_gravity, settle_order};
 use super::language::Since;
+use super::markers::Markers;
 use super::part::Part;
 use super::rows::RowReader;
 use super::start::Origin;
 use super::timing::{Base, Cells};
 use super::track::{Steps, Track, stretched};
 use super::wall_clock::Timed;
-use super::written::{DAY_NS, Form, Kind, Order, Written};
+use crate::written::{DAY_NS, Form, Kind, Order, Written};
 
 use crate::formats::Reader;
 use crate::read::{Failure, Reading};
-use crate::start::Start;
-
-/// A label every six seconds for a week. More is a signal, and events are held in memory.
-const MOST_MARKERS: usize = 100_000;
 
 /// The tables of one recording, in order of time.
 #[derive(Debug)]
@@ -100,23 +97,19 @@ fn read_part(
     let infos: Vec<StreamInfo> = layout.signals.iter().map(|signal| signal.info.clone()).collect();
     let mut tracks: Vec<Track> = infos.iter().map(track).collect();
     let mut outlets: Vec<Outlet> = infos.iter().map(Outlet::new).collect();
-    let mut markers = Markers { device: &infos[0].device, labels: Vec::new() };
-    let mut marker_track = Track::new(&steps, 1, false);
+    let mut markers = Markers::new(&infos[0].device, &steps);
     let reader = RowReader::new(layout, cells, shift_ns);
     let result = reader.read(part.table(), content, reading, |reading, rows| {
+        if part.layout.markers.is_some() {
+            markers.add(rows.texts, &rows.streams[0].0, reading);
+        }
         for ((track, outlet), timed) in tracks.iter_mut().zip(&mut outlets).zip(rows.streams) {
             outlet.emit(track.advance(timed), reading)?;
         }
-        let changes = markers.changes(rows.texts);
-        markers.emit(marker_track.advance(changes), reading);
         Ok(())
     });
 
-    markers.emit(marker_track.finish().0, reading);
-    if markers.labels.len() == MOST_MARKERS {
-        let message = format!("Only the first {MOST_MARKERS} changes of label became markers.");
-        notes.push(Finding::warning("too_many_markers", message));
-    }
+    notes.extend(markers.finish(reading));
     for (track, outlet) in tracks.into_iter().zip(&mut outlets) {
         let (rest, findings) = track.finish();
         outlet.emit(rest, reading)?;
@@ -145,7 +138,9 @@ fn steps(part: &Part, cells: &Cells, first: i64, reading: &mut Reading) -> Resul
     match *cells {
         Cells::Absent { rate_hz } => steps.rate_hz = Some(rate_hz),
         Cells::Counts { rate_hz } => steps.stretch = Some(1e3 / rate_hz),
-        Cells::Written { kind, .. } => steps.wraps = kind == Kind::TimeOfDay,
+        Cells::Written { kind, .. } => {
+            steps.wraps_from = (kind == Kind::TimeOfDay).then_some(first)
+        }
         Cells::Numbers(_) => {}
     }
     let first = steps.stretch.map_or(first, |by| stretched(first, by));
@@ -161,10 +156,7 @@ fn steps(part: &Part, cells: &Cells, first: i64, reading: &mut Reading) -> Resul
             steps.zone = Some(zone);
         }
         Base::Start(Origin::At(start), since) => {
-            let start = match start.kind {
-                Kind::Utc => start.nanos,
-                _ => Start::local(start.wall_clock()).in_zone(own_zone, reading)?.nanos(),
-            };
+            let start = start.in_zone(own_zone, reading)?.nanos();
             steps.shift_ns = start.saturating_sub(if *since == Since::Boot { first } else { 0 });
         }
     }
@@ -209,33 +201,5 @@ impl<'a> Outlet<'a> {
             self.magnitudes.add(&values);
         }
         reading.emit(self.info, Samples::from_parts(self.info.channels.len(), times, values))
-    }
-}
-
-/// The labels at which a column changed.
-///
-/// They are timed as a stream with a sample in each labelled row, so that the repeated hour is
-/// settled alike. Its value is the index of the label where that changes, and NaN elsewhere.
-struct Markers<'a> {
-    device: &'a str,
-    labels: Vec<String>,
-}
-
-impl Markers<'_> {
-    fn changes(&mut self, texts: Vec<(instep_model::DeviceTime, Vec<String>)>) -> Timed {
-        let index_of = |(time, cells): (_, Vec<String>)| {
-            let is_new = self.labels.last() != cells.first() && self.labels.len() < MOST_MARKERS;
-            let index = if is_new { self.labels.len() as f32 } else { f32::NAN };
-            self.labels.extend(cells.into_iter().filter(|_| is_new));
-            (time, index)
-        };
-        texts.into_iter().map(index_of).unzip()
-    }
-
-    fn emit(&self, (times, indices): Timed, reading: &mut Reading) {
-        for (time, index) in times.into_iter().zip(indices).filter(|(_, index)| !index.is_nan()) {
-            let label = self.labels[index as usize].clone();
-            reading.event(self.device, names::MARKERS, Event { time, value: None, label });
-        }
     }
 }

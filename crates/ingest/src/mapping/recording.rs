@@ -8,9 +8,9 @@ use super::language::RecordingPer;
 use super::part::Part;
 use super::read::Mapped;
 use super::timing::Base;
-use super::written::SECOND_NS;
 use crate::Source;
 use crate::inventory::common_path;
+use crate::written::SECOND_NS;
 
 /// The sensors of one device start within seconds of each other.
 const TOGETHER_NS: u64 = 600 * SECOND_NS as u64;

@@ -9,6 +9,7 @@ use instep_model::{DeviceTime, Finding};
 use super::columns::{Column, ColumnSource};
 use super::language::Unit;
 use super::layout::{Layout, Test};
+use super::precision::Precision;
 use super::table::{Storage, is_number_or_nothing};
 use super::timing::Cells;
 use crate::container::Member;
@@ -30,6 +31,7 @@ pub(super) struct RowReader {
 struct Unreadable {
     cells: u64,
     times: u64,
+    precision: Precision,
 }
 
 impl RowReader {
@@ -75,6 +77,8 @@ impl RowReader {
                 _ => reading.report(finding),
             }
         }
+        let rounded = unreadable.precision.finding(self.unit());
+        rounded.into_iter().for_each(|finding| reading.report(finding));
         result
     }
 
@@ -150,6 +154,9 @@ impl RowReader {
         let mut times = Vec::new();
         if !layout.time.is_empty() {
             let columns: Vec<&Column> = layout.time.iter().map(|&at| column(at)).collect();
+            if let ([Column::Float(values)], Cells::Numbers(_)) = (&columns[..], &self.cells) {
+                unreadable.precision.see(values);
+            }
             times.extend(signals.iter_mut().enumerate().map(|(row, bits)| {
                 let time = self.time_in(&columns, row);
                 if time.is_none() && std::mem::take(bits) != 0 {

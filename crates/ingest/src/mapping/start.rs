@@ -2,15 +2,16 @@
 
 use instep_model::Finding;
 
-use super::language::{ColumnName, Start};
+use super::language::{ColumnName, Start, Unit};
 use super::layout::Test;
-use super::pattern::{Words, fill, is_on_disk};
+use super::pattern::{Words, fill};
 use super::table::{Top, cell, position};
-use super::written::{Form, Kind, Order, Written};
+use super::timing::likely_unit;
 use crate::container::{Member, unreadable};
 use crate::formats::phyphox::Pauses;
 use crate::inventory::Inventory;
-use crate::text::{Line, decode_whole, excerpt};
+use crate::text::{Line, decode_whole, excerpt, parse_nanos, parse_number};
+use crate::written::{Form, Kind, Order, Written};
 
 /// What a table's times count from.
 #[derive(Debug, Clone, PartialEq)]
@@ -202,9 +203,9 @@ impl Search<'_> {
             return Some(candidate.claim());
         }
         // It may lie above the folder that was searched, as a study's list of starts does.
-        let file = self.member.file.parent()?.join(path);
-        let is_there = is_on_disk(self.member) && file.is_file();
-        is_there.then(|| Member::list(&file, below).ok()?.pop().filter(is_on_disk))?
+        let out_of_zips = "../".repeat(self.member.depth_in_zips());
+        let file = self.member.file.parent()?.join(path.strip_prefix(&out_of_zips)?);
+        file.is_file().then(|| Member::list(&file, below).ok()?.pop().filter(Member::is_on_disk))?
     }
 }
 
@@ -217,7 +218,7 @@ pub(super) fn in_name(name: &str, start: Option<&Start>) -> Option<Written> {
     // Shorter numbers are IDs: a Unix time has had nine digits or more since 1973.
     let mut numbers = name.split(|c: char| !c.is_ascii_digit()).filter(|digits| digits.len() >= 9);
     let packed = Written::packed(name).filter(|_| unit.is_none());
-    packed.or_else(|| numbers.find_map(|digits| Written::unix(digits, unit)))
+    packed.or_else(|| numbers.find_map(|digits| unix_time(digits, unit)))
 }
 
 /// What follows `label` in the line, in any letter case.
@@ -234,9 +235,8 @@ pub(super) fn parse(text: &str, start: &Start) -> Found<Written> {
 fn parse_in(text: &str, start: &Start, orders: &[Order]) -> Found<Written> {
     let unix = || {
         let mut numbers = text.split(|c: char| !c.is_ascii_digit() && !".eE+".contains(c));
-        let whole = Written::unix(text, start.unit);
-        whole
-            .or_else(|| numbers.find_map(|n| Written::unix(n, start.unit).filter(|_| n.len() >= 9)))
+        let whole = unix_time(text, start.unit);
+        whole.or_else(|| numbers.find_map(|n| unix_time(n, start.unit).filter(|_| n.len() >= 9)))
     };
     let read = match &start.format {
         Some(format) => Form::stated(format).and_then(|form| form.find(text)),
@@ -264,6 +264,12 @@ pub(super) fn usual(text: &str, orders: &[Order]) -> Found<Option<Written>> {
         }
         (first, _) => Ok(first.or_else(|| Written::packed(text)).or_else(|| Written::java(text))),
     }
+}
+
+/// A Unix time in `unit`, or else in the unit that makes it likely.
+fn unix_time(text: &str, unit: Option<Unit>) -> Option<Written> {
+    let unit = unit.or_else(|| likely_unit(parse_number(text)?))?;
+    Some(Written { nanos: parse_nanos(text, unit.of_text())?, kind: Kind::Utc })
 }
 
 fn no_start(message: String) -> Finding {

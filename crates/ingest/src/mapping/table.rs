@@ -7,7 +7,7 @@ use instep_model::Finding;
 
 use super::columns::{ColumnSource, TableFormat};
 use super::language::{ColumnName, Mapping};
-use super::pattern::{Words, is_on_disk, match_name};
+use super::pattern::{Words, match_name};
 use crate::container::{Member, unreadable};
 use crate::text::{Dialect, Head, Line, excerpt, parse_number};
 
@@ -132,7 +132,7 @@ impl Top {
         format: &Arc<dyn TableFormat>,
         dataset: Option<String>,
     ) -> Result<Self, Box<Finding>> {
-        if !is_on_disk(member) || member.name().to_lowercase().ends_with(".gz") {
+        if !member.is_on_disk() || member.name().to_lowercase().ends_with(".gz") {
             let message = format!("A {} file is not read from a zip or a gzip.", format.name());
             return Err(Finding::error("packed_table", message).with_fix("Unpack it.").into());
         }
@@ -157,6 +157,23 @@ impl Top {
             }
         }
         Ok(())
+    }
+
+    /// The same for those that can be read beside the first that can. Gives the others, which may
+    /// hold lists or be of another length.
+    pub(super) fn fetch_readable_rows(&mut self, member: &Member, columns: &[usize]) -> Vec<usize> {
+        let (mut readable, mut others) = (Vec::new(), Vec::new());
+        for &column in columns {
+            let pair: Vec<usize> = readable.first().copied().into_iter().chain([column]).collect();
+            self.rows.clear();
+            let fits = self.fetch_rows(member, &pair).is_ok();
+            if fits { &mut readable } else { &mut others }.push(column);
+        }
+        self.rows.clear();
+        if !readable.is_empty() && self.fetch_rows(member, &readable).is_err() {
+            self.rows.clear();
+        }
+        others
     }
 
     /// A clause for messages. Only names are quoted, since values could say who or where someone is.

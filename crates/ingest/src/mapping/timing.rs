@@ -6,15 +6,17 @@ use super::language::{Since, Time, Unit};
 use super::layout::Layout;
 use super::start::{Origin, after};
 use super::table::{Storage, Top, cell, split_unit};
-use super::written::{DAY_NS, Form, Kind, LIKELY_UNIX_S, Order, SECOND_NS, Written, likely_unit};
 use crate::clock::{bad_rate, is_rate};
 use crate::text::{excerpt, parse_nanos, parse_number};
+use crate::written::{DAY_NS, Form, Kind, Order, SECOND_NS, Written};
 
 /// The rates at which wearables sample motion. The band is far less than a thousandfold wide, so at
 /// most one unit of time fits, and a column that counts in ones fits none.
 const MOTION_HZ: std::ops::RangeInclusive<f64> = 4.0..=600.0;
 pub(super) const MOTION: [&str; 5] =
     [names::ACC, names::LINEAR_ACC, names::GYRO, names::PRESSURE, names::FORCE];
+/// From 1990 to 2100. The span is less than a thousandfold, so only one unit puts a number in it.
+const LIKELY_UNIX_S: std::ops::RangeInclusive<f64> = 631_152_000.0..=4_102_444_800.0;
 /// Phones deliver samples in bunches, so a step is measured over several.
 const BUNCH: usize = 8;
 
@@ -178,11 +180,14 @@ fn written(time: &Time, texts: &[String]) -> Option<(Cells, Option<i64>)> {
         None => {
             let [day_first, month_first] = Order::BOTH.map(|order| read(Form::Usual(order)));
             // 03/03 reads alike either way, but the next day will not.
-            let has_slashes =
-                |text: &String| text.bytes().take(3).any(|byte| b"/-".contains(&byte));
+            let has_slashes = |text: &String| {
+                let mut pairs = text.as_bytes().windows(2).take(3);
+                pairs.any(|pair| b"/-".contains(&pair[0]) && pair[1].is_ascii_digit())
+            };
             let better =
                 if month_first.1.len() > day_first.1.len() { month_first } else { day_first };
-            (texts.iter().any(has_slashes), better)
+            let differs = |text: &String| Written::readings(text, true).len() > 1;
+            (texts.iter().any(|text| has_slashes(text) || differs(text)), better)
         }
     };
     let first = times.first().filter(|_| 2 * times.len() >= texts.len())?;
@@ -249,6 +254,12 @@ pub(super) fn unit_of(
     let by_rate =
         by_rate.map(|unit| (unit, Some("since only then is the rate that of a motion sensor")));
     if has_start { by_rate.or(by_date) } else { by_date.or(by_rate) }
+}
+
+/// The unit in which `number` is a Unix time of our age.
+pub(super) fn likely_unit(number: f64) -> Option<Unit> {
+    let is_likely = |unit: &Unit| LIKELY_UNIX_S.contains(&(number * unit.nanos() as f64 / 1e9));
+    Unit::ALL.into_iter().find(is_likely)
 }
 
 fn unreadable_time(texts: &[String]) -> Finding {

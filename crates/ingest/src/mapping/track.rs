@@ -4,9 +4,14 @@ use chrono_tz::Tz;
 use instep_model::{DeviceTime, Finding};
 
 use super::wall_clock::{Timed, WallClock};
-use super::written::DAY_NS;
 use crate::clock::counted_times;
 use crate::formats::phyphox::Pauses;
+use crate::written::{DAY_NS, SECOND_NS};
+
+/// A time of day that falls by less is of the same day: the clocks go back by an hour at most.
+pub(super) const LEAST_FALL_NS: i64 = 2 * 3600 * SECOND_NS;
+/// Rows this close on either side of midnight leave no doubt of their days.
+const NEAR_NS: i64 = 600 * SECOND_NS;
 
 /// What is left to do to the times that come from a table's rows, in this order.
 #[derive(Debug, Clone, Default)]
@@ -15,8 +20,8 @@ pub(super) struct Steps {
     pub(super) rate_hz: Option<f64>,
     /// They are multiplied by this.
     pub(super) stretch: Option<f64>,
-    /// They start again each midnight.
-    pub(super) wraps: bool,
+    /// They start again each midnight, and the table's first is this.
+    pub(super) wraps_from: Option<i64>,
     pub(super) shift_ns: i64,
     pub(super) pauses: Option<Pauses>,
     /// They are what a wall clock showed in this zone.
@@ -30,6 +35,8 @@ pub(super) struct Track {
     rows: usize,
     days: i64,
     last_ns: Option<i64>,
+    /// Whether a night passed with no rows, so that it may have been several.
+    has_skipped_night: bool,
     wall_clock: Option<WallClock>,
     /// The last values, as bits, if rows that repeat them are no samples.
     held: Option<Vec<u32>>,
@@ -42,7 +49,8 @@ impl Track {
             channels,
             rows: 0,
             days: 0,
-            last_ns: None,
+            last_ns: steps.wraps_from,
+            has_skipped_night: false,
             wall_clock: steps.zone.map(WallClock::new),
             // Until a sensor's first sample, apps write zeros.
             held: is_held.then(|| vec![0; channels]),
@@ -51,17 +59,20 @@ impl Track {
 
     /// The samples that are ready after these rows.
     pub(super) fn advance(&mut self, (mut times, values): Timed) -> Timed {
-        let Steps { rate_hz, stretch, wraps, shift_ns, .. } = self.steps;
+        let Steps { rate_hz, stretch, wraps_from, shift_ns, .. } = self.steps;
         if let Some(rate_hz) = rate_hz {
             let first = self.rows;
             self.rows += values.len() / self.channels;
             times = counted_times(DeviceTime::from_nanos(shift_ns), rate_hz, first..self.rows);
-        } else if stretch.is_some() || wraps || shift_ns != 0 {
+        } else if stretch.is_some() || wraps_from.is_some() || shift_ns != 0 {
             for time in &mut times {
                 let mut nanos = stretch.map_or(time.nanos(), |by| stretched(time.nanos(), by));
-                if wraps {
+                if wraps_from.is_some() {
                     let step = self.last_ns.replace(nanos).map_or(0, |last| nanos - last);
-                    self.days += i64::from(step < -DAY_NS / 2);
+                    // A late row can step back over midnight.
+                    self.days +=
+                        i64::from(step < -LEAST_FALL_NS) - i64::from(step > DAY_NS - NEAR_NS);
+                    self.has_skipped_night |= (NEAR_NS - DAY_NS..-LEAST_FALL_NS).contains(&step);
                     nanos = nanos.saturating_add(self.days.saturating_mul(DAY_NS));
                 }
                 *time = DeviceTime::from_nanos(nanos.saturating_add(shift_ns));
@@ -79,7 +90,14 @@ impl Track {
 
     /// The last samples, and what there is to say of the times.
     pub(super) fn finish(mut self) -> (Timed, Vec<Finding>) {
-        let (rest, findings) = self.wall_clock.take().map(WallClock::finish).unwrap_or_default();
+        let (rest, mut findings) =
+            self.wall_clock.take().map(WallClock::finish).unwrap_or_default();
+        if self.has_skipped_night {
+            let message = "Its times have no date, and fall by hours after a gap. The rows after \
+                           such a gap were taken to be of the next day.";
+            let fix = "If more days passed, split the table there and give each part its start.";
+            findings.push(Finding::warning("next_day_assumed", message).with_fix(fix));
+        }
         (self.without_held(rest), findings)
     }
 

@@ -10,7 +10,7 @@ use chrono::{DateTime, LocalResult, Offset, TimeDelta, TimeZone};
 use chrono_tz::Tz;
 use instep_model::{DeviceTime, Finding};
 
-use super::written::SECOND_NS;
+use crate::written::SECOND_NS;
 
 /// Zones change their clocks on whole quarter hours.
 const QUARTER_HOUR_NS: i64 = 900 * SECOND_NS;

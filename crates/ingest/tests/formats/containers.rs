@@ -19,10 +19,32 @@ fn zipped_and_gzipped_recordings_read_like_their_folders() {
             gzipped.write(&format!("{name}.gz"), gzip(bytes));
         }
         let zip_alone = Everything::under(&zipped.path("WEEK.ZIP"), Some(Tz::Europe__Amsterdam));
-        for all in [zipped.read(), zip_alone, gzipped.read()] {
+        let twice = Folder::empty();
+        twice.write("all.zip", zip([("week/a.Zip".to_owned(), zip(files))]));
+        for all in [zipped.read(), zip_alone, twice.read(), gzipped.read()] {
             assert_eq!((all.content(), all.problems().len()), (expected.clone(), 0), "{fixture}");
         }
     }
+}
+
+#[test]
+fn a_bad_zip_in_a_zip_costs_only_itself_and_a_third_level_is_refused() {
+    let session = || ("1700000000_A01234.zip".to_owned(), zip(fixture_files("e4")));
+    let inner = [
+        session(),
+        ("bad.zip".to_owned(), b"PK".to_vec()),
+        ("deep.zip".to_owned(), zip([session()])),
+    ];
+    let all = Folder::empty().write("week.zip", zip(inner)).read();
+    assert_eq!(all.ids(), ["week.zip/1700000000_A01234.zip"]);
+    assert_eq!(all.finding("unreadable_file").source.as_deref(), Some("week.zip/bad.zip"));
+    assert!(all.finding("unrecognised_file").message.contains("two deep"));
+}
+
+#[test]
+fn another_table_with_the_name_of_an_e4_file_is_not_read_as_one() {
+    let all = Folder::empty().write("hr.csv", "ms,bpm\n2000,61\n3000,62\n4000,64\n").read();
+    assert_eq!((all.names(), all.problems()), (vec![], vec!["unrecognised_file"]));
 }
 
 #[test]

@@ -68,6 +68,48 @@ fn a_copy_that_is_cut_off_anywhere_changes_nothing_whichever_is_larger() {
 }
 
 #[test]
+fn a_copy_without_its_beginning_is_read_once_and_compared() {
+    let whole = phone(0..5000);
+    let once = read(&[("Gyroscope.csv", whole.as_bytes())]).content();
+    let with = |copy: &str| {
+        read(&[("a/Gyroscope.csv", copy.as_bytes()), ("b/Gyroscope.csv", whole.as_bytes())])
+    };
+    for first in [1, 1023, 1024, 3000] {
+        let all = with(&phone(first..5000));
+        assert!(all.content() == once, "{first}");
+        assert_eq!((all.ids(), all.problems()), (vec!["a"], vec![]), "{first}");
+    }
+    let edited =
+        phone(900..5000).replace("25000000123,0,0.123456789,1,1546", "25000000123,0,0,1,0");
+    assert!(with(&edited).finding("copies_differ").message.contains("sample 2049"));
+}
+
+#[test]
+fn downloads_that_overlap_give_each_hour_once() {
+    let hour = |hour: i64| {
+        let row = |row: i64| {
+            format!("{},,,0.{row},0.{hour},0\n", 1_700_000_000_000 + hour * 3_600_000 + row * 100)
+        };
+        format!("timestamp,UTC time,accuracy,x,y,z\n{}", (0..3000).map(row).collect::<String>())
+    };
+    let (once, twice) = (Folder::empty(), Folder::empty());
+    for (folder, download, hours) in [(&once, "a", 1..6), (&twice, "a", 1..3), (&twice, "b", 2..6)]
+    {
+        hours.for_each(|n| _ = folder.write(&format!("{download}/gyro/{n}.csv"), hour(n)));
+    }
+    let all = twice.read();
+    assert_eq!((all.samples("android/gyro").len(), all.problems()), (15_000, vec![]));
+    assert!(all.content() == once.read().content());
+}
+
+#[test]
+fn the_same_values_under_another_start_stay_apart() {
+    let rows: String = (0..20_000).map(|row| format!("{row}.5\n")).collect();
+    let [a, b] = [1_700_000_000, 1_700_003_600].map(|start| format!("{start}\n64\n{rows}"));
+    assert_eq!(read(&[("a/BVP.csv", a.as_bytes()), ("b/BVP.csv", b.as_bytes())]).ids(), ["a", "b"]);
+}
+
+#[test]
 fn a_resaved_copy_with_fewer_digits_gives_way_to_the_original() {
     let whole = phone(0..2500);
     let resaved =

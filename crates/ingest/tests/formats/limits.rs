@@ -81,6 +81,26 @@ fn a_zip_is_held_to_its_ratio_and_to_the_sizes_that_it_states() {
     assert_eq!(zip_that_claims(PACKED, 1 << 20).problems(), ["unreadable_file"]);
 }
 
+#[test]
+fn a_zip_in_a_zip_is_limited_in_size_in_files_and_by_the_outer_ratio() {
+    let nested = |inner: Vec<u8>, copies: usize| {
+        let named = (0..copies).map(|copy| (format!("{copy}.zip"), inner.clone()));
+        Folder::empty().write("a.zip", zip(named)).read()
+    };
+    let claim = |mut stored: Vec<u8>, bytes: u32| {
+        let entry = stored.windows(4).rposition(|magic| magic == b"PK\x01\x02").unwrap();
+        stored[entry + 24..][..4].copy_from_slice(&bytes.to_le_bytes());
+        stored
+    };
+    let session = zip(fixture_files("e4").into_iter().take(1));
+    let outer = claim(zip([("b.zip".to_owned(), session.clone())]), 257 << 20);
+    assert_refused(&Folder::empty().write("a.zip", outer).read(), "256 MB");
+    // Alone, each could unpack to 128 MB.
+    assert_refused(&nested(claim(session, 100 << 20), 2), "200 times");
+    let many = zip((0..2000).map(|file| (format!("{file}.csv"), Vec::new())));
+    assert_refused(&nested(many, 1), "files, the limit");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_file_past_256_gb_is_not_read() {

@@ -107,10 +107,7 @@ fn units_come_from_the_mapping_then_the_header_then_gravity() {
     assert_eq!(read("x,y,z", 64.0, acc).problems(), ["unknown_unit"]);
     let counts = read("x,y,z", 64.0, "name = 'acc'\nunit = 'g'\nscale = 0.015625");
     counts.assert_values("d/acc", G, &[&zeros[..], &[1.0]].concat());
-    assert_eq!(
-        read("x,y,z", 990.0, "name = 'acc'\nunit = 'g'").problems(),
-        ["implausible_gravity"]
-    );
+    assert_eq!(read("x,y,z", 990.0, "name = 'acc'\nunit = 'g'").problems(), ["unlikely_gravity"]);
 
     let (gyro, header) = ("name = 'gyro'", "X [°/s],Y [°/s],Z [°/s]");
     read(header, 90.0, gyro).assert_values(
@@ -118,6 +115,10 @@ fn units_come_from_the_mapping_then_the_header_then_gravity() {
         1f64.to_radians(),
         &[&zeros[..], &[90.]].concat(),
     );
+    for unit in ["deg/sec", "Degrees/s"] {
+        let all = read(&header.replace("°/s", unit), 90.0, gyro);
+        assert_eq!(all.content(), read(header, 90.0, gyro).content(), "{unit}");
+    }
     assert_eq!(read("x,y,z", 1.0, gyro).problems(), ["unknown_unit"]);
     assert_eq!(read(header, 1.0, "name = 'gyro'\nunit = 'rad/s'").problems(), ["units_disagree"]);
 }
@@ -130,6 +131,20 @@ fn each_change_of_label_is_a_marker() {
         &format!("time = {{ column = 't', unit = 's' }}\nmarkers = 'label'\n{ACC}"),
     );
     assert_eq!(all.events("d/markers"), [(0, None, "sit"), (2000, None, "up, fast")]);
+}
+
+#[test]
+fn a_label_that_comes_again_after_rows_without_one_is_a_marker_on_its_own_day() {
+    let rows = [("23:13:20", "tap"), ("23:13:21", "tap"), ("23:13:22", ""), ("23:13:23", "tap")];
+    let later = [("23:59:59", ""), ("00:00:00", ""), ("23:13:00", ""), ("23:13:24", "tap")];
+    let rows = rows.iter().chain(&later).map(|(time, label)| format!("{time},0,1,9,{label}\n"));
+    let keys = "time = { column = 't' }\nstart = { at = '2023-11-14' }\nmarkers = 'label'";
+    let all = read_table(
+        &format!("t,x,y,z,label\n{}", rows.collect::<String>()),
+        &format!("{keys}\n{ACC}"),
+    );
+    let expected = [0, 3000, 86_404_000].map(|ms| (ms, None, "tap"));
+    assert_eq!((all.events("d/markers"), all.problems()), (expected.to_vec(), vec![]));
 }
 
 #[test]

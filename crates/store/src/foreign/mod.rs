@@ -26,21 +26,13 @@ use table::{Source, Table};
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Hdf5Tables;
 
-/// Limits on a file, far above anything that a study writes. `docs/tables.md` lists them.
+/// The limits on any table, and those of HDF5 alone. `docs/tables.md` lists them.
 mod limits {
-    /// A week of ECG at 1024 Hz has 620 million.
-    pub(super) const ROWS: usize = 2_000_000_000;
-    /// A pair of insoles has 51.
-    pub(super) const COLUMNS: usize = 4096;
+    pub(super) use instep_ingest::table_limits::*;
+
     pub(super) const OBJECTS: usize = 10_000;
-    /// Of groups in groups, and of types in types.
-    pub(super) const DEPTH: usize = 16;
-    /// What is unpacked at once. HDF5 unpacks a whole chunk to give any of it, and h5py's have 1 MB.
-    pub(super) const HELD_BYTES: usize = 1 << 30;
     /// An attribute, a list of names, or one row.
     pub(super) const SMALL_BYTES: usize = 1 << 20;
-    /// Text that is stored once for many rows is cut here, as each row gets a copy.
-    pub(super) const TEXT_BYTES: usize = 1024;
     /// Deflate packs by 1032 to 1 at best, so a dataset beyond this is mostly not in the file.
     pub(super) const EXPANSION: u64 = 2000;
 }

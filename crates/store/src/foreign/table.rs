@@ -11,10 +11,6 @@ use super::array::{Array, Tile};
 use super::pickle::Objects;
 use super::{attributes, cell, limits, refusal};
 
-/// The most rows in a block, and the most cells: 32 MB of numbers.
-const BLOCK_ROWS: usize = 1 << 16;
-const BLOCK_CELLS: usize = 1 << 22;
-
 #[derive(Default)]
 pub(super) struct Table {
     pub(super) columns: Vec<(String, Place)>,
@@ -162,7 +158,7 @@ impl ColumnSource for Source {
         let total = self.rows.map_or_else(|| self.check(columns), Ok)?;
         self.rows = Some(total);
         let start = self.next_row;
-        let mut end = total.min(start + BLOCK_ROWS.min(BLOCK_CELLS / columns.len().max(1)));
+        let mut end = total.min(start + limits::block_rows(columns.len()));
         if start >= end {
             return Ok(None);
         }

@@ -32,6 +32,8 @@ const KINDS: [(&str, Kind); 7] = [
     ("tags", Kind::Tags),
 ];
 
+const RATES_HZ: [f64; 4] = [1.0, 4.0, 32.0, 64.0];
+
 /// m/s² in one count of the accelerometer.
 const ACC_FACTOR: f64 = STANDARD_GRAVITY / 64.0;
 
@@ -155,7 +157,11 @@ fn opening_at(
         };
         // A list of tags goes on with another time, where a signal has its rate.
         let is_rate = |cell: &String| parse_number(cell).is_some_and(|rate| rate < 1e6);
-        if !(repeats(cells) && repeats(&rates) && is_rate(&rates[0])) {
+        // Two rows of another table's `hr.csv` or `acc.csv` must not pass for these.
+        let is_e4_rate =
+            |cell: &String| parse_number(cell).is_some_and(|hz| RATES_HZ.contains(&hz));
+        let is_likely = is_recent(start) || is_e4_rate(rates.first()?);
+        if !(repeats(cells) && repeats(&rates) && is_rate(&rates[0]) && is_likely) {
             return None;
         }
         (rates[0].clone(), 2)

@@ -57,7 +57,7 @@ impl Facts {
                     "It states no start, so that in its name was taken: {time}, to the second."
                 );
                 reading.report(Finding::warning("start_from_name", message));
-                Start::local(time)
+                Start::parse(&time.to_string()).ok_or_else(|| bad_start(None, example))?
             }
             (None, None, Some(text)) if whole.is_none() => return Err(rounded_start(text).into()),
             (None, None, stamp) => return Err(bad_start(stamp, example).into()),

@@ -9,11 +9,11 @@ use instep_model::{ClockKind, DeviceTime, Event, Finding, StreamInfo, Timing, na
 
 use super::{Reader, not_read};
 use crate::container::Member;
+use crate::gravity::{magnitude, unit_by_gravity};
 use crate::inventory::Inventory;
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
 use crate::text::{Columns, Header, Table, TimeColumn, TimeUnit, excerpt, parse_number};
-use crate::watch::{magnitude, unit_by_gravity};
 use crate::{Discovery, Source, limits};
 use facts::Facts;
 

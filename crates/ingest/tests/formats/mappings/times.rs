@@ -1,8 +1,8 @@
 //! Times and starts.
 
-use super::{ACC, read, read_table};
+use super::{ACC, parse, read, read_table};
 use crate::apps::times_ms;
-use crate::support::{Everything, Folder};
+use crate::support::{Everything, Folder, zip};
 
 const DAY_MS: f64 = 86_400_000.0;
 
@@ -23,6 +23,7 @@ fn every_way_of_telling_the_time_agrees() {
         (["2023-11-14T22:13:20Z", "2023-11-14T23:13:20.020+01:00"], "", ""),
         (["2023-11-14 22:13:20", "2023-11-14 22:13:20.02"], "", "timezone = 'UTC'"),
         (["11/14/2023 11:13:20 PM", "11/14/2023 11:13:20.02 PM"], "", ""),
+        (["14-Nov-2023 23:13:20.000", "14-Nov-2023 23:13:20.020"], "", ""),
         (["14Nov23 231320.0", "14Nov23 231320.02"], ", format = '%d%b%y %H%M%S.%f'", ""),
         (["0", "20"], "", start),
         (["0", "0.02"], "", start),
@@ -31,6 +32,7 @@ fn every_way_of_telling_the_time_agrees() {
         (["700", "701"], ", rate_hz = 50, since = 'boot'", start),
         (["00:00:00.000", "00:00:00.020"], "", start),
         (["23:13:20.000", "23:13:20.020"], "", "start = { at = '2023-11-14' }"),
+        (["0 days 00:00:00", "0 days 00:00:00.020000"], "", start),
         (["1970-01-01 00:00:00", "1970-01-01 00:00:00.02"], "", start),
         (["2000-01-01 07:00:00", "2000-01-01 07:00:00.02"], ", since = 'boot'", start),
     ] {
@@ -81,6 +83,27 @@ fn times_of_day_run_on_through_midnight_and_the_repeated_hour() {
     let times = times_ms(&all, "d/acc");
     let steps: Vec<f64> = times.windows(2).map(|pair| (pair[1] - pair[0]) / 1e3).collect();
     assert_eq!((steps, all.problems()), (vec![1., 7199., 1., 3599., 1., 3600.], vec![]));
+}
+
+#[test]
+fn times_of_day_find_their_day_after_a_night_off_and_a_late_row() {
+    let keys = "time = { column = 't' }\nstart = { at = '2023-11-14' }";
+    let all = read_times(&["23:13:20", "13:13:20"], keys);
+    assert_eq!(times_ms(&all, "d/acc"), [0., 14. * 3.6e6]);
+    assert_eq!(all.problems(), ["next_day_assumed"]);
+    let all = read_times(&["23:59:58", "00:00:00", "23:59:59", "00:00:01"], keys);
+    assert_eq!(times_ms(&all, "d/acc"), [2_798_000., 2_800_000., 2_799_000., 2_801_000.]);
+    assert_eq!(all.problems(), [""; 0]);
+}
+
+#[test]
+fn a_zipped_table_finds_a_start_above_the_patients_folder() {
+    let (folder, table) = (Folder::empty(), ("a.csv".to_owned(), b"x,y,z\n0,1,9\n".to_vec()));
+    folder.write("P1/week.zip", zip([table])).write("start.txt", "14 Nov 2023 - 23:13:20");
+    let keys = "device = 'd'\ntime = { rate_hz = 50 }\nstart = { file = '../../start.txt' }";
+    let mappings = parse(&format!("[[mapping]]\n{keys}\n{ACC}"));
+    let all = Everything::mapped(&folder.path("P1"), Some(chrono_tz::Europe::Amsterdam), &mappings);
+    assert_eq!((times_ms(&all, "d/acc"), all.problems()), (vec![0.], vec![]));
 }
 
 #[test]
