@@ -201,7 +201,7 @@ def hdf5_files() -> list[bytes]:
             text("a/values@name", "N."),
         ],
         [
-            *(["G", path] for path in ("a", "a/meta", "a/meta/c", "a/meta/c/meta")),
+            ["G", "a/meta/c/meta"],
             text("a@pandas_type", "frame_table"),
             pickled("a@info", {"index": {"index_name": "t", "tz": "UTC"}}),
             pickled("a@non_index_axes", [(1, ["s", "y", "x", "c"])]),
