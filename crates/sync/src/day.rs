@@ -12,6 +12,8 @@ use crate::bounds::Against;
 use crate::describe::words;
 use crate::link::NEAR_S;
 
+const IS_REFERENCE: &str = "It is the reference.";
+
 /// A device is synchronised if its bound is within one sample at 32 Hz for this share of the time
 /// that it moves. Where nothing moves, a wider bound spoils nothing that the motion shows.
 const ONE_SAMPLE_S: f64 = 1.0 / 32.0;
@@ -73,8 +75,11 @@ impl Solution {
                 .iter()
                 .for_each(|device| by_device.entry(device).or_default().push((member, alignment)));
         }
-        let devices: Vec<DeviceTiming> =
+        let mut devices: Vec<DeviceTiming> =
             by_device.iter().map(|(device, tracks)| judge(device, tracks, day)).collect();
+        for timing in devices.iter_mut().filter(|timing| timing.device != reference) {
+            timing.reason = timing.reason.replace(IS_REFERENCE, "It shares the reference's clock.");
+        }
         let date_basis = self.date_basis(present, &references);
 
         let mut review = Vec::new();
@@ -146,8 +151,7 @@ impl Solution {
             .filter(|&other| self.members[other].group == member.group)
             .collect();
         let against = if references.contains(&index) {
-            (alignment.basis, alignment.reason) =
-                (Basis::Reference, "It is the reference.".to_owned());
+            (alignment.basis, alignment.reason) = (Basis::Reference, IS_REFERENCE.to_owned());
             Against::Itself
         } else if let Some(holder) = self.word_for(index).filter(|_| tied.is_empty()) {
             if holder == index {
