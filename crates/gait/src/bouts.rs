@@ -5,9 +5,13 @@ use instep_stage::{Table, flags};
 use crate::numbers::{mean, sample_sd};
 use crate::step::{Side, Step, Walk, span};
 use crate::track::Track;
+use crate::witness::Witness;
 
 /// A spread or a difference from fewer intervals than this says nothing.
 const LEAST_INTERVALS: usize = 4;
+
+/// A shorter bout is mostly its start and its stop, so it is left out of a day's medians.
+pub(crate) const STEADY_STEPS: usize = 10;
 
 /// The flags that make a step's time less sure.
 const DOUBTFUL: u16 = flags::INTERPOLATED | flags::ARTEFACT | flags::CLIPPED;
@@ -63,19 +67,21 @@ fn asymmetry(steps: &[Step]) -> Option<(f64, f64)> {
     is_enough.then(|| ((one - other).abs() / one.midpoint(other), steps.len() as f64))
 }
 
-pub(crate) fn steps_table(bouts: &[Bout], tracks: &[Track]) -> Table {
+pub(crate) fn steps_table(bouts: &[Bout], tracks: &[Track], witness: Option<&Witness>) -> Table {
     let names: Vec<String> = tracks.iter().map(|track| track.source.name()).collect();
     let all = || {
         let numbered = bouts.iter().zip(1_u32..);
         numbered.flat_map(|(bout, number)| bout.steps.iter().map(move |step| (step, bout, number)))
     };
     let bounds = all().map(|(step, bout, _)| tracks[bout.track].bound_s(step.time));
+    let peaks = witness.map_or_else(|| vec![f64::NAN; all().count()], |one| one.peaks(bouts));
     Table::new("steps")
         .numbers("time", 3, all().map(|(step, ..)| step.time))
         .numbers("bout", 0, all().map(|(.., number)| number.into()))
         .texts("side", all().map(|(step, ..)| step.side.map_or("", Side::name)))
         .texts("source", all().map(|(_, bout, _)| &names[bout.track]))
         .numbers("inferred", 0, all().map(|(step, ..)| step.is_inferred.into()))
+        .numbers("peak_m_s2", 3, peaks)
         .numbers("sync_uncertainty_s", 3, bounds)
 }
 

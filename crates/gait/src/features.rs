@@ -1,16 +1,14 @@
 //! The 72 window features: nine statistics of three axes and the magnitude, of two sensors.
 
-use instep_stage::{Day, Finding, Run, StageError, Stream, Table, names};
+use instep_stage::{Day, Finding, Run, StageError, Table, names};
 
 use crate::RATE_HZ;
 use crate::bouts::Bout;
-use crate::numbers::{length, mean, quantile};
-use crate::original::band_pass;
+use crate::numbers::{mean, quantile};
 use crate::settings::{Keys, Windows};
-use crate::source::{Place, Sensor, accelerometers};
-use crate::track::{run_at, usable_runs};
+use crate::track::run_at;
+use crate::witness::{SIGNALS, Witness, signals};
 
-const SIGNALS: [&str; 4] = ["x", "y", "z", "magnitude"];
 const STATISTICS: [&str; 9] =
     ["mean", "sd", "min", "max", "kurtosis", "skewness", "range", "rms", "iqr"];
 
@@ -31,30 +29,17 @@ pub(crate) fn table(
     day: &dyn Day,
     keys: &Keys,
     bouts: &[Bout],
-    findings: &mut Vec<Finding>,
+    witness: Option<&Witness>,
 ) -> Result<Table, StageError> {
-    let is_wanted = match keys.feature_windows {
-        Windows::Walking => !bouts.is_empty(),
-        Windows::All => true,
-        Windows::None => false,
-    };
-    let sensor = chosen(day.streams(), keys, keys.feature_device.as_deref());
-    if let (None, Some(device)) = (&sensor, &keys.feature_device) {
-        let message =
-            format!("There are no features, because {device} has no accelerometer on this day.");
-        findings
-            .push(Finding::warning("gait_no_device", message).with_fix("Check feature_device."));
-    }
-    let (mut starts, mut blocks, mut device) = (Vec::new(), Vec::new(), "");
+    let (mut starts, mut blocks) = (Vec::new(), Vec::<Vec<Block>>::new());
+    let device = witness.map_or("", |witness| &witness.device);
     let rows = (keys.feature_window_s * RATE_HZ).round() as usize;
-    if let Some(sensor) = sensor.as_ref().filter(|_| is_wanted) {
-        device = sensor.device();
-        let runs = signals(day, device, &sensor.stream.name)?;
-        starts = window_starts(&runs, bouts, keys, rows);
-        blocks.push(starts.iter().map(|&start| block(&runs, start, rows)).collect::<Vec<_>>());
-        if has_gyroscope(day.streams(), device) {
-            let runs = signals(day, device, names::GYRO)?;
-            blocks.push(starts.iter().map(|&start| block(&runs, start, rows)).collect());
+    if let Some(witness) = witness {
+        starts = window_starts(witness, bouts, keys, rows);
+        let of = |runs: &[Run]| starts.iter().map(|&start| block(runs, start, rows)).collect();
+        blocks.push(of(&witness.acc));
+        if witness.has_gyroscope && !starts.is_empty() {
+            blocks.push(of(&signals(day, device, names::GYRO)?));
         }
     }
     blocks.resize_with(2, || vec![MISSING; starts.len()]);
@@ -63,9 +48,10 @@ pub(crate) fn table(
     let bout_of = |&start: &f64| {
         let middle = start + window_s / 2.0;
         let index = bouts.partition_point(|bout| bout.end < middle);
+        let is_in_step = || witness.is_some_and(|witness| witness.is_in_step[index]);
         bouts
             .get(index)
-            .filter(|bout| bout.start <= middle)
+            .filter(|bout| bout.start <= middle && is_in_step())
             .map_or(f64::NAN, |_| index as f64 + 1.0)
     };
     let table = Table::new("gait_features")
@@ -80,47 +66,40 @@ pub(crate) fn table(
     }))
 }
 
-/// The accelerometer of the `named` device. Else the one most like the paper's, which is on the head
-/// and has a gyroscope.
-pub(crate) fn chosen(streams: &[Stream], keys: &Keys, named: Option<&str>) -> Option<Sensor> {
-    let fits = |sensor: &Sensor| match named {
-        Some(device) => sensor.device() == device,
-        None => keys.devices.is_empty() || keys.devices.contains(sensor.device()),
+/// Why windows or peaks are missing.
+pub(crate) fn doubts(keys: &Keys, witness: Option<&Witness>) -> Option<Finding> {
+    let Some(Witness { device, is_in_step, .. }) = witness else {
+        let device = keys.feature_device.as_ref()?;
+        let message =
+            format!("There are no features, because {device} has no accelerometer on this day.");
+        return Some(Finding::warning("gait_no_device", message).with_fix("Check feature_device."));
     };
-    accelerometers(streams, keys).into_iter().filter(fits).min_by_key(|sensor| {
-        (sensor.place != Place::Trunk, !has_gyroscope(streams, sensor.device()))
+    let adrift = is_in_step.iter().filter(|&is| !is).count();
+    (adrift > 0).then(|| {
+        let message = format!(
+            "{adrift} of the bouts have no features or peaks, because {device} is not synchronised \
+             with their source."
+        );
+        let fix = "Place its recording in overrides.toml, or set feature_device.";
+        Finding::warning("gait_features_not_synchronised", message).with_fix(fix)
     })
 }
 
-fn has_gyroscope(streams: &[Stream], device: &str) -> bool {
-    streams
-        .iter()
-        .any(|one| one.device == device && one.name == names::GYRO && one.channels.len() == 3)
-}
-
-/// The three axes and their magnitude, each through the paper's filter.
-fn signals(day: &dyn Day, device: &str, stream: &str) -> Result<Vec<Run>, StageError> {
-    let filter = band_pass();
-    let widen = |run: Run| {
-        let mut values: Vec<f32> =
-            run.rows().flat_map(|row| [row[0], row[1], row[2], length(row)]).collect();
-        filter.apply(&mut values, SIGNALS.len());
-        Run::new(run.time(0), RATE_HZ, SIGNALS.len(), values)
-    };
-    Ok(usable_runs(day, device, stream)?.into_iter().map(widen).collect())
-}
-
 /// Windows lie wholly within a run, and within a bout unless all are wanted.
-fn window_starts(runs: &[Run], bouts: &[Bout], keys: &Keys, rows: usize) -> Vec<f64> {
+fn window_starts(witness: &Witness, bouts: &[Bout], keys: &Keys, rows: usize) -> Vec<f64> {
     let (hop, mut starts) = ((keys.feature_hop_s * RATE_HZ).round() as usize, Vec::new());
-    for run in runs {
+    let in_step = || bouts.iter().zip(&witness.is_in_step).filter(|(_, is)| **is);
+    for run in &witness.acc {
         let mut tile = |within: std::ops::Range<usize>| {
             let firsts = within.start..(within.end + 1).saturating_sub(rows);
             starts.extend(firsts.step_by(hop).map(|row| run.time(row)));
         };
         match keys.feature_windows {
             Windows::All => tile(0..run.len()),
-            _ => bouts.iter().for_each(|bout| tile(run.rows_between(bout.start, bout.end))),
+            Windows::Walking => {
+                in_step().for_each(|(bout, _)| tile(run.rows_between(bout.start, bout.end)));
+            }
+            Windows::None => {}
         }
     }
     starts

@@ -1,9 +1,10 @@
 //! Steps, walking bouts and gait measures, as a plug-in stage; see `docs/gait.md`.
 //!
 //! Each source is searched for walks on its own: `motion` for an accelerometer, `force` for insoles.
-//! `fusion` then keeps one account of each walk.
+//! `fusion` then keeps one account of each walk. A [`Cohort`] compares people by the stage's tables.
 
 mod bouts;
+mod cohort;
 mod features;
 mod force;
 mod fusion;
@@ -17,6 +18,9 @@ mod source;
 mod stage;
 mod step;
 mod track;
+mod witness;
+
+pub use cohort::{Cohort, Measurements, Trial, regress};
 
 /// The stage of kind `gait`.
 pub const PLUGIN: instep_stage::Plugin = instep_stage::Plugin::of::<settings::Keys>();

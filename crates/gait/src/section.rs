@@ -2,18 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use instep_stage::{Axis, Plot, Run, Section};
+use instep_stage::{Axis, Plot, Run, Section, spoken_duration};
 
 use crate::RATE_HZ;
-use crate::bouts::Bout;
+use crate::bouts::{Bout, STEADY_STEPS};
 use crate::numbers::{median, sample_sd, shown};
 use crate::settings::Method;
 use crate::source::Source;
 use crate::step::Step;
 use crate::track::{Track, run_at};
-
-/// A shorter bout is mostly its start and its stop, so it is left out of the day's medians.
-const STEADY_STEPS: usize = 10;
 
 /// An example shows so many seconds of a bout, and this margin on each side.
 const EXAMPLE_S: f64 = 10.0;
@@ -74,7 +71,7 @@ fn figures(section: &mut Section, bouts: &[Bout]) {
     section.figures([
         ("Steps", bouts.iter().map(|bout| bout.steps.len()).sum::<usize>().to_string()),
         ("Bouts", bouts.len().to_string()),
-        ("Walking", duration(bouts.iter().map(|bout| bout.end - bout.start).sum())),
+        ("Walking", spoken_duration(bouts.iter().map(|bout| bout.end - bout.start).sum())),
         ("Cadence", typical(|bout| bout.cadence_per_min, 0, " /min")),
         ("Stride time", typical(|bout| bout.stride_time_s, 2, " s")),
         ("Variability", typical(|bout| bout.stride_time_cv_percent, 1, "%")),
@@ -86,14 +83,6 @@ fn figures(section: &mut Section, bouts: &[Bout]) {
          feet's step times over their mean, and needs a source that feels both. They are no diagnosis.",
         steady().count()
     ));
-}
-
-fn duration(seconds: f64) -> String {
-    match seconds.abs() {
-        seconds @ ..120.0 => format!("{seconds:.0} s"),
-        seconds @ ..7200.0 => format!("{:.0} min", seconds / 60.0),
-        seconds => format!("{:.1} h", seconds / 3600.0),
-    }
 }
 
 /// A single device keeps the colour that it has in the rest of the report.
@@ -221,7 +210,7 @@ fn source_row(index: usize, track: &Track, bouts: &[Bout]) -> Vec<String> {
     vec![
         track.source.name(),
         track.source.place().name().to_owned(),
-        duration(usable_s(track)),
+        spoken_duration(usable_s(track)),
         track.steps().to_string(),
         taken.sum::<usize>().to_string(),
         shown(100.0 * share, 0, "%"),

@@ -39,7 +39,7 @@ pub(crate) struct Keys {
     signal: Option<Signal>,
     /// The windows that get the 72 features: those of "walking", "all" or "none".
     pub(crate) feature_windows: Windows,
-    /// The device whose features are taken. Without it, one on the trunk comes first.
+    /// The device that gives the features and each step's peak. Without it, one on the trunk comes first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) feature_device: Option<String>,
     /// The length of a window, in seconds.

@@ -6,6 +6,7 @@ use crate::live::LiveSteps;
 use crate::settings::{Keys, Method};
 use crate::source::{Sensor, sources};
 use crate::track::{Track, usable_runs};
+use crate::witness::Witness;
 use crate::{bouts, features, fusion, section};
 
 #[derive(Clone)]
@@ -24,10 +25,14 @@ impl Stage for Gait {
         let bouts = fusion::fuse(&tracks, self.keys.min_bout_steps, &mut findings);
 
         let mut analysis = Analysis::new(section::describe(&bouts, &tracks, self.method));
-        analysis.tables =
-            vec![bouts::steps_table(&bouts, &tracks), bouts::bouts_table(&bouts, &tracks)];
+        let witness = Witness::of(day, &self.keys, &bouts, &tracks)?;
+        analysis.tables = vec![
+            bouts::steps_table(&bouts, &tracks, witness.as_ref()),
+            bouts::bouts_table(&bouts, &tracks),
+        ];
         drop(tracks);
-        analysis.tables.push(features::table(day, &self.keys, &bouts, &mut findings)?);
+        findings.extend(features::doubts(&self.keys, witness.as_ref()));
+        analysis.tables.push(features::table(day, &self.keys, &bouts, witness.as_ref())?);
         analysis.findings = findings;
         Ok(analysis)
     }

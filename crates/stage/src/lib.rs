@@ -45,5 +45,5 @@ pub use memory_day::MemoryDay;
 pub use plot::{Axis, Layer, Marks, Plot};
 pub use plugin::{Built, Parameters, Plugin, Stage};
 pub use run::Run;
-pub use section::{Block, Figure, Section};
+pub use section::{Block, Figure, Section, spoken_duration};
 pub use table::Table;

@@ -126,3 +126,13 @@ impl Section {
         self
     }
 }
+
+/// A length of time for a person to read, in the unit that suits it.
+pub fn spoken_duration(seconds: f64) -> String {
+    // A sum of nothing is −0.
+    match seconds + 0.0 {
+        seconds @ ..120.0 => format!("{seconds:.1} s"),
+        ..7200.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}

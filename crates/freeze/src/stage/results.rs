@@ -1,6 +1,8 @@
 //! What the stage gives for a day: the table of episodes, the series and the report's section.
 
-use instep_stage::{Analysis, Axis, Finding, Plot, Run, Section, Series, Stream, Table, flags};
+use instep_stage::{
+    Analysis, Axis, Finding, Plot, Run, Section, Series, Stream, Table, flags, spoken_duration,
+};
 
 use crate::Span;
 use crate::detector::{Detector, Episode, Preset, Scorer, Track};
@@ -122,19 +124,13 @@ fn figures(freezes: &[Freeze], searched_s: f64, devices: &str) -> Vec<(&'static 
     let durations = || freezes.iter().map(Freeze::duration_s);
     let mut figures = vec![("Episodes", freezes.len().to_string())];
     if let Some(longest_s) = durations().reduce(f64::max) {
-        figures
-            .extend([("Time frozen", spoken(durations().sum())), ("Longest", spoken(longest_s))]);
+        figures.extend([
+            ("Time frozen", spoken_duration(durations().sum())),
+            ("Longest", spoken_duration(longest_s)),
+        ]);
     }
-    figures.extend([("Searched", spoken(searched_s)), ("From", devices.to_owned())]);
+    figures.extend([("Searched", spoken_duration(searched_s)), ("From", devices.to_owned())]);
     figures
-}
-
-fn spoken(seconds: f64) -> String {
-    match seconds {
-        ..120.0 => format!("{seconds:.1} s"),
-        ..7200.0 => format!("{:.1} min", seconds / 60.0),
-        _ => format!("{:.1} h", seconds / 3600.0),
-    }
 }
 
 fn with_episodes(title: &str, y: Axis, tracks: &[Track]) -> Plot {

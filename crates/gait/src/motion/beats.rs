@@ -4,7 +4,7 @@ use std::f32::consts::SQRT_2;
 use std::ops::Range;
 
 use super::frames::{FRAME_ROWS, Frames, LAG_ROWS};
-use crate::numbers::{peaks, summit};
+use crate::numbers::{median, peaks, summit};
 use crate::step::Step;
 
 /// Gains and costs are in heights of a usual peak. A lower peak than this is not considered.
@@ -16,6 +16,10 @@ const BEAT_COST: f32 = 0.1;
 const OFF_BEAT_COST: f32 = 4.0;
 const MISSED_BEAT_COST: f32 = 0.4;
 const RESTART_COST: f32 = 0.8;
+
+/// Heights are measured against their surroundings, so swaying before a walk would pass for its
+/// first steps. A rhythm starts and ends with a peak of at least this share of the walk's median one.
+const LEAST_END_SHARE: f64 = 0.2;
 
 pub(super) struct Search<'a> {
     pub(super) frames: &'a Frames,
@@ -48,31 +52,33 @@ impl Search<'_> {
     /// The steps within the `walking` frames. Their times count rows of the `pulse`.
     pub(super) fn steps(&self, pulse: &[f32], walking: &Range<usize>, min_peak: f32) -> Vec<Step> {
         let beats = self.beats(pulse, walking, min_peak);
-        let (mut steps, mut next) = (Vec::new(), beats.last().map(|beat| beat.best_yet));
-        while let Some(beat) = next.map(|index| &beats[index]) {
-            let (time, frame) = (summit(pulse, beat.row), beat.row / FRAME_ROWS);
-            let regularity = self.frames.whole.at(self.strides[frame], frame);
-            let step = Step { regularity, ..Step::at(time) };
-            let between =
-                |index: usize| step.other_at(time.midpoint(summit(pulse, beats[index].row)));
-            match (beat.link, self.by_strides) {
-                (Link::Next(_), false) => steps.push(step),
-                (Link::Next(index), true) | (Link::Skip(index), _) => {
-                    steps.extend([step, between(index)])
-                }
-                (Link::Restart(_), false) => steps.push(Step { follows: false, ..step }),
-                // Each foot takes as many steps as the other, give or take one.
-                (Link::Restart(_), true) => {
-                    let first = step.other_at(time - f64::from(beat.period) / 2.0);
-                    steps.extend([step, Step { follows: false, ..first }]);
+        let height = |beat: &Beat| f64::from(pulse[beat.row]);
+        let mut chain: Vec<&Beat> = best_chain(&beats).collect();
+        chain.reverse();
+        let least = LEAST_END_SHARE * median(chain.iter().map(|beat| height(beat)));
+        let mut steps = Vec::new();
+        for rhythm in chain.chunk_by(|_, beat| !matches!(beat.link, Link::Restart(_))) {
+            let is_firm = |beat: &&Beat| height(beat) >= least;
+            let ends = rhythm.iter().position(is_firm).zip(rhythm.iter().rposition(is_firm));
+            let mut before: Option<f64> = None;
+            for beat in ends.map_or(&[][..], |(first, last)| &rhythm[first..=last]) {
+                let (time, frame) = (summit(pulse, beat.row), beat.row / FRAME_ROWS);
+                let regularity = self.frames.whole.at(self.strides[frame], frame);
+                let step = Step { regularity, ..Step::at(time) };
+                match (before.replace(time), beat.link, self.by_strides) {
+                    (Some(_), Link::Next(_), false) => steps.push(step),
+                    (Some(before), ..) => {
+                        steps.extend([step.other_at(time.midpoint(before)), step])
+                    }
+                    (None, _, false) => steps.push(Step { follows: false, ..step }),
+                    // Each foot takes as many steps as the other, give or take one.
+                    (None, _, true) => {
+                        let first = step.other_at(time - f64::from(beat.period) / 2.0);
+                        steps.extend([Step { follows: false, ..first }, step]);
+                    }
                 }
             }
-            next = match beat.link {
-                Link::Next(index) | Link::Skip(index) => Some(index),
-                Link::Restart(index) => index,
-            };
         }
-        steps.reverse();
         steps
     }
 
@@ -124,4 +130,12 @@ impl Search<'_> {
         }
         best
     }
+}
+
+/// The beats of the chain with the highest total, from the last to the first.
+fn best_chain(beats: &[Beat]) -> impl Iterator<Item = &Beat> {
+    std::iter::successors(beats.last().map(|beat| &beats[beat.best_yet]), |beat| match beat.link {
+        Link::Next(index) | Link::Skip(index) => Some(&beats[index]),
+        Link::Restart(index) => index.map(|index| &beats[index]),
+    })
 }

@@ -137,3 +137,13 @@ fn the_original_preset_counts_peaks_of_any_kind() {
     let refusal = instep_gait::PLUGIN.build(json!({ "signal": "vertical" }), ".".as_ref());
     assert_eq!(refusal.err().unwrap().key, "signal");
 }
+
+#[test]
+fn faint_swaying_before_a_walk_is_not_its_start() {
+    let walker = Walker::steady(41, 0.6);
+    let sway =
+        Walker { steps: (0..5).map(|n| START + 1.4 + 0.6 * f64::from(n)).collect(), vigour: 0.07 };
+    let (mut values, sway) = (walker.ankle().values().to_vec(), sway.ankle());
+    values[..3 * 210].copy_from_slice(&sway.values()[..3 * 210]);
+    assert_same_steps(&steps("ankle/acc", Run::new(START, 50.0, 3, values)), &walker.steps, 1);
+}

@@ -3,7 +3,7 @@
 use instep_stage::{Run, flags};
 use serde_json::json;
 
-use crate::person::{START, Walker, flagged};
+use crate::person::{START, Walker, flagged, on_clock};
 use crate::{analyse, day, numbers, stage, texts};
 
 /// Rows 1500 to 1599 of `pattern(0)` and `pattern(1)` and of their magnitudes, after SciPy's
@@ -58,4 +58,26 @@ fn windows_lie_within_walking_and_hold_no_gap() {
     assert!(texts(&analysis, "gait_features.device").iter().all(|device| device == "android"));
     assert!(column("bout").iter().all(|&bout| bout == 1.0));
     assert!(column("gyro_x_mean").iter().all(|value| value.is_nan()));
+}
+
+#[test]
+fn a_steps_peak_follows_its_vigour() {
+    let peaks = |vigour| {
+        let walker = Walker { vigour, ..Walker::steady(41, 0.6) };
+        numbers(&analyse([("android/acc", walker.trunk())]), "steps.peak_m_s2")[15..25].to_vec()
+    };
+    // The trunk bounces by 2 m/s² at a vigour of 1, and a little of its jolt passes the filter.
+    assert!(peaks(1.0).iter().all(|peak| (2.0..3.0).contains(peak)), "{:?}", peaks(1.0));
+    assert!(peaks(0.5).iter().all(|peak| (1.0..1.5).contains(peak)), "{:?}", peaks(0.5));
+}
+
+#[test]
+fn a_device_that_is_not_synchronised_does_not_describe_anothers_walk() {
+    let walker = Walker::steady(41, 0.6);
+    let phone = on_clock(&walker.trunk(), 3.0, f32::INFINITY);
+    let analysis = analyse([("android/acc", phone), ("movisens/acc", walker.ankle())]);
+    let peaks = numbers(&analysis, "steps.peak_m_s2");
+    assert!(peaks.len() > 35 && peaks.iter().all(|peak| peak.is_nan()));
+    assert!(numbers(&analysis, "gait_features.start").is_empty());
+    assert!(analysis.findings.iter().any(|one| one.code == "gait_features_not_synchronised"));
 }
