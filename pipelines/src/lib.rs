@@ -7,5 +7,6 @@ pub const SHIPPED: &[(&str, &str)] = &[
     ("default", include_str!("../default.toml")),
     ("freeze", include_str!("../freeze.toml")),
     ("gait", include_str!("../gait.toml")),
+    ("live", include_str!("../live.toml")),
     ("twente", include_str!("../twente.toml")),
 ];

@@ -6,14 +6,15 @@ use std::process::ExitCode;
 use chrono_tz::Tz;
 use instep_pipeline::config::Plan;
 
-use crate::run::{parse_zone, refusal};
-use crate::{EXIT_USAGE, contents, plugins, terminal};
+use crate::run::parse_zone;
+use crate::usage::Usage;
+use crate::{contents, plugins};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// A folder with one folder per patient, named by their ID. It is only read
     study: PathBuf,
-    /// A shipped pipeline (default, twente), or a pipeline file
+    /// A shipped pipeline (default, gait, freeze, live, twente), or a pipeline file
     #[arg(long, value_name = "NAME|FILE", default_value = Plan::DEFAULT)]
     pipeline: PathBuf,
     /// Where the recordings were made, such as Europe/Amsterdam [default: from study.toml, then
@@ -23,14 +24,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
-    let checked =
-        match instep_pipeline::check(&args.study, &args.pipeline, plugins::ALL, args.timezone) {
-            Ok(checked) => checked,
-            Err(error) => {
-                terminal::complain(&refusal(&error));
-                return Ok(ExitCode::from(EXIT_USAGE));
-            }
-        };
+    let checked = instep_pipeline::check(&args.study, &args.pipeline, plugins::ALL, args.timezone)
+        .map_err(Usage::from)?;
     let mut closing = vec![
         format!("Pipeline: {}", checked.plan.name()),
         format!("Overrides: {}", checked.overrides),

@@ -16,8 +16,8 @@ use instep_pipeline::config::Study;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::run::refusal;
-use crate::{EXIT_FAILED, EXIT_USAGE, terminal};
+use crate::terminal;
+use crate::usage::Usage;
 use summary::{StreamSummary, Summariser};
 
 #[derive(clap::Args)]
@@ -38,13 +38,9 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     let mut inspection = Inspection::default();
-    let study = match args.study.as_deref().map(Study::read) {
+    let study = match &args.study {
         None => study_around(&args.path, &mut inspection.findings),
-        Some(Ok(study)) => study,
-        Some(Err(error)) => {
-            terminal::complain(&refusal(&error.into()));
-            return Ok(ExitCode::from(EXIT_USAGE));
-        }
+        Some(file) => Study::read(file).map_err(Usage::from)?,
     };
     let found = instep_ingest::discover_with(&args.path, study.mappings());
     inspection.findings.extend(found.findings);
@@ -66,7 +62,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     };
     io::stdout().write_all(text.as_bytes())?;
     let failed = inspection.findings.iter().any(|finding| finding.severity == Severity::Error);
-    Ok(if failed || inspection.streams.is_empty() { EXIT_FAILED.into() } else { ExitCode::SUCCESS })
+    Ok(crate::exit_code(!failed && !inspection.streams.is_empty()))
 }
 
 #[derive(Default, Serialize)]
@@ -146,7 +142,7 @@ fn existing_path(text: &str) -> io::Result<PathBuf> {
 }
 
 /// The nearest `study.toml` at or above `path`. A fault in it is a finding.
-fn study_around(path: &Path, findings: &mut Vec<Finding>) -> Study {
+pub(crate) fn study_around(path: &Path, findings: &mut Vec<Finding>) -> Study {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let has_study = |folder: &&Path| folder.is_dir() && !matches!(Study::file_in(folder), Ok(None));
     let Some(folder) = path.ancestors().find(has_study) else { return Study::default() };
@@ -159,7 +155,7 @@ fn study_around(path: &Path, findings: &mut Vec<Finding>) -> Study {
 }
 
 /// The zone that the recordings name, if they agree.
-fn only_zone(sources: &[Source]) -> Option<Tz> {
+pub(crate) fn only_zone(sources: &[Source]) -> Option<Tz> {
     let names: BTreeSet<&str> = sources.iter().filter_map(Source::timezone).map(Tz::name).collect();
     sources.iter().find_map(Source::timezone).filter(|_| names.len() == 1)
 }

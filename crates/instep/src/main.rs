@@ -4,6 +4,9 @@ mod allocator;
 mod check;
 mod contents;
 mod demo;
+mod files;
+mod freeze;
+mod gait;
 mod index_table;
 mod init;
 mod inspect;
@@ -11,8 +14,10 @@ mod plugins;
 mod progress;
 mod run;
 mod slurm;
+mod stream;
 mod summary;
 mod terminal;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -56,6 +61,14 @@ enum Command {
     Inspect(inspect::Args),
     /// Run a short simulated study with known faults, and show the timing error that is left
     Demo(demo::Args),
+    /// Compare a cohort's walking, and relate it to clinical scores
+    #[command(subcommand)]
+    Gait(gait::Command),
+    /// Train, evaluate and export detectors of freezing of gait
+    #[command(subcommand)]
+    Freeze(freeze::Command),
+    /// Find steps and freezes in samples as they arrive, print them as JSON lines, and give a cue
+    Stream(Box<stream::Args>),
 }
 
 impl Command {
@@ -66,6 +79,9 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Inspect(args) => inspect::run(args),
             Self::Demo(args) => demo::run(args),
+            Self::Gait(command) => gait::run(command),
+            Self::Freeze(command) => freeze::run(command),
+            Self::Stream(args) => stream::run(args),
         }
     }
 }
@@ -78,7 +94,16 @@ fn main() -> ExitCode {
         if terminal::is_closed_pipe(&error) {
             return ExitCode::SUCCESS;
         }
+        if let Some(usage) = error.downcast_ref::<usage::Usage>() {
+            terminal::complain(&usage.to_string());
+            return ExitCode::from(EXIT_USAGE);
+        }
         terminal::complain(&format!("error: {error:#}\n"));
         ExitCode::from(EXIT_FAILED)
     })
+}
+
+/// The status of a command that came to its end, with all of its input or without some.
+fn exit_code(is_whole: bool) -> ExitCode {
+    if is_whole { ExitCode::SUCCESS } else { ExitCode::from(EXIT_FAILED) }
 }

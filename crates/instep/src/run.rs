@@ -24,7 +24,7 @@ pub(crate) struct Args {
     /// The folder to write into. It is made if need be
     #[arg(long, value_name = "RESULTS")]
     out: PathBuf,
-    /// A shipped pipeline (default, twente), or a pipeline file
+    /// A shipped pipeline (default, gait, freeze, live, twente), or a pipeline file
     #[arg(long, value_name = "NAME|FILE", default_value = Plan::DEFAULT)]
     pipeline: PathBuf,
     /// Run only this patient; may be repeated

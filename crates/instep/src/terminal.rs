@@ -5,7 +5,8 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
 
-use indicatif::MultiProgress;
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressIterator, ProgressStyle};
+use instep_model::Finding;
 use tracing::level_filters::LevelFilter;
 
 /// Every progress bar, so that a log line can be printed above them. They hide when piped.
@@ -34,6 +35,21 @@ pub(crate) fn complain(text: &str) {
     let _ = AboveBars.write_all(text.as_bytes());
 }
 
+/// Writes a line with `finding` to standard error.
+pub(crate) fn complain_of(finding: &Finding) {
+    complain(&(printable(&format!("{}: {finding}", finding.severity)) + "\n"));
+}
+
+/// Gives the `items`, while a bar shows how many have been taken.
+pub(crate) fn counting<I: ExactSizeIterator>(
+    doing: &str,
+    items: I,
+) -> impl Iterator<Item = I::Item> {
+    let style = ProgressStyle::with_template(&format!("{doing} {{bar:30}} {{pos}} of {{len}}"));
+    let bar = ProgressBar::new(items.len() as u64).with_finish(ProgressFinish::AndClear);
+    items.progress_with(BARS.add(bar.with_style(style.expect("the template is a constant"))))
+}
+
 /// Writes `text` to standard output. A reader that has gone is no error: the exit status should
 /// still tell how the command went.
 pub(crate) fn say(text: &str) -> io::Result<()> {
@@ -48,6 +64,35 @@ pub(crate) fn say(text: &str) -> io::Result<()> {
 pub(crate) fn printable(text: &str) -> String {
     let spelt = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
     text.chars().map(spelt).collect()
+}
+
+/// A table as text. Its first column is on the left, and the others are on the right.
+pub(crate) fn columns(
+    headings: &[impl AsRef<str>],
+    rows: impl Iterator<Item = Vec<String>>,
+) -> String {
+    let rows = rows.map(|cells| cells.iter().map(|cell| printable(cell)).collect());
+    aligned(headings, rows, |column| column > 0).join("\n") + "\n"
+}
+
+/// The lines of a table, with each column as wide as its widest cell.
+pub(crate) fn aligned(
+    headings: &[impl AsRef<str>],
+    rows: impl Iterator<Item = Vec<String>>,
+    is_on_right: impl Fn(usize) -> bool,
+) -> Vec<String> {
+    let first = headings.iter().map(|heading| heading.as_ref().to_owned()).collect();
+    let rows: Vec<Vec<String>> = std::iter::once(first).chain(rows).collect();
+    let widest = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: Vec<usize> = (0..headings.len()).filter_map(widest).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
+            let padding = " ".repeat(width - cell.chars().count());
+            if is_on_right(column) { padding + cell } else { format!("{cell}{padding}") }
+        });
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect()
 }
 
 /// Whether `error` only means that nobody reads the output any more, as after `| head`.

@@ -4,6 +4,7 @@ use std::io;
 
 use instep_model::{DeviceTime, Finding, Samples, Span, StreamInfo};
 
+use crate::block::Block;
 use crate::run::{Run, device_span};
 use crate::{Selection, SpoolFile};
 
@@ -57,18 +58,19 @@ impl Spool {
         stream: usize,
         mut take: impl FnMut(&Samples),
     ) -> io::Result<()> {
-        let Some(run) = self.run(part, stream).filter(|_| !self.parts[part].jumbled) else {
-            return Ok(());
-        };
         let mut values = Vec::new();
-        for block in &run.blocks {
-            values.clear();
-            block.read_values(&self.file, 0..block.rows, &mut values)?;
-            let samples = self.samples(stream, block.times(&self.file)?, values);
+        for block in self.ordered_blocks(part, stream) {
+            let samples = self.read_block(stream, block, values)?;
             take(&samples);
             values = samples.into_parts().1;
         }
         Ok(())
+    }
+
+    /// The same blocks, each read when it is asked for, so that several streams can take turns.
+    pub fn blocks(&self, part: usize, stream: usize) -> impl Iterator<Item = io::Result<Samples>> {
+        let blocks = self.ordered_blocks(part, stream).iter();
+        blocks.map(move |block| self.read_block(stream, block, Vec::new()))
     }
 
     /// The samples of one stream of one part whose device time is in `span`, in the order read.
@@ -87,6 +89,22 @@ impl Spool {
     ) -> io::Result<Selection<'_>> {
         let blocks = self.run(part, stream).map_or(&[][..], |run| &run.blocks);
         Selection::new(&self.file, self.streams[stream].channels.len(), blocks, wanted)
+    }
+
+    fn ordered_blocks(&self, part: usize, stream: usize) -> &[Block] {
+        self.run(part, stream).filter(|_| !self.parts[part].jumbled).map_or(&[], |run| &run.blocks)
+    }
+
+    /// `values` only lends its memory.
+    fn read_block(
+        &self,
+        stream: usize,
+        block: &Block,
+        mut values: Vec<f32>,
+    ) -> io::Result<Samples> {
+        values.clear();
+        block.read_values(&self.file, 0..block.rows, &mut values)?;
+        Ok(self.samples(stream, block.times(&self.file)?, values))
     }
 
     fn run(&self, part: usize, stream: usize) -> Option<&Run> {

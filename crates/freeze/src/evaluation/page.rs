@@ -21,7 +21,7 @@ impl Scores {
         "F1",
         "Sens.",
         "Spec.",
-        "Tolerant F1",
+        "Tol. F1",
         "Tol. sens.",
         "Tol. spec.",
         "Caught",
@@ -54,7 +54,7 @@ impl Outcome {
 
     /// Its title, its devices and its pooled [`Scores::cells`].
     pub fn cells(&self) -> Vec<String> {
-        [vec![self.title(), self.devices.join(" + ")], self.pooled.cells()].concat()
+        [vec![self.title(), self.devices.join("+")], self.pooled.cells()].concat()
     }
 
     /// The heading of each of [`Self::cells`].
@@ -75,10 +75,16 @@ impl Evaluation {
         for finding in self.failures.iter().chain(&self.findings) {
             pooled.text(format!("{}: {finding}", finding.severity));
         }
-        pooled
-            .table(Outcome::headings(), self.outcomes.iter().map(Outcome::cells))
-            .caption(READING);
+        let rows = |live| {
+            let outcomes = self.outcomes.iter().filter(move |outcome| outcome.live == live);
+            outcomes.map(|one| [vec![one.detector.clone()], one.cells().split_off(1)].concat())
+        };
         let has_live = self.outcomes.iter().any(|outcome| outcome.live);
+        pooled.table(Outcome::headings(), rows(false));
+        if has_live {
+            pooled.heading("Live").table(Outcome::headings(), rows(true));
+        }
+        pooled.caption(READING);
         pooled.plots([self.curves()].into_iter().chain(has_live.then(|| self.delays())));
 
         let mut apart = Section::new("Subject by subject");

@@ -5,6 +5,7 @@ use chrono_tz::Tz;
 
 use super::summary::StreamSummary;
 use super::{Inspection, Recording};
+use crate::terminal::aligned;
 
 const COLUMNS: usize = 8;
 const HEADINGS: [&str; COLUMNS] =
@@ -17,10 +18,9 @@ pub(super) fn render(inspection: &Inspection, zone: Tz) -> String {
     for recording in &inspection.recordings {
         lines.push(title(recording));
         let streams = inspection.streams.iter().filter(|stream| stream.source == recording.source);
-        let rows: Vec<_> = std::iter::once(HEADINGS.map(String::from))
-            .chain(streams.map(|s| row(s, zone)))
-            .collect();
-        lines.extend(aligned(&rows));
+        let rows = streams.map(|stream| row(stream, zone).to_vec());
+        let table = aligned(&HEADINGS, rows, |column| ALIGNED_RIGHT.contains(&column));
+        lines.extend(table.iter().map(|line| format!("  {line}")));
         let events =
             recording.events.iter().map(|e| format!("{}/{} {}", e.device, e.name, e.count));
         if !recording.events.is_empty() {
@@ -74,21 +74,4 @@ fn row(stream: &StreamSummary, zone: Tz) -> [String; COLUMNS] {
         stream.unit.clone(),
         means.join(" "),
     ]
-}
-
-fn aligned(rows: &[[String; COLUMNS]]) -> impl Iterator<Item = String> {
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or_default()
-    });
-    rows.iter().map(move |row| {
-        let cells = row.iter().zip(widths).enumerate().map(|(column, (cell, width))| {
-            let padding = " ".repeat(width - cell.chars().count());
-            if ALIGNED_RIGHT.contains(&column) {
-                format!("  {padding}{cell}")
-            } else {
-                format!("  {cell}{padding}")
-            }
-        });
-        cells.collect::<String>().trim_end().to_owned()
-    })
 }
