@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Times Instep on a full-size simulated study, stage by stage, beside a pandas script.
 
+It also times `instep stream`.
 Each run starts from an empty folder of results. It needs Linux or macOS, and an idle machine.
 """
 
@@ -14,6 +15,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 
 # As `instep -v` logs them. The third holds the three that follow, which overlap.
 STAGES = {
@@ -39,12 +41,15 @@ def megabytes(folder: Path, pattern: str) -> float:
     return sum(path.stat().st_size for path in folder.rglob(pattern) if path.is_file()) / 1e6
 
 
-def measure(command: list[str], out: Path) -> Measured:
+def measure(command: list[str], out: Path, lines: Path = Path(os.devnull)) -> Measured:
     shutil.rmtree(out, ignore_errors=True)
     # Or this run would pay for writing the last one's files to disk.
     os.sync()
     started = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+    with (
+        lines.open("rb") as stdin,
+        subprocess.Popen(command, stdin=stdin, stdout=PIPE, stderr=STDOUT) as process,
+    ):
         log = process.stdout.read().decode() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
     wall_s = time.perf_counter() - started
@@ -62,6 +67,20 @@ def are_identical(one: Path, other: Path) -> bool:
     names = [{path.relative_to(root) for path in root.rglob("*.h5")} for root in (one, other)]
     alike = (filecmp.cmp(one / name, other / name, shallow=False) for name in names[0])
     return bool(names[0]) and names[0] == names[1] and all(alike)
+
+
+def time_streams(instep: str, study: Path, day_s: float) -> None:
+    """Steps and freezes in the first day of two devices, each streamed as fast as it will go."""
+    phone = min(study.rglob("TotalAcceleration.csv"))
+    ankle = min(study.rglob("unisens.xml")).parent
+    stream, unused = [instep, "stream"], study.with_name("unused")
+    rows = {
+        "The phone's lines on standard input, 100 Hz": measure(stream, unused, phone),
+        "A replay of the ankle, 64 Hz": measure([*stream, f"--replay={ankle}"], unused),
+    }
+    print("\n| Streamed | Time | Times real time | Peak memory |\n|---|" + "--:|" * 3)
+    for name, run in rows.items():
+        print(f"| {name} | {run.wall_s:.1f} s | {day_s / run.wall_s:.0f} | {run.peak_mb:.0f} MB |")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -109,6 +128,7 @@ def main() -> None:
     print(f"\n| Stage | {' | '.join(rows)} |\n|---|" + "--:|" * len(rows))
     for stage, name in STAGES.items():
         print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
+    time_streams(args.instep, study, args.hours * 3600)
     if not is_identical:
         sys.exit("The day files depend on the number of threads.")
     print("\nThe day files are the same, byte for byte, on both numbers of threads.")

@@ -18,7 +18,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   demo      Build Instep, run it on a simulated study, and print its error. Arguments go to `instep demo`
   test      Run all tests. Arguments go to `cargo test`
   build     Build Instep, and print where the program is. Arguments go to `cargo build`
-  validate  Measure accuracy, and rewrite the tables of docs/accuracy.md. See `validate --help`
+  validate  Measure accuracy, and rewrite the tables in docs/. See `validate --help`
   bench     Time Instep on a full-size simulated study, beside a pandas script. See `bench --help`
   rerun     Build Instep, rerun a study, and list what changed per day. Arguments go to `instep run`
 

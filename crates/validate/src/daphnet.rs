@@ -1,14 +1,12 @@
 //! Reads the Daphnet Freezing of Gait data set (Bächlin et al. 2010).
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use flate2::read::MultiGzDecoder;
 use instep_model::units::STANDARD_GRAVITY;
-use walkdir::WalkDir;
+
+use crate::lines;
 
 pub(crate) const RATE_HZ: f64 = 64.0;
 
@@ -34,11 +32,10 @@ pub(crate) struct Row {
 /// Every subject with a run anywhere below `folder`, by name.
 pub(crate) fn read_folder(folder: &Path) -> Result<Vec<Subject>> {
     let mut paths = BTreeMap::new();
-    for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name() {
-        let entry = entry.with_context(|| format!("cannot list {}", folder.display()))?;
-        if let Some(run) = entry.file_name().to_str().and_then(run_name) {
+    for path in lines::files_in(folder)? {
+        if let Some(run) = path.file_name().and_then(|name| run_name(name.to_str()?)) {
             // A run that is there in two forms counts once.
-            paths.entry(run.to_owned()).or_insert(entry.into_path());
+            paths.entry(run.to_owned()).or_insert(path);
         }
     }
     ensure!(
@@ -48,7 +45,10 @@ pub(crate) fn read_folder(folder: &Path) -> Result<Vec<Subject>> {
     );
     let mut subjects: BTreeMap<&str, Vec<Vec<Row>>> = BTreeMap::new();
     for (run, path) in &paths {
-        let rows = read_run(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let rows = lines::numbers(path, "a time, nine accelerations and a label")?;
+        let rows = rows.into_iter().map(row).collect::<Option<_>>();
+        let rows =
+            rows.with_context(|| format!("{} has a label that is not 0, 1 or 2", path.display()))?;
         subjects.entry(&run[..3]).or_default().push(rows);
     }
     Ok(subjects.into_iter().map(|(name, runs)| Subject { name: name.to_owned(), runs }).collect())
@@ -62,30 +62,7 @@ fn run_name(file_name: &str) -> Option<&str> {
     (is_run && ["txt", "csv", "txt.gz", "csv.gz"].contains(&ending)).then_some(run)
 }
 
-fn read_run(path: &Path) -> Result<Vec<Row>> {
-    let file = File::open(path)?;
-    let is_packed = path.extension().is_some_and(|ending| ending == "gz");
-    let bytes: Box<dyn Read> =
-        if is_packed { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
-    let mut rows = Vec::new();
-    for (number, line) in (1..).zip(BufReader::new(bytes).lines()) {
-        let line = line.with_context(|| format!("line {number} is not UTF-8 text"))?;
-        let line = line.trim_start_matches('\u{feff}').trim();
-        let is_header = number == 1 && !line.starts_with(|c: char| c.is_ascii_digit());
-        if !line.is_empty() && !is_header {
-            rows.push(parse_row(line).with_context(|| {
-                format!("line {number} is not a time, nine accelerations and a label")
-            })?);
-        }
-    }
-    ensure!(!rows.is_empty(), "it has no samples");
-    Ok(rows)
-}
-
-fn parse_row(line: &str) -> Option<Row> {
-    let fields = line.split([' ', '\t', ',']).filter(|field| !field.is_empty());
-    let number = |field: &str| field.parse().ok().filter(|value: &f64| value.is_finite());
-    let numbers: [f64; 11] = fields.map(number).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+fn row(numbers: [f64; 11]) -> Option<Row> {
     let from_milli_g = |column: usize| (numbers[column] * STANDARD_GRAVITY / 1000.0) as f32;
     let acc = [[1, 2, 3], [4, 5, 6], [7, 8, 9]].map(|columns| columns.map(from_milli_g));
     let label = [0.0, 1.0, 2.0].iter().position(|label| *label == numbers[10])?;
@@ -94,7 +71,7 @@ fn parse_row(line: &str) -> Option<Row> {
 
 #[cfg(test)]
 mod tests {
-    use std::fs;
+    use std::fs::{self, File};
     use std::io::Write;
 
     use flate2::write::GzEncoder;

@@ -5,6 +5,8 @@ use anyhow::{Context, Result};
 /// What one validation measured.
 #[derive(Debug)]
 pub(crate) struct Section {
+    /// The file in `docs/` that shows it.
+    pub(crate) page: &'static str,
     /// It goes between `<!-- begin NAME -->` and `<!-- end NAME -->`.
     pub(crate) name: &'static str,
     pub(crate) markdown: String,
@@ -38,7 +40,7 @@ mod tests {
 
     #[test]
     fn only_the_named_section_changes() {
-        let section = Section { name: "a", markdown: "new\n".into(), failure: None };
+        let section = Section { page: "", name: "a", markdown: "new\n".into(), failure: None };
         let others = "<!-- end a -->\n<!-- begin b -->kept<!-- end b -->";
         let page = replace(&format!("top\n<!-- begin a -->old{others}"), &section).unwrap();
         assert_eq!(page, format!("top\n<!-- begin a -->\n\nnew\n\n{others}"));

@@ -53,7 +53,12 @@ fn section(name: &'static str, trials: &[Trial], choice: Choice) -> Result<Optio
         }
     }
     let pooled = Tally::pool(results.iter().map(|(_, tally)| tally));
-    Ok(Some(Section { name, markdown: tables::all(&results), failure: failure(name, &pooled) }))
+    Ok(Some(Section {
+        page: "accuracy.md",
+        name,
+        markdown: tables::all(&results),
+        failure: failure(name, &pooled),
+    }))
 }
 
 fn failure(name: &str, pooled: &Tally) -> Option<String> {
