@@ -126,31 +126,30 @@ impl<'a> EvenRun<'a> {
         self.values().len() / self.channels
     }
 
-    /// A function from a time to the row at or before it and the share of a step beyond that row,
-    /// held within a run of at least two rows. It is quickest when times rise.
-    pub(crate) fn locator(&self) -> impl FnMut(i64) -> (usize, f64) {
-        let (times, last_step) = (self.times, self.rows() - 2);
-        let mut row = 0;
-        move |time| {
-            let beyond = match times {
-                Times::Listed(times) => {
-                    if time < times[row] {
-                        row = times.partition_point(|&t| t <= time).saturating_sub(1);
+    /// Adds to `places`, for each of `times`, the row at or before it and the share of a step beyond
+    /// that row, held within a run of at least two rows. It is quickest when times rise.
+    pub(crate) fn locate(&self, times: &[i64], places: &mut Vec<(usize, f64)>) {
+        let last_step = self.rows() - 2;
+        match self.times {
+            Times::Listed(own) => {
+                let mut row = own.len();
+                places.extend(times.iter().map(|&time| {
+                    if own.get(row).is_none_or(|&at| time < at) {
+                        row = own.partition_point(|&at| at <= time).clamp(1, last_step + 1) - 1;
                     }
-                    while row < last_step && times[row + 1] <= time {
+                    while row < last_step && own[row + 1] <= time {
                         row += 1;
                     }
-                    time.saturating_sub(times[row]) as f64 / (times[row + 1] - times[row]) as f64
-                }
-                Times::Stepped { first, step_ns } => {
-                    let position = time.saturating_sub(first) as f64 / step_ns;
-                    // Signed conversions are one instruction each.
-                    let whole = (position as i64).clamp(0, last_step as i64);
-                    row = whole as usize;
-                    position - whole as f64
-                }
-            };
-            (row, beyond.clamp(0.0, 1.0))
+                    let step = (own[row + 1] - own[row]) as f64;
+                    (row, (time.saturating_sub(own[row]) as f64 / step).clamp(0.0, 1.0))
+                }));
+            }
+            Times::Stepped { first, step_ns } => places.extend(times.iter().map(|time| {
+                let position = time.saturating_sub(first) as f64 / step_ns;
+                // Signed conversions are one instruction each.
+                let whole = (position as i64).clamp(0, last_step as i64);
+                (whole as usize, (position - whole as f64).clamp(0.0, 1.0))
+            })),
         }
     }
 }

@@ -62,14 +62,23 @@ impl Resampler {
         // A run shorter than one output step needs no kernel wider than itself.
         let kernel = self.kernel((rate_hz / self.output_rate_hz).min(rows as f64));
         let source = Source::new(kernel, values, channels);
-        let (mut times, mut locate) = (times.into_iter(), run.locator());
-        let (mut ticks, mut batch) = (Vec::new(), Vec::new());
-        for output in output.chunks_mut(BATCH_ROWS * channels) {
-            times.by_ref().take(output.len() / channels).for_each(|time| ticks.push(time));
-            batch.clear();
-            batch.extend(ticks.drain(..).map(&mut locate));
-            source.fill(&batch, output);
-        }
+        let times = times.into_iter().take(output.len() / channels);
+        let mut batches = output.chunks_mut(BATCH_ROWS * channels);
+        let (mut ticks, mut places) = (Vec::with_capacity(BATCH_ROWS), Vec::new());
+        let mut fill_next = |ticks: &mut Vec<i64>| {
+            places.clear();
+            run.locate(ticks, &mut places);
+            ticks.clear();
+            source.fill(&places, batches.next().unwrap_or_default());
+        };
+        // In one go, since an iterator that is stopped and resumed cannot run as a plain loop.
+        times.for_each(|time| {
+            ticks.push(time);
+            if ticks.len() == BATCH_ROWS {
+                fill_next(&mut ticks);
+            }
+        });
+        fill_next(&mut ticks);
     }
 
     fn kernel(&mut self, stretch: f64) -> &Kernel {

@@ -148,14 +148,11 @@ impl<'a> Chain<'a> {
         let common = |row: usize| piece.to_common(DeviceTime::from_nanos(run.times[row]));
         let whole = self.span_of(run.times, piece);
         let mut end = 0;
-        for alike in run.flags.chunk_by(|a, b| a == b) {
-            let start = end;
-            end += alike.len();
-            if alike[0] == 0 {
-                continue;
-            }
+        while let Some(start) = next_flagged(run.flags, end) {
+            let bits = run.flags[start];
+            end = start + run.flags[start..].iter().take_while(|&&other| other == bits).count();
             let first = common(start);
-            let last = if alike.len() == 1 { first } else { common(end - 1) };
+            let last = if end - start == 1 { first } else { common(end - 1) };
             // Over one step, the two clocks keep the same time.
             let beside = |time: CommonTime, row: usize, other: usize| {
                 CommonTime::from_nanos(
@@ -167,7 +164,7 @@ impl<'a> Chain<'a> {
             let (before, after, nearest) =
                 (within.end, within.start, self.nearest_ticks(first, last));
             if let Some(span) = nearest.hull(Span::new(before, after)).intersection(whole) {
-                self.canvas.flag(span, alike[0]);
+                self.canvas.flag(span, bits);
             }
         }
     }
@@ -222,4 +219,11 @@ impl<'a> Chain<'a> {
         let unclean = Processed::default();
         Processed { values, flags, checked_flags, removed, filters, applied, findings, ..unclean }
     }
+}
+
+/// The first row from `from` on that has a flag.
+fn next_flagged(flags: &[u16], from: usize) -> Option<usize> {
+    let is_clear = |block: &&[u16; 32]| block.iter().fold(0, |any, bits| any | bits) == 0;
+    let from = from + 32 * flags[from..].as_chunks().0.iter().take_while(is_clear).count();
+    Some(from + flags[from..].iter().position(|&bits| bits != 0)?)
 }

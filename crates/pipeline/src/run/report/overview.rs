@@ -6,7 +6,7 @@ use instep_model::{DeviceTime, Samples};
 use instep_report::Overview;
 
 /// The count, the sum of each axis, and the sum of squares.
-#[derive(Default)]
+#[derive(Default, Clone, Copy)]
 struct Sums {
     rows: f64,
     axes: [f64; 3],
@@ -22,7 +22,9 @@ pub(super) fn of(device: &str, samples: &Samples, period_s: u32) -> Overview {
         let start = first.nanos().saturating_sub(first.nanos().rem_euclid(period_ns));
         let period = start..start.saturating_add(period_ns);
         let count = 1 + times[1..].iter().take_while(|time| period.contains(&time.nanos())).count();
-        let sums = periods.entry(start).or_default();
+        let stored = periods.entry(start).or_default();
+        // A copy stays in registers.
+        let mut sums = *stored;
         for row in &rows[..count] {
             let row = row.map(f64::from);
             let square = row[0] * row[0] + row[1] * row[1] + row[2] * row[2];
@@ -32,6 +34,7 @@ pub(super) fn of(device: &str, samples: &Samples, period_s: u32) -> Overview {
                 sums.axes = [0, 1, 2].map(|axis| sums.axes[axis] + row[axis]);
             }
         }
+        *stored = sums;
         (times, rows) = (&times[count..], &rows[count..]);
     }
     let mut overview = Overview::new(device, period_s);
