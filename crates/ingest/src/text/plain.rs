@@ -239,6 +239,7 @@ mod tests {
         let mut table = Table::counted(Dialect::of_rows(b';', &[]), 0, first);
         table.streams.push(Columns { zeros_are_missing: true, ..Columns::new([3], 1.0) });
         table.streams.push(Columns::new([0, 1, 2, 3, 3, 1], 1.0));
+        table.streams.push(Columns::new([1, 3, 2, 1], 0.5));
         table.time = is_timed.then_some(TimeColumn::unix(0, TimeUnit::Seconds));
         (table.width, table.texts) = (5, vec![4]);
         let block = Blocks::new(&mut text.as_bytes(), 0, 1 << 16).unwrap().next().unwrap();
@@ -280,6 +281,18 @@ mod tests {
         fn a_tidy_table_is_read_quickly_and_exactly(text in tidy_table()) {
             let [quick, careful] = both_ways(&text, true);
             prop_assert_eq!(quick, instep_simd::level().as_avx2().and(careful));
+        }
+
+        #[test]
+        fn short_cells_are_read_alike_whatever_comes_among_them(
+            rows in prop::collection::vec("[0-9]{1,4}[.][0-9]{2};[0-9]{1,7};[0-9]{0,3}[.][0-9]{3}", 1..40),
+            damage in (any::<prop::sample::Index>(), "[-.,/: 0-9]{0,5}"),
+        ) {
+            let rows = rows.iter().map(|row| format!("1700000000.25;{row};\n"));
+            let mut text: Vec<String> = rows.collect::<String>().chars().map(String::from).collect();
+            *damage.0.get_mut(&mut text) = damage.1;
+            let [quick, careful] = both_ways(&text.concat(), true);
+            prop_assert!(quick.is_none() || quick == careful);
         }
 
         #[test]

@@ -67,6 +67,7 @@ impl<'a> Batch<'a> {
                 order: from_fn(|lane| (wanted[lane.min(count - 1)] - column) as u32),
                 // Storing whole vectors is quicker, and harmless if the next row comes straight after.
                 may_spill: count == 4 || count == columns.len(),
+                may_be_short: count == 4,
             });
             channel += count;
         }
@@ -79,14 +80,20 @@ impl<'a> Batch<'a> {
         &self,
         avx2: Avx2,
         stream: &Columns,
-        quads: &[Quad],
+        quads: &mut [Quad],
         values: &mut [f32],
     ) -> bool {
-        let mut scratch = vec![f64x4::splat(avx2, 0.0); self.rows];
-        let mut read = |quad: &Quad| {
-            read_quad(avx2, self, quad, stream, &mut scratch, &mut values[quad.channel..])
+        let mut scratch = Vec::new();
+        let mut read = |quad: &mut Quad| {
+            let values = &mut values[quad.channel..];
+            quad.may_be_short =
+                quad.may_be_short && read_short_quad(avx2, self, quad, stream, values);
+            !quad.may_be_short && {
+                scratch.resize(self.rows, f64x4::splat(avx2, 0.0));
+                read_quad(avx2, self, quad, stream, &mut scratch, values)
+            }
         };
-        quads.iter().fold(false, |any, quad| any | read(quad))
+        quads.iter_mut().fold(false, |any, quad| any | read(quad))
     }
 }
 
@@ -98,6 +105,8 @@ pub(super) struct Quad {
     order: [u32; 4],
     count: usize,
     may_spill: bool,
+    /// Whether all of its cells so far have suited [`read_short_quad`].
+    may_be_short: bool,
 }
 
 /// What the last eight bytes of a column's cells look like.
@@ -134,6 +143,65 @@ impl Shape {
 }
 
 kernel!(
+    /// Reads one quad of every row more quickly, if no cell has a sign or over seven bytes,
+    /// as with an insole's pressures. Returns whether that was so; if not, the values are of no use.
+    fn read_short_quad(
+        avx2: Avx2,
+        batch: &Batch<'_>,
+        quad: &Quad,
+        stream: &Columns,
+        values: &mut [f32],
+    ) -> bool {
+        let words = |of: fn(&Shape) -> u64| -> __m256i {
+            u64x4::from_fn(avx2, |lane| of(&quad.shapes[lane])).into()
+        };
+        let (zeros, limits) = (words(|shape| shape.zeros), words(|shape| shape.limits));
+        let (before_mark, shortest) =
+            (words(|shape| shape.before_mark), words(|shape| shape.decimals + 1));
+        let divisor =
+            f64x4::from_fn(avx2, |lane| POWERS_OF_TEN[quad.shapes[lane].decimals as usize]);
+        let separators: [u32; 4] = from_fn(|lane| batch.separator_bytes(quad.column + lane) as u32);
+        let load = |numbers: &[u32]| -> __m128i { u32x4::from_slice(avx2, numbers).into() };
+        let (order, separator_bytes) = (load(&quad.order), load(&separators));
+        let (baseline, factor) = (_mm256_set1_pd(stream.baseline), _mm256_set1_pd(stream.factor));
+        let (seven, channels) = (_mm256_set1_epi64x(7), stream.columns.len());
+
+        let mut faults = _mm256_setzero_si256();
+        for row in 0..batch.rows {
+            let starts = &batch.starts[row * batch.width + quad.column..][..5];
+            let cell = |lane: usize| {
+                let at = starts[lane + 1].wrapping_sub(8 + separators[lane]) as usize;
+                Some(i64::from_le_bytes(*batch.padded.get(at..at + 8)?.first_chunk()?))
+            };
+            let (Some(a), Some(b), Some(c), Some(d)) = (cell(0), cell(1), cell(2), cell(3)) else {
+                return false;
+            };
+            let lengths = _mm256_cvtepu32_epi64(_mm_sub_epi32(
+                _mm_sub_epi32(load(&starts[1..]), load(&starts[..4])),
+                separator_bytes,
+            ));
+            let bits = _mm256_slli_epi64::<3>(_mm256_and_si256(lengths, seven));
+            let digits = _mm256_andnot_si256(
+                _mm256_srlv_epi64(_mm256_set1_epi64x(-1), bits),
+                _mm256_xor_si256(_mm256_set_epi64x(d, c, b, a), zeros),
+            );
+            let misfits = _mm256_or_si256(
+                _mm256_andnot_si256(seven, lengths),
+                _mm256_subs_epu8(shortest, lengths),
+            );
+            faults =
+                _mm256_or_si256(faults, _mm256_or_si256(misfits, _mm256_subs_epu8(digits, limits)));
+            let whole = number(without_mark(digits, before_mark));
+            let value = _mm256_div_pd(whole, divisor.into());
+            let value = _mm256_cvtpd_ps(_mm256_mul_pd(_mm256_sub_pd(value, baseline), factor));
+            let value: f32x4<_> = _mm_permutevar_ps(value, order).simd_into(avx2);
+            value.store_slice(&mut values[row * channels..][..4]);
+        }
+        _mm256_testz_si256(faults, faults) == 1
+    }
+);
+
+kernel!(
     /// Reads one quad of every row. Returns whether it gave any NaN.
     fn read_quad(
         avx2: Avx2,
@@ -159,7 +227,6 @@ kernel!(
         let (order, separator_bytes) = (load(&quad.order), load(&separators));
         let (baseline, factor) = (_mm256_set1_pd(stream.baseline), _mm256_set1_pd(stream.factor));
         let (padded, channels) = (batch.padded, stream.columns.len());
-        let Some(last_load) = padded.len().checked_sub(16) else { return true };
 
         // Each step waits for the one before. In two shorter loops, the processor overlaps more rows.
         for (row, whole) in scratch.iter_mut().enumerate() {
@@ -169,12 +236,10 @@ kernel!(
                 separator_bytes,
             );
             let lengths = _mm256_cvtepu32_epi64(lengths);
-            // At the very start of a block a cell has no 16 bytes. It gets padding, which is no number.
+            // At the very start of a block a cell has no 16 bytes. It gets zeros, which are no number.
             let cell = |lane: usize| -> __m128i {
-                let at = (starts[lane + 1] as usize)
-                    .wrapping_sub(16 + separators[lane] as usize)
-                    .min(last_load);
-                u8x16::from_slice(avx2, &padded[at..at + 16]).into()
+                let at = starts[lane + 1].wrapping_sub(16 + separators[lane]) as usize;
+                u8x16::from_slice(avx2, padded.get(at..at + 16).unwrap_or(&[0; 16])).into()
             };
             let (even, odd) =
                 (_mm256_set_m128i(cell(2), cell(0)), _mm256_set_m128i(cell(3), cell(1)));
@@ -182,9 +247,7 @@ kernel!(
             let (last, mut minus) =
                 within_cell(_mm256_xor_si256(_mm256_unpackhi_epi64(even, odd), zeros), lengths);
             let mut faults = _mm256_subs_epu8(last, limits);
-            let moved_up = _mm256_slli_epi64::<8>(_mm256_and_si256(last, before_mark));
-            let mut digits =
-                number(_mm256_or_si256(moved_up, _mm256_andnot_si256(before_mark, last)));
+            let mut digits = number(without_mark(last, before_mark));
             let beyond = _mm256_subs_epu16(lengths, _mm256_set1_epi64x(8));
             if _mm256_testz_si256(beyond, beyond) == 0 {
                 let first =
@@ -241,6 +304,14 @@ fn within_cell(words: __m256i, lengths: __m256i) -> (__m256i, __m256i) {
     let is_minus = _mm256_cmpeq_epi8(words, _mm256_set1_epi8((b'-' ^ 0x30) as i8));
     let minus = _mm256_and_si256(is_minus, first_byte);
     (_mm256_andnot_si256(minus, words), minus)
+}
+
+/// Moves the digits before the mark up into its place.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn without_mark(words: __m256i, before_mark: __m256i) -> __m256i {
+    let moved_up = _mm256_slli_epi64::<8>(_mm256_and_si256(words, before_mark));
+    _mm256_or_si256(moved_up, _mm256_andnot_si256(before_mark, words))
 }
 
 /// The number that each word's eight bytes of 0 to 9 make, from the lowest byte on.
