@@ -278,8 +278,8 @@ def check_sources(owner: h5py.Group, attribute: str) -> None:
     sources = json.loads(owner.attrs[attribute])
     require(sources, owner, f"has no {attribute}")
     for source in sources:
-        require(set(source) == {"path", "bytes", "blake3"}, owner, f"has the source {source}")
-        require(re.fullmatch("[0-9a-f]{64}", source["blake3"]), owner, "has a bad hash")
+        require(set(source) == {"path", "bytes", "xxh128"}, owner, f"has the source {source}")
+        require(re.fullmatch("[0-9a-f]{32}", source["xxh128"]), owner, "has a bad hash")
         require(not PureWindowsPath(source["path"]).anchor, owner, "names an absolute path")
 
 

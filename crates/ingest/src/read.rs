@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use chrono_tz::Tz;
 use instep_model::{
-    Event, EventTable, Finding, RecordingInfo, SampleSink, Samples, Severity, SourceFile,
-    StreamInfo,
+    Event, EventTable, Finding, Fingerprint, RecordingInfo, SampleSink, Samples, Severity,
+    SourceFile, StreamInfo,
 };
 
 use crate::Source;
@@ -172,7 +172,8 @@ impl<'a> Reading<'a> {
         let opened = member.with_stored(|stored| {
             let mut metered = Metered {
                 stored,
-                hasher: blake3::Hasher::new(),
+                fingerprint: Fingerprint::default(),
+                bytes: 0,
                 progress,
                 allowance: member.bytes,
             };
@@ -183,8 +184,8 @@ impl<'a> Reading<'a> {
             if drained.is_ok() {
                 self.files.push(SourceFile {
                     path: member.path.clone(),
-                    bytes: metered.hasher.count(),
-                    blake3: metered.hasher.finalize().to_hex().to_string(),
+                    bytes: metered.bytes,
+                    xxh128: metered.fingerprint.to_hex(),
                 });
             }
             result.and(drained.map(drop).map_err(Failure::Io))
@@ -294,7 +295,8 @@ fn name_source(findings: &mut [Finding], source: &str) {
 /// Hashes the bytes that pass, and reports them as progress.
 struct Metered<'a> {
     stored: &'a mut dyn Read,
-    hasher: blake3::Hasher,
+    fingerprint: Fingerprint,
+    bytes: u64,
     progress: Option<&'a (dyn Fn(u64) + Send + Sync)>,
     /// Progress not yet reported. A file that has grown since it was found reports no more.
     allowance: u64,
@@ -303,7 +305,8 @@ struct Metered<'a> {
 impl Read for Metered<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.stored.read(buffer)?;
-        self.hasher.update(&buffer[..count]);
+        self.fingerprint.update(&buffer[..count]);
+        self.bytes += count as u64;
         let step = self.allowance.min(count as u64);
         self.allowance -= step;
         if let Some(progress) = self.progress {

@@ -6,6 +6,7 @@ mod alignment;
 mod clock_map;
 mod evidence;
 mod finding;
+mod fingerprint;
 pub mod flags;
 pub mod names;
 mod recording;
@@ -20,6 +21,7 @@ pub use alignment::{
 pub use clock_map::{ClockMap, ClockMapError, ClockPiece, Knot};
 pub use evidence::{ActivityEvidence, Evidence, LagPoint, RotationCandidate, RotationEvidence};
 pub use finding::{Finding, Severity};
+pub use fingerprint::Fingerprint;
 pub use recording::{ClockKind, Event, EventTable, RecordingInfo, SampleSink, SourceFile};
 pub use stream::{Samples, StreamInfo, Timing};
 pub use time::{CommonTime, DeviceTime, Span};

@@ -40,8 +40,8 @@ pub struct SourceFile {
     pub path: String,
     /// Its size on disk.
     pub bytes: u64,
-    /// The BLAKE3 hash of those bytes, in hexadecimal.
-    pub blake3: String,
+    /// The [`Fingerprint`](crate::Fingerprint) of those bytes.
+    pub xxh128: String,
 }
 
 /// One device's events of one kind.

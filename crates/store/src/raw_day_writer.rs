@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use hdf5::{File, Group};
-use instep_model::{EventTable, Finding, RecordingInfo, Samples, StreamInfo, Timing};
+use instep_model::{EventTable, Finding, Fingerprint, RecordingInfo, Samples, StreamInfo, Timing};
 
 use crate::attributes::{Attributes, text, word};
 use crate::chunks::Layout;
@@ -23,7 +23,7 @@ pub struct RawDayWriter {
     /// The IDs so far, in the order that numbers their groups.
     recordings: Mutex<Vec<String>>,
     /// The path of each time array so far, by its hash.
-    times: Mutex<HashMap<blake3::Hash, String>>,
+    times: Mutex<HashMap<String, String>>,
     /// By the path of their table.
     events: Mutex<BTreeMap<[String; 4], Vec<RawEventRow>>>,
 }
@@ -243,10 +243,7 @@ impl RawDayWriter {
 
 fn have_same_bytes(one: &Path, other: &Path) -> bool {
     let size = |path: &Path| path.metadata().ok().map(|file| file.len());
-    let hash = |path| {
-        let file = std::fs::File::open(path).ok()?;
-        Some(blake3::Hasher::new().update_reader(file).ok()?.finalize())
-    };
+    let hash = |path| std::fs::File::open(path).and_then(Fingerprint::of).ok();
     size(one) == size(other) && hash(one).is_some_and(|one| Some(one) == hash(other))
 }
 
@@ -254,13 +251,13 @@ fn recording_name(index: usize) -> String {
     format!("recording_{index:03}")
 }
 
-fn hash_of_times(samples: &impl RawSamples) -> io::Result<blake3::Hash> {
+fn hash_of_times(samples: &impl RawSamples) -> io::Result<String> {
     const ROWS_AT_ONCE: usize = 16_384;
-    let (mut hasher, mut times) = (blake3::Hasher::new(), Vec::new());
+    let (mut hasher, mut times) = (Fingerprint::default(), Vec::new());
     for start in (0..samples.rows()).step_by(ROWS_AT_ONCE) {
         times.clear();
         samples.read_times(start..samples.rows().min(start + ROWS_AT_ONCE), &mut times)?;
         hasher.update(bytemuck::cast_slice(&times));
     }
-    Ok(hasher.finalize())
+    Ok(hasher.to_hex())
 }

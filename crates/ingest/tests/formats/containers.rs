@@ -67,7 +67,7 @@ fn files_are_hashed_as_they_are_stored() {
     let all = Folder::empty().write("feet/walk.txt.gz", &stored).read();
     let file = &all.recordings[0].files[0];
     assert_eq!((file.path.as_str(), file.bytes), ("feet/walk.txt.gz", stored.len() as u64));
-    assert_eq!(file.blake3, blake3::hash(&stored).to_hex().as_str());
+    assert_eq!(file.xxh128, instep_model::Fingerprint::of_bytes(&stored));
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn fullest_day(text: &str) -> DayReport {
         let file = |index| SourceFile {
             path: format!("{name}/{index}.csv"),
             bytes: 1,
-            blake3: "af".repeat(32),
+            xxh128: "af".repeat(16),
         };
         recording.files = (0..700).map(file).collect();
         full.recordings.push(recording);

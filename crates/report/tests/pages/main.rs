@@ -65,7 +65,7 @@ fn day(text: &str, verdict: Verdict) -> DayReport {
         format: "movisens_unisens".into(),
         clock: ClockKind::FreeRunning,
         attributes: [("serial".into(), text.into())].into(),
-        files: vec![SourceFile { path: text.into(), bytes: 19_200_000, blake3: "af".repeat(32) }],
+        files: vec![SourceFile { path: text.into(), bytes: 19_200_000, xxh128: "af".repeat(16) }],
         events: Vec::new(),
     };
     day.recordings.push(RecordingFacts::new(&recording, 0, vec![text.into()], alignment));

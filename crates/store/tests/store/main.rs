@@ -87,7 +87,7 @@ fn timing() -> DayTiming {
 }
 
 fn sources() -> Vec<SourceFile> {
-    vec![SourceFile { path: "ankle/acc.bin".into(), bytes: 12, blake3: "ab".repeat(32) }]
+    vec![SourceFile { path: "ankle/acc.bin".into(), bytes: 12, xxh128: "ab".repeat(16) }]
 }
 
 fn tags() -> EventTable {

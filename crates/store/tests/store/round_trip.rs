@@ -134,7 +134,12 @@ fn raw_values_are_shuffled_only_where_that_makes_them_smaller() {
     let with = |value: fn(usize) -> f32| {
         Samples::from_parts(1, samples(ROWS, 1).into_parts().0, (0..ROWS).map(value).collect())
     };
-    let counts = with(|row| f32::from(blake3::hash(&row.to_le_bytes()).as_bytes()[0]) * 0.004_788);
+    let counts = with(|row| {
+        f32::from(
+            u8::from_str_radix(&instep_model::Fingerprint::of_bytes(&row.to_le_bytes())[..2], 16)
+                .unwrap(),
+        ) * 0.004_788
+    });
     let smooth = with(|row| 1.5 + (row as f32 * 1e-4).sin() / 3.0);
     let streams = [(stream("counts", 1), counts), (stream("smooth", 1), smooth)];
     let folder = tempfile::tempdir().unwrap();

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 
 use chrono::NaiveDate;
-use instep_model::{Finding, Severity};
+use instep_model::{Finding, Fingerprint, Severity};
 use instep_report::{AnalysisFacts, DayReport};
 use instep_stage::Section;
 use rayon::prelude::*;
@@ -228,9 +228,7 @@ fn write(
     Output { files, facts }: Output,
     outcome: &mut PatientOutcome,
 ) -> Result<AnalysisFacts, Failure> {
-    let hash = |(name, bytes): (&String, &Vec<u8>)| {
-        (name.clone(), blake3::hash(bytes).to_hex().to_string())
-    };
+    let hash = |(name, bytes): (&String, &Vec<u8>)| (name.clone(), Fingerprint::of_bytes(bytes));
     let hashes: BTreeMap<_, _> = files.iter().map(hash).collect();
     let others = cache.day(date).analyses.iter().filter(|(name, _)| **name != facts.stage);
     for (other, record) in others {

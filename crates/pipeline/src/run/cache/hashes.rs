@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use instep_ingest::Source;
-use instep_model::SourceFile;
+use instep_model::{Fingerprint, SourceFile};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -39,7 +39,7 @@ pub(in crate::run) struct Input {
     path: String,
     bytes: u64,
     /// None if it could not be read, or changed while it was.
-    blake3: Option<String>,
+    xxh128: Option<String>,
 }
 
 /// The files of a recording, and their stamps at one moment.
@@ -108,7 +108,7 @@ impl Hashes {
             })
             && pairs().all(|(file, input)| {
                 let hash = self.of(&input_name(&file.below), &file.path).ok();
-                hash.is_some() && hash == input.blake3
+                hash.is_some() && hash == input.xxh128
             })
     }
 
@@ -118,12 +118,12 @@ impl Hashes {
         let input = |Stamped { below, path, stamp, is_settled }: &Stamped| {
             let (name, bytes) = (input_name(below), stamp.map_or(0, |stamp| stamp.bytes));
             let known = read.iter().find(|file| file.path == *below && file.bytes == bytes);
-            let hash = known.map(|file| file.blake3.clone()).or_else(|| self.of(&name, path).ok());
-            let blake3 = hash.filter(|_| Stamp::of(path).ok() == *stamp);
-            if let (Some(hash), Some(stamp), true) = (&blake3, stamp, is_settled) {
+            let hash = known.map(|file| file.xxh128.clone()).or_else(|| self.of(&name, path).ok());
+            let xxh128 = hash.filter(|_| Stamp::of(path).ok() == *stamp);
+            if let (Some(hash), Some(stamp), true) = (&xxh128, stamp, is_settled) {
                 self.stored().files.insert(name, (*stamp, hash.clone()));
             }
-            Input { path: below.clone(), bytes, blake3 }
+            Input { path: below.clone(), bytes, xxh128 }
         };
         before.0.iter().map(input).collect()
     }
@@ -201,7 +201,7 @@ fn unix_nanos(time: SystemTime) -> i64 {
 }
 
 pub(in crate::run) fn hash_file(file: File) -> io::Result<String> {
-    Ok(blake3::Hasher::new().update_reader(file)?.finalize().to_hex().to_string())
+    Fingerprint::of(file)
 }
 
 #[cfg(test)]
@@ -225,7 +225,7 @@ mod tests {
         let (path, hashes) = (folder.path().join("file"), Hashes::default());
         for byte in 0..10u8 {
             fs::write(&path, [byte]).unwrap();
-            assert_eq!(hashes.of("file", &path).unwrap(), blake3::hash(&[byte]).to_hex().as_str());
+            assert_eq!(hashes.of("file", &path).unwrap(), Fingerprint::of_bytes(&[byte]));
         }
     }
 }

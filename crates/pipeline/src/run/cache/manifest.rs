@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use chrono::NaiveDate;
-use instep_model::{Finding, RecordingInfo, Severity};
+use instep_model::{Finding, Fingerprint, RecordingInfo, Severity};
 use instep_report::PatientSummary;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -53,7 +53,7 @@ pub(in crate::run) struct RecordingRecord {
 /// The files of one day.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(in crate::run) struct DayRecord {
-    /// The BLAKE3 hash of each, as written.
+    /// The fingerprint of each, as written.
     pub(in crate::run) files: BTreeMap<DayPath, String>,
     /// None if the day file or its report is not known to be whole.
     pub(in crate::run) key: Option<Key>,
@@ -80,7 +80,7 @@ pub(in crate::run) struct DayRecord {
 pub(in crate::run) struct AnalysisRecord {
     /// None if its files are not known to be whole.
     pub(in crate::run) key: Option<Key>,
-    /// The BLAKE3 hash of each, by its path below the patient's folder.
+    /// The fingerprint of each, by its path below the patient's folder.
     pub(in crate::run) files: BTreeMap<String, String>,
     /// Its warnings and errors.
     pub(in crate::run) findings: Vec<Finding>,
@@ -90,7 +90,7 @@ pub(in crate::run) struct AnalysisRecord {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(in crate::run) struct SourceRecord {
     pub(in crate::run) path: String,
-    pub(in crate::run) blake3: String,
+    pub(in crate::run) xxh128: String,
     pub(in crate::run) has_error: bool,
 }
 
@@ -98,7 +98,7 @@ pub(in crate::run) struct SourceRecord {
 struct Envelope {
     format_version: u32,
     /// Of `manifest`, so that damage which still parses is noticed too.
-    blake3: String,
+    xxh128: String,
     manifest: Value,
 }
 
@@ -111,20 +111,20 @@ impl Manifest {
 
     pub(super) fn to_json(&self) -> io::Result<String> {
         let manifest = serde_json::to_value(self)?;
-        let blake3 = checksum(&manifest);
-        let envelope = Envelope { format_version: FORMAT_VERSION, blake3, manifest };
+        let xxh128 = checksum(&manifest);
+        let envelope = Envelope { format_version: FORMAT_VERSION, xxh128, manifest };
         Ok(serde_json::to_string_pretty(&envelope)? + "\n")
     }
 
     pub(super) fn from_json(bytes: &[u8]) -> Option<Self> {
-        let Envelope { format_version, blake3, manifest } = serde_json::from_slice(bytes).ok()?;
-        let is_sound = format_version == FORMAT_VERSION && blake3 == checksum(&manifest);
+        let Envelope { format_version, xxh128, manifest } = serde_json::from_slice(bytes).ok()?;
+        let is_sound = format_version == FORMAT_VERSION && xxh128 == checksum(&manifest);
         is_sound.then(|| serde_json::from_value(manifest).ok())?
     }
 }
 
 fn checksum(manifest: &Value) -> String {
-    blake3::hash(manifest.to_string().as_bytes()).to_hex().to_string()
+    Fingerprint::of_bytes(manifest.to_string().as_bytes())
 }
 
 impl RecordingRecord {
@@ -140,7 +140,7 @@ impl SourceRecord {
         let errors = || findings.iter().filter(|finding| finding.severity == Severity::Error);
         let files = info.files.iter().map(|file| Self {
             path: file.path.clone(),
-            blake3: file.blake3.clone(),
+            xxh128: file.xxh128.clone(),
             has_error: errors().any(|error| error.source.as_ref() == Some(&file.path)),
         });
         files.collect()
@@ -149,7 +149,7 @@ impl SourceRecord {
     /// Whether it is `present`: unchanged under any name, or changed and no less readable.
     pub(in crate::run) fn is_among(&self, present: &[Self]) -> bool {
         present.iter().any(|now| {
-            now.blake3 == self.blake3 || (now.path == self.path && now.has_error <= self.has_error)
+            now.xxh128 == self.xxh128 || (now.path == self.path && now.has_error <= self.has_error)
         })
     }
 }

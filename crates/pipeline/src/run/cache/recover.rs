@@ -68,7 +68,7 @@ fn recognise(cache: &Cache<'_>, date: NaiveDate, file: DayPath) -> Option<Found>
             let sources = day.sources().ok()?.into_iter();
             found.sources.extend(sources.map(|file| SourceRecord {
                 path: file.path,
-                blake3: file.blake3,
+                xxh128: file.xxh128,
                 has_error: false,
             }));
         }
