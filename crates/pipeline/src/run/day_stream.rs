@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use instep_model::{Finding, StreamInfo};
+use instep_model::{Finding, Samples, StreamInfo};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
 use instep_store::{DayWriter, Packed};
@@ -13,7 +13,14 @@ use super::failure::Failure;
 use super::report::Signals;
 use super::wear::Wear;
 use super::{Context, report};
-use crate::signal::{self, Grid, Processed};
+use crate::signal::{self, Grid, Processed, Slices};
+
+/// A stream of more channels than this is wide, as an insole's pressure is.
+const NARROW_CHANNELS: usize = 3;
+
+/// A wide stream is taken this many seconds at a time. A whole day of one would take 300 MB, and the
+/// system is slow to give fresh memory. Calibration and non-wear need the whole day of a narrow one.
+const SLICE_S: usize = 3600;
 
 /// One stream of the day file, and its share of each part that has it.
 pub(super) struct Group<'a> {
@@ -50,18 +57,29 @@ pub(super) fn process(
 ) -> Result<ReadyStream, Failure> {
     let started = Instant::now();
     let recipe = context.plan.recipe(&info.name);
-    let (mut parts, mut signals) = (Vec::new(), Signals::default());
-    let is_reported = context.plan.writes_reports();
-    for share in shares {
-        let samples = share.read_with_margin(day.spool(share), recipe.margin_s())?;
-        let samples = day.clocks.kept((*share).into(), samples);
-        if is_reported {
-            signals.see_samples(day, share, &samples);
+    let (mut slices, mut signals) = (Slices::new(&recipe, grid, info), Signals::default());
+    let (is_reported, margin_s, mut native_rate_hz) =
+        (context.plan.writes_reports(), recipe.margin_s(), None);
+    for slice in grid.slices(slice_rows(info, grid)) {
+        let mut parts = Vec::new();
+        for share in shares {
+            let (spool, map) = (day.spool(share), &day.alignment(share).map);
+            let samples = match signal::device_span(map, slice, margin_s) {
+                _ if slice == grid => share.read_with_margin(spool, margin_s)?,
+                Some(span) => spool.read(share.part, share.stream, span)?,
+                None => Samples::with_capacity(info.channels.len(), 0),
+            };
+            let samples = day.clocks.kept((*share).into(), samples);
+            if is_reported {
+                signals.see_samples(day, share, &samples);
+            }
+            parts.push((samples, map));
         }
-        parts.push((samples, &day.alignment(share).map));
+        native_rate_hz = native_rate_hz
+            .or_else(|| report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times()));
+        slices.add(slice, parts);
     }
-    let native_rate_hz = report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times());
-    let mut processed = signal::process(&recipe, grid, info, parts);
+    let mut processed = slices.finish();
     if is_reported {
         signals.see_values(grid, info, &processed);
     }
@@ -76,6 +94,11 @@ pub(super) fn process(
     Ok(ReadyStream { processed, values, removed, has_value, native_rate_hz, signals })
 }
 
+fn slice_rows(info: &StreamInfo, grid: Grid) -> usize {
+    let is_wide = info.channels.len() > NARROW_CHANNELS;
+    if is_wide { SLICE_S * grid.rate_hz() as usize } else { grid.len().max(1) }
+}
+
 impl Group<'_> {
     /// About the most memory that [`process`] takes.
     pub(super) fn weight(&self, day: &PatientDay<'_>, grid: Grid) -> u64 {
@@ -83,7 +106,10 @@ impl Group<'_> {
         let native = self.shares.iter().map(|share| day.bytes(share)).sum::<u64>();
         let on_grid = (grid.len() * channels * size_of::<f32>()) as u64;
         // A phone's samples are copied onto even steps, and its high-pass keeps what it removes.
-        if channels > 3 { native + 2 * on_grid } else { 2 * native + 4 * on_grid }
+        match slice_rows(&self.info, grid) < grid.len() {
+            true => 2 * on_grid,
+            false => 2 * native + 4 * on_grid,
+        }
     }
 }
 

@@ -18,8 +18,8 @@ use super::wear::Wear;
 use super::{Context, queue};
 use crate::signal::{self, Grid};
 
-/// The memory for the streams that are being processed at once. Fourteen hours of both insoles'
-/// pressure fit, and it leaves the rest of a run room within 2 GB.
+/// The memory for the streams that are being processed at once. Fourteen hours of four streams
+/// fit, and it leaves the rest of a run room within 2 GB.
 pub(super) const DAY_BYTES: u64 = 1200 << 20;
 
 /// What a day file came to hold.

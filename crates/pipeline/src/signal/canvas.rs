@@ -11,6 +11,8 @@ use super::pieces::{RankedPiece, inclusive};
 /// One stream on the grid while it is being made, piece by piece from the best down.
 pub(super) struct Canvas {
     grid: Grid,
+    /// No row outside these is touched.
+    slice: Range<usize>,
     channels: usize,
     /// What each step that keeps it took away, and then the stream itself.
     layers: Vec<Vec<f32>>,
@@ -29,6 +31,7 @@ impl Canvas {
     pub(super) fn new(grid: Grid, channels: usize, layers: usize) -> Self {
         Self {
             grid,
+            slice: 0..grid.len(),
             channels,
             layers: (0..layers).map(|_| vec![f32::NAN; grid.len() * channels]).collect(),
             flags: vec![0; grid.len()],
@@ -38,6 +41,12 @@ impl Canvas {
             spanned: Vec::new(),
             hidden_rows: 0,
         }
+    }
+
+    /// Starts again from the best piece, for the ticks of `slice`.
+    pub(super) fn begin_slice(&mut self, slice: Grid) {
+        self.slice = self.grid.rows_in(slice.span());
+        (self.written, self.spanned, self.bound_s) = (Vec::new(), Vec::new(), 0.0);
     }
 
     /// Closes to `next` what earlier pieces wrote. If they are better bounded, their gaps are closed
@@ -50,19 +59,19 @@ impl Canvas {
             self.is_taken[rows].fill(true);
         }
         let span = next.piece.common_span();
-        self.spanned.push(self.grid.rows_in(inclusive(span.start, span.end)));
+        self.spanned.push(self.rows_in(inclusive(span.start, span.end)));
         self.bound_s = next.bound_s;
     }
 
     /// Notes that the current piece has samples throughout `span`.
     pub(super) fn count_overlap(&mut self, span: Span<CommonTime>) {
-        let rows = self.grid.rows_in(span);
+        let rows = self.rows_in(span);
         self.hidden_rows += self.is_taken[rows].iter().filter(|&&is_taken| is_taken).count();
     }
 
     /// Copies `values`, which has a row for each of `ticks` and a column for each of `channels`.
     pub(super) fn draw(&mut self, layer: usize, ticks: Grid, channels: &[usize], values: &[f32]) {
-        let rows = self.grid.rows_in(ticks.span());
+        let rows = self.rows_in(ticks.span());
         for free in free_stretches(&self.is_taken, rows.clone()) {
             let first = (self.grid.first_tick() + free.start as i64 - ticks.first_tick()) as usize;
             let source = &values[cells(&(first..first + free.len()), channels.len())];
@@ -86,7 +95,7 @@ impl Canvas {
         ticks: Grid,
         channels: &[usize],
     ) -> Option<(Vec<f32>, Range<usize>)> {
-        let rows = self.grid.rows_in(ticks.span());
+        let rows = self.rows_in(ticks.span());
         let is_whole = rows.len() == ticks.len() && channels.len() == self.channels;
         if !is_whole || self.is_taken[rows.clone()].contains(&true) {
             return None;
@@ -101,7 +110,7 @@ impl Canvas {
 
     /// Sets `bits` on the ticks in `span`.
     pub(super) fn flag(&mut self, span: Span<CommonTime>, bits: u16) {
-        for free in free_stretches(&self.is_taken, self.grid.rows_in(span)) {
+        for free in free_stretches(&self.is_taken, self.rows_in(span)) {
             self.flags[free].iter_mut().for_each(|flags| *flags |= bits);
         }
     }
@@ -114,6 +123,11 @@ impl Canvas {
     /// The layers and the flags.
     pub(super) fn into_arrays(self) -> (Vec<Vec<f32>>, Vec<u16>) {
         (self.layers, self.flags)
+    }
+
+    fn rows_in(&self, span: Span<CommonTime>) -> Range<usize> {
+        let (rows, Range { start, end }) = (self.grid.rows_in(span), &self.slice);
+        rows.start.clamp(*start, *end)..rows.end.clamp(*start, *end)
     }
 }
 

@@ -22,8 +22,10 @@ const NOTABLE_OVERLAP_S: f64 = 1.0;
 /// The state of one stream's way through a recipe.
 pub(super) struct Chain<'a> {
     grid: Grid,
-    /// The grid with its margins. Nothing further out is resampled.
-    reach: Span<CommonTime>,
+    /// The ticks that are being filled.
+    slice: Grid,
+    /// Nothing further than this from them is resampled.
+    margin_s: f64,
     max_gap_s: f64,
     native: Vec<Step<'a>>,
     resampler: Resampler,
@@ -44,17 +46,23 @@ impl<'a> Chain<'a> {
     pub(super) fn new(recipe: &'a Recipe, grid: Grid, channels: usize, length_s: f64) -> Self {
         let steps = recipe.native.iter().chain(&recipe.resampled);
         let kept = steps.filter(|step| step.keep_removed_as.is_some()).count();
-        let (span, margin_s) = (grid.span(), recipe.filter_margin_s());
         let step = |step| Step::new(step, length_s);
         Self {
             grid,
-            reach: Span::new(span.start.plus_seconds(-margin_s), span.end.plus_seconds(margin_s)),
+            slice: grid,
+            margin_s: recipe.filter_margin_s(),
             max_gap_s: recipe.max_gap_s,
             native: recipe.native.iter().map(step).collect(),
             resampler: Resampler::new(grid.rate_hz().into()),
             resampled: recipe.resampled.iter().map(step).collect(),
             canvas: Canvas::new(grid, channels, kept + 1),
         }
+    }
+
+    /// Says that only the ticks of `slice` are filled next.
+    pub(super) fn begin_slice(&mut self, slice: Grid) {
+        self.slice = slice;
+        self.canvas.begin_slice(slice);
     }
 
     /// Says that the runs of `piece` come next. Pieces come best first.
@@ -65,7 +73,7 @@ impl<'a> Chain<'a> {
     /// Puts `run` on the grid.
     pub(super) fn add(&mut self, mut run: Run<'_>, piece: &ClockPiece) {
         let span = self.span_of(run.times, piece);
-        if self.grid.rows_in(span).is_empty() {
+        if self.slice.rows_in(span).is_empty() {
             return;
         }
         self.canvas.count_overlap(span);
@@ -99,7 +107,9 @@ impl<'a> Chain<'a> {
     fn add_stretch(&mut self, stretch: Stretch<'_>, piece: &ClockPiece) {
         let Stretch { times, values, channels, period_s } = stretch;
         let span = self.span_of(times, piece);
-        let Some(within_reach) = span.intersection(self.reach) else { return };
+        let Span { start, end } = self.slice.span();
+        let reach = Span::new(start.plus_seconds(-self.margin_s), end.plus_seconds(self.margin_s));
+        let Some(within_reach) = span.intersection(reach) else { return };
         let ticks = Grid::covering(within_reach, self.grid.rate_hz());
         let width = channels.len();
         let (mut made, within) = match self.canvas.lend(ticks, channels) {

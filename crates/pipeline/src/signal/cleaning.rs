@@ -45,6 +45,7 @@ impl Cleaning {
 /// What cleaning has found in one stream so far.
 pub(super) struct Cleaner<'a> {
     cleaning: &'a Cleaning,
+    /// The day, or the slice of it that is being cleaned.
     day: Span<CommonTime>,
     tick_s: f64,
     rows: usize,
@@ -66,6 +67,10 @@ impl<'a> Cleaner<'a> {
             calibrations: Vec::new(),
             lay_still: None,
         }
+    }
+
+    pub(super) fn begin_slice(&mut self, slice: Grid) {
+        self.day = slice.span();
     }
 
     /// Cleans one part. What is removed becomes NaN, and is then bridged like any missing value.

@@ -70,6 +70,16 @@ impl Grid {
         Span::new(self.time(0), self.time(self.len))
     }
 
+    /// Its ticks in grids of `rows`, of which the last may have fewer.
+    pub(crate) fn slices(self, rows: usize) -> impl Iterator<Item = Self> {
+        let slice = move |first: usize| Self {
+            first_tick: self.first_tick + first as i64,
+            len: rows.min(self.len - first),
+            ..self
+        };
+        (0..self.len.max(1)).step_by(rows).map(slice)
+    }
+
     /// The rows whose time is inside `span`.
     pub fn rows_in(&self, span: Span<CommonTime>) -> Range<usize> {
         let row = |time| {

@@ -3,6 +3,7 @@
 //! Each part of a recording is put in order and divided into unbroken runs (`native`, `gaps`), and
 //! cleaned (`cleaning`). Each run is bridged (`bridge`), filtered and resampled (`chain`, `steps`), and
 //! laid on the grid (`canvas`) unless a better piece of a clock map got there first (`pieces`).
+//! `slices` orders these steps.
 
 mod bridge;
 mod canvas;
@@ -13,6 +14,7 @@ mod grid;
 mod native;
 mod pieces;
 mod recipe;
+mod slices;
 mod spectrum;
 mod steps;
 #[cfg(test)]
@@ -24,14 +26,12 @@ use instep_clean::Calibration;
 use instep_model::{ClockMap, CommonTime, Finding, Samples, Span, StreamInfo};
 use instep_report::FilterFacts;
 
-use chain::Chain;
-use cleaning::Cleaner;
 pub use cleaning::Cleaning;
 pub use grid::Grid;
 pub use instep_filter::{Band, Design, DesignError, Family, MAX_ORDER};
-use native::Native;
 pub use pieces::sync_uncertainty;
 pub use recipe::{FilterStep, Recipe};
+pub(crate) use slices::{Slices, device_span};
 
 /// One stream on a grid.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -81,34 +81,7 @@ pub fn process(
     stream: &StreamInfo,
     parts: Vec<(Samples, &ClockMap)>,
 ) -> Processed {
-    let (parts, misfits): (Vec<_>, Vec<_>) =
-        parts.into_iter().partition(|(samples, _)| samples.channels() == stream.channels.len());
-    let maps: Vec<&ClockMap> = parts.iter().map(|&(_, map)| map).collect();
-    let mut natives: Vec<Native> = parts
-        .into_iter()
-        .map(|(samples, map)| Native::new(samples, map, stream.timing, recipe.max_gap_s))
-        .collect();
-    let mut cleaner = Cleaner::new(&recipe.cleaning, grid);
-    natives.iter_mut().zip(&maps).for_each(|(native, map)| cleaner.clean(native, map));
-
-    let length_s = natives.iter().map(Native::length_s).sum();
-    let mut chain = Chain::new(recipe, grid, stream.channels.len(), length_s);
-    for ranked in pieces::best_first(&maps) {
-        chain.begin_piece(&ranked);
-        natives[ranked.map].for_each_run(ranked.index, |run| chain.add(run, ranked.piece));
-    }
-    drop(natives);
-
-    let name = format!("{}/{}", stream.device, stream.name);
-    let mut processed = chain.finish(&name);
-    cleaner.finish(&name, &mut processed);
-    processed.findings.extend(misfits.iter().map(|(samples, _)| {
-        let (found, expected) = (samples.channels(), stream.channels.len());
-        let message = format!(
-            "One recording of {name} has {found} channels where another has {expected}, so it is \
-             left out of the synchronised day."
-        );
-        Finding::warning("channels_differ", message).with_fix("Give each its own device name.")
-    }));
-    processed
+    let mut slices = Slices::new(recipe, grid, stream);
+    slices.add(grid, parts);
+    slices.finish()
 }

@@ -11,6 +11,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 mod cleaning;
+mod slices;
 
 const START_S: i64 = 1_700_000_000;
 
@@ -63,14 +64,18 @@ fn motion() -> Recipe {
     Recipe::new(0.25, vec![butterworth(Band::LowPass { cutoff_hz: 10.0 })], vec![high_pass])
 }
 
-fn run_parts(recipe: &Recipe, grid: Grid, parts: Vec<(Samples, &ClockMap)>) -> Processed {
-    let stream = StreamInfo {
+fn stream_of(channels: usize) -> StreamInfo {
+    StreamInfo {
         device: "android".into(),
         name: "acc".into(),
         unit: "m/s²".into(),
-        channels: vec![String::new(); parts[0].0.channels()],
+        channels: vec![String::new(); channels],
         timing: Timing::Stamped,
-    };
+    }
+}
+
+fn run_parts(recipe: &Recipe, grid: Grid, parts: Vec<(Samples, &ClockMap)>) -> Processed {
+    let stream = stream_of(parts[0].0.channels());
     process(recipe, grid, &stream, parts)
 }
 
