@@ -32,6 +32,7 @@ SHEETS = [
     'patient,score,start\nP1,-20.5,2024-03-05T14:30:00+01:00\n"P,2",NA,1709645400.5\n',
     'Scores\r\n\r\nPatient;start;note\r\nP1;27.10.2024 02:30:00,5;"two\n""lines"""\r\n;;\r\n',
     "PATIENT\tstart\rP1\t15-Mar-2024 2:30:00 PM\r",
+    "x;y;z\n1,5;-2;3e2\n4;5;6\n",
 ]
 
 
@@ -94,11 +95,36 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "hdf5_tables": [[described] for described in hdf5_files()],
         "patient_patterns": [[text.encode()] for text in PATTERNS],
         "sheet": [[text.encode()] for text in SHEETS],
+        "c3d": [[trial(order)] for order in "<>"],
         "pickle": [[pickled] for pickled in (*pickles, PICKLED_WITH_NA)],
         "settings": [[text] for path in settings for text in with_examples(path.read_bytes())],
         "stream_lines": [[text.encode()] for text in lines_of_samples()] + [[logger[0]]],
         "stream_push": [[requests()]],
     }
+
+
+def trial(order: str) -> bytes:
+    """A C3D file with two markers: Intel's floats, or MIPS's integers."""
+
+    def record(group: int, name: bytes, body: bytes) -> bytes:
+        return struct.pack(f"{order}bb{len(name)}sH", len(name), group, name, len(body) + 2) + body
+
+    is_intel = order == "<"
+    header = struct.pack(
+        f"{order}BB5Hf2Hf", 2, 0x50, 2, 0, 1, 4, 0, -1 if is_intel else 2, 3, 0, 100
+    )
+    parameters = [
+        bytes([1, 0x50, 1, 84 if is_intel else 86]),
+        record(-1, b"POINT", b"\0"),
+        record(1, b"LABELS", b"\xff\2\4\2LASIRASI\0"),
+        record(1, b"UNITS", b"\xff\1\2mm\0"),
+        record(1, b"LONG_FRAMES", struct.pack(f"{order}BBfx", 4, 0, 4)),
+        record(-2, b"TRIAL", b"\0"),
+        record(2, b"ACTUAL_START_FIELD", struct.pack(f"{order}3B2Hx", 2, 1, 2, 1, 0)),
+        record(2, b"ACTUAL_END_FIELD", struct.pack(f"{order}3B2Hx", 2, 1, 2, 4, 0)),
+    ]
+    frames = struct.pack(f"{order}32{'f' if is_intel else 'h'}", *range(-8, 24))
+    return header.ljust(512, b"\0") + b"".join(parameters).ljust(512, b"\0") + frames
 
 
 def lines_of_samples() -> list[str]:

@@ -1,10 +1,24 @@
 //! A table that a person made: its header, its rows, and each cell as text, a number and a time.
+//! The same text is also read as a bare series.
 #![no_main]
 
 use chrono_tz::Tz;
-use instep_ingest::Sheet;
+use instep_ingest::{Numbers, Sheet};
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| read_sheet(&String::from_utf8_lossy(input)));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let text = String::from_utf8_lossy(input);
+    read_sheet(&text);
+    read_numbers(&text);
+});
+
+fn read_numbers(text: &str) {
+    if let Ok(Numbers { columns, .. }) = Numbers::from_text("a.csv", text) {
+        assert!(
+            columns.iter().all(|column| !column.is_empty() && column.len() == columns[0].len())
+        );
+        assert!(columns.concat().iter().all(|number| number.is_finite()));
+    }
+}
 
 /// A refusal names the file and a fix, and a sheet that is saved again gives the same cells.
 fn read_sheet(text: &str) {

@@ -16,6 +16,7 @@ mod gravity;
 mod inventory;
 mod limits;
 mod mapping;
+mod numbers;
 mod quantity;
 mod read;
 mod sheet;
@@ -30,6 +31,7 @@ pub use discover::{Discovery, discover, discover_among, discover_with};
 pub use mapping::{
     Column, ColumnSource, Mapping, Mappings, Mistake, Proposal, TableFormat, table_limits,
 };
+pub use numbers::Numbers;
 pub use read::{Outcome, ReadOptions, read};
 pub use sheet::{Sheet, SheetRow};
 pub use source::Source;

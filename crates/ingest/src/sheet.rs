@@ -11,7 +11,7 @@ use crate::text::{Header, Line, decode_whole, excerpt, parse_number};
 use crate::written::{Kind, Written};
 
 /// Spreadsheets allow about this many rows, and no table of labels comes near it.
-const MOST_ROWS: usize = 1 << 20;
+pub(crate) const MOST_ROWS: usize = 1 << 20;
 const MOST_COLUMNS: usize = 4096;
 
 /// Titles and notes may fill this many lines above the header.
@@ -21,7 +21,7 @@ const HEADER_LINES: usize = 48;
 const UNIX_SECONDS: std::ops::Range<f64> = 1e8..1e10;
 
 /// How people, R and SPSS write that there is no value.
-const MISSING: [&str; 8] = ["", "na", "n/a", "#n/a", "nan", "null", "-", "."];
+pub(crate) const MISSING: [&str; 8] = ["", "na", "n/a", "#n/a", "nan", "null", "-", "."];
 
 /// A CSV file with a header, held whole. It may be saved in any of the ways that a recording may.
 ///
@@ -44,17 +44,12 @@ pub struct SheetRow<'a> {
 impl Sheet {
     /// Reads the file at `path`. Its header is the first line that has all the `required` columns.
     pub fn read(path: &Path, required: &[&str]) -> Result<Self, Box<Finding>> {
-        let file = path.display().to_string();
-        let text = File::open(path).and_then(|mut content| decode_whole(&mut content));
-        let text = text.map_err(|error| {
-            refusal(&file, format!("It cannot be read: {error}."), "Name a CSV file.")
-        })?;
-        Self::from_text(&file, &text, required)
+        Self::from_text(&path.display().to_string(), &read_text(path)?, required)
     }
 
     /// The same for the `text` of a file, which errors call `file`.
     pub fn from_text(file: &str, text: &str, required: &[&str]) -> Result<Self, Box<Finding>> {
-        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        let text = with_plain_line_ends(text);
         let mut lines = records(&text);
         let above: Vec<Line> = lines.by_ref().take(HEADER_LINES).collect();
         let has_all = |line: &Line| {
@@ -178,6 +173,17 @@ impl<'a> SheetRow<'a> {
     }
 }
 
+pub(crate) fn read_text(path: &Path) -> Result<String, Box<Finding>> {
+    File::open(path).and_then(|mut content| decode_whole(&mut content)).map_err(|error| {
+        let message = format!("It cannot be read: {error}.");
+        refusal(&path.display().to_string(), message, "Name a CSV file.")
+    })
+}
+
+pub(crate) fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// The lines that are not blank. A cell in quotes may run over several, which then count as one.
 fn records(text: &str) -> impl Iterator<Item = Line> {
     let mut lines = (1..).zip(text.split('\n'));
@@ -209,7 +215,7 @@ fn folded(names: &[String]) -> Vec<String> {
     names.iter().map(|name| name.to_lowercase()).collect()
 }
 
-fn refusal(file: &str, message: String, fix: &str) -> Box<Finding> {
+pub(crate) fn refusal(file: &str, message: String, fix: &str) -> Box<Finding> {
     Box::new(Finding::error("bad_table", message).in_source(file).with_fix(fix))
 }
 
