@@ -8,5 +8,6 @@ pub const SHIPPED: &[(&str, &str)] = &[
     ("freeze", include_str!("../freeze.toml")),
     ("gait", include_str!("../gait.toml")),
     ("live", include_str!("../live.toml")),
+    ("posture", include_str!("../posture.toml")),
     ("twente", include_str!("../twente.toml")),
 ];
