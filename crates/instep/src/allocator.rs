@@ -3,7 +3,7 @@
 
 #![allow(unsafe_code)]
 
-use libmimalloc_sys::{mi_option_set, mi_option_t};
+use libmimalloc_sys::{mi_collect, mi_option_set, mi_option_t};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -18,4 +18,11 @@ const DELAY_MS: std::ffi::c_long = 60_000;
 pub(crate) fn keep_freed_memory() {
     // SAFETY: It only stores a number, in a table that no other thread is yet there to read.
     unsafe { mi_option_set(PURGE_DELAY, DELAY_MS) }
+}
+
+/// Gives freed memory back to the system. Another patient's arrays have other sizes, so what is kept
+/// for them would add up over a study.
+pub(crate) fn release_freed_memory() {
+    // SAFETY: It takes no pointer, and may be called on any thread at any time.
+    rayon::broadcast(|_| unsafe { mi_collect(true) });
 }

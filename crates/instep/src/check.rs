@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use chrono_tz::Tz;
+use instep_console::usage::Usage;
 use instep_pipeline::config::Plan;
 
 use crate::run::parse_zone;
-use crate::usage::Usage;
 use crate::{contents, plugins};
 
 #[derive(Debug, clap::Args)]

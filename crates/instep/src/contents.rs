@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
+use instep_console::EXIT_FAILED;
+use instep_console::terminal::{self, count, printable};
 use instep_model::{Finding, Severity};
 use instep_pipeline::{PatientContents, StudyContents};
-
-use crate::EXIT_FAILED;
-use crate::summary::count;
-use crate::terminal::{self, printable};
 
 /// Prints what was not recognised to standard error. Then prints a line for each patient, and
 /// `closing`, to standard output. The exit status tells whether any input cannot be read.

@@ -8,12 +8,14 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use chrono_tz::Tz;
+use instep_console::EXIT_USAGE;
+use instep_console::terminal::{self, printable};
+use instep_console::usage::refusal;
 use instep_pipeline::config::Study;
 use instep_pipeline::{RunError, StudyContents};
 
-use crate::run::{parse_zone, refusal};
-use crate::terminal::{self, printable};
-use crate::{EXIT_USAGE, contents};
+use crate::contents;
+use crate::run::parse_zone;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {

@@ -10,14 +10,14 @@ use std::process::ExitCode;
 
 use chrono_tz::Tz;
 use indicatif::{ProgressBar, ProgressStyle};
+use instep_console::terminal;
+use instep_console::usage::Usage;
 use instep_ingest::{ReadOptions, Source};
 use instep_model::{Finding, RecordingInfo, Severity};
 use instep_pipeline::config::Study;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::terminal;
-use crate::usage::Usage;
 use summary::{StreamSummary, Summariser};
 
 #[derive(clap::Args)]
@@ -62,7 +62,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     };
     io::stdout().write_all(text.as_bytes())?;
     let failed = inspection.findings.iter().any(|finding| finding.severity == Severity::Error);
-    Ok(crate::exit_code(!failed && !inspection.streams.is_empty()))
+    Ok(instep_console::exit_code(!failed && !inspection.streams.is_empty()))
 }
 
 #[derive(Default, Serialize)]

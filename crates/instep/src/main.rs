@@ -4,30 +4,23 @@ mod allocator;
 mod check;
 mod contents;
 mod demo;
-mod files;
 mod freeze;
 mod gait;
 mod index_table;
 mod init;
 mod inspect;
+mod learn;
 mod plugins;
 mod progress;
 mod run;
 mod slurm;
 mod stream;
 mod summary;
-mod terminal;
-mod usage;
 
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
-
-/// Some input could not be read, or some result could not be written. The rest was written.
-const EXIT_FAILED: u8 = 1;
-
-/// Bad usage or configuration. It is also the status with which clap refuses arguments.
-const EXIT_USAGE: u8 = 2;
+use instep_console::terminal;
 
 /// Synchronises a patient's week of wearable recordings into one HDF5 file and report per day.
 #[derive(Parser)]
@@ -69,6 +62,9 @@ enum Command {
     Freeze(freeze::Command),
     /// Find steps and freezes in samples as they arrive, print them as JSON lines, and give a cue
     Stream(Box<stream::Args>),
+    /// Train and evaluate neural networks, and make images of time series
+    #[command(disable_help_flag = true)]
+    Learn(learn::Args),
 }
 
 impl Command {
@@ -82,6 +78,7 @@ impl Command {
             Self::Gait(command) => gait::run(command),
             Self::Freeze(command) => freeze::run(command),
             Self::Stream(args) => stream::run(args),
+            Self::Learn(args) => learn::run(args),
         }
     }
 }
@@ -90,20 +87,5 @@ fn main() -> ExitCode {
     allocator::keep_freed_memory();
     let cli = Cli::parse();
     terminal::start_logging(cli.verbose);
-    cli.command.run().unwrap_or_else(|error| {
-        if terminal::is_closed_pipe(&error) {
-            return ExitCode::SUCCESS;
-        }
-        if let Some(usage) = error.downcast_ref::<usage::Usage>() {
-            terminal::complain(&usage.to_string());
-            return ExitCode::from(EXIT_USAGE);
-        }
-        terminal::complain(&format!("error: {error:#}\n"));
-        ExitCode::from(EXIT_FAILED)
-    })
-}
-
-/// The status of a command that came to its end, with all of its input or without some.
-fn exit_code(is_whole: bool) -> ExitCode {
-    if is_whole { ExitCode::SUCCESS } else { ExitCode::from(EXIT_FAILED) }
+    instep_console::conclude(cli.command.run())
 }

@@ -3,4 +3,10 @@
 use instep_stage::Plugin;
 
 /// Each can be the `kind` of a stage in a pipeline file.
-pub(crate) const ALL: &[Plugin] = &[instep_freeze::PLUGIN, instep_gait::PLUGIN];
+pub(crate) const ALL: &[Plugin] = &[
+    instep_freeze::PLUGIN,
+    instep_gait::PLUGIN,
+    instep_infer::PLUGIN,
+    instep_posture::POSTURE,
+    instep_posture::TURNS,
+];

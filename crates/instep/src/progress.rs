@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use instep_console::terminal::{BARS, complain, printable};
 use instep_pipeline::{Observer, PatientOutcome, Step};
-
-use crate::terminal::{BARS, complain, printable};
 
 /// Often enough that the spinner shows life while a step cannot count its work.
 const TICK: Duration = Duration::from_millis(120);
@@ -69,6 +68,9 @@ impl Observer for Progress {
 
     fn patient_finished(&self, _outcome: &PatientOutcome) {
         self.patients.inc(1);
+        if Some(self.patients.position()) < self.patients.length() {
+            crate::allocator::release_freed_memory();
+        }
     }
 }
 

@@ -9,10 +9,11 @@ use chrono::{Datelike, NaiveDate};
 use chrono_tz::Tz;
 use instep_pipeline::config::{ConfigError, Plan, parse_timezone};
 use instep_pipeline::{RunError, RunOptions, RunOutcome, RunPart};
-use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use crate::progress::Progress;
-use crate::{EXIT_FAILED, EXIT_USAGE, slurm, summary, terminal};
+use crate::{slurm, summary};
+use instep_console::usage::refusal;
+use instep_console::{EXIT_FAILED, EXIT_USAGE, terminal};
 
 /// Each thread has a stack and buffers of its own, and no machine that Instep suits has more cores.
 const MOST_THREADS: usize = 1024;
@@ -24,7 +25,7 @@ pub(crate) struct Args {
     /// The folder to write into. It is made if need be
     #[arg(long, value_name = "RESULTS")]
     out: PathBuf,
-    /// A shipped pipeline (default, gait, freeze, live, twente), or a pipeline file
+    /// A shipped pipeline (default, gait, freeze, live, posture, twente), or a pipeline file
     #[arg(long, value_name = "NAME|FILE", default_value = Plan::DEFAULT)]
     pipeline: PathBuf,
     /// Run only this patient; may be repeated
@@ -115,22 +116,6 @@ pub(crate) fn exit_code(outcome: &RunOutcome) -> ExitCode {
         (false, false) => ExitCode::from(EXIT_USAGE),
         (false, true) => ExitCode::SUCCESS,
     }
-}
-
-pub(crate) fn refusal(error: &RunError) -> String {
-    let mut text = String::new();
-    if let RunError::Config(error) = error {
-        let theme = match terminal::stderr_has_colour() {
-            true => GraphicalTheme::unicode(),
-            false => GraphicalTheme::none(),
-        };
-        // Unwrapped, so that a path stays in one piece for whoever copies or searches for it.
-        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
-        if handler.render_report(&mut text, error).is_ok() {
-            return text;
-        }
-    }
-    format!("error: {}\n", terminal::printable(&error.to_string()))
 }
 
 fn parse_date(text: &str) -> Result<NaiveDate, &'static str> {

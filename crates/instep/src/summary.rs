@@ -6,10 +6,9 @@ use std::collections::BTreeSet;
 use std::io;
 
 use chrono::NaiveDate;
+use instep_console::terminal::{self, count, printable};
 use instep_model::{Finding, Severity};
 use instep_pipeline::RunOutcome;
-
-use crate::terminal::{self, printable};
 
 /// More warnings, reviews or dates than this would scroll the rest away. Errors are all shown.
 const MOST_LISTED: usize = 20;
@@ -144,8 +143,4 @@ fn shortened(mut lines: Vec<String>, indent: &str, things: &str) -> Vec<String> 
         lines.push(format!("{indent}The index has {more} more {things}."));
     }
     lines
-}
-
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Context;
+use instep_console::EXIT_USAGE;
+use instep_console::terminal::{self, printable};
 use instep_pipeline::RunOptions;
 use instep_simulate::{Day, Device, Fault, PatientTruth, Scenario, write_study};
 
-use crate::terminal::{self, printable};
-use crate::{EXIT_USAGE, summary};
+use crate::summary;
 
 /// Written last, so a folder that has it has the whole study.
 const TRUTH_FILE: &str = "truth.json";

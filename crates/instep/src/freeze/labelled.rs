@@ -3,16 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use chrono_tz::Tz;
+use instep_console::files::{days_in, zone_of};
+use instep_console::terminal::{complain_of, counting};
+use instep_console::usage::Usage;
 use instep_freeze::{Cohort, FreezeError, Label, Labels};
 use instep_ingest::Sheet;
 use instep_model::Finding;
 use instep_pipeline::{DayEntry, StoredDay};
-use instep_stage::Day;
-
-use crate::files::days_in;
-use crate::terminal::{complain_of, counting};
-use crate::usage::Usage;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Labelled {
@@ -80,10 +77,4 @@ impl Labelled {
         }
         Ok(labels)
     }
-}
-
-/// The labels of a patient with no day are reported as such, so their zone does not matter.
-fn zone_of(patient: &str, days: &[DayEntry]) -> Tz {
-    let mut own = days.iter().filter(|day| day.patient == patient);
-    own.find_map(|day| StoredDay::open(&day.path).ok()?.timezone().parse().ok()).unwrap_or(Tz::UTC)
 }

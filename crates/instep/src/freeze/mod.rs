@@ -7,13 +7,12 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use instep_console::files::{save, spare};
+use instep_console::terminal::{self, columns, complain_of, count, printable};
+use instep_console::usage::Usage;
 use instep_freeze::{Candidate, Evaluation, Method, Model, Outcome};
 use instep_report::Page;
 
-use crate::files::{save, spare};
-use crate::summary::count;
-use crate::terminal::{self, columns, complain_of, printable};
-use crate::usage::Usage;
 use labelled::Labelled;
 
 #[derive(Debug, clap::Subcommand)]
@@ -68,7 +67,7 @@ pub(crate) fn run(command: &Command) -> anyhow::Result<ExitCode> {
             terminal::say(&format!(
                 "{sentence}\nSee how the method does with `instep freeze evaluate`.\n"
             ))?;
-            Ok(crate::exit_code(is_whole))
+            Ok(instep_console::exit_code(is_whole))
         }
         Command::Evaluate { data, detectors, model, out } => {
             let model = model.as_deref().map(Model::load).transpose().map_err(Usage::new)?;
@@ -90,7 +89,7 @@ pub(crate) fn run(command: &Command) -> anyhow::Result<ExitCode> {
             let table =
                 columns(&Outcome::headings(), evaluation.outcomes.iter().map(Outcome::cells));
             terminal::say(&format!("{table}\nOpen {}\n", path.display()))?;
-            Ok(crate::exit_code(is_whole && evaluation.failures.is_empty()))
+            Ok(instep_console::exit_code(is_whole && evaluation.failures.is_empty()))
         }
         Command::Export { model, out } => {
             spare(out, &[model])?;

@@ -6,15 +6,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::ValueEnum;
+use instep_console::files::{days_in, save, spare};
+use instep_console::terminal::{self, columns, complain_of, count, counting};
+use instep_console::usage::Usage;
 use instep_gait::{Cohort, Measurements, Trial, regress};
 use instep_model::Finding;
 use instep_report::Page;
 use instep_stage::{Analysis, Block};
-
-use crate::files::{days_in, save, spare};
-use crate::summary::count;
-use crate::terminal::{self, columns, complain_of, counting};
-use crate::usage::Usage;
 
 const SCORES: &str = "A CSV with the column patient, and one for each clinical score";
 const MEASURE: &str = "The measure to draw against the scores; all are fitted [default: the first]";
@@ -78,7 +76,7 @@ pub(crate) fn run(command: &Command) -> anyhow::Result<ExitCode> {
             parts.extend([cohort.signatures(), cohort.map()]);
             let page = Page::new("Gait of a cohort", count(days, "day"), Vec::new());
             write(parts, page, &out.join("cohort.html"), file.as_deref().as_slice())?;
-            Ok(crate::exit_code(is_whole))
+            Ok(instep_console::exit_code(is_whole))
         }
         Command::Regress { trials, scores, measure, out } => {
             let read = sheets::trials(trials).and_then(|read| Ok((read, sheets::scores(scores)?)));

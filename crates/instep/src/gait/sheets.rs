@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use instep_console::terminal::complain_of;
 use instep_gait::Measurements;
 use instep_ingest::{Sheet, SheetRow};
 use instep_model::Finding;
 use instep_pipeline::DayEntry;
 use instep_stage::Table;
-
-use crate::terminal::complain_of;
 
 const TABLES: [&str; 3] = ["steps", "bouts", "gait_features"];
 const TEXT_COLUMNS: [&str; 3] = ["side", "source", "device"];

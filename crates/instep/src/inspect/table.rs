@@ -2,10 +2,10 @@
 
 use chrono::TimeZone;
 use chrono_tz::Tz;
+use instep_console::terminal::aligned;
 
 use super::summary::StreamSummary;
 use super::{Inspection, Recording};
-use crate::terminal::aligned;
 
 const COLUMNS: usize = 8;
 const HEADINGS: [&str; COLUMNS] =

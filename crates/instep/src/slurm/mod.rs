@@ -10,11 +10,10 @@ use std::process::{Command, ExitCode, Stdio};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
+use instep_console::terminal::{self, count, printable};
+use instep_console::{EXIT_FAILED, EXIT_USAGE};
 use instep_pipeline::{RunOptions, RunOutcome};
 
-use crate::summary::count;
-use crate::terminal::{self, printable};
-use crate::{EXIT_FAILED, EXIT_USAGE};
 use script::Submission;
 pub(crate) use tasks::unfinished;
 
@@ -51,7 +50,7 @@ pub(crate) fn submit(args: &Args, options: &RunOptions, plan: &RunOutcome) -> Re
         return Ok(ExitCode::SUCCESS);
     }
 
-    if Command::new("sbatch").arg("--version").output().is_err() {
+    if which::which("sbatch").is_err() {
         terminal::complain(
             "error: --slurm needs Slurm's sbatch, which is not on the PATH. Run this on the \
              cluster, or leave --slurm out. Nothing was submitted.\n",

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
+use instep_console::EXIT_FAILED;
 use instep_model::Finding;
-
-use crate::EXIT_FAILED;
 
 /// Below the results, with a folder for each submission.
 pub(super) const FOLDER: &str = ".instep/slurm";

@@ -8,10 +8,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use instep_console::terminal::complain_of;
 use instep_model::Finding;
 use instep_stream::Event;
-
-use crate::terminal::complain_of;
 
 /// Of each of the two commands. One that never ends must not fill the machine.
 const MOST_RUNNING: usize = 8;

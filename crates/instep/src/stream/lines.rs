@@ -5,13 +5,13 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Instant;
 
+use instep_console::terminal::complain;
 use instep_model::Finding;
 use instep_stream::{CueReason, Listener, Setup, TextInput, TextOptions};
 
 use super::output::Output;
 use super::stop::Stop;
 use super::{TICK, nothing_watched};
-use crate::terminal::complain;
 
 pub(super) fn read(options: TextOptions, setup: &Setup, output: &mut Output) -> anyhow::Result<()> {
     if io::stdin().is_terminal() {

@@ -7,6 +7,8 @@ use std::net::SocketAddr;
 use std::path::Path;
 use std::time::Instant;
 
+use instep_console::terminal::complain;
+use instep_console::usage::Usage;
 use instep_model::Finding;
 use instep_stream::http::{BindError, Server, Token};
 use instep_stream::{CueReason, Listener, Phones, Setup};
@@ -14,8 +16,6 @@ use instep_stream::{CueReason, Listener, Phones, Setup};
 use super::TICK;
 use super::output::Output;
 use super::stop::Stop;
-use crate::terminal::complain;
-use crate::usage::Usage;
 
 /// A token is never an argument, since every user of a machine can see those.
 pub(super) const TOKEN_VARIABLE: &str = "INSTEP_TOKEN";

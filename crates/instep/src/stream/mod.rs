@@ -13,13 +13,13 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use chrono_tz::Tz;
+use instep_console::usage::Usage;
 use instep_model::{Finding, names};
 use instep_pipeline::config::Plan;
 use instep_stream::{Listener, Settings, Setup, TextOptions, TimeUnit, Unit};
 
 use crate::plugins;
 use crate::run::parse_zone;
-use crate::usage::Usage;
 use cue_command::{CueCommand, CueCommands};
 use output::Output;
 
@@ -111,7 +111,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     };
     let has_errors = output.finish();
     streamed?;
-    Ok(crate::exit_code(!has_errors?))
+    Ok(instep_console::exit_code(!has_errors?))
 }
 
 impl Args {

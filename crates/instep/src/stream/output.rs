@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
+use instep_console::terminal::{complain, complain_of};
 use instep_model::{Finding, Severity};
 use instep_stream::{Event, Listener};
 
 use super::cue_command::CueCommands;
-use crate::terminal::{complain, complain_of};
 
 /// A fault can come with every sample. So many of each kind are shown, and then one now and then.
 const ALWAYS_SHOWN: u64 = 5;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use instep_pipeline::{DayAction, DayOutcome, PatientOutcome, Reason, RunOutcome};
 
-use super::count;
+use instep_console::terminal::count;
 
 /// More reasons than this for one patient are only counted.
 const MOST_REASONS: usize = 6;

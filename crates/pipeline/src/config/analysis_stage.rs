@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use instep_stage::Plugin;
+use instep_stage::{ParameterError, Plugin};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -94,10 +94,7 @@ impl PluginStage {
             self.name.clone_from(&self.kind);
         }
         check_name(&self.name)?;
-        let built = plugin.build(self.parameters.clone().into(), folder).map_err(|error| {
-            let keys = error.key.rsplit('.').filter(|key| !key.is_empty());
-            keys.fold(Problem::new(error.message, error.fix), Problem::within)
-        })?;
+        let built = plugin.build(self.parameters.clone().into(), folder)?;
         if let Value::Object(parameters) = without_nulls(built.parameters) {
             self.parameters = parameters;
         }
@@ -112,6 +109,13 @@ impl PluginStage {
             inputs: built.stage.inputs(),
             work: Work::Plugin(built.stage.into()),
         })
+    }
+}
+
+impl From<ParameterError> for Problem {
+    fn from(error: ParameterError) -> Self {
+        let keys = error.key.rsplit('.').filter(|key| !key.is_empty());
+        keys.fold(Self::new(error.message, error.fix), Self::within)
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::Context;
 use chrono_tz::Tz;
+use instep_console::usage::Usage;
 use instep_ingest::ReadOptions;
 use instep_model::{DeviceTime, Finding, Samples, Severity, StreamInfo};
 use instep_pipeline::StoredDay;
@@ -13,7 +14,6 @@ use instep_stage::{Day, Form, Run, Stream};
 use instep_stream::Listener;
 
 use crate::inspect::{only_zone, study_around};
-use crate::usage::Usage;
 
 /// One stream's samples, block by block.
 pub(super) type Blocks<'a> = Box<dyn Iterator<Item = Result<Samples, String>> + 'a>;

@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use anyhow::Context;
-use instep_pipeline::{DayEntry, list_days};
+use chrono_tz::Tz;
+use instep_pipeline::{DayEntry, StoredDay, list_days};
+use instep_stage::Day;
 
 use crate::usage::Usage;
 
 /// The days in `results`. There is at least one.
-pub(crate) fn days_in(results: &Path) -> Result<Vec<DayEntry>, Usage> {
+pub fn days_in(results: &Path) -> Result<Vec<DayEntry>, Usage> {
     let cause = match list_days(results) {
         Ok(days) if !days.is_empty() => return Ok(days),
         Ok(_) => "holds no day file".to_owned(),
@@ -19,7 +21,7 @@ pub(crate) fn days_in(results: &Path) -> Result<Vec<DayEntry>, Usage> {
 }
 
 /// Refuses to write `output` if that would replace one of the command's `inputs`.
-pub(crate) fn spare(output: &Path, inputs: &[&Path]) -> Result<(), Usage> {
+pub fn spare(output: &Path, inputs: &[&Path]) -> Result<(), Usage> {
     let Ok(existing) = output.canonicalize() else { return Ok(()) };
     match inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
         true => Err(Usage::new(format!("{} is an input. Give another --out.", output.display()))),
@@ -28,7 +30,14 @@ pub(crate) fn spare(output: &Path, inputs: &[&Path]) -> Result<(), Usage> {
 }
 
 /// Writes a file whole or not at all, and its folder if need be.
-pub(crate) fn save(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
+pub fn save(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
     instep_store::write_whole(path, content)
         .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// The zone in which a patient's labels are written. Those of one with no day are reported as such,
+/// so their zone does not matter.
+pub fn zone_of(patient: &str, days: &[DayEntry]) -> Tz {
+    let mut own = days.iter().filter(|day| day.patient == patient);
+    own.find_map(|day| StoredDay::open(&day.path).ok()?.timezone().parse().ok()).unwrap_or(Tz::UTC)
 }

@@ -10,10 +10,10 @@ use instep_model::Finding;
 use tracing::level_filters::LevelFilter;
 
 /// Every progress bar, so that a log line can be printed above them. They hide when piped.
-pub(crate) static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Sends logs to standard error: none by default, more for each `-v`.
-pub(crate) fn start_logging(verbosity: u8) {
+pub fn start_logging(verbosity: u8) {
     let level = match verbosity {
         0 => return,
         1 => LevelFilter::INFO,
@@ -31,20 +31,17 @@ pub(crate) fn start_logging(verbosity: u8) {
 }
 
 /// Writes `text` to standard error. If that fails there is nowhere left to say so.
-pub(crate) fn complain(text: &str) {
+pub fn complain(text: &str) {
     let _ = AboveBars.write_all(text.as_bytes());
 }
 
 /// Writes a line with `finding` to standard error.
-pub(crate) fn complain_of(finding: &Finding) {
+pub fn complain_of(finding: &Finding) {
     complain(&(printable(&format!("{}: {finding}", finding.severity)) + "\n"));
 }
 
 /// Gives the `items`, while a bar shows how many have been taken.
-pub(crate) fn counting<I: ExactSizeIterator>(
-    doing: &str,
-    items: I,
-) -> impl Iterator<Item = I::Item> {
+pub fn counting<I: ExactSizeIterator>(doing: &str, items: I) -> impl Iterator<Item = I::Item> {
     let style = ProgressStyle::with_template(&format!("{doing} {{bar:30}} {{pos}} of {{len}}"));
     let bar = ProgressBar::new(items.len() as u64).with_finish(ProgressFinish::AndClear);
     items.progress_with(BARS.add(bar.with_style(style.expect("the template is a constant"))))
@@ -52,7 +49,7 @@ pub(crate) fn counting<I: ExactSizeIterator>(
 
 /// Writes `text` to standard output. A reader that has gone is no error: the exit status should
 /// still tell how the command went.
-pub(crate) fn say(text: &str) -> io::Result<()> {
+pub fn say(text: &str) -> io::Result<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -61,22 +58,24 @@ pub(crate) fn say(text: &str) -> io::Result<()> {
 }
 
 /// `text` with its control characters spelt out, since a terminal would obey them.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let spelt = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
     text.chars().map(spelt).collect()
 }
 
+/// A number and its noun, such as `1 day` or `2 days`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 /// A table as text. Its first column is on the left, and the others are on the right.
-pub(crate) fn columns(
-    headings: &[impl AsRef<str>],
-    rows: impl Iterator<Item = Vec<String>>,
-) -> String {
+pub fn columns(headings: &[impl AsRef<str>], rows: impl Iterator<Item = Vec<String>>) -> String {
     let rows = rows.map(|cells| cells.iter().map(|cell| printable(cell)).collect());
     aligned(headings, rows, |column| column > 0).join("\n") + "\n"
 }
 
 /// The lines of a table, with each column as wide as its widest cell.
-pub(crate) fn aligned(
+pub fn aligned(
     headings: &[impl AsRef<str>],
     rows: impl Iterator<Item = Vec<String>>,
     is_on_right: impl Fn(usize) -> bool,
@@ -105,7 +104,7 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 /// Whether standard error is a terminal whose user has not asked for plain text.
-pub(crate) fn stderr_has_colour() -> bool {
+pub fn stderr_has_colour() -> bool {
     io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
