@@ -15,12 +15,13 @@ use std::process::{Command, ExitCode};
 const USAGE: &str = "\
 Usage: cargo xtask TASK [ARGUMENTS]
 
-  demo      Build Instep, run it on a simulated study, and print its error. Arguments go to `instep demo`
-  test      Run all tests. Arguments go to `cargo test`
-  build     Build Instep, and print where the program is. Arguments go to `cargo build`
-  validate  Measure accuracy, and rewrite the tables in docs/. See `validate --help`
-  bench     Time Instep on a full-size simulated study, beside a pandas script. See `bench --help`
-  rerun     Build Instep, rerun a study, and list what changed per day. Arguments go to `instep run`
+  demo        Build Instep, run it on a simulated study, and print its error. Arguments go to `instep demo`
+  test        Run all tests. Arguments go to `cargo test`
+  build       Build instep and instep-learn, and print where the first is. Arguments go to `cargo build`
+  validate    Measure accuracy, and rewrite the tables in docs/. See `validate --help`
+  bench       Time Instep on a full-size simulated study, beside a pandas script. See `bench --help`
+  references  Compare `instep learn` with pyts, ezc3d and PyTorch. It installs about 6 GB of them
+  rerun       Build Instep, rerun a study, and list what changed per day. Arguments go to `instep run`
 
 If CMake is missing, each task first installs it into the build folder with Python's pip.";
 
@@ -34,8 +35,9 @@ fn main() -> ExitCode {
             build(&[]).and_then(|program| run(Command::new(program).arg("run").args(&arguments)))
         }
         Some("test") => cargo("test").and_then(|mut cargo| run(cargo.args(&arguments))),
-        Some("build") => build(&arguments).map(|program| println!("{}", program.display())),
+        Some("build") => build_both(&arguments).map(|program| println!("{}", program.display())),
         Some("bench") => bench(&arguments),
+        Some("references") => references(&arguments),
         Some("validate") => validate(&arguments),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
@@ -72,7 +74,15 @@ fn demo(arguments: &[OsString]) -> Result<(), String> {
 }
 
 fn validate(arguments: &[OsString]) -> Result<(), String> {
-    run(Command::new(build_program("instep-validate", &[])?).args(arguments))
+    run(Command::new(build_program("instep-validate", &learning())?).args(arguments))
+}
+
+fn references(arguments: &[OsString]) -> Result<(), String> {
+    let (instep, folder) = (build_both(&[])?, build_folder()?.join("tools").join("references"));
+    let packages = ["ezc3d", "onnxscript", "pandas", "pyts", "safetensors", "torchvision"];
+    let mut python = python::with_packages(&folder, &packages)?;
+    python.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts/check_references.py"));
+    run(python.arg("--instep").arg(instep).args(arguments))
 }
 
 fn bench(arguments: &[OsString]) -> Result<(), String> {
@@ -86,6 +96,15 @@ fn bench(arguments: &[OsString]) -> Result<(), String> {
 
 fn build(arguments: &[OsString]) -> Result<PathBuf, String> {
     build_program("instep", arguments)
+}
+
+fn build_both(arguments: &[OsString]) -> Result<PathBuf, String> {
+    build(&[&learning(), arguments].concat())
+}
+
+/// What has Cargo also build the program for learned models, which the main job does without.
+fn learning() -> [OsString; 2] {
+    ["--bin".into(), "instep-learn".into()]
 }
 
 /// Builds a program, and returns its path.

@@ -20,6 +20,21 @@ pub(crate) fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
 /// The rows of a file that has `N` numbers on each line, which `layout` describes, below an
 /// optional header. There is at least one.
 pub(crate) fn numbers<const N: usize>(path: &Path, layout: &str) -> Result<Vec<[f64; N]>> {
+    rows(path, layout, parse)
+}
+
+/// The same for lines that end in a comma and a word.
+pub(crate) fn labelled<const N: usize>(
+    path: &Path,
+    layout: &str,
+) -> Result<Vec<([f64; N], String)>> {
+    rows(path, layout, |line| {
+        let (numbers, word) = line.rsplit_once(',')?;
+        Some((parse(numbers)?, word.to_owned()))
+    })
+}
+
+fn rows<T>(path: &Path, layout: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Vec<T>> {
     let read = || {
         let file = File::open(path)?;
         let is_packed = path.extension().is_some_and(|ending| ending == "gz");

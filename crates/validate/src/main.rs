@@ -23,15 +23,18 @@ use crate::page::Section;
 #[derive(Debug, Parser)]
 #[command(bin_name = "cargo xtask validate")]
 struct Arguments {
-    /// A folder with Daphnet's runs, such as S01R01.txt: for the clocks and for freezing
+    /// A folder with Daphnet's runs, such as S01R01.txt: for the clocks, freezing and learning
     #[arg(long, value_name = "DIR")]
     daphnet: Option<PathBuf>,
     /// A folder with walks of the Oxford step counter data set: for gait
     #[arg(long, value_name = "DIR")]
     steps: Option<PathBuf>,
-    /// A folder with the daily activities of Altun and others, laid out as docs/gait.md says: for gait
+    /// A folder with the daily activities of Altun and others, laid out as docs/gait.md says: for gait and posture
     #[arg(long, value_name = "DIR")]
     activities: Option<PathBuf>,
+    /// A folder with the Timed-Up-and-Go runs of Matey-Sanz and others: for turns, in the part on posture
+    #[arg(long, value_name = "DIR")]
+    tug: Option<PathBuf>,
     /// Measure only this; may be repeated
     #[arg(long = "part", value_enum, conflicts_with_all = ["only", "round"])]
     parts: Vec<Part>,
@@ -51,6 +54,8 @@ enum Part {
     Clocks,
     Gait,
     Freezing,
+    Posture,
+    Learning,
 }
 
 fn main() -> ExitCode {
@@ -101,7 +106,7 @@ fn measure(arguments: &Arguments, parts: &[Part]) -> Result<Vec<Section>> {
         }
         path.clone().filter(|_| is_needed)
     };
-    let needs_daphnet = is_wanted(Part::Clocks) || is_wanted(Part::Freezing);
+    let needs_daphnet = [Part::Clocks, Part::Freezing, Part::Learning].into_iter().any(is_wanted);
     let daphnet = folder(&arguments.daphnet, "--daphnet", needs_daphnet);
     let subjects = daphnet.as_deref().map(daphnet::read_folder).transpose()?;
 
@@ -109,8 +114,17 @@ fn measure(arguments: &Arguments, parts: &[Part]) -> Result<Vec<Section>> {
     if let Some(walks) = folder(&arguments.steps, "--steps", is_wanted(Part::Gait)) {
         sections.push(analyses::on_walks(&walks)?);
     }
-    if let Some(clips) = folder(&arguments.activities, "--activities", is_wanted(Part::Gait)) {
-        sections.push(analyses::at_rest(&clips)?);
+    let needs_activities = is_wanted(Part::Gait) || is_wanted(Part::Posture);
+    if let Some(clips) = folder(&arguments.activities, "--activities", needs_activities) {
+        sections.extend(is_wanted(Part::Gait).then(|| analyses::at_rest(&clips)).transpose()?);
+        sections
+            .extend(is_wanted(Part::Posture).then(|| analyses::on_activities(&clips)).transpose()?);
+    }
+    if let Some(runs) = folder(&arguments.tug, "--tug", is_wanted(Part::Posture)) {
+        sections.push(analyses::on_turns(&runs)?);
+    }
+    if let Some(subjects) = subjects.as_ref().filter(|_| is_wanted(Part::Learning)) {
+        sections.extend(analyses::networks_on_daphnet(subjects)?);
     }
     if let Some(subjects) = subjects.as_ref().filter(|_| is_wanted(Part::Freezing)) {
         sections.extend(analyses::on_daphnet(subjects)?);

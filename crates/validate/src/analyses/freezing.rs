@@ -14,14 +14,19 @@ type Span = (f64, f64);
 /// As in an [`Evaluation`].
 const TOLERANCE_S: f64 = 2.0;
 
-struct Run<'a> {
-    subject: &'a str,
-    recording: Recording,
-    freezes: Vec<Span>,
-    annotated: Vec<Span>,
+pub(super) struct Run<'a> {
+    pub(super) subject: &'a str,
+    pub(super) recording: Recording,
+    pub(super) freezes: Vec<Span>,
+    pub(super) annotated: Vec<Span>,
 }
 
 pub(crate) fn on_daphnet(subjects: &[Subject]) -> Result<[Section; 2]> {
+    let runs = runs(subjects);
+    Ok([detectors(&runs)?, cues(&runs)?])
+}
+
+pub(super) fn runs(subjects: &[Subject]) -> Vec<Run<'_>> {
     let mut runs = Vec::new();
     for Subject { name: subject, runs: own } in subjects {
         for rows in own {
@@ -36,7 +41,7 @@ pub(crate) fn on_daphnet(subjects: &[Subject]) -> Result<[Section; 2]> {
             });
         }
     }
-    Ok([detectors(&runs)?, cues(&runs)?])
+    runs
 }
 
 /// The stretches of rows that are `wanted`. None reaches over missing rows.
@@ -47,7 +52,11 @@ fn spans(rows: &[Row], wanted: impl Fn(&Row) -> bool) -> Vec<Span> {
     parts.filter(|rows| wanted(&rows[0])).map(span).collect()
 }
 
-fn detectors(runs: &[Run]) -> Result<Section> {
+pub(super) fn evaluate(
+    runs: &[Run],
+    results: &Results,
+    candidates: &[Candidate],
+) -> Result<Evaluation> {
     let mut labels = Labels::default();
     for run in runs {
         for (label, spans) in [(Label::Freeze, &run.freezes), (Label::Annotated, &run.annotated)] {
@@ -61,13 +70,18 @@ fn detectors(runs: &[Run]) -> Result<Section> {
             }
         }
     }
-    let results = Results::of(runs.iter().map(|run| &run.recording), "[[stage]]\nkind = 'freeze'")?;
     let mut cohort = Cohort::new(labels, Vec::new());
     results.days()?.iter().try_for_each(|day| cohort.add(day))?;
-    let evaluation = Evaluation::of(&cohort, &Candidate::all());
+    let evaluation = Evaluation::of(&cohort, candidates);
     if let Some(failure) = evaluation.failures.first() {
         bail!("{failure}");
     }
+    Ok(evaluation)
+}
+
+fn detectors(runs: &[Run]) -> Result<Section> {
+    let results = Results::of(runs.iter().map(|run| &run.recording), "[[stage]]\nkind = 'freeze'")?;
+    let evaluation = evaluate(runs, &results, &Candidate::all())?;
     let whole = || evaluation.outcomes.iter().filter(|outcome| !outcome.live);
     let scores = |name: &str| {
         let pooled = &whole().find(|outcome| outcome.detector == name)?.pooled;

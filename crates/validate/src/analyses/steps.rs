@@ -20,7 +20,7 @@ const MOST_STEPS_A_MINUTE_AT_REST: f64 = 0.1;
 const SITES: [&str; 5] = ["torso", "right_arm", "left_arm", "right_leg", "left_leg"];
 const ACTIVITIES: [(&str, &[f64]); 4] =
     [("Sitting", &[1.0]), ("Standing", &[2.0]), ("Lying", &[3.0, 4.0]), ("Walking", &[9.0])];
-const ACTIVITIES_HZ: f64 = 25.0;
+pub(super) const ACTIVITIES_HZ: f64 = 25.0;
 
 /// On the walks of the Oxford step counter data set. The counter is not told where the phone was.
 pub(crate) fn on_walks(folder: &Path) -> Result<Section> {
@@ -107,11 +107,11 @@ fn counts(results: &Results, recording: &Recording) -> Result<[usize; COUNTERS.l
     Ok([results.rows(recording, "steps")?, live, results.rows(recording, "original_steps")?])
 }
 
-fn acceleration(columns: &[f64]) -> [f32; 3] {
+pub(super) fn acceleration(columns: &[f64]) -> [f32; 3] {
     [0, 1, 2].map(|axis| columns[axis] as f32)
 }
 
-fn tables_in(folder: &Path) -> Result<Vec<PathBuf>> {
+pub(super) fn tables_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = lines::files_in(folder)?;
     paths.retain(|path| path.to_string_lossy().trim_end_matches(".gz").ends_with(".csv"));
     ensure!(!paths.is_empty(), "{} holds no .csv or .csv.gz file", folder.display());
