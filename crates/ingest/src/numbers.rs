@@ -90,10 +90,11 @@ impl Numbers {
     }
 }
 
-/// A line that is one number has one cell, even if it has a decimal comma.
+/// There is at least one. A line that is one number has just one, even with a decimal comma.
 fn cells(line: &Line) -> Vec<String> {
     let whole = line.text.trim().trim_end_matches([',', ';']).trim_matches('"');
-    if parse_number(whole).is_some() { vec![whole.to_owned()] } else { line.cells() }
+    let cells = if parse_number(whole).is_some() { vec![whole.to_owned()] } else { line.cells() };
+    if cells.is_empty() { vec![String::new()] } else { cells }
 }
 
 /// A missing or mistyped value is no heading: passing over it would shift the series.
@@ -150,6 +151,7 @@ mod tests {
             ("NaN\n1", "line 1: `NaN` is not a number"),
             ("1\n2\nthree", "line 3: `three` is not a number"),
             ("1;2;3\n4;5", "line 2: It has 2 cells"),
+            ("\0\0;\n1", "line 1: An empty cell is not"),
             ("", "holds no number"),
         ] {
             let refusal = Numbers::from_text("s.csv", text).unwrap_err().to_string();

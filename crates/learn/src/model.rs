@@ -115,7 +115,8 @@ impl Model {
         let version = note["format_version"].as_u64().context(damaged)?;
         ensure!(
             version <= FORMAT_VERSION.into(),
-            "It has format version {version}, and this Instep reads up to {FORMAT_VERSION}. Upgrade Instep."
+            "It has format version {version}, and this Instep reads up to {FORMAT_VERSION}. \
+             Upgrade Instep."
         );
         let card = serde_json::from_value(note).ok().filter(Card::is_sound).context(damaged)?;
         let mut weights = card.architecture().initial(SeedableRng::seed_from_u64(0));

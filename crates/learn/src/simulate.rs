@@ -43,7 +43,8 @@ pub(crate) fn study_file() -> String {
     for (first, (device, _)) in (2..).step_by(3).zip(SENSORS) {
         let columns = format!("{first}..{}", first + 2);
         text += &format!(
-            "\n[[mapping.stream]]\nname = \"acc\"\ndevice = \"{device}\"\ncolumns = \"{columns}\"\nunit = \"m/s2\"\n"
+            "\n[[mapping.stream]]\nname = \"acc\"\ndevice = \"{device}\"\n\
+             columns = \"{columns}\"\nunit = \"m/s2\"\n"
         );
     }
     text

@@ -50,7 +50,8 @@ impl Labelled {
             }
             if !(1..=MOST_SENSORS).contains(&settings.sensors.len()) {
                 return Err(Usage::new(format!(
-                    "The labelled patients have {} sensors in common. Name from 1 to {MOST_SENSORS} with --sensor.",
+                    "The labelled patients have {} sensors in common. \
+                     Name from 1 to {MOST_SENSORS} with --sensor.",
                     settings.sensors.len()
                 )));
             }

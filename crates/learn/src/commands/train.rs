@@ -62,10 +62,10 @@ pub(super) fn train(Args { labelled, variant, out }: &Args) -> Result<bool> {
     save(out, model.to_file()?)?;
     checkpoints.clear();
     let sentence = format!(
-        "Wrote {}: {} weights that tell {} from {}, after {} on {} of {}.",
+        "Wrote {}, with {} weights. It tells {}, by {}. It had {} on {} of {}.",
         out.display(),
         model.weights.parameters(),
-        data.classes.join(" or "),
+        data.classes.join(" from "),
         settings.sensors.join(", "),
         count(history.best_epoch().map_or(history.training_loss.len(), |best| best + 1), "epoch"),
         count(job.training.len(), data.noun()),

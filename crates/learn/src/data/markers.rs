@@ -144,7 +144,8 @@ impl Markers {
 
     /// It rises to the left, if the laboratory's axes are right-handed with the vertical one up.
     pub(crate) fn yaw(&self) -> Result<Yaw> {
-        let lacking = "Finding a turn takes the markers LASI and RASI. For all of a trial, set part = \"whole\".";
+        let lacking = "Finding a turn takes the markers LASI and RASI. \
+            For all of a trial, set part = \"whole\".";
         let [left, right] = ["LASI", "RASI"].map(|name| self.mended(name).context(lacking));
         let across =
             |(left, right): (Point, Point)| std::array::from_fn(|axis| left[axis] - right[axis]);

@@ -14,7 +14,10 @@ impl Evaluation {
     pub(crate) fn page(&self) -> Page {
         let mut summary = Section::new(if self.variants.len() > 1 { "Ranking" } else { "Result" });
         if self.labels_shuffled {
-            summary.text("The labels were shuffled. An accuracy clearly above chance would mean that something leaks.");
+            summary.text(
+                "The labels were shuffled. \
+                 An accuracy clearly above chance would mean that something leaks.",
+            );
         }
         let (headings, rows) = self.summary();
         summary.table(headings, rows).plots([plots::ranking(&self.ranked())]).caption(

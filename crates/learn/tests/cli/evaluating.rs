@@ -7,7 +7,11 @@ const EVALUATE: &str = "learn evaluate results --labels labels.csv --experiment 
 #[test]
 fn a_tremor_is_learnt_and_shuffled_labels_are_not() {
     let folder = Folder::with_cohort(24);
-    folder.write("e.toml", "rotate = false\nmax_windows = 6\nepochs = 25\nbatch_size = 32\nlearning_rate = 0.003\nsplit = 'random'\nrepeats = 6");
+    folder.write(
+        "e.toml",
+        "rotate = false\nmax_windows = 6\nepochs = 25\nbatch_size = 32\n\
+         learning_rate = 0.003\nsplit = 'random'\nrepeats = 6",
+    );
     folder.instep(&format!("{EVALUATE} true"), 0);
     let outcome = &folder.json("true/evaluation.json")["variants"][0];
     for who in ["network", "baseline"] {

@@ -98,7 +98,11 @@ fn given_weights_are_started_from_unless_they_are_another_networks() {
     };
     assert!(change("conv2.weight") < 1e-6 && change("fc.weight") > 1e-4);
 
-    folder.write("e.toml", "sensors = ['arm']\ninput = 'gasf'\nimage_size = 32\nnetwork = 'squeezenet1_0'\nweights = 'first.safetensors'");
+    folder.write(
+        "e.toml",
+        "sensors = ['arm']\ninput = 'gasf'\nimage_size = 32\n\
+         network = 'squeezenet1_0'\nweights = 'first.safetensors'",
+    );
     folder.says(
         &format!("{TRAIN} third.safetensors"),
         1,

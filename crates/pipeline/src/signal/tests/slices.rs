@@ -3,6 +3,13 @@
 use super::*;
 use crate::config::Plan;
 
+fn within(all: &Samples, span: Option<Span<DeviceTime>>) -> Samples {
+    let mut some = Samples::with_capacity(all.channels(), 0);
+    let rows = all.rows().filter(|(time, _)| span.is_some_and(|span| span.contains(*time)));
+    rows.for_each(|(time, row)| some.push(time, row));
+    some
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 24, ..Default::default() })]
 
@@ -22,23 +29,22 @@ proptest! {
             })
         };
         let later = [(250.0, 250.0 + jump_s, Some(0.02)), (500.0, 500.05 + jump_s, Some(0.02))];
-        let maps = [map(&[&[(0.0, 0.0, Some(0.01)), (250.0, 250.0, Some(0.01))], &later]), right_clock(450.0..640.0, Some(0.5))];
-        let parts = [(pressures(5.0, 0.0..500.0), &maps[0]), (pressures(9.0, 450.0..640.0), &maps[1])];
+        let earlier = [(0.0, 0.0, Some(0.01)), (250.0, 250.0, Some(0.01))];
+        let (own, other) = (map(&[&earlier, &later]), right_clock(450.0..640.0, Some(0.5)));
+        let parts = [(pressures(5.0, 0.0..500.0), &own), (pressures(9.0, 450.0..640.0), &other)];
         let (grid, info) = (grid(0..650), stream_of(4));
         let whole = process(&recipe, grid, &info, parts.to_vec());
 
         let mut slices = Slices::new(&recipe, grid, &info);
         for slice in grid.slices(32 * slice_s) {
-            slices.add(slice, parts.iter().map(|(all, map)| {
-                let (span, mut own) = (device_span(map, slice, recipe.margin_s()), Samples::with_capacity(4, 0));
-                all.rows().filter(|(time, _)| span.is_some_and(|s| s.contains(*time))).for_each(|(time, row)| own.push(time, row));
-                (own, *map)
-            }).collect());
+            let span = |map| device_span(map, slice, recipe.margin_s());
+            slices.add(slice, parts.iter().map(|(all, map)| (within(all, span(map)), *map)).collect());
         }
         let sliced = slices.finish();
         let is_alike = |(a, b): (&f32, &f32)| (a - b).abs() < 1e-4 || (a.is_nan() && b.is_nan());
         prop_assert!(sliced.values.iter().zip(&whole.values).all(is_alike));
         prop_assert!(sliced.flags == whole.flags);
-        prop_assert_eq!((sliced.cleaned_samples, sliced.findings, sliced.filters), (whole.cleaned_samples, whole.findings, whole.filters));
+        prop_assert_eq!(sliced.cleaned_samples, whole.cleaned_samples);
+        prop_assert_eq!((sliced.findings, sliced.filters), (whole.findings, whole.filters));
     }
 }
