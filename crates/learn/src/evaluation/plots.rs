@@ -35,14 +35,16 @@ pub(super) fn by_person(outcome: &Outcome) -> Plot {
     plot.bars(WHO[0], bars(0)).bars(WHO[1], bars(1))
 }
 
-/// Only two classes have one curve.
+/// Only two classes have one curve. It is that of the rarer.
 pub(super) fn roc(outcome: &Outcome) -> Option<Plot> {
-    let [_, class] = &outcome.classes[..] else { return None };
+    let [first, second] = &outcome.network.examples.confusion[..] else { return None };
+    let rarer = usize::from(second.iter().sum::<usize>() <= first.iter().sum());
+    let class = &outcome.classes[rarer];
     let [x, y] = ["False positive rate", "True positive rate"]
         .map(|label| Axis::new(label).between(0.0, 1.0));
     let mut plot = Plot::new(format!("Finding {class}"), x, y);
     for (name, predictions) in WHO.into_iter().zip(&outcome.predictions) {
-        plot = plot.line(name, scores::roc(predictions, 1)?);
+        plot = plot.line(name, scores::roc(predictions, rarer)?);
     }
     Some(plot.line("chance", [(0.0, 0.0), (1.0, 1.0)]))
 }
