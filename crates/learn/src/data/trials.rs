@@ -27,10 +27,13 @@ impl Trials {
             entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.')
         };
         let all = WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name();
-        let paths =
-            all.into_iter().filter_entry(is_shown).flatten().map(walkdir::DirEntry::into_path);
+        // A broken link or a folder that cannot be listed stays in, to be reported when it is read.
+        let listed = |entry: walkdir::Result<walkdir::DirEntry>| match entry {
+            Ok(entry) => Some(entry.into_path()).filter(|path| is_c3d(path)),
+            Err(error) => error.path().map(Path::to_owned),
+        };
+        let paths = all.into_iter().filter_entry(is_shown).filter_map(listed);
         let entry = |path: PathBuf| {
-            path.extension().filter(|ending| ending.eq_ignore_ascii_case("c3d"))?;
             let below: Vec<_> =
                 path.strip_prefix(folder).ok()?.iter().map(|part| part.to_string_lossy()).collect();
             let patient = if below.len() > 1 {
@@ -40,7 +43,8 @@ impl Trials {
             };
             Some(Entry { patient: patient.into(), name: below.join("/"), path: path.clone() })
         };
-        Some(Self(paths.filter_map(entry).collect())).filter(|trials| !trials.0.is_empty())
+        Some(Self(paths.filter_map(entry).collect()))
+            .filter(|trials| trials.0.iter().any(|entry| is_c3d(&entry.path)))
     }
 
     /// Keeps the trials of labelled patients, and says whether there are any.
@@ -97,4 +101,8 @@ impl Trials {
         }
         Ok(feed)
     }
+}
+
+fn is_c3d(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("c3d"))
 }

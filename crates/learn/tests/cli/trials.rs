@@ -73,3 +73,22 @@ fn the_marker_that_tells_is_ranked_first_and_its_model_can_be_applied() {
         "trained on C3D trials",
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn trials_that_cannot_be_reached_are_reported() {
+    let folder = Folder::new();
+    (0..2).for_each(|person| folder.write(&format!("turns/P{person}/0.c3d"), turn(person, 0)));
+    for link in ["turns/P0/1.c3d", "turns/P1/visit2"] {
+        std::os::unix::fs::symlink("gone", folder.path(link)).unwrap();
+    }
+    folder.write("labels.csv", "patient,label\nP0,a\nP1,b\n");
+    folder.write("e.toml", "sensors = ['RHEE']\nwindow_s = 4\nepochs = 1");
+    let train = "learn train turns --labels labels.csv --experiment e.toml --out m.safetensors";
+    let printed = folder.instep(train, 1);
+    for name in ["P0/1.c3d", "P1/visit2"] {
+        let says = format!("{name}: It was left out. It cannot be read");
+        assert!(printed.contains(&says), "{printed}");
+    }
+    assert!(folder.path("m.safetensors").is_file());
+}
