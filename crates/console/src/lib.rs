@@ -1,6 +1,7 @@
 //! What the programs `instep` and `instep-learn` share. It is no interface for others.
 
 pub mod files;
+pub mod man;
 pub mod terminal;
 pub mod usage;
 

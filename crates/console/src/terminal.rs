@@ -42,9 +42,15 @@ pub fn complain_of(finding: &Finding) {
 
 /// Gives the `items`, while a bar shows how many have been taken.
 pub fn counting<I: ExactSizeIterator>(doing: &str, items: I) -> impl Iterator<Item = I::Item> {
+    let bar = bar(doing, items.len());
+    items.progress_with(bar)
+}
+
+/// A bar that counts up to `total`, and leaves nothing behind.
+pub fn bar(doing: &str, total: usize) -> ProgressBar {
     let style = ProgressStyle::with_template(&format!("{doing} {{bar:30}} {{pos}} of {{len}}"));
-    let bar = ProgressBar::new(items.len() as u64).with_finish(ProgressFinish::AndClear);
-    items.progress_with(BARS.add(bar.with_style(style.expect("the template is a constant"))))
+    let bar = ProgressBar::new(total as u64).with_finish(ProgressFinish::AndClear);
+    BARS.add(bar.with_style(style.expect("the template is a constant")))
 }
 
 /// Writes `text` to standard output. A reader that has gone is no error: the exit status should

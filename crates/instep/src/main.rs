@@ -4,6 +4,7 @@ mod allocator;
 mod check;
 mod contents;
 mod demo;
+mod export;
 mod freeze;
 mod gait;
 mod index_table;
@@ -13,14 +14,15 @@ mod learn;
 mod plugins;
 mod progress;
 mod run;
+mod setup;
 mod slurm;
 mod stream;
 mod summary;
 
 use std::process::ExitCode;
 
-use clap::{ArgAction, Parser, Subcommand};
-use instep_console::terminal;
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+use instep_console::{man, terminal};
 
 /// Synchronises a patient's week of wearable recordings into one HDF5 file and report per day.
 #[derive(Parser)]
@@ -54,6 +56,8 @@ enum Command {
     Inspect(inspect::Args),
     /// Run a short simulated study with known faults, and show the timing error that is left
     Demo(demo::Args),
+    /// Write the synchronised days as Parquet, CSV, BIDS or TSDF
+    Export(Box<export::Args>),
     /// Compare a cohort's walking, and relate it to clinical scores
     #[command(subcommand)]
     Gait(gait::Command),
@@ -65,6 +69,12 @@ enum Command {
     /// Train and evaluate neural networks, and make images of time series
     #[command(disable_help_flag = true)]
     Learn(learn::Args),
+    /// Print the JSON Schema of a TOML file, with which an editor completes and checks it
+    Schema(setup::SchemaArgs),
+    /// Print a script with which a shell completes commands and options
+    Completions(setup::CompletionsArgs),
+    #[command(hide = true)]
+    Man(man::Args),
 }
 
 impl Command {
@@ -75,10 +85,14 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Inspect(args) => inspect::run(args),
             Self::Demo(args) => demo::run(args),
+            Self::Export(args) => export::run(args),
             Self::Gait(command) => gait::run(command),
             Self::Freeze(command) => freeze::run(command),
             Self::Stream(args) => stream::run(args),
             Self::Learn(args) => learn::run(args),
+            Self::Schema(args) => setup::print_schema(args),
+            Self::Completions(args) => setup::print_completions(args),
+            Self::Man(args) => man::write(Cli::command(), args),
         }
     }
 }

@@ -118,7 +118,7 @@ pub(crate) fn exit_code(outcome: &RunOutcome) -> ExitCode {
     }
 }
 
-fn parse_date(text: &str) -> Result<NaiveDate, &'static str> {
+pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, &'static str> {
     // Without the check on the year, 05-03-24 would be a day in the year 5.
     let date = text.parse::<NaiveDate>().ok().filter(|date| date.year() >= 1000);
     date.ok_or("write a real date as year-month-day, such as 2024-03-05")
@@ -128,7 +128,7 @@ pub(crate) fn parse_zone(text: &str) -> Result<Tz, String> {
     parse_timezone(text).map_err(|error: ConfigError| format!("{error} {}", error.fix()))
 }
 
-fn parse_threads(text: &str) -> Result<NonZeroUsize, String> {
+pub(crate) fn parse_threads(text: &str) -> Result<NonZeroUsize, String> {
     let threads = text.parse::<NonZeroUsize>().ok().filter(|count| count.get() <= MOST_THREADS);
     threads.ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
 }

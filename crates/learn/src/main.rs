@@ -19,7 +19,8 @@ mod training;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use instep_console::man;
 
 use commands::{demo, evaluate, forward, image as image_command, serve, train, trial};
 
@@ -56,6 +57,8 @@ enum Command {
     Serve(serve::Args),
     #[command(hide = true)]
     Forward(forward::Args),
+    #[command(hide = true)]
+    Man(man::Args),
 }
 
 fn main() -> ExitCode {
@@ -72,5 +75,6 @@ fn run(cli: &Cli) -> anyhow::Result<ExitCode> {
         Command::Trial(args) => trial::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Forward(args) => forward::run(args),
+        Command::Man(args) => man::write(Cli::command(), args),
     }
 }

@@ -187,6 +187,19 @@ impl DayFile {
         })
     }
 
+    /// The device and the name of each table of events, in order.
+    pub fn event_tables(&self) -> Result<Vec<(String, String)>, StoreError> {
+        about(&self.path, || {
+            let mut tables = Vec::new();
+            for device in self.file.member_names()? {
+                let Ok(events) = self.file.group(&format!("{device}/events")) else { continue };
+                tables.extend(events.member_names()?.into_iter().map(|n| (device.clone(), n)));
+            }
+            tables.sort();
+            Ok(tables)
+        })
+    }
+
     /// A device's events of one kind, in order of time; none if it has no such table.
     pub fn events(&self, device: &str, name: &str) -> Result<Vec<DayEvent>, StoreError> {
         let rows: Vec<EventRow> =

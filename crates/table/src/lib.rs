@@ -1,13 +1,16 @@
-//! Small tables as CSV and Parquet, through Polars.
+//! Tables as CSV and Parquet, through Polars.
 //!
-//! This is the only crate that uses Polars, which is slow to compile. Only the program depends on it.
+//! This is the only crate that uses Polars, which is slow to compile. Only the program and its exports depend on it.
 
 mod csv;
 mod parquet;
+mod samples;
 
 use std::collections::BTreeSet;
 
 use chrono::NaiveDate;
+
+pub use samples::{SampleColumn, SampleWriter};
 
 /// Named columns of equal length. Any cell may be missing.
 #[derive(Debug, Clone, Default, PartialEq)]

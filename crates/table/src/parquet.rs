@@ -15,16 +15,19 @@ use polars_parquet::write::{
 
 use crate::Column;
 
-pub(crate) fn encode(height: usize, columns: &[(String, Column)]) -> PolarsResult<Vec<u8>> {
-    // The oldest pages, encoding and codec, which every reader knows.
-    let options = WriteOptions {
-        statistics: StatisticsOptions::default(),
-        version: Version::V1,
-        compression: CompressionOptions::Snappy,
-        data_page_size: None,
-    };
-    let encodings = vec![vec![Encoding::Plain]; columns.len()];
+/// The oldest pages and codec, which every reader knows.
+pub(crate) fn options(statistics: StatisticsOptions) -> WriteOptions {
+    let compression = CompressionOptions::Snappy;
+    WriteOptions { statistics, version: Version::V1, compression, data_page_size: None }
+}
 
+/// The oldest encoding, for each column.
+pub(crate) fn plain(columns: usize) -> Vec<Vec<Encoding>> {
+    vec![vec![Encoding::Plain]; columns]
+}
+
+pub(crate) fn encode(height: usize, columns: &[(String, Column)]) -> PolarsResult<Vec<u8>> {
+    let (options, encodings) = (options(StatisticsOptions::default()), plain(columns.len()));
     let arrays: Vec<_> = columns.iter().map(|(_, column)| array(column)).collect();
     let fields = iter::zip(columns, &arrays)
         .map(|((name, _), array)| Field::new(name.as_str().into(), array.dtype().clone(), true));

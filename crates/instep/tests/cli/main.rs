@@ -8,6 +8,7 @@ mod copies;
 mod days;
 mod demo;
 mod every_sample;
+mod export;
 mod folders;
 mod freeze;
 mod gait;

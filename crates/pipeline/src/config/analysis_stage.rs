@@ -78,6 +78,8 @@ impl PluginStage {
         let mut schema = plugin.schema();
         schema["properties"]["kind"] = json!({ "type": "string", "const": plugin.kind() });
         schema["properties"]["name"] = json!({ "type": "string", "description": NAME_HELP });
+        let required = schema["required"].as_array().into_iter().flatten().cloned();
+        schema["required"] = required.chain([json!("kind")]).collect();
         schema
     }
 
@@ -120,7 +122,7 @@ impl From<ParameterError> for Problem {
 }
 
 /// TOML has no null: a key that is not set is left out.
-fn without_nulls(value: Value) -> Value {
+pub(super) fn without_nulls(value: Value) -> Value {
     match value {
         Value::Object(keys) => {
             let set = keys.into_iter().filter(|(_, value)| !value.is_null());

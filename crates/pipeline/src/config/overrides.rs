@@ -155,7 +155,7 @@ impl Override {
 /// People's corrections to a study.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct OverridesFile {
+pub(super) struct OverridesFile {
     /// The version of this file's format.
     #[serde(default = "first_format_version")]
     #[schemars(range(min = 1))]

@@ -6,7 +6,7 @@ use instep_pipelines::SHIPPED;
 use instep_stage::Plugin;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::analysis_stage::{AnalysisStage, PluginStage};
 use super::clocks::Mapped;
@@ -58,12 +58,7 @@ pub(super) fn parse(
     folder: &Path,
     mapped: Mapped<'_>,
 ) -> Result<Checked, ConfigError> {
-    let mut schema = shape::schema_of::<PipelineFile>();
-    // For an enum with an untagged variant, schemars does not know that the kinds exclude each other.
-    let stage = &mut schema["properties"]["stage"]["items"];
-    let own = stage["anyOf"].as_array().into_iter().flatten().cloned();
-    let kinds: Vec<_> = own.chain(plugins.iter().map(PluginStage::schema)).collect();
-    *stage = json!({ "description": stage["description"], "oneOf": kinds });
+    let schema = schema(plugins);
     document::parse_by(file, text, FORMAT_VERSION, |value| {
         let mut pipeline: PipelineFile = shape::read(value, &schema)?;
         if pipeline.name.is_empty() {
@@ -71,6 +66,17 @@ pub(super) fn parse(
         }
         pipeline.check(plugins, folder, mapped)
     })
+}
+
+/// The schema of a file that may also list the stages of `plugins`.
+pub(super) fn schema(plugins: &[Plugin]) -> Value {
+    let mut schema = shape::schema_of::<PipelineFile>();
+    // For an enum with an untagged variant, schemars does not know that the kinds exclude each other.
+    let stage = &mut schema["properties"]["stage"]["items"];
+    let own = stage["anyOf"].as_array().into_iter().flatten().cloned();
+    let kinds: Vec<_> = own.chain(plugins.iter().map(PluginStage::schema)).collect();
+    *stage = json!({ "description": stage["description"], "oneOf": kinds });
+    schema
 }
 
 impl PipelineFile {

@@ -75,7 +75,7 @@ impl Study {
 /// Facts about a study.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct StudyFile {
+pub(super) struct StudyFile {
     /// The version of this file's format.
     #[serde(default = "first_format_version")]
     #[schemars(range(min = 1))]
