@@ -47,17 +47,13 @@ fn install_command() -> &'static str {
 }
 
 fn will_do(cmake: impl AsRef<OsStr>) -> bool {
-    output(cmake, &["--version"]).and_then(|text| version(&text)).is_some_and(|it| it >= OLDEST)
+    let said = crate::output_of(Command::new(cmake).arg("--version"));
+    said.ok().and_then(|text| version(&text)).is_some_and(|it| it >= OLDEST)
 }
 
 fn version(text: &str) -> Option<(u32, u32)> {
     let mut numbers = text.split_once("version ")?.1.split('.');
     Some((numbers.next()?.parse().ok()?, numbers.next()?.parse().ok()?))
-}
-
-fn output(program: impl AsRef<OsStr>, arguments: &[&str]) -> Option<String> {
-    let output = Command::new(program).args(arguments).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 #[cfg(test)]

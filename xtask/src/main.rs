@@ -1,8 +1,10 @@
-//! Development tasks: set up, build, test and measure Instep.
+//! Development tasks: set up, build, test, measure and pack Instep.
 //!
 //! This crate has no dependencies, because it must run before CMake is there.
 
 mod cmake;
+mod dist;
+mod notices;
 mod python;
 
 use std::env;
@@ -10,7 +12,7 @@ use std::ffi::OsString;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK [ARGUMENTS]
@@ -18,6 +20,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   demo        Build Instep, run it on a simulated study, and print its error. Arguments go to `instep demo`
   test        Run all tests. Arguments go to `cargo test`
   build       Build instep and instep-learn, and print where the first is. Arguments go to `cargo build`
+  dist        Build both programs, pack them with the manual, and print where the archive is
   validate    Measure accuracy, and rewrite the tables in docs/. See `validate --help`
   bench       Time Instep on a full-size simulated study, beside a pandas script. See `bench --help`
   references  Compare `instep learn` with pyts, ezc3d and PyTorch. It installs about 6 GB of them
@@ -36,6 +39,7 @@ fn main() -> ExitCode {
         }
         Some("test") => cargo("test").and_then(|mut cargo| run(cargo.args(&arguments))),
         Some("build") => build_both(&arguments).map(|program| println!("{}", program.display())),
+        Some("dist") => dist(&arguments).map(|archive| println!("{}", archive.display())),
         Some("bench") => bench(&arguments),
         Some("references") => references(&arguments),
         Some("validate") => validate(&arguments),
@@ -73,6 +77,10 @@ fn demo(arguments: &[OsString]) -> Result<(), String> {
     run(&mut demo)
 }
 
+fn dist(arguments: &[OsString]) -> Result<PathBuf, String> {
+    dist::pack(&build_both(arguments)?, &build_folder()?.join("dist"))
+}
+
 fn validate(arguments: &[OsString]) -> Result<(), String> {
     run(Command::new(build_program("instep-validate", &learning())?).args(arguments))
 }
@@ -81,7 +89,7 @@ fn references(arguments: &[OsString]) -> Result<(), String> {
     let (instep, folder) = (build_both(&[])?, build_folder()?.join("tools").join("references"));
     let packages = ["ezc3d", "onnxscript", "pandas", "pyts", "safetensors", "torchvision"];
     let mut python = python::with_packages(&folder, &packages)?;
-    python.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts/check_references.py"));
+    python.arg(repository().join("scripts/check_references.py"));
     run(python.arg("--instep").arg(instep).args(arguments))
 }
 
@@ -89,7 +97,7 @@ fn bench(arguments: &[OsString]) -> Result<(), String> {
     let (instep, simulator) = (build(&[])?, build_program("instep-bench-study", &[])?);
     let packages = build_folder()?.join("tools").join("bench");
     let mut python = python::with_packages(&packages, &["h5py", "pandas", "scipy"])?;
-    python.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts/bench.py"));
+    python.arg(repository().join("scripts/bench.py"));
     python.arg("--instep").arg(instep).arg("--simulator").arg(simulator);
     run(python.arg("--folder").arg(build_folder()?.join("bench")).args(arguments))
 }
@@ -116,11 +124,16 @@ fn build_program(name: &str, arguments: &[OsString]) -> Result<PathBuf, String> 
 
 /// Every task has the same profile and packages, so that HDF5 and the rest are compiled once.
 fn cargo(subcommand: &str) -> Result<Command, String> {
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let mut cargo = plain_cargo();
     cargo.args([subcommand, "--release", "--workspace"]);
     if let Some(cmake) = cmake::provide(&build_folder()?.join("tools"))? {
         cargo.env("CMAKE", cmake);
     }
+    Ok(cargo)
+}
+
+fn plain_cargo() -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     // Cargo sets these for this program. Build scripts that watch them would run again.
     for (name, _) in env::vars_os() {
         let prefixes = ["CARGO_PKG_", "CARGO_MANIFEST_"];
@@ -128,7 +141,13 @@ fn cargo(subcommand: &str) -> Result<Command, String> {
             cargo.env_remove(name);
         }
     }
-    Ok(cargo)
+    cargo
+}
+
+/// As Cargo tells it at run time, since two clones may share a build folder.
+fn repository() -> PathBuf {
+    let own = env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&own).join("..")
 }
 
 /// Found from this program's own path, so it follows `CARGO_TARGET_DIR` and Cargo's configuration.
@@ -143,6 +162,15 @@ fn run(command: &mut Command) -> Result<(), String> {
     match command.status() {
         Ok(status) if status.success() => Ok(()),
         Ok(status) => Err(format!("{program} failed ({status})")),
+        Err(error) => Err(format!("cannot start {program}: {error}")),
+    }
+}
+
+fn output_of(command: &mut Command) -> Result<String, String> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    match command.stderr(Stdio::inherit()).output() {
+        Ok(done) if done.status.success() => Ok(String::from_utf8_lossy(&done.stdout).into_owned()),
+        Ok(done) => Err(format!("{program} failed ({})", done.status)),
         Err(error) => Err(format!("cannot start {program}: {error}")),
     }
 }
