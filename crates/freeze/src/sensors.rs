@@ -1,6 +1,6 @@
 //! Which accelerometers a detector uses, and which of their samples it can trust.
 
-use instep_stage::{Day, Form, Run, StageError, Stream, flags, names};
+use instep_stage::{Day, Form, Joined, StageError, Stream, names};
 
 use crate::measures::{AXES, RATE_HZ};
 
@@ -64,34 +64,10 @@ fn named<'a>(devices: &[&'a str], site: &[&str]) -> Option<&'a str> {
     site.iter().find_map(with).copied()
 }
 
-/// The samples of some sensors side by side.
-#[derive(Debug, Default)]
-pub(crate) struct Samples {
-    pub(crate) runs: Vec<Run>,
-    /// What was left out because the sensors' clocks could not be brought together.
-    pub(crate) unsynchronised_s: f64,
-}
-
 /// The stretches in which all of these `streams` were worn, alive and on one time.
-pub(crate) fn read(day: &dyn Day, streams: &[&Stream]) -> Result<Samples, StageError> {
-    let mut joined: Option<Vec<Run>> = None;
-    for stream in streams {
-        let runs = day.runs(&stream.device, &stream.name, FORM)?.into_iter();
-        let runs: Vec<_> =
-            runs.flat_map(|run| run.without(flags::NOT_WORN | flags::FROZEN)).collect();
-        joined = Some(match joined {
-            Some(joined) => Run::side_by_side(&joined, &runs),
-            None => runs,
-        });
-    }
-    let seconds = |runs: &[Run]| runs.iter().map(Run::duration_s).sum::<f64>();
-    let mut runs = joined.unwrap_or_default();
-    let all_s = seconds(&runs);
-    if streams.len() > 1 {
-        let is_close = |run: &Run, row: usize| run.sync_uncertainty_s()[row] <= MOST_UNCERTAINTY_S;
-        runs = runs.into_iter().flat_map(|run| run.keep(is_close)).collect();
-    }
-    Ok(Samples { unsynchronised_s: all_s - seconds(&runs), runs })
+pub(crate) fn read(day: &dyn Day, streams: &[&Stream]) -> Result<Joined, StageError> {
+    let names = streams.iter().map(|stream| (&*stream.device, &*stream.name));
+    Joined::read(day, names, FORM, (streams.len() > 1).then_some(MOST_UNCERTAINTY_S))
 }
 
 #[cfg(test)]

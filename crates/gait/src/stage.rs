@@ -5,9 +5,9 @@ use instep_stage::{Analysis, Day, Finding, LiveStage, Stage, StageError, Stream}
 use crate::live::LiveSteps;
 use crate::settings::{Keys, Method};
 use crate::source::{Sensor, sources};
-use crate::track::{Track, usable_runs};
+use crate::track::Track;
 use crate::witness::Witness;
-use crate::{bouts, features, fusion, section};
+use crate::{FORM, bouts, features, fusion, section};
 
 #[derive(Clone)]
 pub(crate) struct Gait {
@@ -18,7 +18,7 @@ pub(crate) struct Gait {
 impl Stage for Gait {
     fn analyse(&self, day: &dyn Day) -> Result<Analysis, StageError> {
         let mut findings = self.absent_devices(day.streams());
-        let read = |sensor: &Sensor| usable_runs(day, sensor.device(), &sensor.stream.name);
+        let read = |sensor: &Sensor| day.worn_runs(sensor.device(), &sensor.stream.name, FORM);
         let sources = sources(day.streams(), &self.keys, self.method).into_iter();
         let tracks = sources.map(|source| Track::new(self, source, read));
         let tracks = tracks.collect::<Result<Vec<_>, _>>()?;

@@ -1,13 +1,13 @@
 //! What one source saw of a day.
 
-use instep_stage::{Day, Run, StageError, flags};
+use instep_stage::Run;
 
 use crate::numbers::length;
 use crate::settings::Method;
 use crate::source::{Sensor, Source};
 use crate::stage::Gait;
 use crate::step::Walk;
-use crate::{FORM, RATE_HZ, force, motion, original};
+use crate::{RATE_HZ, force, motion, original};
 
 pub(crate) struct Track {
     pub(crate) source: Source,
@@ -68,12 +68,6 @@ impl Track {
     pub(crate) fn steps(&self) -> usize {
         self.walks.iter().map(Vec::len).sum()
     }
-}
-
-/// The runs of a stream, with a gap wherever the device was not worn or was stuck.
-pub(crate) fn usable_runs(day: &dyn Day, device: &str, name: &str) -> Result<Vec<Run>, StageError> {
-    let runs = day.runs(device, name, FORM)?.into_iter();
-    Ok(runs.flat_map(|run| run.without(flags::NOT_WORN | flags::FROZEN)).collect())
 }
 
 /// The one of `runs` that holds `time`.

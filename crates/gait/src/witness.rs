@@ -2,13 +2,13 @@
 
 use instep_stage::{Day, Run, StageError, Stream, names};
 
-use crate::RATE_HZ;
 use crate::bouts::Bout;
 use crate::numbers::length;
 use crate::original::band_pass;
 use crate::settings::Keys;
 use crate::source::{Place, Sensor, accelerometers};
-use crate::track::{Track, run_at, usable_runs};
+use crate::track::{Track, run_at};
+use crate::{FORM, RATE_HZ};
 
 /// The channels of [`signals`].
 pub(crate) const SIGNALS: [&str; 4] = ["x", "y", "z", "magnitude"];
@@ -92,5 +92,5 @@ pub(crate) fn signals(day: &dyn Day, device: &str, stream: &str) -> Result<Vec<R
         Run::new(run.time(0), RATE_HZ, SIGNALS.len(), values)
             .with_quality(run.flags().to_vec(), run.sync_uncertainty_s().to_vec())
     };
-    Ok(usable_runs(day, device, stream)?.into_iter().map(widen).collect())
+    Ok(day.worn_runs(device, stream, FORM)?.into_iter().map(widen).collect())
 }

@@ -1,7 +1,7 @@
 //! What a model is given, and how that is cut from a day. Training and the stage share this.
 
 use instep_stage::units::{RADIANS_PER_DEGREE, STANDARD_GRAVITY};
-use instep_stage::{Day, Finding, Form, Run, StageError, Stream, flags, names};
+use instep_stage::{Day, Finding, Form, Joined, StageError, Stream, names};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -60,9 +60,7 @@ pub struct Input {
 pub struct Windows<'a> {
     feed: &'a Feed,
     picks: Vec<Pick>,
-    runs: Vec<Run>,
-    /// What was left out because the devices' clocks could not be brought together.
-    unsynchronised_s: f64,
+    joined: Joined,
 }
 
 /// Where a channel is in the streams' joined rows, and what it is multiplied by.
@@ -91,25 +89,11 @@ impl Feed {
 
     /// The stretches of `day` in which every input was worn, alive and on one time.
     pub fn windows(&self, day: &dyn Day) -> Result<Windows<'_>, StageError> {
-        let (picks, mut joined) = (self.picks(day.streams())?, None::<Vec<Run>>);
-        for Input { device, stream, .. } in &self.inputs {
-            let runs = day.runs(device, stream, self.form())?.into_iter();
-            let runs: Vec<_> =
-                runs.flat_map(|run| run.without(flags::NOT_WORN | flags::FROZEN)).collect();
-            joined = Some(match joined {
-                Some(joined) => Run::side_by_side(&joined, &runs),
-                None => runs,
-            });
-        }
-        let seconds = |runs: &[Run]| runs.iter().map(Run::duration_s).sum::<f64>();
-        let mut runs = joined.unwrap_or_default();
-        let all_s = seconds(&runs);
-        if self.inputs.iter().any(|input| input.device != self.inputs[0].device) {
-            let most_s = (MOST_UNCERTAINTY_SHARE * self.window_s()) as f32;
-            let is_close = |run: &Run, row: usize| run.sync_uncertainty_s()[row] <= most_s;
-            runs = runs.into_iter().flat_map(|run| run.keep(is_close)).collect();
-        }
-        Ok(Windows { feed: self, picks, unsynchronised_s: all_s - seconds(&runs), runs })
+        let picks = self.picks(day.streams())?;
+        let streams = self.inputs.iter().map(|input| (&*input.device, &*input.stream));
+        let has_two_clocks = self.inputs.iter().any(|input| input.device != self.inputs[0].device);
+        let most_s = has_two_clocks.then_some((MOST_UNCERTAINTY_SHARE * self.window_s()) as f32);
+        Ok(Windows { feed: self, picks, joined: Joined::read(day, streams, self.form(), most_s)? })
     }
 
     pub(crate) fn form(&self) -> Form {
@@ -170,17 +154,17 @@ impl Windows<'_> {
     pub fn finding(&self) -> Option<Finding> {
         let message = format!(
             "{:.0} s were left out, because the devices may be over a quarter of a window apart there.",
-            self.unsynchronised_s
+            self.joined.unsynchronised_s
         );
         let finding = Finding::warning("learn_unsynchronised", message);
         let fix = "Correct the clocks with an override, or use one device.";
-        (self.unsynchronised_s >= 1.0).then(|| finding.with_fix(fix))
+        (self.joined.unsynchronised_s >= 1.0).then(|| finding.with_fix(fix))
     }
 
     /// The start of each window in Unix seconds, and its samples, one channel after another.
     pub fn iter(&self) -> impl Iterator<Item = (f64, Vec<f32>)> {
         let &Feed { window_samples, hop_samples, .. } = self.feed;
-        self.runs.iter().flat_map(move |run| {
+        self.joined.runs.iter().flat_map(move |run| {
             let firsts = (0..(run.len() + 1).saturating_sub(window_samples)).step_by(hop_samples);
             firsts.map(move |first| {
                 let rows = &run.values()[first * run.channels()..];

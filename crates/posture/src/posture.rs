@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use instep_stage::{Day, Finding, StageError, names};
+use instep_stage::{Day, Finding, Form, StageError, names};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -73,7 +73,7 @@ impl Postures {
                 found.findings.extend(is_needed.then(|| absent(key, named.as_deref())));
                 return Ok(None);
             };
-            let tilts = tilt::tilts(&sensors::worn_runs(day, device, names::ACC)?, up);
+            let tilts = tilt::tilts(&day.worn_runs(device, names::ACC, Form::Recombined)?, up);
             found.findings.extend(tilts.is_none().then(|| never_walked(key, device)));
             Ok::<_, StageError>(tilts.map(|tilts| (device.to_owned(), tilts)))
         };

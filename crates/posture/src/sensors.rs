@@ -1,6 +1,6 @@
-//! Which device is where, and which of its samples count.
+//! Which device is where.
 
-use instep_stage::{Day, Form, Run, StageError, flags, names};
+use instep_stage::{Day, names};
 
 /// Parts of device names that tell where a sensor is worn, the most telling first.
 pub(crate) const CHEST_FIRST: &[&str] = &[
@@ -39,10 +39,4 @@ pub(crate) fn choose<'a>(
         Some(name) => devices.iter().find(|device| **device == name).copied(),
         None => site.iter().find_map(with).copied(),
     }
-}
-
-/// A stream with what the high-pass took from it, while the device was worn and alive.
-pub(crate) fn worn_runs(day: &dyn Day, device: &str, stream: &str) -> Result<Vec<Run>, StageError> {
-    let runs = day.runs(device, stream, Form::Recombined)?.into_iter();
-    Ok(runs.flat_map(|run| run.without(flags::NOT_WORN | flags::FROZEN)).collect())
 }

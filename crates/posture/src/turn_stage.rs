@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use instep_stage::{
-    Analysis, Axis, Day, Finding, ParameterError, Parameters, Plot, Run, Section, Stage,
-    StageError, Table, names, spoken_duration,
+    Analysis, Axis, Day, Finding, Form, Joined, ParameterError, Parameters, Plot, Run, Section,
+    Stage, StageError, Table, names, spoken_duration,
 };
 
 use crate::sensors::{self, CHEST_FIRST};
@@ -29,8 +29,8 @@ impl Stage for TurnSettings {
         let (mut turns, mut findings) = (Vec::new(), Vec::new());
         let device = chosen.or(devices.first().copied().filter(|_| self.device.is_none()));
         if let Some(device) = device {
-            let [acc, gyro] = [names::ACC, names::GYRO].map(|s| sensors::worn_runs(day, device, s));
-            for run in Run::side_by_side(&acc?, &gyro?) {
+            let streams = [(device, names::ACC), (device, names::GYRO)];
+            for run in Joined::read(day, streams, Form::Recombined, None)?.runs {
                 let found = find_turns(&heading_deg(&run), run.rate_hz(), self).into_iter();
                 turns.extend(
                     found.map(|one| (run.time(one.rows.start), run.time(one.rows.end), one)),

@@ -1,6 +1,6 @@
 //! What a stage can ask of a synchronised day.
 
-use crate::{Run, StageError};
+use crate::{Run, StageError, flags};
 
 /// One patient-day. Samples are read when they are asked for, and are not kept.
 pub trait Day: Sync {
@@ -19,6 +19,12 @@ pub trait Day: Sync {
     /// The unbroken runs of one stream, in order of time. Work on each alone: no window, step or
     /// episode may reach from one into the next.
     fn runs(&self, device: &str, stream: &str, form: Form) -> Result<Vec<Run>, StageError>;
+
+    /// The same runs, with a gap wherever the device was not worn or its sensor was stuck.
+    fn worn_runs(&self, device: &str, stream: &str, form: Form) -> Result<Vec<Run>, StageError> {
+        let runs = self.runs(device, stream, form)?.into_iter();
+        Ok(runs.flat_map(|run| run.without(flags::NOT_WORN | flags::FROZEN)).collect())
+    }
 
     /// One stream, if the day has it.
     fn stream(&self, device: &str, name: &str) -> Option<&Stream> {

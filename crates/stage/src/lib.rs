@@ -28,6 +28,7 @@
 mod analysis;
 mod day;
 mod error;
+mod joined;
 mod live;
 mod memory_day;
 mod plot;
@@ -40,6 +41,7 @@ pub use analysis::{Analysis, Series};
 pub use day::{Day, Form, Stream};
 pub use error::{ParameterError, StageError};
 pub use instep_model::{Finding, Severity, flags, names, units};
+pub use joined::Joined;
 pub use live::{LiveEvent, LiveInput, LiveStage};
 pub use memory_day::MemoryDay;
 pub use plot::{Axis, Layer, Marks, Plot};

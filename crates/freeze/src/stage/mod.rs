@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use instep_stage::{
-    Analysis, Day, Finding, LiveStage, ParameterError, Parameters, Stage, StageError, Stream,
+    Analysis, Day, Finding, Joined, LiveStage, ParameterError, Parameters, Stage, StageError,
+    Stream,
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::detector::{Detector, Preset, Scorer};
 use crate::live::LiveDetector;
-use crate::sensors::{self, MOST_UNCERTAINTY_S, Samples};
+use crate::sensors::{self, MOST_UNCERTAINTY_S};
 use crate::{FreezeError, Model};
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -124,7 +125,7 @@ impl Freeze {
         devices.into_iter().map(stream).collect()
     }
 
-    fn doubts(&self, streams: &[&Stream], samples: &Samples) -> Vec<Finding> {
+    fn doubts(&self, streams: &[&Stream], samples: &Joined) -> Vec<Finding> {
         let (mut findings, device) = (Vec::new(), &streams[0].device);
         if self.devices.is_none() && !sensors::is_at_ankle(device) {
             let message = format!(
