@@ -76,8 +76,8 @@ impl Series {
         &self.channels
     }
 
-    /// The time of each row.
-    pub fn time(&self) -> &[f64] {
+    /// The time of each row, in Unix seconds.
+    pub fn times(&self) -> &[f64] {
         &self.time
     }
 

@@ -44,7 +44,7 @@ pub use instep_model::{Finding, Severity, flags, names, units};
 pub use joined::Joined;
 pub use live::{LiveEvent, LiveInput, LiveStage};
 pub use memory_day::MemoryDay;
-pub use plot::{Axis, Layer, Marks, Plot};
+pub use plot::{Axis, Plot};
 pub use plugin::{Built, Parameters, Plugin, Stage};
 pub use run::Run;
 pub use section::{Block, Figure, Section, spoken_duration};

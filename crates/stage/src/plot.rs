@@ -6,57 +6,55 @@ use serde::{Deserialize, Serialize};
 const MOST_LINE_POINTS: usize = 12_000;
 
 /// A plot that can be zoomed along x. All plots of a section that have a time axis zoom together.
+///
+/// Each call adds a layer in front of the last. Its `name` is its entry in the legend, unless that
+/// is empty. Layers of one name share a colour all through a section, and a device's name has the
+/// device's colour.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
 pub struct Plot {
     /// What it shows.
-    pub title: String,
+    title: String,
     /// The axis along the bottom.
-    pub x: Axis,
+    x: Axis,
     /// The axis up the side.
-    pub y: Axis,
+    y: Axis,
     /// What is drawn, from back to front.
-    pub layers: Vec<Layer>,
+    layers: Vec<Layer>,
     /// Its height in pixels, in place of 220.
-    pub height: Option<u16>,
+    height: Option<u16>,
 }
 
 /// One axis of a plot.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
 pub struct Axis {
     /// The quantity and its unit.
-    pub label: String,
+    label: String,
     /// Whether its values are Unix seconds, to be shown as the time of day. Only for x.
-    pub is_time: bool,
+    is_time: bool,
     /// Whether it is logarithmic.
-    pub is_log: bool,
+    is_log: bool,
     /// Its ends, in place of those of the data.
-    pub range: Option<[f64; 2]>,
+    range: Option<[f64; 2]>,
     /// Names for the places 0, 1, 2 and so on, in place of numbers.
-    pub categories: Vec<String>,
+    categories: Vec<String>,
 }
 
 /// One set of marks in one colour.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Layer {
-    /// Its entry in the legend; none if it is empty. Layers of one name share a colour all through
-    /// a section, and a device's name has the device's colour.
+struct Layer {
     #[serde(default)]
-    pub name: String,
+    name: String,
     /// What is drawn.
-    pub marks: Marks,
+    marks: Marks,
 }
 
 /// What a layer draws.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Marks {
+enum Marks {
     /// A line through `(x, y)` with x not falling. It is broken where there is no y.
     Line(Vec<(f64, Option<f32>)>),
     /// Dots at `(x, y)`.
@@ -133,8 +131,8 @@ impl Plot {
 
     /// Sets its height in pixels.
     #[must_use]
-    pub fn with_height(self, height: u16) -> Self {
-        Self { height: Some(height), ..self }
+    pub fn with_height(self, height_px: u16) -> Self {
+        Self { height: Some(height_px), ..self }
     }
 
     fn with(mut self, name: impl Into<String>, marks: Marks) -> Self {

@@ -31,6 +31,7 @@ pub enum Block {
     /// A row of headline figures.
     Figures(Vec<Figure>),
     /// A small table. The page shows its first 200 rows.
+    #[non_exhaustive]
     Table {
         /// The heading of each column.
         columns: Vec<String>,
@@ -38,6 +39,7 @@ pub enum Block {
         rows: Vec<Vec<String>>,
     },
     /// A table of numbers, each shaded by its size, such as distances or a confusion matrix.
+    #[non_exhaustive]
     Matrix {
         /// The heading of each column.
         columns: Vec<String>,

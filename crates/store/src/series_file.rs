@@ -21,7 +21,7 @@ pub fn write_series(
     output.write(|file| {
         file.set_text("stage", stage)?;
         for one in series {
-            let (name, rows, channels) = (one.name(), one.time().len(), one.channels().len());
+            let (name, rows, channels) = (one.name(), one.times().len(), one.channels().len());
             if channels == 0 || rows * channels != one.values().len() {
                 let values = one.values().len();
                 return Err(Cause::Unfit(format!(
@@ -29,7 +29,7 @@ pub fn write_series(
                 )));
             }
             let group = group(file, &[checked(name, &[])?])?;
-            let time = Packed::new(one.time(), Layout::new(&[rows], f64::NAN));
+            let time = Packed::new(one.times(), Layout::new(&[rows], f64::NAN));
             time.write(&group, "time")?.set_text("unit", "s")?;
             let values = Packed::values(one.values(), channels).write(&group, "values")?;
             values.set_text("unit", one.unit())?;

@@ -136,7 +136,7 @@ fn write(
     for Analysis { mut section, findings, .. } in parts {
         for block in &section.blocks {
             text += &match block {
-                Block::Table { columns: headings, rows } => {
+                Block::Table { columns: headings, rows, .. } => {
                     columns(headings, rows.iter().cloned()) + "\n"
                 }
                 Block::Figures(all) => {
