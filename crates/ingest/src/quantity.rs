@@ -14,7 +14,8 @@ pub(crate) struct Quantity {
     conversions: &'static [(&'static str, f64)],
 }
 
-const ACCELERATIONS: &[(&str, f64)] =
+/// Where no unit is stated, the size of gravity chooses the first of these that fits.
+pub(crate) const ACCELERATIONS: &[(&str, f64)] =
     &[("m/s2", 1.0), ("g", STANDARD_GRAVITY), ("mg", STANDARD_GRAVITY / 1000.0)];
 const TURN_RATES: &[(&str, f64)] = &[
     ("rad/s", 1.0),

@@ -10,14 +10,13 @@ use super::part::Part;
 use super::rows::RowReader;
 use super::timing::Cells;
 use crate::gravity::{LASTING_G, Unit, magnitude, unit_of, usual_size};
+use crate::quantity::ACCELERATIONS;
 use crate::read::Failure;
 use crate::text::Rows;
 use crate::written::{DAY_NS, Form, Order};
 
 /// Half a minute at 64 Hz: enough to outlast a sensor's start, and a shake.
 const GRAVITY_SAMPLES: usize = 2000;
-const UNITS: [Unit; 3] =
-    [("m/s2", 1.0), ("g", STANDARD_GRAVITY), ("mg", STANDARD_GRAVITY / 1000.0)];
 
 /// The magnitudes of an accelerometer's first samples.
 #[derive(Debug, Default, Clone)]
@@ -37,7 +36,7 @@ impl Magnitudes {
 
     /// The unit in which they are about gravity, and its factor to m/s².
     pub(super) fn unit(&self) -> Option<Unit> {
-        unit_of(self.median()?, &UNITS, LASTING_G)
+        unit_of(self.median()?, ACCELERATIONS, LASTING_G)
     }
 }
 

@@ -1,15 +1,11 @@
 //! Applies one filter step to run after run, and remembers what came of it.
 
-use instep_filter::{Band, Design, Filter};
+use instep_filter::{Design, Filter};
 use instep_model::Finding;
 use instep_report::FilterFacts;
 
 use super::FilterStep;
 use super::spectrum::SpectrumMeter;
-
-/// A cut-off above this share of the Nyquist rate counts as at it: a 20 Hz stream may measure
-/// 20.01 Hz, and a 10 Hz filter for that would do nothing but ring.
-const HIGHEST_SHARE_OF_NYQUIST: f64 = 0.99;
 
 /// A step of a recipe, and the rates at which it has met the stream so far.
 pub(super) struct Step<'a> {
@@ -42,7 +38,7 @@ impl<'a> Step<'a> {
     /// Filters one run in place, with those cut-offs that `rate_hz` allows.
     pub(super) fn apply(&mut self, values: &mut [f32], channels: usize, rate_hz: f64) -> Effect {
         let mut removed = self.step.keep_removed_as.is_some().then(|| values.to_vec());
-        let design = possible_part(self.step.design, rate_hz);
+        let design = self.step.design.possible_at(rate_hz);
         let is_whole = design == Some(self.step.design);
         if !is_whole {
             self.skipped = Some(Rates::including(self.skipped, rate_hz));
@@ -88,19 +84,6 @@ impl<'a> Step<'a> {
              cut-off of the filter \"{design}\" was skipped."
         );
         Some(Finding::note("cutoff_skipped", message))
-    }
-}
-
-/// `design` without its cut-offs at or above the Nyquist rate, if that leaves any.
-fn possible_part(design: Design, rate_hz: f64) -> Option<Design> {
-    let limit_hz = HIGHEST_SHARE_OF_NYQUIST * rate_hz / 2.0;
-    let (low_hz, high_hz) = design.band.cutoffs_hz();
-    if high_hz <= limit_hz {
-        Some(design)
-    } else if low_hz <= limit_hz {
-        Design::new(design.family, design.order, Band::HighPass { cutoff_hz: low_hz }).ok()
-    } else {
-        None
     }
 }
 

@@ -18,7 +18,7 @@ use instep_report::{AnalysisFacts, DayReport};
 use instep_stage::Section;
 use rayon::prelude::*;
 
-use super::cache::{AnalysisRecord, Cache, DayRecord, Key, Reason, hash_file};
+use super::cache::{AnalysisRecord, Cache, DayRecord, Key, Reason};
 use super::failure::{Failure, guarded};
 use super::results::{DayPath, foreign, write_if_changed};
 use super::{Context, PatientOutcome, Step, timed};
@@ -34,7 +34,8 @@ const MOST_DAYS_AT_ONCE: usize = 4;
 /// For each analysis of `plan`, the key of its settings and of the files that it reads.
 pub(super) fn keys(plan: &Plan) -> Vec<Key> {
     let key = |stage: &AnalysisStage| {
-        let hashes = stage.inputs.iter().map(|path| File::open(path).and_then(hash_file).ok());
+        let hashes =
+            stage.inputs.iter().map(|path| File::open(path).and_then(Fingerprint::of).ok());
         Key::of((&stage.settings, hashes.collect::<Vec<_>>()))
     };
     plan.analyses().iter().map(key).collect()

@@ -82,7 +82,7 @@ impl Hashes {
         }
         let is_settled = stamp.settle();
         tracing::debug!("hashing {name:?}");
-        let hash = hash_file(File::open(path)?)?;
+        let hash = Fingerprint::of(File::open(path)?)?;
         if is_settled && Stamp::of(path)? == stamp {
             self.stored().files.insert(name.to_owned(), (stamp, hash.clone()));
         }
@@ -198,10 +198,6 @@ impl Stamp {
 fn unix_nanos(time: SystemTime) -> i64 {
     let nanos = |span: Duration| i64::try_from(span.as_nanos()).unwrap_or(i64::MAX);
     time.duration_since(UNIX_EPOCH).map_or_else(|before| -nanos(before.duration()), nanos)
-}
-
-pub(in crate::run) fn hash_file(file: File) -> io::Result<String> {
-    Fingerprint::of(file)
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use std::io::{self, BufWriter, Write};
 use std::time::SystemTime;
 
 use chrono_tz::Tz;
+use instep_model::Fingerprint;
 use serde::{Deserialize, Serialize};
 
 use crate::run::Context;
@@ -43,7 +44,7 @@ impl Key {
         // On Linux this is still the running program after a build has replaced its file.
         let program =
             File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?));
-        match program.and_then(super::hashes::hash_file) {
+        match program.and_then(Fingerprint::of) {
             Ok(hash) => Self(hash),
             Err(_) => Self::of((SystemTime::now(), std::process::id())),
         }

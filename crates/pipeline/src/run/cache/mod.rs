@@ -22,7 +22,7 @@ use instep_model::{Finding, Severity};
 
 use super::results::{DayPath, Results, SERIES_FOLDER, write_if_changed};
 use hashes::Hashes;
-pub(super) use hashes::{Input, Stamps, hash_file};
+pub(super) use hashes::{Input, Stamps};
 pub(super) use key::{Key, Settings};
 pub(super) use lock::{Lock, sweep};
 use manifest::Manifest;
