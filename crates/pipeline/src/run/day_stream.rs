@@ -76,7 +76,7 @@ pub(super) fn process(
             parts.push((samples, map));
         }
         native_rate_hz = native_rate_hz
-            .or_else(|| report::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times()));
+            .or_else(|| signal::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times()));
         slices.add(slice, parts);
     }
     let mut processed = slices.finish();

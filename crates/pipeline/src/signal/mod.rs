@@ -13,6 +13,7 @@ mod gaps;
 mod grid;
 mod native;
 mod pieces;
+mod rate;
 mod recipe;
 mod slices;
 mod spectrum;
@@ -30,6 +31,7 @@ pub use cleaning::Cleaning;
 pub use grid::Grid;
 pub use instep_filter::{Band, Design, DesignError, Family, MAX_ORDER};
 pub use pieces::sync_uncertainty;
+pub(crate) use rate::native_rate_hz;
 pub use recipe::{FilterStep, Recipe};
 pub(crate) use slices::{Slices, device_span};
 

@@ -10,9 +10,8 @@ use instep_stage::{Day, Form, Run, StageError, Stream};
 use instep_store::{DayFile, Header, RawDayFile, StoreError, StoredStream};
 
 use crate::config::Plan;
-use crate::run::report::native_rate_hz;
 use crate::run::results::{DayPath, Results};
-use crate::signal::{self, Grid};
+use crate::signal::{self, Grid, native_rate_hz};
 
 /// As for the day file.
 const RATES_HZ: std::ops::RangeInclusive<u32> = 1..=1000;
