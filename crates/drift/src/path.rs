@@ -43,7 +43,7 @@ pub struct Match {
     /// Its time on the clock being solved.
     pub time: f64,
     /// The index of the sensor on that clock.
-    pub sensor: usize,
+    pub(crate) sensor: usize,
     /// The index of the partner.
     pub partner: usize,
     /// The same instant on the partner's clock, give or take the lag between body sites.

@@ -1,7 +1,7 @@
 //! The `learn` stage, which applies a model to windows of samples; see `docs/models.md`.
 //!
 //! This crate cuts the windows and writes the results. The model itself runs in the program
-//! `instep-learn`, which it starts and talks to by [`wire`], so that no framework is compiled with it.
+//! `instep-learn`, which it starts and talks to over a pipe, so that no framework is compiled with it.
 
 mod feed;
 mod keys;
@@ -10,6 +10,7 @@ mod live;
 mod results;
 mod server;
 mod stage;
+#[doc(hidden)]
 pub mod wire;
 
 pub use feed::{Feed, Input, Windows};

@@ -55,9 +55,9 @@ struct Glimpse {
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The zone of times that are written without one.
-    pub timezone: Option<Tz>,
+    pub(crate) timezone: Option<Tz>,
     /// Called with the number of bytes read since the last call.
-    pub progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+    pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }
 
 impl ReadOptions {

@@ -128,7 +128,7 @@ fn never_walked(key: &str, device: &str) -> Finding {
 
 impl Posture {
     /// Its name in tables and settings.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["lying", "sitting", "standing", "upright"][self as usize]
     }
 

@@ -16,7 +16,7 @@ pub use day_summary::{DaySummary, DeviceSummary};
 pub use rows::{IndexRow, RowVerdict};
 
 /// All patients and days.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct StudyIndex {
     /// The version of the Instep that made it.
@@ -53,11 +53,6 @@ impl StudyIndex {
         let devices = days.flat_map(|day| &day.timing.devices);
         let names: BTreeSet<&str> = devices.map(|device| device.device.as_str()).collect();
         names.into_iter().collect()
-    }
-
-    /// The same facts for scripts.
-    pub fn to_json(&self) -> Result<String, ReportError> {
-        json::write(self)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::ReportError;
 use crate::wording::NOTICE;
 
 /// The version of the JSON files. Fields may be added without raising it.
-pub const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 1;
 
 pub(crate) fn write(facts: &impl Serialize) -> Result<String, ReportError> {
     #[derive(Serialize)]

@@ -20,5 +20,4 @@ pub use error::ReportError;
 pub use index::{
     DaySummary, DeviceSummary, IndexRow, PatientSummary, RowVerdict, SetAside, StudyIndex,
 };
-pub use json::FORMAT_VERSION;
 pub use sections::{AnalysisFacts, Page};

@@ -38,9 +38,9 @@ impl AnalysisFacts {
 #[non_exhaustive]
 pub struct Page {
     /// Its heading.
-    pub title: String,
+    pub(crate) title: String,
     /// A line below that, on what it was made from.
-    pub subtitle: String,
+    pub(crate) subtitle: String,
     /// What it shows. A time axis is in UTC.
     pub sections: Vec<Section>,
 }

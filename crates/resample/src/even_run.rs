@@ -93,7 +93,7 @@ impl<'a> EvenRun<'a> {
     }
 
     /// The values, row-major.
-    pub fn values(&self) -> &[f32] {
+    pub(crate) fn values(&self) -> &[f32] {
         match &self.values {
             Values::Given(values) => values,
             Values::Made(values) => values,

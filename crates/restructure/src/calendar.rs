@@ -22,11 +22,6 @@ impl Calendar {
         Self { zone, day_start }
     }
 
-    /// The time zone.
-    pub fn zone(&self) -> Tz {
-        self.zone
-    }
-
     /// The local time at which days start.
     pub fn day_start(&self) -> NaiveTime {
         self.day_start

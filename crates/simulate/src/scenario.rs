@@ -11,17 +11,17 @@ use crate::{Device, Error, Fault, RecordedMotion, Simulation};
 #[non_exhaustive]
 pub struct Scenario {
     /// The patient's ID, which names their folder.
-    pub patient: String,
+    pub(crate) patient: String,
     /// Decides everything that the scenario leaves open.
     pub seed: u64,
     /// Where the patient lives.
     pub timezone: Tz,
     /// The insoles' rate.
-    pub insole_rate_hz: u32,
+    pub(crate) insole_rate_hz: u32,
     /// The days, in order.
     pub days: Vec<Day>,
     /// Faults that happen on every day.
-    pub faults: Vec<(Device, Fault)>,
+    pub(crate) faults: Vec<(Device, Fault)>,
 }
 
 /// From switching the devices on to switching them off.
@@ -30,17 +30,17 @@ pub struct Scenario {
 pub struct Day {
     /// The local time of its start, as `2024-03-31 01:30`. With none, it starts between 08:30 and
     /// 08:50 on the date after the day before; a first day falls on 12 March 2024.
-    pub start: Option<String>,
+    pub(crate) start: Option<String>,
     /// Its length.
     pub length_s: f64,
     /// What is done to the case before the devices are put on.
-    pub morning: Vec<Gesture>,
+    pub(crate) morning: Vec<Gesture>,
     /// What is done to the case after they are back in it.
-    pub evening: Vec<Gesture>,
+    pub(crate) evening: Vec<Gesture>,
     /// How the body moves in between.
-    pub motion: Motion,
+    pub(crate) motion: Motion,
     /// What goes wrong.
-    pub faults: Vec<(Device, Fault)>,
+    pub(crate) faults: Vec<(Device, Fault)>,
 }
 
 /// Something done to the case while the devices are in it.

@@ -16,7 +16,7 @@ const READING: &str = "A frame is labelled at its window's centre. Tolerant scor
 
 impl Scores {
     /// The heading of each of [`Self::cells`].
-    pub const HEADINGS: &[&str] = &[
+    pub(crate) const HEADINGS: &[&str] = &[
         "AUROC",
         "F1",
         "Sens.",
@@ -30,7 +30,7 @@ impl Scores {
     ];
 
     /// The main figures, for a row of a table.
-    pub fn cells(&self) -> Vec<String> {
+    pub(crate) fn cells(&self) -> Vec<String> {
         let shown = |value: Option<f64>, decimals: usize, unit: &str| {
             value.map_or("–".to_owned(), |value| format!("{value:.decimals$}{unit}"))
         };
@@ -48,7 +48,7 @@ impl Scores {
 
 impl Outcome {
     /// The detector's name, and whether it ran live.
-    pub fn title(&self) -> String {
+    pub(crate) fn title(&self) -> String {
         format!("{}{}", self.detector, if self.live { ", live" } else { "" })
     }
 
@@ -63,7 +63,7 @@ impl Outcome {
     }
 
     /// For each subject, their name and their [`Scores::cells`].
-    pub fn subject_rows(&self) -> impl Iterator<Item = Vec<String>> {
+    pub(crate) fn subject_rows(&self) -> impl Iterator<Item = Vec<String>> {
         self.subjects.iter().map(|(name, scores)| [vec![name.clone()], scores.cells()].concat())
     }
 }

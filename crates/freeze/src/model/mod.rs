@@ -79,7 +79,7 @@ impl Model {
     }
 
     /// How it was trained.
-    pub fn method(&self) -> Method {
+    pub(crate) fn method(&self) -> Method {
         self.0.method
     }
 

@@ -8,7 +8,7 @@ const NANOS_PER_SECOND: i128 = 1_000_000_000;
 
 /// Consecutive ticks. Tick `k` is at `k / rate_hz` Unix seconds, so the grids of all days line up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Grid {
+pub(crate) struct Grid {
     first_tick: i64,
     rate_hz: u32,
     len: usize,
@@ -19,7 +19,7 @@ impl Grid {
     ///
     /// # Panics
     /// If `rate_hz` is 0.
-    pub fn new(first_tick: i64, rate_hz: u32, len: usize) -> Self {
+    pub(crate) fn new(first_tick: i64, rate_hz: u32, len: usize) -> Self {
         assert!(rate_hz > 0, "a grid has a rate");
         Self { first_tick, rate_hz, len }
     }
@@ -28,45 +28,45 @@ impl Grid {
     ///
     /// # Panics
     /// If `rate_hz` is 0.
-    pub fn covering(span: Span<CommonTime>, rate_hz: u32) -> Self {
+    pub(crate) fn covering(span: Span<CommonTime>, rate_hz: u32) -> Self {
         let (first, end) = (tick_from(span.start, rate_hz), tick_from(span.end, rate_hz));
         Self::new(first, rate_hz, end.saturating_sub(first).max(0) as usize)
     }
 
     /// The tick of row 0.
-    pub fn first_tick(&self) -> i64 {
+    pub(crate) fn first_tick(&self) -> i64 {
         self.first_tick
     }
 
     /// Ticks per second.
-    pub fn rate_hz(&self) -> u32 {
+    pub(crate) fn rate_hz(&self) -> u32 {
         self.rate_hz
     }
 
     /// The number of ticks.
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len
     }
 
     /// Whether there is no tick.
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.len == 0
     }
 
     /// The time of `row`, rounded down to a nanosecond.
-    pub fn time(&self, row: usize) -> CommonTime {
+    pub(crate) fn time(&self, row: usize) -> CommonTime {
         let tick = i128::from(self.first_tick) + row as i128;
         CommonTime::from_nanos(saturate((tick * NANOS_PER_SECOND).div_euclid(self.rate_hz.into())))
     }
 
     /// The time of every row, in Unix seconds.
-    pub fn seconds(&self) -> impl ExactSizeIterator<Item = f64> + use<> {
+    pub(crate) fn seconds(&self) -> impl ExactSizeIterator<Item = f64> + use<> {
         let (first, rate_hz) = (self.first_tick as f64, f64::from(self.rate_hz));
         (0..self.len).map(move |row| (first + row as f64) / rate_hz)
     }
 
     /// From the first tick up to the one after the last.
-    pub fn span(&self) -> Span<CommonTime> {
+    pub(crate) fn span(&self) -> Span<CommonTime> {
         Span::new(self.time(0), self.time(self.len))
     }
 
@@ -81,7 +81,7 @@ impl Grid {
     }
 
     /// The rows whose time is inside `span`.
-    pub fn rows_in(&self, span: Span<CommonTime>) -> Range<usize> {
+    pub(crate) fn rows_in(&self, span: Span<CommonTime>) -> Range<usize> {
         let row = |time| {
             let row = tick_from(time, self.rate_hz).saturating_sub(self.first_tick);
             row.clamp(0, self.len as i64) as usize

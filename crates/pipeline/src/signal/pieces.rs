@@ -20,7 +20,7 @@ pub(super) struct RankedPiece<'a> {
 
 /// The 95% bound on one device's timing error at each tick, in seconds, given the clock map of each
 /// of its parts. It is infinite where there is no bound, and 0 throughout for the reference.
-pub fn sync_uncertainty(grid: Grid, maps: &[&ClockMap], is_reference: bool) -> Vec<f32> {
+pub(crate) fn sync_uncertainty(grid: Grid, maps: &[&ClockMap], is_reference: bool) -> Vec<f32> {
     if is_reference {
         return vec![0.0; grid.len()];
     }

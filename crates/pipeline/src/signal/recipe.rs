@@ -39,16 +39,16 @@ pub struct FilterStep {
 
 impl Recipe {
     /// About half a step in walking: over a longer gap, a straight line says little of the motion.
-    pub const DEFAULT_MAX_GAP_S: f64 = 0.25;
+    pub(crate) const DEFAULT_MAX_GAP_S: f64 = 0.25;
 
     /// A recipe with no cleaning, and these filters before and after resampling.
-    pub fn new(max_gap_s: f64, native: Vec<FilterStep>, resampled: Vec<FilterStep>) -> Self {
+    pub(crate) fn new(max_gap_s: f64, native: Vec<FilterStep>, resampled: Vec<FilterStep>) -> Self {
         Self { cleaning: Cleaning::default(), max_gap_s, native, resampled }
     }
 
     /// How many seconds of samples to supply beyond each end of the grid, where there are any, so
     /// that the end of a day is not an edge to the cleaning or the filters.
-    pub fn margin_s(&self) -> f64 {
+    pub(crate) fn margin_s(&self) -> f64 {
         self.filter_margin_s() + self.cleaning.reach_s()
     }
 
@@ -71,13 +71,13 @@ impl Default for Recipe {
 
 impl FilterStep {
     /// A step that discards what it takes away.
-    pub fn new(design: Design) -> Self {
+    pub(crate) fn new(design: Design) -> Self {
         Self { design, keep_removed_as: None }
     }
 
     /// Keeps what the filter takes away, as the stream `name`.
-    #[must_use]
-    pub fn keeping_removed_as(self, name: impl Into<String>) -> Self {
+    #[cfg(test)]
+    pub(crate) fn keeping_removed_as(self, name: impl Into<String>) -> Self {
         Self { keep_removed_as: Some(name.into()), ..self }
     }
 }

@@ -108,7 +108,7 @@ impl<'a> Phones<'a> {
     }
 
     /// See [`Engine::rows`](crate::Engine::rows).
-    pub fn rows(&self) -> u64 {
+    pub(crate) fn rows(&self) -> u64 {
         self.earlier_rows + self.sessions.iter().map(Session::rows).sum::<u64>()
     }
 
