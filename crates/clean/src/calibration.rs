@@ -34,33 +34,36 @@ pub struct Calibrator {
     /// The fewest different poses.
     pub min_poses: usize,
     /// The largest error that may be left, and the largest standard error of a correction, in m/s².
-    pub max_error: f64,
+    pub max_error_m_s2: f64,
 }
 
 /// What came of calibrating.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Calibration {
     /// How many different poses there were.
     pub poses: usize,
     /// Their mean distance from 1 g as recorded, in m/s², if there were any.
-    pub error_before: Option<f64>,
+    pub error_before_m_s2: Option<f64>,
     /// The correction, or why there is none.
     pub correction: Result<Correction, Refusal>,
 }
 
 /// Turns a recorded value into `gain × value + offset`, axis by axis.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Correction {
     /// The factor for each axis.
     pub gain: [f64; 3],
     /// What is then added, in m/s².
-    pub offset: [f64; 3],
+    pub offset_m_s2: [f64; 3],
     /// The poses' mean distance from 1 g once corrected, in m/s².
-    pub error_after: f64,
+    pub error_after_m_s2: f64,
 }
 
 /// Why a sensor was left as it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Refusal {
     /// It lay still in too few poses.
     TooFewPoses,
@@ -85,8 +88,9 @@ impl Calibrator {
             true => Err(Refusal::TooFewPoses),
             false => self.correction(&points),
         };
-        let error_before = (!points.is_empty()).then(|| mean_error(&points, &Vector6::zeros()));
-        Calibration { poses: poses.len(), error_before, correction }
+        let error_before_m_s2 =
+            (!points.is_empty()).then(|| mean_error(&points, &Vector6::zeros()));
+        Calibration { poses: poses.len(), error_before_m_s2, correction }
     }
 
     fn correction(&self, points: &[Point]) -> Result<Correction, Refusal> {
@@ -100,28 +104,29 @@ impl Calibrator {
             let (inverse, gradient) = normal_equations(points, &fitted)?;
             fitted -= inverse * gradient;
         }
-        let error_after = mean_error(points, &fitted);
-        let is_good = error_after <= self.max_error
-            && error_after < mean_error(points, &Vector6::zeros())
+        let error_after_m_s2 = mean_error(points, &fitted);
+        let is_good = error_after_m_s2 <= self.max_error_m_s2
+            && error_after_m_s2 < mean_error(points, &Vector6::zeros())
             && fitted.amax() <= LARGEST_CORRECTION;
         if !is_good {
             return Err(Refusal::PoorFit);
         }
         // Poses near one or two circles fit well with corrections that are wrong everywhere else.
         let spread = normal_equations(points, &fitted)?.0.diagonal().max().sqrt();
-        if spread * error_after.max(LEAST_NOISE_G * GRAVITY) > self.max_error {
+        if spread * error_after_m_s2.max(LEAST_NOISE_G * GRAVITY) > self.max_error_m_s2 {
             return Err(Refusal::PosesTooAlike);
         }
         let gain = std::array::from_fn(|axis| 1.0 + fitted[axis]);
         let offset = std::array::from_fn(|axis| GRAVITY * fitted[3 + axis]);
-        Ok(Correction { gain, offset, error_after })
+        Ok(Correction { gain, offset_m_s2: offset, error_after_m_s2 })
     }
 }
 
 impl Correction {
     /// Corrects each row.
     pub fn apply(&self, rows: &mut [[f32; 3]]) {
-        let [gain, offset] = [self.gain, self.offset].map(|axes| axes.map(|value| value as f32));
+        let [gain, offset] =
+            [self.gain, self.offset_m_s2].map(|axes| axes.map(|value| value as f32));
         for row in rows {
             *row = std::array::from_fn(|axis| gain[axis] * row[axis] + offset[axis]);
         }

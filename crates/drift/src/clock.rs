@@ -23,6 +23,7 @@ pub struct Clock {
 
 /// A place where a [`Clock`] jumps, on the device's time.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Cut {
     /// The most likely place.
     pub at: f64,

@@ -39,6 +39,7 @@ const MIN_COUPLING: f32 = 1.3;
 
 /// A weighted sum of lags: `Σ weight × (common(time) - partner's common(partner_time))`.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct GaitLag {
     /// Each term's time, partner's time and weight.
     pub terms: Vec<(f64, f64, f64)>,

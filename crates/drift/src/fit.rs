@@ -75,6 +75,7 @@ impl Observation {
 
 /// Which parameters of a clock may change.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum Freedom {
     /// None.
     Fixed,

@@ -19,6 +19,7 @@ const LONG_S: f64 = 30.0;
 
 /// A stretch that replays the samples just before it.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Repeat {
     /// Where the replay starts, on the device's clock.
     pub at: f64,

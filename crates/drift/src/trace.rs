@@ -55,6 +55,7 @@ pub(crate) struct Detail {
 
 /// One second of a [`Trace`].
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Second {
     /// The mean acceleration, in m/s².
     pub mean: [f32; 3],

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 /// Why a study could not be made.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum Error {
+pub enum SimulateError {
     /// The scenario asks for something that cannot happen.
     #[error("the scenario of patient {patient:?} cannot be simulated: {reason}")]
     Scenario {

@@ -18,7 +18,7 @@
 //! let (first, last) = (times[0], times[times.len() - 1]);
 //! let really_s = ankle.true_time(last).seconds_since(ankle.true_time(first));
 //! assert!((really_s - last.seconds_since(first) - 113.0).abs() < 0.2);
-//! # Ok::<(), instep_simulate::Error>(())
+//! # Ok::<(), instep_simulate::SimulateError>(())
 //! ```
 
 mod check;
@@ -38,7 +38,7 @@ mod truth;
 mod write;
 
 pub use device::{Device, Site};
-pub use error::Error;
+pub use error::SimulateError;
 pub use fault::Fault;
 pub use motion::RecordedMotion;
 pub use scenario::{Day, Gesture, Motion, Scenario};

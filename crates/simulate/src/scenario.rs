@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use chrono_tz::Tz;
 
-use crate::{Device, Error, Fault, RecordedMotion, Simulation};
+use crate::{Device, Fault, RecordedMotion, SimulateError, Simulation};
 
 /// One patient's days at home. The same scenario always gives the same samples.
 #[derive(Debug, Clone, PartialEq)]
@@ -117,9 +117,9 @@ impl Scenario {
     }
 
     /// Draws all that the scenario leaves open. No sample is computed until it is asked for.
-    pub fn simulate(&self) -> Result<Simulation, Error> {
+    pub fn simulate(&self) -> Result<Simulation, SimulateError> {
         Simulation::new(self)
-            .map_err(|reason| Error::Scenario { patient: self.patient.clone(), reason })
+            .map_err(|reason| SimulateError::Scenario { patient: self.patient.clone(), reason })
     }
 
     /// The faults of `device` on `day`: those of every day, then the day's own.

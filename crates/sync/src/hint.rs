@@ -39,6 +39,7 @@ pub enum Hint {
 
 /// What became of a [`Hint`].
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum HintOutcome {
     /// It was applied, and nothing speaks against it.
     Applied,

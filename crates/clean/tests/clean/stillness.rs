@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use crate::made::{G, Made, seeded};
 
 const NON_WEAR: NonWear = NonWear { min_still_s: 600.0, max_range: 0.5 };
-const CALIBRATOR: Calibrator = Calibrator { min_poses: 12, max_error: 0.1 };
+const CALIBRATOR: Calibrator = Calibrator { min_poses: 12, max_error_m_s2: 0.1 };
 
 fn windows(made: &Made, frozen: Option<Range<usize>>) -> Vec<StillWindow> {
     StillWindow::all_in(&made.times, made.values.as_chunks().0, frozen.as_slice())
@@ -86,7 +86,7 @@ proptest! {
         let fit = CALIBRATOR.fit(&recorded(&all, gain, offset)).correction.unwrap();
         for axis in 0..3 {
             prop_assert!((fit.gain[axis] - gain[axis]).abs() < 0.003, "{fit:?}");
-            prop_assert!((fit.offset[axis] - offset[axis]).abs() < 0.02, "{fit:?}");
+            prop_assert!((fit.offset_m_s2[axis] - offset[axis]).abs() < 0.02, "{fit:?}");
         }
     }
 

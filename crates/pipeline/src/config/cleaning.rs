@@ -25,8 +25,8 @@ pub(super) fn of_stream(stages: &[Stage], stream: &str) -> Cleaning {
             }
             // Both need gravity, which `linear_acc` lacks.
             Stage::CalibrateGravity(stage) if stream == ACC => {
-                let CalibrateGravityStage { min_poses, max_error_m_s2: max_error } = *stage;
-                cleaning.calibrator = Some(Calibrator { min_poses, max_error });
+                let CalibrateGravityStage { min_poses, max_error_m_s2 } = *stage;
+                cleaning.calibrator = Some(Calibrator { min_poses, max_error_m_s2 });
             }
             Stage::FlagNonWear(stage) if stream == ACC => {
                 let FlagNonWearStage { min_still_s, max_range_m_s2: max_range, .. } = *stage;

@@ -174,7 +174,7 @@ impl Corrections {
                     );
                     return false;
                 }
-                Some(HintOutcome::Applied) | None => {}
+                _ => {}
             }
             true
         });

@@ -10,7 +10,7 @@ use super::text::Row;
 use super::write_file;
 use crate::motion::World;
 use crate::recording::Recording;
-use crate::{Error, Simulation, Site};
+use crate::{SimulateError, Simulation, Site};
 
 /// The pulse's rate, which is also the resolution of the beats.
 const BVP_HZ: f64 = 64.0;
@@ -22,7 +22,7 @@ pub(super) fn write(
     path: &Path,
     simulation: &Simulation,
     recording: &Recording,
-) -> Result<(), Error> {
+) -> Result<(), SimulateError> {
     let sensor = simulation.sensor(recording, Site::Wrist);
     let world = sensor.world;
     let start = recording.start.seconds();

@@ -16,7 +16,7 @@ use instep_model::DeviceTime;
 use rayon::prelude::*;
 
 use crate::recording::Recording;
-use crate::{Device, Error, Fault, Scenario, Simulation, StudyTruth};
+use crate::{Device, Fault, Scenario, SimulateError, Simulation, StudyTruth};
 
 const TRUTH_FORMAT_VERSION: u32 = 1;
 
@@ -24,7 +24,7 @@ const TRUTH_FORMAT_VERSION: u32 = 1;
 ///
 /// `study.toml` declares that a device shares the phone's clock if it does so in every recording.
 /// Nothing is written unless every scenario is sound, and all have one zone and different IDs.
-pub fn write_study(folder: &Path, scenarios: &[Scenario]) -> Result<StudyTruth, Error> {
+pub fn write_study(folder: &Path, scenarios: &[Scenario]) -> Result<StudyTruth, SimulateError> {
     for (index, scenario) in scenarios.iter().enumerate() {
         let same_id = |other: &Scenario| other.patient.eq_ignore_ascii_case(&scenario.patient);
         let reason = if scenario.timezone != scenarios[0].timezone {
@@ -34,7 +34,10 @@ pub fn write_study(folder: &Path, scenarios: &[Scenario]) -> Result<StudyTruth, 
         } else {
             continue;
         };
-        return Err(Error::Scenario { patient: scenario.patient.clone(), reason: reason.into() });
+        return Err(SimulateError::Scenario {
+            patient: scenario.patient.clone(),
+            reason: reason.into(),
+        });
     }
     let simulations = scenarios.iter().map(Scenario::simulate).collect::<Result<Vec<_>, _>>()?;
     write_file(&folder.join("study.toml"), |out| {
@@ -101,12 +104,12 @@ fn local(time: DeviceTime, zone: Tz) -> DateTime<Tz> {
 fn write_file(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-) -> Result<(), Error> {
+) -> Result<(), SimulateError> {
     let write = || {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         let mut out = BufWriter::with_capacity(1 << 18, File::create_new(path)?);
         fill(&mut out)?;
         out.flush()
     };
-    write().map_err(|source| Error::Write { path: path.to_owned(), source })
+    write().map_err(|source| SimulateError::Write { path: path.to_owned(), source })
 }

@@ -8,7 +8,7 @@ use instep_model::units::{RADIANS_PER_DEGREE, STANDARD_GRAVITY};
 use super::text::Row;
 use super::{local, write_file};
 use crate::recording::Recording;
-use crate::{Error, Simulation, Site};
+use crate::{SimulateError, Simulation, Site};
 
 const COLUMNS_PER_FOOT: usize = 25;
 
@@ -16,7 +16,7 @@ pub(super) fn write(
     path: &Path,
     simulation: &Simulation,
     recording: &Recording,
-) -> Result<(), Error> {
+) -> Result<(), SimulateError> {
     let feet = [Site::LeftFoot, Site::RightFoot]
         .map(|site| (simulation.sensor(recording, site), recording.key.of("sole").at(site as i64)));
     let start = local(recording.start, simulation.scenario.timezone);

@@ -6,13 +6,13 @@ use std::path::Path;
 use super::text::Row;
 use super::{local, write_file};
 use crate::recording::{Recording, Tick};
-use crate::{Error, Simulation, Site};
+use crate::{SimulateError, Simulation, Site};
 
 pub(super) fn write(
     folder: &Path,
     simulation: &Simulation,
     recording: &Recording,
-) -> Result<(), Error> {
+) -> Result<(), SimulateError> {
     let zone = simulation.scenario.timezone;
     write_file(&folder.join("Metadata.csv"), |out| {
         let time = local(recording.start, zone).to_utc().format("%Y-%m-%d_%H-%M-%S");

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{local, write_file};
 use crate::recording::{Recording, Tick};
-use crate::{Error, Simulation, Site};
+use crate::{SimulateError, Simulation, Site};
 
 /// One signal file, and what the header says of it.
 struct Signal<'a> {
@@ -23,7 +23,7 @@ pub(super) fn write(
     folder: &Path,
     simulation: &Simulation,
     recording: &Recording,
-) -> Result<(), Error> {
+) -> Result<(), SimulateError> {
     let sensor = simulation.sensor(recording, Site::Ankle);
     let motion = Signal {
         name: "acc",

@@ -16,14 +16,14 @@ pub(in crate::run) fn calibration_facts(
         Ok(_) => CalibrationOutcome::Applied,
         Err(Refusal::TooFewPoses) => CalibrationOutcome::TooFewPoses,
         Err(Refusal::PosesTooAlike) => CalibrationOutcome::PosesTooAlike,
-        Err(Refusal::PoorFit) => CalibrationOutcome::PoorFit,
+        Err(_) => CalibrationOutcome::PoorFit,
     };
     let mut facts = CalibrationFacts::new(day.recording_id(share), share.part, outcome);
     facts.poses = calibration.poses;
-    facts.error_before_m_s2 = calibration.error_before;
+    facts.error_before_m_s2 = calibration.error_before_m_s2;
     if let Ok(correction) = &calibration.correction {
-        (facts.gain, facts.offset_m_s2) = (correction.gain, correction.offset);
-        facts.error_after_m_s2 = Some(correction.error_after);
+        (facts.gain, facts.offset_m_s2) = (correction.gain, correction.offset_m_s2);
+        facts.error_after_m_s2 = Some(correction.error_after_m_s2);
     }
     facts
 }
