@@ -40,8 +40,9 @@ fn the_marker_that_tells_is_ranked_first_and_its_model_can_be_applied() {
     folder.write("turns/P0/cut.C3D", &turn(0, 0)[..3000]);
     folder.write(
         "e.toml",
-        "sensors = ['RWRA', 'RHEE']\neach_sensor = true\nrate_hz = 25\nwindow_s = 3.6\ninput = 'recurrence'\n\
-         colour = true\nrotate = false\nimage_size = 32\nnetwork = 'squeezenet1_0'\nlearning_rate = 1e-4\nbatch_size = 8\n\
+        "sensors = ['RWRA', 'RHEE']\neach_sensor = true\nrate_hz = 25\nwindow_s = 3.6\n\
+         input = 'recurrence'\ncolour = true\nrotate = false\nimage_size = 32\n\
+         network = 'squeezenet1_0'\nlearning_rate = 1e-4\nbatch_size = 8\n\
          epochs = 14\npatience = 14\nsplit = 'random'\nrepeats = 2",
     );
     let printed =
