@@ -16,7 +16,7 @@ pub use day_summary::{DaySummary, DeviceSummary};
 pub use rows::{IndexRow, RowVerdict};
 
 /// All patients and days.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct StudyIndex {
     /// The version of the Instep that made it.

@@ -1,4 +1,4 @@
-//! Day reports and the study index, as HTML and JSON.
+//! Day reports as HTML and JSON, and the study index as HTML.
 //!
 //! Fill in a [`DayReport`] per day and keep a [`PatientSummary`] per patient; a [`StudyIndex`] is
 //! built from the summaries alone. Each turns into a string, and the caller writes the files.
