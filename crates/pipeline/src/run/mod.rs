@@ -38,6 +38,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use chrono::NaiveDate;
+use instep_model::{StreamInfo, names};
 
 use crate::config::{Overrides, Plan, Study};
 pub use analysis::{DayEntry, StoredDay, list_days, serve};
@@ -148,6 +149,11 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         is_dry_run: options.dry_run,
         elapsed: started.elapsed(),
     })
+}
+
+/// Whether a stream holds acceleration on three axes, with gravity.
+fn is_acceleration(info: &StreamInfo) -> bool {
+    info.name == names::ACC && info.channels.len() == 3
 }
 
 /// Does `work`, and logs how long it took.

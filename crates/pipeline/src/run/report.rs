@@ -107,8 +107,3 @@ pub(super) fn stream_facts(
     let removed = stream.removed.iter().map(|removed| facts(&removed.name, &removed.filters));
     [facts(&info.name, &stream.filters)].into_iter().chain(removed).collect()
 }
-
-/// Whether a stream holds acceleration on three axes, with gravity.
-fn is_acceleration(info: &StreamInfo) -> bool {
-    info.name == names::ACC && info.channels.len() == 3
-}

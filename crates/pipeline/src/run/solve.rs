@@ -7,12 +7,12 @@ use chrono::NaiveDate;
 use chrono_tz::Tz;
 use instep_model::{
     Alignment, ClockPiece, CommonTime, DayTiming, DeviceTime, EventTable, Finding, Samples, Span,
-    names,
 };
 use instep_restructure::{Day, DayEvents, Spool};
 use instep_sync::{Sensor, Settings, Solution, SolvedDay, Trace, TraceBuilder, Track};
 use rayon::prelude::*;
 
+use super::is_acceleration;
 use super::overrides::{Corrections, without};
 use super::read::Recording;
 use crate::config::Override;
@@ -147,8 +147,7 @@ fn sensors(spool: &Spool, part: usize, excluded: &[Span<DeviceTime>]) -> io::Res
     let streams: Vec<usize> = spool.parts()[part].streams().collect();
     let info = |stream: usize| &spool.streams()[stream];
     let sensor = |own: &[usize]| {
-        let is_acc = |&&s: &&usize| info(s).name == names::ACC && info(s).channels.len() == 3;
-        let trace = match own.iter().find(is_acc) {
+        let trace = match own.iter().find(|&&stream| is_acceleration(info(stream))) {
             None => Trace::default(),
             Some(&acc) => {
                 let mut builder = TraceBuilder::new(info(acc).timing);

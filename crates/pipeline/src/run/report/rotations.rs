@@ -7,8 +7,8 @@ use instep_model::{CommonTime, DeviceTime, RotationEvidence, Samples, Span};
 use instep_report::{Excerpt, Rotation, Trace};
 use nalgebra::{Matrix3, Vector3};
 
-use super::is_acceleration;
 use crate::run::days::PatientDay;
+use crate::run::is_acceleration;
 
 /// A morning's and an evening's, each done twice.
 const MOST_ROTATIONS: usize = 4;

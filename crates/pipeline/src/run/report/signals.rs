@@ -7,9 +7,10 @@ use instep_report::{DayReport, Overview, Timeline};
 use instep_restructure::DayStream;
 
 use super::walks::{self, Magnitude};
-use super::{is_acceleration, overview, rotations, timeline};
+use super::{overview, rotations, timeline};
 use crate::run::days::PatientDay;
 use crate::run::failure::Failure;
+use crate::run::is_acceleration;
 use crate::run::solve::PartId;
 use crate::signal::{Grid, Processed};
 
