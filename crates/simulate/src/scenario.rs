@@ -4,24 +4,24 @@ use std::sync::Arc;
 
 use chrono_tz::Tz;
 
-use crate::{Device, Error, Fault, RecordedMotion, Simulation};
+use crate::{Device, Fault, RecordedMotion, SimulateError, Simulation};
 
 /// One patient's days at home. The same scenario always gives the same samples.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Scenario {
     /// The patient's ID, which names their folder.
-    pub patient: String,
+    pub(crate) patient: String,
     /// Decides everything that the scenario leaves open.
     pub seed: u64,
     /// Where the patient lives.
     pub timezone: Tz,
     /// The insoles' rate.
-    pub insole_rate_hz: u32,
+    pub(crate) insole_rate_hz: u32,
     /// The days, in order.
     pub days: Vec<Day>,
     /// Faults that happen on every day.
-    pub faults: Vec<(Device, Fault)>,
+    pub(crate) faults: Vec<(Device, Fault)>,
 }
 
 /// From switching the devices on to switching them off.
@@ -30,17 +30,17 @@ pub struct Scenario {
 pub struct Day {
     /// The local time of its start, as `2024-03-31 01:30`. With none, it starts between 08:30 and
     /// 08:50 on the date after the day before; a first day falls on 12 March 2024.
-    pub start: Option<String>,
+    pub(crate) start: Option<String>,
     /// Its length.
     pub length_s: f64,
     /// What is done to the case before the devices are put on.
-    pub morning: Vec<Gesture>,
+    pub(crate) morning: Vec<Gesture>,
     /// What is done to the case after they are back in it.
-    pub evening: Vec<Gesture>,
+    pub(crate) evening: Vec<Gesture>,
     /// How the body moves in between.
-    pub motion: Motion,
+    pub(crate) motion: Motion,
     /// What goes wrong.
-    pub faults: Vec<(Device, Fault)>,
+    pub(crate) faults: Vec<(Device, Fault)>,
 }
 
 /// Something done to the case while the devices are in it.
@@ -117,9 +117,9 @@ impl Scenario {
     }
 
     /// Draws all that the scenario leaves open. No sample is computed until it is asked for.
-    pub fn simulate(&self) -> Result<Simulation, Error> {
+    pub fn simulate(&self) -> Result<Simulation, SimulateError> {
         Simulation::new(self)
-            .map_err(|reason| Error::Scenario { patient: self.patient.clone(), reason })
+            .map_err(|reason| SimulateError::Scenario { patient: self.patient.clone(), reason })
     }
 
     /// The faults of `device` on `day`: those of every day, then the day's own.
