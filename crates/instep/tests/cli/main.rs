@@ -12,6 +12,7 @@ mod export;
 mod folders;
 mod freeze;
 mod gait;
+mod generated;
 mod index;
 mod interruptions;
 mod mappings;
