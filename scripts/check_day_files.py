@@ -26,7 +26,7 @@ Shares = dict[tuple[str, ...], list[tuple[int, list[list[int]]]]]
 
 HEADER = dict.fromkeys(["format", "program_version", "patient", "date", "timezone"], "text")
 HEADER |= {"format_version": "u4", "day_start": "f8", "day_end": "f8"}
-DAY = dict.fromkeys(["reference_device", "date_basis", "verdicts", "review"], "text")
+DAY = dict.fromkeys(["reference", "date_basis", "verdicts", "review"], "text")
 DAY |= {"overrides": "text", "accepted": "text"}
 DAY |= {"pipeline": "text", "sources": "text", "rate_hz": "f8"}
 STREAM = {"unit": "text", "channels": "text[]", "filters": "text"}
@@ -108,7 +108,7 @@ def check_day(file: h5py.File, path: Path, patient: str) -> None:
 
     verdicts = {entry["device"]: entry for entry in json.loads(facts["verdicts"])}
     require(set(verdicts) <= set(file), file, "has a verdict on a device that it lacks")
-    require(facts["reference_device"] in verdicts, file, "has no verdict on its reference")
+    require(facts["reference"] in verdicts, file, "has no verdict on its reference")
     for name in set(file) - {"time"}:
         check_device(file[name], len(time), verdicts.get(name))
 
@@ -134,8 +134,8 @@ def check_device(device: h5py.Group, rows: int, verdict: dict[str, Any] | None) 
     for name in streams:
         stream = device[name]
         fields = STREAM if name in measured else STREAM | {"removed_from": "text"}
-        if name == "acc" and "calibration" in stream.attrs:
-            fields = fields | {"calibration": "text"}
+        if name == "acc" and "calibrations" in stream.attrs:
+            fields = fields | {"calibrations": "text"}
             check_calibration(stream, device["clock"])
         values = check_array(stream, "f4", (rows, len(stream.attrs["channels"])), fields)
         require(not np.isinf(values).any(), stream, "has infinite values")
@@ -155,7 +155,7 @@ def check_device(device: h5py.Group, rows: int, verdict: dict[str, Any] | None) 
 
 def check_calibration(stream: h5py.Dataset, clock: h5py.Dataset) -> None:
     parts = {(knot["recording"].decode(), knot["part"]) for knot in clock[()]}
-    for fit in json.loads(stream.attrs["calibration"]):
+    for fit in json.loads(stream.attrs["calibrations"]):
         require(set(fit) == CALIBRATION, stream, f"has the calibration {fit}")
         require((fit["recording"], fit["part"]) in parts, stream, "calibrates an unknown part")
         if fit["outcome"] == "applied":

@@ -71,14 +71,14 @@ def expected_cells(facts: dict[str, Any]) -> dict[str, Any]:
     for device in timing["devices"]:
         name = device["device"]
         cells[f"{name}_verdict"] = device["verdict"]
-        cells[f"{name}_uncertainty_s"] = device["median_uncertainty_s"]
+        cells[f"{name}_median_uncertainty_s"] = device["median_uncertainty_s"]
         own = [recording for recording in facts["recordings"] if name in recording["devices"]]
         if len(own) == 1:
-            cells[f"{name}_drift_ppm"] = own[0]["alignment"]["rate_ppm"]
+            cells[f"{name}_drift_ppm"] = own[0]["alignment"]["drift_ppm"]
     for stream in facts["streams"]:
-        if stream["name"] == "acc":
+        if stream["stream"] == "acc":
             not_worn_s = stream["flagged_s"].get("not_worn", 0)
-            cells[f"{stream['device']}_wear_s"] = stream["covered_s"] - not_worn_s
+            cells[f"{stream['device']}_wear_s"] = stream["recorded_s"] - not_worn_s
     return cells
 
 

@@ -1,6 +1,7 @@
 //! What the commands that work on a folder of results read from it, and how they save their own.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::Context;
 use chrono_tz::Tz;
@@ -18,6 +19,11 @@ pub fn days_in(results: &Path) -> Result<Vec<DayEntry>, Usage> {
     };
     let results = results.display();
     Err(Usage::new(format!("{results} {cause}. Name the folder that `instep run --out` wrote.")))
+}
+
+/// For an argument that names something to read.
+pub fn existing_path(text: &str) -> io::Result<PathBuf> {
+    fs::metadata(text).map(|_| text.into())
 }
 
 /// Refuses to write `output` if that would replace one of the command's `inputs`.

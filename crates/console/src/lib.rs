@@ -3,6 +3,7 @@
 pub mod files;
 pub mod man;
 pub mod terminal;
+pub mod threads;
 pub mod usage;
 
 use std::process::ExitCode;

@@ -110,7 +110,7 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 /// Whether standard error is a terminal whose user has not asked for plain text.
-pub fn stderr_has_colour() -> bool {
+pub(crate) fn stderr_has_colour() -> bool {
     io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb")

@@ -114,7 +114,7 @@ impl<'a> Day<'a> {
         if self.file.streams().iter().all(|stream| stream.device != device) {
             return Ok(Vec::new());
         }
-        Ok(self.file.sync_uncertainty(device, 0..self.file.axis().rows)?)
+        Ok(self.file.sync_uncertainty_s(device, 0..self.file.axis().rows)?)
     }
 
     /// In the precision of the day file, so that a bound of 0.02 keeps a stored 0.02.
@@ -139,7 +139,7 @@ impl<'a> Day<'a> {
             "date": header.date,
             "timezone": header.timezone,
             "rate_hz": self.file.axis().rate_hz,
-            "reference_device": timing.reference,
+            "reference": timing.reference,
             "date_basis": timing.date_basis,
             "verdicts": timing.devices,
             "review": timing.review,

@@ -71,7 +71,7 @@ impl DeviceBlock {
         rows: Range<usize>,
         bound_s: Option<f32>,
     ) -> Result<Self, StoreError> {
-        let uncertainty_s = file.sync_uncertainty(&device.name, rows.clone())?;
+        let uncertainty_s = file.sync_uncertainty_s(&device.name, rows.clone())?;
         let read = |stream| StreamBlock::read(file, stream, rows.clone());
         let mut streams = device.streams.iter().map(read).collect::<Result<Vec<_>, _>>()?;
         let had_data = streams.iter().any(StreamBlock::has_data);

@@ -138,7 +138,7 @@ impl Cohort {
                          there, and a model of several devices leaves that time out.",
                         sensors::MOST_UNCERTAINTY_S
                     );
-                    warn("labelled_day_unsynchronised", message, "Review that day's report.");
+                    warn("labelled_day_not_synchronised", message, "Review that day's report.");
                 }
             }
         }

@@ -7,7 +7,7 @@ use instep_stage::{LiveEvent, LiveInput, LiveStage, Run};
 
 use crate::source::{Sensor, Source};
 use crate::stage::Gait;
-use crate::step::{Side, Step};
+use crate::step::Step;
 use crate::track::Track;
 use crate::{FORM, RATE_HZ};
 
@@ -110,7 +110,7 @@ fn event(step: &Step, step_s: f64) -> LiveEvent {
         .with("cadence_per_min", (600.0 / step_s).round() / 10.0)
         .with("inferred", step.is_inferred.into());
     match step.side {
-        Some(side) => event.with("is_left", (side == Side::Left).into()),
+        Some(side) => event.with_text("side", side.name()),
         None => event,
     }
 }

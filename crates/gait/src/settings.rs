@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use instep_stage::{ParameterError, Parameters, Stage};
+use instep_stage::{ParameterError, Parameters, Stage, names};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,7 @@ use crate::source::Place;
 use crate::stage::Gait;
 use crate::step::{Step, Walk};
 
+/// Finds steps and walking bouts, and gives their measures and features.
 #[derive(Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Keys {
@@ -18,7 +19,7 @@ pub(crate) struct Keys {
     preset: Preset,
     /// The only devices that may give steps. If it is empty, all may.
     pub(crate) devices: Vec<String>,
-    /// Where a device is worn, if its name does not say: "leg", "trunk", "arm" or "unknown".
+    /// Where a device is worn, if its name does not say, as in `{ sensor_1 = "leg" }`.
     pub(crate) places: BTreeMap<String, Place>,
     /// The fewest steps in a bout. Fewer are not counted.
     #[schemars(range(min = 2, max = 1000))]
@@ -30,16 +31,17 @@ pub(crate) struct Keys {
     #[schemars(range(min = 0.0, max = 100.0))]
     #[serde(skip_serializing_if = "Option::is_none")]
     min_peak_m_s2: Option<f32>,
-    /// With the original preset, the least time between two peaks, in seconds.
+    /// With the original preset, the least time between two peaks, in seconds: 0.35 unless given.
     #[schemars(range(min = 0.1, max = 2.0))]
     #[serde(skip_serializing_if = "Option::is_none")]
     min_spacing_s: Option<f64>,
-    /// With the original preset, whose peaks are counted: "magnitude" or "vertical".
+    /// With the original preset, whose peaks are counted: "magnitude", unless "vertical" is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     signal: Option<Signal>,
     /// The windows that get the 72 features: those of "walking", "all" or "none".
     pub(crate) feature_windows: Windows,
-    /// The device that gives the features and each step's peak. Without it, one on the trunk comes first.
+    /// The device that gives the features and each step's peak. Without it, one on the trunk comes
+    /// first, with a gyroscope if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) feature_device: Option<String>,
     /// The length of a window, in seconds.
@@ -120,7 +122,14 @@ impl Parameters for Keys {
                 Method::Rhythm { min_peak_m_s2: *self.min_peak_m_s2.get_or_insert(0.2) }
             }
         };
-        Ok(Box::new(Gait { keys: self.clone(), method }))
+        let mut keys = self.clone();
+        let devices = self.devices.iter().flat_map(|name| names::devices_meant(name));
+        keys.devices = devices.map(str::to_owned).collect();
+        keys.places.clear();
+        for (name, place) in &self.places {
+            keys.places.extend(names::devices_meant(name).iter().map(|&own| (own.into(), *place)));
+        }
+        Ok(Box::new(Gait { keys, method }))
     }
 }
 

@@ -56,12 +56,12 @@ impl Gait {
     fn absent_devices(&self, streams: &[Stream]) -> Vec<Finding> {
         let named = self.keys.devices.iter().chain(self.keys.places.keys());
         let absent = named.filter(|name| streams.iter().all(|stream| stream.device != **name));
+        let has_source = !sources(streams, &self.keys, self.method).is_empty();
         let note = |name| {
-            Finding::note(
-                "gait_no_device",
-                format!("The stage names {name}, which this day lacks."),
-            )
-            .with_fix("If it was worn, check its spelling in the pipeline.")
+            let message = format!("The stage names {name}, which this day lacks.");
+            let finding = if has_source { Finding::note } else { Finding::warning };
+            finding("gait_no_device", message)
+                .with_fix("If it was worn, check its spelling in the pipeline.")
         };
         absent.map(note).collect()
     }

@@ -156,7 +156,7 @@ impl Windows<'_> {
             "{:.0} s were left out, because the devices may be over a quarter of a window apart there.",
             self.joined.unsynchronised_s
         );
-        let finding = Finding::warning("learn_unsynchronised", message);
+        let finding = Finding::warning("learn_not_synchronised", message);
         let fix = "Correct the clocks with an override, or use one device.";
         (self.joined.unsynchronised_s >= 1.0).then(|| finding.with_fix(fix))
     }

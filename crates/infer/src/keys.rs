@@ -16,13 +16,14 @@ use crate::{Feed, Input};
 /// Twenty minutes of three channels at 64 Hz.
 const MOST_WINDOW_VALUES: usize = 1 << 18;
 
+/// Applies a learned model to windows of samples.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Keys {
-    /// A file from `instep learn train`, or an ONNX file.
+    /// A file from `instep learn train`, or an ONNX file, whose name ends in .onnx.
     model: String,
     /// For a file from `instep learn train`, the device that stands for each of its own, in its order.
-    devices: Option<Vec<String>>,
+    model_devices: Option<Vec<String>>,
     /// From the start of one window to that of the next. Without this, it is as in training, or half a window.
     #[schemars(range(min = 0.001, max = 3600.0))]
     hop_s: Option<f64>,
@@ -100,11 +101,11 @@ impl Keys {
             let message = "This model carries its own preprocessing and classes.";
             return Err(ParameterError::new(key, message, "Remove this key, which is for ONNX."));
         }
-        let Some(devices) = &self.devices else { return Ok(feed) };
+        let Some(devices) = &self.model_devices else { return Ok(feed) };
         if devices.len() != feed.inputs.len() {
             let own: Vec<_> = feed.inputs.iter().map(|input| input.device.as_str()).collect();
             let message = format!("The model was trained on {}.", own.join(", "));
-            return Err(ParameterError::new("devices", message, "List one device for each."));
+            return Err(ParameterError::new("model_devices", message, "List one device for each."));
         }
         feed.inputs.iter_mut().zip(devices).for_each(|(input, name)| input.device.clone_from(name));
         Ok(feed)
@@ -119,9 +120,9 @@ impl Keys {
             let fix = "Declare all of `rate_hz`, `window_s`, `inputs` and `outputs`.";
             return Err(ParameterError::new("model", message, fix));
         };
-        if self.devices.is_some() {
+        if self.model_devices.is_some() {
             let message = "An ONNX model's devices are named in `inputs`.";
-            return Err(ParameterError::new("devices", message, "Remove this key."));
+            return Err(ParameterError::new("model_devices", message, "Remove this key."));
         }
         for (index, input) in inputs.iter().enumerate() {
             let units: Vec<_> = input.units().into_iter().flatten().map(|unit| unit.0).collect();

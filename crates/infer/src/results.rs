@@ -21,7 +21,7 @@ pub(crate) fn of(model: &Model, starts: &[f64], outputs: &[Vec<f32>]) -> Analysi
     );
     if model.has_classes {
         let name = |class: &Option<usize>| class.map_or("", |at| &model.outputs[at]);
-        table = table.texts("label", classes.iter().map(name));
+        table = table.texts("predicted", classes.iter().map(name));
     }
     for (at, field) in model.fields().enumerate() {
         table = table.numbers(field, 6, outputs.iter().map(|row| row[at].into()));

@@ -16,8 +16,8 @@ const PROGRAM: &str = "instep-learn";
 
 /// What to tell someone for whom [`find_program`] finds nothing.
 pub const INSTALL_HELP: &str = "Learned models need the program instep-learn, which is neither \
-    beside instep nor on the PATH. In Instep's source folder, run `cargo xtask build`, or \
-    `cargo install --locked --path crates/learn`.";
+    beside instep nor on the PATH. Copy it from the archive's bin folder, or install it as you did \
+    instep: in the source folder, `cargo install --locked --path crates/learn`.";
 
 /// For loading a model, and for one batch. An ONNX file can hold a loop that never ends.
 const TIME_LIMIT: Duration = Duration::from_secs(600);

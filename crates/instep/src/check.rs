@@ -14,7 +14,7 @@ use crate::{contents, plugins};
 pub(crate) struct Args {
     /// A folder with one folder per patient, named by their ID. It is only read
     study: PathBuf,
-    /// A shipped pipeline (default, gait, freeze, live, twente), or a pipeline file
+    /// A shipped pipeline (default, gait, freeze, live, posture, twente), or a pipeline file
     #[arg(long, value_name = "NAME|FILE", default_value = Plan::DEFAULT)]
     pipeline: PathBuf,
     /// Where the recordings were made, such as Europe/Amsterdam [default: from study.toml, then

@@ -1,6 +1,5 @@
 //! `instep export`: day files as Parquet, CSV, BIDS or TSDF.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -10,7 +9,7 @@ use instep_console::terminal::{self, count, printable};
 use instep_console::usage::Usage;
 use instep_export::{DayOutcome, Export, Format, Moment, Source, StreamName};
 
-use crate::run::{parse_date, parse_threads};
+use crate::run::parse_date;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -50,9 +49,6 @@ pub(crate) struct Args {
     /// What BIDS and TSDF call the study [default: study]
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     study_name: Option<String>,
-    /// How many days to write at once; the files are the same [default: one per core]
-    #[arg(long, value_name = "N", value_parser = parse_threads)]
-    threads: Option<NonZeroUsize>,
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -71,14 +67,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     let export = args.export()?;
     let days = days_in(&args.results)?;
     let study: Vec<_> = days.iter().map(|d| Source::new(&d.patient, d.date, &d.path)).collect();
-    let threads = args.threads.or_else(crate::slurm::allowed_cpus).map_or(0, NonZeroUsize::get);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
     let bar = terminal::bar("Exporting days", 0);
     let advance = |total| {
         bar.set_length(total as u64);
         bar.inc(1);
     };
-    let outcome = pool.install(|| export.write(&study, &args.out, advance));
+    let outcome = export.write(&study, &args.out, advance);
     bar.finish_and_clear();
     match outcome {
         Ok(days) => summarise(&days, args),

@@ -65,7 +65,7 @@ fn push_device(table: &mut Table, rows: &[IndexRow<'_>], device: &str) {
         ("wear_s", Number(cells(&facts, |own| own.wear_s))),
         ("offset_s", Number(cells(&facts, |own| own.offset_s))),
         ("drift_ppm", Number(cells(&facts, |own| own.drift_ppm))),
-        ("uncertainty_s", Number(cells(&timing, |own| own.median_uncertainty_s))),
+        ("median_uncertainty_s", Number(cells(&timing, |own| own.median_uncertainty_s))),
         ("losses", Integer(cells(&facts, |own| own.losses_s.len() as i64))),
         ("lost_s", Number(cells(&facts, |own| total(&own.losses_s)))),
     ];

@@ -10,6 +10,7 @@ use std::process::ExitCode;
 
 use chrono_tz::Tz;
 use indicatif::{ProgressBar, ProgressStyle};
+use instep_console::files::existing_path;
 use instep_console::terminal;
 use instep_console::usage::Usage;
 use instep_ingest::{ReadOptions, Source};
@@ -29,10 +30,11 @@ pub(crate) struct Args {
     #[arg(long)]
     json: bool,
     /// The zone of times that are written without one, such as Europe/Amsterdam
-    #[arg(long, value_name = "ZONE", value_parser = instep_pipeline::config::parse_timezone)]
+    #[arg(long, value_name = "ZONE", value_parser = crate::run::parse_zone)]
     timezone: Option<Tz>,
-    /// A study.toml to take column mappings and the zone from [default: the nearest at or above PATH]
-    #[arg(long, value_name = "FILE")]
+    /// The study, or a study.toml, to take column mappings and the zone from [default: the nearest
+    /// at or above PATH]
+    #[arg(long, value_name = "STUDY|FILE")]
     study: Option<PathBuf>,
 }
 
@@ -40,6 +42,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     let mut inspection = Inspection::default();
     let study = match &args.study {
         None => study_around(&args.path, &mut inspection.findings),
+        Some(folder) if folder.is_dir() => Study::load(folder).map_err(Usage::from)?,
         Some(file) => Study::read(file).map_err(Usage::from)?,
     };
     let found = instep_ingest::discover_with(&args.path, study.mappings());
@@ -135,10 +138,6 @@ impl From<RecordingInfo> for Recording {
             events: events.collect(),
         }
     }
-}
-
-fn existing_path(text: &str) -> io::Result<PathBuf> {
-    std::fs::metadata(text).map(|_| text.into())
 }
 
 /// The nearest `study.toml` at or above `path`. A fault in it is a finding.

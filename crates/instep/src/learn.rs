@@ -1,6 +1,7 @@
 //! `instep learn`: hands over to the program `instep-learn`, which holds the frameworks.
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::process::{Command, ExitCode};
 
 use anyhow::Context;
@@ -8,14 +9,23 @@ use instep_console::usage::Usage;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
+    /// A command and its arguments. `instep learn --help` lists them
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     arguments: Vec<OsString>,
 }
 
-pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(
+    args: &Args,
+    threads: Option<NonZeroUsize>,
+    verbosity: u8,
+) -> anyhow::Result<ExitCode> {
     let program =
         instep_infer::find_program().ok_or_else(|| Usage::new(instep_infer::INSTALL_HELP))?;
-    let status = hand_over(Command::new(&program).args(&args.arguments));
+    let mut command = Command::new(&program);
+    // These came before its own arguments, so that they were taken for ours.
+    command.args(threads.map(|count| format!("--threads={count}")));
+    command.args((0..verbosity).map(|_| "--verbose"));
+    let status = hand_over(command.args(&args.arguments));
     status.with_context(|| format!("cannot start {}", program.display()))
 }
 

@@ -19,9 +19,11 @@ mod slurm;
 mod stream;
 mod summary;
 
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+use instep_console::threads::parse_threads;
 use instep_console::{man, terminal};
 
 /// Synchronises a patient's week of wearable recordings into one HDF5 file and report per day.
@@ -33,6 +35,9 @@ struct Cli {
     /// Log each step and its time; give it twice to log each stream as well
     #[arg(short, long, action = ArgAction::Count, global = true, display_order = 100)]
     verbose: u8,
+    /// How many threads to use; the results are the same [default: one per core]
+    #[arg(long, value_name = "N", value_parser = parse_threads, global = true, display_order = 99)]
+    threads: Option<NonZeroUsize>,
 }
 
 const AFTER_HELP: &str = "\
@@ -77,22 +82,27 @@ enum Command {
     Man(man::Args),
 }
 
-impl Command {
+impl Cli {
     fn run(&self) -> anyhow::Result<ExitCode> {
-        match self {
-            Self::Run(args) => run::run(args),
-            Self::Init(args) => init::run(args),
-            Self::Check(args) => check::run(args),
-            Self::Inspect(args) => inspect::run(args),
-            Self::Demo(args) => demo::run(args),
-            Self::Export(args) => export::run(args),
-            Self::Gait(command) => gait::run(command),
-            Self::Freeze(command) => freeze::run(command),
-            Self::Stream(args) => stream::run(args),
-            Self::Learn(args) => learn::run(args),
-            Self::Schema(args) => setup::print_schema(args),
-            Self::Completions(args) => setup::print_completions(args),
-            Self::Man(args) => man::write(Cli::command(), args),
+        let threads = self.threads.or_else(slurm::allowed_cpus);
+        // A run makes a pool of its own.
+        if !matches!(self.command, Command::Run(_)) {
+            instep_console::threads::limit(threads)?;
+        }
+        match &self.command {
+            Command::Run(args) => run::run(args, self.threads),
+            Command::Init(args) => init::run(args),
+            Command::Check(args) => check::run(args),
+            Command::Inspect(args) => inspect::run(args),
+            Command::Demo(args) => demo::run(args, threads),
+            Command::Export(args) => export::run(args),
+            Command::Gait(command) => gait::run(command),
+            Command::Freeze(command) => freeze::run(command),
+            Command::Stream(args) => stream::run(args),
+            Command::Learn(args) => learn::run(args, threads, self.verbose),
+            Command::Schema(args) => setup::print_schema(args),
+            Command::Completions(args) => setup::print_completions(args),
+            Command::Man(args) => man::write(Self::command(), args),
         }
     }
 }
@@ -101,5 +111,5 @@ fn main() -> ExitCode {
     allocator::keep_freed_memory();
     let cli = Cli::parse();
     terminal::start_logging(cli.verbose);
-    instep_console::conclude(cli.command.run())
+    instep_console::conclude(cli.run())
 }

@@ -15,9 +15,6 @@ use crate::{slurm, summary};
 use instep_console::usage::refusal;
 use instep_console::{EXIT_FAILED, EXIT_USAGE, terminal};
 
-/// Each thread has a stack and buffers of its own, and no machine that Instep suits has more cores.
-const MOST_THREADS: usize = 1024;
-
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// A folder with one folder per patient, named by their ID. It is only read
@@ -38,9 +35,6 @@ pub(crate) struct Args {
     /// from the recordings]
     #[arg(long, value_name = "ZONE", value_parser = parse_zone)]
     timezone: Option<Tz>,
-    /// How many threads to use; the results are the same [default: one per core]
-    #[arg(long, value_name = "N", value_parser = parse_threads)]
-    threads: Option<NonZeroUsize>,
     /// Show what is stale and why, and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -61,13 +55,13 @@ pub(crate) struct Args {
     slurm_task_of: Vec<String>,
 }
 
-pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(args: &Args, threads: Option<NonZeroUsize>) -> anyhow::Result<ExitCode> {
     let mut options = RunOptions::new(&args.study, &args.out);
     options.pipeline.clone_from(&args.pipeline);
     options.patients.clone_from(&args.patients);
     options.days.clone_from(&args.days);
     options.timezone = args.timezone;
-    options.threads = args.threads.or_else(slurm::allowed_cpus);
+    options.threads = threads.or_else(slurm::allowed_cpus);
     options.dry_run = args.dry_run;
     options.force = args.force;
     options.prune = args.prune;
@@ -84,7 +78,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
         dry.dry_run = true;
         let Some(plan) = run_or_refuse(&dry) else { return Ok(ExitCode::from(EXIT_USAGE)) };
         if plan.patients.iter().any(|patient| !patient.reasons.is_empty()) {
-            options.threads = args.threads;
+            options.threads = threads;
             return slurm::submit(&args.cluster, &options, &plan);
         }
         terminal::say("Nothing to submit: every patient is up to date.\n")?;
@@ -126,9 +120,4 @@ pub(crate) fn parse_date(text: &str) -> Result<NaiveDate, &'static str> {
 
 pub(crate) fn parse_zone(text: &str) -> Result<Tz, String> {
     parse_timezone(text).map_err(|error: ConfigError| format!("{error} {}", error.fix()))
-}
-
-pub(crate) fn parse_threads(text: &str) -> Result<NonZeroUsize, String> {
-    let threads = text.parse::<NonZeroUsize>().ok().filter(|count| count.get() <= MOST_THREADS);
-    threads.ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
 }

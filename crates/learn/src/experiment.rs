@@ -16,10 +16,10 @@ pub(crate) const SHIPPED: &[(&str, &str)] = &[
     ("freeze", include_str!("../experiments/freeze.toml")),
     ("images", include_str!("../experiments/images.toml")),
     ("tremor", include_str!("../experiments/tremor.toml")),
-    ("tremor-durations", include_str!("../experiments/tremor-durations.toml")),
-    ("tremor-inputs", include_str!("../experiments/tremor-inputs.toml")),
-    ("tremor-postures", include_str!("../experiments/tremor-postures.toml")),
-    ("tremor-sensors", include_str!("../experiments/tremor-sensors.toml")),
+    ("tremor_durations", include_str!("../experiments/tremor_durations.toml")),
+    ("tremor_inputs", include_str!("../experiments/tremor_inputs.toml")),
+    ("tremor_postures", include_str!("../experiments/tremor_postures.toml")),
+    ("tremor_sensors", include_str!("../experiments/tremor_sensors.toml")),
     ("turns", include_str!("../experiments/turns.toml")),
 ];
 
@@ -48,7 +48,7 @@ impl Experiment {
         read_settings(name_or_file, SHIPPED, (&schema(), FORMAT_VERSION), |file| {
             let mut keys = file.as_object().cloned().unwrap_or_default();
             let [_, description, compared] =
-                ["format_version", "description", "compare"].map(|key| keys.remove(key));
+                ["format_version", "description", "variant"].map(|key| keys.remove(key));
             let compared = compared.unwrap_or_else(|| json!([{ "name": "" }]));
             let mut variants: Vec<Variant> = Vec::new();
             for (index, own) in compared.as_array().into_iter().flatten().enumerate() {
@@ -60,7 +60,7 @@ impl Experiment {
                 });
                 variants.push(variant.map_err(|mut error| {
                     if own.get(&error.key).is_some() {
-                        error.key = format!("compare.{index}.{}", error.key);
+                        error.key = format!("variant.{index}.{}", error.key);
                     }
                     error
                 })?);
@@ -121,7 +121,7 @@ impl Variant {
     }
 }
 
-/// The keys of [`Settings`], at the top of the file and again in each `[[compare]]`.
+/// The keys of [`Settings`], at the top of the file and again in each `[[variant]]`.
 fn schema() -> Value {
     let generator = SchemaSettings::default().with(|settings| settings.inline_subschemas = true);
     let mut file = generator.into_generator().into_root_schema_for::<Settings>().to_value();
@@ -133,7 +133,7 @@ fn schema() -> Value {
     keys["format_version"] =
         json!({ "type": "integer", "minimum": 1, "description": "The file's format." });
     keys["description"] = json!({ "type": "string", "description": "A line for the report." });
-    keys["compare"] = json!({
+    keys["variant"] = json!({
         "type": "array", "items": compared, "minItems": 1, "maxItems": 100,
         "description": "The variants to compare, each with a name and the keys that it changes.",
     });
@@ -157,12 +157,12 @@ mod tests {
         for (text, line, says) in [
             ("seed = 1\nepoch = 3", 2, "Did you mean `epochs`?"),
             (
-                "[[compare]]\nname = 'a'\n[[compare]]\nname = 'b'\ninput = 'gasf'",
+                "[[variant]]\nname = 'a'\n[[variant]]\nname = 'b'\ninput = 'gasf'",
                 5,
                 "takes no image",
             ),
-            ("window_s = 0.5\n[[compare]]\nname = 'a'", 1, "needs at least 16"),
-            ("[[compare]]\nname = 'a'\n[[compare]]\nname = 'a'", 4, "Two have this name"),
+            ("window_s = 0.5\n[[variant]]\nname = 'a'", 1, "needs at least 16"),
+            ("[[variant]]\nname = 'a'\n[[variant]]\nname = 'a'", 4, "Two have this name"),
             ("\nweights = 'absent.safetensors'", 2, "no such file"),
             ("format_version = 2", 1, "Upgrade"),
         ] {

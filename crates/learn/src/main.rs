@@ -17,10 +17,12 @@ mod settings;
 mod simulate;
 mod training;
 
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
-use instep_console::man;
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
+use instep_console::threads::{self, parse_threads};
+use instep_console::{man, terminal};
 
 use commands::{demo, evaluate, forward, image as image_command, serve, train, trial};
 
@@ -35,10 +37,12 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// The most threads to use [default: all cores]
-    #[arg(long, value_name = "N", global = true, display_order = 100)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    /// Log each epoch and its loss
+    #[arg(short, long, action = ArgAction::Count, global = true, display_order = 100)]
+    verbose: u8,
+    /// How many threads to use; the results are the same [default: one per core]
+    #[arg(long, value_name = "N", value_parser = parse_threads, global = true, display_order = 99)]
+    threads: Option<NonZeroUsize>,
 }
 
 #[derive(Subcommand)]
@@ -66,7 +70,8 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: &Cli) -> anyhow::Result<ExitCode> {
-    rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0).into()).build_global()?;
+    terminal::start_logging(cli.verbose);
+    threads::limit(cli.threads)?;
     match &cli.command {
         Command::Demo(args) => demo::run(args),
         Command::Evaluate(args) => evaluate::run(args),

@@ -42,9 +42,9 @@ pub(crate) struct Settings {
     pub(crate) train_posture: Option<Posture>,
     /// Test only on windows in this posture.
     pub(crate) test_posture: Option<Posture>,
-    /// Test only on as many of each person's first windows as fill this many minutes.
-    #[schemars(range(min = 0.01, max = 100_000.0))]
-    pub(crate) test_minutes: Option<f64>,
+    /// Test only on as many of each person's first windows as fill this many seconds.
+    #[schemars(range(min = 0.5, max = 6_000_000.0))]
+    pub(crate) test_s: Option<f64>,
     /// The keys of the posture stage, for train_posture and test_posture.
     pub(crate) posture: PostureSettings,
     /// What is taken from a C3D marker.
@@ -117,7 +117,7 @@ impl Default for Settings {
             max_windows: 2000,
             train_posture: None,
             test_posture: None,
-            test_minutes: None,
+            test_s: None,
             posture: PostureSettings::default(),
             signal: Signal::Position,
             part: Part::Turn,

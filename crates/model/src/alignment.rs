@@ -17,7 +17,7 @@ pub struct Alignment {
     /// Seconds added to the stated time of its first sample.
     pub offset_s: f64,
     /// How much faster than the reference its clock ran, if that was measured.
-    pub rate_ppm: Option<f64>,
+    pub drift_ppm: Option<f64>,
     /// Where the clock map jumps.
     pub jumps: Vec<Jump>,
     /// What the conclusion was drawn from.
@@ -35,7 +35,7 @@ impl Alignment {
             map,
             basis,
             reason: reason.into(),
-            rate_ppm: None,
+            drift_ppm: None,
             jumps: Vec::new(),
             evidence: Evidence::default(),
             findings: Vec::new(),
@@ -68,15 +68,28 @@ pub struct Jump {
     /// What happened.
     pub kind: JumpKind,
     /// The most likely place, on the device's clock.
+    #[serde(rename = "device_time")]
     pub at: DeviceTime,
     /// The common time of the last moment before it.
+    #[serde(rename = "time")]
     pub common: CommonTime,
     /// The stretch that holds the place with 95% probability.
+    #[serde(flatten, with = "JumpBounds")]
     pub within: Span<DeviceTime>,
     /// The seconds that were lost, or, if negative, repeated.
     pub size_s: f64,
     /// The 95% bound on the error of `size_s`.
     pub size_uncertainty_s: f64,
+}
+
+/// The names that the day file's table of jumps has.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Span::<DeviceTime>")]
+struct JumpBounds {
+    #[serde(rename = "earliest_device_time")]
+    start: DeviceTime,
+    #[serde(rename = "latest_device_time")]
+    end: DeviceTime,
 }
 
 /// Why a clock map jumps.

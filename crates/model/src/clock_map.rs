@@ -24,8 +24,10 @@ pub struct ClockPiece {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Knot {
     /// The moment on the device's clock.
+    #[serde(rename = "device_time")]
     pub device: DeviceTime,
     /// The same moment on the common time.
+    #[serde(rename = "time")]
     pub common: CommonTime,
     /// The 95% bound on the error of `common`, or `None` if there is no bound.
     pub uncertainty_s: Option<f64>,

@@ -22,8 +22,10 @@ pub struct RotationEvidence {
     /// The other device.
     pub partner: String,
     /// When it happened, on this recording's clock.
+    #[serde(rename = "device_span")]
     pub span: Span<DeviceTime>,
     /// When it began, on the common time.
+    #[serde(rename = "time")]
     pub common: CommonTime,
     /// How alike the two signals are after turning one onto the other, from 0 to 1.
     pub score: f64,
@@ -59,6 +61,7 @@ pub struct ActivityEvidence {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct LagPoint {
     /// The middle of the window, on this recording's clock.
+    #[serde(rename = "device_time")]
     pub time: DeviceTime,
     /// The seconds that this window alone would add to the fitted common time.
     /// It includes the lag between the two body sites.

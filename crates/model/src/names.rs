@@ -10,6 +10,13 @@ pub const MOVISENS: &str = "movisens";
 pub const MOTICON_LEFT: &str = "moticon_left";
 /// The right Moticon insole.
 pub const MOTICON_RIGHT: &str = "moticon_right";
+/// In a setting, both insoles.
+pub const MOTICON: &str = "moticon";
+
+/// The devices that `name` stands for in a setting.
+pub fn devices_meant(name: &str) -> Vec<&str> {
+    if name == MOTICON { vec![MOTICON_LEFT, MOTICON_RIGHT] } else { vec![name] }
+}
 
 /// Acceleration with gravity, in m/s².
 pub const ACC: &str = "acc";

@@ -26,7 +26,7 @@ pub enum Posture {
     Upright,
 }
 
-/// The keys of the `posture` stage.
+/// Tells lying from upright, and with a sensor on a thigh sitting from standing.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

@@ -55,7 +55,7 @@ impl Stage for TurnSettings {
             .numbers("start", 3, column(|one| one.0))
             .numbers("end", 3, column(|one| one.1))
             .numbers("angle_deg", 1, column(|one| one.2.angle_deg))
-            .numbers("peak_deg_per_s", 1, column(|one| one.2.peak_deg_per_s));
+            .numbers("peak_deg_s", 1, column(|one| one.2.peak_deg_s));
         (analysis.tables, analysis.findings) = (vec![table], findings);
         Ok(analysis)
     }
@@ -92,7 +92,7 @@ fn section(device: Option<&str>, turns: &[Timed]) -> Section {
         ("To the left", turns.iter().filter(|one| one.2.angle_deg > 0.0).count().to_string()),
         ("Median angle", format!("{:.0}°", median(|one| one.2.angle_deg.abs()))),
         ("Median duration", spoken_duration(median(|one| one.1 - one.0))),
-        ("Median peak rate", format!("{:.0}°/s", median(|one| one.2.peak_deg_per_s))),
+        ("Median peak rate", format!("{:.0}°/s", median(|one| one.2.peak_deg_s))),
     ]);
     let dots = turns.iter().map(|(start, end, turn)| ((start + end) / 2.0, turn.angle_deg));
     let plot = Plot::new("Each turn", Axis::time(), Axis::new("Degrees to the left"));

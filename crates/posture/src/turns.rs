@@ -13,7 +13,7 @@ const EDGE_RATE: f64 = 10.0;
 /// Someone who turns in several small steps may pause this long between them.
 const LONGEST_PAUSE_S: f64 = 0.5;
 
-/// The keys of the `turns` stage.
+/// Finds turns from a gyroscope on the trunk.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -37,7 +37,7 @@ pub struct Turn {
     /// How far the heading rose.
     pub angle_deg: f64,
     /// The size of the smoothed heading's fastest change.
-    pub peak_deg_per_s: f64,
+    pub peak_deg_s: f64,
 }
 
 /// The turns in a finite `heading_deg` that does not wrap round.
@@ -64,10 +64,7 @@ pub fn find_turns(heading_deg: &[f64], rate_hz: f64, settings: &TurnSettings) ->
     }
     let turn = |(_, rows): (i8, std::ops::Range<usize>)| Turn {
         angle_deg: heading_deg[rows.end] - heading_deg[rows.start],
-        peak_deg_per_s: rates[rows.clone()]
-            .iter()
-            .fold(0.0, |peak, rate| rate.abs().max(peak))
-            .into(),
+        peak_deg_s: rates[rows.clone()].iter().fold(0.0, |peak, rate| rate.abs().max(peak)).into(),
         rows,
     };
     let counts = |turn: &Turn| {

@@ -100,7 +100,7 @@ fn a_day_without_the_device_says_so() {
     assert_eq!(analyse(POSTURE, json!({}), &day).findings[0].code, "posture_no_device");
     let turns = analyse(TURNS, json!({}), &day);
     assert_eq!(turns.findings[0].code, "turns_no_device");
-    assert_eq!(turns.tables[0].to_csv().unwrap(), b"start,end,angle_deg,peak_deg_per_s\n");
+    assert_eq!(turns.tables[0].to_csv().unwrap(), b"start,end,angle_deg,peak_deg_s\n");
 }
 
 #[test]

@@ -103,7 +103,8 @@ impl DayReport {
             day: &'a DayReport,
             methods: String,
         }
-        json::write(&WithMethods { day: self, methods: methods::paragraph(self) })
+        let day = Self { findings: page::findings(self), ..self.clone() };
+        json::write("instep-report", &WithMethods { day: &day, methods: methods::paragraph(self) })
     }
 
     /// Reads what [`Self::to_json`] wrote.
@@ -172,6 +173,7 @@ pub struct StreamFacts {
     /// The device that measured it.
     pub device: String,
     /// Its name in the day file.
+    #[serde(rename = "stream")]
     pub name: String,
     /// The unit of every channel.
     pub unit: String,
@@ -180,9 +182,7 @@ pub struct StreamFacts {
     /// The rate at which it was recorded, if that is known.
     pub native_rate_hz: Option<f64>,
     /// How much of the day has values.
-    pub covered_s: f64,
-    /// How much of that bridges short gaps.
-    pub interpolated_s: f64,
+    pub recorded_s: f64,
     /// The filters that were applied, in order and in words.
     pub filters: Vec<String>,
     /// What each filter did. It is empty for a stream that holds what a filter took away.
@@ -203,16 +203,15 @@ pub struct StreamFacts {
 }
 
 impl StreamFacts {
-    /// A stream with values for `covered_s`, and as yet no rate, interpolation or filter.
-    pub fn new(stream: &StreamInfo, covered_s: f64) -> Self {
+    /// A stream with values for `recorded_s`, and as yet no rate, flag or filter.
+    pub fn new(stream: &StreamInfo, recorded_s: f64) -> Self {
         Self {
             device: stream.device.clone(),
             name: stream.name.clone(),
             unit: stream.unit.clone(),
             channels: stream.channels.clone(),
             native_rate_hz: None,
-            covered_s,
-            interpolated_s: 0.0,
+            recorded_s,
             filters: Vec::new(),
             applied: Vec::new(),
             removed_from: None,

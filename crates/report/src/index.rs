@@ -90,7 +90,7 @@ impl PatientSummary {
 
     /// The form in which it is stored.
     pub fn to_json(&self) -> Result<String, ReportError> {
-        json::write(self)
+        json::write("instep-summary", self)
     }
 
     /// Reads what [`Self::to_json`] wrote.

@@ -9,15 +9,16 @@ use crate::wording::NOTICE;
 /// The version of the JSON files. Fields may be added without raising it.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 
-pub(crate) fn write(facts: &impl Serialize) -> Result<String, ReportError> {
+pub(crate) fn write(format: &str, facts: &impl Serialize) -> Result<String, ReportError> {
     #[derive(Serialize)]
     struct Envelope<'a, T> {
+        format: &'a str,
         format_version: u32,
         notice: &'a str,
         #[serde(flatten)]
         facts: &'a T,
     }
-    let envelope = Envelope { format_version: FORMAT_VERSION, notice: NOTICE, facts };
+    let envelope = Envelope { format, format_version: FORMAT_VERSION, notice: NOTICE, facts };
     Ok(serde_json::to_string_pretty(&envelope).map_err(json_error)? + "\n")
 }
 

@@ -232,7 +232,7 @@ fn clock_steps(parts: &[Part]) -> Option<Finding> {
         parts.len()
     );
     Some(
-        Finding::warning("clock_steps", message)
+        Finding::warning("recording_split", message)
             .with_fix("Check in the report where each part was placed."),
     )
 }

@@ -49,6 +49,8 @@ pub struct LiveEvent {
     pub time: f64,
     /// The numbers that go with it, by names that have their units.
     pub values: BTreeMap<String, f64>,
+    /// The words that go with it, by name.
+    pub texts: BTreeMap<String, String>,
 }
 
 impl LiveEvent {
@@ -61,13 +63,20 @@ impl LiveEvent {
 
     /// An event with no numbers yet.
     pub fn new(name: impl Into<String>, time: f64) -> Self {
-        Self { name: name.into(), time, values: BTreeMap::new() }
+        Self { name: name.into(), time, values: BTreeMap::new(), texts: BTreeMap::new() }
     }
 
     /// Adds a number.
     #[must_use]
     pub fn with(mut self, name: impl Into<String>, value: f64) -> Self {
         self.values.insert(name.into(), value);
+        self
+    }
+
+    /// Adds a word.
+    #[must_use]
+    pub fn with_text(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
+        self.texts.insert(name.into(), text.into());
         self
     }
 }

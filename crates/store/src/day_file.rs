@@ -75,7 +75,7 @@ impl DayFile {
         about(path, || {
             let (file, header) = Header::open(path, Kind::Day)?;
             let mut timing = DayTiming::new(
-                file.text("reference_device")?,
+                file.text("reference")?,
                 file.word("date_basis")?,
                 file.json("verdicts")?,
             );
@@ -152,7 +152,7 @@ impl DayFile {
     }
 
     /// The 95% bound on a device's timing error at some rows, in seconds.
-    pub fn sync_uncertainty(
+    pub fn sync_uncertainty_s(
         &self,
         device: &str,
         rows: Range<usize>,

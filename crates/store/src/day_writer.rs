@@ -74,7 +74,7 @@ impl DayWriter {
     ) -> Result<(), StoreError> {
         self.output.write(|file| {
             let values = device_group(file, &stream.device)?.dataset(&stream.name)?;
-            values.set_json("calibration", parts)
+            values.set_json("calibrations", parts)
         })
     }
 
@@ -162,7 +162,7 @@ impl DayWriter {
                 device.set_text("verdict", &word(verdict.verdict))?;
                 device.set_text("reason", &verdict.reason)?;
             }
-            file.set_text("reference_device", &timing.reference)?;
+            file.set_text("reference", &timing.reference)?;
             file.set_text("date_basis", &word(timing.date_basis))?;
             file.set_json("verdicts", &timing.devices)?;
             file.set_json("review", &timing.review)?;

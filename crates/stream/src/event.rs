@@ -36,6 +36,8 @@ pub struct Event {
     pub session_id: Option<String>,
     /// The stage's own numbers.
     pub values: BTreeMap<String, f64>,
+    /// The stage's own words.
+    pub texts: BTreeMap<String, String>,
 }
 
 /// Why the cue changed.
@@ -76,11 +78,12 @@ impl Event {
             device_id: None,
             session_id: None,
             values: BTreeMap::new(),
+            texts: BTreeMap::new(),
         }
     }
 }
 
-/// A stage's number of one of these names is left out, as it would hide the field.
+/// A stage's number or word of one of these names is left out, as it would hide the field.
 const FIELDS: [&str; 8] =
     ["event", "time", "found_at", "stage", "device", "reason", "device_id", "session_id"];
 
@@ -105,6 +108,10 @@ impl Serialize for Event {
         }
         for (key, value) in self.values.iter().filter(|(key, _)| !FIELDS.contains(&key.as_str())) {
             map.serialize_entry(key, value)?;
+        }
+        let is_free = |key: &String| !FIELDS.contains(&&**key) && !self.values.contains_key(key);
+        for (key, text) in self.texts.iter().filter(|(key, _)| is_free(key)) {
+            map.serialize_entry(key, text)?;
         }
         map.end()
     }

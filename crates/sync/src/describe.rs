@@ -51,7 +51,7 @@ impl Findings<'_> {
         let mut alignment =
             Alignment::new(self.bounds.map(index, subject.track.span, against), basis, reason);
         let was_fitted = !placement.is_root() && clock.mean_rate() != 0.0;
-        alignment.rate_ppm = was_fitted
+        alignment.drift_ppm = was_fitted
             .then(|| -1e6 * clock.mean_rate() / (1.0 + clock.mean_rate()))
             .filter(|_| self.rate_is_known(index));
         alignment.jumps = cuts_of(clock).map(|cut| self.jump(index, cut)).collect();

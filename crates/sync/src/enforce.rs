@@ -50,9 +50,9 @@ pub(crate) fn enforce(
     let mut corrections = vec![Correction::default(); subjects.len()];
     for (index, subject) in subjects.iter().enumerate() {
         for (hint, outcome) in subject.track.hints.iter().zip(&mut outcomes[index]) {
-            if let Hint::Loss { at, length_s } = *hint {
-                let seen_s = enforce_loss(&mut clocks[index], at.seconds(), length_s);
-                if (seen_s - length_s).abs() > LOSS_TOLERANCE_S {
+            if let Hint::Loss { at, size_s } = *hint {
+                let seen_s = enforce_loss(&mut clocks[index], at.seconds(), size_s);
+                if (seen_s - size_s).abs() > LOSS_TOLERANCE_S {
                     let seen = if seen_s.abs() < 0.15 {
                         "no loss".to_owned()
                     } else {
@@ -63,7 +63,7 @@ pub(crate) fn enforce(
                 }
                 corrections[index]
                     .doubts
-                    .push((at.seconds()..f64::INFINITY, (seen_s - length_s).abs()));
+                    .push((at.seconds()..f64::INFINITY, (seen_s - size_s).abs()));
             }
         }
     }
@@ -127,14 +127,14 @@ pub(crate) fn enforce(
 
 /// Gives the cut at `at` its stated size, in place of all that was found around it. Returns the
 /// size that the evidence gave.
-fn enforce_loss(clock: &mut Clock, at: f64, length_s: f64) -> f64 {
+fn enforce_loss(clock: &mut Clock, at: f64, size_s: f64) -> f64 {
     let mut seen_s = 0.0;
     for index in 0..clock.cuts().len() {
         let cut = &clock.cuts()[index];
         let is_stated = cut.search.is_none() && cut.at == at;
         if is_stated || cut.search.as_ref().is_some_and(|search| search.contains(&at)) {
             seen_s += clock.cut_size_s(index);
-            clock.resize_cut(index, if is_stated { length_s } else { 0.0 });
+            clock.resize_cut(index, if is_stated { size_s } else { 0.0 });
         }
     }
     seen_s

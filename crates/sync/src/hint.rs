@@ -19,10 +19,10 @@ pub enum Hint {
         /// How far off the person may be.
         uncertainty_s: f64,
     },
-    /// The common time of the track's start is its stated time plus `add_s`.
+    /// The common time of the track's start is its stated time plus `offset_s`.
     Offset {
         /// The seconds to add.
-        add_s: f64,
+        offset_s: f64,
         /// How far off the person may be.
         uncertainty_s: f64,
     },
@@ -31,7 +31,7 @@ pub enum Hint {
         /// Where.
         at: DeviceTime,
         /// How much.
-        length_s: f64,
+        size_s: f64,
     },
     /// The track is the reference of its days.
     Reference,

@@ -86,7 +86,7 @@ pub(crate) fn link(
                 2.0
             };
             let limits = Limits {
-                max_rate: clocks * drift.max_rate_ppm * 1e-6,
+                max_rate: clocks * drift.max_drift_ppm * 1e-6,
                 max_loss_s: drift.max_loss_s,
             };
             by_movement(own, &placed, gestures, expected_s, is_guess, limits)

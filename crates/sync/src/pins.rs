@@ -53,9 +53,9 @@ pub(crate) fn pin(subjects: &mut [Subject]) -> Vec<Vec<HintOutcome>> {
                 is_measured: false,
             };
             match *hint {
-                Hint::Offset { add_s, uncertainty_s } => {
+                Hint::Offset { offset_s, uncertainty_s } => {
                     let start = subject.base.span().start;
-                    pins.push(pin(start, Target::Common(start + add_s), uncertainty_s));
+                    pins.push(pin(start, Target::Common(start + offset_s), uncertainty_s));
                 }
                 Hint::SameInstant { at, other, other_at, uncertainty_s }
                     if other != index && other < subjects.len() =>

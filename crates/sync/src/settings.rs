@@ -29,7 +29,7 @@ pub struct RotationSettings {
 #[non_exhaustive]
 pub struct DriftSettings {
     /// The largest error in a clock's rate that is searched for.
-    pub max_rate_ppm: f64,
+    pub max_drift_ppm: f64,
     /// The longest unmarked loss that is searched for; 0 not to look for any.
     pub max_loss_s: f64,
     /// How much later than the pelvis each device feels a step, where it is worn. It only matters
@@ -56,6 +56,6 @@ impl Default for RotationSettings {
 
 impl Default for DriftSettings {
     fn default() -> Self {
-        Self { max_rate_ppm: 1000.0, max_loss_s: 600.0, step_delays_s: BTreeMap::new() }
+        Self { max_drift_ppm: 1000.0, max_loss_s: 600.0, step_delays_s: BTreeMap::new() }
     }
 }

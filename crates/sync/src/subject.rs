@@ -48,8 +48,8 @@ impl<'a> Subject<'a> {
             base.insert_cut(Cut::exact(repeat.at), -repeat.length_s);
         }
         for hint in &track.hints {
-            if let Hint::Loss { at, length_s } = *hint {
-                base.insert_cut(Cut::exact(at.seconds()), length_s);
+            if let Hint::Loss { at, size_s } = *hint {
+                base.insert_cut(Cut::exact(at.seconds()), size_s);
             }
         }
         let window = |time: i64| time.div_euclid(BUSY_WINDOW_S as i64);

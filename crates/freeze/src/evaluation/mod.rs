@@ -53,7 +53,9 @@ impl Candidate {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Evaluation {
+    format: &'static str,
     format_version: u32,
+    program_version: &'static str,
     /// One for each candidate, and then one for each that can also run live.
     pub outcomes: Vec<Outcome>,
     /// What a person should know about the labels and the days.
@@ -97,7 +99,14 @@ impl Evaluation {
         }
         outcomes.sort_by_key(|outcome| outcome.live);
         let findings = cohort.findings(candidates);
-        Self { format_version: FORMAT_VERSION, outcomes, findings, failures }
+        Self {
+            format: "instep-freeze-evaluation",
+            format_version: FORMAT_VERSION,
+            program_version: env!("CARGO_PKG_VERSION"),
+            outcomes,
+            findings,
+            failures,
+        }
     }
 
     /// All its figures, for other programs.

@@ -18,6 +18,7 @@ use crate::svm::Machine;
 pub use method::Method;
 pub(crate) use training::Lessons;
 
+const FORMAT: &str = "instep-freeze-model";
 const FORMAT_VERSION: u64 = 1;
 
 /// Several times the largest model that training can make.
@@ -36,7 +37,9 @@ pub struct Model(Stored);
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Stored {
+    format: String,
     format_version: u64,
+    program_version: String,
     method: Method,
     trained_on: TrainedOn,
     devices: Vec<String>,
@@ -56,7 +59,7 @@ struct Stored {
 struct TrainedOn {
     subjects: usize,
     annotated_s: f64,
-    frozen_s: f64,
+    freeze_s: f64,
 }
 
 impl Model {
@@ -123,9 +126,14 @@ impl Model {
     fn parse(bytes: &[u8]) -> Result<Self, String> {
         #[derive(Deserialize)]
         struct Versioned {
+            #[serde(default)]
+            format: String,
             format_version: u64,
         }
-        let Versioned { format_version } = serde_json::from_slice(bytes).map_err(unfit)?;
+        let Versioned { format, format_version } = serde_json::from_slice(bytes).map_err(unfit)?;
+        if format != FORMAT {
+            return Err(unfit(format!("its format is {format:?}, not {FORMAT:?}")));
+        }
         if format_version > FORMAT_VERSION {
             return Err(format!(
                 "has format_version {format_version}, and this Instep reads up to \
@@ -172,14 +180,14 @@ impl Stored {
 
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let TrainedOn { subjects, annotated_s, frozen_s } = self.0.trained_on;
+        let TrainedOn { subjects, annotated_s, freeze_s } = self.0.trained_on;
         write!(
             f,
-            "a machine of the method {}, trained on {:.1} min from {subjects} {}, {:.1} min of it frozen",
+            "a machine of the method {}, trained on {:.1} min from {subjects} {}, {:.1} min of it freezes",
             self.0.method.name(),
             annotated_s / 60.0,
             if subjects == 1 { "subject" } else { "subjects" },
-            frozen_s / 60.0
+            freeze_s / 60.0
         )
     }
 }

@@ -113,12 +113,14 @@ impl Lessons {
         };
         let hop_s = method.measures().hop_s();
         Ok(Model(Stored {
+            format: super::FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
+            program_version: env!("CARGO_PKG_VERSION").to_owned(),
             method,
             trained_on: TrainedOn {
                 subjects: rows.iter().map(|row| row.subject).collect::<BTreeSet<_>>().len(),
                 annotated_s: rows.len() as f64 * hop_s,
-                frozen_s: frozen.len() as f64 * hop_s,
+                freeze_s: frozen.len() as f64 * hop_s,
             },
             devices: self.devices.clone(),
             rate_hz: RATE_HZ,

@@ -17,24 +17,26 @@ use crate::live::LiveDetector;
 use crate::sensors::{self, MOST_UNCERTAINTY_S};
 use crate::{FreezeError, Model};
 
+/// Finds episodes of freezing of gait.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Keys {
-    /// Which index to use: Instep's own, or a paper's.
+    /// Which index to use. Without this or a model, it is "default".
     preset: Option<Preset>,
     /// A file from `instep freeze train`, to use in place of a preset.
     model: Option<String>,
     /// The accelerometer to use. Without this, it is the model's, or the one nearest to the ankle.
     device: Option<String>,
     /// For a model of several accelerometers, the device that stands for each, in its order.
-    devices: Option<Vec<String>>,
-    /// A frame counts as frozen if its index, or a model's score, is above this.
+    model_devices: Option<Vec<String>>,
+    /// A frame counts as a freeze if its index, or a model's score, is above this. A lower one
+    /// catches more, with more false alarms. Each preset and model has its own.
     #[schemars(range(min = -1000.0, max = 1000.0))]
     threshold: Option<f64>,
-    /// A shorter episode is dropped.
+    /// A shorter episode is dropped. It is 1 s, or 0 for what is published.
     #[schemars(range(min = 0.0, max = 60.0))]
     min_duration_s: Option<f64>,
-    /// Episodes with no more than this between them are one.
+    /// Episodes with no more than this between them are one. It is 1 s, or 0 for what is published.
     #[schemars(range(min = 0.0, max = 60.0))]
     max_pause_s: Option<f64>,
 }
@@ -75,23 +77,27 @@ impl Keys {
             Scorer::Preset(_) => None,
             Scorer::Model(model) => Some(model.devices()),
         };
-        let (key, named) = match (&self.device, &self.devices) {
+        let (key, named) = match (&self.device, &self.model_devices) {
             (None, None) => return Ok(own.map(<[String]>::to_vec)),
             (Some(device), None) => ("device", vec![device.clone()]),
-            (None, Some(devices)) => ("devices", devices.clone()),
+            (None, Some(devices)) => ("model_devices", devices.clone()),
             (Some(_), Some(_)) => {
-                let message = "Both `device` and `devices` are given.";
-                return Err(ParameterError::new("devices", message, "Remove one of the two."));
+                let message = "Both `device` and `model_devices` are given.";
+                return Err(ParameterError::new(
+                    "model_devices",
+                    message,
+                    "Remove one of the two.",
+                ));
             }
         };
-        if named.len() == own.map_or(1, <[String]>::len) {
+        if own.map_or(key == "device", |own| own.len() == named.len()) {
             return Ok(Some(named));
         }
         Err(match own {
             Some(own) => ParameterError::new(
                 key,
                 format!("The model was trained on {}.", own.join(" and ")),
-                "List one device for each in `devices`, in that order.",
+                "List one device for each in `model_devices`, in that order.",
             ),
             None => ParameterError::new(key, "A preset uses one device.", "Name it in `device`."),
         })
@@ -142,7 +148,7 @@ impl Freeze {
                 samples.unsynchronised_s
             );
             let fix = "Correct the clocks with an override, or use a model of one device.";
-            findings.push(Finding::warning("freeze_unsynchronised", message).with_fix(fix));
+            findings.push(Finding::warning("freeze_not_synchronised", message).with_fix(fix));
         }
         findings
     }

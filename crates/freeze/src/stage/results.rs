@@ -53,7 +53,9 @@ pub(super) fn not_searched(cause: &str) -> Analysis {
     analysis.tables.push(table(&[]));
     let finding =
         Finding::warning("freeze_not_searched", format!("Freezes were not sought. {cause}"));
-    analysis.findings.push(finding.with_fix("Check `device` or `devices` in the freeze stage."));
+    analysis
+        .findings
+        .push(finding.with_fix("Check `device` or `model_devices` in the freeze stage."));
     analysis
 }
 
@@ -113,7 +115,7 @@ fn table(freezes: &[Freeze]) -> Table {
 }
 
 fn series(name: &str, channel: &str, tracks: &[Track]) -> Series {
-    let mut series = Series::new(name, "", [channel]);
+    let mut series = Series::new(name, "1", [channel]);
     for (time, score) in tracks.iter().flat_map(|track| track.times.iter().zip(&track.scores)) {
         series.push(*time, &[*score as f32]);
     }

@@ -105,3 +105,16 @@ fn a_day_with_nothing_to_count_from_has_tables_with_no_rows() {
         assert_eq!(table.to_csv().unwrap().iter().filter(|&&byte| byte == b'\n').count(), 1);
     }
 }
+
+#[test]
+fn moticon_names_both_insoles_and_a_name_that_leaves_no_source_warns() {
+    let walker = Walker::steady(40, 0.6);
+    let day =
+        day([("moticon_left/force", walker.force(0)), ("moticon_right/force", walker.force(1))]);
+    let analysis = stage(json!({ "devices": ["moticon"] })).analyse(&day).unwrap();
+    assert_same_steps(numbers(&analysis, "steps.time"), &walker.steps, 0);
+    assert_eq!(analysis.findings, []);
+
+    let analysis = stage(json!({ "devices": ["insoles"] })).analyse(&day).unwrap();
+    assert_eq!(analysis.findings[0].severity, instep_stage::Severity::Warning);
+}

@@ -30,7 +30,7 @@ fn wristband(study: &Study, start: &str, seconds: u32, at: impl Fn(f64) -> ([f64
 
 fn facts(study: &Study, date: &str, stream: &str) -> Value {
     let report: Value = serde_json::from_str(&study.read(&format!("out/P01/{date}.json"))).unwrap();
-    report["streams"].as_array().unwrap().iter().find(|s| s["name"] == stream).unwrap().clone()
+    report["streams"].as_array().unwrap().iter().find(|s| s["stream"] == stream).unwrap().clone()
 }
 
 fn flagged_s(study: &Study, date: &str, stream: &str, bit: u16) -> f64 {

@@ -26,7 +26,7 @@ fn a_model_is_trained_applied_and_exported() {
     let study = labelled();
     freeze(&study, "train", &["--out", "lab/m.json"])
         .exits(0)
-        .says("from 3 subjects, 0.4 min of it frozen");
+        .says("from 3 subjects, 0.4 min of it freezes");
     study.write(
         "lab/mine.toml",
         "extends = 'default'\n[[stage]]\nkind = 'freeze'\nmodel = 'm.json'",

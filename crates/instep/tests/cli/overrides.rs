@@ -130,7 +130,7 @@ fn an_instant_an_offset_or_a_true_start_places_what_nothing_else_can() {
     );
     for (kind, keys) in [
         ("same_instant", format!("at = {}\n{other}", case.own(Movisens, moment))),
-        ("offset", format!("add_s = {}", first.common.seconds() - first.device.seconds())),
+        ("offset", format!("offset_s = {}", first.common.seconds() - first.device.seconds())),
         ("true_start", format!("starts_at = {}", case.own(Android, first.common))),
     ] {
         let day = case.run(&case.entry(kind, Movisens, &keys));
@@ -171,7 +171,7 @@ fn a_known_loss_is_reopened_where_it_is_said_to_be() {
             .with(Movisens, Fault::Rate { ppm: 0.0 }),
     );
     let at = case.own(Movisens, case.moment(900.0));
-    let day = case.run(&case.entry("loss", Movisens, &format!("at = {at}\nlength_s = 1900")));
+    let day = case.run(&case.entry("loss", Movisens, &format!("at = {at}\nsize_s = 1900")));
     assert!(
         [899.0, 2801.0, 3400.0].iter().all(|&at| case.error_s(&day, case.moment(at)).abs() < 0.02)
     );
@@ -181,7 +181,7 @@ fn a_known_loss_is_reopened_where_it_is_said_to_be() {
     let day = case.run(&case.entry(
         "loss",
         Movisens,
-        &format!("at = {}\nlength_s = 30", case.own(Movisens, case.moment(600.0))),
+        &format!("at = {}\nsize_s = 30", case.own(Movisens, case.moment(600.0))),
     ));
     assert!((case.error_s(&day, case.moment(900.0)) - 30.0).abs() < 0.05);
     assert_eq!(
@@ -252,7 +252,7 @@ fn one_that_matches_nothing_is_an_error_and_the_rest_is_written() {
             "part 0 runs from 2024-03-05T09:00:00.000+01:00",
         ),
         (
-            "kind = 'loss'\npatient = 'P01'\nrecording = 'wrist'\nat = 2024-03-05T10:00:00\nlength_s = 5",
+            "kind = 'loss'\npatient = 'P01'\nrecording = 'wrist'\nat = 2024-03-05T10:00:00\nsize_s = 5",
             "has no samples there",
         ),
         (

@@ -184,10 +184,10 @@ fn a_deleted_or_altered_result_is_made_again() {
     }
 }
 
-fn offset(patient: &str, recording: &str, add_s: f64) -> String {
+fn offset(patient: &str, recording: &str, offset_s: f64) -> String {
     format!(
         "[[override]]\nkind = \"offset\"\npatient = {patient:?}\nrecording = {recording:?}\n\
-         add_s = {add_s:?}\nreason = \"Set by hand\"\n"
+         offset_s = {offset_s:?}\nreason = \"Set by hand\"\n"
     )
 }
 

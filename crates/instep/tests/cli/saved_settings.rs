@@ -44,7 +44,7 @@ fn what_has_two_meanings_or_none_is_still_refused_as_typed() {
 fn an_override_may_have_a_unicode_minus() {
     let study = Study::new();
     let text = "[[Override]]\nkind = “offset”\npatient = 'P01'\nrecording = 'Wrist'\n\
-                add_s = −1,5\nuncertainty_s = 2\nreason = 'x'\n";
+                offset_s = −1,5\nuncertainty_s = 2\nreason = 'x'\n";
     study.write("study/overrides.toml", text);
     let read = format!("{:?}", Overrides::load(&study.path("study")).unwrap());
     assert!(read.contains("-1.5") && read.contains("Wrist"), "{read}");

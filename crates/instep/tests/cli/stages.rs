@@ -61,7 +61,7 @@ fn a_stage_runs_again_only_when_it_is_stale_and_rewrites_no_day() {
     study.run(&[MINE, &["--dry-run"]].concat()).exits(0).says("the stage mine is not up to date");
     rerun(1);
     rerun(1);
-    set(&study, script, "inputs = ['model.txt']");
+    set(&study, script, "depends_on = ['model.txt']");
     rerun(2);
     study.write("lab/model.txt", "2");
     rerun(3);

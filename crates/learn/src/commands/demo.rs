@@ -29,11 +29,11 @@ sensors = ["left_forearm", "right_forearm"]
 max_windows = 100
 epochs = 10
 
-[[compare]]
+[[variant]]
 name = "raw"
 input = "raw"
 
-[[compare]]
+[[variant]]
 name = "fft"
 input = "fft"
 "#;

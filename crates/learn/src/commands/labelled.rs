@@ -20,8 +20,8 @@ pub(crate) struct Labelled {
     /// A CSV with the columns patient and label, and optionally start, end and subject
     #[arg(long, value_name = "CSV")]
     pub(super) labels: PathBuf,
-    /// An experiment file, or a shipped one: default, tremor, tremor-sensors, tremor-inputs,
-    /// tremor-durations, tremor-postures, freeze, images or turns
+    /// An experiment file, or a shipped one: default, tremor, tremor_sensors, tremor_inputs,
+    /// tremor_durations, tremor_postures, freeze, images or turns
     #[arg(long, value_name = "NAME|FILE", default_value = "default")]
     pub(super) experiment: PathBuf,
     /// Use this device or marker, in place of the experiment's; may be repeated

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use instep_c3d::{Marker, Trial};
-use instep_console::files::{save, spare};
+use instep_console::files::{existing_path, save, spare};
 use instep_console::terminal::{self, columns, count, printable};
 use instep_console::usage::Usage;
 use instep_posture::{TurnSettings, find_turns};
@@ -19,6 +19,7 @@ use crate::model::{Model, Takes};
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// A C3D file
+    #[arg(value_parser = existing_path)]
     trial: PathBuf,
     /// Write every point as it is in the file to this CSV. One that was not seen is left empty
     #[arg(long, value_name = "CSV")]

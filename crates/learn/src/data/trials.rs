@@ -69,9 +69,8 @@ impl Trials {
         findings: &mut Vec<Finding>,
     ) -> Result<MarkerFeed> {
         ensure!(
-            settings.train_posture.or(settings.test_posture).is_none()
-                && settings.test_minutes.is_none(),
-            "Postures and minutes are only known for day files. Remove those keys."
+            settings.train_posture.or(settings.test_posture).is_none() && settings.test_s.is_none(),
+            "Postures and `test_s` are only known for day files. Remove those keys."
         );
         let feed = MarkerFeed {
             markers: settings.sensors.clone(),

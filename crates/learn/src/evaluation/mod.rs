@@ -28,6 +28,7 @@ const FORMAT_VERSION: u32 = 1;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Evaluation {
+    format: &'static str,
     format_version: u32,
     program_version: &'static str,
     experiment: String,
@@ -78,6 +79,7 @@ struct Tested {
 impl Evaluation {
     pub(crate) fn new(experiment: &str, description: &str, labels_shuffled: bool) -> Self {
         Self {
+            format: "instep-learn-evaluation",
             format_version: FORMAT_VERSION,
             program_version: env!("CARGO_PKG_VERSION"),
             experiment: experiment.to_owned(),
@@ -176,12 +178,11 @@ impl Tested {
 
 /// The indices of the `examples` that count: those in the tested posture, within the tested minutes.
 fn scored(settings: &Settings, examples: &[&Example]) -> Vec<usize> {
-    let windows = |minutes: f64| {
-        let beyond_first =
-            minutes * 60.0 * f64::from(settings.rate_hz) - settings.window_samples() as f64;
+    let windows = |test_s: f64| {
+        let beyond_first = test_s * f64::from(settings.rate_hz) - settings.window_samples() as f64;
         1 + (beyond_first / settings.hop_samples() as f64) as usize
     };
-    let (most, mut taken) = (settings.test_minutes.map_or(usize::MAX, windows), BTreeMap::new());
+    let (most, mut taken) = (settings.test_s.map_or(usize::MAX, windows), BTreeMap::new());
     let is_scored = |&index: &usize| {
         let count = taken.entry(examples[index].person).or_insert(0);
         *count += usize::from(examples[index].is_in(settings.test_posture));

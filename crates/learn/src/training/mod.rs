@@ -119,7 +119,7 @@ impl<'a> Job<'a> {
 
     /// A hash of all that the weights depend on, and of the examples that they are `tested` on.
     pub(crate) fn key(&self, tested: &[&Example]) -> String {
-        let settings = Settings { test_posture: None, test_minutes: None, ..self.settings.clone() };
+        let settings = Settings { test_posture: None, test_s: None, ..self.settings.clone() };
         let mut hash = Fingerprint::default();
         let version = env!("CARGO_PKG_VERSION");
         hash.update(
@@ -185,6 +185,7 @@ impl<'a> Job<'a> {
             }
         }
         state.history.training_loss.push(loss);
+        tracing::info!("epoch {}: mean loss {loss:.4}", epoch + 1);
         if !self.validation.is_empty() {
             state.history.validation_loss.push(self.validation_loss(card, &state.weights));
             if state.history.best_epoch() == Some(epoch) {

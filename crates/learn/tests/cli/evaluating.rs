@@ -41,7 +41,7 @@ fn visits_stay_together_and_threads_change_nothing() {
     folder.write("labels.csv", format!("\u{feff}Patient;Subject;Label\r\n{rows}P99;F;1"));
     folder.write(
         "e.toml",
-        "epochs = 2\n[[compare]]\nname = 'all'\n[[compare]]\nname = 'brief'\ntest_minutes = 0.1",
+        "epochs = 2\n[[variant]]\nname = 'all'\n[[variant]]\nname = 'brief'\ntest_s = 6",
     );
     folder.says(&format!("{EVALUATE} one --threads 1"), 0, "F: No label falls on usable data");
     folder.instep(&format!("{EVALUATE} three --threads 3"), 0);
@@ -81,7 +81,7 @@ fn only_windows_in_the_posture_are_tested() {
     let folder = Folder::with_cohort(4);
     let keys = "epochs = 1\nposture = { trunk = 'arm', trunk_up = 'x' }\n";
     let compared = ["lying", "upright"]
-        .map(|one| format!("[[compare]]\nname = '{one}'\ntest_posture = '{one}'\n"));
+        .map(|one| format!("[[variant]]\nname = '{one}'\ntest_posture = '{one}'\n"));
     folder.write("e.toml", keys.to_owned() + &compared.concat());
     folder.says(
         &format!("{EVALUATE} out"),

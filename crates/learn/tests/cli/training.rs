@@ -47,11 +47,11 @@ fn a_model_runs_as_a_stage_and_refuses_what_does_not_fit() {
     folder.instep(APPLY, 0);
     for (patient, label) in [("P00", "tremor"), ("P01", "<b>control")] {
         let rows = folder.rows(&format!("results/{patient}/2024-03-05.predictions.csv"));
-        assert_eq!(rows[0], ["start", "end", "label", "score_<b>control", "score_tremor"]);
+        assert_eq!(rows[0], ["start", "end", "predicted", "score_<b>control", "score_tremor"]);
         assert!(rows.len() == 25 && rows[1..].iter().all(|row| row[2] == label), "{rows:?}");
     }
 
-    folder.stage("model = 'm.safetensors'\ndevices = ['leg']");
+    folder.stage("model = 'm.safetensors'\nmodel_devices = ['leg']");
     folder.instep(APPLY, 0);
     assert_eq!(folder.rows("results/P00/2024-03-05.predictions.csv").len(), 1);
     assert!(folder.text("results/P00/2024-03-05.json").contains("The model needs leg/acc"));

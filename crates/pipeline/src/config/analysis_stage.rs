@@ -139,18 +139,20 @@ pub(crate) struct ProgramStage {
     /// What reports and files call this stage: up to 40 of a to z, digits and _.
     pub(super) name: String,
     /// The program and its first arguments, as in ["python3", "mine.py"]. No shell reads them.
+    /// A program that is not on the PATH needs a path, such as "./mine".
     #[schemars(length(min = 1, max = 1000))]
     pub(crate) command: Vec<String>,
-    /// The seconds that it may take for one day, after which it is stopped.
+    /// The seconds that it may take for one day, after which it and the processes below it are killed.
     #[serde(default = "default_time_limit_s")]
     #[schemars(range(min = 0.1, max = 604_800.0))]
     pub(crate) time_limit_s: f64,
-    /// Whether it also gets the raw day file.
+    /// Whether a copy of the raw day file lies in raw/ beside the day file that it gets.
     #[serde(default)]
     pub(crate) reads_raw: bool,
-    /// Files that its results depend on, besides those in its command. It runs again when one changes.
+    /// Files that its results depend on, besides those in its command. It runs again when one
+    /// changes; after any other change, use --force.
     #[serde(default)]
-    inputs: Vec<String>,
+    depends_on: Vec<String>,
     /// Any keys and values. The program gets them as JSON.
     #[serde(default)]
     pub(crate) parameters: Map<String, Value>,
@@ -171,12 +173,13 @@ impl ProgramStage {
                        needs a path from this file's folder, as in \"./mine\".";
             return Err(missing("program", &self.command[0], fix).within(0).within("command"));
         }
-        if let Some(index) = self.inputs.iter().position(|input| !folder.join(input).is_file()) {
+        if let Some(index) = self.depends_on.iter().position(|input| !folder.join(input).is_file())
+        {
             let problem =
-                missing("file", &self.inputs[index], "Paths start at this file's folder.");
-            return Err(problem.within(index).within("inputs"));
+                missing("file", &self.depends_on[index], "Paths start at this file's folder.");
+            return Err(problem.within(index).within("depends_on"));
         }
-        let named = self.command.iter().chain(&self.inputs).map(|word| folder.join(word));
+        let named = self.command.iter().chain(&self.depends_on).map(|word| folder.join(word));
         Ok(AnalysisStage {
             name: self.name.clone(),
             table_prefix: String::new(),

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use instep_model::names::{ANDROID, EMPATICA, MOTICON_LEFT, MOTICON_RIGHT, MOVISENS};
+use instep_model::names::{
+    ANDROID, EMPATICA, MOTICON, MOTICON_LEFT, MOTICON_RIGHT, MOVISENS, devices_meant,
+};
 
 use super::error::Problem;
 use super::suggest::{did_you_mean, quoted};
 
-pub(super) const BOTH_INSOLES: &str = "moticon";
-const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, BOTH_INSOLES, MOTICON_LEFT, MOTICON_RIGHT];
+const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, MOTICON, MOTICON_LEFT, MOTICON_RIGHT];
 
 /// The devices that a study's mappings add, or `None` if the study is not known and may have any.
 pub(super) type Mapped<'a> = Option<&'a BTreeSet<String>>;
@@ -43,11 +44,6 @@ pub(super) fn check_groups(groups: &[Vec<String>], mapped: Mapped<'_>) -> Result
     })
 }
 
-/// The devices that `name` stands for.
-pub(super) fn expand(name: &str) -> Vec<&str> {
-    if name == BOTH_INSOLES { vec![MOTICON_LEFT, MOTICON_RIGHT] } else { vec![name] }
-}
-
 /// One sorted group per clock: groups with a device in common are joined.
 pub(super) fn merge<'a>(groups: impl Iterator<Item = &'a Vec<String>>) -> Vec<Vec<String>> {
     let mut clocks: Vec<BTreeSet<&str>> = Vec::new();
@@ -62,5 +58,5 @@ pub(super) fn merge<'a>(groups: impl Iterator<Item = &'a Vec<String>>) -> Vec<Ve
 }
 
 fn members(group: &[String]) -> BTreeSet<&str> {
-    group.iter().flat_map(|name| expand(name)).collect()
+    group.iter().flat_map(|name| devices_meant(name)).collect()
 }

@@ -86,7 +86,7 @@ entries! {
     Offset {
         /// The seconds to add to the device's clock; negative if it is ahead.
         #[schemars(range(min = -4e9, max = 4e9))]
-        add_s: f64,
+        offset_s: f64,
         /// How far off that may be, in seconds.
         #[serde(default = "one_sample_s")]
         #[schemars(range(min = 0.0, max = 86_400.0))]
@@ -107,7 +107,7 @@ entries! {
         at: String,
         /// The seconds that were lost.
         #[schemars(range(min = 0.001, max = 604_800.0))]
-        length_s: f64,
+        size_s: f64,
     }
     /// Makes the recording the reference of its days.
     Reference {}
@@ -172,13 +172,15 @@ impl Entry {
                     uncertainty_s: *uncertainty_s,
                 }
             }
-            &Self::Offset { add_s, uncertainty_s, .. } => Action::Offset { add_s, uncertainty_s },
+            &Self::Offset { offset_s, uncertainty_s, .. } => {
+                Action::Offset { offset_s, uncertainty_s }
+            }
             Self::TrueStart { starts_at, uncertainty_s, .. } => Action::TrueStart {
                 starts_at: moment("starts_at", starts_at)?,
                 uncertainty_s: *uncertainty_s,
             },
-            Self::Loss { at, length_s, .. } => {
-                Action::Loss { at: moment("at", at)?, length_s: *length_s }
+            Self::Loss { at, size_s, .. } => {
+                Action::Loss { at: moment("at", at)?, size_s: *size_s }
             }
             Self::Reference { .. } => Action::Reference,
             Self::Exclude { from, to, .. } => {

@@ -44,9 +44,9 @@ pub(crate) struct Target {
 pub(crate) enum Action {
     Rotation { from: Moment, to: Moment },
     SameInstant { at: Moment, other: Target, other_at: Moment, uncertainty_s: f64 },
-    Offset { add_s: f64, uncertainty_s: f64 },
+    Offset { offset_s: f64, uncertainty_s: f64 },
     TrueStart { starts_at: Moment, uncertainty_s: f64 },
-    Loss { at: Moment, length_s: f64 },
+    Loss { at: Moment, size_s: f64 },
     Reference,
     Exclude { from: Option<Moment>, to: Option<Moment> },
     Reviewed { day: NaiveDate },

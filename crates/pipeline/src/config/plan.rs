@@ -100,11 +100,6 @@ impl Plan {
         &self.file.name
     }
 
-    /// What it is for, or nothing.
-    pub fn description(&self) -> &str {
-        &self.file.description
-    }
-
     /// It as a pipeline file, with every default filled in. That text gives the same stages again.
     pub fn resolved_toml(&self) -> &str {
         &self.resolved_toml
@@ -136,17 +131,22 @@ impl Plan {
         });
         settings.drift = find_stage!(self, Stage::Drift).map(|stage| {
             let mut drift = DriftSettings::default();
-            drift.max_rate_ppm = stage.max_rate_ppm;
+            drift.max_drift_ppm = stage.max_drift_ppm;
             drift.max_loss_s = stage.max_loss_s;
             for (name, &delay_s) in &stage.step_delay_s {
                 drift.step_delays_s.extend(
-                    clocks::expand(name).into_iter().map(|device| (device.to_owned(), delay_s)),
+                    instep_model::names::devices_meant(name)
+                        .into_iter()
+                        .map(|device| (device.to_owned(), delay_s)),
                 );
             }
             drift
         });
         // Both insoles are on one clock, so the first can stand for the pair.
-        settings.reference = study.reference.as_deref().map(|name| clocks::expand(name)[0].into());
+        settings.reference = study
+            .reference
+            .as_deref()
+            .map(|name| instep_model::names::devices_meant(name)[0].into());
         let declared = sync.into_iter().flat_map(|stage| &stage.shared_clocks);
         settings.shared_clocks = clocks::merge(declared.chain(&study.shared_clocks));
         settings

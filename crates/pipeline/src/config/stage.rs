@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use chrono::NaiveTime;
-use instep_model::names::{EMPATICA, MOVISENS};
+use instep_model::names::{EMPATICA, MOTICON, MOVISENS};
 use instep_stage::Plugin;
 use instep_sync::{DriftSettings, RotationSettings};
 use schemars::JsonSchema;
@@ -107,6 +107,7 @@ pub(super) struct SyncStage {
     #[schemars(range(min = 0.0, max = 1.0))]
     pub(super) min_score: f64,
     /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
+    /// Those of study.toml are used too.
     pub(super) shared_clocks: Vec<Vec<String>>,
 }
 
@@ -121,21 +122,22 @@ impl Default for SyncStage {
 pub(super) struct DriftStage {
     /// The largest error in a clock's rate that is searched for, in parts per million.
     #[schemars(range(min = 1.0, max = 10_000.0))]
-    pub(super) max_rate_ppm: f64,
+    pub(super) max_drift_ppm: f64,
     /// The longest unmarked loss of data that is searched for, in seconds; 0 to look for none.
     #[schemars(range(min = 0.0, max = 3600.0))]
     pub(super) max_loss_s: f64,
-    /// How many seconds later than the pelvis each device feels a step, where it is worn.
+    /// How many seconds later than the pelvis each device feels a step, up to 0.2 either way; 0 if
+    /// it is not listed. It only matters without a rotation. Change it if a device is worn elsewhere.
     pub(super) step_delay_s: BTreeMap<String, f64>,
 }
 
 impl Default for DriftStage {
     fn default() -> Self {
-        let DriftSettings { max_rate_ppm, max_loss_s, .. } = DriftSettings::default();
+        let DriftSettings { max_drift_ppm, max_loss_s, .. } = DriftSettings::default();
         // The shock of a step travels upwards. These are the mean lags in three public data sets.
-        let delays = [(EMPATICA, 0.01), (MOVISENS, -0.02), (clocks::BOTH_INSOLES, -0.025)];
+        let delays = [(EMPATICA, 0.01), (MOVISENS, -0.02), (MOTICON, -0.025)];
         let step_delay_s = delays.map(|(device, delay_s)| (device.to_owned(), delay_s)).into();
-        Self { max_rate_ppm, max_loss_s, step_delay_s }
+        Self { max_drift_ppm, max_loss_s, step_delay_s }
     }
 }
 
@@ -159,7 +161,8 @@ impl DriftStage {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct RestructureStage {
-    /// The local time at which a day starts, on the 24-hour clock, such as "04:00".
+    /// The local time at which a day starts, on the 24-hour clock, such as "04:00". A day is named
+    /// for the date on which it starts.
     day_starts_at: String,
     /// A day with fewer seconds of data is set aside, if the patient also has a longer one.
     #[schemars(range(min = 0.0, max = 86_400.0))]

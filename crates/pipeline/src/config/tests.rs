@@ -130,7 +130,7 @@ fn changed_values_reach_the_settings_and_defaults_are_filled_in() {
     assert_eq!(plan.rate_hz(), 50);
     assert!(in_words(&plan.recipe("bvp").native).contains("band-pass 1 to 4 Hz"));
     for line in
-        ["format_version = 1", "max_rate_ppm = 1000.0", "order = 4", "attenuation_db = 20.0"]
+        ["format_version = 1", "max_drift_ppm = 1000.0", "order = 4", "attenuation_db = 20.0"]
     {
         assert!(plan.resolved_toml().contains(line), "{}", plan.resolved_toml());
     }

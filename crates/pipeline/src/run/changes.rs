@@ -14,7 +14,7 @@ pub(super) struct ClockRecord {
     recording: String,
     part: usize,
     offset_s: f64,
-    rate_ppm: Option<f64>,
+    drift_ppm: Option<f64>,
     /// The length of each loss on this day.
     losses_s: Vec<f64>,
 }
@@ -27,7 +27,7 @@ impl ClockRecord {
                 recording: day.recordings[id.recording].info.id.clone(),
                 part: id.part,
                 offset_s: alignment.offset_s,
-                rate_ppm: alignment.rate_ppm,
+                drift_ppm: alignment.drift_ppm,
                 losses_s: jumps.filter(|j| j.kind == JumpKind::Loss).map(|j| j.size_s).collect(),
             }
         });
@@ -44,7 +44,7 @@ impl ClockRecord {
     /// Compared as they are shown, so that no change reads "from 1.000 to 1.000".
     fn figures(&self) -> [(&'static str, String); 3] {
         let rounded = |value: f64, scale: f64| (value * scale).round() / scale + 0.0;
-        let drift = self.rate_ppm.map(|ppm| format!("{:+.1} ppm", rounded(ppm, 10.0)));
+        let drift = self.drift_ppm.map(|ppm| format!("{:+.1} ppm", rounded(ppm, 10.0)));
         let losses = match self.losses_s.len() {
             0 => "none".to_owned(),
             count => format!("{count} ({:.2} s)", self.losses_s.iter().sum::<f64>()),

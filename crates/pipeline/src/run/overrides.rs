@@ -98,26 +98,26 @@ impl Corrections {
                 let hint = Hint::SameInstant { at, other: tracks[1], other_at, uncertainty_s };
                 (tracks, Some(hint), effect)
             }
-            Action::Offset { add_s, uncertainty_s } => (
+            Action::Offset { offset_s, uncertainty_s } => (
                 vec![matcher.first_track(target)?],
-                Some(Hint::Offset { add_s, uncertainty_s }),
-                format!("{add_s} s are added to its clock at its start."),
+                Some(Hint::Offset { offset_s, uncertainty_s }),
+                format!("{offset_s} s are added to its clock at its start."),
             ),
             Action::TrueStart { starts_at, uncertainty_s } => {
                 let (track, start) = (matcher.first_track(target)?, time(starts_at)?);
                 let hint = Hint::Offset {
-                    add_s: start.seconds_since(matcher.span(track).start),
+                    offset_s: start.seconds_since(matcher.span(track).start),
                     uncertainty_s,
                 };
                 (vec![track], Some(hint), format!("It really starts at {}.", matcher.said(start)))
             }
-            Action::Loss { at, length_s } => {
+            Action::Loss { at, size_s } => {
                 let at = time(at)?;
                 let effect =
-                    format!("It lost {length_s} s at {} on its own clock.", matcher.said(at));
+                    format!("It lost {size_s} s at {} on its own clock.", matcher.said(at));
                 (
                     vec![matcher.one_track(target, instant(at))?],
-                    Some(Hint::Loss { at, length_s }),
+                    Some(Hint::Loss { at, size_s }),
                     effect,
                 )
             }

@@ -89,12 +89,10 @@ pub(super) fn stream_facts(
     let flagged_s: BTreeMap<_, _> = (bits.filter(|(_, bit)| known & bit != 0))
         .map(|(name, bit)| (name.to_owned(), seconds(count(bit))))
         .collect();
-    let interpolated = count(flags::INTERPOLATED);
     let facts = |name: &String, filters: &Vec<String>| {
         let mut facts = StreamFacts::new(info, seconds(covered));
         facts.name.clone_from(name);
         facts.native_rate_hz = native_rate_hz;
-        facts.interpolated_s = seconds(interpolated);
         facts.filters.clone_from(filters);
         facts.flagged_s.clone_from(&flagged_s);
         facts.cleaned_samples.clone_from(&stream.cleaned_samples);

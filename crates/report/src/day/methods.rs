@@ -59,7 +59,7 @@ fn offsets(day: &DayReport) -> Vec<String> {
 
 fn drift(day: &DayReport) -> Vec<String> {
     let rates = day.recordings.iter().filter_map(|recording| {
-        let rate = signed(recording.alignment.rate_ppm?, 0);
+        let rate = signed(recording.alignment.drift_ppm?, 0);
         Some(format!("{} {rate} ppm", recording.devices.join("/")))
     });
     let rates: Vec<_> = rates.collect();
@@ -68,7 +68,8 @@ fn drift(day: &DayReport) -> Vec<String> {
         sentences.push(format!("Clock drift was estimated and corrected ({}).", rates.join(", ")));
     }
     let unmeasured = devices(day, |RecordingFacts { alignment, .. }| {
-        alignment.rate_ppm.is_none() && !matches!(alignment.basis, Basis::Reference | Basis::Stated)
+        alignment.drift_ppm.is_none()
+            && !matches!(alignment.basis, Basis::Reference | Basis::Stated)
     });
     sentences.extend(unmeasured.map(|names| format!("The drift of {names} was not measured.")));
     for (kind, what) in [

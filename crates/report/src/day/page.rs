@@ -70,7 +70,7 @@ pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
 }
 
 /// Those about reading, processing and clocks together, worst first.
-fn findings(day: &DayReport) -> Vec<Finding> {
+pub(super) fn findings(day: &DayReport) -> Vec<Finding> {
     let about_clocks = day.recordings.iter().flat_map(|recording| {
         recording.alignment.findings.iter().map(|finding| match finding.source {
             Some(_) => finding.clone(),
@@ -103,7 +103,7 @@ type Totals<'a> = (&'a str, f64, f64, Option<f64>, Option<f64>);
 fn totals<'a>(day: &DayReport, timeline: &'a Timeline) -> Totals<'a> {
     let mut streams = day.streams.iter();
     let stream = streams.find(|s| s.device == timeline.device && s.name == timeline.stream);
-    let recorded_s = stream.map_or(0.0, |stream| stream.covered_s);
+    let recorded_s = stream.map_or(0.0, |stream| stream.recorded_s);
     let lost = timeline.stretches.iter().filter(|stretch| stretch.state == Presence::Lost);
     let lost_s: f64 = lost.map(|stretch| stretch.span.seconds()).sum();
     let missing_s = (day.span.seconds() - recorded_s - lost_s).max(0.0).floor();

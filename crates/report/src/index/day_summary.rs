@@ -75,7 +75,7 @@ impl DeviceSummary {
         let streams = day.streams.iter().filter(|stream| stream.device == *device);
         let measure = streams.clone().find(|stream| stream.name == names::ACC);
         let measure =
-            measure.or_else(|| streams.max_by(|a, b| a.covered_s.total_cmp(&b.covered_s)));
+            measure.or_else(|| streams.max_by(|a, b| a.recorded_s.total_cmp(&b.recorded_s)));
 
         let recordings = day.recordings.iter().filter(|r| r.devices.contains(device));
         let on_this_day_s = |recording: &RecordingFacts| {
@@ -84,13 +84,13 @@ impl DeviceSummary {
         };
         let longest =
             recordings.clone().max_by(|a, b| on_this_day_s(a).total_cmp(&on_this_day_s(b)));
-        let recorded_s = measure.map_or(0.0, |stream| stream.covered_s);
+        let recorded_s = measure.map_or(0.0, |stream| stream.recorded_s);
         let not_worn_s = measure.and_then(|stream| stream.flagged_s.get("not_worn"));
         Self {
             recorded_s,
             wear_s: (recorded_s - not_worn_s.unwrap_or(&0.0)).max(0.0),
             offset_s: longest.map(|recording| recording.alignment.offset_s),
-            drift_ppm: longest.and_then(|recording| recording.alignment.rate_ppm),
+            drift_ppm: longest.and_then(|recording| recording.alignment.drift_ppm),
             losses_s: losses_s(day, recordings),
         }
     }

@@ -139,7 +139,7 @@ fn the_methods_say_only_what_was_done() {
     assert_says_in_order(&methods(&day), &done);
 
     let alignment = &mut day.recordings[0].alignment;
-    (alignment.basis, alignment.rate_ppm, alignment.jumps) = (Basis::Stated, None, Vec::new());
+    (alignment.basis, alignment.drift_ppm, alignment.jumps) = (Basis::Stated, None, Vec::new());
     day.timing.devices[1].median_uncertainty_s = None;
     day.streams[0].applied.clear();
     assert!(methods(&day).contains("ankle could not be determined"));

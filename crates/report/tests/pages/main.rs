@@ -50,7 +50,7 @@ fn day(text: &str, verdict: Verdict) -> DayReport {
 
     let map = ClockMap::shifted(Span::new(own(0.0), own(50_000.0)), -2.5, bound_s);
     let mut alignment = Alignment::new(map, Basis::Rotation, text);
-    alignment.rate_ppm = Some(310.0);
+    alignment.drift_ppm = Some(310.0);
     alignment.findings.push(Finding::warning("loss", "Data was lost."));
     alignment.jumps.push(Jump {
         kind: JumpKind::Loss,

@@ -26,7 +26,7 @@ fn a_day_reads_back_as_written() {
         assert_eq!(bits(&values), bits(&signal_with_gap()[rows.start * 3..rows.end * 3]));
     }
     assert_eq!(day.flags("movisens", "gravity", 0..ROWS).unwrap(), flag_values());
-    assert_eq!(day.sync_uncertainty("movisens", 5..7).unwrap(), [0.0; 2]);
+    assert_eq!(day.sync_uncertainty_s("movisens", 5..7).unwrap(), [0.0; 2]);
 
     let (map, jump) = clock();
     let clocks: Vec<_> = day

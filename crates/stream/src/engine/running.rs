@@ -175,6 +175,7 @@ impl Running {
             stage: Some(self.name.clone()),
             device: Some(self.input.streams[0].0.clone()),
             values: event.values,
+            texts: event.texts,
             ..Event::new(event.name, event.time, found_at)
         }
     }

@@ -137,7 +137,7 @@ impl<'a> Router<'a> {
                     && !std::mem::replace(&mut self.has_told_of_zone, true)
                 {
                     let note = Finding::note(
-                        "zone_assumed",
+                        "timezone_assumed",
                         "The times have no zone, and are taken as UTC.",
                     );
                     listener.problem(note.with_fix("If they are not, give --timezone."));

@@ -78,7 +78,7 @@ fn the_reference_can_be_chosen() {
         (day.timing.reference.as_str(), day.alignment(Movisens).offset_s),
         ("movisens", 0.0)
     );
-    assert!((day.alignment(Android).rate_ppm.unwrap() + 200.0).abs() < 4.0);
+    assert!((day.alignment(Android).drift_ppm.unwrap() + 200.0).abs() < 4.0);
 }
 
 #[test]

@@ -46,8 +46,8 @@ fn rates_of_1000_ppm_with_wander() {
     let solved = Solved::new(&scenario);
     let day = solved.day(0);
     day.assert_synchronised();
-    assert!((day.alignment(Movisens).rate_ppm.unwrap() - 1000.0).abs() < 3.0);
-    assert!((day.alignment(Empatica).rate_ppm.unwrap() + 1000.0).abs() < 3.0);
+    assert!((day.alignment(Movisens).drift_ppm.unwrap() - 1000.0).abs() < 3.0);
+    assert!((day.alignment(Empatica).drift_ppm.unwrap() + 1000.0).abs() < 3.0);
 }
 
 #[test]
@@ -223,7 +223,7 @@ fn a_change_on_one_day_leaves_the_others_exactly_as_they_were() {
     let mut tracks = tracks(&Scenario::new("P", 13).days(2, day).simulate().unwrap().captures());
     let before = solve(&tracks, &Settings::default()).alignments;
     let at = tracks[3].span.start.plus_seconds(900.0);
-    tracks[3].hints.push(Hint::Loss { at, length_s: 5.0 });
+    tracks[3].hints.push(Hint::Loss { at, size_s: 5.0 });
     let after = solve(&tracks, &Settings::default()).alignments;
     assert!(before[..2] == after[..2] && before[3] != after[3]);
 }

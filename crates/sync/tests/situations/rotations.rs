@@ -96,7 +96,7 @@ fn an_evening_rotation_gives_the_rate_of_a_day_without_movement() {
     let solved =
         Solved::new(&Scenario::new("P", 10).day(day.with(Movisens, Fault::Rate { ppm: 310.0 })));
     solved.day(0).assert_synchronised();
-    assert!((solved.day(0).alignment(Movisens).rate_ppm.unwrap() - 310.0).abs() < 3.0);
+    assert!((solved.day(0).alignment(Movisens).drift_ppm.unwrap() - 310.0).abs() < 3.0);
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn without_drift_correction_the_rate_stays_and_the_bound_grows() {
     );
     let (day, score) = (solved.day(0), solved.day(0).score(Movisens));
     assert_eq!(
-        (day.alignment(Movisens).rate_ppm, day.verdict("movisens")),
+        (day.alignment(Movisens).drift_ppm, day.verdict("movisens")),
         (None, Verdict::Uncertain)
     );
     assert!((0.45..0.6).contains(&score.median_s) && score.within_claim > 0.99, "{score:?}");

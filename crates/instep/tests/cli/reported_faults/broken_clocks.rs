@@ -25,7 +25,7 @@ fn a_clock_that_steps_back_or_restarts_is_neither_sorted_nor_dropped() {
         // Sorting by time would mix the tones.
         let day = study.day("P01", DATE);
         assert_x(&day, 1.0..9.0, |time_s| tone(1.0, time_s), 0.02);
-        assert!(study.read(&format!("out/P01/{DATE}.json")).contains("clock_steps"));
+        assert!(study.read(&format!("out/P01/{DATE}.json")).contains("recording_split"));
     }
 }
 

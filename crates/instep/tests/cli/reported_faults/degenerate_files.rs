@@ -48,7 +48,7 @@ fn frozen_values_are_kept_raw_and_synchronise_nothing() {
     assert_eq!(raw_samples(&study).iter().filter(|sample| sample.1 == 0.25).count(), 1000);
     let day = study.day("P01", DATE);
     let bounds =
-        ["android", "empatica"].map(|device| day.sync_uncertainty(device, 320..321).unwrap()[0]);
+        ["android", "empatica"].map(|device| day.sync_uncertainty_s(device, 320..321).unwrap()[0]);
     assert!(bounds.contains(&f32::INFINITY), "{bounds:?}");
 }
 

@@ -97,7 +97,7 @@ impl StoredDay {
             values.iter_mut().zip(part).for_each(|(value, part)| *value += part);
         }
         let flags = self.file.flags(device, name, 0..axis.rows)?;
-        let bounds = self.file.sync_uncertainty(device, 0..axis.rows)?;
+        let bounds = self.file.sync_uncertainty_s(device, 0..axis.rows)?;
         let run = Run::new(axis.seconds(0), axis.rate_hz, stream.channels.len(), values);
         Ok(run.with_quality(flags, bounds))
     }
