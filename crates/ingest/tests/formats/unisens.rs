@@ -144,3 +144,107 @@ fn an_empty_header_is_named() {
     let all = Folder::of("unisens").write(XML, "").read();
     assert_eq!(all.finding("bad_header").source.as_deref(), Some(XML));
 }
+
+/// The fixture, with more entries listed.
+fn with_entries(entries: &str) -> Folder {
+    let folder = Folder::of("unisens");
+    folder.replace(XML, "</unisens>", &format!("{entries}</unisens>"));
+    folder
+}
+
+#[test]
+fn other_file_formats_are_not_taken_for_binary() {
+    for (id, format) in [("ecg.xml", "<xmlFileFormat/>"), ("ecg.edf", "<customFileFormat/>")] {
+        let folder = with_entries(&format!(
+            "<signalEntry id='{id}' dataType='int16' sampleRate='64' unit='mV'>{format}<channel name='a'/></signalEntry>"
+        ));
+        let all = folder.write(id, "<signal><sample><data>1</data></sample></signal>").read();
+        assert_eq!(
+            (all.names(), all.problems()),
+            (vec!["movisens/acc"], vec!["unsupported_entry"])
+        );
+        assert_eq!(all.finding("unsupported_entry").source.as_deref(), Some(id));
+    }
+    let events =
+        with_entries("<eventEntry id='taps.bin' sampleRate='4'><binFileFormat/></eventEntry>");
+    assert_eq!(events.write("taps.bin", [0; 19]).read().problems(), ["unsupported_entry"]);
+}
+
+#[test]
+fn an_entry_of_another_kind_leaves_the_one_before_alone() {
+    let folder = with_binary("id='ecg.bin' dataType='int8' unit='mV'", "LITTLE", &["a"]);
+    let span =
+        "<spanEntry id='sleep.csv'><csvFileFormat/><channel name='b'/></spanEntry></unisens>";
+    let all = folder.replace(XML, "</unisens>", span).write("ecg.bin", [1, 2, 3]).read();
+    all.assert_values("movisens/ecg", 1.0, &[1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn a_second_signal_of_one_class_is_kept_beside_the_original() {
+    let attributes = "id='acc_filtered.bin' contentClass='ACC' dataType='int8' unit='g'";
+    let folder = with_binary(attributes, "LITTLE", &["x", "y", "z"]);
+    let all = folder.write("acc_filtered.bin", [1, 2, 3]).read();
+    assert_eq!(all.samples("movisens/acc").len(), 3);
+    all.assert_values("movisens/raw_acc_filtered", G, &[1.0, 2.0, 3.0]);
+    assert_eq!(all.finding("second_signal").source.as_deref(), Some("acc_filtered.bin"));
+}
+
+#[test]
+fn a_folder_is_no_part_of_a_signals_name() {
+    for (id, path) in [("./ecg.bin", "ecg.bin"), (".\\v1.0\\ecg.bin", "v1.0/ecg.bin")] {
+        let folder = with_binary(&format!("id='{id}' dataType='int8' unit='uV'"), "BIG", &["a"]);
+        folder.write(path, [5]).read().assert_values("movisens/ecg", 1e-3, &[5.0]);
+    }
+    let entry = |id| {
+        format!(
+            "<signalEntry id='{id}' dataType='int8' sampleRate='8'><channel name='a'/></signalEntry>"
+        )
+    };
+    let folder = with_entries(&["left/emg.bin", "right/emg.bin"].map(entry).concat());
+    let all = folder.write("left/emg.bin", [1]).write("right/emg.bin", [2]).read();
+    all.assert_values("movisens/raw_emg", 1.0, &[1.0]);
+    all.assert_values("movisens/raw_emg_2", 1.0, &[2.0]);
+}
+
+#[test]
+fn cells_may_be_parted_by_any_declared_separator() {
+    let expected = Folder::of("unisens").read().content();
+    for (declared, used) in [(" ", " "), ("\t", "\t"), ("&#9;", "\t"), ("\\t", "\t"), (":", ":")] {
+        let folder = Folder::of("unisens");
+        folder.replace(XML, "separator=\";\"", &format!("separator='{declared}'"));
+        folder.replace("acc.csv", ";", used).replace("marker.csv", ";", used);
+        assert_eq!(folder.read().content(), expected, "{declared:?}");
+    }
+}
+
+#[test]
+fn markers_are_known_by_class_and_may_count_microseconds() {
+    let entry = "<eventEntry id='button.csv' contentClass='MARKER' sampleRate='1000000'/>";
+    let all = with_entries(entry).write("button.csv", "604800000000;B\n").read();
+    assert_eq!(all.events("movisens/markers"), [(2000, None, "M tap"), (604_800_500, None, "B")]);
+}
+
+#[test]
+fn acceleration_with_no_unit_is_settled_by_gravity_or_refused() {
+    let read = |scale: &str| {
+        let attributes = format!("id='acc.bin' dataType='int8' lsbValue='{scale}'");
+        with_binary(&attributes, "LITTLE", &["x", "y", "z"]).write("acc.bin", [0, 0, 8]).read()
+    };
+    read("0.125").assert_values("movisens/acc", G, &[0.0, 0.0, 1.0]);
+    read("1.25").assert_values("movisens/acc", 1.0, &[0.0, 0.0, 10.0]);
+    assert!(read("0.125").finding("unit_inferred").message.contains("read as g"));
+    assert_eq!(read("256").problems(), ["unknown_unit"]);
+    assert_eq!(read("0").problems(), ["bad_header"]);
+}
+
+#[test]
+fn a_zone_in_javas_form_is_used_and_an_unknown_one_is_named() {
+    let read = |zone: &str| {
+        let root = format!("timeZone='{zone}' duration");
+        Folder::of("unisens").replace(XML, "duration", &root).read()
+    };
+    assert_eq!(read("GMT-02:00").times("movisens/acc")[0], 10_800_500_000_000);
+    let all = read("Tokyo Standard Time");
+    assert_eq!(all.times("movisens/acc")[0], 500_000_000);
+    assert!(all.finding("unknown_timezone").message.contains("Tokyo"));
+}

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use chrono_tz::Tz;
-use instep_model::DeviceTime;
+use instep_model::{DeviceTime, Finding};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
@@ -12,6 +12,7 @@ use crate::clock::bad_start;
 use crate::limits::{self, OverLimit};
 use crate::read::{Failure, Reading};
 use crate::start::Start;
+use crate::text::excerpt;
 
 /// Attributes by name in lower case. The vendor's own tools disagree on the case.
 #[derive(Debug, Clone, Default)]
@@ -31,8 +32,17 @@ pub(super) struct Entry {
     pub(super) kind: String,
     /// Its own, and those of its file format.
     pub(super) attributes: Attributes,
-    pub(super) is_text: bool,
+    pub(super) format: Format,
     pub(super) channels: Vec<String>,
+}
+
+/// How a listed file is stored, in order of preference: binary is the device's own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Format {
+    Binary,
+    Csv,
+    Xml,
+    Custom,
 }
 
 impl Attributes {
@@ -102,16 +112,24 @@ impl Header {
                     self.attributes.0.entry(key.to_lowercase()).or_insert_with(|| value.to_owned());
                 }
             }
-            ("signalentry" | "valuesentry" | "evententry" | "customentry", 1, _) => {
-                self.entries.push(Entry {
-                    kind: name,
-                    attributes,
-                    is_text: false,
-                    channels: Vec::new(),
-                });
+            // Any kind counts, or the format and channels of a `spanEntry` would go to the one before.
+            (kind, 1, _) if kind.ends_with("entry") => {
+                let id = attributes.get("id").unwrap_or_default().to_lowercase();
+                // This only holds if no element states the format.
+                let format = match id.rsplit('.').next() {
+                    Some("csv") => Format::Csv,
+                    Some("xml") => Format::Xml,
+                    _ => Format::Binary,
+                };
+                self.entries.push(Entry { kind: name, attributes, format, channels: Vec::new() });
             }
-            ("binfileformat" | "csvfileformat", 2, Some(entry)) => {
-                entry.is_text = name == "csvfileformat";
+            (element, 2, Some(entry)) if element.ends_with("fileformat") => {
+                entry.format = match element {
+                    "binfileformat" => Format::Binary,
+                    "csvfileformat" => Format::Csv,
+                    "xmlfileformat" => Format::Xml,
+                    _ => Format::Custom,
+                };
                 entry.attributes.0.extend(attributes.0);
             }
             ("channel", 2, Some(entry)) => {
@@ -134,16 +152,27 @@ impl Header {
         let text = self.attributes.get("timestampstart");
         let example = "timestampStart=\"2024-01-31T08:15:00.000\" in unisens.xml";
         let local = text.and_then(Start::parse).ok_or_else(|| bad_start(text, example))?;
-        match self.offset_s() {
-            Some(offset_s) => local.at_offset(offset_s),
-            None => local.in_zone(self.zone(), reading),
+        if let Some(offset_s) = self.offset_s() {
+            return local.at_offset(offset_s);
         }
+        let start = local.in_zone(self.zone(), reading)?;
+        let stated = ["timezone", "timezoneoffset"].iter().find_map(|key| self.attributes.get(key));
+        if let (Some(stated), None) = (stated, self.zone()) {
+            let message = format!(
+                "The zone in unisens.xml, {}, is not understood, so the one that you gave is used.",
+                excerpt(stated)
+            );
+            let fix = "If they differ, write the offset after timestampStart, as in +01:00.";
+            reading.report(Finding::warning("unknown_timezone", message).with_fix(fix));
+        }
+        Ok(start)
     }
 
     /// The unit is not documented, so only `+01:00` and whole quarter hours in seconds are
-    /// believed.
+    /// believed. `timeZone` is Java's name of a zone, which may be `GMT+01:00`.
     fn offset_s(&self) -> Option<i32> {
-        let text = self.attributes.get("timezoneoffset")?;
+        let in_zone = || self.attributes.get("timezone")?.strip_prefix("GMT");
+        let text = self.attributes.get("timezoneoffset").or_else(in_zone)?;
         let written = || Some(text.parse::<chrono::FixedOffset>().ok()?.local_minus_utc());
         let offset_s = if text.contains(':') { written()? } else { text.parse().ok()? };
         (offset_s % 900 == 0 && offset_s.unsigned_abs() <= 14 * 3600).then_some(offset_s)
@@ -154,6 +183,28 @@ impl Entry {
     /// The file's name.
     pub(super) fn id(&self) -> &str {
         self.attributes.get("id").unwrap_or_default()
+    }
+
+    /// Its path from the header's folder.
+    pub(super) fn path(&self) -> &str {
+        self.id().trim_start_matches("./").trim_start_matches(".\\")
+    }
+
+    /// What all the forms of one signal share: the path without its extension.
+    pub(super) fn signal_id(&self) -> String {
+        let extension = self.file_name().rfind('.').map_or("", |at| &self.file_name()[at..]);
+        let path = self.path();
+        path.strip_suffix(extension).unwrap_or(path).to_lowercase().replace('\\', "/")
+    }
+
+    /// The declared separator of its cells, which may be a space.
+    pub(super) fn separator(&self) -> Option<u8> {
+        let text = self.attributes.0.get("separator")?;
+        text.trim().bytes().chain(text.bytes()).next().filter(u8::is_ascii)
+    }
+
+    pub(super) fn has_class(&self, class: &str) -> bool {
+        self.attributes.get("contentclass").is_some_and(|own| own.eq_ignore_ascii_case(class))
     }
 
     /// Whether its name is an absolute path, or climbs out of the header's folder.
@@ -179,7 +230,7 @@ impl Entry {
 
     /// The file's name without its extension, as a name for a stream or table.
     pub(super) fn stem(&self) -> String {
-        let stem = self.id().rsplit_once('.').map_or(self.id(), |(stem, _)| stem);
+        let stem = self.file_name().rsplit_once('.').map_or(self.file_name(), |(stem, _)| stem);
         stem.chars()
             .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
             .collect()

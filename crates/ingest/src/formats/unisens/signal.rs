@@ -2,11 +2,13 @@
 
 use std::io::Read;
 
+use instep_model::units::STANDARD_GRAVITY;
 use instep_model::{DeviceTime, Finding, Samples, StreamInfo, Timing, names};
 
-use super::File;
-use super::header::Entry;
+use super::header::{Entry, Format};
+use super::listing::File;
 use crate::clock::counted_times;
+use crate::gravity::{self, Unit};
 use crate::limits;
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
@@ -24,6 +26,9 @@ const RAW: [(&str, Quantity); 6] = [
     ("ecg", quantity::ECG),
 ];
 
+/// What acceleration with no `unit` may be in. Not mg, for which bare counts would pass.
+const UNSTATED_UNITS: [Unit; 2] = [("g", STANDARD_GRAVITY), ("m/s²", 1.0)];
+
 /// The stream that an entry becomes, if it is a raw signal.
 pub(super) fn stream_name(entry: &Entry) -> Option<String> {
     let stem = entry.stem();
@@ -37,6 +42,15 @@ pub(super) fn stream_name(entry: &Entry) -> Option<String> {
     }
     // The vendor's analyses give a value a second at most.
     is_fast(entry).then(|| format!("raw_{stem}"))
+}
+
+pub(super) fn has_vendors_name(entry: &Entry) -> bool {
+    let stem = entry.stem();
+    RAW.iter().any(|raw| raw.0 == stem)
+}
+
+fn lacks_acceleration_unit(entry: &Entry) -> bool {
+    quantity_of(entry) == Some(quantity::ACC) && entry.attributes.get("unit").is_none()
 }
 
 fn is_fast(entry: &Entry) -> bool {
@@ -66,7 +80,14 @@ pub(super) fn read(
     let (stream, columns) = describe(&file.entry, name, rate_hz)?;
     let channels = stream.channels.len();
     let mut rows = 0;
-    let mut emit = |reading: &mut Reading, values: Vec<f32>| {
+    let (lacks_unit, mut inferred) = (lacks_acceleration_unit(&file.entry), None);
+    let mut emit = |reading: &mut Reading, mut values: Vec<f32>| {
+        if lacks_unit && inferred.is_none() {
+            inferred = factor_by_gravity(&values, reading)?;
+        }
+        if let Some(factor) = inferred {
+            values.iter_mut().for_each(|value| *value = (f64::from(*value) * factor) as f32);
+        }
         let first = rows;
         rows += values.len() / channels;
         reading.emit(
@@ -74,7 +95,7 @@ pub(super) fn read(
             Samples::from_parts(channels, counted_times(start, rate_hz, first..rows), values),
         )
     };
-    if file.entry.is_text {
+    if file.entry.format == Format::Csv {
         let table = Table::counted(file.dialect, file.title_lines, columns);
         return table.read(content, reading, |reading, mut rows| {
             emit(reading, rows.streams.swap_remove(0).1)
@@ -99,6 +120,16 @@ pub(super) fn read(
     }
 }
 
+/// Nothing as long as there are only zeros, which are the same in any unit.
+fn factor_by_gravity(values: &[f32], reading: &mut Reading) -> Result<Option<f64>, Failure> {
+    let sizes = values.as_chunks().0.iter().map(|row| gravity::magnitude(row.map(f64::from)));
+    let settled = gravity::unit_by_gravity(sizes, &UNSTATED_UNITS).map_err(Failure::Content)?;
+    Ok(settled.map(|(factor, note)| {
+        reading.report(note);
+        factor
+    }))
+}
+
 fn describe(entry: &Entry, name: &str, rate_hz: f64) -> Result<(StreamInfo, Columns), Failure> {
     let channels = entry.channels.len();
     if !(1..=limits::CHANNELS).contains(&channels) {
@@ -121,11 +152,16 @@ fn describe(entry: &Entry, name: &str, rate_hz: f64) -> Result<(StreamInfo, Colu
         baseline: number("baseline", 0.0)?,
         ..Columns::new(0..channels, number("lsbValue", 1.0)?)
     };
+    if columns.factor == 0.0 {
+        return Err(bad_entry("lsbValue", "0").into());
+    }
     if let Some(quantity) = quantity_of(entry) {
-        columns.factor *= quantity.factor_from(unit).map_err(Failure::Content)?;
+        if !lacks_acceleration_unit(entry) {
+            columns.factor *= quantity.factor_from(unit).map_err(Failure::Content)?;
+        }
         stream.unit = quantity.unit.to_owned();
         if is_motion(quantity) || channels == 1 {
-            stream = quantity.stream(names::MOVISENS, channels, stream.timing);
+            stream.channels = quantity.stream(names::MOVISENS, channels, stream.timing).channels;
         }
         let find =
             |axis| entry.channels.iter().position(|name| name.to_lowercase().ends_with(axis));
