@@ -24,6 +24,13 @@ fn encode(name: &str, value: &Value) -> (serde_json::Value, Vec<u8>) {
         Value::Long(value) => (json!("long"), long(*value)),
         Value::Float(value) => (json!("float"), value.to_le_bytes().to_vec()),
         Value::String(text) => (json!("string"), sized(text.as_bytes())),
+        Value::Enum(_, symbol) => {
+            (json!({"type": "enum", "name": name, "symbols": [symbol]}), long(0))
+        }
+        Value::Union(_, inner) => {
+            let (schema, bytes) = encode(name, inner);
+            (json!(["null", schema]), [long(1), bytes].concat())
+        }
         Value::Array(items) => {
             let (schemas, bytes): (Vec<_>, Vec<_>) =
                 items.iter().map(|item| encode(name, item)).unzip();
@@ -48,64 +55,87 @@ fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
     Value::Record(fields.map(|(name, value)| (name.to_owned(), value)).to_vec())
 }
 
+fn longs(values: &[i64]) -> Value {
+    Value::Array(values.iter().copied().map(Value::Long).collect())
+}
+
+fn motion(
+    start_us: i64,
+    rate_hz: f32,
+    (range, factor): (i64, Option<f32>),
+    counts: &[i64],
+) -> Value {
+    let ranges = [
+        ("physicalMin", -range),
+        ("physicalMax", range),
+        ("digitalMin", -32_768),
+        ("digitalMax", 32_768),
+    ];
+    let mut parameters = ranges.map(|(name, value)| (name.to_owned(), Value::Long(value))).to_vec();
+    parameters.extend(factor.map(|factor| ("conversionFactor".to_owned(), Value::Float(factor))));
+    record([
+        ("timestampStart", Value::Long(start_us)),
+        ("samplingFrequency", Value::Float(rate_hz)),
+        ("imuParams", Value::Record(parameters)),
+        ("x", longs(counts)),
+        ("y", longs(&vec![0; counts.len()])),
+        ("z", longs(&vec![-1024; counts.len()])),
+    ])
+}
+
+fn unused() -> Value {
+    motion(0, 0.0, (0, None), &[])
+}
+
+fn fields(record: &mut Value) -> &mut Vec<(String, Value)> {
+    let Value::Record(fields) = record else { panic!("{record:?} is no record") };
+    fields
+}
+
+fn field<'a>(record: &'a mut Value, name: &str) -> &'a mut Value {
+    &mut fields(record).iter_mut().find(|field| field.0 == name).unwrap().1
+}
+
 fn file(serial: &str, after_ms: i64, rate_hz: f32, conversion_factor: Option<f32>) -> Vec<u8> {
+    container("deflate", &[&[session(serial, after_ms, rate_hz, conversion_factor)]])
+}
+
+fn session(serial: &str, after_ms: i64, rate_hz: f32, conversion_factor: Option<f32>) -> Value {
     let start_us = START_NS / 1000 + after_ms * 1000;
-    let longs = |values: &[i64]| Value::Array(values.iter().copied().map(Value::Long).collect());
-    let motion = |start_us, rate_hz, range: i64, counts: &[i64]| {
-        let ranges = [
-            ("physicalMin", -range),
-            ("physicalMax", range),
-            ("digitalMin", -2048 * range),
-            ("digitalMax", 2048 * range),
-        ];
-        let mut parameters =
-            ranges.map(|(name, value)| (name.to_owned(), Value::Long(value))).to_vec();
-        parameters.extend(
-            conversion_factor.map(|factor| ("conversionFactor".to_owned(), Value::Float(factor))),
-        );
-        record([
-            ("timestampStart", Value::Long(start_us)),
-            ("samplingFrequency", Value::Float(rate_hz)),
-            ("imuParams", Value::Record(parameters)),
-            ("x", longs(counts)),
-            ("y", longs(&vec![0; counts.len()])),
-            ("z", longs(&vec![-1024; counts.len()])),
-        ])
-    };
     let eda = record([
         ("timestampStart", Value::Long(start_us + 250_000)),
         ("samplingFrequency", Value::Float(4.0)),
         ("values", Value::Array(vec![Value::Float(0.5)])),
     ]);
     let raw = record([
-        ("accelerometer", motion(start_us, rate_hz, 16, &[2048, 512])),
-        ("gyroscope", motion(0, 0.0, 0, &[])),
+        ("accelerometer", motion(start_us, rate_hz, (16, conversion_factor), &[2048, 512])),
+        ("gyroscope", unused()),
         ("eda", eda),
         ("tags", record([("tagsTimeMicros", longs(&[start_us + 5000]))])),
         ("systolicPeaks", record([("peaksTimeNanos", longs(&[start_us * 1000 + 7_000_000]))])),
     ]);
-    let root = record([
+    record([
         ("timezone", Value::Long(3600)),
         ("enrollment", record([("participantID", Value::String("private".into()))])),
         ("deviceSn", Value::String(serial.into())),
         ("rawData", raw),
-    ]);
-    let (schema, mut block) = encode("root", &root);
-    apache_avro::Codec::Deflate(Default::default()).compress(&mut block).unwrap();
-    let header =
-        [&b"avro.codec"[..], b"deflate", b"avro.schema", schema.to_string().as_bytes()].map(sized);
+    ])
+}
+
+fn container(codec: &str, blocks: &[&[Value]]) -> Vec<u8> {
+    let schema = encode("root", &blocks.concat()[0]).0.to_string();
+    let header = ["avro.codec", codec, "avro.schema", &schema].map(|text| sized(text.as_bytes()));
     let marker = vec![7; 16];
-    [
-        b"Obj\x01".to_vec(),
-        long(2),
-        header.concat(),
-        long(0),
-        marker.clone(),
-        long(1),
-        sized(&block),
-        marker,
-    ]
-    .concat()
+    let mut bytes =
+        [b"Obj\x01".to_vec(), long(2), header.concat(), long(0), marker.clone()].concat();
+    for records in blocks {
+        let mut block: Vec<u8> = records.iter().flat_map(|one| encode("root", one).1).collect();
+        if codec == "deflate" {
+            apache_avro::Codec::Deflate(Default::default()).compress(&mut block).unwrap();
+        }
+        bytes.extend([long(records.len() as i64), sized(&block), marker.clone()].concat());
+    }
+    bytes
 }
 
 #[test]
@@ -176,4 +206,72 @@ fn a_few_bytes_cannot_ask_for_much() {
     assert!(read(json!("int"), 1 << 20, 1, 0).contains("limit of 1 MB"));
     assert!(read(json!("int"), 0, 1001, 0).contains("limit of 1000"));
     assert!(read(json!("int"), 0, 1, 1 << 24).contains(&(256 << 20).to_string()));
+}
+
+#[test]
+fn the_gyroscopes_scale_tells_its_unit_and_a_nominal_range_is_corrected() {
+    for (scale, rad_per_count) in [
+        ((2000, None), 0.07_f64.to_radians()),
+        ((512, None), 0.015_625_f64.to_radians()),
+        ((2000, Some(0.0625)), 0.0625_f64.to_radians()),
+        ((32, None), 1.0 / 1024.0),
+        ((35, Some(0.001_25)), f64::from(0.001_25_f32)),
+    ] {
+        let mut root = session("W1", 0, 64.0, None);
+        *field(field(&mut root, "rawData"), "gyroscope") =
+            motion(START_NS / 1000, 64.0, scale, &[8]);
+        let all = Folder::empty().write("a.avro", container("deflate", &[&[root]])).read();
+        all.assert_values("empatica/gyro", rad_per_count, &[8.0, 0.0, -1024.0]);
+    }
+}
+
+#[test]
+fn a_file_without_acceleration_keeps_its_place_in_time() {
+    let mut later = session("W1", 9000, 64.0, None);
+    *field(field(&mut later, "rawData"), "accelerometer") = unused();
+    let folder = Folder::empty();
+    folder.write("a.avro", container("deflate", &[&[later]]));
+    let all = folder.write("b.avro", file("W1", 0, 64.0, None)).read();
+    assert_eq!(all.times("empatica/eda"), [250_000_000, 9_250_000_000]);
+}
+
+#[test]
+fn blocks_may_be_empty_or_hold_several_records() {
+    let [a, b, c] = [0, 1000, 2000].map(|after_ms| session("W1", after_ms, 64.0, None));
+    for codec in ["null", "deflate"] {
+        let bytes = container(codec, &[&[], &[a.clone(), b.clone()], std::slice::from_ref(&c)]);
+        let all = Folder::empty().write("a.avro", bytes).read();
+        assert_eq!(all.times("empatica/eda"), [250_000_000, 1_250_000_000, 2_250_000_000]);
+    }
+    let all = Folder::empty().write("a.avro", container("snappy", &[&[a]])).read();
+    assert!(all.finding("unreadable_file").message.contains("snappy"));
+}
+
+#[test]
+fn fields_are_found_in_any_order_and_inside_unions() {
+    let folder = Folder::empty();
+    for (serial, after_ms) in [("W1", 0), ("W2", 9000)] {
+        let mut root = session(serial, after_ms, 64.0, None);
+        fields(&mut root).reverse();
+        for (_, value) in fields(&mut root) {
+            *value = Value::Union(1, Box::new(value.clone()));
+        }
+        folder.write(&format!("{serial}.avro"), container("deflate", &[&[root]]));
+    }
+    let all = folder.read();
+    assert_eq!((all.ids(), all.samples("empatica/acc").len()), (vec!["W1.avro", "W2.avro"], 4));
+}
+
+#[test]
+fn the_model_is_the_one_that_the_file_names() {
+    let mut root = session("W1", 0, 64.0, None);
+    fields(&mut root).push(("deviceModel".into(), Value::Enum(0, "EMBRACEMINI".into())));
+    let all = Folder::empty().write("a.avro", container("deflate", &[&[root]])).read();
+    assert_eq!(all.recordings[0].attributes["model"], "EmbraceMini");
+}
+
+#[test]
+fn other_avro_files_are_no_watch() {
+    let all = Folder::empty().write("a.avro", container("null", &[&[longs(&[1, 2])]])).read();
+    assert_eq!(all.problems(), ["unrecognised_file"]);
 }

@@ -9,6 +9,7 @@ use flate2::read::DeflateDecoder;
 
 use crate::container::read_whole;
 use crate::limits::{self, OverLimit};
+use crate::text::excerpt;
 
 pub(super) const MAGIC: &[u8] = b"Obj\x01";
 
@@ -46,7 +47,15 @@ impl<'a> Container<'a> {
         let deflated = match entry("avro.codec") {
             b"deflate" => true,
             b"null" | b"" => false,
-            _ => return Err(io::Error::other("it is compressed with another codec than deflate")),
+            // The watch's own files are deflated, and Avro asks no other codec of a reader.
+            other => {
+                let codec = excerpt(&String::from_utf8_lossy(other));
+                let cause = format!(
+                    "it is compressed with {codec}, and only deflate is read. Use the file as it \
+                     was downloaded"
+                );
+                return Err(io::Error::other(cause));
+            }
         };
         let mut json = serde_json::from_slice(entry("avro.schema"))?;
         remove_defaults(&mut json);
@@ -59,14 +68,23 @@ impl<'a> Container<'a> {
         Ok(Self { rest, schema, deflated, marker })
     }
 
-    /// The first record as far as the field at `path`, or nothing if the schema has no such field.
+    /// Whether its records have a field at `path`.
+    pub(super) fn has_field(&self, path: &[&str]) -> bool {
+        has_field(&self.schema, path)
+    }
+
+    /// The first record, at least as far as the fields at `paths`, or whole if there are none.
     /// This spares decoding a week of samples only to put the files in order.
-    pub(super) fn first_record_up_to(mut self, path: &[&str]) -> io::Result<Option<Value>> {
-        if !cut_after(&mut self.schema, path) {
-            return Ok(None);
+    pub(super) fn first_record_with(mut self, paths: &[&[&str]]) -> io::Result<Value> {
+        cut_after_last(&mut self.schema, paths);
+        loop {
+            let (records, bytes) = self.block_sizes()?;
+            if records > 0 {
+                return decode(&self.schema, &mut unpack(self.rest.take(bytes), self.deflated));
+            }
+            let rest_of_block = bytes.saturating_add(self.marker.len() as u64);
+            io::copy(&mut self.rest.by_ref().take(rest_of_block), &mut io::sink())?;
         }
-        let (_, bytes) = self.block_sizes()?;
-        decode(&self.schema, &mut unpack(self.rest.take(bytes), self.deflated)).map(Some)
     }
 
     /// The records of the next block, if there is one. Each is decoded when it is asked for.
@@ -138,14 +156,29 @@ fn has_empty_type(json: &serde_json::Value) -> bool {
     }
 }
 
-/// Drops every field that follows the one at `path`, and says whether that exists.
-fn cut_after(schema: &mut Schema, path: &[&str]) -> bool {
-    let (Schema::Record(record), [name, deeper @ ..]) = (schema, path) else { return true };
-    let Some(index) = record.fields.iter().position(|field| field.name == *name) else {
-        return false;
-    };
-    record.fields.truncate(index + 1);
-    cut_after(&mut record.fields[index].schema, deeper)
+fn has_field(schema: &Schema, path: &[&str]) -> bool {
+    match (schema, path) {
+        // A type that is only named here was defined for another sensor.
+        (_, []) | (Schema::Ref { .. }, _) => true,
+        (Schema::Union(union), _) => union.variants().iter().any(|one| has_field(one, path)),
+        (Schema::Record(record), [name, deeper @ ..]) => {
+            record.fields.iter().any(|f| f.name == *name && has_field(&f.schema, deeper))
+        }
+        _ => false,
+    }
+}
+
+/// Drops every field that follows the last of those at `paths`.
+fn cut_after_last(schema: &mut Schema, paths: &[&[&str]]) {
+    let Schema::Record(record) = schema else { return };
+    let leads_to = |path: &[&str], name: &str| path.first() == Some(&name);
+    let last = record.fields.iter().rposition(|f| paths.iter().any(|path| leads_to(path, &f.name)));
+    let Some(last) = last else { return };
+    record.fields.truncate(last + 1);
+    let field = &mut record.fields[last];
+    let own = paths.iter().filter(|path| leads_to(path, &field.name));
+    let deeper: Vec<&[&str]> = own.map(|path| &path[1..]).collect();
+    cut_after_last(&mut field.schema, &deeper);
 }
 
 /// A value that may be absent, since fields come and go between versions of the schema.
@@ -176,7 +209,7 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn text(self) -> &'a str {
-        if let Value::String(text) = self.0 { text } else { "" }
+        if let Value::String(text) | Value::Enum(_, text) = self.0 { text } else { "" }
     }
 
     pub(super) fn integer(self) -> Option<i64> {

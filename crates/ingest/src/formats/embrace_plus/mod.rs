@@ -5,7 +5,9 @@ mod avro;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::io;
 
+use apache_avro::types::Value;
 use instep_model::units::{RADIANS_PER_DEGREE, STANDARD_GRAVITY};
 use instep_model::{ClockKind, DeviceTime, Event, Finding, Samples, Timing, names};
 
@@ -20,10 +22,13 @@ use avro::{Container, Node};
 
 const AXES: &[&str] = &["x", "y", "z"];
 
-/// Each raw sensor's field and arrays. For those in counts, also the factor from g or °/s.
-const SENSORS: [(&str, &[&str], Quantity, Option<f64>); 7] = [
-    ("accelerometer", AXES, quantity::ACC, Some(STANDARD_GRAVITY)),
-    ("gyroscope", AXES, quantity::GYRO, Some(RADIANS_PER_DEGREE)),
+/// Finds what one count is in our unit, from a sensor's `imuParams`.
+type Scale = fn(Node) -> Option<f64>;
+
+/// Each raw sensor's field and arrays, and the scale of those that are in counts.
+const SENSORS: [(&str, &[&str], Quantity, Option<Scale>); 7] = [
+    ("accelerometer", AXES, quantity::ACC, Some(acceleration_per_count)),
+    ("gyroscope", AXES, quantity::GYRO, Some(turn_rate_per_count)),
     ("bvp", &["values"], quantity::BVP, None),
     ("eda", &["values"], quantity::EDA, None),
     ("temperature", &["values"], quantity::TEMP, None),
@@ -32,7 +37,7 @@ const SENSORS: [(&str, &[&str], Quantity, Option<f64>); 7] = [
 ];
 
 /// The files of one watch on one participant, in order of time, each with its start if it
-/// has acceleration.
+/// has samples.
 #[derive(Debug)]
 struct Watch {
     files: Vec<(Option<i64>, Member)>,
@@ -42,21 +47,14 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
     let mut watches: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for candidate in inventory.unclaimed().filter(|c| c.head().starts_with(avro::MAGIC)) {
         let member = &candidate.member;
-        let first_time = ["rawData", "accelerometer", "timestampStart"];
-        match member
-            .with_content(|content| Container::open(content)?.first_record_up_to(&first_time))
-        {
+        match opening_of(member) {
             Ok(None) => continue,
             Ok(Some(record)) => {
                 let record = Node::from(&record);
                 let serial = record.field("deviceSn").text().to_owned();
                 let participant =
                     record.field("enrollment").field("participantID").text().to_owned();
-                let start = first_time.iter().fold(record, |node, name| node.field(name)).integer();
-                watches
-                    .entry((serial, participant))
-                    .or_default()
-                    .push((start.filter(|start| *start != 0), member));
+                watches.entry((serial, participant)).or_default().push((start_of(record), member));
             }
             Err(error) => found.findings.push(unreadable(&member.path, &error)),
         }
@@ -74,6 +72,27 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
             watch,
         ));
     }
+}
+
+/// Enough of its first record to tell whose it is and when it starts. Nothing for other Avro files.
+fn opening_of(member: &Member) -> io::Result<Option<Value>> {
+    const FIRST_TIME: &[&str] = &["rawData", "accelerometer", "timestampStart"];
+    let with = |paths: &[&[&str]]| {
+        member.with_content(|content| {
+            let container = Container::open(content)?;
+            container.has_field(FIRST_TIME).then(|| container.first_record_with(paths)).transpose()
+        })
+    };
+    match with(&[&["deviceSn"], &["enrollment"], FIRST_TIME])? {
+        Some(record) if start_of(Node::from(&record)).is_none() => with(&[]),
+        opening => Ok(opening),
+    }
+}
+
+/// That of the first sensor in use. The others have a start of 0.
+fn start_of(record: Node) -> Option<i64> {
+    let start = |field| record.field("rawData").field(field).field("timestampStart").integer();
+    SENSORS.iter().filter_map(|sensor| start(sensor.0)).find(|start| *start != 0)
 }
 
 impl Reader for Watch {
@@ -128,13 +147,22 @@ fn extent_of(record: Node) -> ([(Option<i64>, usize); SENSORS.len()], Option<i64
 
 fn read_record(record: Node, reading: &mut Reading) -> Result<(), Failure> {
     reading.attribute("serial", record.field("deviceSn").text());
+    reading.attribute(
+        "model",
+        match record.field("deviceModel").text() {
+            "EMBRACEPLUS" => "EmbracePlus",
+            "EMBRACEPLUS2" => "EmbracePlus 2",
+            "EMBRACEMINI" => "EmbraceMini",
+            other => other,
+        },
+    );
     // An offset does not say when the clocks change, so it cannot serve as the zone.
     if let Some(offset_s) = record.field("timezone").integer() {
         reading.attribute("utc_offset_s", &offset_s.to_string());
     }
     let raw = record.field("rawData");
-    for (field, arrays, quantity, factor) in SENSORS {
-        match samples_of(raw.field(field), arrays, factor) {
+    for (field, arrays, quantity, scale) in SENSORS {
+        match samples_of(raw.field(field), arrays, scale) {
             // The rate differs from file to file, and files do not join exactly.
             Ok(samples) => {
                 reading.emit(
@@ -163,7 +191,7 @@ fn read_record(record: Node, reading: &mut Reading) -> Result<(), Failure> {
 fn samples_of(
     sensor: Node,
     arrays: &[&str],
-    unit_factor: Option<f64>,
+    scale: Option<Scale>,
 ) -> Result<Samples, Box<Finding>> {
     let damaged =
         |message| Finding::error("bad_record", message).with_fix("Download the file again.");
@@ -182,10 +210,9 @@ fn samples_of(
     let start_ns =
         sensor.field("timestampStart").integer().and_then(|micros| micros.checked_mul(1000));
     let start = DeviceTime::from_nanos(start_ns.ok_or_else(|| damaged("It has no start."))?);
-    let factor = match unit_factor {
-        Some(factor) => {
-            factor
-                * per_count(sensor.field("imuParams")).ok_or_else(|| damaged("It has no scale."))?
+    let factor = match scale {
+        Some(scale) => {
+            scale(sensor.field("imuParams")).ok_or_else(|| damaged("It has no scale."))?
         }
         None => 1.0,
     };
@@ -199,13 +226,33 @@ fn samples_of(
     Ok(Samples::from_parts(arrays.len(), counted_times(start, rate_hz, 0..rows), values))
 }
 
-/// Schema 6.5 added `conversionFactor`, and from then on the ranges only approximate it.
-fn per_count(parameters: Node) -> Option<f64> {
+fn acceleration_per_count(parameters: Node) -> Option<f64> {
+    Some(STANDARD_GRAVITY * stated_factor(parameters).or_else(|| ratio_of_ranges(parameters))?)
+}
+
+fn turn_rate_per_count(parameters: Node) -> Option<f64> {
+    // The range of ±2000 °/s is nominal. Export scripts for files before 6.5 take 0.07 °/s a count,
+    // which is what ST's gyroscopes have at that range.
+    const NOMINAL_DPS: f64 = 2000.0 / 32_768.0;
+    const TRUE_DPS: f64 = 0.07;
+    // The schema says rad/s and the scripts say °/s. A 16-bit gyroscope spans ±125 to ±4000 °/s, so
+    // a count is over 0.0038 in °/s and under 0.0025 in rad/s.
+    const LEAST_IN_DPS: f64 = 0.003;
+    let corrected =
+        |ratio: f64| if (ratio / NOMINAL_DPS - 1.0).abs() < 0.01 { TRUE_DPS } else { ratio };
+    let per_count =
+        stated_factor(parameters).or_else(|| ratio_of_ranges(parameters).map(corrected))?;
+    Some(if per_count.abs() < LEAST_IN_DPS { per_count } else { RADIANS_PER_DEGREE * per_count })
+}
+
+/// Schema 6.5 added it, and from then on the ranges only approximate it.
+fn stated_factor(parameters: Node) -> Option<f64> {
+    parameters.field("conversionFactor").number().filter(|factor| factor.is_normal())
+}
+
+fn ratio_of_ranges(parameters: Node) -> Option<f64> {
     let number = |name| parameters.field(name).number();
-    let from_ranges = || {
-        let physical = number("physicalMax")? - number("physicalMin")?;
-        Some(physical / (number("digitalMax")? - number("digitalMin")?))
-    };
-    let stated = number("conversionFactor").filter(|factor| factor.is_normal());
-    stated.or_else(from_ranges).filter(|factor| factor.is_normal())
+    let physical = number("physicalMax")? - number("physicalMin")?;
+    Some(physical / (number("digitalMax")? - number("digitalMin")?))
+        .filter(|ratio| ratio.is_normal())
 }
