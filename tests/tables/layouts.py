@@ -76,6 +76,43 @@ def time_beside_a_matrix(file):
     file["unused"] = h5py.ExternalLink("absent.h5", "/data")
 
 
+def with_n_bit(file, name, kind, values):
+    """h5py has no keyword for this filter."""
+    creation = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    creation.set_chunk((5000,))
+    creation.set_filter(h5py.h5z.FILTER_NBIT, 0, ())
+    space = h5py.h5s.create_simple((ROWS,))
+    h5py.h5d.create(file.id, name.encode(), kind, space, creation).write(space, space, values)
+
+
+def packed_rows(file):
+    """The filter has 6 parameters for each field."""
+    rows = np.zeros(ROWS, [(name, "f8") for name in [*NAMES, "a", "b"]])
+    for name, values in zip(NAMES, FLOATS.T, strict=True):
+        rows[name] = values
+    with_n_bit(file, "data", h5py.h5t.py_create(rows.dtype), rows)
+
+
+def odd_widths(file):
+    """Times that are negative at first, in 20 bits in the middle of 3 bytes."""
+    kind = h5py.h5t.STD_I32BE.copy()
+    kind.set_precision(20)
+    kind.set_size(3)
+    kind.set_offset(2)
+    with_n_bit(file, "t", kind, MS - START_MS - 100_000)
+    file.attrs["start"] = START_MS // 1000 + 100
+    file.update(dict(zip(NAMES[1:], FLOATS.T[1:], strict=True)))
+
+
+def with_gaps_marked(fill, kind):
+    def write(file):
+        file["t"], file["side"] = MS, SIDE
+        marked = np.where(np.isnan(ACC), fill, ACC).astype(kind)
+        file.create_dataset("acc", data=marked, fillvalue=fill)
+
+    return with_h5py(write)
+
+
 def as_matlab(path):
     with_h5py(lambda file: file.create_dataset("data", data=FLOATS.T), userblock_size=512)(path)
     with open(path, "r+b") as file:
@@ -148,6 +185,10 @@ HDF5 = {
     ),
     "named": (dataset(FLOATS, {"columns": NAMES}), {}),
     "named_in_one_line": (dataset(FLOATS.T, {"Header": ", ".join(NAMES)}), {}),
+    "n_bit": (with_h5py(packed_rows), {}),
+    "odd_widths": (with_h5py(odd_widths), ELAPSED),
+    "fill_value": (with_gaps_marked(-9999, ">f8"), MATRIX),
+    "netcdf_fill_value": (with_gaps_marked(9.969209968386869e36, "f4"), MATRIX),
     "matlab": (as_matlab, NUMBERED),
     "compound": (compound("S5", WORDS), MATRIX),
     "compound_strings": (compound(h5py.string_dtype(), WORDS.astype(object)), MATRIX),

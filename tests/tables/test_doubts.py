@@ -82,3 +82,15 @@ def test_a_proposal_takes_the_start_and_leaves_what_cannot_be_read(instep, tmp_p
     (tmp_path / "study.toml").write_text(proposal["toml"])
     (stream,) = json.loads(instep("inspect", tmp_path, "--json").stdout)["streams"]
     assert (stream["stream"], stream["samples"], stream["start"]) == ("acc", 640, 1.7e9)
+
+
+@pytest.mark.parametrize(("fill", "samples", "mean"), [(-32768, 400, 1), (-1, 640, 0.25)])
+def test_unwritten_rows_are_missing_if_their_fill_is_a_marker(
+    instep, tmp_path, fill, samples, mean
+):
+    with h5py.File(tmp_path / "week.h5", "w") as file:
+        file["acc/t"] = rows()[:, 0]
+        file.create_dataset("acc/v", (640, 3), "i2", chunks=(64, 3), fillvalue=fill)[:400] = 1
+    (tmp_path / "study.toml").write_text(ACC)
+    (stream,) = json.loads(instep("inspect", tmp_path, "--json").stdout)["streams"]
+    assert (stream["samples"], stream["mean"][0]) == (samples, pytest.approx(mean * 9.80665))

@@ -1,6 +1,7 @@
 """A file that cannot be read says why, and none has another file read in its place."""
 
 import json
+import os
 
 import h5py
 import layouts
@@ -113,6 +114,8 @@ CASES = {name: (with_h5py(fill), IN_DATA, says) for name, (fill, says) in LEAVIN
         "two dim",
     ),
     "two.h5": (with_h5py(two_tables), NUMBERED, '"/monday", "/tuesday". Choose one'),
+    "wide_floats.h5": (columns(z=FLOATS[:, 4].astype(np.longdouble)), {}, "up to 64 bits"),
+    "latin_1.h5": (with_h5py(lambda file: file.update({b"\xb5": FLOATS})), NUMBERED, "not UTF-8"),
     "ragged.h5": (columns(z=FLOATS[:-1, 4]), {}, '"z" has 69999'),
     "levels.h5": (to_hdf(frame().set_index(["t", "side"])), {}, "reset_index()"),
     "objects.h5": (to_hdf(CALLS), {}, "neither text nor numbers"),
@@ -159,3 +162,9 @@ def test_a_table_without_rows_gives_no_samples(instep, tmp_path, name):
     write = to_hdf(frame()[:0]) if name.endswith("h5") else frame()[:0].to_parquet
     streams, said = findings(instep, tmp_path, name, write, layouts.mapping(name, {}))
     assert not streams and "only a header" in said
+
+
+def test_a_path_that_is_not_utf_8_is_explained_and_not_shown(instep, tmp_path):
+    name, write = os.fsdecode(b"Zo\xeb.h5"), layouts.dataset(FLOATS)
+    said = findings(instep, tmp_path, name, write, layouts.mapping("*.h5", NUMBERED))[1]
+    assert "its path is not UTF-8" in said

@@ -6,6 +6,8 @@ use std::io;
 use std::path::Path;
 use std::thread::JoinHandle;
 
+use crate::persist::unless_unsupported;
+
 /// Less than this is flushed in a few hundredths of a second anyway.
 const WORTHWHILE_BYTES: u64 = 16 << 20;
 
@@ -35,7 +37,8 @@ impl Flusher {
     /// A disk reports an error to one flush only, so each must be heard.
     pub(crate) fn wait(&mut self) -> io::Result<()> {
         let Some(thread) = self.running.take() else { return Ok(()) };
-        thread.join().unwrap_or_else(|_| Err(io::Error::other("the flush to disk failed")))
+        let failed = |_| Err(io::Error::other("the flush to disk failed"));
+        unless_unsupported(thread.join().unwrap_or_else(failed))
     }
 }
 
@@ -43,5 +46,23 @@ impl Drop for Flusher {
     fn drop(&mut self) {
         // The file is being given up, and Windows cannot remove it while it is open.
         _ = self.wait();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::ErrorKind;
+
+    use super::*;
+
+    #[test]
+    fn a_disk_that_cannot_be_flushed_is_no_failure_but_a_full_one_is() {
+        let after = |kind: ErrorKind| {
+            let running = Some(std::thread::spawn(move || Err(kind.into())));
+            Flusher { running, flushed_bytes: 0 }.wait().map_err(|error| error.kind())
+        };
+        assert_eq!(after(ErrorKind::InvalidInput), Ok(()));
+        assert_eq!(after(ErrorKind::Unsupported), Ok(()));
+        assert_eq!(after(ErrorKind::StorageFull), Err(ErrorKind::StorageFull));
     }
 }

@@ -32,6 +32,12 @@ pub(crate) struct Output {
 impl Output {
     pub(crate) fn create(path: &Path, kind: Kind, header: &Header) -> Result<Self, StoreError> {
         about(path, || {
+            // The library's own refusal would put the whole path in a report.
+            if path.to_str().is_none() {
+                let cause =
+                    "its path is not UTF-8, as HDF5 needs. Choose another folder for the results";
+                return Err(Cause::Unfit(cause.into()));
+            }
             let temporary = temporary_for(path)?.into_temp_path();
             let file = File::with_options()
                 .with_fapl(|access| {

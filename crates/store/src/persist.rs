@@ -29,15 +29,19 @@ pub(crate) fn temporary_for(path: &Path) -> io::Result<NamedTempFile> {
 /// A rename can reach the disk before the content does, which leaves an empty file in place of a
 /// good one. A network drive may also tell only now that it is full.
 pub(crate) fn persist(temporary: TempPath, path: &Path) -> io::Result<()> {
-    match File::options().write(true).open(&temporary)?.sync_all() {
-        // Some file systems cannot be asked.
-        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => {}
-        other => other?,
-    }
+    unless_unsupported(File::options().write(true).open(&temporary)?.sync_all())?;
     temporary.persist(path).map_err(|failure| failure.error)?;
     // So the new name is on the disk before an old day is removed. Windows cannot open a folder so.
     let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// The outcome of a flush, for which some network and FUSE file systems cannot be asked.
+pub(crate) fn unless_unsupported(flushed: io::Result<()>) -> io::Result<()> {
+    flushed.or_else(|error| match error.kind() {
+        ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(()),
+        _ => Err(error),
+    })
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use hdf5::Dataset;
+use hdf5::filters::Filter;
 
 use super::element::{Element, Elements};
-use super::{cell, limits, refusal, reported};
+use super::{cell, confined, limits, refusal, reported};
 
 /// An axis up to this long may be the columns, whatever the other is. No recording is so short.
 pub(super) const MOST_LIKE_COLUMNS: usize = 128;
@@ -17,6 +18,9 @@ const READ_BYTES: usize = 4 << 20;
 
 /// The same, in rows, for a narrow one. It keeps a look at the first rows quick.
 const READ_ROWS: usize = 1 << 16;
+
+/// A fill value of this size or more, such as -9999, marks a gap. A smaller one may be a sample too.
+const LEAST_MARKER: f64 = 999.0;
 
 pub(super) struct Array {
     dataset: Dataset,
@@ -67,15 +71,26 @@ impl Array {
         if self.shape.len() == 2 { self.shape[1 - self.row_axis] } else { 1 }
     }
 
+    /// The number that HDF5 gives where nothing was written, if it cannot be meant as a sample.
+    pub(super) fn gap_marker(&self) -> Option<f64> {
+        if !matches!(self.element.fields(), [only] if only.name.is_empty() && only.cell.is_number())
+        {
+            return None;
+        }
+        let fill = self.dataset.dcpl().ok()?.get_fill_value_as::<f64>().ok()??;
+        (fill.abs() >= LEAST_MARKER).then_some(fill)
+    }
+
     /// Refuses what cannot be read, or only by filling the memory or the disk.
     pub(super) fn check(&self) -> io::Result<()> {
         let name = &self.name;
-        let filters = self.dataset.dcpl().and_then(|list| list.get_filters()).map_err(reported)?;
-        if let Some(filter) = filters.iter().find(|filter| !filter.is_available()) {
+        let filters = confined::filters_of(&self.dataset).map_err(reported)?;
+        if let Some(filter) = filters.into_iter().find(|&id| !Filter::user(id, &[]).is_available())
+        {
             return Err(refusal(format!(
                 "{name:?} is compressed with {}, and only gzip and LZF are built in. Save it again \
                  with complib=\"zlib\" in pandas or compression=\"gzip\" in h5py",
-                filter_name(filter.id())
+                filter_name(filter)
             )));
         }
         if self.rows() > limits::ROWS {

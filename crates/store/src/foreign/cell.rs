@@ -24,8 +24,12 @@ pub(super) enum Cell {
 
 #[derive(Clone, Copy)]
 pub(super) struct Number {
-    /// 1, 2, 4 or 8.
+    /// From 1 to 8.
     pub(super) bytes: usize,
+    /// How many of its bits count, as 12 do for some converters. At least 1.
+    pub(super) precision: usize,
+    /// The bits of padding below those. Together they fit in its bytes.
+    pub(super) offset: usize,
     pub(super) is_signed: bool,
     pub(super) is_big_endian: bool,
 }
@@ -115,10 +119,11 @@ impl Number {
 
     /// No count or time is beyond `i64`, so such a value is a marker for a missing one.
     fn integer(self, value: &[u8]) -> i64 {
-        let (bits, unused) = (self.bits(value), 64 - 8 * self.bytes);
+        let unused = 64 - self.precision;
+        let at_top = self.bits(value) << (unused - self.offset);
         match self.is_signed {
-            true => (bits << unused).cast_signed() >> unused,
-            false => bits.try_into().unwrap_or(Column::MISSING),
+            true => at_top.cast_signed() >> unused,
+            false => (at_top >> unused).try_into().unwrap_or(Column::MISSING),
         }
     }
 

@@ -4,6 +4,7 @@
 
 use std::ffi::{CString, c_char, c_uint, c_void};
 use std::io;
+use std::ptr::null_mut;
 
 use hdf5::dataset::Layout;
 use hdf5::sync::sync;
@@ -13,7 +14,9 @@ use hdf5::{
 use hdf5_sys::h5::herr_t;
 use hdf5_sys::h5i::{H5Iinc_ref, hid_t};
 use hdf5_sys::h5o;
-use hdf5_sys::h5p::{H5Pcreate, H5Pget_external_count, H5Pset_elink_cb};
+use hdf5_sys::h5p::{
+    H5Pcreate, H5Pget_external_count, H5Pget_filter2, H5Pget_nfilters, H5Pset_elink_cb,
+};
 
 use super::{refusal, reported};
 
@@ -85,6 +88,29 @@ pub(super) fn open(parent: &Group, path: &str) -> io::Result<Option<Node>> {
 fn is_missing(error: &hdf5::Error) -> bool {
     let deepest = error.stack().and_then(|stack| stack.minor_codes().next_back());
     matches!(deepest, Some(MinorErrorCode::NotFound | MinorErrorCode::NLinks))
+}
+
+/// The numbers of a dataset's filters. The `hdf5` crate's own list panics on one with over 32
+/// parameters, as N-bit has for a compound type.
+pub(super) fn filters_of(dataset: &Dataset) -> hdf5::Result<Vec<i32>> {
+    let creation = dataset.dcpl()?;
+    let id = creation.id();
+    // SAFETY: The lock is held, and the list is open. Each of these pointers may be null.
+    sync(|| unsafe {
+        let filter = |index| {
+            h5check(H5Pget_filter2(
+                id,
+                index,
+                null_mut(),
+                null_mut(),
+                null_mut(),
+                0,
+                null_mut(),
+                null_mut(),
+            ))
+        };
+        (0..h5check(H5Pget_nfilters(id))? as c_uint).map(filter).collect()
+    })
 }
 
 /// Keeps a file's filters from loading libraries, so that what can be read is the same on every host.

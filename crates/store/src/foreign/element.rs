@@ -93,10 +93,14 @@ fn flatten(
     let cell = unsafe {
         let base = || from_id::<Datatype>(h5check(h5t::H5Tget_super(id))?);
         let number = |id: hid_t, is_signed: bool| {
-            let is_plain = h5t::H5Tget_precision(id) == 8 * bytes && h5t::H5Tget_offset(id) == 0;
+            let precision = h5t::H5Tget_precision(id);
+            let offset = usize::try_from(h5t::H5Tget_offset(id)).ok()?;
+            let fits = precision > 0 && precision.saturating_add(offset) <= bytes.saturating_mul(8);
             let is_big_endian = h5t::H5Tget_order(id) == H5T_order_t::H5T_ORDER_BE;
-            (is_plain && matches!(bytes, 1 | 2 | 4 | 8)).then_some(Number {
+            (fits && matches!(bytes, 1..=8)).then_some(Number {
                 bytes,
+                precision,
+                offset,
                 is_signed,
                 is_big_endian,
             })
@@ -110,7 +114,7 @@ fn flatten(
             H5T_class_t::H5T_FLOAT => {
                 let is_ieee =
                     matches!((bytes, h5t::H5Tget_ebias(id)), (2, 15) | (4, 127) | (8, 1023));
-                number(id, true).filter(|_| is_ieee).map(Cell::Float)
+                number(id, true).filter(|n| is_ieee && n.precision == 8 * bytes).map(Cell::Float)
             }
             H5T_class_t::H5T_ENUM => {
                 let base = base()?;

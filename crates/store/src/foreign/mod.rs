@@ -84,6 +84,9 @@ impl TableFormat for Hdf5Tables {
 fn open_file(path: &Path) -> io::Result<File> {
     // The system's own error says more than the library's, and has no path in it.
     std::fs::File::open(path)?;
+    if path.to_str().is_none() {
+        return Err(refusal("its path is not UTF-8, as HDF5 needs. Rename the file or its folder"));
+    }
     confined::load_no_plugins()?;
     // Locks fail on many network drives, and we only read.
     let opened = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);

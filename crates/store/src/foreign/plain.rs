@@ -115,13 +115,24 @@ impl Members {
                     members.groups.push((name, group));
                     continue;
                 }
+                // The library's list has replaced the bytes of such a name, so it leads nowhere.
+                Ok(None) if name.contains(char::REPLACEMENT_CHARACTER) => {
+                    Err(refusal(format!("the name {name:?} is not UTF-8. Rename it")))
+                }
                 Ok(None) => continue,
                 Err(error) => Err(error),
             };
             let is_readable = |a: &Array| a.element.fields().iter().any(|f| f.cell.is_readable());
             match array {
-                Ok(array) if array.is_flat() && is_readable(&array) => members.arrays.push(array),
-                Ok(_) => {}
+                Ok(array) if !array.is_flat() => {}
+                Ok(array) if is_readable(&array) => members.arrays.push(array),
+                Ok(_) => {
+                    let cause = format!(
+                        "{name:?} holds neither text nor numbers of up to 64 bits. Save it again \
+                         as float64 or as integers"
+                    );
+                    members.refused.push((name, refusal(cause)));
+                }
                 Err(error) => members.refused.push((name, error)),
             }
         }

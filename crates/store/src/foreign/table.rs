@@ -51,6 +51,8 @@ pub(super) enum Meaning {
     Categories(Vec<String>),
     /// Text, in which this word is a missing value.
     TextWithout(String),
+    /// Numbers, of which this one is a missing value.
+    NumbersWithout(f64),
 }
 
 impl Table {
@@ -67,14 +69,11 @@ impl Table {
         let (array, first) = (Rc::new(array), self.columns.len());
         let fields = array.element.fields();
         check_width(array.lanes().saturating_mul(fields.len()).saturating_add(first))?;
+        let meaning = array.gap_marker().map_or(Meaning::Themselves, Meaning::NumbersWithout);
         for lane in 0..array.lanes() {
             for (field, own) in fields.iter().enumerate() {
-                let place = Place::Array {
-                    array: array.clone(),
-                    lane,
-                    field,
-                    meaning: Meaning::Themselves,
-                };
+                let place =
+                    Place::Array { array: array.clone(), lane, field, meaning: meaning.clone() };
                 self.columns.push((name(self.columns.len() - first, &own.name), place));
             }
         }
@@ -219,6 +218,15 @@ impl Meaning {
             (Self::TextWithout(missing), Column::Text(mut texts)) => {
                 texts.iter_mut().filter(|text| *text == missing).for_each(String::clear);
                 Column::Text(texts)
+            }
+            (&Self::NumbersWithout(missing), Column::Float(mut values)) => {
+                values.iter_mut().filter(|value| **value == missing).for_each(|v| *v = f64::NAN);
+                Column::Float(values)
+            }
+            (&Self::NumbersWithout(missing), Column::Integer(mut values)) => {
+                let gaps = values.iter_mut().filter(|value| **value as f64 == missing);
+                gaps.for_each(|value| *value = Column::MISSING);
+                Column::Integer(values)
             }
             _ => return None,
         })

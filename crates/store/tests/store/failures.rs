@@ -97,3 +97,14 @@ fn running_out_of_space_at_any_point_is_an_error_that_leaves_nothing() {
         assert_eq!(names_in(folder.path()), [""; 0]);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_path_that_is_not_utf_8_is_explained_and_not_shown() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(std::ffi::OsStr::from_bytes(b"Zo\xeb/day.h5"));
+    let cause = DayWriter::create(&path, &header(), AXIS).unwrap_err().cause.to_string();
+    assert!(cause.starts_with("its path is not UTF-8") && !cause.contains("day.h5"), "{cause}");
+}
