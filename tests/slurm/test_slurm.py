@@ -3,9 +3,12 @@
 INSTEP=target/release/instep tests/slurm/with_cluster.sh python -m pytest tests/slurm
 """
 
+import contextlib
+import fcntl
 import os
 import re
 import shutil
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -33,6 +36,14 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline, slurm("squeue")
         time.sleep(0.2)
+
+
+def child_of(parent):
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with contextlib.suppress(OSError):
+            if f"\nPPid:\t{parent}\n" in status.read_text():
+                return int(status.parent.name)
+    raise AssertionError(f"process {parent} has no child")
 
 
 def results(folder):
@@ -65,10 +76,11 @@ def test_the_results_are_those_of_a_local_run(study, tmp_path):
     assert "Submitted 4 tasks" in said and "4 of 4 tasks finished" in said
     assert results(out) == results(local) and Path("index.parquet") in results(out)
     assert not list(tmp_path.rglob("made")) and not list(tmp_path.rglob("slurm-*.out"))
-    job = slurm("scontrol", "show", "job", re.search(r"as job (\d+)", said)[1] + "_0")
+    # This cluster allows three tasks in an array.
+    job = slurm("scontrol", "show", "job", re.search(r"as job (\d+), \d+\.", said)[1] + "_0")
     for limit in "Partition=other", "TimeLimit=00:05:00", "MinMemoryNode=3G", "NumCPUs=1":
         assert limit in job
-    logs = list(out.glob(".instep/slurm/*/0-*.log"))
+    logs = list(out.glob(".instep/slurm/*/[01]-*.log"))
     assert len(logs) == 4 and all("on 1 thread" in log.read_text() for log in logs)
 
     assert "Nothing to submit" in run(study, out, "--slurm")
@@ -112,3 +124,40 @@ def test_a_task_prunes_no_other_patient(study):
 def test_slurms_refusal_is_passed_on(study):
     said = run(study, study.parent / "out", "--slurm", "--partition", "absent", status=2)
     assert "invalid partition" in said and "Nothing was submitted" in said
+
+
+def test_variables_meant_for_other_jobs_do_no_harm(study, monkeypatch):
+    variables = {"ARRAY_INX": "1-2", "WAIT": "1", "EXPORT": "NONE", "ERROR": study.parent / "said"}
+    for name, value in variables.items():
+        monkeypatch.setenv(f"SBATCH_{name}", str(value))
+    assert "3 of 3 tasks finished" in run(study, study.parent / "out", "--slurm", "--wait")
+
+
+def test_the_index_follows_its_tasks_to_their_cluster(study, tmp_path, monkeypatch):
+    # A choice of clusters needs a database, so this stands in for sbatch.
+    mock, calls = tmp_path / "bin/sbatch", tmp_path / "calls"
+    mock.parent.mkdir()
+    mock.write_text(f'#!/bin/sh\necho "$@" >>{calls}\necho "7;north"\necho "low on credit" >&2\n')
+    mock.chmod(0o755)
+    monkeypatch.setenv("PATH", str(mock.parent), prepend=os.pathsep)
+    assert "low on credit" in run(study, study.parent / "out", "--slurm")
+    array, index = calls.read_text().splitlines()
+    assert "--clusters" not in array and "--clusters=north --dependency=afterany:7 " in index
+
+
+def test_a_task_that_runs_again_drops_its_old_status_and_a_kill_is_named(study):
+    out = study.parent / "out"
+    run(study, out, "--slurm", "--wait", "--patient", ODD[1])
+    [script] = out.glob(".instep/slurm/*/array-0.sh")
+    status = script.with_name("0-0.status")
+    assert status.read_text() == "0\n"
+    # The second try waits for this lock until it is killed, as a cgroup does it.
+    with (out / ".instep/patients" / ODD[1] / "lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        task = os.environ | {"SLURM_ARRAY_TASK_ID": "0", "SLURM_CPUS_PER_TASK": "1"}
+        with subprocess.Popen(["bash", script], env=task) as again:
+            wait_until(lambda: "Waiting" in status.with_suffix(".log").read_text())
+            assert not status.exists()
+            os.kill(child_of(again.pid), signal.SIGKILL)
+    subprocess.run(["bash", script.with_name("index.sh")], env=task, check=False)
+    assert "runs out of memory" in script.with_name("index.log").read_text()

@@ -29,6 +29,7 @@ SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 KillWait=2
+MaxArraySize=3
 MailProg=/bin/true
 StateSaveLocation=$state
 SlurmdSpoolDir=$state/spool

@@ -1,12 +1,12 @@
 //! `instep run --slurm`: an array with a task for each stale patient, and then a job for the index.
 
+mod cluster;
 mod script;
 mod tasks;
 
 use std::fs;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::ExitCode;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, bail};
@@ -14,6 +14,7 @@ use instep_console::terminal::{self, count, printable};
 use instep_console::{EXIT_FAILED, EXIT_USAGE};
 use instep_pipeline::{RunOptions, RunOutcome};
 
+use cluster::Job;
 use script::Submission;
 pub(crate) use tasks::unfinished;
 
@@ -45,7 +46,8 @@ pub(crate) fn submit(args: &Args, options: &RunOptions, plan: &RunOutcome) -> Re
     let patients: Vec<&str> = stale.map(|patient| patient.summary.patient.as_str()).collect();
     let submission = Submission::new(args, options, &patients, &folder_name())?;
     if options.dry_run {
-        let scripts = [submission.arrays(), vec![submission.index()]].concat();
+        let scripts =
+            [submission.arrays(tasks::TASKS_PER_ARRAY), vec![submission.index()]].concat();
         terminal::say(&scripts.join("\n"))?;
         return Ok(ExitCode::SUCCESS);
     }
@@ -57,13 +59,27 @@ pub(crate) fn submit(args: &Args, options: &RunOptions, plan: &RunOutcome) -> Re
         );
         return Ok(ExitCode::from(EXIT_USAGE));
     }
+    let per_array = cluster::tasks_per_array();
+    if per_array == 0 {
+        terminal::complain(
+            "error: --slurm needs job arrays, which this cluster has turned off. Run instep \
+             without --slurm, in a job of your own. Nothing was submitted.\n",
+        );
+        return Ok(ExitCode::from(EXIT_USAGE));
+    }
     let folder = &submission.folder;
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let mut jobs = Vec::new();
-    for (number, script) in submission.arrays().iter().enumerate() {
+    fs::write(folder.join(tasks::ARRAY_SIZE_FILE), format!("{per_array}\n"))
+        .with_context(|| format!("cannot write in {}", folder.display()))?;
+    let (mut jobs, mut flags) = (Vec::new(), Vec::new());
+    for (number, script) in submission.arrays(per_array).iter().enumerate() {
         let name = format!("array-{number}");
-        match sbatch(&submission, &name, script, &format!("{number}-%a"), &[]) {
-            Ok((job, _)) => jobs.push(job),
+        match sbatch(&submission, &name, script, &format!("{number}-%a"), &flags) {
+            Ok(job) => {
+                // A job can only wait for others on its own cluster.
+                flags = Vec::from_iter(job.cluster.map(|name| format!("--clusters={name}")));
+                jobs.push(job.id);
+            }
             Err(error) if jobs.is_empty() => {
                 terminal::complain(&format!("error: {error:#} Nothing was submitted.\n"));
                 return Ok(ExitCode::from(EXIT_USAGE));
@@ -77,10 +93,11 @@ pub(crate) fn submit(args: &Args, options: &RunOptions, plan: &RunOutcome) -> Re
     terminal::say(&format!("Submitted {tasks} for {all} as job {ids}. The logs are in {logs}\n"))?;
 
     // The index must be built after a task that failed too, since that is where it is reported.
-    let mut flags = vec![format!("--dependency=afterany:{}", jobs.join(":"))];
+    flags.push(format!("--dependency=afterany:{}", jobs.join(":")));
     flags.extend(args.wait.then(|| "--wait".to_owned()));
-    let (job, has_succeeded) = sbatch(&submission, "index", &submission.index(), "index", &flags)
-        .map_err(|error| partly_submitted(error, &jobs))?;
+    let Job { id: job, has_succeeded, .. } =
+        sbatch(&submission, "index", &submission.index(), "index", &flags)
+            .map_err(|error| partly_submitted(error, &jobs))?;
     if !args.wait {
         let text = format!("Job {job} will then build the index, and sum up in index.log there.\n");
         terminal::say(&text)?;
@@ -102,43 +119,23 @@ pub(crate) fn allowed_cpus() -> Option<NonZeroUsize> {
     Some(allowed.min(std::thread::available_parallelism().unwrap_or(allowed)))
 }
 
-/// Returns the job's ID, and whether sbatch ended well. With `--wait` it ends as the job does.
+/// Writes `script` as `<name>.sh`, and submits it.
 fn sbatch(
     submission: &Submission<'_>,
     name: &str,
     script: &str,
     log: &str,
     flags: &[String],
-) -> Result<(String, bool)> {
+) -> Result<Job> {
     let path = submission.folder.join(format!("{name}.sh"));
     fs::write(&path, script).with_context(|| format!("cannot write {}", path.display()))?;
-    let mut command = Command::new("sbatch");
-    command.arg("--parsable").arg("--output").arg(log_pattern(&submission.folder, log));
     // The script has these too, but a variable such as SBATCH_PARTITION would overrule it.
-    command.args(submission.given_limits()).args(flags).arg(&path);
-    let output = command.stdin(Stdio::null()).output().context("cannot start sbatch")?;
-    let printed = String::from_utf8_lossy(&output.stdout);
-    let job = printed.lines().filter_map(|line| line.split(';').next()).find(|job| is_number(job));
-    match job {
-        Some(job) => Ok((job.to_owned(), output.status.success())),
-        None => {
-            let cause = printable(String::from_utf8_lossy(&output.stderr).trim());
-            bail!("Slurm refused the job: {cause}.")
-        }
-    }
+    cluster::sbatch(&path, log, &[&submission.given_limits(), flags].concat())
 }
 
 fn partly_submitted(error: anyhow::Error, jobs: &[String]) -> anyhow::Error {
     let jobs = jobs.join(", ");
     anyhow::anyhow!("{error:#} Job {jobs} is submitted: run again when it is done, for the rest.")
-}
-
-/// Where Slurm says why it ended a job. It expands `%` in the name, and drops backslashes.
-fn log_pattern(folder: &Path, name: &str) -> PathBuf {
-    match folder.to_str().filter(|folder| !folder.contains('\\')) {
-        Some(folder) => Path::new(&folder.replace('%', "%%")).join(format!("{name}.log")),
-        None => PathBuf::from("/dev/null"),
-    }
 }
 
 /// Sorts by time, and differs between two runs at once.
@@ -162,15 +159,19 @@ fn parse_partition(text: &str) -> Result<String, &'static str> {
 
 fn parse_time(text: &str) -> Result<String, &'static str> {
     let (days, rest) = text.split_once('-').unwrap_or(("0", text));
-    let is_valid =
-        is_number(days) && rest.split(':').all(is_number) && rest.split(':').count() <= 3;
+    let parts = rest.split(':').count();
+    if parts == 2 && !text.contains('-') {
+        return Err("Slurm takes this for minutes and seconds: give H:MM:SS, such as 1:30:00");
+    }
+    let is_valid = is_number(days) && rest.split(':').all(is_number) && parts <= 3;
     is_valid.then(|| text.to_owned()).ok_or("give minutes, H:MM:SS or D-HH:MM:SS, such as 1:30:00")
 }
 
 fn parse_memory(text: &str) -> Result<String, &'static str> {
     let size = text.to_ascii_uppercase();
     let size = size.strip_suffix('B').unwrap_or(&size);
-    let is_valid = is_number(size.strip_suffix(['K', 'M', 'G', 'T']).unwrap_or(size));
+    // Slurm takes a bare 8 for megabytes, and 0 for all that a node has.
+    let is_valid = size == "0" || size.strip_suffix(['K', 'M', 'G', 'T']).is_some_and(is_number);
     is_valid.then(|| size.to_owned()).ok_or("give a whole number and its unit, such as 3000M or 8G")
 }
 
@@ -182,6 +183,8 @@ mod tests {
     fn limits_are_held_to_slurms_syntax() {
         assert_eq!(parse_memory("8gb").unwrap(), "8G");
         assert!(parse_time("1-02:00:00").is_ok() && parse_partition("short,gpu-a100").is_ok());
+        assert!(parse_time("1:30").is_err() && parse_time("0-1:30").is_ok());
+        assert!(parse_memory("8").is_err() && parse_memory("0").is_ok());
         for text in ["", "4 G", "1.5", "1:2:3:4", "1\n#SBATCH --exclusive", "$(id)", "-"] {
             assert!(parse_time(text).is_err() && parse_memory(text).is_err(), "{text}");
         }

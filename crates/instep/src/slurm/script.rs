@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use instep_pipeline::RunOptions;
 
 use super::Args;
-use super::tasks::{FOLDER, TASKS_PER_ARRAY};
+use super::tasks::FOLDER;
 
 const DEFAULT_CPUS: usize = 2;
 /// A patient-week takes a minute or two on a local disk, and a shared one can be much slower.
@@ -51,8 +51,8 @@ impl<'a> Submission<'a> {
         Ok(Self { args, options, patients, name: name.to_owned(), folder, command: lines(&words) })
     }
 
-    /// The script of each job array.
-    pub(super) fn arrays(&self) -> Vec<String> {
+    /// The script of each job array, of at most `per_array` tasks.
+    pub(super) fn arrays(&self, per_array: usize) -> Vec<String> {
         let cpus = self.options.threads.map_or(DEFAULT_CPUS, usize::from);
         let array = |(number, patients): (usize, &[&str])| {
             let mut script = self.head("instep", cpus);
@@ -64,7 +64,7 @@ impl<'a> Submission<'a> {
             words.push("--slurm-task -v".to_owned());
             script + &self.body(&format!("{number}-$SLURM_ARRAY_TASK_ID"), &words)
         };
-        self.patients.chunks(TASKS_PER_ARRAY).enumerate().map(array).collect()
+        self.patients.chunks(per_array).enumerate().map(array).collect()
     }
 
     /// The script of the job that follows them.
@@ -94,13 +94,15 @@ impl<'a> Submission<'a> {
         flags.iter().fold("#!/bin/bash\n".to_owned(), |text, flag| text + "#SBATCH " + flag + "\n")
     }
 
-    /// A job that is killed leaves no status, which is how the index knows.
+    /// A job that is killed leaves no status, which is how the index knows. One that is requeued
+    /// starts its script again, and must not keep the status of its first try.
     fn body(&self, job: &str, words: &[String]) -> String {
         let here = std::env::current_dir().ok().filter(|_| self.options.pipeline.is_file());
         let enter = here.as_deref().map(|here: &Path| format!("cd {}\n", quoted(here)));
         format!(
             "folder={folder}\n\
              mkdir -p \"$folder\" && exec >>\"$folder/{job}.log\" 2>&1\n\
+             rm -f \"$folder/{job}.status\"\n\
              export POLARS_MAX_THREADS=1\n\
              {enter}{command}\n\
              status=$?\n\

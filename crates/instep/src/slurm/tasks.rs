@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use instep_console::EXIT_FAILED;
@@ -10,8 +11,14 @@ use instep_model::Finding;
 /// Below the results, with a folder for each submission.
 pub(super) const FOLDER: &str = ".instep/slurm";
 
-/// Slurm's default `MaxArraySize` allows no index above this.
+/// The most tasks in an array. Slurm's default `MaxArraySize` allows one more.
 pub(super) const TASKS_PER_ARRAY: usize = 1000;
+
+/// The file that tells the index how many tasks each array of its submission has.
+pub(super) const ARRAY_SIZE_FILE: &str = "tasks-per-array";
+
+/// What Bash gives for a program that got SIGKILL, as from a cgroup that is out of memory.
+const KILLED: u8 = 128 + 9;
 
 /// An error for each of `patients`, in the order of their tasks, whose task did not run to its end.
 pub(crate) fn unfinished(
@@ -20,13 +27,16 @@ pub(crate) fn unfinished(
     patients: &[String],
 ) -> BTreeMap<String, Finding> {
     let folder = results.join(FOLDER).join(submission);
+    let stated = fs::read_to_string(folder.join(ARRAY_SIZE_FILE)).unwrap_or_default();
+    let per_array = stated.trim().parse().map_or(TASKS_PER_ARRAY, NonZeroUsize::get);
     let failure = |(place, id): (usize, &String)| {
-        let task = format!("{}-{}", place / TASKS_PER_ARRAY, place % TASKS_PER_ARRAY);
+        let task = format!("{}-{}", place / per_array, place % per_array);
         let log = format!("{FOLDER}/{submission}/{task}.log");
         let how = match status(&folder, &task) {
             // With this status the task has stored its own errors.
             Some(0 | EXIT_FAILED) => return None,
             _ if !results.join(&log).exists() => "was cancelled before it began".to_owned(),
+            Some(KILLED) => format!("was killed, as when it runs out of memory; its log is {log}"),
             Some(status) => format!("ended with status {status}; its log is {log}"),
             None => format!("was cancelled, or ran out of time or memory; its log is {log}"),
         };
