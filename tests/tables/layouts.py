@@ -119,6 +119,12 @@ def as_matlab(path):
         file.write(b"MATLAB 7.3 MAT-file, Platform: GLNXA64".ljust(116))
 
 
+def with_user_block(path):
+    with_h5py(lambda file: file.create_dataset("data", data=FLOATS), userblock_size=2048)(path)
+    with open(path, "r+b") as file:
+        file.write(b"Recorded by our own logger\n")
+
+
 def to_hdf(table, **options):
     return lambda path: table.to_hdf(path, key="insoles", **options)
 
@@ -190,6 +196,7 @@ HDF5 = {
     "fill_value": (with_gaps_marked(-9999, ">f8"), MATRIX),
     "netcdf_fill_value": (with_gaps_marked(9.969209968386869e36, "f4"), MATRIX),
     "matlab": (as_matlab, NUMBERED),
+    "user_block": (with_user_block, NUMBERED),
     "compound": (compound("S5", WORDS), MATRIX),
     "compound_strings": (compound(h5py.string_dtype(), WORDS.astype(object)), MATRIX),
     "compound_enum": (compound(h5py.enum_dtype({"RIGHT": 0, "LEFT": 1}, "i1"), 1 - SIDE), MATRIX),

@@ -15,8 +15,8 @@ use crate::folder::Folder;
 use crate::names::{distinct, label};
 use crate::{Export, ExportError, Source};
 
-/// The first in which a physio file may lie beside motion, and be of one `recording`.
-const BIDS_VERSION: &str = "1.10.0";
+/// The version against which the validator has checked an export.
+const BIDS_VERSION: &str = "1.11.1";
 
 /// A Monday, long before any recording, so that a shifted date is plain to see.
 const SHIFTED_WEEK: NaiveDate = NaiveDate::from_ymd_opt(1900, 1, 1).expect("the date exists");

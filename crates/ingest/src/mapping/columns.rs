@@ -11,7 +11,7 @@ pub trait TableFormat: Debug + Send + Sync {
     /// How messages name it, such as `Parquet`.
     fn name(&self) -> &'static str;
 
-    /// Whether a file that begins with these eight bytes is of this kind.
+    /// Whether a file that begins with these bytes is of this kind. They are 16 KiB, or eight of text.
     fn recognises(&self, first_bytes: &[u8]) -> bool;
 
     /// The values of `dataset` that [`Self::open`] takes. None, if the file is one table.

@@ -45,7 +45,6 @@ impl Head {
             result?;
         }
         let partial = bytes.len() == HEAD_BYTES;
-        let magic = bytes[..bytes.len().min(8)].to_vec();
         // Zeros at the end are what a power cut leaves of a text file's last sectors.
         let written =
             bytes.iter().rposition(|byte| *byte != 0).map_or(bytes.len(), |last| last + 1);
@@ -65,6 +64,8 @@ impl Head {
             }
             rest = &rest[length + ending..];
         }
+        // HDF5 may have its signature after a block of its writer's own.
+        let magic = if binary { bytes } else { bytes[..bytes.len().min(8)].to_vec() };
         Ok(Self { magic, lines, binary, partial })
     }
 

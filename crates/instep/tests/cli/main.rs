@@ -30,5 +30,6 @@ mod starting;
 mod stream;
 mod study;
 mod terminal;
+mod version_1;
 mod walker;
 mod zones;

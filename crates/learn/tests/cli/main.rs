@@ -8,3 +8,4 @@ mod images;
 mod onnx;
 mod training;
 mod trials;
+mod version_1;

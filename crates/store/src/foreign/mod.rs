@@ -46,8 +46,11 @@ impl TableFormat for Hdf5Tables {
     }
 
     fn recognises(&self, first_bytes: &[u8]) -> bool {
-        // A MAT-file of version 7.3 is HDF5 after a line of text. Older ones start "MATLAB 5".
-        first_bytes.starts_with(b"\x89HDF\r\n\x1a\n") || first_bytes.starts_with(b"MATLAB 7")
+        // The signature is at the start, or after a user block of 512 bytes, 1024 and so on, as in a
+        // MAT-file of version 7.3.
+        let places = [0].into_iter().chain((9..usize::BITS).map(|power| 1 << power));
+        let mut starts = places.map_while(|place| first_bytes.get(place..));
+        starts.any(|bytes| bytes.starts_with(b"\x89HDF\r\n\x1a\n"))
     }
 
     fn datasets(&self, file: &Path) -> io::Result<Vec<String>> {
