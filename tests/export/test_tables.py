@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import stored
 from numpy.testing import assert_allclose, assert_array_equal
@@ -43,6 +44,11 @@ def test_events_come_back(results, export, kind):
         assert_allclose(table.value, value, rtol=1e-12)
         assert (tuple(table.device), tuple(table.name)) == (device, name)
         assert tuple(table.label.fillna("")) == label
+
+
+def test_polars_reads_the_same_parquet(demo, export):
+    path = export(demo, "parquet") / "P01" / "2024-03-12.parquet"
+    assert_array_equal(pl.read_parquet(path).to_numpy(), pd.read_parquet(path).to_numpy())
 
 
 def test_a_bound_blanks_each_device_where_its_own_timing_is_wider(demo, export):

@@ -25,9 +25,11 @@ COHORTS = {
 # A test neither submits to a cluster nor listens beyond this machine. tests/slurm does the first.
 REWORDED = {"--slurm": "--slurm --dry-run", "0.0.0.0:8000": "127.0.0.1:0"}
 REWORDED |= {"--listen --on-cue": "--listen 127.0.0.1:0 --on-cue", "aplay": "echo"}
+# Nor does it wait two minutes for the first step.
+REWORDED |= {"--speed 1": "--speed 50"}
 
 # These go on for hours. Each must come as far as saying this, and is then interrupted.
-ENDLESS = {"--listen": "Listening", "--speed 1": '"event"', "--experiment turns": "epoch 1"}
+ENDLESS = {"--listen": "Listening", "--speed": '"event"', "--experiment turns": "epoch 1"}
 
 
 class Reader:
@@ -70,7 +72,8 @@ class Reader:
         (self.folder / "shown.toml").write_text(text)
         if kind == "experiment":
             self.type(
-                "instep learn train RESULTS --labels labels.csv --experiment shown.toml --out m"
+                "instep learn train RESULTS --labels labels.csv --experiment shown.toml"
+                " --out shown.safetensors"
             )
             return
         assert_fits_schema(text, kind)

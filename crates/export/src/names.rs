@@ -48,7 +48,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
         #[test]
         fn labels_are_plain_and_distinct(names in prop::collection::vec("[aA2xë/_ -]{0,3}", 0..12)) {

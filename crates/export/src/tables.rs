@@ -105,15 +105,13 @@ impl Samples<'_> {
         let (axis, failure) = (day.file.axis(), file.failure());
         let (mut rows, mut writer) = (0, SampleWriter::new(file, self.names));
         day.read(self.devices, |block| {
-            let time = SampleColumn::Double(block.rows.iter().map(|&r| axis.seconds(r)).collect());
+            let time = SampleColumn::doubles(block.rows.iter().map(|&row| axis.seconds(row)));
             let own = self.columns.iter().map(|column| match column.cells(block) {
-                Cells::Numbers(numbers) => SampleColumn::Single(numbers.to_vec()),
-                Cells::Flags(flags) => {
-                    SampleColumn::Integer(flags.iter().map(|&f| f.into()).collect())
-                }
+                Cells::Numbers(numbers) => SampleColumn::singles(numbers.iter().copied()),
+                Cells::Flags(flags) => SampleColumn::integers(flags.iter().map(|&f| f.into())),
             });
             rows += block.rows.len();
-            writer.write([time].into_iter().chain(own).collect()).map_err(&failure)
+            writer.write(&[time].into_iter().chain(own).collect::<Vec<_>>()).map_err(&failure)
         })?;
         writer.finish().map_err(&failure)?;
         Ok(rows)

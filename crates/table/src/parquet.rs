@@ -21,13 +21,9 @@ pub(crate) fn options(statistics: StatisticsOptions) -> WriteOptions {
     WriteOptions { statistics, version: Version::V1, compression, data_page_size: None }
 }
 
-/// The oldest encoding, for each column.
-pub(crate) fn plain(columns: usize) -> Vec<Vec<Encoding>> {
-    vec![vec![Encoding::Plain]; columns]
-}
-
 pub(crate) fn encode(height: usize, columns: &[(String, Column)]) -> PolarsResult<Vec<u8>> {
-    let (options, encodings) = (options(StatisticsOptions::default()), plain(columns.len()));
+    let options = options(StatisticsOptions::default());
+    let encodings = vec![vec![Encoding::Plain]; columns.len()];
     let arrays: Vec<_> = columns.iter().map(|(_, column)| array(column)).collect();
     let fields = iter::zip(columns, &arrays)
         .map(|((name, _), array)| Field::new(name.as_str().into(), array.dtype().clone(), true));

@@ -100,8 +100,8 @@ fn keys_that_cannot_work_are_refused() {
         (json!({ "model": "absent.json" }), "model"),
         (json!({ "model": "absent.json", "preset": "ye" }), "preset"),
         (json!({ "threshold": 0 }), "threshold"),
-        (json!({ "devices": ["a", "b"] }), "devices"),
-        (json!({ "device": "a", "devices": ["a"] }), "devices"),
+        (json!({ "model_devices": ["a"] }), "model_devices"),
+        (json!({ "device": "a", "model_devices": ["a"] }), "model_devices"),
     ] {
         assert_eq!(PLUGIN.build(keys, Path::new("")).err().unwrap().key, at_fault);
     }

@@ -209,9 +209,9 @@ fn a_few_bytes_cannot_ask_for_much() {
 }
 
 #[test]
-fn the_gyroscopes_scale_tells_its_unit_and_a_nominal_range_is_corrected() {
+fn the_gyroscopes_scale_tells_its_unit() {
     for (scale, rad_per_count) in [
-        ((2000, None), 0.07_f64.to_radians()),
+        ((2000, None), (2000.0_f64 / 32_768.0).to_radians()),
         ((512, None), 0.015_625_f64.to_radians()),
         ((2000, Some(0.0625)), 0.0625_f64.to_radians()),
         ((32, None), 1.0 / 1024.0),

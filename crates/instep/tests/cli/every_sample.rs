@@ -63,7 +63,7 @@ impl Recording {
         let (start, length) = self.bursts[0];
         let own = match self.correction {
             Correction::None => return String::new(),
-            Correction::Offset(offset_s) => format!("kind = \"offset\"\nadd_s = {offset_s}"),
+            Correction::Offset(offset_s) => format!("kind = \"offset\"\noffset_s = {offset_s}"),
             Correction::ExcludeAll => "kind = \"exclude\"".to_owned(),
             Correction::ExcludeFirstBurst => {
                 let (from, to) = (stamp(start), stamp(start + length));

@@ -271,7 +271,7 @@ fn one_that_matches_nothing_is_an_error_and_the_rest_is_written() {
 
 #[test]
 fn a_faulty_file_is_refused_before_any_work() {
-    let twice = "kind = 'offset'\nadd_s = 1\nreason = 'r'\n[[override]]\npatient = 'P01'\nrecording = 'wrist'\nkind = 'offset'\nadd_s = 2\nreason = 'r'";
+    let twice = "kind = 'offset'\noffset_s = 1\nreason = 'r'\n[[override]]\npatient = 'P01'\nrecording = 'wrist'\nkind = 'offset'\noffset_s = 2\nreason = 'r'";
     for (keys, cause) in [
         ("kind = 'reference'", "has no `reason`"),
         ("kind = 'reference'\nreason = ' '", "The reason is empty"),

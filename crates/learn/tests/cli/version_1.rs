@@ -41,6 +41,7 @@ fn an_experiment_trains_on_a_stored_day() {
     ]);
     let labels = "P01,1709625600,1709625617,other\nP01,1709625617,1709625624,freeze\n";
     folder.write("labels.csv", format!("patient,start,end,label\n{labels}"));
-    let train = "learn train results --labels labels.csv --experiment experiment.toml --out m";
+    let train = "learn train results --labels labels.csv --experiment experiment.toml \
+                 --out m.safetensors";
     folder.says(train, 0, "20 epochs on 94 windows");
 }

@@ -36,7 +36,7 @@ pub(super) struct FilterStage {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0.001, max = 10_000.0))]
     low_pass_hz: Option<f64>,
-    /// The family of the filter: "butterworth" or "chebyshev2".
+    /// The family of the filter.
     #[serde(default)]
     design: DesignName,
     /// The order of one pass. The filter runs forward and backward, which doubles its effect.

@@ -223,7 +223,14 @@ fn json_is_versioned_and_reads_back() {
     let day = day(MARKUP, Verdict::NotSynchronised);
     let json = day.to_json().unwrap();
     assert_says_in_order(&json, &["\"format_version\": 1", "no diagnosis", "\"evidence\""]);
-    assert_eq!(DayReport::from_json(&json).unwrap(), day);
+    // Its list of findings also has those about clocks, as the page's does.
+    let mut read = DayReport::from_json(&json).unwrap();
+    assert_eq!(read.to_json().unwrap(), json);
+    let about_clocks = &day.recordings[0].alignment.findings[0];
+    assert!(read.findings.iter().any(|finding| finding.message == about_clocks.message));
+    assert!(day.findings.iter().all(|finding| read.findings.contains(finding)));
+    read.findings.clone_from(&day.findings);
+    assert_eq!(read, day);
 
     let summary = patient("P1", Verdict::Uncertain);
     let json = summary.to_json().unwrap();

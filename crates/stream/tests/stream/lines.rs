@@ -122,7 +122,7 @@ fn times_come_in_any_unit_and_from_any_start() {
     for time in ["<s>", "<ms>", "<ms>000", "<ms>000000"] {
         check_plain("", &format!("{time},<x>,0,9.81"), "1 time_unit_inferred");
     }
-    check_plain("", "2023-11-14 22:<clock>,<x>,0,9.81", "1 zone_assumed");
+    check_plain("", "2023-11-14 22:<clock>,<x>,0,9.81", "1 timezone_assumed");
     let amsterdam = with(|options| options.timezone = Some(chrono_tz::Europe::Amsterdam));
     check("sensor/acc", amsterdam, text("", "2023-11-14 23:<clock>,<x>,0,9.81"), "");
     check("sensor/acc", with(|options| options.rate_hz = Some(50.0)), text("", "<x> 0 9.81"), "");

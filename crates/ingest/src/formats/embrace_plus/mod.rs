@@ -227,27 +227,21 @@ fn samples_of(
 }
 
 fn acceleration_per_count(parameters: Node) -> Option<f64> {
-    Some(STANDARD_GRAVITY * stated_factor(parameters).or_else(|| ratio_of_ranges(parameters))?)
+    Some(STANDARD_GRAVITY * per_count(parameters)?)
 }
 
 fn turn_rate_per_count(parameters: Node) -> Option<f64> {
-    // The range of ±2000 °/s is nominal. Export scripts for files before 6.5 take 0.07 °/s a count,
-    // which is what ST's gyroscopes have at that range.
-    const NOMINAL_DPS: f64 = 2000.0 / 32_768.0;
-    const TRUE_DPS: f64 = 0.07;
     // The schema says rad/s and the scripts say °/s. A 16-bit gyroscope spans ±125 to ±4000 °/s, so
     // a count is over 0.0038 in °/s and under 0.0025 in rad/s.
     const LEAST_IN_DPS: f64 = 0.003;
-    let corrected =
-        |ratio: f64| if (ratio / NOMINAL_DPS - 1.0).abs() < 0.01 { TRUE_DPS } else { ratio };
-    let per_count =
-        stated_factor(parameters).or_else(|| ratio_of_ranges(parameters).map(corrected))?;
+    let per_count = per_count(parameters)?;
     Some(if per_count.abs() < LEAST_IN_DPS { per_count } else { RADIANS_PER_DEGREE * per_count })
 }
 
-/// Schema 6.5 added it, and from then on the ranges only approximate it.
-fn stated_factor(parameters: Node) -> Option<f64> {
-    parameters.field("conversionFactor").number().filter(|factor| factor.is_normal())
+/// Schema 6.5 added `conversionFactor`, and from then on the ranges only approximate it.
+fn per_count(parameters: Node) -> Option<f64> {
+    let stated = parameters.field("conversionFactor").number().filter(|factor| factor.is_normal());
+    stated.or_else(|| ratio_of_ranges(parameters))
 }
 
 fn ratio_of_ranges(parameters: Node) -> Option<f64> {
