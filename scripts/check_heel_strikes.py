@@ -40,7 +40,7 @@ def main() -> int:
         for name, count in expected.items():
             [report] = (results / name).glob("????-??-??.json")
             streams = json.loads(report.read_text(encoding="utf-8"))["streams"]
-            motion = [stream for stream in streams if stream["name"] in ("acc", "gyro")]
+            motion = [stream for stream in streams if stream["stream"] in ("acc", "gyro")]
             found = sum(stream["cleaned_samples"]["spike"] for stream in motion)
             if found != count or not motion:
                 faults.append(f"{name}: {found} spikes in {len(motion)} streams, not {count}")
