@@ -72,8 +72,8 @@ class Reader:
         (self.folder / "shown.toml").write_text(text)
         if kind == "experiment":
             self.type(
-                "instep learn train RESULTS --labels labels.csv --experiment shown.toml"
-                " --out shown.safetensors"
+                "instep learn evaluate RESULTS --labels labels.csv --experiment shown.toml"
+                " --out SHOWN"
             )
             return
         assert_fits_schema(text, kind)
