@@ -9,7 +9,7 @@ import onnx
 from onnx import TensorProto, helper
 from pages import ROOT
 
-PATIENTS = ["P01", "P02", "P03", "P04"]
+PATIENTS = [f"P{number:02}" for number in range(1, 9)]
 START = 1_710_230_400  # 09:00 on the demo's day
 
 # The demo's patient is too slow to train on in a test, so the others wear one sensor for a minute.

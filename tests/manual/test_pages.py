@@ -15,7 +15,7 @@ import jsonschema
 import pytest
 from pages import PAGES, ROOT, kind_of, pieces
 
-# Most pages get the demo's study. These get four patients with these sensors, and these labels.
+# Most pages get the demo's study. These get eight patients with these sensors, and these labels.
 COHORTS = {
     "freezing.md": (["ankle", "thigh", "trunk"], desk.interval_labels),
     "gait.md": (["ankle", "trunk"], desk.person_labels),
