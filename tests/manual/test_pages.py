@@ -4,7 +4,6 @@ import json
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 import tomllib
@@ -28,7 +27,7 @@ REWORDED |= {"--listen --on-cue": "--listen 127.0.0.1:0 --on-cue", "aplay": "ech
 # Nor does it wait two minutes for the first step.
 REWORDED |= {"--speed 1": "--speed 50"}
 
-# These go on for hours. Each must come as far as saying this, and is then interrupted.
+# These go on for hours. Each must come as far as saying this, and is then killed.
 ENDLESS = {"--listen": "Listening", "--speed": '"event"', "--experiment turns": "epoch 1"}
 
 
@@ -58,8 +57,7 @@ class Reader:
         with subprocess.Popen(["bash", "-c", f"exec {command} -v"], **self.options) as process:
             while awaited not in said and (line := process.stdout.readline()):
                 said += line
-            process.send_signal(signal.SIGINT)
-            process.communicate(timeout=60)
+            process.kill()
         assert awaited in said, f"{command}\n{said}"
         return said
 
