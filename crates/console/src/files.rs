@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use anyhow::Context;
 use chrono_tz::Tz;
-use instep_pipeline::{DayEntry, StoredDay, list_days};
+use instep_pipeline::{DayEntry, list_days};
 use instep_stage::Day;
 
 use crate::usage::Usage;
@@ -45,5 +45,5 @@ pub fn save(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
 /// so their zone does not matter.
 pub fn zone_of(patient: &str, days: &[DayEntry]) -> Tz {
     let mut own = days.iter().filter(|day| day.patient == patient);
-    own.find_map(|day| StoredDay::open(&day.path).ok()?.timezone().parse().ok()).unwrap_or(Tz::UTC)
+    own.find_map(|day| day.open().ok()?.timezone().parse().ok()).unwrap_or(Tz::UTC)
 }

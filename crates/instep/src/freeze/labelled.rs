@@ -9,7 +9,7 @@ use instep_console::usage::Usage;
 use instep_freeze::{Cohort, FreezeError, Label, Labels};
 use instep_ingest::Sheet;
 use instep_model::Finding;
-use instep_pipeline::{DayEntry, StoredDay};
+use instep_pipeline::DayEntry;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Labelled {
@@ -39,7 +39,7 @@ impl Labelled {
         let devices = if self.devices.is_empty() { usual } else { &self.devices };
         let (mut cohort, mut is_whole) = (Cohort::new(labels, devices.to_vec()), true);
         for entry in counting("Reading days", days.iter()) {
-            let day = StoredDay::open(&entry.path).map_err(|error| error.cause.to_string());
+            let day = entry.open().map_err(|error| error.cause.to_string());
             if let Err(why) = day.and_then(|day| cohort.add(&day).map_err(|why| why.to_string())) {
                 let finding = Finding::error("unreadable", format!("It was left out: {why}"));
                 complain_of(&finding.in_source(entry.path.display().to_string()));

@@ -55,6 +55,14 @@ fn a_model_is_trained_applied_and_exported() {
 }
 
 #[test]
+fn a_renamed_folder_of_results_has_the_labels_of_its_new_name() {
+    let study = labelled();
+    std::fs::rename(study.path("out/P3"), study.path("out/X9")).unwrap();
+    study.write("labels.csv", study.read("labels.csv").replace("P3;", "X9;"));
+    freeze(&study, "train", &["--out", "m.json"]).exits(0).says("from 3 subjects");
+}
+
+#[test]
 fn an_evaluation_goes_on_without_a_damaged_day() {
     let study = labelled();
     study.write("out/P3/2024-03-05.h5", "damaged");

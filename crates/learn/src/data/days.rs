@@ -8,7 +8,7 @@ use instep_console::terminal::counting;
 use instep_console::usage::Usage;
 use instep_infer::{Feed, Input};
 use instep_model::Finding;
-use instep_pipeline::{DayEntry, StoredDay};
+use instep_pipeline::DayEntry;
 use instep_posture::Postures;
 use instep_stage::{Day, StageError, Stream};
 
@@ -70,8 +70,7 @@ impl Days {
         for entry in counting("Reading days", self.0.iter()) {
             let Some(marked) = labels.of(&entry.patient) else { continue };
             let origin = format!("{}/{}", entry.patient, entry.date);
-            let day = StoredDay::open(&entry.path)
-                .map_err(|error| StageError::new(error.cause.to_string()));
+            let day = entry.open().map_err(|error| StageError::new(error.cause.to_string()));
             let found =
                 day.and_then(|day| add(&day, (&feed, settings), (marked, &origin), collection));
             let left_out =
@@ -87,7 +86,7 @@ impl Days {
 
 /// A day that cannot be opened has none, and is reported when it is read.
 fn streams(entry: &DayEntry, name: &str) -> impl Iterator<Item = Stream> {
-    let all = StoredDay::open(&entry.path).map(|day| day.streams().to_vec()).unwrap_or_default();
+    let all = entry.open().map(|day| day.streams().to_vec()).unwrap_or_default();
     all.into_iter().filter(move |stream| stream.name == name && stream.channels.len() == AXES)
 }
 

@@ -24,6 +24,7 @@ const MOST_VALUES: usize = 1 << 29;
 #[derive(Debug)]
 pub struct StoredDay {
     path: PathBuf,
+    patient: String,
     file: DayFile,
     streams: Vec<Stream>,
 }
@@ -63,6 +64,13 @@ pub fn list_days(results: &Path) -> io::Result<Vec<DayEntry>> {
     Ok(days)
 }
 
+impl DayEntry {
+    /// Opens it as a day of [`Self::patient`], even if the folder was renamed after the run.
+    pub fn open(&self) -> Result<StoredDay, StoreError> {
+        Ok(StoredDay { patient: self.patient.clone(), ..StoredDay::open(&self.path)? })
+    }
+}
+
 impl StoredDay {
     /// Opens the day file at `path`.
     pub fn open(path: &Path) -> Result<Self, StoreError> {
@@ -70,7 +78,7 @@ impl StoredDay {
         let recorded = file.streams().iter().filter(|stream| stream.removed_from.is_none());
         let streams =
             recorded.map(|s| Stream::new(&s.device, &s.name, &s.unit, &s.channels)).collect();
-        Ok(Self { path: path.to_owned(), file, streams })
+        Ok(Self { path: path.to_owned(), patient: file.header().patient.clone(), file, streams })
     }
 
     pub(super) fn header(&self) -> &Header {
@@ -183,7 +191,7 @@ impl StoredDay {
 
 impl Day for StoredDay {
     fn patient(&self) -> &str {
-        &self.header().patient
+        &self.patient
     }
 
     fn date(&self) -> &str {
