@@ -2,8 +2,8 @@
 
 pub mod files;
 pub mod man;
+pub mod options;
 pub mod terminal;
-pub mod threads;
 pub mod usage;
 
 use std::process::ExitCode;

@@ -13,7 +13,7 @@ use tracing::level_filters::LevelFilter;
 pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Sends logs to standard error: none by default, more for each `-v`.
-pub fn start_logging(verbosity: u8) {
+pub(crate) fn start_logging(verbosity: u8) {
     let level = match verbosity {
         0 => return,
         1 => LevelFilter::INFO,

@@ -1,10 +1,10 @@
 //! `instep learn`: hands over to the program `instep-learn`, which holds the frameworks.
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
 use std::process::{Command, ExitCode};
 
 use anyhow::Context;
+use instep_console::options::Options;
 use instep_console::usage::Usage;
 
 #[derive(Debug, clap::Args)]
@@ -14,17 +14,13 @@ pub(crate) struct Args {
     arguments: Vec<OsString>,
 }
 
-pub(crate) fn run(
-    args: &Args,
-    threads: Option<NonZeroUsize>,
-    verbosity: u8,
-) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(args: &Args, options: &Options) -> anyhow::Result<ExitCode> {
     let program =
         instep_infer::find_program().ok_or_else(|| Usage::new(instep_infer::INSTALL_HELP))?;
     let mut command = Command::new(&program);
     // These came before its own arguments, so that they were taken for ours.
-    command.args(threads.map(|count| format!("--threads={count}")));
-    command.args((0..verbosity).map(|_| "--verbose"));
+    command.args(options.threads.map(|count| format!("--threads={count}")));
+    command.args((0..options.verbose).map(|_| "--verbose"));
     let status = hand_over(command.args(&args.arguments));
     status.with_context(|| format!("cannot start {}", program.display()))
 }

@@ -19,12 +19,11 @@ mod slurm;
 mod stream;
 mod summary;
 
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{ArgAction, CommandFactory, Parser, Subcommand};
-use instep_console::threads::parse_threads;
-use instep_console::{man, terminal};
+use clap::{CommandFactory, Parser, Subcommand};
+use instep_console::man;
+use instep_console::options::Options;
 
 /// Synchronises a patient's week of wearable recordings into one HDF5 file and report per day.
 #[derive(Parser)]
@@ -32,12 +31,8 @@ use instep_console::{man, terminal};
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Log each step and its time; give it twice to log each stream as well
-    #[arg(short, long, action = ArgAction::Count, global = true, display_order = 100)]
-    verbose: u8,
-    /// How many threads to use; the results are the same [default: one per core]
-    #[arg(long, value_name = "N", value_parser = parse_threads, global = true, display_order = 99)]
-    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    options: Options,
 }
 
 const AFTER_HELP: &str = "\
@@ -84,22 +79,18 @@ enum Command {
 
 impl Cli {
     fn run(&self) -> anyhow::Result<ExitCode> {
-        let threads = self.threads.or_else(slurm::allowed_cpus);
-        // A run makes a pool of its own.
-        if !matches!(self.command, Command::Run(_)) {
-            instep_console::threads::limit(threads)?;
-        }
+        self.options.apply()?;
         match &self.command {
-            Command::Run(args) => run::run(args, self.threads),
+            Command::Run(args) => run::run(args, self.options.threads),
             Command::Init(args) => init::run(args),
             Command::Check(args) => check::run(args),
             Command::Inspect(args) => inspect::run(args),
-            Command::Demo(args) => demo::run(args, threads),
+            Command::Demo(args) => demo::run(args),
             Command::Export(args) => export::run(args),
             Command::Gait(command) => gait::run(command),
             Command::Freeze(command) => freeze::run(command),
             Command::Stream(args) => stream::run(args),
-            Command::Learn(args) => learn::run(args, threads, self.verbose),
+            Command::Learn(args) => learn::run(args, &self.options),
             Command::Schema(args) => setup::print_schema(args),
             Command::Completions(args) => setup::print_completions(args),
             Command::Man(args) => man::write(Self::command(), args),
@@ -109,7 +100,5 @@ impl Cli {
 
 fn main() -> ExitCode {
     allocator::keep_freed_memory();
-    let cli = Cli::parse();
-    terminal::start_logging(cli.verbose);
-    instep_console::conclude(cli.run())
+    instep_console::conclude(Cli::parse().run())
 }

@@ -55,13 +55,13 @@ pub(crate) struct Args {
     slurm_task_of: Vec<String>,
 }
 
-pub(crate) fn run(args: &Args, threads: Option<NonZeroUsize>) -> anyhow::Result<ExitCode> {
+/// `task_threads` is what each task of `--slurm` asks for.
+pub(crate) fn run(args: &Args, task_threads: Option<NonZeroUsize>) -> anyhow::Result<ExitCode> {
     let mut options = RunOptions::new(&args.study, &args.out);
     options.pipeline.clone_from(&args.pipeline);
     options.patients.clone_from(&args.patients);
     options.days.clone_from(&args.days);
     options.timezone = args.timezone;
-    options.threads = threads.or_else(slurm::allowed_cpus);
     options.dry_run = args.dry_run;
     options.force = args.force;
     options.prune = args.prune;
@@ -78,7 +78,7 @@ pub(crate) fn run(args: &Args, threads: Option<NonZeroUsize>) -> anyhow::Result<
         dry.dry_run = true;
         let Some(plan) = run_or_refuse(&dry) else { return Ok(ExitCode::from(EXIT_USAGE)) };
         if plan.patients.iter().any(|patient| !patient.reasons.is_empty()) {
-            options.threads = threads;
+            options.threads = task_threads;
             return slurm::submit(&args.cluster, &options, &plan);
         }
         terminal::say("Nothing to submit: every patient is up to date.\n")?;

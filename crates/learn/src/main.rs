@@ -17,12 +17,11 @@ mod settings;
 mod simulate;
 mod training;
 
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{ArgAction, CommandFactory, Parser, Subcommand};
-use instep_console::threads::{self, parse_threads};
-use instep_console::{man, terminal};
+use clap::{CommandFactory, Parser, Subcommand};
+use instep_console::man;
+use instep_console::options::Options;
 
 use commands::{demo, evaluate, forward, image as image_command, serve, train, trial};
 
@@ -34,15 +33,12 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 #[derive(Parser)]
 #[command(name = "instep-learn", bin_name = "instep learn", version, max_term_width = 100)]
 #[command(after_help = "Instep is research software. It makes no diagnosis.")]
+#[command(mut_arg("verbose", |arg| arg.help("Log each epoch and its loss")))]
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Log each epoch and its loss
-    #[arg(short, long, action = ArgAction::Count, global = true, display_order = 100)]
-    verbose: u8,
-    /// How many threads to use; the results are the same [default: one per core]
-    #[arg(long, value_name = "N", value_parser = parse_threads, global = true, display_order = 99)]
-    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    options: Options,
 }
 
 #[derive(Subcommand)]
@@ -70,8 +66,7 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: &Cli) -> anyhow::Result<ExitCode> {
-    terminal::start_logging(cli.verbose);
-    threads::limit(cli.threads)?;
+    cli.options.apply()?;
     match &cli.command {
         Command::Demo(args) => demo::run(args),
         Command::Evaluate(args) => evaluate::run(args),

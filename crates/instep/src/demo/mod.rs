@@ -4,7 +4,6 @@ mod accuracy;
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -46,7 +45,7 @@ fn scenario() -> Scenario {
     Scenario::new("P01", 1).insole_rate_hz(50).day(day).day(Day::stray_phone(3.0))
 }
 
-pub(crate) fn run(args: &Args, threads: Option<NonZeroUsize>) -> anyhow::Result<ExitCode> {
+pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     let (study, results) = (args.out.join("study"), args.out.join("results"));
     let truth = scenario().simulate()?.truth();
     let is_made = holds_this_demo(&args.out, &truth);
@@ -66,9 +65,7 @@ pub(crate) fn run(args: &Args, threads: Option<NonZeroUsize>) -> anyhow::Result<
             .and_then(|mut file| file.write_all(&json))
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
-    let mut options = RunOptions::new(&study, &results);
-    options.threads = threads;
-    let outcome = crate::run::with_progress(&options)?;
+    let outcome = crate::run::with_progress(&RunOptions::new(&study, &results))?;
     if !outcome.has_errors() {
         io::stdout().write_all(accuracy::table(&outcome, &truth)?.as_bytes())?;
     }

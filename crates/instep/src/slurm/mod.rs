@@ -5,7 +5,6 @@ mod script;
 mod tasks;
 
 use std::fs;
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -111,12 +110,6 @@ pub(crate) fn submit(args: &Args, options: &RunOptions, plan: &RunOutcome) -> Re
         None if has_succeeded => ExitCode::SUCCESS,
         _ => bail!("Job {job} did not finish the index. Run the same command again."),
     })
-}
-
-/// The CPUs that Slurm gave this process, which not every cluster enforces.
-pub(crate) fn allowed_cpus() -> Option<NonZeroUsize> {
-    let allowed: NonZeroUsize = std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok()?;
-    Some(allowed.min(std::thread::available_parallelism().unwrap_or(allowed)))
 }
 
 /// Writes `script` as `<name>.sh`, and submits it.

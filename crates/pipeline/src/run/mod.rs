@@ -57,10 +57,10 @@ use results::Results;
 /// An error means that the run could not start. Whatever goes wrong later is a finding in the
 /// outcome, and stops no other patient.
 pub fn run(options: &RunOptions, observer: Arc<dyn Observer>) -> Result<RunOutcome, RunError> {
-    let threads = options.threads.map_or(0, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| RunError::Threads(error.to_string()))?
-        .install(|| run_in_pool(options, &observer))
+    let work = || run_in_pool(options, &observer);
+    let Some(threads) = options.threads else { return rayon::scope(|_| work()) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
+    pool.map_err(|error| RunError::Threads(error.to_string()))?.install(work)
 }
 
 /// What the steps of every patient share.

@@ -30,7 +30,7 @@ pub struct RunOptions {
     pub days: Vec<NaiveDate>,
     /// A zone that overrules `study.toml` and the recordings.
     pub timezone: Option<Tz>,
-    /// How many threads to use, in place of one per core.
+    /// The size of a pool of the run's own. Without one, it works in the caller's rayon pool.
     pub threads: Option<NonZeroUsize>,
     /// The forms in which the index is written besides its page.
     pub index_formats: Vec<IndexFormat>,
