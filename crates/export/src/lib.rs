@@ -92,6 +92,13 @@ pub struct Written {
 /// What became of one selected day.
 pub type DayOutcome<'a> = (&'a Source, Result<Written, ExportError>);
 
+/// A [`Format`], with what all of its days share.
+enum Writer {
+    Tables(tables::Kind),
+    Bids(bids::Dataset),
+    Tsdf,
+}
+
 impl Export {
     /// An export of everything.
     pub fn new(format: Format) -> Self {
@@ -112,12 +119,14 @@ impl Export {
     ) -> Result<Vec<DayOutcome<'a>>, ExportError> {
         let sources = self.selection.days_of(study)?;
         folder::claim(out)?;
-        let dataset = match self.format {
-            Format::Bids { shifts_dates } => Some(bids::Dataset::new(study, shifts_dates)),
-            _ => None,
+        let writer = match self.format {
+            Format::Parquet => Writer::Tables(tables::Kind::Parquet),
+            Format::Csv => Writer::Tables(tables::Kind::Csv),
+            Format::Bids { shifts_dates } => Writer::Bids(bids::Dataset::new(study, shifts_dates)),
+            Format::Tsdf => Writer::Tsdf,
         };
         let write = |&source: &&'a Source| {
-            let outcome = self.write_day(source, dataset.as_ref(), out);
+            let outcome = self.write_day(source, &writer, out);
             progress(sources.len());
             (source, outcome)
         };
@@ -127,7 +136,9 @@ impl Export {
         if written.is_empty() && days.iter().all(|(_, day)| day.is_ok()) {
             return Err(ExportError::NothingSelected);
         }
-        if let Some(dataset) = dataset.filter(|_| !written.is_empty()) {
+        if let Writer::Bids(dataset) = writer
+            && !written.is_empty()
+        {
             let mut folder = Folder::within(out)?;
             dataset.describe(self, &written, &mut folder)?;
             folder.publish()?;
@@ -138,16 +149,15 @@ impl Export {
     fn write_day(
         &self,
         source: &Source,
-        dataset: Option<&bids::Dataset>,
+        writer: &Writer,
         out: &Path,
     ) -> Result<Written, ExportError> {
         let mut day = Day::open(source, &self.selection)?;
         let mut folder = Folder::within(out)?;
-        match (dataset, self.format) {
-            (Some(dataset), _) => dataset.write_day(&mut day, &mut folder),
-            (None, Format::Tsdf) => tsdf::write(&mut day, &self.study_name, &mut folder),
-            (None, Format::Csv) => tables::write(&mut day, tables::Kind::Csv, &mut folder),
-            (None, _) => tables::write(&mut day, tables::Kind::Parquet, &mut folder),
+        match writer {
+            Writer::Tables(kind) => tables::write(&mut day, *kind, &mut folder),
+            Writer::Bids(dataset) => dataset.write_day(&mut day, &mut folder),
+            Writer::Tsdf => tsdf::write(&mut day, &self.study_name, &mut folder),
         }?;
         Ok(Written {
             files: folder.publish()?,

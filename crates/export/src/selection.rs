@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, TimeZone};
-use chrono_tz::{GapInfo, Tz};
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime};
+use chrono_tz::Tz;
 use instep_model::{CommonTime, Span};
+use instep_restructure::Calendar;
 use instep_store::DayFile;
 
 use crate::{ExportError, Source};
@@ -144,25 +145,17 @@ fn all_known<T: Ord + Display>(
 }
 
 impl Moment {
-    /// When it is; for a time of day, its first occurrence from `start` on.
+    /// When it is; for a time of day, its first occurrence from `start` on. A local time that a
+    /// clock change skips or repeats is read as the start of a day is.
     fn first_from(self, start: CommonTime, zone: Tz) -> CommonTime {
-        let common = |time: DateTime<FixedOffset>| {
-            CommonTime::from_seconds(time.timestamp() as f64)
-                .plus_seconds(f64::from(time.timestamp_subsec_nanos()) / 1e9)
-        };
-        // As for the start of a day: of a repeated time the first, and for a skipped one the change.
-        let local = |time: NaiveDateTime| {
-            let found = zone.from_local_datetime(&time).earliest();
-            let found = found.or_else(|| GapInfo::new(&time, &zone)?.end);
-            common(found.map_or(time.and_utc().fixed_offset(), |time| time.fixed_offset()))
-        };
         match self {
-            Self::Exact(time) => common(time),
-            Self::Local(time) => local(time),
+            Self::Exact(time) => CommonTime::from_seconds(time.timestamp() as f64)
+                .plus_seconds(f64::from(time.timestamp_subsec_nanos()) / 1e9),
+            Self::Local(time) => Calendar::new(zone, time.time()).span_of(time.date()).start,
             Self::Daily(time) => {
-                let first = DateTime::from_timestamp_nanos(start.nanos()).with_timezone(&zone);
-                let mut times = first.date_naive().iter_days().map(|day| local(day.and_time(time)));
-                times.find(|time| *time >= start).unwrap_or(start)
+                let calendar = Calendar::new(zone, time);
+                let around = calendar.span_of(calendar.date_of(start));
+                if around.start == start { start } else { around.end }
             }
         }
     }
