@@ -17,11 +17,11 @@ pub(crate) struct Gait {
 
 impl Stage for Gait {
     fn analyse(&self, day: &dyn Day) -> Result<Analysis, StageError> {
-        let mut findings = self.absent_devices(day.streams());
         let read = |sensor: &Sensor| day.worn_runs(sensor.device(), &sensor.stream.name, FORM);
         let sources = sources(day.streams(), &self.keys, self.method).into_iter();
         let tracks = sources.map(|source| Track::new(self, source, read));
         let tracks = tracks.collect::<Result<Vec<_>, _>>()?;
+        let mut findings = self.absent_devices(day.streams(), !tracks.is_empty());
         let bouts = fusion::fuse(&tracks, self.keys.min_bout_steps, &mut findings);
 
         let mut analysis = Analysis::new(section::describe(&bouts, &tracks, self.method));
@@ -53,10 +53,9 @@ impl Stage for Gait {
 
 impl Gait {
     /// A misspelt name would otherwise change the count in silence.
-    fn absent_devices(&self, streams: &[Stream]) -> Vec<Finding> {
+    fn absent_devices(&self, streams: &[Stream], has_source: bool) -> Vec<Finding> {
         let named = self.keys.devices.iter().chain(self.keys.places.keys());
         let absent = named.filter(|name| streams.iter().all(|stream| stream.device != **name));
-        let has_source = !sources(streams, &self.keys, self.method).is_empty();
         let note = |name| {
             let message = format!("The stage names {name}, which this day lacks.");
             let finding = if has_source { Finding::note } else { Finding::warning };
