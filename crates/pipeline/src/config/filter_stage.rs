@@ -92,7 +92,10 @@ impl FilterStage {
         self.check_cutoffs(&filters, resampled_to_hz)?;
         self.check_kept(&filters, resampled_to_hz).map_err(|p| p.within("keep_removed_as"))?;
         let design = Design::new(self.family()?, self.order, self.band()?).map_err(|error| {
-            Problem::new(format!("This filter cannot be made: {error}."), "See docs/pipelines.md.")
+            Problem::new(
+                format!("This filter cannot be made: {error}."),
+                "See docs/pipeline-reference.md.",
+            )
         })?;
         self.checked = Some(design);
         Ok(())

@@ -25,7 +25,7 @@ pub(super) fn schema_of<T: JsonSchema>() -> Json {
 pub(super) fn read<T: DeserializeOwned>(value: &Toml, schema: &Json) -> Result<T, Problem> {
     let json = conform("file", value, schema)?;
     serde_json::from_value(json)
-        .map_err(|error| Problem::new(format!("{error}."), "See docs/pipelines.md."))
+        .map_err(|error| Problem::new(format!("{error}."), "The manual describes each key."))
 }
 
 /// Turns the value of `key` into what `schema` asks for.
@@ -218,7 +218,7 @@ fn wrong_type(key: &str, value: &Toml, wanted: &str, schema: &Json) -> Problem {
 
 /// What a key is for: the doc comment of its field, and its default.
 fn purpose(schema: &Json) -> String {
-    let description = schema["description"].as_str().unwrap_or("See docs/pipelines.md.");
+    let description = schema["description"].as_str().unwrap_or("The manual describes each key.");
     let description = description.replace('\n', " ");
     match schema["default"].as_f64() {
         Some(default) => format!("{description} The default is {default}."),
