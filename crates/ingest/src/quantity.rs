@@ -135,12 +135,12 @@ impl Quantity {
             2 | 3 if self != PRESSURE => ["x", "y", "z"].map(str::to_owned)[..channels].to_vec(),
             _ => (1..=channels).map(|number| format!("{}_{number}", self.name)).collect(),
         };
-        StreamInfo {
-            device: device.to_owned(),
-            name: self.name.to_owned(),
-            unit: self.unit.to_owned(),
+        StreamInfo::new(
+            device.to_owned(),
+            self.name.to_owned(),
+            self.unit.to_owned(),
             channels,
             timing,
-        }
+        )
     }
 }

@@ -182,11 +182,11 @@ impl<'a> Reading<'a> {
             let drained = io::copy(&mut metered, &mut io::sink());
             self.bytes_left = self.bytes_left.saturating_sub(member.bytes - metered.allowance);
             if drained.is_ok() {
-                self.files.push(SourceFile {
-                    path: member.path.clone(),
-                    bytes: metered.bytes,
-                    xxh128: metered.fingerprint.to_hex(),
-                });
+                self.files.push(SourceFile::new(
+                    member.path.clone(),
+                    metered.bytes,
+                    metered.fingerprint.to_hex(),
+                ));
             }
             result.and(drained.map(drop).map_err(Failure::Io))
         });
@@ -269,13 +269,11 @@ impl<'a> Reading<'a> {
         }
         name_source(&mut self.findings, source.id());
         self.files.sort_by(|a, b| a.path.cmp(&b.path));
-        let recording = (self.samples > 0 && !self.is_given_up()).then(|| RecordingInfo {
-            id: source.id().to_owned(),
-            format: source.format().to_owned(),
-            clock: source.reader.clock(),
-            attributes: self.attributes,
-            files: self.files,
-            events: self.events,
+        let recording = (self.samples > 0 && !self.is_given_up()).then(|| {
+            let (id, format) = (source.id().to_owned(), source.format().to_owned());
+            let mut info = RecordingInfo::new(id, format, source.reader.clock());
+            (info.attributes, info.files, info.events) = (self.attributes, self.files, self.events);
+            info
         });
         Outcome { recording, findings: self.findings }
     }

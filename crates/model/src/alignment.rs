@@ -64,6 +64,7 @@ pub enum Basis {
 
 /// A place where a recording's clock map jumps.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Jump {
     /// What happened.
     pub kind: JumpKind,
@@ -80,6 +81,20 @@ pub struct Jump {
     pub size_s: f64,
     /// The 95% bound on the error of `size_s`.
     pub size_uncertainty_s: f64,
+}
+
+impl Jump {
+    /// A jump of `size_s` at `at`.
+    pub fn new(
+        kind: JumpKind,
+        at: DeviceTime,
+        common: CommonTime,
+        within: Span<DeviceTime>,
+        size_s: f64,
+        size_uncertainty_s: f64,
+    ) -> Self {
+        Self { kind, at, common, within, size_s, size_uncertainty_s }
+    }
 }
 
 /// The names that the day file's table of jumps has.
@@ -146,6 +161,7 @@ impl DayTiming {
 
 /// A person's correction, as it was applied.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct AppliedOverride {
     /// Its kind in `overrides.toml`, such as `rotation`.
     pub kind: String,
@@ -157,6 +173,19 @@ pub struct AppliedOverride {
     pub reason: String,
     /// How the evidence speaks against it, if it does. It is applied all the same.
     pub contradiction: Option<String>,
+}
+
+impl AppliedOverride {
+    /// A correction of `kind` to `recording`.
+    pub fn new(
+        kind: String,
+        recording: String,
+        effect: String,
+        reason: String,
+        contradiction: Option<String>,
+    ) -> Self {
+        Self { kind, recording, effect, reason, contradiction }
+    }
 }
 
 /// How well a day's date and hour are founded, which comparing devices cannot tell.
@@ -176,6 +205,7 @@ pub enum DateBasis {
 
 /// How far one device's timing can be trusted on one day.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct DeviceTiming {
     /// The device's name.
     pub device: String,
@@ -185,6 +215,18 @@ pub struct DeviceTiming {
     pub reason: String,
     /// The median over the day of the 95% bound on the error, or `None` if that is infinite.
     pub median_uncertainty_s: Option<f64>,
+}
+
+impl DeviceTiming {
+    /// The verdict on `device`.
+    pub fn new(
+        device: String,
+        verdict: Verdict,
+        reason: String,
+        median_uncertainty_s: Option<f64>,
+    ) -> Self {
+        Self { device, verdict, reason, median_uncertainty_s }
+    }
 }
 
 /// Whether a device is on the common time, best first.

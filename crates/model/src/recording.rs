@@ -8,6 +8,7 @@ use crate::{DeviceTime, Samples, StreamInfo};
 
 /// Everything about a recording but its samples, which go to a [`SampleSink`] as they are read.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct RecordingInfo {
     /// Its path below the patient's folder, with `/` between the parts.
     pub id: String,
@@ -23,9 +24,24 @@ pub struct RecordingInfo {
     pub events: Vec<EventTable>,
 }
 
+impl RecordingInfo {
+    /// A recording with no attribute, file or event yet.
+    pub fn new(id: String, format: String, clock: ClockKind) -> Self {
+        Self {
+            id,
+            format,
+            clock,
+            attributes: BTreeMap::new(),
+            files: Vec::new(),
+            events: Vec::new(),
+        }
+    }
+}
+
 /// How far a clock can be trusted before any evidence is seen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ClockKind {
     /// A phone's clock, which the network keeps right.
     Phone,
@@ -35,6 +51,7 @@ pub enum ClockKind {
 
 /// One file of a recording.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct SourceFile {
     /// Its path below the patient's folder, with `/` between the parts.
     pub path: String,
@@ -42,6 +59,13 @@ pub struct SourceFile {
     pub bytes: u64,
     /// The [`Fingerprint`](crate::Fingerprint) of those bytes.
     pub xxh128: String,
+}
+
+impl SourceFile {
+    /// The file at `path`.
+    pub fn new(path: String, bytes: u64, xxh128: String) -> Self {
+        Self { path, bytes, xxh128 }
+    }
 }
 
 /// One device's events of one kind.

@@ -6,6 +6,7 @@ use crate::DeviceTime;
 
 /// What a stream holds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct StreamInfo {
     /// The device that measured it; see [`crate::names`].
     pub device: String,
@@ -17,6 +18,19 @@ pub struct StreamInfo {
     pub channels: Vec<String>,
     /// Where the sample times come from.
     pub timing: Timing,
+}
+
+impl StreamInfo {
+    /// The stream `device/name`.
+    pub fn new(
+        device: String,
+        name: String,
+        unit: String,
+        channels: Vec<String>,
+        timing: Timing,
+    ) -> Self {
+        Self { device, name, unit, channels, timing }
+    }
 }
 
 /// Where a stream's sample times come from.

@@ -133,14 +133,14 @@ fn read_recording(recording: &Group) -> Result<RawRecording, Cause> {
     let counts: Vec<EventCount> = recording.json("event_tables")?;
     let event_counts = counts.iter().map(|count| count.rows).collect();
     let empty = |EventCount { device, name, .. }| EventTable { device, name, events: Vec::new() };
-    let info = RecordingInfo {
-        id: recording.text("id")?,
-        format: recording.text("format")?,
-        clock: recording.word("clock")?,
-        attributes: recording.json("attributes")?,
-        files: recording.json("files")?,
-        events: counts.into_iter().map(empty).collect(),
-    };
+    let mut info = RecordingInfo::new(
+        recording.text("id")?,
+        recording.text("format")?,
+        recording.word("clock")?,
+    );
+    info.attributes = recording.json("attributes")?;
+    info.files = recording.json("files")?;
+    info.events = counts.into_iter().map(empty).collect();
     Ok(RawRecording { info, event_counts, findings: recording.json("findings")?, streams, events })
 }
 
@@ -152,7 +152,7 @@ fn read_stream(group: &Group, part: usize, device: &str, name: String) -> Result
     };
     let (unit, channels) = (group.text("unit")?, group.texts("channels")?);
     Ok(RawStream {
-        info: StreamInfo { device: device.to_owned(), name, unit, channels, timing },
+        info: StreamInfo::new(device.to_owned(), name, unit, channels, timing),
         part,
         samples: group.dataset("time_ns")?.size(),
         rows: group

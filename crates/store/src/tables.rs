@@ -110,13 +110,13 @@ impl JumpRow {
 
     pub(crate) fn jump(&self) -> Result<Jump, Cause> {
         let device = DeviceTime::from_seconds;
-        Ok(Jump {
-            kind: from_word(string(&self.kind))?,
-            at: device(self.device_time),
-            common: CommonTime::from_seconds(self.time),
-            within: Span::new(device(self.earliest_device_time), device(self.latest_device_time)),
-            size_s: self.size_s,
-            size_uncertainty_s: self.size_uncertainty_s,
-        })
+        Ok(Jump::new(
+            from_word(string(&self.kind))?,
+            device(self.device_time),
+            CommonTime::from_seconds(self.time),
+            Span::new(device(self.earliest_device_time), device(self.latest_device_time)),
+            self.size_s,
+            self.size_uncertainty_s,
+        ))
     }
 }

@@ -264,10 +264,5 @@ fn judge(device: &str, tracks: &[(&Member, &Alignment)], day: Span<CommonTime>) 
             format!("{} It may be off by up to {}.", alignment.reason, words::duration(mostly_s)),
         )
     };
-    DeviceTiming {
-        device: device.to_owned(),
-        verdict,
-        reason,
-        median_uncertainty_s: median_s.is_finite().then_some(median_s),
-    }
+    DeviceTiming::new(device.to_owned(), verdict, reason, median_s.is_finite().then_some(median_s))
 }

@@ -202,17 +202,17 @@ impl Findings<'_> {
     fn jump(&self, index: usize, cut: usize) -> Jump {
         let clock = &self.refined.clocks[index];
         let (place, size_s) = (&clock.cuts()[cut], clock.cut_size_s(cut));
-        Jump {
-            kind: if size_s > 0.0 { JumpKind::Loss } else { JumpKind::Repeat },
-            at: DeviceTime::from_seconds(place.at),
-            common: CommonTime::from_seconds(clock.common_in(cut, place.at)),
-            within: Span::new(
+        Jump::new(
+            if size_s > 0.0 { JumpKind::Loss } else { JumpKind::Repeat },
+            DeviceTime::from_seconds(place.at),
+            CommonTime::from_seconds(clock.common_in(cut, place.at)),
+            Span::new(
                 DeviceTime::from_seconds(place.within.start),
                 DeviceTime::from_seconds(place.within.end),
             ),
             size_s,
-            size_uncertainty_s: self.bounds.of_jump(index, place.at),
-        }
+            self.bounds.of_jump(index, place.at),
+        )
     }
 
     fn findings(&self, index: usize, jumps: &[Jump]) -> Vec<Finding> {

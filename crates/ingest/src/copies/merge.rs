@@ -56,7 +56,10 @@ pub(crate) fn read(source: &Source, options: &ReadOptions, sink: &mut dyn Sample
         ids.join(", ")
     );
     findings.push(Finding::note("duplicate_recording", message).in_source(source.id()));
-    let recording = whole.map(|whole| RecordingInfo { id: source.id().to_owned(), ..whole });
+    let recording = whole.map(|mut whole| {
+        whole.id = source.id().to_owned();
+        whole
+    });
     Outcome { recording, findings }
 }
 

@@ -309,5 +309,5 @@ fn info(stream: &Stream, device: String, channels: usize, in_header: Option<&str
         _ => (1..=channels).map(|number| format!("{name}_{number}")).collect(),
     };
     let unit = stream.unit.as_deref().or(in_header).unwrap_or("a.u.").to_owned();
-    StreamInfo { device, name, unit, channels, timing: Timing::Stamped }
+    StreamInfo::new(device, name, unit, channels, Timing::Stamped)
 }

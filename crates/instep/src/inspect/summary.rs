@@ -117,13 +117,13 @@ mod tests {
 
     #[test]
     fn bunches_gaps_and_missing_values_do_not_skew_the_summary() {
-        let stream = StreamInfo {
-            device: "android".into(),
-            name: "acc".into(),
-            unit: "m/s²".into(),
-            channels: vec!["x".into(), "y".into()],
-            timing: Timing::Stamped,
-        };
+        let stream = StreamInfo::new(
+            "android".into(),
+            "acc".into(),
+            "m/s²".into(),
+            vec!["x".into(), "y".into()],
+            Timing::Stamped,
+        );
         let mut summariser = Summariser::default();
         for burst_s in [0.0, 3600.0] {
             let mut samples = Samples::with_capacity(2, 0);

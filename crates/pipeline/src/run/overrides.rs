@@ -182,17 +182,14 @@ impl Corrections {
 
     /// The overrides that touch any of `tracks`.
     pub(super) fn applied_to(&self, tracks: &[usize]) -> Vec<AppliedOverride> {
-        let shown = |applied: &Applied| AppliedOverride {
-            kind: applied.source.kind().to_owned(),
-            recording: applied
-                .source
-                .target
-                .iter()
-                .map(|target| target.recording.as_str())
-                .collect(),
-            effect: applied.effect.clone(),
-            reason: applied.source.reason.clone(),
-            contradiction: applied.contradiction.clone(),
+        let shown = |applied: &Applied| {
+            AppliedOverride::new(
+                applied.source.kind().to_owned(),
+                applied.source.target.iter().map(|target| target.recording.as_str()).collect(),
+                applied.effect.clone(),
+                applied.source.reason.clone(),
+                applied.contradiction.clone(),
+            )
         };
         self.applied
             .iter()

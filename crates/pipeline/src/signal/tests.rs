@@ -65,13 +65,13 @@ fn motion() -> Recipe {
 }
 
 fn stream_of(channels: usize) -> StreamInfo {
-    StreamInfo {
-        device: "android".into(),
-        name: "acc".into(),
-        unit: "m/s²".into(),
-        channels: vec![String::new(); channels],
-        timing: Timing::Stamped,
-    }
+    StreamInfo::new(
+        "android".into(),
+        "acc".into(),
+        "m/s²".into(),
+        vec![String::new(); channels],
+        Timing::Stamped,
+    )
 }
 
 fn run_parts(recipe: &Recipe, grid: Grid, parts: Vec<(Samples, &ClockMap)>) -> Processed {

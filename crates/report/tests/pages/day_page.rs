@@ -71,11 +71,7 @@ fn fullest_day(text: &str) -> DayReport {
             curve: (0..480u16).map(|step| (f32::from(step) / 16.0 - 15.0, 0.8765)).collect(),
             rivals: vec![RotationCandidate { shift_s: 5.4321, score: 0.8765 }; 4],
         }));
-        let file = |index| SourceFile {
-            path: format!("{name}/{index}.csv"),
-            bytes: 1,
-            xxh128: "af".repeat(16),
-        };
+        let file = |index| SourceFile::new(format!("{name}/{index}.csv"), 1, "af".repeat(16));
         recording.files = (0..700).map(file).collect();
         full.recordings.push(recording);
         let stretch = |index: u32| Stretch {
@@ -149,13 +145,13 @@ fn the_methods_say_only_what_was_done() {
 #[test]
 fn a_contradicted_override_is_called_out_in_the_verdict() {
     let mut day = day("ankle", Verdict::Uncertain);
-    day.timing.overrides.push(AppliedOverride {
-        kind: "offset".into(),
-        recording: "ankle".into(),
-        effect: "3 s are added.".into(),
-        reason: MARKUP.into(),
-        contradiction: Some("The rotation says 5 s.".into()),
-    });
+    day.timing.overrides.push(AppliedOverride::new(
+        "offset".into(),
+        "ankle".into(),
+        "3 s are added.".into(),
+        MARKUP.into(),
+        Some("The rotation says 5 s.".into()),
+    ));
     let said = ["contradicts", "What to do next", "3 s are added.", "says 5 s.", "&lt;script&gt;"];
     assert_says_in_order(&day.to_html().unwrap(), &said);
 

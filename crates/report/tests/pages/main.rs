@@ -24,11 +24,8 @@ fn march(day: u32) -> NaiveDate {
 
 /// A day with a phone and an ankle sensor that lost data. `text` goes wherever a user's text can.
 fn day(text: &str, verdict: Verdict) -> DayReport {
-    let device = |device: &str, verdict, reason: &str, median_uncertainty_s| DeviceTiming {
-        device: device.into(),
-        verdict,
-        reason: reason.into(),
-        median_uncertainty_s,
+    let device = |device: &str, verdict, reason: &str, median_uncertainty_s| {
+        DeviceTiming::new(device.into(), verdict, reason.into(), median_uncertainty_s)
     };
     let bound_s = (verdict != Verdict::NotSynchronised).then_some(0.012);
     let review = (verdict != Verdict::Synchronised).then(|| format!("Look at {text}."));
@@ -52,30 +49,26 @@ fn day(text: &str, verdict: Verdict) -> DayReport {
     let mut alignment = Alignment::new(map, Basis::Rotation, text);
     alignment.drift_ppm = Some(310.0);
     alignment.findings.push(Finding::warning("loss", "Data was lost."));
-    alignment.jumps.push(Jump {
-        kind: JumpKind::Loss,
-        at: own(10_800.0),
-        common: common(10_800.0),
-        within: Span::new(own(10_790.0), own(10_810.0)),
-        size_s: 113.0,
-        size_uncertainty_s: 0.02,
-    });
-    let recording = RecordingInfo {
-        id: text.into(),
-        format: "movisens_unisens".into(),
-        clock: ClockKind::FreeRunning,
-        attributes: [("serial".into(), text.into())].into(),
-        files: vec![SourceFile { path: text.into(), bytes: 19_200_000, xxh128: "af".repeat(16) }],
-        events: Vec::new(),
-    };
+    alignment.jumps.push(Jump::new(
+        JumpKind::Loss,
+        own(10_800.0),
+        common(10_800.0),
+        Span::new(own(10_790.0), own(10_810.0)),
+        113.0,
+        0.02,
+    ));
+    let mut recording =
+        RecordingInfo::new(text.into(), "movisens_unisens".into(), ClockKind::FreeRunning);
+    recording.attributes.insert("serial".into(), text.into());
+    recording.files.push(SourceFile::new(text.into(), 19_200_000, "af".repeat(16)));
     day.recordings.push(RecordingFacts::new(&recording, 0, vec![text.into()], alignment));
-    let stream = StreamInfo {
-        device: text.into(),
-        name: "acc".into(),
-        unit: "m/s²".into(),
-        channels: vec![text.into()],
-        timing: Timing::Stamped,
-    };
+    let stream = StreamInfo::new(
+        text.into(),
+        "acc".into(),
+        "m/s²".into(),
+        vec![text.into()],
+        Timing::Stamped,
+    );
     let mut stream = StreamFacts::new(&stream, 45_000.0);
     stream.native_rate_hz = Some(64.0);
     stream.filters.push("Butterworth low-pass, order 4, 10 Hz".into());
@@ -191,8 +184,10 @@ fn a_days_summary_has_its_own_losses_once_and_only_worn_time() {
     let recording = &mut day.recordings[0];
     recording.devices.push("android".into());
     let loss = recording.alignment.jumps[0];
-    let next_day = Jump { common: loss.common.plus_seconds(86_400.0), ..loss };
-    recording.alignment.jumps.extend([next_day, Jump { kind: JumpKind::Repeat, ..loss }]);
+    let (mut next_day, mut repeat) = (loss, loss);
+    next_day.common = loss.common.plus_seconds(86_400.0);
+    repeat.kind = JumpKind::Repeat;
+    recording.alignment.jumps.extend([next_day, repeat]);
 
     let summary = day.summary();
     let ankle = &summary.devices["ankle"];

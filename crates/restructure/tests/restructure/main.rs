@@ -29,13 +29,13 @@ fn ticks(rate_hz: f64, stretches: &[(f64, f64)]) -> Vec<DeviceTime> {
 }
 
 fn info(stream: usize) -> StreamInfo {
-    StreamInfo {
-        device: "android".into(),
-        name: format!("stream_{stream}"),
-        unit: "1".into(),
-        channels: vec!["row".into(), "stream".into()],
-        timing: Timing::Stamped,
-    }
+    StreamInfo::new(
+        "android".into(),
+        format!("stream_{stream}"),
+        "1".into(),
+        vec!["row".into(), "stream".into()],
+        Timing::Stamped,
+    )
 }
 
 /// Each sample's values are its row and its stream, so that it can be traced.

@@ -1,4 +1,4 @@
-use instep_model::{DeviceTime, SampleSink, Samples, Severity, Span, StreamInfo};
+use instep_model::{DeviceTime, SampleSink, Samples, Severity, Span};
 use instep_restructure::{SpoolFile, SpoolWriter};
 
 use crate::{at, info, samples, spool, spool_into, ticks};
@@ -114,7 +114,8 @@ fn a_span_includes_its_start_and_not_its_end() {
 fn a_stream_cannot_change_its_unit() {
     let mut writer = SpoolWriter::new(&SpoolFile::create(&std::env::temp_dir()).unwrap());
     writer.accept(&info(0), samples(0, 0, &[at(0.0)])).unwrap();
-    let error =
-        writer.accept(&StreamInfo { unit: "g".into(), ..info(0) }, samples(0, 1, &[at(1.0)]));
+    let mut in_g = info(0);
+    in_g.unit = "g".into();
+    let error = writer.accept(&in_g, samples(0, 1, &[at(1.0)]));
     assert!(error.unwrap_err().to_string().starts_with("android/stream_0 began with"));
 }

@@ -31,7 +31,8 @@ fn names_that_would_break_the_layout_are_refused() {
             TimeAxis { rows: 1, ..AXIS },
         )
         .unwrap();
-        let stream = StreamInfo { device: device.into(), ..stream(name, 1) };
+        let mut stream = stream(name, 1);
+        stream.device = device.into();
         let (values, flags) = (Packed::values(&[0.0], 1), Packed::flags(&[0]));
         let error = writer.write_stream(&stream, &[], &values, &flags).unwrap_err().to_string();
         assert!(error.contains("cannot be a name"), "{device} {name}: {error}");

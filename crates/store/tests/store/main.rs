@@ -38,13 +38,13 @@ fn header() -> Header {
 }
 
 fn stream(name: &str, channels: usize) -> StreamInfo {
-    StreamInfo {
-        device: "movisens".into(),
-        name: name.into(),
-        unit: "m/s²".into(),
-        channels: (0..channels).map(|channel| format!("c{channel}")).collect(),
-        timing: Timing::Counted { rate_hz: 64.0 },
-    }
+    StreamInfo::new(
+        "movisens".into(),
+        name.into(),
+        "m/s²".into(),
+        (0..channels).map(|channel| format!("c{channel}")).collect(),
+        Timing::Counted { rate_hz: 64.0 },
+    )
 }
 
 fn signal(count: usize) -> Vec<f32> {
@@ -67,27 +67,27 @@ fn flag_values() -> Vec<u16> {
 }
 
 fn timing() -> DayTiming {
-    let verdict = DeviceTiming {
-        device: "movisens".into(),
-        verdict: Verdict::Synchronised,
-        reason: "It is the reference.".into(),
-        median_uncertainty_s: Some(0.0),
-    };
+    let verdict = DeviceTiming::new(
+        "movisens".into(),
+        Verdict::Synchronised,
+        "It is the reference.".into(),
+        Some(0.0),
+    );
     let mut timing = DayTiming::new("movisens", DateBasis::Unconfirmed, vec![verdict]);
     timing.review = vec!["Two\nlines".into()];
     timing.accepted = Some("Checked against the diary".into());
-    timing.overrides = vec![instep_model::AppliedOverride {
-        kind: "offset".into(),
-        recording: "ankle".into(),
-        effect: "2 s are added.".into(),
-        reason: "<script>".into(),
-        contradiction: None,
-    }];
+    timing.overrides = vec![instep_model::AppliedOverride::new(
+        "offset".into(),
+        "ankle".into(),
+        "2 s are added.".into(),
+        "<script>".into(),
+        None,
+    )];
     timing
 }
 
 fn sources() -> Vec<SourceFile> {
-    vec![SourceFile { path: "ankle/acc.bin".into(), bytes: 12, xxh128: "ab".repeat(16) }]
+    vec![SourceFile::new("ankle/acc.bin".into(), 12, "ab".repeat(16))]
 }
 
 fn tags() -> EventTable {
@@ -105,26 +105,23 @@ fn clock() -> (ClockMap, Jump) {
         vec![knot(3600.0, 3600.0, Some(0.0)), knot(4000.0, 4000.5, Some(0.25))],
         vec![knot(4000.0, 4030.5, Some(0.25)), knot(5000.0, 5031.0, None)],
     ];
-    let jump = Jump {
-        kind: JumpKind::Loss,
-        at: device(4000.0),
-        common: common(4000.5),
-        within: Span::new(device(3990.0), device(4005.0)),
-        size_s: 30.0,
-        size_uncertainty_s: 0.01,
-    };
+    let jump = Jump::new(
+        JumpKind::Loss,
+        device(4000.0),
+        common(4000.5),
+        Span::new(device(3990.0), device(4005.0)),
+        30.0,
+        0.01,
+    );
     (ClockMap::new(pieces).unwrap(), jump)
 }
 
 fn recording() -> RecordingInfo {
-    RecordingInfo {
-        id: "ankle/week 1".into(),
-        format: "movisens".into(),
-        clock: ClockKind::FreeRunning,
-        attributes: [("serial".into(), "07".into())].into(),
-        files: sources(),
-        events: vec![tags()],
-    }
+    let mut info =
+        RecordingInfo::new("ankle/week 1".into(), "movisens".into(), ClockKind::FreeRunning);
+    info.attributes.insert("serial".into(), "07".into());
+    (info.files, info.events) = (sources(), vec![tags()]);
+    info
 }
 
 fn samples(rows: usize, channels: usize) -> Samples {

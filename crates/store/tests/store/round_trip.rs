@@ -72,10 +72,9 @@ fn a_raw_day_written_from_many_threads_reads_back_and_stores_equal_times_once() 
     assert_eq!((raw.header(), raw.is_set_aside()), (&header(), false));
     let [read] = raw.recordings() else { panic!("{:?}", raw.recordings()) };
     let [events] = &read.events[..] else { panic!("{:?}", read.events) };
-    assert_eq!(
-        RecordingInfo { events: vec![events.table.clone()], ..read.info.clone() },
-        recording()
-    );
+    let mut whole = read.info.clone();
+    whole.events = vec![events.table.clone()];
+    assert_eq!(whole, recording());
     assert_eq!((&events.rows, &read.event_counts), (&vec![0, 1], &vec![2]));
     assert_eq!(read.findings, [Finding::note("kind", "Noticed.")]);
     let streams: Vec<_> = read

@@ -226,13 +226,15 @@ mod tests {
         };
         let pieces =
             [(0., 10., 0.), (10., 20., 5.), (20., 30., 7.), (30., 40., 8.), (50., 60., 8.)];
-        let jump = |(at_s, size_s): (f64, f64)| Jump {
-            kind: JumpKind::Loss,
-            at: DeviceTime::from_seconds(at_s),
-            common: CommonTime::from_seconds(at_s),
-            within: span(at_s - 1.0, at_s + 1.0),
-            size_s,
-            size_uncertainty_s: 0.0,
+        let jump = |(at_s, size_s): (f64, f64)| {
+            Jump::new(
+                JumpKind::Loss,
+                DeviceTime::from_seconds(at_s),
+                CommonTime::from_seconds(at_s),
+                span(at_s - 1.0, at_s + 1.0),
+                size_s,
+                0.0,
+            )
         };
         let mut tally = Tally::default();
         let truth = ClockMap::new(pieces.map(piece).to_vec()).unwrap();

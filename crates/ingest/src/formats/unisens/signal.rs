@@ -140,13 +140,13 @@ fn describe(entry: &Entry, name: &str, rate_hz: f64) -> Result<(StreamInfo, Colu
         None => Ok(default),
     };
     let unit = entry.attributes.get("unit").unwrap_or_default();
-    let mut stream = StreamInfo {
-        device: names::MOVISENS.to_owned(),
-        name: name.to_owned(),
-        unit: unit.to_owned(),
-        channels: entry.channels.clone(),
-        timing: Timing::Counted { rate_hz },
-    };
+    let mut stream = StreamInfo::new(
+        names::MOVISENS.to_owned(),
+        name.to_owned(),
+        unit.to_owned(),
+        entry.channels.clone(),
+        Timing::Counted { rate_hz },
+    );
     // `adcZero` describes the converter, and is no part of the value.
     let mut columns = Columns {
         baseline: number("baseline", 0.0)?,

@@ -68,7 +68,8 @@ fn assemble<'a>(
     let shares: Vec<(&RawDayFile, &RawRecording)> = (files.iter())
         .filter_map(|file| Some((file, file.recordings().iter().find(|r| r.info.id == id)?)))
         .collect();
-    let info = RecordingInfo { events: events(&shares)?, ..shares.first()?.1.info.clone() };
+    let mut info = shares.first()?.1.info.clone();
+    info.events = events(&shares)?;
     let pieces = pieces(&shares)?;
     let samples: u64 = pieces.iter().map(|piece| piece.rows.len() as u64).sum();
     (samples == record.samples).then_some((info, pieces))
