@@ -104,14 +104,20 @@ impl<T: H5Type + Pod + Send + Sync> Layout<T> {
         Ok(self)
     }
 
-    /// Writes the array a few chunks at a time.
     pub(crate) fn write(
         &self,
         group: &Group,
         name: &str,
         append: impl Append<T>,
     ) -> Result<Dataset, Cause> {
-        let (dataset, rows) = (self.create(group, name)?, self.shape[0]);
+        let dataset = self.create(group, name)?;
+        self.fill(&dataset, append)?;
+        Ok(dataset)
+    }
+
+    /// Fills the array that [`Self::create`] made, a few chunks at a time.
+    pub(crate) fn fill(&self, dataset: &Dataset, append: impl Append<T>) -> Result<(), Cause> {
+        let rows = self.shape[0];
         let starts: Vec<usize> = (0..rows).step_by(self.chunk_rows).collect();
         for batch in starts.chunks(CHUNKS_AT_ONCE) {
             let pack = |(packer, values): &mut (Packer<T>, Vec<T>), &start: &usize| {
@@ -119,21 +125,23 @@ impl<T: H5Type + Pod + Send + Sync> Layout<T> {
                 append(start..rows.min(start + self.chunk_rows), values)?;
                 match values.len() == self.chunk_rows.min(rows - start) * self.width() {
                     true => Ok(packer.pack(self, values)),
-                    false => Err(Cause::Unfit(format!("{name} has rows of another width"))),
+                    false => {
+                        Err(Cause::Unfit(format!("{} has rows of another width", dataset.name())))
+                    }
                 }
             };
             let packed: Vec<_> =
                 batch.par_iter().map_init(|| (Packer::new(), Vec::new()), pack).collect();
             for (&start, bytes) in batch.iter().zip(packed) {
                 if let Some(bytes) = bytes? {
-                    write_chunk(&dataset, start, &bytes)?;
+                    write_chunk(dataset, start, &bytes)?;
                 }
             }
         }
-        Ok(dataset)
+        Ok(())
     }
 
-    fn create(&self, group: &Group, name: &str) -> Result<Dataset, Cause> {
+    pub(crate) fn create(&self, group: &Group, name: &str) -> Result<Dataset, Cause> {
         let chunk = [&[self.chunk_rows], &self.shape[1..]].concat();
         let builder = group.new_dataset::<T>().obj_track_times(false).fill_value(self.fill);
         let builder = match (self.shape[0], self.shuffle) {

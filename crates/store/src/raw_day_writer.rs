@@ -228,16 +228,17 @@ impl RawDayWriter {
         samples: &impl RawSamples,
     ) -> Result<(), Cause> {
         let (hash, path) = (hash_of_times(samples)?, format!("{}/time_ns", stream.name()));
-        let known = lock(&self.times);
+        let mut known = lock(&self.times);
         if let Some(first) = known.get(&hash) {
             return Ok(file.link_hard(first, &path)?);
         }
-        let times = |rows, chunk: &mut Vec<i64>| samples.read_times(rows, chunk);
+        // It is made known while still empty, so that a stream that comes meanwhile links to it.
+        let layout = Layout::new(&[samples.rows()], 0);
+        let dataset = layout.create(stream, "time_ns")?;
+        known.insert(hash, path);
         // While it waits for rayon, this thread may take up another stream, and come here again.
         drop(known);
-        Layout::new(&[samples.rows()], 0).write(stream, "time_ns", times)?;
-        lock(&self.times).insert(hash, path);
-        Ok(())
+        layout.fill(&dataset, |rows, chunk: &mut Vec<i64>| samples.read_times(rows, chunk))
     }
 }
 

@@ -64,7 +64,7 @@ fn a_chunk_with_no_data_takes_no_space() {
 }
 
 #[test]
-fn a_raw_day_written_from_many_threads_reads_back_and_stores_equal_times_once() {
+fn a_raw_day_written_from_many_threads_reads_back() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("raw.h5");
     write_raw(&path, &insole(), true).unwrap();
@@ -83,12 +83,19 @@ fn a_raw_day_written_from_many_threads_reads_back_and_stores_equal_times_once() 
         .map(|s| (s.info.clone(), raw.samples(s, 0..s.samples).unwrap()))
         .collect();
     assert!(streams == insole());
-    drop(raw);
-    let time = hdf5::File::open(&path)
-        .unwrap()
-        .dataset("recording_000/part_000/movisens/cop/time_ns")
-        .unwrap();
-    assert_eq!(time.loc_info().unwrap().num_links, 4);
+}
+
+#[test]
+fn streams_that_are_written_at_once_store_their_equal_times_once() {
+    let (folder, streams) = (tempfile::tempdir().unwrap(), insole());
+    let path = folder.path().join("raw.h5");
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(streams.len()).build().unwrap();
+    for _ in 0..20 {
+        pool.install(|| write_raw(&path, &streams, true)).unwrap();
+        let file = hdf5::File::open(&path).unwrap();
+        let time = file.dataset("recording_000/part_000/movisens/cop/time_ns").unwrap();
+        assert_eq!(time.loc_info().unwrap().num_links, 4);
+    }
 }
 
 #[test]
