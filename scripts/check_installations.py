@@ -32,6 +32,12 @@ def require(holds: bool, otherwise: str) -> None:
         sys.exit(f"Failed: {otherwise}")
 
 
+def forget_own_crates(build: Path) -> None:
+    """Cargo takes its own Git checkouts never to change, and would link another commit's crates."""
+    for fingerprint in build.glob("release/.fingerprint/instep*"):
+        shutil.rmtree(fingerprint)
+
+
 def from_git(work: Path, build: Path) -> Path:
     root = work / "root"
     install: list[str | Path] = ["cargo", "install", "--locked", "--root", root]
@@ -111,13 +117,14 @@ def main() -> None:
     ways = {"git": from_git, "crates": from_crates, "archive": from_archive}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("ways", nargs="*", default=list(ways), help=", ".join(ways))
-    parser.add_argument("--build-folder", type=Path, help="keeps what Cargo builds, for next time")
+    parser.add_argument("--build-folder", type=Path, help="keeps the dependencies, for next time")
     arguments = parser.parse_args()
     for way in arguments.ways:
         require(way in ways, f"the ways are {', '.join(ways)}, and not {way}")
         with tempfile.TemporaryDirectory() as folder:
             work = Path(folder)
             build = (arguments.build_folder or work / "build").resolve()
+            forget_own_crates(build)
             use(ways[way](work, build), work)
         print(f"Installed from {way}, it runs the demo, a shipped pipeline and instep learn.")
 
