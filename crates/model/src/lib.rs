@@ -1,15 +1,18 @@
-//! Time, streams, clock maps and findings: the words that Instep's crates share.
+//! Time, devices, streams, clock maps and findings: the words that Instep's crates share.
 //!
 //! Nothing here touches a file.
 
 mod alignment;
 mod clock_map;
+mod device;
 mod evidence;
 mod finding;
 mod fingerprint;
 pub mod flags;
+mod kind;
 pub mod names;
 mod recording;
+mod site;
 pub mod spreadsheet;
 mod stream;
 mod time;
@@ -19,9 +22,12 @@ pub use alignment::{
     Alignment, AppliedOverride, Basis, DateBasis, DayTiming, DeviceTiming, Jump, JumpKind, Verdict,
 };
 pub use clock_map::{ClockMap, ClockMapError, ClockPiece, Knot};
+pub use device::{Device, SiteSource};
 pub use evidence::{ActivityEvidence, Evidence, LagPoint, RotationCandidate, RotationEvidence};
 pub use finding::{Finding, Severity};
 pub use fingerprint::Fingerprint;
+pub use kind::Kind;
 pub use recording::{ClockKind, Event, EventTable, RecordingInfo, SampleSink, SourceFile};
+pub use site::{Region, Side, Site};
 pub use stream::{Samples, StreamInfo, Timing};
 pub use time::{CommonTime, DeviceTime, Span};

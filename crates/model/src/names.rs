@@ -1,15 +1,23 @@
 //! The names of the devices, streams and event tables that Instep knows. A study may add others.
 
-/// An Android (or iOS) phone, worn at the pelvis.
+/// An Android (or iOS) phone.
 pub const ANDROID: &str = "android";
-/// An Empatica E4 or EmbracePlus, worn on the wrist.
+/// An Empatica E4 or EmbracePlus.
 pub const EMPATICA: &str = "empatica";
-/// A Movisens sensor, worn on the ankle.
+/// A Movisens sensor.
 pub const MOVISENS: &str = "movisens";
 /// The left Moticon insole.
 pub const MOTICON_LEFT: &str = "moticon_left";
 /// The right Moticon insole.
 pub const MOTICON_RIGHT: &str = "moticon_right";
+/// An Axivity AX3 or AX6.
+pub const AXIVITY: &str = "axivity";
+/// An ActiGraph.
+pub const ACTIGRAPH: &str = "actigraph";
+/// A GENEActiv.
+pub const GENEACTIV: &str = "geneactiv";
+/// An Apple or Wear OS watch.
+pub const WATCH: &str = "watch";
 /// In a setting, both insoles.
 pub const MOTICON: &str = "moticon";
 
@@ -45,3 +53,5 @@ pub const TAGS: &str = "tags";
 pub const BEATS: &str = "beats";
 /// Labelled moments from the vendor's software.
 pub const MARKERS: &str = "markers";
+/// Stretches in which a device lay still and saved no samples; the value is the length in seconds.
+pub const IDLE_SLEEP: &str = "idle_sleep";
