@@ -7,7 +7,7 @@ use instep_model::Finding;
 
 use crate::formats::FORMATS;
 use crate::inventory::Inventory;
-use crate::{Mappings, Proposal, Source, unrecognised};
+use crate::{Discovery, Mappings, unrecognised};
 
 /// Finds the recordings in a folder or file, from the first few kilobytes of each file.
 ///
@@ -53,16 +53,4 @@ fn discover_in(
     found.sources.sort_by(|a, b| a.id.cmp(&b.id));
     tracing::debug!(sources = found.sources.len(), "searched for recordings");
     found
-}
-
-/// What a folder or file holds.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Discovery {
-    /// The recordings, sorted by id.
-    pub sources: Vec<Source>,
-    /// What could not be opened or recognised.
-    pub findings: Vec<Finding>,
-    /// Mappings for the tables that were not recognised.
-    pub proposals: Vec<Proposal>,
 }

@@ -11,6 +11,7 @@ mod clock;
 mod container;
 mod copies;
 mod discover;
+mod discovery;
 mod formats;
 mod gravity;
 mod inventory;
@@ -19,6 +20,7 @@ mod mapping;
 mod numbers;
 mod quantity;
 mod read;
+mod read_source;
 mod sheet;
 mod source;
 mod start;
@@ -27,11 +29,11 @@ mod unrecognised;
 mod watch;
 mod written;
 
-pub use discover::{Discovery, discover, discover_among, discover_with};
-pub use mapping::{
-    Column, ColumnSource, Mapping, Mappings, Mistake, Proposal, TableFormat, table_limits,
-};
+pub use discover::{discover, discover_among, discover_with};
+pub use discovery::{Discovery, Proposal};
+pub use mapping::{Column, ColumnSource, Mapping, Mappings, Mistake, TableFormat, table_limits};
 pub use numbers::Numbers;
-pub use read::{Outcome, ReadOptions, read};
+pub use read::{Outcome, ReadOptions};
+pub use read_source::read;
 pub use sheet::{Sheet, SheetRow};
 pub use source::Source;

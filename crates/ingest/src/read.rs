@@ -1,43 +1,35 @@
 //! Reading one recording: what every format's reader reports to.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Debug;
 use std::io::{self, Read};
 use std::sync::Arc;
 
 use chrono_tz::Tz;
 use instep_model::{
-    Event, EventTable, Finding, Fingerprint, RecordingInfo, SampleSink, Samples, Severity,
-    SourceFile, StreamInfo,
+    ClockKind, Event, EventTable, Finding, Fingerprint, RecordingInfo, SampleSink, Samples,
+    Severity, SourceFile, StreamInfo,
 };
 
-use crate::Source;
 use crate::container::{Member, unreadable};
 use crate::limits::{self, OverLimit};
 use crate::watch::Watch;
 
-/// Reads one recording, handing its samples to `sink` block by block.
-///
-/// A file that cannot be read becomes an error finding, and the other files are still read.
-/// So are the rows of a damaged file that come before the damage.
-pub fn read(source: &Source, options: &ReadOptions, sink: &mut dyn SampleSink) -> Outcome {
-    if !source.copies.is_empty() {
-        return crate::copies::read(source, options, sink);
-    }
-    let _span = tracing::debug_span!("read", source = source.id()).entered();
-    let mut reading = Reading::new(options, sink, source.bytes());
-    if let Err(failure) = source.reader.read(&mut reading) {
-        reading.fail(failure, source.id());
-    }
-    reading.finish(source)
+/// A recognised recording, which knows how to read itself.
+pub(crate) trait Reader: Debug + Send + Sync {
+    fn clock(&self) -> ClockKind;
+
+    /// Reads each file through [`Reading::file`]. An error here is one of the whole recording.
+    fn read(&self, reading: &mut Reading) -> Result<(), Failure>;
 }
 
 /// Hands `sink` the first block of each stream in the first few files, and gives the attributes.
 /// Local times are read as UTC, and whatever is wrong is left for the real reading to report.
-pub(crate) fn glimpse(source: &Source, sink: &mut dyn SampleSink) -> BTreeMap<String, String> {
+pub(crate) fn glimpse(reader: &dyn Reader, sink: &mut dyn SampleSink) -> BTreeMap<String, String> {
     let options = ReadOptions::default().with_timezone(Tz::UTC);
     let mut reading = Reading::new(&options, sink, 0);
     reading.glimpse = Some(Glimpse::default());
-    _ = source.reader.read(&mut reading);
+    _ = reader.read(&mut reading);
     reading.attributes
 }
 
@@ -67,7 +59,8 @@ impl ReadOptions {
         Self { timezone: timezone.into(), ..self }
     }
 
-    /// Reports progress in bytes. The calls of one [`read`] add up to [`Source::bytes`].
+    /// Reports progress in bytes. The calls of one [`read`](crate::read()) add up to
+    /// [`Source::bytes`](crate::Source::bytes).
     #[must_use]
     pub fn with_progress(self, progress: impl Fn(u64) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(progress)), ..self }
@@ -245,7 +238,7 @@ impl<'a> Reading<'a> {
         self.options.timezone
     }
 
-    fn fail(&mut self, failure: Failure, source: &str) {
+    pub(crate) fn fail(&mut self, failure: Failure, source: &str) {
         match failure {
             Failure::Content(finding) => self.report(finding.in_source(source)),
             Failure::Io(error) => self.report(unreadable(source, &error)),
@@ -253,7 +246,7 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn finish(mut self, source: &Source) -> Outcome {
+    pub(crate) fn finish(mut self, id: &str, format: &str, clock: ClockKind) -> Outcome {
         if let Some(progress) = &self.options.progress {
             progress(self.bytes_left);
         }
@@ -267,11 +260,10 @@ impl<'a> Reading<'a> {
         } else if self.samples == 0 && !explained {
             self.findings.push(Finding::warning("no_samples", "The recording holds no samples."));
         }
-        name_source(&mut self.findings, source.id());
+        name_source(&mut self.findings, id);
         self.files.sort_by(|a, b| a.path.cmp(&b.path));
         let recording = (self.samples > 0 && !self.is_given_up()).then(|| {
-            let (id, format) = (source.id().to_owned(), source.format().to_owned());
-            let mut info = RecordingInfo::new(id, format, source.reader.clock());
+            let mut info = RecordingInfo::new(id.to_owned(), format.to_owned(), clock);
             (info.attributes, info.files, info.events) = (self.attributes, self.files, self.events);
             info
         });

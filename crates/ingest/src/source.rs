@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use chrono_tz::Tz;
+use instep_model::SampleSink;
 
 use crate::container::Member;
-use crate::formats::Reader;
+use crate::read::{Outcome, ReadOptions, Reader, Reading};
 
 /// One recording: the files that one clock timed.
 #[derive(Debug, Clone)]
@@ -80,6 +81,20 @@ impl Source {
 
     pub(crate) fn read_by(self, method: String) -> Self {
         Self { method, ..self }
+    }
+
+    /// Reads it without regard to its `copies`.
+    pub(crate) fn read_own_files(
+        &self,
+        options: &ReadOptions,
+        sink: &mut dyn SampleSink,
+    ) -> Outcome {
+        let _span = tracing::debug_span!("read", source = self.id()).entered();
+        let mut reading = Reading::new(options, sink, self.bytes());
+        if let Err(failure) = self.reader.read(&mut reading) {
+            reading.fail(failure, self.id());
+        }
+        reading.finish(self.id(), self.format(), self.reader.clock())
     }
 
     /// Its path below the folder that was searched. No two sources of a search share one.

@@ -19,7 +19,7 @@ pub(crate) fn read(source: &Source, options: &ReadOptions, sink: &mut dyn Sample
     let mut merger = Merger { sink, streams: BTreeMap::new(), is_useful: false };
     let (mut whole, mut findings): (Option<RecordingInfo>, _) = (None, Vec::new());
     for copy in &source.copies {
-        let mut outcome = crate::read(copy, options, &mut merger);
+        let mut outcome = copy.read_own_files(options, &mut merger);
         let differing = merger.end_copy();
         if outcome.findings.iter().any(ends_recording) {
             return Outcome { recording: None, findings: outcome.findings };

@@ -79,7 +79,7 @@ impl SampleSink for Opening {
 impl Opening {
     fn of(source: &Source) -> Self {
         let mut opening = Self { endings: Endings::of(&source.loose_files), ..Self::default() };
-        opening.attributes = glimpse(source, &mut opening);
+        opening.attributes = glimpse(source.reader.as_ref(), &mut opening);
         opening
     }
 

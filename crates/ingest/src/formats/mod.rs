@@ -8,13 +8,11 @@ mod radar;
 mod sensor_logger;
 mod unisens;
 
-use std::fmt::Debug;
-
-use instep_model::{ClockKind, Finding};
+use instep_model::Finding;
 
 use crate::Discovery;
 use crate::inventory::Inventory;
-use crate::read::{Failure, Reading};
+use crate::read::Reader;
 use crate::text::excerpt;
 
 pub(crate) struct Format {
@@ -33,14 +31,6 @@ pub(crate) const FORMATS: &[Format] = &[
     Format { description: "Empatica EmbracePlus Avro", find: embrace_plus::find },
     Format { description: "Empatica E4 CSV", find: e4::find },
 ];
-
-/// A recognised recording, which knows how to read itself.
-pub(crate) trait Reader: Debug + Send + Sync {
-    fn clock(&self) -> ClockKind;
-
-    /// Reads each file through [`Reading::file`]. An error here is one of the whole recording.
-    fn read(&self, reading: &mut Reading) -> Result<(), Failure>;
-}
 
 /// The note that lists what a recording holds besides raw signals and events.
 fn not_read(names: &[String]) -> Option<Finding> {

@@ -7,8 +7,7 @@ use instep_model::{Finding, StreamInfo, Timing};
 use super::columns::TableFormat;
 use super::language::{ColumnName, Conditions, Mapping, Stream};
 use super::pattern::{Words, fill};
-use super::start::after;
-use super::table::{Top, cell, is_number_or_nothing, position, split_unit};
+use super::table::{Top, after, cell, is_number_or_nothing, position, split_unit, top_of_text};
 use crate::inventory::Candidate;
 use crate::quantity::{self, Quantity};
 use crate::text::{Columns, excerpt};
@@ -86,7 +85,7 @@ pub(super) fn top_of(
     };
     top.ok_or_else(|| {
         // Nobody is told why a mapping that names no files does not fit.
-        let seen = mapping.files.as_ref().and_then(|_| super::propose::top_of_text(head));
+        let seen = mapping.files.as_ref().and_then(|_| top_of_text(head));
         match lacking(mapping, seen.as_ref().map_or(&[], |top| &top.names)) {
             Some(column) => no_column(&column, seen.as_ref()),
             None => Misfit::OtherTable(Box::new(

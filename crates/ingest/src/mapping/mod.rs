@@ -41,7 +41,6 @@ pub use columns::{Column, ColumnSource, TableFormat};
 pub use language::Mapping;
 use layout::Misfit;
 use part::Part;
-pub use propose::Proposal;
 
 /// A study's mappings, checked, and the kinds of binary table that they can read.
 #[derive(Debug, Clone, Default)]

@@ -7,13 +7,13 @@ mod streams;
 use std::fmt::Write;
 
 use super::Mappings;
-use super::start;
-use super::table::{Top, is_number_or_nothing};
-use super::timing::{likely_unit, unit_of};
+use super::start::{self, likely_unit};
+use super::table::{Top, after, top_of_text, written};
+use super::timing::unit_of;
 use crate::container::Member;
 use crate::inventory::Candidate;
-use crate::text::{Head, parse_number};
-use crate::written::{DAY_NS, Form, Kind, Order, Written};
+use crate::text::parse_number;
+use crate::written::{DAY_NS, Kind, Order, Written};
 
 /// A file of many tables is more likely a hierarchy of results than of signals.
 const MOST_DATASETS: usize = 16;
@@ -22,16 +22,6 @@ const GUESSED_RATE_HZ: u32 = 100;
 const START_ATTRIBUTES: [&str; 4] = ["start_time", "starttime", "start_timestamp", "start"];
 const TIME_WORDS: [&str; 10] =
     ["time", "timestamp", "t", "ts", "epoch", "unix", "seconds", "sec", "ms", "millis"];
-
-/// A mapping for tables that nothing reads.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Proposal {
-    /// The paths of those tables, below the folder that was searched.
-    pub sources: Vec<String>,
-    /// The text to add to the end of `study.toml`.
-    pub toml: String,
-}
 
 impl Mappings {
     /// The tables in a file, in a few words, and a mapping for them if it can be written.
@@ -71,20 +61,6 @@ impl Mappings {
         let first = format.datasets(&member.file).unwrap_or_default().into_iter().next();
         Top::of_binary(member, format, first).err().map(|finding| *finding)
     }
-}
-
-/// The table of numbers in a text file, if it has one.
-pub(super) fn top_of_text(head: &Head) -> Option<Top> {
-    let is_row = |cells: &[String]| {
-        let numbers = cells.iter().filter(|cell| parse_number(cell).is_some()).count();
-        let others = cells.iter().filter(|c| !is_number_or_nothing(c) && written(c).is_none());
-        numbers > 0 && numbers >= others.count()
-    };
-    Top::from_first_row(head, None, is_row).filter(|top| top.rows.len() > 1)
-}
-
-fn written(cell: &str) -> Option<Written> {
-    Order::BOTH.into_iter().find_map(|order| Form::Usual(order).parse(cell))
 }
 
 /// A mapping as it is being written.
@@ -186,7 +162,7 @@ impl Draft<'_> {
             let is_start =
                 ["start", "date", "time"].iter().any(|w| label.to_lowercase().contains(w));
             let is_start = is_start && !label.to_lowercase().contains("birth");
-            start::usual(start::after(title, label)?, &Order::BOTH).ok()?.filter(|_| is_start)?;
+            start::usual(after(title, label)?, &Order::BOTH).ok()?.filter(|_| is_start)?;
             Some(label)
         });
         let source = self.top.storage.open(file).and_then(Result::ok);

@@ -17,8 +17,7 @@ use super::track::{Steps, Track, stretched};
 use super::wall_clock::Timed;
 use crate::written::{DAY_NS, Form, Kind, Order, Written};
 
-use crate::formats::Reader;
-use crate::read::{Failure, Reading};
+use crate::read::{Failure, Reader, Reading};
 
 /// The tables of one recording, in order of time.
 #[derive(Debug)]

@@ -5,13 +5,15 @@ use instep_model::Finding;
 use super::language::{ColumnName, Start, Unit};
 use super::layout::Test;
 use super::pattern::{Words, fill};
-use super::table::{Top, cell, position};
-use super::timing::likely_unit;
+use super::table::{Top, after, cell, position};
 use crate::container::{Member, unreadable};
 use crate::formats::phyphox::Pauses;
 use crate::inventory::Inventory;
 use crate::text::{Line, decode_whole, excerpt, parse_nanos, parse_number};
 use crate::written::{Form, Kind, Order, Written};
+
+/// From 1990 to 2100. The span is less than a thousandfold, so only one unit puts a number in it.
+pub(super) const LIKELY_UNIX_S: std::ops::RangeInclusive<f64> = 631_152_000.0..=4_102_444_800.0;
 
 /// What a table's times count from.
 #[derive(Debug, Clone, PartialEq)]
@@ -221,12 +223,6 @@ pub(super) fn in_name(name: &str, start: Option<&Start>) -> Option<Written> {
     packed.or_else(|| numbers.find_map(|digits| unix_time(digits, unit)))
 }
 
-/// What follows `label` in the line, in any letter case.
-pub(super) fn after<'a>(line: &'a str, label: &str) -> Option<&'a str> {
-    let at = line.to_ascii_lowercase().find(&label.to_ascii_lowercase())?;
-    Some(line[at + label.len()..].trim_start_matches([':', '=', ',', ';', '\t', ' ', '"']))
-}
-
 /// The date and time in a piece of text.
 pub(super) fn parse(text: &str, start: &Start) -> Found<Written> {
     parse_in(text, start, &Order::BOTH)
@@ -275,4 +271,10 @@ fn unix_time(text: &str, unit: Option<Unit>) -> Option<Written> {
 fn no_start(message: String) -> Finding {
     Finding::error("no_start", message)
         .with_fix("Add the start there, or correct `start` in the mapping.")
+}
+
+/// The unit in which `number` is a Unix time of our age.
+pub(super) fn likely_unit(number: f64) -> Option<Unit> {
+    let is_likely = |unit: &Unit| LIKELY_UNIX_S.contains(&(number * unit.nanos() as f64 / 1e9));
+    Unit::ALL.into_iter().find(is_likely)
 }

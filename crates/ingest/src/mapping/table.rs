@@ -10,6 +10,7 @@ use super::language::{ColumnName, Mapping};
 use super::pattern::{Words, match_name};
 use crate::container::{Member, unreadable};
 use crate::text::{Dialect, Head, Line, excerpt, parse_number};
+use crate::written::{Form, Order, Written};
 
 /// As many as the head of a text file has.
 const FIRST_ROWS: usize = 48;
@@ -265,4 +266,24 @@ fn delimiters(line: &Line, mapping: Option<&Mapping>) -> impl Iterator<Item = u8
 fn names_in(line: &Line, delimiter: u8) -> Vec<String> {
     let text = line.text.trim_start_matches(['#', '%', ' ']).to_owned();
     Line { number: line.number, text }.cells_between(delimiter)
+}
+
+/// The table of numbers in a text file, if it has one.
+pub(super) fn top_of_text(head: &Head) -> Option<Top> {
+    let is_row = |cells: &[String]| {
+        let numbers = cells.iter().filter(|cell| parse_number(cell).is_some()).count();
+        let others = cells.iter().filter(|c| !is_number_or_nothing(c) && written(c).is_none());
+        numbers > 0 && numbers >= others.count()
+    };
+    Top::from_first_row(head, None, is_row).filter(|top| top.rows.len() > 1)
+}
+
+pub(super) fn written(cell: &str) -> Option<Written> {
+    Order::BOTH.into_iter().find_map(|order| Form::Usual(order).parse(cell))
+}
+
+/// What follows `label` in the line, in any letter case.
+pub(super) fn after<'a>(line: &'a str, label: &str) -> Option<&'a str> {
+    let at = line.to_ascii_lowercase().find(&label.to_ascii_lowercase())?;
+    Some(line[at + label.len()..].trim_start_matches([':', '=', ',', ';', '\t', ' ', '"']))
 }

@@ -4,8 +4,8 @@ use instep_model::{DeviceTime, Finding, names};
 
 use super::language::{Since, Time, Unit};
 use super::layout::Layout;
-use super::start::{Origin, after};
-use super::table::{Storage, Top, cell, split_unit};
+use super::start::{LIKELY_UNIX_S, Origin, likely_unit};
+use super::table::{Storage, Top, after, cell, split_unit};
 use crate::clock::{bad_rate, is_rate};
 use crate::text::{excerpt, parse_nanos, parse_number};
 use crate::written::{DAY_NS, Form, Kind, Order, SECOND_NS, Written};
@@ -15,8 +15,6 @@ use crate::written::{DAY_NS, Form, Kind, Order, SECOND_NS, Written};
 const MOTION_HZ: std::ops::RangeInclusive<f64> = 4.0..=600.0;
 pub(super) const MOTION: [&str; 5] =
     [names::ACC, names::LINEAR_ACC, names::GYRO, names::PRESSURE, names::FORCE];
-/// From 1990 to 2100. The span is less than a thousandfold, so only one unit puts a number in it.
-const LIKELY_UNIX_S: std::ops::RangeInclusive<f64> = 631_152_000.0..=4_102_444_800.0;
 /// Phones deliver samples in bunches, so a step is measured over several.
 const BUNCH: usize = 8;
 
@@ -254,12 +252,6 @@ pub(super) fn unit_of(
     let by_rate =
         by_rate.map(|unit| (unit, Some("since only then is the rate that of a motion sensor")));
     if has_start { by_rate.or(by_date) } else { by_date.or(by_rate) }
-}
-
-/// The unit in which `number` is a Unix time of our age.
-pub(super) fn likely_unit(number: f64) -> Option<Unit> {
-    let is_likely = |unit: &Unit| LIKELY_UNIX_S.contains(&(number * unit.nanos() as f64 / 1e9));
-    Unit::ALL.into_iter().find(is_likely)
 }
 
 fn unreadable_time(texts: &[String]) -> Finding {

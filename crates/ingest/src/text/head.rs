@@ -3,8 +3,9 @@
 use std::io::{self, Read};
 
 use super::blocks::next_line;
-use super::cells::{Dialect, split_text};
+use super::dialect::Dialect;
 use super::encoding::{decode, narrow};
+use super::line::Line;
 
 /// Enough for an insole export's comments, header and first rows several times over.
 const HEAD_BYTES: usize = 16 << 10;
@@ -17,14 +18,6 @@ pub(crate) struct Head {
     lines: Vec<Line>,
     binary: bool,
     partial: bool,
-}
-
-/// A line that is not blank.
-#[derive(Debug)]
-pub(crate) struct Line {
-    /// Counted from 1, blank lines included.
-    pub(crate) number: u64,
-    pub(crate) text: String,
 }
 
 /// A line of column names, and how the rows below it are written.
@@ -110,26 +103,6 @@ impl Head {
     pub(crate) fn rows<'a>(&'a self, header: &'a Header) -> impl Iterator<Item = Vec<String>> + 'a {
         let below = self.lines.iter().filter(|line| line.number > header.line);
         below.map(|line| line.cells_between(header.dialect.delimiter))
-    }
-}
-
-impl Line {
-    /// A comma comes last, because it is also a decimal mark.
-    pub(crate) fn delimiter(&self) -> u8 {
-        let unquoted = || self.text.split('"').step_by(2);
-        let present = |delimiter: &u8| unquoted().any(|part| part.as_bytes().contains(delimiter));
-        [b'\t', b';', b'|'].into_iter().find(present).unwrap_or(b',')
-    }
-
-    /// Its cells, trimmed and unquoted, without the empty ones at the end.
-    pub(crate) fn cells(&self) -> Vec<String> {
-        self.cells_between(self.delimiter())
-    }
-
-    pub(crate) fn cells_between(&self, delimiter: u8) -> Vec<String> {
-        let mut cells = split_text(&self.text, delimiter);
-        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        cells
     }
 }
 

@@ -5,8 +5,11 @@
 
 mod blocks;
 mod cells;
+mod cursor;
+mod dialect;
 mod encoding;
 mod head;
+mod line;
 mod memo;
 mod number;
 #[cfg(target_arch = "x86_64")]
@@ -14,16 +17,20 @@ mod plain;
 mod problems;
 #[cfg(target_arch = "x86_64")]
 mod quads;
+mod row_rule;
 mod rows;
 mod table;
 
 pub(crate) use blocks::too_long;
-pub(crate) use cells::Dialect;
+pub(crate) use cursor::Cursor;
+pub(crate) use dialect::Dialect;
 pub(crate) use encoding::{decode, decode_whole};
-pub(crate) use head::{Head, Header, Line};
+pub(crate) use head::{Head, Header};
+pub(crate) use line::Line;
 pub(crate) use number::{TimeUnit, parse_nanos, parse_number};
-pub(crate) use rows::{Row, RowRule, Rows};
-pub(crate) use table::{Columns, Cursor, Table, TimeColumn};
+pub(crate) use row_rule::{Row, RowRule};
+pub(crate) use rows::Rows;
+pub(crate) use table::{Columns, Table, TimeColumn};
 
 /// A user's text, quoted for a message: short, and with nothing that a terminal would act on.
 pub(crate) fn excerpt(text: &str) -> String {

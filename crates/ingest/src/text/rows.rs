@@ -1,17 +1,15 @@
 //! Parsing one block of a table.
 
-use std::borrow::Cow;
-use std::fmt::Debug;
-
 use instep_model::DeviceTime;
 
 use super::blocks::{Block, next_line};
-use super::cells::{decimals, find_ends, find_quoted_ends, join_spaces, unquote};
+use super::cells::{decimals, find_ends, find_quoted_ends, join_spaces};
 use super::decode;
 use super::memo::{Key, Memo};
 use super::number::{Cell, fast_nanos, fast_number, parse_number, slow_nanos, slow_number};
 use super::problems::{Problem, Problems};
-use super::table::{Columns, Table, TimeColumn};
+use super::row_rule::Row;
+use super::table::{Columns, StreamBits, Table, TimeColumn};
 use crate::limits;
 
 /// What consecutive rows of a table hold.
@@ -21,31 +19,6 @@ pub(crate) struct Rows {
     pub(crate) streams: Vec<(Vec<DeviceTime>, Vec<f32>)>,
     /// For each row with anything in the table's text columns, its time and those cells.
     pub(crate) texts: Vec<(DeviceTime, Vec<String>)>,
-}
-
-/// What a reader decides about each row, on the threads that parse them.
-pub(crate) trait RowRule: Debug + Send + Sync {
-    /// A bit for each of the table's streams of which the row is a sample.
-    fn streams_of(&self, row: &Row) -> u64;
-
-    /// Whether [`Self::time_of`] stands in for the number in the column of times.
-    fn reads_time(&self) -> bool;
-
-    /// The row's time in nanoseconds, if it can be read.
-    fn time_of(&self, row: &Row) -> Option<i64>;
-}
-
-/// Some of a table's first 64 streams, or all however many.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct StreamBits(u64);
-
-impl StreamBits {
-    const ALL: Self = Self(u64::MAX);
-
-    #[inline(always)]
-    pub(super) fn has(self, stream: usize) -> bool {
-        self.0.wrapping_shr(stream as u32) & 1 == 1
-    }
 }
 
 /// A parsed block. Its lines are counted from 1.
@@ -60,45 +33,7 @@ pub(super) struct Parsed {
     pub(super) too_long: bool,
 }
 
-/// One line, split into cells.
-pub(crate) struct Row<'a> {
-    /// The line and everything after it, padding included.
-    text: &'a [u8],
-    ends: &'a [usize],
-}
-
 impl Row<'_> {
-    /// The text from the start of a cell on, and the cell's length. A cell that is not there is
-    /// empty.
-    #[inline(always)]
-    fn locate(&self, column: usize) -> (&[u8], usize) {
-        let Some(&end) = self.ends.get(column) else { return (self.text, 0) };
-        let start = if column == 0 { 0 } else { self.ends[column - 1] + 1 };
-        (&self.text[start..], end - start)
-    }
-
-    /// A cell with its quotes and the space around it.
-    #[inline]
-    pub(crate) fn raw(&self, column: usize) -> Cow<'_, str> {
-        let (text, length) = self.locate(column);
-        decode(&text[..length])
-    }
-
-    pub(crate) fn text(&self, column: usize) -> String {
-        unquote(&self.raw(column))
-    }
-
-    fn is_empty(&self, column: usize) -> bool {
-        let (text, length) = self.locate(column);
-        let has_content = || text[0].is_ascii_alphanumeric() || text[0] == b'-';
-        // In a file of one column, a spreadsheet's blank row `,,` is a single cell.
-        length == 0 || (!has_content() && self.text(column).trim_matches(',').is_empty())
-    }
-
-    fn is_empty_from(&self, first: usize) -> bool {
-        (first..self.ends.len()).all(|column| self.is_empty(column))
-    }
-
     /// Whether a last line with no line end stops before or inside a cell that is needed.
     #[cold]
     fn is_cut_off(&self, table: &Table, needed_cells: usize) -> bool {
@@ -113,14 +48,6 @@ impl Row<'_> {
         };
         cells < usual.cells || (cells == usual.cells && is_partial)
     }
-}
-
-pub(super) fn parse(table: &Table, block: &Block) -> Parsed {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(parsed) = super::plain::parse(table, block, table.needed_cells(StreamBits::ALL)) {
-        return parsed;
-    }
-    parse_row_by_row(table, block)
 }
 
 pub(super) fn parse_row_by_row(table: &Table, block: &Block) -> Parsed {

@@ -9,11 +9,10 @@ use instep_model::{ClockKind, DeviceTime, Event, Finding, Samples, Span, Timing,
 use super::repeat::{first_copy, second_opening};
 use super::{ACC_FACTOR, File, Kind, Opening, parse_time};
 use crate::clock::{counted_times, parse_rate};
-use crate::formats::Reader;
 use crate::gravity::{magnitude, unit_by_gravity};
 use crate::limits::{self, OverLimit};
 use crate::quantity::{self, Quantity};
-use crate::read::{Failure, Reading};
+use crate::read::{Failure, Reader, Reading};
 use crate::start::{Start, lacks_digits, rounded_start};
 use crate::text::{Columns, Table, TimeColumn, TimeUnit, decode_whole, parse_number};
 

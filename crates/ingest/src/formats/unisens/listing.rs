@@ -2,6 +2,7 @@
 
 use instep_model::Finding;
 
+use super::file::File;
 use super::header::{Entry, Format};
 use super::signal;
 use crate::container::Member;
@@ -15,17 +16,6 @@ pub(super) struct Listing {
     /// The listed files that are there, and are neither raw signals nor events.
     pub(super) derived: Vec<String>,
     pub(super) findings: Vec<Finding>,
-}
-
-#[derive(Debug)]
-pub(super) struct File {
-    pub(super) member: Member,
-    pub(super) entry: Entry,
-    /// The stream that it becomes. Nothing for events.
-    pub(super) stream: Option<String>,
-    pub(super) dialect: Dialect,
-    /// The lines above the first row, which a spreadsheet may have added.
-    pub(super) title_lines: u64,
 }
 
 impl Listing {

@@ -1,5 +1,6 @@
 //! Movisens and other Unisens 2.0 sets: `unisens.xml`, and the files that it lists.
 
+mod file;
 mod header;
 mod listing;
 mod signal;
@@ -16,8 +17,9 @@ use crate::limits::{self, OverLimit};
 use crate::read::{Failure, Reading};
 use crate::text::{Table, TimeColumn, TimeUnit, decode_whole, parse_number};
 use crate::{Discovery, Source};
+use file::File;
 use header::Header;
-use listing::{File, Listing};
+use listing::Listing;
 
 /// The attributes that are kept, and their names here. All others may describe the person.
 const DEVICE_FACTS: [(&str, &str); 5] = [

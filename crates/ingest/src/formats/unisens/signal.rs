@@ -5,8 +5,8 @@ use std::io::Read;
 use instep_model::units::STANDARD_GRAVITY;
 use instep_model::{DeviceTime, Finding, Samples, StreamInfo, Timing, names};
 
+use super::file::File;
 use super::header::{Entry, Format};
-use super::listing::File;
 use crate::clock::counted_times;
 use crate::gravity::{self, Unit};
 use crate::limits;
