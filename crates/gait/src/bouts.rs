@@ -1,20 +1,13 @@
-//! The measures of a walking bout, and the tables of steps and bouts.
-
-use instep_stage::{Table, flags};
+//! The measures of a walking bout.
 
 use crate::numbers::{mean, sample_sd};
-use crate::step::{Side, Step, Walk, span};
-use crate::track::Track;
-use crate::witness::Witness;
+use crate::step::{Step, Walk, span};
 
 /// A spread or a difference from fewer intervals than this says nothing.
 const LEAST_INTERVALS: usize = 4;
 
 /// A shorter bout is mostly its start and its stop, so it is left out of a day's medians.
 pub(crate) const STEADY_STEPS: usize = 10;
-
-/// The flags that make a step's time less sure.
-const DOUBTFUL: u16 = flags::INTERPOLATED | flags::ARTEFACT | flags::CLIPPED;
 
 /// A walk as one source saw it. A measure that it cannot give is NaN.
 pub(crate) struct Bout {
@@ -65,43 +58,4 @@ fn asymmetry(steps: &[Step]) -> Option<(f64, f64)> {
     let is_enough = feet.iter().all(|times| 2 * times.len() >= LEAST_INTERVALS);
     let [one, other] = feet.map(mean);
     is_enough.then(|| ((one - other).abs() / one.midpoint(other), steps.len() as f64))
-}
-
-pub(crate) fn steps_table(bouts: &[Bout], tracks: &[Track], witness: Option<&Witness>) -> Table {
-    let names: Vec<String> = tracks.iter().map(|track| track.source.name()).collect();
-    let all = || {
-        let numbered = bouts.iter().zip(1_u32..);
-        numbered.flat_map(|(bout, number)| bout.steps.iter().map(move |step| (step, bout, number)))
-    };
-    let bounds = all().map(|(step, bout, _)| tracks[bout.track].bound_s(step.time));
-    let peaks = witness.map_or_else(|| vec![f64::NAN; all().count()], |one| one.peaks(bouts));
-    Table::new("steps")
-        .numbers("time", 3, all().map(|(step, ..)| step.time))
-        .numbers("bout", 0, all().map(|(.., number)| number.into()))
-        .texts("side", all().map(|(step, ..)| step.side.map_or("", Side::name)))
-        .texts("source", all().map(|(_, bout, _)| &names[bout.track]))
-        .numbers("inferred", 0, all().map(|(step, ..)| step.is_inferred.into()))
-        .numbers("peak_m_s2", 3, peaks)
-        .numbers("sync_uncertainty_s", 3, bounds)
-}
-
-pub(crate) fn bouts_table(bouts: &[Bout], tracks: &[Track]) -> Table {
-    let each = |value: fn(&Bout) -> f64| bouts.iter().map(value);
-    let inferred = |bout: &Bout| bout.steps.iter().filter(|step| step.is_inferred).count() as f64;
-    let flagged = |bout: &Bout| {
-        let quality = bout.steps.iter().filter_map(|step| tracks[bout.track].quality_at(step.time));
-        quality.filter(|(flags, _)| flags & DOUBTFUL != 0).count() as f64
-    };
-    Table::new("bouts")
-        .numbers("bout", 0, (1..=bouts.len()).map(|number| number as f64))
-        .numbers("start", 3, each(|bout| bout.start))
-        .numbers("end", 3, each(|bout| bout.end))
-        .texts("source", bouts.iter().map(|bout| tracks[bout.track].source.name()))
-        .numbers("steps", 0, each(|bout| bout.steps.len() as f64))
-        .numbers("cadence_per_min", 2, each(|bout| bout.cadence_per_min))
-        .numbers("stride_time_s", 4, each(|bout| bout.stride_time_s))
-        .numbers("stride_time_cv_percent", 2, each(|bout| bout.stride_time_cv_percent))
-        .numbers("step_time_asymmetry_percent", 2, each(|bout| bout.step_time_asymmetry_percent))
-        .numbers("inferred_steps", 0, each(inferred))
-        .numbers("flagged_steps", 0, bouts.iter().map(flagged))
 }

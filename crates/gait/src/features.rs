@@ -2,11 +2,10 @@
 
 use instep_stage::{Day, Finding, Run, StageError, Table, names};
 
-use crate::RATE_HZ;
 use crate::bouts::Bout;
 use crate::numbers::{mean, quantile};
+use crate::sampling::{RATE_HZ, run_at};
 use crate::settings::{Keys, Windows};
-use crate::track::run_at;
 use crate::witness::{SIGNALS, Witness, signals};
 
 const STATISTICS: [&str; 9] =

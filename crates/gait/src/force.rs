@@ -2,11 +2,10 @@
 
 use instep_stage::{Run, names};
 
-use crate::RATE_HZ;
+use crate::sampling::{RATE_HZ, run_at};
 use crate::settings::Keys;
 use crate::source::Sensor;
 use crate::step::{Step, Walk};
-use crate::track::run_at;
 
 /// What turns a mean pressure into a force: Moticon's insoles of size 7 give about this.
 const SOLE_CM2: f32 = 170.0;

@@ -4,7 +4,7 @@ use instep_stage::Finding;
 
 use crate::bouts::Bout;
 use crate::numbers::median;
-use crate::source::Place;
+use crate::place::Place;
 use crate::step::{Step, span};
 use crate::track::Track;
 

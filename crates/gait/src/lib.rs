@@ -12,11 +12,14 @@ mod live;
 mod motion;
 mod numbers;
 mod original;
+mod place;
+mod sampling;
 mod section;
 mod settings;
 mod source;
 mod stage;
 mod step;
+mod tables;
 mod track;
 mod witness;
 
@@ -24,7 +27,3 @@ pub use cohort::{Cohort, Measurements, Trial, regress};
 
 /// The stage of kind `gait`.
 pub const PLUGIN: instep_stage::Plugin = instep_stage::Plugin::of::<settings::Keys>();
-
-/// Every signal is taken at this rate, which is that of Kiprijanovska and others.
-const RATE_HZ: f64 = 50.0;
-const FORM: instep_stage::Form = instep_stage::Form::Unfiltered { rate_hz: RATE_HZ as u32 };

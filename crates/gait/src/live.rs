@@ -5,11 +5,11 @@ use std::convert::Infallible;
 
 use instep_stage::{LiveEvent, LiveInput, LiveStage, Run};
 
+use crate::sampling::{FORM, RATE_HZ};
+use crate::settings::Gait;
 use crate::source::{Sensor, Source};
-use crate::stage::Gait;
 use crate::step::Step;
 use crate::track::Track;
-use crate::{FORM, RATE_HZ};
 
 /// 8 s: enough for three slow strides, and the filters' edge.
 const KEPT_ROWS: usize = 400;

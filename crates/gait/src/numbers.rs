@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use instep_filter::{Band, Design, Family, Filter};
 
-use crate::RATE_HZ;
+use crate::sampling::RATE_HZ;
 
 /// A zero-phase Butterworth filter for [`RATE_HZ`].
 pub(crate) fn butterworth(order: usize, band: Band) -> Filter {

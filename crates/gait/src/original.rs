@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use instep_filter::{Band, Filter};
 use instep_stage::Run;
 
-use crate::RATE_HZ;
 use crate::numbers::{butterworth, dot, filtered, length, peaks, unit};
+use crate::sampling::RATE_HZ;
 use crate::settings::Signal;
 use crate::step::Step;
 

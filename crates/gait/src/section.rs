@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use instep_stage::{Axis, Plot, Run, Section, spoken_duration};
 
-use crate::RATE_HZ;
 use crate::bouts::{Bout, STEADY_STEPS};
 use crate::numbers::{median, sample_sd, shown};
+use crate::sampling::{RATE_HZ, run_at};
 use crate::settings::Method;
 use crate::source::Source;
 use crate::step::Step;
-use crate::track::{Track, run_at};
+use crate::track::Track;
 
 /// An example shows so many seconds of a bout, and this margin on each side.
 const EXAMPLE_S: f64 = 10.0;

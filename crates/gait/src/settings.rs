@@ -1,14 +1,12 @@
 //! The keys of a gait stage, and what they come to.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
-use instep_stage::{ParameterError, Parameters, Stage, names};
+use instep_stage::{ParameterError, names};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::source::Place;
-use crate::stage::Gait;
+use crate::place::Place;
 use crate::step::{Step, Walk};
 
 /// Finds steps and walking bouts, and gives their measures and features.
@@ -81,6 +79,13 @@ pub(crate) enum Method {
     Peaks { min_peak_m_s2: f32, min_spacing_s: f64, signal: Signal },
 }
 
+/// The keys with each device under its own name, and the method that they choose.
+#[derive(Clone)]
+pub(crate) struct Gait {
+    pub(crate) keys: Keys,
+    pub(crate) method: Method,
+}
+
 impl Default for Keys {
     fn default() -> Self {
         Self {
@@ -101,10 +106,9 @@ impl Default for Keys {
     }
 }
 
-impl Parameters for Keys {
-    const KIND: &str = "gait";
-
-    fn build(&mut self, _folder: &Path) -> Result<Box<dyn Stage>, ParameterError> {
+impl Keys {
+    /// Fills in the preset's values, and refuses the keys that it does not have.
+    pub(crate) fn settle(&mut self) -> Result<Gait, ParameterError> {
         let method = match self.preset {
             // The paper gives no values for its two limits, so these are ours.
             Preset::Original => Method::Peaks {
@@ -129,11 +133,9 @@ impl Parameters for Keys {
         for (name, place) in &self.places {
             keys.places.extend(names::devices_meant(name).iter().map(|&own| (own.into(), *place)));
         }
-        Ok(Box::new(Gait { keys, method }))
+        Ok(Gait { keys, method })
     }
-}
 
-impl Keys {
     /// Cuts steps that have no gap in the data between them at each pause, and drops stray ones.
     pub(crate) fn walks(&self, steps: &[Step]) -> Vec<Walk> {
         let walks = steps.chunk_by(|a, b| b.time - a.time <= self.max_pause_s);

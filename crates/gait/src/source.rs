@@ -1,9 +1,8 @@
 //! Which streams can give steps, and which of them are the better.
 
 use instep_stage::{Stream, names};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
+use crate::place::Place;
 use crate::settings::{Keys, Method};
 use crate::step::Side;
 
@@ -39,18 +38,6 @@ pub(crate) struct Sensor {
     pub(crate) stream: Stream,
     pub(crate) place: Place,
     pub(crate) side: Option<Side>,
-}
-
-// In order of how surely a sensor there feels a slow, short step.
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
-)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Place {
-    Leg,
-    Trunk,
-    Unknown,
-    Arm,
 }
 
 /// The sources among `streams`, best first.
@@ -141,17 +128,6 @@ impl Source {
         match self {
             Self::Force(_) => Place::Leg,
             Self::Motion(sensor) => sensor.place,
-        }
-    }
-}
-
-impl Place {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Leg => "leg",
-            Self::Trunk => "trunk",
-            Self::Unknown => "unknown",
-            Self::Arm => "arm",
         }
     }
 }

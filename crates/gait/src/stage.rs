@@ -1,18 +1,25 @@
 //! The gait stage: from a day to its tables and its section.
 
-use instep_stage::{Analysis, Day, Finding, LiveStage, Stage, StageError, Stream};
+use std::path::Path;
+
+use instep_stage::{
+    Analysis, Day, Finding, LiveStage, ParameterError, Parameters, Stage, StageError, Stream,
+};
 
 use crate::live::LiveSteps;
-use crate::settings::{Keys, Method};
+use crate::sampling::FORM;
+use crate::settings::{Gait, Keys};
 use crate::source::{Sensor, sources};
 use crate::track::Track;
 use crate::witness::Witness;
-use crate::{FORM, bouts, features, fusion, section};
+use crate::{features, fusion, section, tables};
 
-#[derive(Clone)]
-pub(crate) struct Gait {
-    pub(crate) keys: Keys,
-    pub(crate) method: Method,
+impl Parameters for Keys {
+    const KIND: &str = "gait";
+
+    fn build(&mut self, _folder: &Path) -> Result<Box<dyn Stage>, ParameterError> {
+        Ok(Box::new(self.settle()?))
+    }
 }
 
 impl Stage for Gait {
@@ -27,8 +34,8 @@ impl Stage for Gait {
         let mut analysis = Analysis::new(section::describe(&bouts, &tracks, self.method));
         let witness = Witness::of(day, &self.keys, &bouts, &tracks)?;
         analysis.tables = vec![
-            bouts::steps_table(&bouts, &tracks, witness.as_ref()),
-            bouts::bouts_table(&bouts, &tracks),
+            tables::steps_table(&bouts, &tracks, witness.as_ref()),
+            tables::bouts_table(&bouts, &tracks),
         ];
         drop(tracks);
         findings.extend(features::doubts(&self.keys, witness.as_ref()));

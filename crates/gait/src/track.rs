@@ -3,11 +3,11 @@
 use instep_stage::Run;
 
 use crate::numbers::length;
-use crate::settings::Method;
+use crate::sampling::{RATE_HZ, run_at};
+use crate::settings::{Gait, Method};
 use crate::source::{Sensor, Source};
-use crate::stage::Gait;
 use crate::step::Walk;
-use crate::{RATE_HZ, force, motion, original};
+use crate::{force, motion, original};
 
 pub(crate) struct Track {
     pub(crate) source: Source,
@@ -68,12 +68,6 @@ impl Track {
     pub(crate) fn steps(&self) -> usize {
         self.walks.iter().map(Vec::len).sum()
     }
-}
-
-/// The one of `runs` that holds `time`.
-pub(crate) fn run_at(runs: &[Run], time: f64) -> Option<&Run> {
-    let later = runs.partition_point(|run| run.time(run.len()) <= time);
-    runs.get(later).filter(|run| run.time(0) <= time)
 }
 
 fn trace(runs: &[Run], value: impl Fn(&[f32]) -> f32) -> Vec<Run> {

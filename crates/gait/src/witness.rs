@@ -5,10 +5,11 @@ use instep_stage::{Day, Run, StageError, Stream, names};
 use crate::bouts::Bout;
 use crate::numbers::length;
 use crate::original::band_pass;
+use crate::place::Place;
+use crate::sampling::{FORM, RATE_HZ, run_at};
 use crate::settings::Keys;
-use crate::source::{Place, Sensor, accelerometers};
-use crate::track::{Track, run_at};
-use crate::{FORM, RATE_HZ};
+use crate::source::{Sensor, accelerometers};
+use crate::track::Track;
 
 /// The channels of [`signals`].
 pub(crate) const SIGNALS: [&str; 4] = ["x", "y", "z", "magnitude"];

@@ -1,8 +1,8 @@
 //! What the movement is like around each moment: its sizes, and how it repeats.
 
 use super::bands::Bands;
-use crate::RATE_HZ;
 use crate::numbers::{dot, length};
+use crate::sampling::RATE_HZ;
 
 /// The rows from one frame to the next: 0.4 s.
 pub(super) const FRAME_ROWS: usize = 20;

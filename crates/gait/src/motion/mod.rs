@@ -17,9 +17,10 @@ use instep_stage::Run;
 use self::bands::Bands;
 use self::frames::{FRAME_ROWS, Frames};
 use self::verdict::Verdict;
-use crate::RATE_HZ;
 use crate::numbers::{dot, mean, stretches};
-use crate::source::{Place, Sensor};
+use crate::place::Place;
+use crate::sampling::RATE_HZ;
+use crate::source::Sensor;
 use crate::step::Step;
 
 /// A second in which no axis spans this much, in m/s², holds no step.
