@@ -9,8 +9,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::layout::{Arrangement, Layout};
+use crate::model::{Activation, Model};
 use crate::server::{INSTALL_HELP, Server, find_program};
-use crate::stage::{Activation, Learn, Model};
+use crate::stage::Learn;
 use crate::{Feed, Input};
 
 /// Twenty minutes of three channels at 64 Hz.

@@ -7,6 +7,7 @@ mod feed;
 mod keys;
 mod layout;
 mod live;
+mod model;
 mod results;
 mod server;
 mod stage;

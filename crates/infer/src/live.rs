@@ -5,7 +5,7 @@ use std::sync::Arc;
 use instep_stage::{LiveEvent, LiveInput, LiveStage};
 
 use crate::feed::{Pick, by_channel};
-use crate::stage::Model;
+use crate::model::Model;
 
 const PREDICTION: &str = "prediction";
 const FAILURE: &str = "prediction_failed";

@@ -2,7 +2,7 @@
 
 use instep_stage::{Analysis, Axis, Finding, Plot, Section, Table};
 
-use crate::stage::Model;
+use crate::model::Model;
 
 /// The report has no more colours than this.
 const MOST_LINES: usize = 8;
