@@ -2,8 +2,7 @@
 
 use instep_store::StoredStream;
 
-use crate::day::Device;
-use crate::rows::Block;
+use crate::rows::{Block, Device};
 
 /// One column, and where a [`Block`] of the same devices has it.
 #[derive(Clone, Copy)]

@@ -9,8 +9,11 @@ use instep_model::{CommonTime, Span};
 use instep_store::{DayEvent, DayFile, StoredStream};
 use serde_json::{Value, json};
 
-use crate::rows::{self, Block};
-use crate::{ExportError, FORMAT_VERSION, Selection, Source};
+use crate::rows::{self, Block, Device};
+use crate::{ExportError, Selection, Source};
+
+/// The layout of an export. Additions leave it alone; it rises when older readers would misread.
+const FORMAT_VERSION: u32 = 1;
 
 pub(crate) struct Day<'a> {
     pub(crate) source: &'a Source,
@@ -20,13 +23,6 @@ pub(crate) struct Day<'a> {
     spans: Vec<Span<CommonTime>>,
     /// For each device that had data in the rows read so far, whether any was within the bound.
     met: BTreeMap<String, bool>,
-}
-
-/// A device, and its selected streams.
-#[derive(Debug, Clone)]
-pub(crate) struct Device {
-    pub(crate) name: String,
-    pub(crate) streams: Vec<StoredStream>,
 }
 
 /// The selected events of one table. There is at least one.

@@ -4,10 +4,15 @@ use std::ops::Range;
 
 use instep_store::{DayFile, StoreError, StoredStream};
 
-use crate::day::Device;
-
 /// 34 minutes at 32 Hz, and 35 MB for the five usual devices. It is also a Parquet row group.
 const BLOCK_ROWS: usize = 1 << 16;
+
+/// A device, and its selected streams.
+#[derive(Debug, Clone)]
+pub(crate) struct Device {
+    pub(crate) name: String,
+    pub(crate) streams: Vec<StoredStream>,
+}
 
 /// Columns of equal length.
 pub(crate) struct Block {

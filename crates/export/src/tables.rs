@@ -8,9 +8,10 @@ use serde_json::{Value, json};
 
 use crate::ExportError;
 use crate::columns::{self, Cells, Column, Content};
-use crate::day::{Day, Device, Events};
+use crate::day::{Day, Events};
 use crate::folder::{Draft, Folder};
 use crate::names::distinct;
+use crate::rows::Device;
 use crate::text::Dialect;
 
 /// What pandas, R and MATLAB all read with no options.

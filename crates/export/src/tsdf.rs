@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 
 use crate::ExportError;
 use crate::columns::{self, Cells, Column, Content};
-use crate::day::{Day, Device, Events};
+use crate::day::{Day, Events};
 use crate::folder::{Draft, Folder};
 use crate::names::{ascii_unit, distinct, label};
+use crate::rows::Device;
 
 /// TSDF wants a unit for every channel.
 const NO_UNIT: &str = "none";

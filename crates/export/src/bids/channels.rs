@@ -109,7 +109,7 @@ fn shared_sidecar(file: &DayFile, columns: &[Column<'_>]) -> Value {
     let timing = file.timing();
     let own = timing.devices.iter().find(|own| own.device == columns[0].device.name);
     json!({
-        "TaskName": super::session::TASK,
+        "TaskName": super::TASK,
         "TaskDescription": "Whatever the subject did while wearing the sensors.",
         "SamplingFrequency": file.axis().rate_hz,
         "SoftwareFilters": filters,

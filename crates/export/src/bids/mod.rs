@@ -13,10 +13,12 @@ use serde_json::json;
 use crate::day::Day;
 use crate::folder::Folder;
 use crate::names::{distinct, label};
-use crate::{Export, ExportError, Source};
+use crate::{ExportError, Selection, Source};
 
 /// The version against which the validator has checked an export.
 const BIDS_VERSION: &str = "1.11.1";
+
+const TASK: &str = "home";
 
 /// A Monday, long before any recording, so that a shifted date is plain to see.
 const SHIFTED_WEEK: NaiveDate = NaiveDate::from_ymd_opt(1900, 1, 1).expect("the date exists");
@@ -63,12 +65,13 @@ impl Dataset {
     /// Writes the files at the top, for a data set of these `days`.
     pub(crate) fn describe(
         &self,
-        export: &Export,
+        study_name: &str,
+        selection: &Selection,
         days: &[&Source],
         folder: &mut Folder,
     ) -> Result<(), ExportError> {
         let description = json!({
-            "Name": export.study_name,
+            "Name": study_name,
             "BIDSVersion": BIDS_VERSION,
             "DatasetType": "raw",
             "GeneratedBy": [{
@@ -84,10 +87,10 @@ impl Dataset {
         folder.add("participants.tsv", tsv::table(["participant_id", "patient"], rows))?;
         let columns = json!({ "patient": { "Description": "The patient's ID in the study." } });
         folder.add_json("participants.json", &columns)?;
-        folder.add("README", self.readme(export))
+        folder.add("README", self.readme(selection))
     }
 
-    fn readme(&self, export: &Export) -> String {
+    fn readme(&self, selection: &Selection) -> String {
         let mut text = "\
 Recordings from wearable sensors, put on one time axis and exported by Instep. Instep is research
 software, and makes no diagnosis.
@@ -101,7 +104,7 @@ gyro_slow is the same for gyro. Each file also has the flags of its streams, and
 its device's timing error.
 "
         .to_owned();
-        if let Some(bound_s) = export.selection.max_uncertainty_s {
+        if let Some(bound_s) = selection.max_uncertainty_s {
             text += &format!("\nData was left out wherever that bound was over {bound_s} s.\n");
         }
         if self.shifts_dates {

@@ -7,15 +7,13 @@ use flate2::write::GzEncoder;
 use serde_json::json;
 
 use super::tsv::{self, MISSING, SAMPLES};
-use super::{Subject, channels};
+use super::{Subject, TASK, channels};
 use crate::ExportError;
 use crate::columns::{self, Cells, Column};
-use crate::day::{Day, Device, Events};
+use crate::day::{Day, Events};
 use crate::folder::{Draft, Folder};
 use crate::names::{distinct, label};
-use crate::rows::Block;
-
-pub(super) const TASK: &str = "home";
+use crate::rows::{Block, Device};
 
 /// Rows are handed to the compressor in pieces of about this size.
 const PIECE_BYTES: usize = 1 << 16;
