@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::correlate::{Hit, Spectra, hits};
 use crate::trace::{PAGE_S, Page, page_middle};
-use crate::{Anchor, Clock, Match, Partner, Path, Trace};
+use crate::{Anchor, Clock, Limits, Match, Partner, Path, Trace};
 
 /// A longer run of movement counts as several bouts.
 const BOUT_PAGES: usize = 16;
@@ -34,15 +34,6 @@ const IDLE_ROUNDS: usize = 3;
 const MAX_ROUNDS: usize = 60;
 /// A path with this many matched bouts beyond its jumps has shown its rate.
 const SETTLED_BOUTS: usize = 8;
-
-/// How far a clock may be off.
-#[derive(Debug, Clone, Copy)]
-pub struct Limits {
-    /// The largest error in rate, in seconds per second.
-    pub max_rate: f64,
-    /// The longest loss.
-    pub max_loss_s: f64,
-}
 
 /// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
 /// with the jumps already known, and `expected_s` is roughly what must be added to it.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::chain::{Candidate, Chain, MIN_JUMP_S, best_chain};
 use crate::trace::PAGE_S;
-use crate::{Clock, Cut, Freedom, Limits, Observation, Trace, fit, steps};
+use crate::{Clock, Cut, Freedom, Match, Observation, Partner, fit, steps};
 
 /// The most, in nats, that one bout can say for a path. Its windows share one gait, and so one
 /// chance of looking like some other walk, or of matching best a step off.
@@ -14,47 +14,6 @@ const FIRM_GAIN: f64 = 9.0;
 const FIRM_REACH_S: f64 = 40.0;
 /// The standard deviation of a firm match about the clock, for the first rough fit.
 const MATCH_SIGMA_S: f64 = 0.06;
-
-/// A sensor that is already on the common time.
-#[derive(Debug, Clone, Copy)]
-pub struct Partner<'a> {
-    /// Its movement.
-    pub trace: &'a Trace,
-    /// Its clock.
-    pub clock: &'a Clock,
-}
-
-/// A match that was found by other means, such as a shared rotation.
-#[derive(Debug, Clone, Copy)]
-pub struct Anchor {
-    /// Its time on the clock being solved.
-    pub time: f64,
-    /// The index of the partner.
-    pub partner: usize,
-    /// The same instant on the partner's clock.
-    pub partner_time: f64,
-    /// The log of the odds that it is no coincidence.
-    pub gain: f64,
-}
-
-/// One moment at which a sensor and a partner agree.
-#[derive(Debug, Clone, Copy)]
-pub struct Match {
-    /// Its time on the clock being solved.
-    pub time: f64,
-    /// The index of the sensor on that clock.
-    pub(crate) sensor: usize,
-    /// The index of the partner.
-    pub partner: usize,
-    /// The same instant on the partner's clock, give or take the lag between body sites.
-    pub partner_time: f64,
-    /// The negative log of the chance that unrelated signals match as well.
-    pub(crate) surprise: f64,
-    /// The log of the odds that it adds to the path.
-    pub gain: f64,
-    /// The index of its bout of movement, or `None` for an anchor.
-    pub bout: Option<usize>,
-}
 
 /// The way through time and lag along which a recording agrees with its partners.
 #[derive(Debug, Clone)]
@@ -71,6 +30,15 @@ pub struct Path {
     pub matched_bouts: usize,
     /// The number of bouts during which, on this path, a partner moves too.
     pub shared_bouts: usize,
+}
+
+/// How far a clock may be off.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// The largest error in rate, in seconds per second.
+    pub max_rate: f64,
+    /// The longest loss.
+    pub max_loss_s: f64,
 }
 
 impl Path {

@@ -6,8 +6,8 @@ use instep_drift::{Clock, Fit, Moment, Observation};
 use instep_model::{ClockMap, CommonTime, DeviceTime, Knot, Span};
 
 use crate::Settings;
+use crate::correction::Correction;
 use crate::doubts::{Doubt, doubts};
-use crate::enforce::Correction;
 use crate::growth::Placement;
 use crate::refine::{Refined, Sharing};
 use crate::subject::Subject;

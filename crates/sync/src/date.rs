@@ -6,13 +6,11 @@ use instep_drift::Clock;
 
 use crate::growth::Placement;
 use crate::link::NEAR_S;
-use crate::subject::{Subject, overlap_s};
+use crate::subject::{Subject, UNSET_BEFORE, offset_s, overlap_s};
 
 /// Every time zone is a whole number of these from every other, so a clock that is wrong by zone or
 /// by date is put right by such steps, and keeps its minutes and seconds.
 const QUARTER_HOUR_S: f64 = 900.0;
-/// The start of the year 2000. A clock that says less has lost its setting.
-pub(crate) const UNSET_BEFORE: f64 = 946_684_800.0;
 /// A clock is taken to stay wrong in the same way for this long.
 const STAYS_WRONG_S: f64 = 14.0 * 86_400.0;
 /// A recording with this many seconds of movement had its chance to be matched.
@@ -95,11 +93,6 @@ fn follow_siblings(
             moves[index] = shift_s;
         }
     }
-}
-
-/// The seconds added to a clock's first time.
-pub(crate) fn offset_s(clock: &Clock) -> f64 {
-    clock.common(clock.span().start) - clock.span().start
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

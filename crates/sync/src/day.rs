@@ -11,6 +11,7 @@ use crate::Solution;
 use crate::bounds::Against;
 use crate::describe::words;
 use crate::link::NEAR_S;
+use crate::member::Member;
 
 const IS_REFERENCE: &str = "It is the reference.";
 
@@ -31,25 +32,6 @@ pub struct SolvedDay {
     /// The alignment of each track that is present, in the order given. They map as those of the
     /// [`Solution`] do, but their bounds are against this day's reference.
     pub alignments: Vec<Alignment>,
-}
-
-/// What a day's verdict needs to know of one track.
-#[derive(Debug, Clone)]
-pub(crate) struct Member {
-    pub(crate) devices: Vec<String>,
-    pub(crate) span: Span<DeviceTime>,
-    pub(crate) is_phone: bool,
-    pub(crate) is_named_reference: bool,
-    pub(crate) is_set_by_hand: bool,
-    pub(crate) is_root: bool,
-    /// It is not declared to share another's clock.
-    pub(crate) has_own_clock: bool,
-    pub(crate) group: usize,
-    pub(crate) was_outvoted: bool,
-    /// An even sample of the device's times at which it moves.
-    pub(crate) moving_times: Vec<f64>,
-    /// The reason to give if it is not tied to a day's reference.
-    pub(crate) if_unmatched: String,
 }
 
 impl Solution {

@@ -6,12 +6,11 @@ use instep_model::{Alignment, Basis, CommonTime, DeviceTime, Finding, Jump, Jump
 
 use crate::Settings;
 use crate::bounds::{Against, Bounds};
-use crate::date::offset_s;
-use crate::day::Member;
 use crate::growth::Placement;
 use crate::link::NEAR_S;
+use crate::member::Member;
 use crate::refine::{Refined, Sharing, on_a_rotation, rate_sigma};
-use crate::subject::{Subject, overlap_s};
+use crate::subject::{Subject, offset_s, overlap_s};
 
 mod evidence;
 pub(crate) mod words;

@@ -3,41 +3,17 @@
 //! Hints guide the search, but the fit weighs them like any evidence. Here they get the last word.
 //! Whatever that changes is added to the bound, so that the bound holds whichever side is right.
 
-use std::ops::Range;
-
 use instep_drift::Clock;
 
 use crate::bounds::{Against, Bounds};
+use crate::correction::Correction;
 use crate::describe::words;
 use crate::growth::Placement;
-use crate::pins::{Pin, Target};
-use crate::subject::Subject;
+use crate::subject::{Pin, Subject, Target};
 use crate::{Hint, HintOutcome};
 
 /// A stated loss that the evidence puts within one sample is borne out.
 const LOSS_TOLERANCE_S: f64 = 1.0 / 32.0;
-
-/// What was done to one clock, beyond shifting it.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Correction {
-    /// The seconds to add at each pinned time, in order; in between, a straight line.
-    pub(crate) bends: Vec<(f64, f64)>,
-    /// The stretches in which it now differs from the evidence, and by how much.
-    pub(crate) doubts: Vec<(Range<f64>, f64)>,
-    /// The pin that fixes its common time outright, if it has one.
-    pub(crate) word: Option<Pin>,
-}
-
-impl Correction {
-    pub(crate) fn at(&self, time: f64) -> f64 {
-        let after = self.bends.partition_point(|bend| bend.0 <= time);
-        match (after.checked_sub(1).map(|before| self.bends[before]), self.bends.get(after)) {
-            (Some(from), Some(to)) => from.1 + (to.1 - from.1) * (time - from.0) / (to.0 - from.0),
-            (Some(only), None) | (None, Some(&only)) => only.1,
-            (None, None) => 0.0,
-        }
-    }
-}
 
 /// Changes `clocks`, whose errors before any change are `bounds`, and updates `outcomes`.
 pub(crate) fn enforce(

@@ -10,8 +10,7 @@ use instep_drift::{Clock, locate_cut};
 
 use crate::Settings;
 use crate::link::{Link, NEAR_S, Tie, link};
-use crate::pins::Target;
-use crate::subject::{Subject, overlap_s};
+use crate::subject::{Subject, Target, offset_s, overlap_s};
 
 mod roots;
 mod transfer;
@@ -135,7 +134,7 @@ impl Growth<'_> {
         let mut offsets: Vec<f64> = Vec::new();
         for offset in [
             subject.stated_offset_s(),
-            self.pinned_link(index).map(|link| crate::date::offset_s(&link.clock)),
+            self.pinned_link(index).map(|link| offset_s(&link.clock)),
             self.continuing_offset(index),
             Some(0.0),
             sibling.and_then(offset),

@@ -8,6 +8,8 @@
 //! the date; `enforce` gives people's hints the last word; `describe` and `day` say what came of it.
 
 mod bounds;
+mod components;
+mod correction;
 mod date;
 mod day;
 mod describe;
@@ -18,6 +20,7 @@ mod growth;
 mod hint;
 mod levels;
 mod link;
+mod member;
 mod pins;
 mod refine;
 mod rigid;

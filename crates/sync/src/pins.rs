@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::gesture::Gesture;
-use crate::refine::gesture_sigma_s;
-use crate::rotations::{SharedGesture, best_match};
-use crate::subject::{Body, Subject, overlap_s};
+use crate::rotations::{SharedGesture, best_match, gesture_sigma_s};
+use crate::subject::{Body, Pin, Subject, Target, overlap_s};
 use crate::{Hint, HintOutcome};
 
 /// Below this score a window matches nothing, and below the next it matches badly.
@@ -14,26 +13,6 @@ const LEAST_SCORE: f64 = 0.5;
 const DOUBTFUL_SCORE: f64 = 0.85;
 /// Other devices are pinned to the window too if they match it with this share of the best gain.
 const GOOD_ENOUGH: f64 = 0.6;
-
-/// A moment of one subject that is fixed by hand.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Pin {
-    /// The subject and the index of the hint that it comes from.
-    pub(crate) hint: (usize, usize),
-    pub(crate) time: f64,
-    pub(crate) target: Target,
-    /// The 95% bound on its error.
-    pub(crate) uncertainty_s: f64,
-    /// Whether it comes from correlation inside a window, not from the person's own figures.
-    pub(crate) is_measured: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Target {
-    Common(f64),
-    /// A subject, and a time on its clock.
-    Other(usize, f64),
-}
 
 /// Gives the subjects their pins; one between two subjects goes to both. Returns what has become
 /// of each hint so far.

@@ -10,15 +10,14 @@ use instep_drift::{Clock, Fit, Freedom, GaitLag, Observation, Partner, compare_g
 use rayon::prelude::*;
 
 use crate::Settings;
+use crate::components::components;
 use crate::growth::{Placement, locate_cuts};
 use crate::rotations::{SharedGesture, confirm};
-use crate::solve::components;
 use crate::subject::{Subject, overlap_s};
 
 mod observations;
 mod priors;
 
-pub(crate) use observations::gesture_sigma_s;
 pub(crate) use priors::{Sharing, rate_sigma};
 
 /// An observation further from the fit than this many standard deviations had no say in it.

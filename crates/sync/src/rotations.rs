@@ -30,6 +30,9 @@ const FULL_TURN_SALIENCE: f32 = 1.2;
 /// Two sensors that share more shakes in a day than this are strapped to one limb, and what they
 /// share is steps.
 const MAX_BURSTS: usize = 3;
+/// Every pair in the case is matched, so each sensor's own error is counted more than once.
+const ROTATION_INFLATION: f64 = 2.0;
+pub(crate) const LEAST_ROTATION_SIGMA_S: f64 = 0.0015;
 
 /// One gesture, matched in another sensor.
 #[derive(Debug, Clone)]
@@ -70,6 +73,10 @@ impl SharedGesture {
         let seconds = (self.span.end - self.span.start).min(16.0);
         ((surprise - 0.8) * (3.0 + 0.75 * seconds)).min(24.0)
     }
+}
+
+pub(crate) fn gesture_sigma_s(gesture: &SharedGesture) -> f64 {
+    (ROTATION_INFLATION * gesture.looseness() * gesture.fit.sigma_s).hypot(LEAST_ROTATION_SIGMA_S)
 }
 
 /// Tries the leading gestures of `own` against those of the `placed` subjects. `commons` gives the

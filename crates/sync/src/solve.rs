@@ -4,10 +4,12 @@ use instep_model::Alignment;
 use rayon::prelude::*;
 
 use crate::bounds::Bounds;
-use crate::day::Member;
+use crate::components::components;
+use crate::correction::Correction;
 use crate::describe::Findings;
-use crate::enforce::{Correction, enforce};
+use crate::enforce::enforce;
 use crate::growth::{Placement, grow};
+use crate::member::Member;
 use crate::refine::refine;
 use crate::subject::Subject;
 use crate::{HintOutcome, Settings, Track, date, pins};
@@ -73,14 +75,4 @@ fn groups(placements: &[Placement]) -> Vec<usize> {
         placement.parents().into_iter().map(move |parent| (index, parent))
     });
     components(placements.len(), edges)
-}
-
-/// For each of `count` nodes, the least node that `edges` connect it with.
-pub(crate) fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
-    let mut labels: Vec<usize> = (0..count).collect();
-    for (a, b) in edges {
-        let (keep, replace) = (labels[a].min(labels[b]), labels[a].max(labels[b]));
-        labels.iter_mut().filter(|label| **label == replace).for_each(|label| *label = keep);
-    }
-    labels
 }

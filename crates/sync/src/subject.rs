@@ -7,10 +7,11 @@ use instep_model::ClockKind;
 
 use crate::gesture::{Gesture, gestures};
 use crate::levels::Levels;
-use crate::pins::{Pin, Target};
 use crate::{Hint, Track};
 
 pub(crate) const BUSY_WINDOW_S: f64 = 16.0;
+/// The start of the year 2000. A clock that says less has lost its setting.
+pub(crate) const UNSET_BEFORE: f64 = 946_684_800.0;
 
 #[derive(Debug)]
 pub(crate) struct Subject<'a> {
@@ -31,6 +32,26 @@ pub(crate) struct Body<'a> {
     pub(crate) device: &'a str,
     pub(crate) trace: &'a Trace,
     pub(crate) gestures: Vec<Gesture>,
+}
+
+/// A moment of one subject that is fixed by hand.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pin {
+    /// The subject and the index of the hint that it comes from.
+    pub(crate) hint: (usize, usize),
+    pub(crate) time: f64,
+    pub(crate) target: Target,
+    /// The 95% bound on its error.
+    pub(crate) uncertainty_s: f64,
+    /// Whether it comes from correlation inside a window, not from the person's own figures.
+    pub(crate) is_measured: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Target {
+    Common(f64),
+    /// A subject, and a time on its clock.
+    Other(usize, f64),
 }
 
 impl<'a> Subject<'a> {
@@ -120,4 +141,9 @@ impl<'a> Subject<'a> {
 /// The length that two stretches share, or less the gap between them.
 pub(crate) fn overlap_s(a: &Range<f64>, b: &Range<f64>) -> f64 {
     a.end.min(b.end) - a.start.max(b.start)
+}
+
+/// The seconds added to a clock's first time.
+pub(crate) fn offset_s(clock: &Clock) -> f64 {
+    clock.common(clock.span().start) - clock.span().start
 }

@@ -8,9 +8,8 @@ use instep_model::{
 };
 
 use super::Findings;
-use crate::refine::gesture_sigma_s;
 use crate::rigid::ScoreCurve;
-use crate::rotations::SharedGesture;
+use crate::rotations::{SharedGesture, gesture_sigma_s};
 
 /// The score is drawn this far either side of a match: over two turns, which are its chief rivals.
 const CURVE_S: f64 = 15.0;

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Growth, Placement};
-use crate::date::UNSET_BEFORE;
-use crate::subject::{Subject, overlap_s};
+use crate::subject::{Subject, UNSET_BEFORE, overlap_s};
 
 /// A clock that steps back further than this, beyond the start of its recording, was reset or
 /// corrected, and did not merely stumble.

@@ -8,9 +8,8 @@ use super::PairEvidence;
 use crate::Settings;
 use crate::growth::Placement;
 use crate::link::Tie;
-use crate::pins::{Pin, Target};
-use crate::rotations::SharedGesture;
-use crate::subject::Subject;
+use crate::rotations::{LEAST_ROTATION_SIGMA_S, gesture_sigma_s};
+use crate::subject::{Pin, Subject, Target};
 
 /// The prior spread of how late a body site feels a step, and of what is peculiar to one pair of
 /// sites. Together they allow for the lags of 30 to 90 ms that are seen between sites.
@@ -18,9 +17,6 @@ const SITE_LAG_SIGMA_S: f64 = 0.032;
 const PAIR_LAG_SIGMA_S: f64 = 0.015;
 /// How much that lag changes from one day to the next.
 const DAILY_LAG_SIGMA_S: f64 = 0.010;
-/// Every pair in the case is matched, so each sensor's own error is counted more than once.
-const ROTATION_INFLATION: f64 = 2.0;
-const LEAST_ROTATION_SIGMA_S: f64 = 0.0015;
 /// The error of one window's match, where nothing finer has been measured.
 const TIE_SIGMA_S: f64 = 0.1;
 
@@ -33,10 +29,6 @@ pub(super) fn of_gestures(pair: &PairEvidence) -> impl Iterator<Item = Observati
             gesture_sigma_s(gesture),
         )
     })
-}
-
-pub(crate) fn gesture_sigma_s(gesture: &SharedGesture) -> f64 {
-    (ROTATION_INFLATION * gesture.looseness() * gesture.fit.sigma_s).hypot(LEAST_ROTATION_SIGMA_S)
 }
 
 pub(super) fn of_gaits(

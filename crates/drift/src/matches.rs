@@ -1,0 +1,44 @@
+//! The moments at which two sensors agree.
+
+use crate::{Clock, Trace};
+
+/// One moment at which a sensor and a partner agree.
+#[derive(Debug, Clone, Copy)]
+pub struct Match {
+    /// Its time on the clock being solved.
+    pub time: f64,
+    /// The index of the sensor on that clock.
+    pub(crate) sensor: usize,
+    /// The index of the partner.
+    pub partner: usize,
+    /// The same instant on the partner's clock, give or take the lag between body sites.
+    pub partner_time: f64,
+    /// The negative log of the chance that unrelated signals match as well.
+    pub(crate) surprise: f64,
+    /// The log of the odds that it adds to the path.
+    pub gain: f64,
+    /// The index of its bout of movement, or `None` for an anchor.
+    pub bout: Option<usize>,
+}
+
+/// A sensor that is already on the common time.
+#[derive(Debug, Clone, Copy)]
+pub struct Partner<'a> {
+    /// Its movement.
+    pub trace: &'a Trace,
+    /// Its clock.
+    pub clock: &'a Clock,
+}
+
+/// A match that was found by other means, such as a shared rotation.
+#[derive(Debug, Clone, Copy)]
+pub struct Anchor {
+    /// Its time on the clock being solved.
+    pub time: f64,
+    /// The index of the partner.
+    pub partner: usize,
+    /// The same instant on the partner's clock.
+    pub partner_time: f64,
+    /// The log of the odds that it is no coincidence.
+    pub gain: f64,
+}
