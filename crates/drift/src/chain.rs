@@ -79,11 +79,12 @@ struct Survivor {
     /// The last candidate on its path.
     last: usize,
     score: f64,
-    filter: Filter,
+    filter: KalmanFilter,
 }
 
+/// How a path reaches a candidate, and from which earlier one.
 #[derive(Debug, Clone, Copy)]
-enum Step {
+enum Transition {
     Start,
     Continue(usize),
     Jump(usize),
@@ -92,7 +93,7 @@ enum Step {
 fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
     // Most clocks are within 100 ppm, but a tail of them is far worse.
     let start_score = -(rate / RATE_STEP).powi(2).ln_1p() / 2.0;
-    let unknown = Filter {
+    let unknown = KalmanFilter {
         time: 0.0,
         lag: 0.0,
         rate,
@@ -100,7 +101,7 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
         covariance: 0.0,
         rate_variance: (RATE_STEP / 2.0).powi(2),
     };
-    let mut steps = Vec::with_capacity(candidates.len());
+    let mut transitions = Vec::with_capacity(candidates.len());
     let (mut survivors, mut predictions) = (Vec::<Survivor>::new(), Vec::new());
     for rivals in candidates.chunk_by(|a, b| a.slot == b.slot) {
         predictions.clear();
@@ -112,28 +113,29 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
         );
         for candidate in rivals {
             let gain = candidate.gain * candidate.weight;
-            let mut best = (start_score + gain, Step::Start, unknown);
+            let mut best = (start_score + gain, Transition::Start, unknown);
             // They are sorted, and no step costs less than nothing.
             for survivor in &predictions {
                 if survivor.score + gain <= best.0 {
                     break;
                 }
                 let predicted = survivor.filter;
-                let Some((cost, step)) = predicted.cost_of(candidate, survivor.last, max_jump_s)
+                let Some((cost, transition)) =
+                    predicted.cost_of(candidate, survivor.last, max_jump_s)
                 else {
                     continue;
                 };
                 if survivor.score + gain - cost > best.0 {
-                    best = (survivor.score + gain - cost, step, predicted);
+                    best = (survivor.score + gain - cost, transition, predicted);
                 }
             }
-            let (score, step, predicted) = best;
-            let filter = match step {
-                Step::Continue(_) => predicted.updated(candidate),
-                Step::Start | Step::Jump(_) => predicted.restarted(candidate),
+            let (score, transition, predicted) = best;
+            let filter = match transition {
+                Transition::Continue(_) => predicted.updated(candidate),
+                Transition::Start | Transition::Jump(_) => predicted.restarted(candidate),
             };
-            survivors.push(Survivor { last: steps.len(), score, filter });
-            steps.push(step);
+            survivors.push(Survivor { last: transitions.len(), score, filter });
+            transitions.push(transition);
         }
         prune(&mut survivors, rivals[0].time);
     }
@@ -142,11 +144,11 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
     let (mut segments, mut segment, mut next) = (Vec::new(), Vec::new(), Some(best.last));
     while let Some(index) = next {
         segment.push(index);
-        next = match steps[index] {
-            Step::Continue(before) | Step::Jump(before) => Some(before),
-            Step::Start => None,
+        next = match transitions[index] {
+            Transition::Continue(before) | Transition::Jump(before) => Some(before),
+            Transition::Start => None,
         };
-        if !matches!(steps[index], Step::Continue(_)) {
+        if !matches!(transitions[index], Transition::Continue(_)) {
             segments.insert(0, segment.drain(..).rev().collect());
         }
     }
@@ -180,7 +182,7 @@ fn prune(survivors: &mut Vec<Survivor>, now: f64) {
 
 /// A Kalman filter of lag and rate.
 #[derive(Debug, Clone, Copy)]
-struct Filter {
+struct KalmanFilter {
     time: f64,
     lag: f64,
     rate: f64,
@@ -189,7 +191,7 @@ struct Filter {
     rate_variance: f64,
 }
 
-impl Filter {
+impl KalmanFilter {
     fn at(self, time: f64) -> Self {
         let elapsed = time - self.time;
         let added = RATE_DIFFUSION * elapsed.abs();
@@ -205,7 +207,12 @@ impl Filter {
     }
 
     /// The cheaper way from this prediction, made at candidate `from`, to `candidate`.
-    fn cost_of(&self, candidate: &Candidate, from: usize, max_jump_s: f64) -> Option<(f64, Step)> {
+    fn cost_of(
+        &self,
+        candidate: &Candidate,
+        from: usize,
+        max_jump_s: f64,
+    ) -> Option<(f64, Transition)> {
         let surprise = candidate.lag - self.lag;
         let variance = self.lag_variance + LAG_SIGMA_S * LAG_SIGMA_S;
         if surprise * surprise < GATE * GATE * variance {
@@ -213,9 +220,9 @@ impl Filter {
             let noise = LAG_SIGMA_S * LAG_SIGMA_S / candidate.weight;
             let spread = (self.lag_variance / noise).ln_1p() / 2.0;
             let cost = spread + surprise * surprise / (2.0 * (self.lag_variance + noise));
-            Some((cost, Step::Continue(from)))
+            Some((cost, Transition::Continue(from)))
         } else if (MIN_JUMP_S..=max_jump_s).contains(&surprise.abs()) {
-            Some((if surprise > 0.0 { LOSS_COST } else { REPEAT_COST }, Step::Jump(from)))
+            Some((if surprise > 0.0 { LOSS_COST } else { REPEAT_COST }, Transition::Jump(from)))
         } else {
             None
         }

@@ -54,13 +54,14 @@ pub struct GaitLag {
 /// All that everyday movement says about two sensors whose clocks agree to about 0.1 s already.
 /// `excluded` holds stretches of `own`'s time in which the sensors were not being worn.
 pub fn compare_gaits(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<GaitLag> {
-    let mut nodes: Vec<Option<Node>> =
+    let mut clusters: Vec<Option<GaitCluster>> =
         stretches(own, partner, excluded).into_iter().map(Some).collect();
     let mut pairs: Vec<Pair> =
-        (0..nodes.len()).flat_map(|index| pairs_with(&nodes, index)).collect();
+        (0..clusters.len()).flat_map(|index| pairs_with(&clusters, index)).collect();
     let mut lags = Vec::new();
     while let Some(&pair) = pairs.iter().max_by(|a, b| a.similarity.total_cmp(&b.similarity)) {
-        let (Some(first), Some(second)) = (nodes[pair.first].take(), nodes[pair.second].take())
+        let (Some(first), Some(second)) =
+            (clusters[pair.first].take(), clusters[pair.second].take())
         else {
             break;
         };
@@ -70,16 +71,16 @@ pub fn compare_gaits(own: Partner, partner: Partner, excluded: &[Range<f64>]) ->
             sigma_s: (CONTRAST_SIGMA_S * (1.0 - pair.similarity)).max(LEAST_SIGMA_S),
             has_site_lag: false,
         });
-        pairs.retain(|other| nodes[other.first].is_some() && nodes[other.second].is_some());
-        nodes.push(Some(first.merged(&second, pair.shift)));
-        pairs.extend(pairs_with(&nodes, nodes.len() - 1));
+        pairs.retain(|other| clusters[other.first].is_some() && clusters[other.second].is_some());
+        clusters.push(Some(first.merged(&second, pair.shift)));
+        pairs.extend(pairs_with(&clusters, clusters.len() - 1));
     }
-    lags.extend(nodes.iter().flatten().filter_map(Node::own_peak));
+    lags.extend(clusters.iter().flatten().filter_map(GaitCluster::own_peak));
     lags
 }
 
 /// The stretches in which both move and are coupled, the clearest of each part of the recording.
-fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<Node> {
+fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<GaitCluster> {
     let shared = own.trace.lively_pages().filter_map(|page| {
         let time = page.middle();
         let partner_time = partner.clock.device(own.clock.common(time));
@@ -94,26 +95,27 @@ fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<Nod
     let runs = shared.chunk_by(|a, b| a.0 + 1 == b.0);
     let pieces =
         runs.flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil(STRETCH_PAGES))));
-    let node = |pages: &[(i64, f64)]| {
+    let cluster = |pages: &[(i64, f64)]| {
         let mean = |of: fn(&(i64, f64)) -> f64| {
             of(&pages[0])
                 + pages.iter().map(|page| of(page) - of(&pages[0])).sum::<f64>()
                     / pages.len() as f64
         };
         let term = (mean(|page| crate::trace::page_middle(page.0)), mean(|page| page.1), 1.0);
-        Node::new(Signature::measure(own.trace, partner.trace, pages), vec![term])
+        GaitCluster::new(Signature::measure(own.trace, partner.trace, pages), vec![term])
     };
-    let coupled: Vec<Node> =
-        pieces.map(node).filter(|node| node.coupling() > MIN_COUPLING).collect();
+    let coupled: Vec<GaitCluster> =
+        pieces.map(cluster).filter(|cluster| cluster.coupling() > MIN_COUPLING).collect();
     let group = coupled.len().div_ceil(MAX_STRETCHES).max(1);
-    let clearest =
-        |nodes: &[Node]| nodes.iter().max_by(|a, b| a.coupling().total_cmp(&b.coupling())).cloned();
+    let clearest = |clusters: &[GaitCluster]| {
+        clusters.iter().max_by(|a, b| a.coupling().total_cmp(&b.coupling())).cloned()
+    };
     coupled.chunks(group).filter_map(clearest).collect()
 }
 
 /// One stretch, or several of one gait whose signatures have been lined up and averaged.
 #[derive(Debug, Clone)]
-struct Node {
+struct GaitCluster {
     signature: Signature,
     /// The stretches in it, with weights that add up to 1.
     terms: Vec<(f64, f64, f64)>,
@@ -123,7 +125,7 @@ struct Node {
     norms: Vec<f32>,
 }
 
-impl Node {
+impl GaitCluster {
     fn new(signature: Signature, terms: Vec<(f64, f64, f64)>) -> Self {
         let taper = |lag: usize| {
             (std::f32::consts::FRAC_PI_2 * (lag as f32 - REACH as f32) / (REACH + 1) as f32)
@@ -204,10 +206,10 @@ struct Pair {
     similarity: f64,
 }
 
-/// The pairs of node `second` with each earlier one that is like it.
-fn pairs_with(nodes: &[Option<Node>], second: usize) -> Vec<Pair> {
-    let Some(later) = &nodes[second] else { return Vec::new() };
-    let pair = |(first, earlier): (usize, &Option<Node>)| {
+/// The pairs of cluster `second` with each earlier one that is like it.
+fn pairs_with(clusters: &[Option<GaitCluster>], second: usize) -> Vec<Pair> {
+    let Some(later) = &clusters[second] else { return Vec::new() };
+    let pair = |(first, earlier): (usize, &Option<GaitCluster>)| {
         let earlier = earlier.as_ref()?;
         let similarities: [f32; 2 * MAX_SHIFT + 1] = std::array::from_fn(|shift| {
             let shifted =
@@ -219,7 +221,7 @@ fn pairs_with(nodes: &[Option<Node>], second: usize) -> Vec<Pair> {
             Pair { first, second, shift: shift - MAX_SHIFT as f64, similarity: similarity.into() };
         (pair.similarity > MIN_SIMILARITY).then_some(pair)
     };
-    nodes[..second].iter().enumerate().filter_map(pair).collect()
+    clusters[..second].iter().enumerate().filter_map(pair).collect()
 }
 
 /// The place and height of the highest value, unless that is at an end.

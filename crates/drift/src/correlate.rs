@@ -41,15 +41,15 @@ impl Spectra {
     /// The spectra of `length` samples from `first` on, padded to a block.
     pub(crate) fn new(trace: &Trace, first: i64, length: usize) -> Self {
         let mut energy = vec![0.0; length + 1];
-        let mut scratch = PLANS.forward.make_scratch_vec();
+        let mut scratch = FFT_PLANS.forward.make_scratch_vec();
         let features = from_fn(|feature| {
             let mut values = [0.0; BLOCK_SAMPLES];
             trace.read_feature(feature, first, &mut values[..length]);
             for (sum, value) in energy[1..].iter_mut().zip(&values) {
                 *sum += value * value / feature::COUNT as f32;
             }
-            let mut spectrum = PLANS.forward.make_output_vec();
-            PLANS
+            let mut spectrum = FFT_PLANS.forward.make_output_vec();
+            FFT_PLANS
                 .forward
                 .process_with_scratch(&mut values, &mut spectrum, &mut scratch)
                 .expect("the buffers come from the plan");
@@ -77,8 +77,8 @@ impl Spectra {
 pub(crate) fn hits(page: &Spectra, partner: &Trace, block: i64) -> Vec<Hit> {
     let other = Spectra::new(partner, block * PAGE_SAMPLES as i64, BLOCK_SAMPLES);
     let mut statistic = [0.0; PAGE_SAMPLES + 1];
-    let (mut cross, mut lags) = (PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
-    let mut scratch = PLANS.inverse.make_scratch_vec();
+    let (mut cross, mut lags) = (FFT_PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
+    let mut scratch = FFT_PLANS.inverse.make_scratch_vec();
     let mut add = |pairs: &[(usize, usize)], term: fn(f32) -> f32| {
         cross.fill(Complex32::ZERO);
         for &(own, theirs) in pairs {
@@ -88,7 +88,7 @@ pub(crate) fn hits(page: &Spectra, partner: &Trace, block: i64) -> Vec<Hit> {
                 *sum += a.conj() * b;
             }
         }
-        PLANS
+        FFT_PLANS
             .inverse
             .process_with_scratch(&mut cross, &mut lags, &mut scratch)
             .expect("the end bins of real signals are real");
@@ -144,14 +144,14 @@ fn surprise(ratio: f64) -> f64 {
     DEGREES / 2.0 * (ratio - 1.0 - ratio.ln()) + 1.7
 }
 
-struct Plans {
+struct FftPlans {
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
 }
 
-static PLANS: LazyLock<Plans> = LazyLock::new(|| {
+static FFT_PLANS: LazyLock<FftPlans> = LazyLock::new(|| {
     let mut planner = RealFftPlanner::new();
-    Plans {
+    FftPlans {
         forward: planner.plan_fft_forward(BLOCK_SAMPLES),
         inverse: planner.plan_fft_inverse(BLOCK_SAMPLES),
     }

@@ -19,7 +19,7 @@ mod matches;
 mod path;
 mod repeats;
 mod signature;
-mod steps;
+mod step_ambiguity;
 mod trace;
 mod trace_builder;
 

@@ -47,10 +47,10 @@ pub fn locate_cut(
         let Some(agreement) = Agreement::learn(trace, clock, partner) else { continue };
         speakers += 1;
         for (segment, sign) in [(index, 1.0), (index + 1, -1.0)] {
-            let side = Side { trace, clock, segment, partner };
-            let predictor = side.predictor(&search, sign > 0.0);
+            let pair = SensorPair { trace, clock, segment, partner };
+            let predictor = pair.predictor(&search, sign > 0.0);
             for (second, leaning) in (first..).zip(&mut leanings) {
-                *leaning += sign * side.evidence(second, &agreement, predictor.as_ref());
+                *leaning += sign * pair.evidence(second, &agreement, predictor.as_ref());
             }
         }
     }
@@ -100,14 +100,14 @@ impl Agreement {
 }
 
 /// One sensor against one partner, on the assumption that a second is in `segment`.
-struct Side<'a> {
+struct SensorPair<'a> {
     trace: &'a Trace,
     clock: &'a Clock,
     segment: usize,
     partner: Partner<'a>,
 }
 
-impl Side<'_> {
+impl SensorPair<'_> {
     /// The partner's time, unless the partner itself may be off there.
     fn partner_time(&self, time: f64) -> Option<f64> {
         let time = self.partner.clock.device(self.clock.common_in(self.segment, time));

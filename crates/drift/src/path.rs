@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::chain::{Candidate, Chain, MIN_JUMP_S, best_chain};
 use crate::trace::PAGE_S;
-use crate::{Clock, Cut, Freedom, Match, Observation, Partner, fit, steps};
+use crate::{Clock, Cut, Freedom, Match, Observation, Partner, fit, step_ambiguity};
 
 /// The most, in nats, that one bout can say for a path. Its windows share one gait, and so one
 /// chance of looking like some other walk, or of matching best a step off.
@@ -54,7 +54,7 @@ impl Path {
         matches.sort_by(|a, b| a.time.total_cmp(&b.time).then(slot(a).cmp(&slot(b))));
         let slots: Vec<&[Match]> =
             matches.chunk_by(|a, b| a.time == b.time && slot(a) == slot(b)).collect();
-        let slots = steps::resolve(&slots);
+        let slots = step_ambiguity::resolve(&slots);
         let matches = slots.concat();
         let mut bout_gains = BTreeMap::new();
         for rivals in &slots {
@@ -147,7 +147,7 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> Vec<Vec<usize>> {
     for segment in &chain.segments {
         match &mut kept[..] {
             [.., before, detour]
-                if jump_s(before, detour).abs() < *steps::STRIDE_S.end()
+                if jump_s(before, detour).abs() < *step_ambiguity::STRIDE_S.end()
                     && jump_s(before, segment).abs() < MIN_JUMP_S =>
             {
                 before.extend(segment);

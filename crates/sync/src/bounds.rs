@@ -7,10 +7,10 @@ use instep_model::{ClockMap, CommonTime, DeviceTime, Knot, Span};
 
 use crate::Settings;
 use crate::correction::Correction;
-use crate::doubts::{Doubt, doubts};
-use crate::growth::Placement;
+use crate::placement::Placement;
 use crate::refine::{Refined, Sharing};
-use crate::subject::Subject;
+use crate::solver_recording::SolverRecording;
+use crate::uncertain_spans::{UncertainSpan, uncertain_spans};
 
 /// Standard deviations in a 95% bound. It is more than 1.96 because the pairs of sensors share
 /// their errors, which the fit takes to be independent.
@@ -36,7 +36,7 @@ pub(crate) struct Bounds {
     fits: Vec<Arc<Fit>>,
     corrections: Vec<Correction>,
     /// For each clock, the stretches in which it may be off by a jump, and by how much.
-    doubts: Vec<Vec<Doubt>>,
+    uncertain_spans: Vec<Vec<UncertainSpan>>,
     /// For each clock whose rate was left as stated, the time at which it was set.
     set_at: Vec<Option<f64>>,
     /// For each clock that leans on everyday movement, the times of its rotations.
@@ -53,14 +53,14 @@ pub(crate) enum Against<'a> {
     /// The common time as fitted.
     Common,
     /// True time, as a person stated it for the clock with this index.
-    Word(usize),
+    Override(usize),
     /// Whichever of these clocks is nearest in time.
     Nearest(&'a [usize]),
 }
 
 impl Bounds {
     pub(crate) fn new(
-        subjects: &[Subject],
+        recordings: &[SolverRecording],
         placements: &[Placement],
         refined: &Refined,
         corrections: Vec<Correction>,
@@ -80,9 +80,15 @@ impl Bounds {
             rotations: (0..placements.len()).map(rotations).collect(),
             clocks: refined.clocks.clone(),
             fits: refined.fits.clone(),
-            doubts: (0..placements.len())
+            uncertain_spans: (0..placements.len())
                 .map(|index| {
-                    doubts(index, subjects, placements, &refined.clocks, settings.drift.is_some())
+                    uncertain_spans(
+                        index,
+                        recordings,
+                        placements,
+                        &refined.clocks,
+                        settings.drift.is_some(),
+                    )
                 })
                 .collect(),
             set_at: placements.iter().map(set_at).collect(),
@@ -93,13 +99,13 @@ impl Bounds {
     /// The 95% bound on the error of clock `index` at its `time`.
     pub(crate) fn at(&self, index: usize, time: f64, against: Against) -> Option<f64> {
         let mut moments = vec![Moment { clock: index, time, weight: 1.0 }];
-        let mut of_the_word_s = 0.0;
+        let mut of_the_override_s = 0.0;
         match against {
-            Against::Word(holder) => {
-                let word = self.corrections[holder].word?;
+            Against::Override(holder) => {
+                let override_pin = self.corrections[holder].override_pin?;
                 let since_s =
-                    self.clocks[index].common(time) - self.clocks[holder].common(word.time);
-                of_the_word_s = word.uncertainty_s + UNFITTED_RATE * since_s.abs();
+                    self.clocks[index].common(time) - self.clocks[holder].common(override_pin.time);
+                of_the_override_s = override_pin.uncertainty_s + UNFITTED_RATE * since_s.abs();
             }
             Against::Itself => return Some(0.0),
             Against::Nothing => return None,
@@ -119,13 +125,13 @@ impl Bounds {
             }
         }
         let beyond_the_fit = |moment: &Moment| {
-            let doubts = self.doubts[moment.clock]
+            let uncertain_spans = self.uncertain_spans[moment.clock]
                 .iter()
-                .chain(&self.corrections[moment.clock].doubts)
+                .chain(&self.corrections[moment.clock].uncertain_spans)
                 .filter(|(span, _)| span.contains(&moment.time));
             let unfitted = self.set_at[moment.clock]
                 .map_or(0.0, |set_at| UNFITTED_RATE * (moment.time - set_at).abs());
-            doubts.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
+            uncertain_spans.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
         };
         let creep_s = |moment: &Moment| {
             let since_s = |times: &Vec<f64>| {
@@ -139,7 +145,7 @@ impl Bounds {
             .sigma_s(&self.clocks, &moments)
             .hypot(moments.iter().map(creep_s).fold(0.0, f64::max));
         let bound_s = FLOOR_S
-            + of_the_word_s
+            + of_the_override_s
             + COVERAGE * sigma_s
             + moments.iter().map(beyond_the_fit).sum::<f64>();
         bound_s.is_finite().then_some(bound_s)
@@ -147,7 +153,7 @@ impl Bounds {
 
     /// Whether a person stated the true time of clock `index`.
     pub(crate) fn has_word(&self, index: usize) -> bool {
-        self.corrections[index].word.is_some()
+        self.corrections[index].override_pin.is_some()
     }
 
     /// Whether clock `index` was made to pass through a pin.
@@ -166,11 +172,14 @@ impl Bounds {
     pub(crate) fn map(&self, index: usize, span: Span<DeviceTime>, against: Against) -> ClockMap {
         let clock = &self.clocks[index];
         let start = clock.span().start;
-        let mut edges: Vec<f64> =
-            self.doubts[index].iter().flat_map(|(span, _)| [span.start, span.end]).collect();
+        let mut edges: Vec<f64> = self.uncertain_spans[index]
+            .iter()
+            .flat_map(|(span, _)| [span.start, span.end])
+            .collect();
         if let Against::Nearest(references) = against {
             for &other in references {
-                let theirs = self.doubts[other].iter().flat_map(|(span, _)| [span.start, span.end]);
+                let theirs =
+                    self.uncertain_spans[other].iter().flat_map(|(span, _)| [span.start, span.end]);
                 edges.extend(theirs.map(|time| clock.device(self.clocks[other].common(time))));
             }
         }

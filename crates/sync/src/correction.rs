@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::subject::Pin;
+use crate::solver_recording::Pin;
 
 /// What was done to one clock, beyond shifting it.
 #[derive(Debug, Clone, Default)]
@@ -10,9 +10,9 @@ pub(crate) struct Correction {
     /// The seconds to add at each pinned time, in order; in between, a straight line.
     pub(crate) bends: Vec<(f64, f64)>,
     /// The stretches in which it now differs from the evidence, and by how much.
-    pub(crate) doubts: Vec<(Range<f64>, f64)>,
+    pub(crate) uncertain_spans: Vec<(Range<f64>, f64)>,
     /// The pin that fixes its common time outright, if it has one.
-    pub(crate) word: Option<Pin>,
+    pub(crate) override_pin: Option<Pin>,
 }
 
 impl Correction {

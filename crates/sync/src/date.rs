@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use instep_drift::Clock;
 
-use crate::growth::Placement;
 use crate::link::NEAR_S;
-use crate::subject::{Subject, UNSET_BEFORE, offset_s, overlap_s};
+use crate::placement::Placement;
+use crate::solver_recording::{SolverRecording, UNSET_BEFORE, offset_s, overlap_s};
 
 /// Every time zone is a whole number of these from every other, so a clock that is wrong by zone or
 /// by date is put right by such steps, and keeps its minutes and seconds.
@@ -16,19 +16,19 @@ const STAYS_WRONG_S: f64 = 14.0 * 86_400.0;
 /// A recording with this many seconds of movement had its chance to be matched.
 const ENOUGH_MOVEMENT_S: usize = 600;
 
-/// Moves each group whose root is outvoted, and returns the seconds by which each subject moved.
+/// Moves each group whose root is outvoted, and returns the seconds by which each recording moved.
 pub(crate) fn vote(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     placements: &[Placement],
     groups: &[usize],
     clocks: &mut [Clock],
 ) -> Vec<f64> {
-    let mut moves = vec![0.0; subjects.len()];
-    for group in (0..subjects.len()).filter(|&index| groups[index] == index) {
+    let mut moves = vec![0.0; recordings.len()];
+    for group in (0..recordings.len()).filter(|&index| groups[index] == index) {
         let members: Vec<usize> =
-            (0..subjects.len()).filter(|&index| groups[index] == group).collect();
+            (0..recordings.len()).filter(|&index| groups[index] == group).collect();
         if members.iter().any(|&index| {
-            placements[index].is_root() && subjects[index].stated_offset_s().is_some()
+            placements[index].is_root() && recordings[index].stated_offset_s().is_some()
         }) {
             continue;
         }
@@ -37,7 +37,10 @@ pub(crate) fn vote(
         for &index in members.iter().filter(|&&index| {
             placements[index].shares_with.is_none() && clocks[index].span().start >= UNSET_BEFORE
         }) {
-            by_device.entry(subjects[index].device()).or_default().push(-offset_s(&clocks[index]));
+            by_device
+                .entry(recordings[index].device())
+                .or_default()
+                .push(-offset_s(&clocks[index]));
         }
         let opinions: Vec<f64> = by_device.into_values().map(median).collect();
         let party = |opinion: f64| -> Vec<f64> {
@@ -53,36 +56,36 @@ pub(crate) fn vote(
             .for_each(|&index| moves[index] = (shift_s / QUARTER_HOUR_S).round() * QUARTER_HOUR_S);
     }
     clocks.iter_mut().zip(&moves).for_each(|(clock, &shift_s)| clock.shift(shift_s));
-    follow_siblings(subjects, groups, clocks, &mut moves);
+    follow_siblings(recordings, groups, clocks, &mut moves);
     moves
 }
 
 /// A recording that has too little movement to be placed goes where its device's others went.
 fn follow_siblings(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     groups: &[usize],
     clocks: &mut [Clock],
     moves: &mut [f64],
 ) {
     let is_alone =
         |index: usize| groups.iter().filter(|&&group| group == groups[index]).count() == 1;
-    for index in (0..subjects.len()).filter(|&index| is_alone(index)) {
-        let subject = &subjects[index];
-        let moving = subject
-            .bodies
+    for index in (0..recordings.len()).filter(|&index| is_alone(index)) {
+        let recording = &recordings[index];
+        let moving = recording
+            .sensors
             .iter()
-            .flat_map(|body| body.trace.seconds())
+            .flat_map(|sensor| sensor.trace.seconds())
             .filter(|(_, second)| second.is_moving());
         if offset_s(&clocks[index]) != 0.0
-            || !subject.pins.is_empty()
-            || (!subject.is_phone() && moving.count() >= ENOUGH_MOVEMENT_S)
+            || !recording.pins.is_empty()
+            || (!recording.is_phone() && moving.count() >= ENOUGH_MOVEMENT_S)
         {
             continue;
         }
         let closeness =
-            |other: &usize| overlap_s(&subject.base.span(), &subjects[*other].base.span());
-        let siblings = (0..subjects.len())
-            .filter(|&other| subject.is_same_device(&subjects[other]) && !is_alone(other));
+            |other: &usize| overlap_s(&recording.base.span(), &recordings[*other].base.span());
+        let siblings = (0..recordings.len())
+            .filter(|&other| recording.is_same_device(&recordings[other]) && !is_alone(other));
         let nearest = siblings
             .filter(|other| closeness(other) > -STAYS_WRONG_S)
             .max_by(|a, b| closeness(a).total_cmp(&closeness(b)));

@@ -11,7 +11,7 @@ use crate::Solution;
 use crate::bounds::Against;
 use crate::describe::words;
 use crate::link::NEAR_S;
-use crate::member::Member;
+use crate::track_summary::TrackSummary;
 
 const IS_REFERENCE: &str = "It is the reference.";
 
@@ -44,18 +44,18 @@ impl Solution {
         let references: Vec<usize> = present
             .iter()
             .copied()
-            .filter(|&index| self.members[index].devices.contains(&reference))
+            .filter(|&index| self.summaries[index].devices.contains(&reference))
             .collect();
         let alignments: Vec<Alignment> =
             present.iter().map(|&index| self.against(index, &references)).collect();
 
-        let mut by_device: BTreeMap<&String, Vec<(&Member, &Alignment)>> = BTreeMap::new();
+        let mut by_device: BTreeMap<&String, Vec<(&TrackSummary, &Alignment)>> = BTreeMap::new();
         for (&index, alignment) in present.iter().zip(&alignments) {
-            let member = &self.members[index];
-            member
+            let summary = &self.summaries[index];
+            summary
                 .devices
                 .iter()
-                .for_each(|device| by_device.entry(device).or_default().push((member, alignment)));
+                .for_each(|device| by_device.entry(device).or_default().push((summary, alignment)));
         }
         let mut devices: Vec<DeviceTiming> =
             by_device.iter().map(|(device, tracks)| judge(device, tracks, day)).collect();
@@ -99,52 +99,52 @@ impl Solution {
     /// The chosen device, else the phone, else the one that most others are tied to.
     fn reference(&self, present: &[usize]) -> String {
         let standing = |&(index, device): &(usize, &String)| {
-            let member = &self.members[index];
+            let summary = &self.summaries[index];
             let tied = present
                 .iter()
-                .map(|&other| &self.members[other])
-                .filter(|other| other.group == member.group);
+                .map(|&other| &self.summaries[other])
+                .filter(|other| other.group == summary.group);
             let followers =
                 tied.flat_map(|other| other.devices.first()).collect::<BTreeSet<_>>().len();
             (
-                member.is_named_reference,
+                summary.is_named_reference,
                 self.chosen_reference.as_ref() == Some(device),
-                member.is_phone && (followers > 1 || member.span.seconds() >= BRIEF_S),
+                summary.is_phone && (followers > 1 || summary.span.seconds() >= BRIEF_S),
                 followers,
-                member.is_root,
-                (member.span.seconds() / BRIEF_S) as i64,
-                member.is_phone,
-                member.span.seconds() as i64,
+                summary.is_root,
+                (summary.span.seconds() / BRIEF_S) as i64,
+                summary.is_phone,
+                summary.span.seconds() as i64,
                 std::cmp::Reverse(device.clone()),
             )
         };
         let devices = present.iter().flat_map(|&index| {
-            self.members[index].devices.iter().map(move |device| (index, device))
+            self.summaries[index].devices.iter().map(move |device| (index, device))
         });
         devices.max_by_key(standing).map(|(_, device)| device.clone()).unwrap_or_default()
     }
 
     /// The alignment of `index`, with its bound against the reference's tracks.
     fn against(&self, index: usize, references: &[usize]) -> Alignment {
-        let (member, mut alignment) = (&self.members[index], self.alignments[index].clone());
+        let (summary, mut alignment) = (&self.summaries[index], self.alignments[index].clone());
         let tied: Vec<usize> = references
             .iter()
             .copied()
-            .filter(|&other| self.members[other].group == member.group)
+            .filter(|&other| self.summaries[other].group == summary.group)
             .collect();
         let against = if references.contains(&index) {
             (alignment.basis, alignment.reason) = (Basis::Reference, IS_REFERENCE.to_owned());
             Against::Itself
-        } else if let Some(holder) = self.word_for(index).filter(|_| tied.is_empty()) {
+        } else if let Some(holder) = self.override_for(index).filter(|_| tied.is_empty()) {
             if holder == index {
                 (alignment.basis, alignment.reason) = (
                     Basis::Override,
                     "An override gave its offset, and nothing ties it to the reference.".to_owned(),
                 );
             }
-            Against::Word(holder)
+            Against::Override(holder)
         } else if tied.is_empty() {
-            (alignment.basis, alignment.reason) = (Basis::Stated, member.if_unmatched.clone());
+            (alignment.basis, alignment.reason) = (Basis::Stated, summary.if_unmatched.clone());
             Against::Nothing
         } else {
             if alignment.basis == Basis::Reference {
@@ -154,39 +154,41 @@ impl Solution {
             }
             Against::Nearest(&tied)
         };
-        alignment.map = self.bounds.map(index, member.span, against);
+        alignment.map = self.bounds.map(index, summary.span, against);
         alignment
     }
 
     /// The track whose true time a person stated, and which `index` is or hangs on.
-    fn word_for(&self, index: usize) -> Option<usize> {
+    fn override_for(&self, index: usize) -> Option<usize> {
         let is_its_root = |&other: &usize| {
-            self.members[other].is_root && self.members[other].group == self.members[index].group
+            self.summaries[other].is_root
+                && self.summaries[other].group == self.summaries[index].group
         };
         [index]
             .into_iter()
-            .chain((0..self.members.len()).filter(is_its_root))
+            .chain((0..self.summaries.len()).filter(is_its_root))
             .find(|&other| self.bounds.has_word(other))
     }
 
     fn date_basis(&self, present: &[usize], references: &[usize]) -> DateBasis {
         let groups: BTreeSet<usize> =
-            references.iter().map(|&index| self.members[index].group).collect();
+            references.iter().map(|&index| self.summaries[index].group).collect();
         let tied = present.iter().filter(|&&index| {
-            groups.contains(&self.members[index].group) && self.members[index].has_own_clock
+            groups.contains(&self.summaries[index].group) && self.summaries[index].has_own_clock
         });
         let (mut agreeing, mut dissenting) = (BTreeSet::new(), 0);
         for &index in tied {
-            if self.alignments[index].offset_s.abs() < NEAR_S || self.members[index].is_set_by_hand
+            if self.alignments[index].offset_s.abs() < NEAR_S
+                || self.summaries[index].is_set_by_hand
             {
-                agreeing.insert(self.members[index].devices.first());
+                agreeing.insert(self.summaries[index].devices.first());
             } else {
                 dissenting += 1;
             }
         }
         let is_moved = |&index: &usize| {
-            !self.members[index].is_set_by_hand
-                && (self.members[index].was_outvoted
+            !self.summaries[index].is_set_by_hand
+                && (self.summaries[index].was_outvoted
                     || self.alignments[index].offset_s.abs() >= NEAR_S)
         };
         match (references.iter().any(is_moved), agreeing.len(), dissenting) {
@@ -198,10 +200,14 @@ impl Solution {
     }
 }
 
-fn judge(device: &str, tracks: &[(&Member, &Alignment)], day: Span<CommonTime>) -> DeviceTiming {
-    let bounds_at = |times: &dyn Fn(&Member) -> Vec<DeviceTime>| -> Vec<f64> {
-        let of_track = |&(member, alignment): &(&Member, &Alignment)| {
-            let inside = times(member)
+fn judge(
+    device: &str,
+    tracks: &[(&TrackSummary, &Alignment)],
+    day: Span<CommonTime>,
+) -> DeviceTiming {
+    let bounds_at = |times: &dyn Fn(&TrackSummary) -> Vec<DeviceTime>| -> Vec<f64> {
+        let of_track = |&(summary, alignment): &(&TrackSummary, &Alignment)| {
+            let inside = times(summary)
                 .into_iter()
                 .filter(|&time| day.contains(alignment.map.to_common(time)));
             inside.map(|time| alignment.map.uncertainty_s(time)).collect::<Vec<_>>()
@@ -210,24 +216,27 @@ fn judge(device: &str, tracks: &[(&Member, &Alignment)], day: Span<CommonTime>) 
         bounds.sort_by(f64::total_cmp);
         bounds
     };
-    let mut throughout = bounds_at(&|member| {
-        let steps = (member.span.seconds() / 30.0).ceil().clamp(1.0, 1e5);
+    let mut throughout = bounds_at(&|summary| {
+        let steps = (summary.span.seconds() / 30.0).ceil().clamp(1.0, 1e5);
         (0..steps as usize)
             .map(|step| {
-                member.span.start.plus_seconds(member.span.seconds() * (step as f64 + 0.5) / steps)
+                summary
+                    .span
+                    .start
+                    .plus_seconds(summary.span.seconds() * (step as f64 + 0.5) / steps)
             })
             .collect()
     });
     // The reason is that of the recording which has most of the day.
-    let in_day_s = |(_, alignment): &&(&Member, &Alignment)| {
+    let in_day_s = |(_, alignment): &&(&TrackSummary, &Alignment)| {
         alignment.map.common_span().intersection(day).map_or(0, |span| span.seconds() as i64)
     };
     let (main, alignment) = tracks.iter().max_by_key(in_day_s).unwrap_or(&tracks[0]);
     if throughout.is_empty() {
         throughout.push(alignment.map.uncertainty_s(main.span.start));
     }
-    let moving = bounds_at(&|member| {
-        member.moving_times.iter().map(|&time| DeviceTime::from_seconds(time)).collect()
+    let moving = bounds_at(&|summary| {
+        summary.moving_times.iter().map(|&time| DeviceTime::from_seconds(time)).collect()
     });
     // A few moments of movement, such as the rotation alone, cannot speak for the day.
     let judged = if moving.len() >= 40 { &moving } else { &throughout };

@@ -6,11 +6,11 @@ use instep_model::{Alignment, Basis, CommonTime, DeviceTime, Finding, Jump, Jump
 
 use crate::Settings;
 use crate::bounds::{Against, Bounds};
-use crate::growth::Placement;
 use crate::link::NEAR_S;
-use crate::member::Member;
+use crate::placement::Placement;
 use crate::refine::{Refined, Sharing, on_a_rotation, rate_sigma};
-use crate::subject::{Subject, offset_s, overlap_s};
+use crate::solver_recording::{SolverRecording, offset_s, overlap_s};
+use crate::track_summary::TrackSummary;
 
 mod evidence;
 pub(crate) mod words;
@@ -25,30 +25,30 @@ fn cuts_of(clock: &instep_drift::Clock) -> impl Iterator<Item = usize> {
 }
 
 /// All that the solver found.
-pub(crate) struct Findings<'a> {
-    pub(crate) subjects: &'a [Subject<'a>],
+pub(crate) struct SolverResults<'a> {
+    pub(crate) recordings: &'a [SolverRecording<'a>],
     pub(crate) placements: &'a [Placement],
     pub(crate) groups: &'a [usize],
     pub(crate) refined: &'a Refined,
-    /// The seconds by which the vote on the date moved each subject.
+    /// The seconds by which the vote on the date moved each recording.
     pub(crate) moves: &'a [f64],
     pub(crate) bounds: &'a Bounds,
     pub(crate) settings: &'a Settings,
 }
 
-impl Findings<'_> {
+impl SolverResults<'_> {
     pub(crate) fn alignment(&self, index: usize) -> Alignment {
-        let (subject, placement, clock) =
-            (&self.subjects[index], &self.placements[index], &self.refined.clocks[index]);
+        let (recording, placement, clock) =
+            (&self.recordings[index], &self.placements[index], &self.refined.clocks[index]);
         let (basis, reason) = self.basis(index);
         let against = match basis {
             Basis::Reference => Against::Itself,
             Basis::Stated => Against::Nothing,
-            Basis::Override if placement.is_root() => Against::Word(index),
+            Basis::Override if placement.is_root() => Against::Override(index),
             _ => Against::Common,
         };
         let mut alignment =
-            Alignment::new(self.bounds.map(index, subject.track.span, against), basis, reason);
+            Alignment::new(self.bounds.map(index, recording.track.span, against), basis, reason);
         let was_fitted = !placement.is_root() && clock.mean_rate() != 0.0;
         alignment.drift_ppm = was_fitted
             .then(|| -1e6 * clock.mean_rate() / (1.0 + clock.mean_rate()))
@@ -59,19 +59,19 @@ impl Findings<'_> {
         alignment
     }
 
-    pub(crate) fn member(&self, index: usize) -> Member {
-        let subject = &self.subjects[index];
-        let moving = subject
-            .bodies
+    pub(crate) fn summary(&self, index: usize) -> TrackSummary {
+        let recording = &self.recordings[index];
+        let moving = recording
+            .sensors
             .iter()
-            .flat_map(|body| body.trace.seconds())
+            .flat_map(|sensor| sensor.trace.seconds())
             .filter(|(_, second)| second.is_moving());
         let moving: BTreeSet<i64> = moving.map(|(time, _)| time).collect();
-        Member {
-            devices: subject.track.sensors.iter().map(|sensor| sensor.device.clone()).collect(),
-            span: subject.track.span,
-            is_phone: subject.is_phone(),
-            is_named_reference: subject.is_named_reference(),
+        TrackSummary {
+            devices: recording.track.sensors.iter().map(|sensor| sensor.device.clone()).collect(),
+            span: recording.track.span,
+            is_phone: recording.is_phone(),
+            is_named_reference: recording.is_named_reference(),
             is_set_by_hand: self.is_set_by_hand(index),
             is_root: self.placements[index].is_root(),
             has_own_clock: self.placements[index].shares_with.is_none(),
@@ -97,9 +97,9 @@ impl Findings<'_> {
     }
 
     fn basis(&self, index: usize) -> (Basis, String) {
-        let (subject, placement) = (&self.subjects[index], &self.placements[index]);
+        let (recording, placement) = (&self.recordings[index], &self.placements[index]);
         if placement.is_root() {
-            return if subject.is_phone() || !self.is_alone(index) {
+            return if recording.is_phone() || !self.is_alone(index) {
                 (Basis::Reference, "Its clock is the common time.".to_owned())
             } else if self.bounds.has_word(index) {
                 (Basis::Override, "An override gave its offset, and there was too little shared movement to measure its rate.".to_owned())
@@ -108,7 +108,7 @@ impl Findings<'_> {
             };
         }
         let shared_with =
-            placement.shares_with.map_or("", |partner| self.subjects[partner].device());
+            placement.shares_with.map_or("", |partner| self.recordings[partner].device());
         let bouts = placement.link.iter().flat_map(|link| &link.ties).any(|tie| !tie.is_gesture);
         let rate = if self.settings.drift.is_none() {
             "its rate was left as stated"
@@ -152,10 +152,10 @@ impl Findings<'_> {
 
     /// Why `index` is not tied to the other devices of its day, should that be so.
     fn why_unmatched(&self, index: usize) -> String {
-        let (subject, clocks) = (&self.subjects[index], &self.refined.clocks);
-        let others = (0..self.subjects.len()).filter(|&other| {
+        let (recording, clocks) = (&self.recordings[index], &self.refined.clocks);
+        let others = (0..self.recordings.len()).filter(|&other| {
             self.groups[other] != self.groups[index]
-                && !subject.is_same_device(&self.subjects[other])
+                && !recording.is_same_device(&self.recordings[other])
         });
         let beside: Vec<usize> = others
             .filter(|&other| {
@@ -163,11 +163,11 @@ impl Findings<'_> {
             })
             .collect();
         let moving_beside = |one: usize, other: usize| {
-            let moving = self.subjects[one]
-                .bodies
+            let moving = self.recordings[one]
+                .sensors
                 .iter()
                 .take(1)
-                .flat_map(|body| body.trace.seconds())
+                .flat_map(|sensor| sensor.trace.seconds())
                 .filter(|(_, second)| second.is_moving());
             let span = clocks[other].common_span();
             moving.filter(|(time, _)| span.contains(&clocks[one].common(*time as f64))).count()
@@ -177,7 +177,7 @@ impl Findings<'_> {
         };
         let cause = if self.settings.rotation.is_none() && self.settings.drift.is_none() {
             "The pipeline does not synchronise"
-        } else if subject.bodies.is_empty() {
+        } else if recording.sensors.is_empty() {
             "It has no acceleration to compare"
         } else if beside.is_empty() {
             "No other device was on at its stated time, and it matched none at any other"
@@ -216,7 +216,7 @@ impl Findings<'_> {
 
     fn findings(&self, index: usize, jumps: &[Jump]) -> Vec<Finding> {
         let (device, offset_s) =
-            (self.subjects[index].device(), offset_s(&self.refined.clocks[index]));
+            (self.recordings[index].device(), offset_s(&self.refined.clocks[index]));
         let mut findings = Vec::new();
         if offset_s.abs() >= NEAR_S && !self.is_set_by_hand(index) {
             let (amount, way) =
@@ -242,7 +242,7 @@ impl Findings<'_> {
         if let Some(Sharing::Contradicted(apart_s)) = self.refined.sharing[index] {
             let partner = self.placements[index]
                 .shares_with
-                .map_or("", |partner| self.subjects[partner].device());
+                .map_or("", |partner| self.recordings[partner].device());
             let message = format!(
                 "{device} is declared to share the clock of {partner}, but its movement is up to {} apart from that. The movement was followed.",
                 words::duration(apart_s)
@@ -252,7 +252,7 @@ impl Findings<'_> {
                     .with_fix("Check that the two were linked."),
             );
         }
-        if self.subjects[index].track.follows.is_some() {
+        if self.recordings[index].track.follows.is_some() {
             findings.push(Finding::note("clock_stepped", format!("The clock of {device} stepped within the recording; what follows was placed on its own.")));
         }
         let clock = &self.refined.clocks[index];

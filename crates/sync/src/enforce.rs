@@ -8,8 +8,8 @@ use instep_drift::Clock;
 use crate::bounds::{Against, Bounds};
 use crate::correction::Correction;
 use crate::describe::words;
-use crate::growth::Placement;
-use crate::subject::{Pin, Subject, Target};
+use crate::placement::Placement;
+use crate::solver_recording::{Pin, PinTarget, SolverRecording};
 use crate::{Hint, HintOutcome};
 
 /// A stated loss that the evidence puts within one sample is borne out.
@@ -17,15 +17,15 @@ const LOSS_TOLERANCE_S: f64 = 1.0 / 32.0;
 
 /// Changes `clocks`, whose errors before any change are `bounds`, and updates `outcomes`.
 pub(crate) fn enforce(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     placements: &[Placement],
     bounds: &Bounds,
     clocks: &mut [Clock],
     outcomes: &mut [Vec<HintOutcome>],
 ) -> Vec<Correction> {
-    let mut corrections = vec![Correction::default(); subjects.len()];
-    for (index, subject) in subjects.iter().enumerate() {
-        for (hint, outcome) in subject.track.hints.iter().zip(&mut outcomes[index]) {
+    let mut corrections = vec![Correction::default(); recordings.len()];
+    for (index, recording) in recordings.iter().enumerate() {
+        for (hint, outcome) in recording.track.hints.iter().zip(&mut outcomes[index]) {
             if let Hint::Loss { at, size_s } = *hint {
                 let seen_s = enforce_loss(&mut clocks[index], at.seconds(), size_s);
                 if (seen_s - size_s).abs() > LOSS_TOLERANCE_S {
@@ -38,31 +38,33 @@ pub(crate) fn enforce(
                         HintOutcome::Contradicted(format!("The movement shows {seen} here."));
                 }
                 corrections[index]
-                    .doubts
+                    .uncertain_spans
                     .push((at.seconds()..f64::INFINITY, (seen_s - size_s).abs()));
             }
         }
     }
 
-    // A root defines the common time, so of two pinned subjects it is the other that gives way.
+    // A root defines the common time, so of two pinned recordings it is the other that gives way.
     let gives_way = |index: usize, pin: &Pin| match pin.target {
-        Target::Common(_) => true,
-        Target::Other(other, _) if placements[index].is_root() != placements[other].is_root() => {
+        PinTarget::Common(_) => true,
+        PinTarget::Other(other, _)
+            if placements[index].is_root() != placements[other].is_root() =>
+        {
             placements[other].is_root()
         }
-        Target::Other(..) => pin.hint.0 == index,
+        PinTarget::Other(..) => pin.hint.0 == index,
     };
-    let all = subjects
+    let all = recordings
         .iter()
         .enumerate()
-        .flat_map(|(index, subject)| subject.pins.iter().map(move |pin| (index, pin)));
+        .flat_map(|(index, recording)| recording.pins.iter().map(move |pin| (index, pin)));
     let mut pins: Vec<(usize, &Pin)> = all.filter(|(index, pin)| gives_way(*index, pin)).collect();
     pins.dedup_by_key(|(index, pin)| (*index, pin.hint));
-    pins.sort_by_key(|(_, pin)| matches!(pin.target, Target::Other(..)));
+    pins.sort_by_key(|(_, pin)| matches!(pin.target, PinTarget::Other(..)));
     for (index, pin) in pins {
         let (target, against) = match &pin.target {
-            Target::Common(common) => (*common, Against::Common),
-            Target::Other(other, time) => (
+            PinTarget::Common(common) => (*common, Against::Common),
+            PinTarget::Other(other, time) => (
                 clocks[*other].common(*time) + corrections[*other].at(*time),
                 Against::Nearest(std::slice::from_ref(other)),
             ),
@@ -84,10 +86,10 @@ pub(crate) fn enforce(
             };
             outcomes[pin.hint.0][pin.hint.1] = HintOutcome::Contradicted(format!(
                 "{other_evidence} {} {amount} {way}.",
-                subjects[index].device()
+                recordings[index].device()
             ));
         }
-        correction.doubts.push((f64::NEG_INFINITY..f64::INFINITY, apart_s.abs()));
+        correction.uncertain_spans.push((f64::NEG_INFINITY..f64::INFINITY, apart_s.abs()));
         if correction.bends.is_empty() {
             clocks[index].shift(apart_s);
             correction.bends.push((pin.time, 0.0));
@@ -95,8 +97,8 @@ pub(crate) fn enforce(
             correction.bends.push((pin.time, apart_s));
             correction.bends.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
-        correction.word =
-            correction.word.or(matches!(pin.target, Target::Common(_)).then_some(*pin));
+        correction.override_pin =
+            correction.override_pin.or(matches!(pin.target, PinTarget::Common(_)).then_some(*pin));
     }
     corrections
 }

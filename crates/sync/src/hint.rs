@@ -2,7 +2,7 @@
 
 use instep_model::{DeviceTime, Span};
 
-/// A person's word on one [`crate::Track`]. Times are on that track's own clock.
+/// What a person has stated about one [`crate::Track`]. Times are on that track's own clock.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Hint {

@@ -6,7 +6,7 @@ use instep_drift::{Anchor, Clock, Limits, Partner, Path, follow};
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
-use crate::subject::{Subject, overlap_s};
+use crate::solver_recording::{SolverRecording, overlap_s};
 
 /// Within this of where it was expected, a recording has not had to be searched for.
 pub(crate) const NEAR_S: f64 = 1800.0;
@@ -40,20 +40,20 @@ pub(crate) struct Link {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tie {
     pub(crate) time: f64,
-    /// The index of the other subject, and of the sensor in it.
+    /// The index of the other recording, and of the sensor in it.
     pub(crate) partner: usize,
-    pub(crate) partner_body: usize,
+    pub(crate) partner_sensor: usize,
     pub(crate) partner_time: f64,
     /// The log of the odds that it adds.
     pub(crate) gain: f64,
     pub(crate) is_gesture: bool,
 }
 
-/// Tries to tie `own` to the `placed` subjects, with about `expected_s` added to its stated time.
+/// Tries to tie `own` to the `placed` recordings, with about `expected_s` added to its stated time.
 /// `is_guess` says that the expectation itself came from a search.
 pub(crate) fn link(
-    own: &Subject,
-    placed: &[(usize, &Subject, &Clock)],
+    own: &SolverRecording,
+    placed: &[(usize, &SolverRecording, &Clock)],
     expected_s: f64,
     is_guess: bool,
     settings: &Settings,
@@ -96,8 +96,8 @@ pub(crate) fn link(
 }
 
 fn by_movement(
-    own: &Subject,
-    placed: &[(usize, &Subject, &Clock)],
+    own: &SolverRecording,
+    placed: &[(usize, &SolverRecording, &Clock)],
     gestures: Vec<SharedGesture>,
     expected_s: f64,
     is_guess: bool,
@@ -105,21 +105,23 @@ fn by_movement(
 ) -> Option<Link> {
     let names: Vec<(usize, usize)> = placed
         .iter()
-        .flat_map(|&(index, subject, _)| (0..subject.bodies.len()).map(move |body| (index, body)))
+        .flat_map(|&(index, recording, _)| {
+            (0..recording.sensors.len()).map(move |sensor| (index, sensor))
+        })
         .collect();
     let partners: Vec<Partner> =
-        placed.iter().flat_map(|(_, subject, clock)| subject.as_partners(clock)).collect();
+        placed.iter().flat_map(|(_, recording, clock)| recording.as_partners(clock)).collect();
     let anchor = |gesture: &SharedGesture| {
         let partner =
-            names.iter().position(|&name| name == (gesture.partner, gesture.partner_body))?;
+            names.iter().position(|&name| name == (gesture.partner, gesture.partner_sensor))?;
         // The other sensors in the case saw the same gesture, which makes it no likelier.
         let witnesses = gestures.iter().filter(|other| {
             (other.time() - gesture.time()).abs() < 5.0
-                && (other.partner, other.partner_body, other.body)
-                    != (gesture.partner, gesture.partner_body, gesture.body)
+                && (other.partner, other.partner_sensor, other.sensor)
+                    != (gesture.partner, gesture.partner_sensor, gesture.sensor)
         });
         let mut witnesses: Vec<_> =
-            witnesses.map(|other| (other.partner, other.partner_body, other.body)).collect();
+            witnesses.map(|other| (other.partner, other.partner_sensor, other.sensor)).collect();
         witnesses.sort_unstable();
         witnesses.dedup();
         let gain = gesture.gain() / (1 + witnesses.len()) as f64;
@@ -130,7 +132,7 @@ fn by_movement(
     let tie = |m: &instep_drift::Match| Tie {
         time: m.time,
         partner: names[m.partner].0,
-        partner_body: names[m.partner].1,
+        partner_sensor: names[m.partner].1,
         partner_time: m.partner_time,
         gain: m.gain,
         is_gesture: m.bout.is_none(),
@@ -181,8 +183,8 @@ fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> bool {
 
 /// With no everyday movement to confirm it, the most telling gesture gives the offset.
 fn by_best_gesture(
-    own: &Subject,
-    placed: &[(usize, &Subject, &Clock)],
+    own: &SolverRecording,
+    placed: &[(usize, &SolverRecording, &Clock)],
     gestures: Vec<SharedGesture>,
 ) -> Option<Link> {
     let best = gestures
@@ -194,7 +196,7 @@ fn by_best_gesture(
     let tie = Tie {
         time: best.time(),
         partner: best.partner,
-        partner_body: best.partner_body,
+        partner_sensor: best.partner_sensor,
         partner_time: best.partner_time(),
         gain: best.gain(),
         is_gesture: true,

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::gesture::Gesture;
 use crate::rotations::{SharedGesture, best_match, gesture_sigma_s};
-use crate::subject::{Body, Pin, Subject, Target, overlap_s};
+use crate::solver_recording::{Pin, PinTarget, SensorTrace, SolverRecording, overlap_s};
 use crate::{Hint, HintOutcome};
 
 /// Below this score a window matches nothing, and below the next it matches badly.
@@ -14,16 +14,16 @@ const DOUBTFUL_SCORE: f64 = 0.85;
 /// Other devices are pinned to the window too if they match it with this share of the best gain.
 const GOOD_ENOUGH: f64 = 0.6;
 
-/// Gives the subjects their pins; one between two subjects goes to both. Returns what has become
-/// of each hint so far.
-pub(crate) fn pin(subjects: &mut [Subject]) -> Vec<Vec<HintOutcome>> {
-    let mut outcomes: Vec<_> = subjects
+/// Gives the recordings their pins; one between two recordings goes to both. Returns what has
+/// become of each hint so far.
+pub(crate) fn pin(recordings: &mut [SolverRecording]) -> Vec<Vec<HintOutcome>> {
+    let mut outcomes: Vec<_> = recordings
         .iter()
-        .map(|subject| vec![HintOutcome::Applied; subject.track.hints.len()])
+        .map(|recording| vec![HintOutcome::Applied; recording.track.hints.len()])
         .collect();
     let mut pins = Vec::new();
-    for (index, subject) in subjects.iter().enumerate() {
-        for (number, hint) in subject.track.hints.iter().enumerate() {
+    for (index, recording) in recordings.iter().enumerate() {
+        for (number, hint) in recording.track.hints.iter().enumerate() {
             let pin = |time, target, uncertainty_s| Pin {
                 hint: (index, number),
                 time,
@@ -33,15 +33,15 @@ pub(crate) fn pin(subjects: &mut [Subject]) -> Vec<Vec<HintOutcome>> {
             };
             match *hint {
                 Hint::Offset { offset_s, uncertainty_s } => {
-                    let start = subject.base.span().start;
-                    pins.push(pin(start, Target::Common(start + offset_s), uncertainty_s));
+                    let start = recording.base.span().start;
+                    pins.push(pin(start, PinTarget::Common(start + offset_s), uncertainty_s));
                 }
                 Hint::SameInstant { at, other, other_at, uncertainty_s }
-                    if other != index && other < subjects.len() =>
+                    if other != index && other < recordings.len() =>
                 {
                     pins.push(pin(
                         at.seconds(),
-                        Target::Other(other, other_at.seconds()),
+                        PinTarget::Other(other, other_at.seconds()),
                         uncertainty_s,
                     ));
                 }
@@ -51,13 +51,13 @@ pub(crate) fn pin(subjects: &mut [Subject]) -> Vec<Vec<HintOutcome>> {
                 }
                 Hint::Rotation(window) => {
                     let matches =
-                        matches_of(subjects, index, window.start.seconds()..window.end.seconds());
+                        matches_of(recordings, index, window.start.seconds()..window.end.seconds());
                     outcomes[index][number] = judge(&matches);
                     pins.extend(matches.iter().map(|found| Pin {
                         is_measured: true,
                         ..pin(
                             found.time(),
-                            Target::Other(found.partner, found.partner_time()),
+                            PinTarget::Other(found.partner, found.partner_time()),
                             1.96 * gesture_sigma_s(found),
                         )
                     }));
@@ -67,11 +67,11 @@ pub(crate) fn pin(subjects: &mut [Subject]) -> Vec<Vec<HintOutcome>> {
         }
     }
     for pin in pins {
-        subjects[pin.hint.0].pins.push(pin);
-        if let Target::Other(other, time) = pin.target {
-            subjects[other].pins.push(Pin {
+        recordings[pin.hint.0].pins.push(pin);
+        if let PinTarget::Other(other, time) = pin.target {
+            recordings[other].pins.push(Pin {
                 time,
-                target: Target::Other(pin.hint.0, pin.time),
+                target: PinTarget::Other(pin.hint.0, pin.time),
                 ..pin
             });
         }
@@ -80,26 +80,31 @@ pub(crate) fn pin(subjects: &mut [Subject]) -> Vec<Vec<HintOutcome>> {
 }
 
 /// The best match of `window` in each other device that shares it, the phone's first.
-fn matches_of(subjects: &[Subject], index: usize, window: Range<f64>) -> Vec<SharedGesture> {
-    let subject = &subjects[index];
-    let moves = |body: &Body| {
+fn matches_of(
+    recordings: &[SolverRecording],
+    index: usize,
+    window: Range<f64>,
+) -> Vec<SharedGesture> {
+    let recording = &recordings[index];
+    let moves = |sensor: &SensorTrace| {
         (window.start as i64..=window.end as i64)
-            .filter_map(|time| body.trace.second(time))
+            .filter_map(|time| sensor.trace.second(time))
             .any(|second| second.is_moving())
     };
-    let Some(body) = subject.bodies.iter().position(moves) else { return Vec::new() };
-    let gesture = gesture_in(subject, body, &window);
-    let others = subjects.iter().enumerate().filter(|(_, other)| !other.is_same_device(subject));
+    let Some(sensor) = recording.sensors.iter().position(moves) else { return Vec::new() };
+    let gesture = gesture_in(recording, sensor, &window);
+    let others =
+        recordings.iter().enumerate().filter(|(_, other)| !other.is_same_device(recording));
     let mut best: BTreeMap<&str, SharedGesture> = BTreeMap::new();
     for (partner, other) in others {
         let windows: Vec<Range<f64>> = other.rotation_windows().collect();
-        for (partner_body, theirs) in other.bodies.iter().enumerate() {
-            let marked = windows.iter().map(|window| gesture_in(other, partner_body, window));
+        for (partner_sensor, theirs) in other.sensors.iter().enumerate() {
+            let marked = windows.iter().map(|window| gesture_in(other, partner_sensor, window));
             let candidates: Vec<Gesture> =
                 if windows.is_empty() { theirs.gestures.clone() } else { marked.collect() };
             let found = best_match(
-                (subject, body, &gesture),
-                (partner, other, partner_body),
+                (recording, sensor, &gesture),
+                (partner, other, partner_sensor),
                 &candidates,
                 LEAST_SCORE,
             );
@@ -115,7 +120,7 @@ fn matches_of(subjects: &[Subject], index: usize, window: Range<f64>) -> Vec<Sha
     matches.retain(|found| {
         merit(found) == top || (found.is_rigid() && merit(found) >= GOOD_ENOUGH * top)
     });
-    matches.sort_by_key(|found| !subjects[found.partner].is_phone());
+    matches.sort_by_key(|found| !recordings[found.partner].is_phone());
     matches
 }
 
@@ -127,12 +132,12 @@ fn merit(found: &SharedGesture) -> f64 {
 
 /// A dragged window has slack, in which the sensors did different things. So the most marked
 /// gesture inside it is matched, or else the whole of it.
-fn gesture_in(subject: &Subject, body: usize, window: &Range<f64>) -> Gesture {
+fn gesture_in(recording: &SolverRecording, sensor: usize, window: &Range<f64>) -> Gesture {
     let mostly_inside = |gesture: &&Gesture| {
         overlap_s(&gesture.span, window)
             > (gesture.span.end - gesture.span.start).min(window.end - window.start) / 2.0
     };
-    match subject.bodies[body].gestures.iter().find(mostly_inside) {
+    match recording.sensors[sensor].gestures.iter().find(mostly_inside) {
         Some(gesture) => Gesture {
             span: gesture.span.start.max(window.start)..gesture.span.end.min(window.end),
             ..*gesture

@@ -11,9 +11,9 @@ use rayon::prelude::*;
 
 use crate::Settings;
 use crate::components::components;
-use crate::growth::{Placement, locate_cuts};
+use crate::placement::{Placement, locate_cuts};
 use crate::rotations::{SharedGesture, confirm};
-use crate::subject::{Subject, overlap_s};
+use crate::solver_recording::{SolverRecording, overlap_s};
 
 mod observations;
 mod priors;
@@ -31,9 +31,9 @@ pub(crate) struct Refined {
     pub(crate) clocks: Vec<Clock>,
     /// For each clock, the fit that it came from.
     pub(crate) fits: Vec<Arc<Fit>>,
-    /// Each subject's shared gestures, and whether the fit agrees with each.
+    /// Each recording's shared gestures, and whether the fit agrees with each.
     pub(crate) gestures: Vec<Vec<(SharedGesture, bool)>>,
-    /// What became of each subject's declared shared clock.
+    /// What became of each recording's declared shared clock.
     pub(crate) sharing: Vec<Option<Sharing>>,
 }
 
@@ -46,31 +46,31 @@ struct PairEvidence {
     gaits: Vec<((usize, usize), Vec<GaitLag>)>,
 }
 
-/// Refines the rough clocks of `placements`. Only subjects of one of the `groups` are compared.
+/// Refines the rough clocks of `placements`. Only recordings of one of the `groups` are compared.
 ///
 /// Each group is fitted alone, so that a change on one day leaves the others exactly as they were.
 /// A group that lacks a rotation or a rate is fitted again, together with all, to borrow them.
 pub(crate) fn refine(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     placements: &[Placement],
     groups: &[usize],
     settings: &Settings,
 ) -> Refined {
-    let count = subjects.len();
+    let count = recordings.len();
     let mut rough: Vec<Clock> =
         placements.iter().map(|placement| placement.clock.clone()).collect();
     let freedoms: Vec<Freedom> = (0..count)
-        .map(|index| priors::freedom(subjects, placements, groups, index, settings))
+        .map(|index| priors::freedom(recordings, placements, groups, index, settings))
         .collect();
     (0..count)
         .filter(|&index| freedoms[index] == Freedom::Offsets)
         .for_each(|index| rough[index].forget_rate());
-    let pairs = overlapping_pairs(subjects, &rough, groups, placements);
-    relocate_cuts(subjects, &mut rough, &pairs);
+    let pairs = overlapping_pairs(recordings, &rough, groups, placements);
+    relocate_cuts(recordings, &mut rough, &pairs);
     let evidence: Vec<PairEvidence> =
-        pairs.par_iter().map(|&pair| measure(subjects, &rough, pair, settings)).collect();
+        pairs.par_iter().map(|&pair| measure(recordings, &rough, pair, settings)).collect();
     let problem = Problem {
-        subjects,
+        recordings,
         placements,
         groups,
         rough: &rough,
@@ -89,7 +89,7 @@ pub(crate) fn refine(
         together.as_ref().filter(|_| needy[group]).unwrap_or(&alone[group])
     };
     let mut clocks: Vec<Clock> = (0..count).map(|index| of(index).clocks[index].clone()).collect();
-    relocate_cuts(subjects, &mut clocks, &pairs);
+    relocate_cuts(recordings, &mut clocks, &pairs);
     Refined {
         clocks,
         fits: (0..count).map(|index| Arc::clone(&of(index).fit)).collect(),
@@ -99,7 +99,7 @@ pub(crate) fn refine(
 }
 
 struct Problem<'a> {
-    subjects: &'a [Subject<'a>],
+    recordings: &'a [SolverRecording<'a>],
     placements: &'a [Placement],
     groups: &'a [usize],
     rough: &'a [Clock],
@@ -108,7 +108,7 @@ struct Problem<'a> {
     settings: &'a Settings,
 }
 
-/// One fit. Its lists have a place for every subject, but speak only of its `members`.
+/// One fit. Its lists have a place for every recording, but speak only of its `members`.
 struct Fitted {
     members: Vec<usize>,
     clocks: Vec<Clock>,
@@ -119,12 +119,12 @@ struct Fitted {
 
 impl Problem<'_> {
     fn fit(&self, is_member: &dyn Fn(usize) -> bool) -> Fitted {
-        let Self { subjects, placements, groups, .. } = *self;
-        let members: Vec<usize> = (0..subjects.len()).filter(|&index| is_member(index)).collect();
+        let Self { recordings, placements, groups, .. } = *self;
+        let members: Vec<usize> = (0..recordings.len()).filter(|&index| is_member(index)).collect();
         let mut clocks = self.rough.to_vec();
         let freedom =
             |index: usize| if is_member(index) { self.freedoms[index] } else { Freedom::Fixed };
-        let mut freedoms: Vec<Freedom> = (0..subjects.len()).map(freedom).collect();
+        let mut freedoms: Vec<Freedom> = (0..recordings.len()).map(freedom).collect();
         let evidence: Vec<&PairEvidence> =
             self.evidence.iter().filter(|pair| is_member(pair.own)).collect();
 
@@ -133,7 +133,7 @@ impl Problem<'_> {
             evidence.iter().copied().flat_map(observations::of_gestures).collect();
         let mut lag_sigmas_s = Vec::new();
         observations.extend(observations::of_gaits(
-            subjects,
+            recordings,
             &evidence,
             self.settings,
             &mut lag_sigmas_s,
@@ -142,7 +142,7 @@ impl Problem<'_> {
             observations.extend(observations::of_ties(index, &placements[index], &clocks));
             observations.extend(observations::of_pins(
                 index,
-                &subjects[index],
+                &recordings[index],
                 &placements[index],
                 groups,
                 &clocks,
@@ -156,7 +156,7 @@ impl Problem<'_> {
 
         // What is only expected is believed where the evidence so far allows it.
         let measured = observations.len();
-        let mut sharing = vec![None; subjects.len()];
+        let mut sharing = vec![None; recordings.len()];
         for &index in &members {
             sharing[index] = priors::shared_clock(
                 index,
@@ -168,25 +168,25 @@ impl Problem<'_> {
             );
             observations.extend(priors::continuation(
                 index,
-                &subjects[index],
+                &recordings[index],
                 groups,
                 &clocks,
                 &fitted,
             ));
             observations.extend(priors::whole_sample_jumps(
                 index,
-                &subjects[index],
+                &recordings[index],
                 &clocks,
                 &fitted,
             ));
         }
-        if priors::borrow_rates(subjects, &clocks, &fitted, &mut freedoms)
+        if priors::borrow_rates(recordings, &clocks, &fitted, &mut freedoms)
             || observations.len() > measured
         {
             fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
         }
 
-        let mut gestures = vec![Vec::new(); subjects.len()];
+        let mut gestures = vec![Vec::new(); recordings.len()];
         let matched = evidence
             .iter()
             .flat_map(|pair| pair.gestures.iter().map(|gesture| (pair.own, gesture)));
@@ -211,7 +211,7 @@ impl Problem<'_> {
     }
 }
 
-/// For each subject, whether a chain of rotations that the fit used leads from it to a root.
+/// For each recording, whether a chain of rotations that the fit used leads from it to a root.
 pub(crate) fn on_a_rotation(
     placements: &[Placement],
     gestures: &[Vec<(SharedGesture, bool)>],
@@ -229,15 +229,15 @@ pub(crate) fn on_a_rotation(
 
 /// Each two recordings of a group that were on together, the one nearer the root second.
 fn overlapping_pairs(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     clocks: &[Clock],
     groups: &[usize],
     placements: &[Placement],
 ) -> Vec<(usize, usize)> {
-    let all = (0..subjects.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let all = (0..recordings.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
     let together = all.filter(|&(a, b)| {
         groups[a] == groups[b]
-            && !subjects[a].is_same_device(&subjects[b])
+            && !recordings[a].is_same_device(&recordings[b])
             && overlap_s(&clocks[a].common_span(), &clocks[b].common_span()) > 0.0
     });
     together
@@ -252,29 +252,29 @@ fn overlapping_pairs(
 }
 
 /// A cut was first located against the recordings placed before its own. Now all can help.
-fn relocate_cuts(subjects: &[Subject], clocks: &mut [Clock], pairs: &[(usize, usize)]) {
-    for index in 0..subjects.len() {
+fn relocate_cuts(recordings: &[SolverRecording], clocks: &mut [Clock], pairs: &[(usize, usize)]) {
+    for index in 0..recordings.len() {
         let others = pairs
             .iter()
             .filter_map(|&(a, b)| (a == index).then_some(b).or((b == index).then_some(a)));
         let others: Vec<_> =
-            others.map(|other| (other, &subjects[other], &clocks[other])).collect();
+            others.map(|other| (other, &recordings[other], &clocks[other])).collect();
         let mut clock = clocks[index].clone();
-        locate_cuts(&subjects[index], &mut clock, &others);
+        locate_cuts(&recordings[index], &mut clock, &others);
         clocks[index] = clock;
     }
 }
 
 fn measure(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     clocks: &[Clock],
     (own, partner): (usize, usize),
     settings: &Settings,
 ) -> PairEvidence {
     let confirmed = |rotation| {
         confirm(
-            (&subjects[own], &clocks[own]),
-            (partner, &subjects[partner], &clocks[partner]),
+            (&recordings[own], &clocks[own]),
+            (partner, &recordings[partner], &clocks[partner]),
             rotation,
         )
     };
@@ -282,11 +282,11 @@ fn measure(
     let not_worn: Vec<_> = gestures.iter().map(|gesture| gesture.span.clone()).collect();
     let mut gaits = Vec::new();
     if settings.drift.is_some() {
-        let theirs: Vec<Partner> = subjects[partner].as_partners(&clocks[partner]).collect();
-        for (body, mine) in subjects[own].as_partners(&clocks[own]).enumerate() {
+        let theirs: Vec<Partner> = recordings[partner].as_partners(&clocks[partner]).collect();
+        for (sensor, mine) in recordings[own].as_partners(&clocks[own]).enumerate() {
             gaits.extend(
                 theirs.iter().enumerate().map(|(other, &theirs)| {
-                    ((body, other), compare_gaits(mine, theirs, &not_worn))
+                    ((sensor, other), compare_gaits(mine, theirs, &not_worn))
                 }),
             );
         }

@@ -9,7 +9,7 @@ use crate::RotationSettings;
 use crate::gesture::Gesture;
 use crate::rigid::ScoreCurve;
 use crate::rigid_lag::{RigidLag, rigid_lag};
-use crate::subject::{Body, Subject};
+use crate::solver_recording::{SensorTrace, SolverRecording};
 
 /// The most marked gestures that are looked for when the lag is still unknown: so many per half
 /// day, and as many again from the start of the recording, where the protocol puts the rotation.
@@ -37,14 +37,14 @@ pub(crate) const LEAST_ROTATION_SIGMA_S: f64 = 0.0015;
 /// One gesture, matched in another sensor.
 #[derive(Debug, Clone)]
 pub(crate) struct SharedGesture {
-    /// The index of the sensor in its subject, and the gesture's span on its clock.
-    pub(crate) body: usize,
+    /// The index of the sensor in its recording, and the gesture's span on its clock.
+    pub(crate) sensor: usize,
     pub(crate) span: Range<f64>,
     is_turn: bool,
     is_full_turn: bool,
-    /// The index of the other subject, and of the sensor in it.
+    /// The index of the other recording, and of the sensor in it.
     pub(crate) partner: usize,
-    pub(crate) partner_body: usize,
+    pub(crate) partner_sensor: usize,
     pub(crate) score: f64,
     pub(crate) fit: RigidLag,
 }
@@ -79,32 +79,32 @@ pub(crate) fn gesture_sigma_s(gesture: &SharedGesture) -> f64 {
     (ROTATION_INFLATION * gesture.looseness() * gesture.fit.sigma_s).hypot(LEAST_ROTATION_SIGMA_S)
 }
 
-/// Tries the leading gestures of `own` against those of the `placed` subjects. `commons` gives the
-/// common times at which a time of `own` may lie.
+/// Tries the leading gestures of `own` against those of the `placed` recordings. `commons` gives
+/// the common times at which a time of `own` may lie.
 pub(crate) fn discover(
-    own: &Subject,
-    placed: &[(usize, &Subject, &Clock)],
+    own: &SolverRecording,
+    placed: &[(usize, &SolverRecording, &Clock)],
     commons: impl Fn(f64) -> Range<f64> + Sync,
     settings: &RotationSettings,
 ) -> Vec<SharedGesture> {
     let mut trials = Vec::new();
-    for (body, mine) in own.bodies.iter().enumerate() {
+    for (sensor, mine) in own.sensors.iter().enumerate() {
         for gesture in leading(mine, own.base.span()) {
             let within = commons(gesture.middle());
-            for &(partner, subject, clock) in placed {
-                for (partner_body, theirs) in subject.bodies.iter().enumerate() {
+            for &(partner, recording, clock) in placed {
+                for (partner_sensor, theirs) in recording.sensors.iter().enumerate() {
                     let near = theirs
                         .gestures
                         .iter()
                         .filter(|other| within.contains(&clock.common(other.middle())));
                     for other in near.take(PARTNER_GESTURES) {
                         let lags = lags_between(gesture, other);
-                        trials.push(Trial {
-                            body,
+                        trials.push(GestureSearch {
+                            sensor,
                             mine,
                             gesture,
                             partner,
-                            partner_body,
+                            partner_sensor,
                             theirs,
                             lags,
                         });
@@ -122,18 +122,18 @@ pub(crate) fn discover(
 
 /// The best match of one gesture among a partner's `candidates`, whatever their time.
 pub(crate) fn best_match(
-    (own, body, gesture): (&Subject, usize, &Gesture),
-    (partner, subject, partner_body): (usize, &Subject, usize),
+    (own, sensor, gesture): (&SolverRecording, usize, &Gesture),
+    (partner, recording, partner_sensor): (usize, &SolverRecording, usize),
     candidates: &[Gesture],
     min_score: f64,
 ) -> Option<SharedGesture> {
-    let (mine, theirs) = (&own.bodies[body], &subject.bodies[partner_body]);
-    let trial = |other| Trial {
-        body,
+    let (mine, theirs) = (&own.sensors[sensor], &recording.sensors[partner_sensor]);
+    let trial = |other| GestureSearch {
+        sensor,
         mine,
         gesture,
         partner,
-        partner_body,
+        partner_sensor,
         theirs,
         lags: lags_between(gesture, other),
     };
@@ -158,25 +158,25 @@ fn lags_between(gesture: &Gesture, other: &Gesture) -> Range<f64> {
 
 /// Tries every gesture of `own` where the rough clocks put it in `partner`.
 pub(crate) fn confirm(
-    (own, clock): (&Subject, &Clock),
-    (partner, subject, partner_clock): (usize, &Subject, &Clock),
+    (own, clock): (&SolverRecording, &Clock),
+    (partner, recording, partner_clock): (usize, &SolverRecording, &Clock),
     settings: &RotationSettings,
 ) -> Vec<SharedGesture> {
     let mut trials = Vec::new();
-    for (body, mine) in own.bodies.iter().enumerate() {
+    for (sensor, mine) in own.sensors.iter().enumerate() {
         for gesture in &mine.gestures {
             let partner_time = partner_clock.device(clock.common(gesture.middle()));
             let lag = partner_time - gesture.middle();
             let is_in_doubt = clock.is_in_doubt(gesture.middle(), 0.0)
                 || partner_clock.is_in_doubt(partner_time, 0.0);
             if partner_clock.span().contains(&partner_time) && !is_in_doubt {
-                for (partner_body, theirs) in subject.bodies.iter().enumerate() {
-                    trials.push(Trial {
-                        body,
+                for (partner_sensor, theirs) in recording.sensors.iter().enumerate() {
+                    trials.push(GestureSearch {
+                        sensor,
                         mine,
                         gesture,
                         partner,
-                        partner_body,
+                        partner_sensor,
                         theirs,
                         lags: lag - CLOSE_S..lag + CLOSE_S,
                     });
@@ -192,41 +192,50 @@ pub(crate) fn confirm(
     });
     let bursts = shared.iter().filter(|gesture| !gesture.is_turn).count();
     let most = MAX_BURSTS
-        * own.bodies.len()
-        * subject.bodies.len()
+        * own.sensors.len()
+        * recording.sensors.len()
         * (own.seconds() / 86_400.0).ceil() as usize;
     shared.retain(|gesture| gesture.is_turn || bursts <= most);
     shared
 }
 
-fn leading<'a>(body: &'a Body, span: Range<f64>) -> impl Iterator<Item = &'a Gesture> {
+fn leading<'a>(sensor: &'a SensorTrace, span: Range<f64>) -> impl Iterator<Item = &'a Gesture> {
     let count = LEADING * ((span.end - span.start) / 43_200.0).ceil().max(1.0) as usize;
-    let early = body
+    let early = sensor
         .gestures
         .iter()
         .skip(count)
         .filter(move |gesture| gesture.span.start < span.start + START_S);
-    body.gestures.iter().take(count).chain(early.take(LEADING))
+    sensor.gestures.iter().take(count).chain(early.take(LEADING))
 }
 
-struct Trial<'a> {
-    body: usize,
-    mine: &'a Body<'a>,
+struct GestureSearch<'a> {
+    sensor: usize,
+    mine: &'a SensorTrace<'a>,
     gesture: &'a Gesture,
     partner: usize,
-    partner_body: usize,
-    theirs: &'a Body<'a>,
+    partner_sensor: usize,
+    theirs: &'a SensorTrace<'a>,
     lags: Range<f64>,
 }
 
-impl Trial<'_> {
+impl GestureSearch<'_> {
     fn run(self, min_score: f64) -> Option<SharedGesture> {
-        let Self { body, mine, gesture, partner, partner_body, theirs, lags } = self;
+        let Self { sensor, mine, gesture, partner, partner_sensor, theirs, lags } = self;
         let curve = ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, lags);
         let (lag_s, score) = curve.peaks().first().copied().filter(|peak| peak.1 >= min_score)?;
         let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)?;
         let (span, is_turn) = (gesture.span.clone(), gesture.is_turn);
         let is_full_turn = is_turn && gesture.salience >= FULL_TURN_SALIENCE;
-        Some(SharedGesture { body, span, is_turn, is_full_turn, partner, partner_body, score, fit })
+        Some(SharedGesture {
+            sensor,
+            span,
+            is_turn,
+            is_full_turn,
+            partner,
+            partner_sensor,
+            score,
+            fit,
+        })
     }
 }

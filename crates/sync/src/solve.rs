@@ -6,12 +6,12 @@ use rayon::prelude::*;
 use crate::bounds::Bounds;
 use crate::components::components;
 use crate::correction::Correction;
-use crate::describe::Findings;
+use crate::describe::SolverResults;
 use crate::enforce::enforce;
-use crate::growth::{Placement, grow};
-use crate::member::Member;
+use crate::placement::{Placement, place_all};
 use crate::refine::refine;
-use crate::subject::Subject;
+use crate::solver_recording::SolverRecording;
+use crate::track_summary::TrackSummary;
 use crate::{HintOutcome, Settings, Track, date, pins};
 
 /// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
@@ -22,7 +22,7 @@ pub struct Solution {
     pub alignments: Vec<Alignment>,
     /// For each track, what became of each of its hints.
     pub hint_outcomes: Vec<Vec<HintOutcome>>,
-    pub(crate) members: Vec<Member>,
+    pub(crate) summaries: Vec<TrackSummary>,
     pub(crate) bounds: Bounds,
     pub(crate) chosen_reference: Option<String>,
 }
@@ -31,24 +31,25 @@ pub struct Solution {
 ///
 /// The result depends on the tracks' order only through ties, and not on the number of threads.
 pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
-    let mut subjects: Vec<Subject> = tracks.par_iter().map(Subject::new).collect();
-    let mut hint_outcomes = pins::pin(&mut subjects);
-    let placements = grow(&subjects, settings);
+    let mut recordings: Vec<SolverRecording> =
+        tracks.par_iter().map(SolverRecording::new).collect();
+    let mut hint_outcomes = pins::pin(&mut recordings);
+    let placements = place_all(&recordings, settings);
     let groups = groups(&placements);
-    let mut refined = refine(&subjects, &placements, &groups, settings);
-    let moves = date::vote(&subjects, &placements, &groups, &mut refined.clocks);
+    let mut refined = refine(&recordings, &placements, &groups, settings);
+    let moves = date::vote(&recordings, &placements, &groups, &mut refined.clocks);
     let uncorrected = Bounds::new(
-        &subjects,
+        &recordings,
         &placements,
         &refined,
         vec![Correction::default(); tracks.len()],
         settings,
     );
     let corrections =
-        enforce(&subjects, &placements, &uncorrected, &mut refined.clocks, &mut hint_outcomes);
-    let bounds = Bounds::new(&subjects, &placements, &refined, corrections, settings);
-    let findings = Findings {
-        subjects: &subjects,
+        enforce(&recordings, &placements, &uncorrected, &mut refined.clocks, &mut hint_outcomes);
+    let bounds = Bounds::new(&recordings, &placements, &refined, corrections, settings);
+    let results = SolverResults {
+        recordings: &recordings,
         placements: &placements,
         groups: &groups,
         refined: &refined,
@@ -56,20 +57,20 @@ pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
         bounds: &bounds,
         settings,
     };
-    let (alignments, members) = (0..tracks.len())
+    let (alignments, summaries) = (0..tracks.len())
         .into_par_iter()
-        .map(|index| (findings.alignment(index), findings.member(index)))
+        .map(|index| (results.alignment(index), results.summary(index)))
         .unzip();
     Solution {
         alignments,
         hint_outcomes,
-        members,
+        summaries,
         bounds,
         chosen_reference: settings.reference.clone(),
     }
 }
 
-/// For each subject, the least index among those that it is tied to, directly or not.
+/// For each recording, the least index among those that it is tied to, directly or not.
 fn groups(placements: &[Placement]) -> Vec<usize> {
     let edges = placements.iter().enumerate().flat_map(|(index, placement)| {
         placement.parents().into_iter().map(move |parent| (index, parent))

@@ -7,7 +7,7 @@ use instep_model::{
     RotationEvidence, Span,
 };
 
-use super::Findings;
+use super::SolverResults;
 use crate::rigid::ScoreCurve;
 use crate::rotations::{SharedGesture, gesture_sigma_s};
 
@@ -17,7 +17,7 @@ const RIVALS: usize = 4;
 /// The gain of a window that matches beyond doubt.
 const FULL_GAIN: f64 = 10.0;
 
-impl Findings<'_> {
+impl SolverResults<'_> {
     pub(super) fn evidence(&self, index: usize) -> Evidence {
         let mut evidence = Evidence::default();
         evidence.rotations = self.refined.gestures[index]
@@ -35,7 +35,7 @@ impl Findings<'_> {
             .filter(|tie| !tie.is_gesture)
         {
             by_partner
-                .entry(self.subjects[tie.partner].bodies[tie.partner_body].device)
+                .entry(self.recordings[tie.partner].sensors[tie.partner_sensor].device)
                 .or_default()
                 .push(LagPoint {
                     time: DeviceTime::from_seconds(tie.time),
@@ -53,8 +53,8 @@ impl Findings<'_> {
 
     fn rotation(&self, index: usize, gesture: &SharedGesture, used: bool) -> RotationEvidence {
         let (mine, theirs) = (
-            &self.subjects[index].bodies[gesture.body],
-            &self.subjects[gesture.partner].bodies[gesture.partner_body],
+            &self.recordings[index].sensors[gesture.sensor],
+            &self.recordings[gesture.partner].sensors[gesture.partner_sensor],
         );
         let lag_s = gesture.fit.lag_s;
         let curve = ScoreCurve::new(

@@ -6,10 +6,10 @@ use instep_drift::{Clock, Moment, Observation};
 
 use super::PairEvidence;
 use crate::Settings;
-use crate::growth::Placement;
 use crate::link::Tie;
+use crate::placement::Placement;
 use crate::rotations::{LEAST_ROTATION_SIGMA_S, gesture_sigma_s};
-use crate::subject::{Pin, Subject, Target};
+use crate::solver_recording::{Pin, PinTarget, SolverRecording};
 
 /// The prior spread of how late a body site feels a step, and of what is peculiar to one pair of
 /// sites. Together they allow for the lags of 30 to 90 ms that are seen between sites.
@@ -32,7 +32,7 @@ pub(super) fn of_gestures(pair: &PairEvidence) -> impl Iterator<Item = Observati
 }
 
 pub(super) fn of_gaits(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     evidence: &[&PairEvidence],
     settings: &Settings,
     lag_sigmas_s: &mut Vec<f64>,
@@ -44,9 +44,9 @@ pub(super) fn of_gaits(
     let (mut site_lags, mut pair_lags) = (BTreeMap::new(), BTreeMap::new());
     let mut observations = Vec::new();
     for pair in evidence {
-        for ((body, other), lags) in pair.gaits.iter().filter(|(_, lags)| !lags.is_empty()) {
-            let mine = subjects[pair.own].bodies[*body].device;
-            let theirs = subjects[pair.partner].bodies[*other].device;
+        for ((sensor, other), lags) in pair.gaits.iter().filter(|(_, lags)| !lags.is_empty()) {
+            let mine = recordings[pair.own].sensors[*sensor].device;
+            let theirs = recordings[pair.partner].sensors[*other].device;
             let [own_site, their_site] = [mine, theirs].map(|device| {
                 *site_lags.entry(device).or_insert_with(|| new_lag(SITE_LAG_SIGMA_S))
             });
@@ -118,14 +118,14 @@ pub(super) fn of_ties(index: usize, placement: &Placement, clocks: &[Clock]) -> 
 /// The pins that placed a recording, and the marked rotations that its movement bears out.
 pub(super) fn of_pins(
     index: usize,
-    subject: &Subject,
+    recording: &SolverRecording,
     placement: &Placement,
     groups: &[usize],
     clocks: &[Clock],
 ) -> Vec<Observation> {
     let is_by_hand = placement.link.as_ref().is_some_and(|link| link.is_by_hand);
     let observation = |pin: &Pin| {
-        let Target::Other(other, time) = pin.target else { return None };
+        let PinTarget::Other(other, time) = pin.target else { return None };
         let apart_s = (clocks[index].common(pin.time) - clocks[other].common(time)).abs();
         let counts =
             is_by_hand || (pin.is_measured && pin.hint.0 == index && apart_s < 3.0 * TIE_SIGMA_S);
@@ -133,5 +133,5 @@ pub(super) fn of_pins(
         (counts && groups[other] == groups[index])
             .then(|| Observation::apart((index, pin.time), (other, time), 0.0, sigma_s))
     };
-    subject.pins.iter().filter_map(observation).collect()
+    recording.pins.iter().filter_map(observation).collect()
 }

@@ -3,8 +3,8 @@
 use instep_drift::{Clock, Cut, Fit, Freedom, Moment, Observation};
 
 use crate::Settings;
-use crate::growth::Placement;
-use crate::subject::Subject;
+use crate::placement::Placement;
+use crate::solver_recording::SolverRecording;
 
 /// Two devices on one clock still stamp their samples with different delays.
 const SHARED_CLOCK_SIGMA_S: f64 = 0.008;
@@ -25,22 +25,22 @@ pub(crate) enum Sharing {
 }
 
 pub(super) fn freedom(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     placements: &[Placement],
     groups: &[usize],
     index: usize,
     settings: &Settings,
 ) -> Freedom {
-    let subject = &subjects[index];
+    let recording = &recordings[index];
     let is_of_root = |other: usize| {
         groups[other] == groups[index]
             && placements[other].is_root()
-            && subjects[other].is_same_device(subject)
+            && recordings[other].is_same_device(recording)
     };
     if placements[index].is_root() {
         Freedom::Reference
     } else if settings.drift.is_none()
-        || (subject.is_phone() && (0..subjects.len()).any(is_of_root))
+        || (recording.is_phone() && (0..recordings.len()).any(is_of_root))
     {
         Freedom::Offsets
     } else {
@@ -58,14 +58,15 @@ pub(super) fn exact_jumps(index: usize, clock: &Clock) -> impl Iterator<Item = O
 /// well enough to tell which number, that makes it exact.
 pub(super) fn whole_sample_jumps(
     index: usize,
-    subject: &Subject,
+    recording: &SolverRecording,
     clocks: &[Clock],
     fitted: &Fit,
 ) -> Vec<Observation> {
     /// The nearest whole number must be this many nats likelier than the next.
     const CLEAR: f64 = 4.0;
     let clock = &clocks[index];
-    let Some(period_s) = subject.bodies.first().and_then(|body| body.trace.counted_period_s())
+    let Some(period_s) =
+        recording.sensors.first().and_then(|sensor| sensor.trace.counted_period_s())
     else {
         return Vec::new();
     };
@@ -87,7 +88,7 @@ pub(super) fn whole_sample_jumps(
 /// Whichever the movement bears out is more exact than the movement.
 pub(super) fn continuation(
     index: usize,
-    subject: &Subject,
+    recording: &SolverRecording,
     groups: &[usize],
     clocks: &[Clock],
     fitted: &Fit,
@@ -95,7 +96,7 @@ pub(super) fn continuation(
     /// About one sample of a phone or an insole.
     const JOINT_SIGMA_S: f64 = 0.005;
     let before =
-        subject.track.follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
+        recording.track.follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
     let start = clocks[index].span().start;
     [clocks[before].span().end, start].into_iter().find_map(|time| {
         let joint = Observation::apart((index, start), (before, time), 0.0, JOINT_SIGMA_S);
@@ -152,18 +153,19 @@ pub(crate) fn rate_sigma(index: usize, clocks: &[Clock], fitted: &Fit) -> f64 {
 /// Gives a recording with too little movement the rate that its device had on other days.
 /// Returns whether any got one.
 pub(super) fn borrow_rates(
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     clocks: &[Clock],
     fitted: &Fit,
     freedoms: &mut [Freedom],
 ) -> bool {
     let rate_sigma = |index| rate_sigma(index, clocks, fitted);
     let free: Vec<usize> =
-        (0..subjects.len()).filter(|&index| freedoms[index] == Freedom::UNKNOWN_RATE).collect();
+        (0..recordings.len()).filter(|&index| freedoms[index] == Freedom::UNKNOWN_RATE).collect();
     let mut borrowed = false;
     for &index in free.iter().filter(|&&index| rate_sigma(index) > POOR_RATE) {
         let known = free.iter().filter(|&&other| {
-            subjects[index].is_same_device(&subjects[other]) && rate_sigma(other) < POOR_RATE / 10.0
+            recordings[index].is_same_device(&recordings[other])
+                && rate_sigma(other) < POOR_RATE / 10.0
         });
         let rates: Vec<f64> = known.map(|&other| clocks[other].mean_rate()).collect();
         let rate = rates.iter().sum::<f64>() / rates.len() as f64;

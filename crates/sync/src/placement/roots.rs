@@ -2,33 +2,33 @@
 
 use std::collections::BTreeSet;
 
-use super::{Growth, Placement};
-use crate::subject::{Subject, UNSET_BEFORE, overlap_s};
+use super::{Placement, Placer};
+use crate::solver_recording::{SolverRecording, UNSET_BEFORE, overlap_s};
 
 /// A clock that steps back further than this, beyond the start of its recording, was reset or
 /// corrected, and did not merely stumble.
 const RESET_S: f64 = 3600.0;
 
-impl Growth<'_> {
+impl Placer<'_> {
     /// Starts a generation with the best-founded recording that is left; `false` if there is none.
-    pub(super) fn plant_roots(&mut self) -> bool {
+    pub(super) fn choose_roots(&mut self) -> bool {
         let unplaced = self.unplaced();
         let Some(&best) = unplaced.iter().rev().max_by_key(|&&index| self.standing(index)) else {
             return false;
         };
         // The network keeps a phone's clock, so all its recordings are on one time axis already.
         let is_on_one_clock = |&index: &usize| {
-            let (subject, root) = (&self.subjects[index], &self.subjects[best]);
+            let (recording, root) = (&self.recordings[index], &self.recordings[best]);
             root.is_phone()
-                && subject.is_phone()
-                && subject.is_same_device(root)
+                && recording.is_phone()
+                && recording.is_same_device(root)
                 && !self.continues(index)
         };
         let roots: BTreeSet<usize> =
             unplaced.iter().copied().filter(is_on_one_clock).chain([best]).collect();
         for index in roots {
-            let mut clock = self.subjects[index].base.clone();
-            if let Some(offset_s) = self.subjects[index].stated_offset_s() {
+            let mut clock = self.recordings[index].base.clone();
+            if let Some(offset_s) = self.recordings[index].stated_offset_s() {
                 clock.shift(offset_s);
             } else if self.continues(index) && !self.replays(index) {
                 clock.shift(self.continuing_offset(index).unwrap_or(0.0));
@@ -46,35 +46,36 @@ impl Growth<'_> {
     /// Ranks a recording as a reference: the chosen device, then a phone, then a clock whose date
     /// other devices bear out, then the longest.
     fn standing(&self, index: usize) -> impl Ord + use<> {
-        let subject = &self.subjects[index];
+        let recording = &self.recordings[index];
         let is_chosen =
-            self.settings.reference.as_ref().is_some_and(|device| subject.has_device(device));
+            self.settings.reference.as_ref().is_some_and(|device| recording.has_device(device));
         let is_first_part = !self.continues(index) || self.continuing_offset(index).is_some();
         let beside = self
-            .subjects
+            .recordings
             .iter()
-            .filter(|other| overlap_s(&other.base.span(), &subject.base.span()) > 0.0);
-        let witnesses = beside.map(Subject::device).collect::<BTreeSet<_>>().len();
-        let is_set = subject.base.span().start >= UNSET_BEFORE;
+            .filter(|other| overlap_s(&other.base.span(), &recording.base.span()) > 0.0);
+        let witnesses = beside.map(SolverRecording::device).collect::<BTreeSet<_>>().len();
+        let is_set = recording.base.span().start >= UNSET_BEFORE;
         (
             is_first_part,
-            subject.is_named_reference(),
+            recording.is_named_reference(),
             is_chosen,
-            subject.is_phone(),
-            subject.stated_offset_s().is_some(),
+            recording.is_phone(),
+            recording.stated_offset_s().is_some(),
             !self.continues(index),
             is_set,
-            !subject.bodies.is_empty(),
+            !recording.sensors.is_empty(),
             witnesses,
-            subject.seconds() as i64,
+            recording.seconds() as i64,
         )
     }
 
     /// Whether `index` goes straight on from the part before it, whatever its clock says.
     fn continues(&self, index: usize) -> bool {
-        let subject = &self.subjects[index];
-        subject.track.follows.filter(|&before| before < index).is_some_and(|before| {
-            let (earlier, start) = (self.subjects[before].base.span(), subject.base.span().start);
+        let recording = &self.recordings[index];
+        recording.track.follows.filter(|&before| before < index).is_some_and(|before| {
+            let (earlier, start) =
+                (self.recordings[before].base.span(), recording.base.span().start);
             start < earlier.end
                 && (start > earlier.start - RESET_S
                     || (start < UNSET_BEFORE && earlier.start >= UNSET_BEFORE))
@@ -83,10 +84,13 @@ impl Growth<'_> {
 
     /// Whether `index` starts with the same samples that the part before it has at those times.
     fn replays(&self, index: usize) -> bool {
-        let subject = &self.subjects[index];
-        let before = subject.track.follows.and_then(|before| self.subjects[before].bodies.first());
-        let (Some(body), Some(before)) = (subject.bodies.first(), before) else { return false };
-        let mut shared = body
+        let recording = &self.recordings[index];
+        let before =
+            recording.track.follows.and_then(|before| self.recordings[before].sensors.first());
+        let (Some(sensor), Some(before)) = (recording.sensors.first(), before) else {
+            return false;
+        };
+        let mut shared = sensor
             .trace
             .seconds()
             .skip(1)

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use instep_drift::Clock;
 
-use crate::growth::Placement;
 use crate::link::Tie;
-use crate::subject::{BUSY_WINDOW_S, Subject};
+use crate::placement::Placement;
+use crate::solver_recording::{BUSY_WINDOW_S, SolverRecording};
 
 /// A stretch of a device's time, and the seconds by which it may be off there.
-pub(crate) type Doubt = (Range<f64>, f64);
+pub(crate) type UncertainSpan = (Range<f64>, f64);
 
 /// Windows fail to match in runs of about this many, as a bout is or is not shared.
 const WINDOWS_PER_CHANCE: f64 = 3.0;
@@ -20,38 +20,45 @@ const LONGEST_ECHO_S: f64 = 1.8;
 /// Matches this far apart belong to two walks, which are unlikely to share one echo.
 const OTHER_WALK_S: f64 = 300.0;
 
-/// The doubts about clock `index`. `is_followed` says whether movement was matched at all.
-pub(crate) fn doubts(
+/// The uncertain spans of clock `index`. `is_followed` says whether movement was matched at all.
+pub(crate) fn uncertain_spans(
     index: usize,
-    subjects: &[Subject],
+    recordings: &[SolverRecording],
     placements: &[Placement],
     clocks: &[Clock],
     is_followed: bool,
-) -> Vec<Doubt> {
+) -> Vec<UncertainSpan> {
     let (clock, matched) = (&clocks[index], matched_times(placements, index, |_| true));
     // Samples near a cut may be on its wrong side.
     let found = (0..clock.cuts().len())
         .filter(|&cut| clock.cuts()[cut].search.is_some() && clock.cut_size_s(cut) != 0.0);
-    let mut doubts: Vec<Doubt> =
+    let mut uncertain_spans: Vec<UncertainSpan> =
         found.map(|cut| (clock.cuts()[cut].within.clone(), clock.cut_size_s(cut).abs())).collect();
-    let (Some(&first), Some(&last)) = (matched.first(), matched.last()) else { return doubts };
+    let (Some(&first), Some(&last)) = (matched.first(), matched.last()) else {
+        return uncertain_spans;
+    };
     let ends = |safe_s: f64| {
         [clock.span().start - 1.0..first - safe_s, last + safe_s..clock.span().end + 1.0]
     };
 
     // A device that has lost data will do so again. Beyond its matches, from where the chance of
     // that passes 5%, it may be off by as much.
-    if let Some(largest_s) = doubts.iter().map(|doubt| doubt.1).reduce(f64::max) {
-        doubts
-            .extend(ends(0.05 * (last - first) / doubts.len() as f64).map(|end| (end, largest_s)));
+    if let Some(largest_s) = uncertain_spans.iter().map(|uncertain| uncertain.1).reduce(f64::max) {
+        uncertain_spans.extend(
+            ends(0.05 * (last - first) / uncertain_spans.len() as f64).map(|end| (end, largest_s)),
+        );
     }
-    doubts.extend(echoes(clock, &matched, &matched_times(placements, index, |tie| tie.is_gesture)));
+    uncertain_spans.extend(echoes(
+        clock,
+        &matched,
+        &matched_times(placements, index, |tie| tie.is_gesture),
+    ));
 
     // Where both sides go on moving but no longer match, a loss was probably not found. One side
     // alone proves nothing: a hand is often busy by itself.
     if is_followed && placements[index].is_by_evidence() {
         let own_times = |other: usize| -> Vec<f64> {
-            let times = subjects[other]
+            let times = recordings[other]
                 .busy_times
                 .iter()
                 .map(|&time| clock.device(clocks[other].common(time)));
@@ -62,18 +69,18 @@ pub(crate) fn doubts(
         for end in ends(BUSY_WINDOW_S / 2.0) {
             let is_unlikely =
                 |busy: &Vec<f64>| chance_of_no_match(busy, &matched, &end) <= UNLIKELY;
-            if is_unlikely(&subjects[index].busy_times) && theirs.iter().any(is_unlikely) {
-                doubts.push((end, f64::INFINITY));
+            if is_unlikely(&recordings[index].busy_times) && theirs.iter().any(is_unlikely) {
+                uncertain_spans.push((end, f64::INFINITY));
             }
         }
     }
-    doubts.retain(|(span, _)| span.start < span.end);
-    doubts
+    uncertain_spans.retain(|(span, _)| span.start < span.end);
+    uncertain_spans
 }
 
-/// The stretches that a jump of about a step sets apart on the word of a single walk.
-fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<Doubt> {
-    let mut doubts = Vec::new();
+/// The stretches that a jump of about a step sets apart, where only one walk supports it.
+fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<UncertainSpan> {
+    let mut uncertain_spans = Vec::new();
     for (index, cut) in clock.cuts().iter().enumerate() {
         let size_s = clock.cut_size_s(index).abs();
         if cut.search.is_none() || size_s > LONGEST_ECHO_S {
@@ -83,11 +90,11 @@ fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<Doubt> {
             let mut inside = matched.iter().filter(|time| side.contains(time));
             let length_s = inside.next().zip(inside.next_back()).map_or(0.0, |(a, b)| b - a);
             if length_s < OTHER_WALK_S && !gestures.iter().any(|time| side.contains(time)) {
-                doubts.push((side.start - 1.0..side.end + 1.0, size_s));
+                uncertain_spans.push((side.start - 1.0..side.end + 1.0, size_s));
             }
         }
     }
-    doubts
+    uncertain_spans
 }
 
 /// The chance that none of the `busy` windows in `stretch` matches, by how often the others did.
@@ -129,17 +136,18 @@ mod tests {
 
     #[test]
     fn a_jump_of_one_step_needs_more_than_one_walk_on_each_side() {
-        let doubted = |size_s: f64, matched: &[f64], gestures: &[f64]| {
+        let is_uncertain = |size_s: f64, matched: &[f64], gestures: &[f64]| {
             let mut clock = Clock::stated(0.0..9000.0);
             clock.insert_cut(Cut::somewhere_in(4990.0..5010.0), size_s);
-            let doubts = echoes(&clock, matched, gestures);
-            [2000.0, 8000.0].map(|time| doubts.iter().any(|(span, _)| span.contains(&time)))
+            let uncertain_spans = echoes(&clock, matched, gestures);
+            [2000.0, 8000.0]
+                .map(|time| uncertain_spans.iter().any(|(span, _)| span.contains(&time)))
         };
         let one_walk_after = [100.0, 3000.0, 4900.0, 5100.0, 5116.0, 5132.0];
-        assert_eq!(doubted(0.57, &one_walk_after, &[]), [false, true]);
-        assert_eq!(doubted(0.57, &one_walk_after, &[5132.0]), [false, false]);
-        assert_eq!(doubted(113.0, &one_walk_after, &[]), [false, false]);
-        assert_eq!(doubted(0.57, &[100.0, 4900.0, 5100.0, 7000.0], &[]), [false, false]);
-        assert_eq!(doubted(-1.1, &[4884.0, 4900.0, 5100.0, 7000.0], &[]), [true, false]);
+        assert_eq!(is_uncertain(0.57, &one_walk_after, &[]), [false, true]);
+        assert_eq!(is_uncertain(0.57, &one_walk_after, &[5132.0]), [false, false]);
+        assert_eq!(is_uncertain(113.0, &one_walk_after, &[]), [false, false]);
+        assert_eq!(is_uncertain(0.57, &[100.0, 4900.0, 5100.0, 7000.0], &[]), [false, false]);
+        assert_eq!(is_uncertain(-1.1, &[4884.0, 4900.0, 5100.0, 7000.0], &[]), [true, false]);
     }
 }

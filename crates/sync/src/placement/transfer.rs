@@ -5,7 +5,7 @@
 
 use instep_drift::Cut;
 
-use super::Growth;
+use super::Placer;
 use crate::link::{Link, Tie};
 
 /// Each transfer makes its dependants start again, so there must be an end to them.
@@ -13,7 +13,7 @@ const MAX_TRANSFERS: usize = 200;
 /// A match is for a whole window, and the jump can be this far inside it or beside it.
 const MARGIN_S: f64 = 24.0;
 
-impl Growth<'_> {
+impl Placer<'_> {
     /// Turns the backward jumps of `link` into losses of its partners, where nothing else holds
     /// those in place. Returns whether it did, in which case the link is out of date.
     pub(super) fn transfer_losses(&mut self, link: &Link) -> bool {
@@ -68,7 +68,7 @@ impl Growth<'_> {
     /// Whether nothing holds `partner` in place from `tie` on, or up to it.
     fn is_loose(&self, partner: usize, tie: &Tie, onwards: bool) -> bool {
         let Some(placement) =
-            self.placements[partner].as_ref().filter(|_| !self.subjects[partner].is_phone())
+            self.placements[partner].as_ref().filter(|_| !self.recordings[partner].is_phone())
         else {
             return false;
         };

@@ -10,7 +10,7 @@ use instep_drift::{Clock, locate_cut};
 
 use crate::Settings;
 use crate::link::{Link, NEAR_S, Tie, link};
-use crate::subject::{Subject, Target, offset_s, overlap_s};
+use crate::solver_recording::{PinTarget, SolverRecording, offset_s, overlap_s};
 
 mod roots;
 mod transfer;
@@ -52,57 +52,57 @@ impl Placement {
     }
 }
 
-/// A placement for each subject.
-pub(crate) fn grow(subjects: &[Subject], settings: &Settings) -> Vec<Placement> {
-    let mut growth = Growth {
-        subjects,
+/// A placement for each recording.
+pub(crate) fn place_all(recordings: &[SolverRecording], settings: &Settings) -> Vec<Placement> {
+    let mut placer = Placer {
+        recordings,
         settings,
-        placements: vec![None; subjects.len()],
+        placements: vec![None; recordings.len()],
         generation: 0,
         tried_near: BTreeSet::new(),
         tried_far: BTreeSet::new(),
         transfers: 0,
     };
-    while growth.plant_roots() {
-        while growth.link_near() || growth.link_far() || growth.link_stray_root() {}
-        growth.generation += 1;
+    while placer.choose_roots() {
+        while placer.link_near() || placer.link_far() || placer.link_stray_root() {}
+        placer.generation += 1;
     }
-    growth.placements.into_iter().flatten().collect()
+    placer.placements.into_iter().flatten().collect()
 }
 
 /// Narrows every cut of `clock` against the `others`.
 pub(crate) fn locate_cuts(
-    subject: &Subject,
+    recording: &SolverRecording,
     clock: &mut Clock,
-    others: &[(usize, &Subject, &Clock)],
+    others: &[(usize, &SolverRecording, &Clock)],
 ) {
     let partners: Vec<_> =
         others.iter().flat_map(|(_, other, clock)| other.as_partners(clock)).collect();
     for cut in 0..clock.cuts().len() {
-        if let Some((at, within)) = locate_cut(&subject.traces(), clock, cut, &partners) {
+        if let Some((at, within)) = locate_cut(&recording.traces(), clock, cut, &partners) {
             clock.move_cut(cut, at, within);
         }
     }
 }
 
-struct Growth<'a> {
-    subjects: &'a [Subject<'a>],
+struct Placer<'a> {
+    recordings: &'a [SolverRecording<'a>],
     settings: &'a Settings,
     placements: Vec<Option<Placement>>,
     generation: usize,
-    /// Each (subject, partner) that has been tried where expected, and searched for.
+    /// Each (recording, partner) that has been tried where expected, and searched for.
     tried_near: BTreeSet<(usize, usize)>,
     tried_far: BTreeSet<(usize, usize)>,
     transfers: usize,
 }
 
-impl Growth<'_> {
+impl Placer<'_> {
     fn unplaced(&self) -> Vec<usize> {
-        (0..self.subjects.len()).filter(|&index| self.placements[index].is_none()).collect()
+        (0..self.recordings.len()).filter(|&index| self.placements[index].is_none()).collect()
     }
 
     /// The recordings of this generation that `index` can be compared with.
-    fn partners(&self, index: usize) -> Vec<(usize, &Subject<'_>, &Clock)> {
+    fn partners(&self, index: usize) -> Vec<(usize, &SolverRecording<'_>, &Clock)> {
         let placed = self
             .placements
             .iter()
@@ -111,29 +111,29 @@ impl Growth<'_> {
         placed
             .filter(|(other, placement)| {
                 placement.generation == self.generation
-                    && !self.subjects[index].is_same_device(&self.subjects[*other])
+                    && !self.recordings[index].is_same_device(&self.recordings[*other])
             })
-            .map(|(other, placement)| (other, &self.subjects[other], &placement.clock))
+            .map(|(other, placement)| (other, &self.recordings[other], &placement.clock))
             .collect()
     }
 
     /// The offsets that `index` may have without any search, likeliest first.
     fn expectations(&self, index: usize) -> Vec<f64> {
-        let subject = &self.subjects[index];
+        let recording = &self.recordings[index];
         let offset = |other: usize| {
             let clock = &self.placements[other].as_ref()?.clock;
             Some(clock.common(clock.span().start) - clock.span().start)
         };
-        let siblings =
-            (0..self.subjects.len()).filter(|&other| subject.is_same_device(&self.subjects[other]));
+        let siblings = (0..self.recordings.len())
+            .filter(|&other| recording.is_same_device(&self.recordings[other]));
         let closeness =
-            |other: &usize| overlap_s(&subject.base.span(), &self.subjects[*other].base.span());
+            |other: &usize| overlap_s(&recording.base.span(), &self.recordings[*other].base.span());
         let sibling = siblings
             .filter(|&other| self.placements[other].as_ref().is_some_and(|p| !p.is_root()))
             .max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
         let mut offsets: Vec<f64> = Vec::new();
         for offset in [
-            subject.stated_offset_s(),
+            recording.stated_offset_s(),
             self.pinned_link(index).map(|link| offset_s(&link.clock)),
             self.continuing_offset(index),
             Some(0.0),
@@ -152,20 +152,21 @@ impl Growth<'_> {
 
     /// The offset at which `index` would go straight on from the part before its clock stepped.
     fn continuing_offset(&self, index: usize) -> Option<f64> {
-        let before = &self.placements.get(self.subjects[index].track.follows?)?.as_ref()?.clock;
-        Some(before.common(before.span().end) - self.subjects[index].base.span().start)
+        let before = &self.placements.get(self.recordings[index].track.follows?)?.as_ref()?.clock;
+        Some(before.common(before.span().end) - self.recordings[index].base.span().start)
     }
 
     /// The placed recording whose clock `index` is declared to share.
     fn declared_partner(&self, index: usize) -> Option<usize> {
-        let subject = &self.subjects[index];
+        let recording = &self.recordings[index];
         let groups = self
             .settings
             .shared_clocks
             .iter()
-            .filter(|group| group.iter().any(|device| subject.has_device(device)));
+            .filter(|group| group.iter().any(|device| recording.has_device(device)));
         let devices: Vec<&String> = groups.flatten().collect();
-        let shared_s = |other: &Subject| overlap_s(&subject.base.span(), &other.base.span());
+        let shared_s =
+            |other: &SolverRecording| overlap_s(&recording.base.span(), &other.base.span());
         let declared = self
             .partners(index)
             .into_iter()
@@ -182,7 +183,7 @@ impl Growth<'_> {
             let mut attempts = Vec::new();
             for index in self.unplaced() {
                 let (stated, offsets) =
-                    (self.subjects[index].base.common_span(), self.expectations(index));
+                    (self.recordings[index].base.common_span(), self.expectations(index));
                 for (partner, _, clock) in self.partners(index) {
                     let shared = offsets.iter().map(|offset| {
                         overlap_s(
@@ -226,12 +227,12 @@ impl Growth<'_> {
         let of_generation = |index: &usize| {
             self.placements[*index].as_ref().is_some_and(|p| p.generation == self.generation)
         };
-        let placed: Vec<usize> = (0..self.subjects.len()).filter(of_generation).collect();
+        let placed: Vec<usize> = (0..self.recordings.len()).filter(of_generation).collect();
         let parents: BTreeSet<usize> =
             self.placements.iter().flatten().flat_map(Placement::parents).collect();
         let is_stray = |index: &usize| {
             !parents.contains(index)
-                && self.subjects[*index].stated_offset_s().is_none()
+                && self.recordings[*index].stated_offset_s().is_none()
                 && self.placements[*index].as_ref().is_some_and(Placement::is_root)
         };
         let strays: Vec<usize> = placed.into_iter().filter(is_stray).collect();
@@ -239,16 +240,16 @@ impl Growth<'_> {
     }
 
     fn search_for(&mut self, index: usize) -> bool {
-        let subject = &self.subjects[index];
+        let recording = &self.recordings[index];
         let (mut guesses, mut tried) = (Vec::new(), Vec::new());
         for (partner, other, clock) in self.partners(index) {
             if !self.tried_far.contains(&(index, partner)) {
                 tried.push((index, partner));
-                let overlays = subject.levels.overlays(&other.levels, GUESSES).into_iter();
+                let overlays = recording.levels.overlays(&other.levels, GUESSES).into_iter();
                 guesses.extend(overlays.map(|overlay| {
                     (
                         overlay.strength,
-                        clock.common(overlay.partner_time) - subject.base.common(overlay.time),
+                        clock.common(overlay.partner_time) - recording.base.common(overlay.time),
                     )
                 }));
             }
@@ -268,19 +269,19 @@ impl Growth<'_> {
 
     /// Places `index` at the first of `offsets` at which a link holds.
     fn try_at(&mut self, index: usize, offsets: &[f64], is_guess: bool) -> bool {
-        let subject = &self.subjects[index];
-        if subject.bodies.is_empty() {
+        let recording = &self.recordings[index];
+        if recording.sensors.is_empty() {
             return false;
         }
         for &offset in offsets {
             while let Some(found) =
-                link(subject, &self.partners(index), offset, is_guess, self.settings)
+                link(recording, &self.partners(index), offset, is_guess, self.settings)
             {
                 if self.transfer_losses(&found) {
                     continue;
                 }
                 let mut clock = found.clock.clone();
-                locate_cuts(subject, &mut clock, &self.partners(index));
+                locate_cuts(recording, &mut clock, &self.partners(index));
                 let shares_with = self.declared_partner(index);
                 self.placements[index] = Some(Placement {
                     clock,
@@ -297,10 +298,10 @@ impl Growth<'_> {
     /// The link that people's pins make between `index` and the placed recordings.
     fn pinned_link(&self, index: usize) -> Option<Link> {
         let partners = self.partners(index);
-        let mut clock = self.subjects[index].base.clone();
+        let mut clock = self.recordings[index].base.clone();
         let mut ties: Vec<Tie> = Vec::new();
-        for pin in &self.subjects[index].pins {
-            let Target::Other(partner, partner_time) = pin.target else { continue };
+        for pin in &self.recordings[index].pins {
+            let PinTarget::Other(partner, partner_time) = pin.target else { continue };
             let Some((.., theirs)) = partners.iter().find(|placed| placed.0 == partner) else {
                 continue;
             };
@@ -310,7 +311,7 @@ impl Growth<'_> {
             ties.push(Tie {
                 time: pin.time,
                 partner,
-                partner_body: 0,
+                partner_sensor: 0,
                 partner_time,
                 gain: 0.0,
                 is_gesture: true,
@@ -335,7 +336,7 @@ impl Growth<'_> {
     fn place_as_declared(&mut self, index: usize) -> bool {
         let Some(partner) = self.declared_partner(index) else { return false };
         let Some(theirs) = &self.placements[partner] else { return false };
-        let mut clock = self.subjects[index].base.clone();
+        let mut clock = self.recordings[index].base.clone();
         clock.shift(theirs.clock.common_in(0, clock.span().start) - clock.span().start);
         self.placements[index] = Some(Placement {
             clock,

@@ -4,7 +4,7 @@ use instep_model::{DeviceTime, Span};
 
 /// What a day's verdict needs to know of one track.
 #[derive(Debug, Clone)]
-pub(crate) struct Member {
+pub(crate) struct TrackSummary {
     pub(crate) devices: Vec<String>,
     pub(crate) span: Span<DeviceTime>,
     pub(crate) is_phone: bool,

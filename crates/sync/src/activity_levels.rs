@@ -15,7 +15,7 @@ const APART_S: f64 = 300.0;
 
 /// A recording's log activity level, bin by bin; zero where it has no data.
 #[derive(Debug, Default)]
-pub(crate) struct Levels {
+pub(crate) struct ActivityLevels {
     first_bin: i64,
     values: Vec<f32>,
 }
@@ -31,7 +31,7 @@ pub(crate) struct Overlay {
     pub(crate) strength: f32,
 }
 
-impl Levels {
+impl ActivityLevels {
     pub(crate) fn new<'a>(traces: impl Iterator<Item = &'a Trace>) -> Self {
         let level = |(time, second): (i64, instep_drift::Second)| {
             (time.div_euclid(BIN_SECONDS), second.level.clamp(0.2, 2.0).ln())

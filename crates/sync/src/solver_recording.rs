@@ -5,8 +5,8 @@ use std::ops::Range;
 use instep_drift::{Clock, Cut, Partner, Trace};
 use instep_model::ClockKind;
 
+use crate::activity_levels::ActivityLevels;
 use crate::gesture::{Gesture, gestures};
-use crate::levels::Levels;
 use crate::{Hint, Track};
 
 pub(crate) const BUSY_WINDOW_S: f64 = 16.0;
@@ -14,13 +14,13 @@ pub(crate) const BUSY_WINDOW_S: f64 = 16.0;
 pub(crate) const UNSET_BEFORE: f64 = 946_684_800.0;
 
 #[derive(Debug)]
-pub(crate) struct Subject<'a> {
+pub(crate) struct SolverRecording<'a> {
     pub(crate) track: &'a Track,
     /// The sensors that have acceleration.
-    pub(crate) bodies: Vec<Body<'a>>,
+    pub(crate) sensors: Vec<SensorTrace<'a>>,
     /// Its clock as stated, with exact repeats taken out and known losses reopened.
     pub(crate) base: Clock,
-    pub(crate) levels: Levels,
+    pub(crate) levels: ActivityLevels,
     /// The middle of each window in which it mostly moves, in order.
     pub(crate) busy_times: Vec<f64>,
     pub(crate) pins: Vec<Pin>,
@@ -28,19 +28,19 @@ pub(crate) struct Subject<'a> {
 
 /// One sensor's movement.
 #[derive(Debug)]
-pub(crate) struct Body<'a> {
+pub(crate) struct SensorTrace<'a> {
     pub(crate) device: &'a str,
     pub(crate) trace: &'a Trace,
     pub(crate) gestures: Vec<Gesture>,
 }
 
-/// A moment of one subject that is fixed by hand.
+/// A moment of one recording that is fixed by hand.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Pin {
-    /// The subject and the index of the hint that it comes from.
+    /// The recording and the index of the hint that it comes from.
     pub(crate) hint: (usize, usize),
     pub(crate) time: f64,
-    pub(crate) target: Target,
+    pub(crate) target: PinTarget,
     /// The 95% bound on its error.
     pub(crate) uncertainty_s: f64,
     /// Whether it comes from correlation inside a window, not from the person's own figures.
@@ -48,24 +48,24 @@ pub(crate) struct Pin {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Target {
+pub(crate) enum PinTarget {
     Common(f64),
-    /// A subject, and a time on its clock.
+    /// A recording, and a time on its clock.
     Other(usize, f64),
 }
 
-impl<'a> Subject<'a> {
+impl<'a> SolverRecording<'a> {
     pub(crate) fn new(track: &'a Track) -> Self {
         let moving = track.sensors.iter().filter(|sensor| !sensor.trace.is_empty());
-        let bodies: Vec<Body> = moving
-            .map(|sensor| Body {
+        let sensors: Vec<SensorTrace> = moving
+            .map(|sensor| SensorTrace {
                 device: &sensor.device,
                 trace: &sensor.trace,
                 gestures: gestures(&sensor.trace),
             })
             .collect();
         let mut base = Clock::stated(track.span.start.seconds()..track.span.end.seconds());
-        for repeat in bodies.first().map_or(&[][..], |body| body.trace.repeats()) {
+        for repeat in sensors.first().map_or(&[][..], |sensor| sensor.trace.repeats()) {
             base.insert_cut(Cut::exact(repeat.at), -repeat.length_s);
         }
         for hint in &track.hints {
@@ -74,18 +74,18 @@ impl<'a> Subject<'a> {
             }
         }
         let window = |time: i64| time.div_euclid(BUSY_WINDOW_S as i64);
-        let moving = bodies
+        let moving = sensors
             .iter()
             .take(1)
-            .flat_map(|body| body.trace.seconds())
+            .flat_map(|sensor| sensor.trace.seconds())
             .filter(|(_, second)| second.is_moving());
         let windows: Vec<i64> = moving.map(|(time, _)| window(time)).collect();
         let busy = windows
             .chunk_by(|a, b| a == b)
             .filter(|seconds| seconds.len() as f64 > 0.75 * BUSY_WINDOW_S);
         let busy_times = busy.map(|seconds| (seconds[0] as f64 + 0.5) * BUSY_WINDOW_S).collect();
-        let levels = Levels::new(bodies.iter().map(|body| body.trace));
-        Self { track, bodies, base, levels, busy_times, pins: Vec::new() }
+        let levels = ActivityLevels::new(sensors.iter().map(|sensor| sensor.trace));
+        Self { track, sensors, base, levels, busy_times, pins: Vec::new() }
     }
 
     /// The device that stands for the track: the first by name.
@@ -116,8 +116,8 @@ impl<'a> Subject<'a> {
     /// The seconds that a person said to add to its clock.
     pub(crate) fn stated_offset_s(&self) -> Option<f64> {
         self.pins.iter().find_map(|pin| match pin.target {
-            Target::Common(common) => Some(common - self.base.common(pin.time)),
-            Target::Other(..) => None,
+            PinTarget::Common(common) => Some(common - self.base.common(pin.time)),
+            PinTarget::Other(..) => None,
         })
     }
 
@@ -126,11 +126,11 @@ impl<'a> Subject<'a> {
     }
 
     pub(crate) fn traces(&self) -> Vec<&'a Trace> {
-        self.bodies.iter().map(|body| body.trace).collect()
+        self.sensors.iter().map(|sensor| sensor.trace).collect()
     }
 
     pub(crate) fn as_partners(&self, clock: &'a Clock) -> impl Iterator<Item = Partner<'a>> {
-        self.bodies.iter().map(move |body| Partner { trace: body.trace, clock })
+        self.sensors.iter().map(move |sensor| Partner { trace: sensor.trace, clock })
     }
 
     pub(crate) fn seconds(&self) -> f64 {
