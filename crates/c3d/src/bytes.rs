@@ -2,6 +2,8 @@
 
 use crate::C3dError;
 
+pub(crate) const BLOCK: usize = 512;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Processor {
     Intel = 84,

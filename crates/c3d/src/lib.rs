@@ -2,13 +2,13 @@
 //! integers or floats. Analog channels, and all that the file says about the person, are passed over.
 
 mod bytes;
+mod error;
 mod parameters;
 mod write;
 
-use bytes::{Bytes, Processor};
+use bytes::{BLOCK, Bytes, Processor};
+pub use error::C3dError;
 use parameters::Parameters;
-
-const BLOCK: usize = 512;
 
 /// The second byte of every C3D file.
 const SIGNATURE: u8 = 0x50;
@@ -36,11 +36,6 @@ pub struct Marker {
     /// Where it is in each frame; NaN where no camera saw it.
     pub positions: Vec<[f32; 3]>,
 }
-
-/// Why a file could not be read, as a sentence.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct C3dError(String);
 
 impl Trial {
     /// A trial in millimetres, from each marker's name and positions.

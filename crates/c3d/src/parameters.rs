@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::C3dError;
-use crate::bytes::Bytes;
+use crate::bytes::{BLOCK, Bytes};
 
 /// The codes for an array's type. But for text, each is the size of an element.
 pub(crate) const TEXT: i8 = -1;
@@ -11,7 +11,7 @@ pub(crate) const WORD: i8 = 2;
 pub(crate) const FLOAT: i8 = 4;
 
 /// The section has 255 blocks at most.
-const MOST_BYTES: usize = 255 * crate::BLOCK;
+const MOST_BYTES: usize = 255 * BLOCK;
 
 pub(crate) struct Parameters<'a> {
     bytes: Bytes<'a>,

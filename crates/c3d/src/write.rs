@@ -1,8 +1,8 @@
 //! Writes a plain C3D file, for simulated trials.
 
-use crate::bytes::Processor;
+use crate::bytes::{BLOCK, Processor};
 use crate::parameters::{FLOAT, TEXT, WORD};
-use crate::{BLOCK, SIGNATURE, Trial};
+use crate::{SIGNATURE, Trial};
 
 /// The longest name that is written.
 const NAME_BYTES: usize = 32;

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use instep_stage::{Day, Finding, MemoryDay, Run, Stream, names};
 
-use crate::labels::{Annotation, first_meeting, joined};
+use crate::labels::Annotation;
 use crate::measures::RATE_HZ;
-use crate::{Candidate, FreezeError, Labels, Span, sensors};
+use crate::span::{Span, first_meeting, joined};
+use crate::{Candidate, FreezeError, Labels, sensors};
 
 /// More than any detector looks to either side of a frame.
 const CONTEXT_S: f64 = 75.0;

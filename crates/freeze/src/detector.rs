@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use instep_stage::{Run, names};
 use rayon::prelude::*;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::frames::{Feature, Frames};
 use crate::measures::{LOG_INDEX, Measures, STRIDE_POWER, UPRIGHT_INDEX};
-use crate::{Model, Span};
+use crate::span::Span;
+use crate::{Model, Preset};
 
 /// Chosen on Daphnet, where F1 is level from 2.2 to 2.8.
 const DEFAULT_THRESHOLD: f64 = 2.5;
@@ -29,42 +28,6 @@ const LEAST_STEPPING_S: f64 = 3.0;
 const NEAR_WALKING_S: f64 = 10.0;
 /// Trembling that goes on for this long with no attempt at a step is taken for a tremor.
 pub(crate) const LONGEST_WITHOUT_STEP_S: f64 = 60.0;
-
-/// A detector that needs no training.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Preset {
-    /// Instep's index, of all three axes together, and only near walking.
-    #[default]
-    Default,
-    /// The index of Moore (2008) and Bächlin (2010), of the upright axis.
-    MooreBaechlin,
-    /// The same with the lower power threshold of Ye, Gupta and Nallapuraju.
-    Ye,
-}
-
-impl Preset {
-    /// Every preset.
-    pub const ALL: &[Self] = &[Self::Default, Self::MooreBaechlin, Self::Ye];
-
-    /// What a pipeline file calls it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Default => "default",
-            Self::MooreBaechlin => "moore_baechlin",
-            Self::Ye => "ye",
-        }
-    }
-
-    pub(crate) fn measures(self) -> Measures {
-        match self {
-            Self::Default => Measures::Bands,
-            Self::MooreBaechlin => Measures::AxisIndices { min_power_mg2: 12_f64.exp2() },
-            Self::Ye => Measures::AxisIndices { min_power_mg2: 11.5_f64.exp2() },
-        }
-    }
-}
 
 /// What gives a frame its score.
 #[derive(Debug, Clone)]

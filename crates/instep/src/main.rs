@@ -92,7 +92,7 @@ impl Cli {
             Command::Stream(args) => stream::run(args),
             Command::Learn(args) => learn::run(args, &self.options),
             Command::Schema(args) => setup::print_schema(args),
-            Command::Completions(args) => setup::print_completions(args),
+            Command::Completions(args) => setup::print_completions(Self::command(), args),
             Command::Man(args) => man::write(Self::command(), args),
         }
     }

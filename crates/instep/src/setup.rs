@@ -2,7 +2,6 @@
 
 use std::process::ExitCode;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use instep_console::terminal;
 use instep_pipeline::config::{FileKind, schema};
@@ -39,10 +38,13 @@ pub(crate) fn print_schema(args: &SchemaArgs) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-pub(crate) fn print_completions(args: &CompletionsArgs) -> anyhow::Result<ExitCode> {
+pub(crate) fn print_completions(
+    mut command: clap::Command,
+    args: &CompletionsArgs,
+) -> anyhow::Result<ExitCode> {
     // By way of memory, because the generator panics if the reader of a pipe has gone.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut crate::Cli::command(), "instep", &mut script);
+    clap_complete::generate(args.shell, &mut command, "instep", &mut script);
     terminal::say(&String::from_utf8_lossy(&script))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -11,10 +11,12 @@ mod image;
 mod model;
 mod network;
 mod onnx;
+mod optimiser;
 mod preprocessing;
 mod progress;
 mod settings;
 mod simulate;
+mod splits;
 mod training;
 
 use std::process::ExitCode;

@@ -1,11 +1,10 @@
 //! A trained network with all that it takes to use it, and its file.
 
 use anyhow::{Context, Result, ensure};
-use instep_infer::Feed;
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
-use crate::data::MarkerFeed;
+use crate::data::Takes;
 use crate::network::{Architecture, Network, Weights, softmax};
 use crate::preprocessing::{AXES, Preprocessing};
 use crate::settings::{MOST_SAMPLES, MOST_SENSORS, MOST_WINDOW_VALUES};
@@ -31,14 +30,6 @@ pub(crate) struct Card {
     pub(crate) classes: Vec<String>,
     pub(crate) takes: Takes,
     pub(crate) preprocessing: Preprocessing,
-}
-
-/// What a model's windows are cut from, and how.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Takes {
-    Days(Feed),
-    Trials(MarkerFeed),
 }
 
 impl Card {

@@ -5,10 +5,9 @@ use instep_stage::{ParameterError, names};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Part, Signal};
 use crate::network::Network;
+use crate::optimiser::Optimiser;
 use crate::preprocessing::{AXES, InputKind, Preprocessing};
-use crate::training::Optimiser;
 
 /// Four times the longest window of either paper.
 pub(crate) const MOST_SAMPLES: usize = 4096;
@@ -103,6 +102,24 @@ pub(crate) enum Split {
     LeaveOneOut,
     /// Several random splits, each with the classes in their proportions.
     Random,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Signal {
+    /// Where the marker is.
+    Position,
+    /// Its second difference.
+    Acceleration,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Part {
+    /// From 10° to 360° of the pelvis's yaw.
+    Turn,
+    /// All of it.
+    Whole,
 }
 
 impl Default for Settings {

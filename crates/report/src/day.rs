@@ -17,7 +17,7 @@ use instep_model::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{AnalysisFacts, DaySummary, ReportError, json};
+use crate::{AnalysisFacts, ReportError, json};
 pub use cleaning::{CalibrationFacts, CalibrationOutcome};
 pub use overview::{Overview, OverviewRun};
 pub use signals::{
@@ -110,11 +110,6 @@ impl DayReport {
     /// Reads what [`Self::to_json`] wrote.
     pub fn from_json(text: &str) -> Result<Self, ReportError> {
         json::read(text)
-    }
-
-    /// This day's row in the index.
-    pub fn summary(&self) -> DaySummary {
-        DaySummary::of(self)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What can go wrong in making or reading a report.
 
-use crate::json::FORMAT_VERSION;
+use crate::FORMAT_VERSION;
 
 /// Why a report could not be made, or stored facts could not be read.
 #[derive(Debug, thiserror::Error)]

@@ -3,11 +3,8 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::ReportError;
 use crate::wording::NOTICE;
-
-/// The version of the JSON files. Fields may be added without raising it.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+use crate::{FORMAT_VERSION, ReportError};
 
 pub(crate) fn write(format: &str, facts: &impl Serialize) -> Result<String, ReportError> {
     #[derive(Serialize)]

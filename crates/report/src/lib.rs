@@ -21,3 +21,6 @@ pub use index::{
     DaySummary, DeviceSummary, IndexRow, PatientSummary, RowVerdict, SetAside, StudyIndex,
 };
 pub use sections::{AnalysisFacts, Page};
+
+/// The version of the JSON files. Fields may be added without raising it.
+const FORMAT_VERSION: u32 = 1;

@@ -5,7 +5,7 @@ use std::io;
 use chrono::NaiveDate;
 use instep_model::{CommonTime, DeviceTime, EventTable, Samples, Span};
 
-use crate::spool::Stretch;
+use crate::selection::Stretch;
 use crate::{Selection, Spool};
 
 /// One patient-day that holds something.

@@ -15,11 +15,13 @@ mod selection;
 mod spool;
 mod spool_file;
 mod spool_writer;
+mod timed_recording;
 
 pub use calendar::Calendar;
 pub use day::{Day, DayEvents, DayStream};
-pub use plan::{SHORTEST_DAY_S, TimedRecording, plan_days};
+pub use plan::{SHORTEST_DAY_S, plan_days};
 pub use selection::Selection;
 pub use spool::{Part, Spool};
 pub use spool_file::SpoolFile;
 pub use spool_writer::SpoolWriter;
+pub use timed_recording::TimedRecording;

@@ -4,26 +4,15 @@ use std::collections::BTreeMap;
 use std::io;
 
 use chrono::NaiveDate;
-use instep_model::{ClockMap, CommonTime, DeviceTime, EventTable, Span};
+use instep_model::{ClockMap, CommonTime, DeviceTime, Span};
 
 use crate::events::file_events;
 use crate::run::Run;
-use crate::spool::Stretch;
-use crate::{Calendar, Day, DayStream, Spool};
+use crate::selection::Stretch;
+use crate::{Calendar, Day, DayStream, Spool, TimedRecording};
 
 /// The usual least length of a proper day. Phones are switched on for a few minutes after a study.
 pub const SHORTEST_DAY_S: f64 = 600.0;
-
-/// One recording with its solved clocks.
-#[derive(Debug, Clone)]
-pub struct TimedRecording<'a> {
-    /// Its samples.
-    pub spool: &'a Spool,
-    /// The clock map of each of its parts.
-    pub maps: Vec<&'a ClockMap>,
-    /// Its events.
-    pub events: &'a [EventTable],
-}
 
 /// The days on which a patient's samples fall, in order. Each sample and event is in exactly one.
 ///

@@ -7,7 +7,6 @@ use instep_model::{DeviceTime, Samples};
 
 use crate::SpoolFile;
 use crate::block::Block;
-use crate::spool::Stretch;
 
 /// Rows of one stream of one part, in the order read. No value is in memory until it is asked for.
 #[derive(Debug)]
@@ -107,4 +106,11 @@ impl<'a> Selection<'a> {
             (block, rows.start.saturating_sub(*start)..block.rows.min(rows.end - start))
         })
     }
+}
+
+/// Device times in nanoseconds with both ends included, so that the latest of all can be in one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Stretch {
+    pub(crate) first: i64,
+    pub(crate) last: i64,
 }

@@ -6,6 +6,7 @@ use instep_model::{DeviceTime, Finding, Samples, Span, StreamInfo};
 
 use crate::block::Block;
 use crate::run::{Run, device_span};
+use crate::selection::Stretch;
 use crate::{Selection, SpoolFile};
 
 /// One recording's samples in a temporary file, readable from many threads at once.
@@ -144,11 +145,4 @@ impl Part {
     pub fn is_jumbled(&self) -> bool {
         self.jumbled
     }
-}
-
-/// Device times in nanoseconds with both ends included, so that the latest of all can be in one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Stretch {
-    pub(crate) first: i64,
-    pub(crate) last: i64,
 }

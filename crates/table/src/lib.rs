@@ -2,36 +2,20 @@
 //!
 //! This is the only crate that uses Polars, which is slow to compile. Only the program and its exports depend on it.
 
+mod column;
 mod csv;
 mod parquet;
 mod samples;
 
 use std::collections::BTreeSet;
 
-use chrono::NaiveDate;
-
+pub use column::Column;
 pub use samples::{SampleColumn, SampleWriter};
 
 /// Named columns of equal length. Any cell may be missing.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Table {
     columns: Vec<(String, Column)>,
-}
-
-/// The cells of one column.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Column {
-    /// Text, which may be a user's.
-    Text(Vec<Option<String>>),
-    /// Measurements.
-    Number(Vec<Option<f64>>),
-    /// Counts.
-    Integer(Vec<Option<i64>>),
-    /// Yes or no.
-    Boolean(Vec<Option<bool>>),
-    /// Calendar dates.
-    Date(Vec<Option<NaiveDate>>),
 }
 
 /// Why a table could not be encoded.
@@ -74,20 +58,10 @@ impl Table {
     }
 }
 
-impl Column {
-    fn len(&self) -> usize {
-        match self {
-            Self::Text(cells) => cells.len(),
-            Self::Number(cells) => cells.len(),
-            Self::Integer(cells) => cells.len(),
-            Self::Boolean(cells) => cells.len(),
-            Self::Date(cells) => cells.len(),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use chrono::NaiveDate;
+
     use super::*;
 
     fn table(text: &str) -> Table {

@@ -34,6 +34,18 @@ pub(crate) fn table(heads: &[&str], rows: impl Iterator<Item = Vec<String>>) -> 
     format!("| {} |\n{rule}{rows}", heads.join(" | "))
 }
 
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds {
+        ..0.01 => format!("{:.1} ms", seconds * 1e3),
+        ..1.0 => format!("{:.0} ms", seconds * 1e3),
+        ..10.0 => format!("{seconds:.1} s"),
+        ..3600.0 => format!("{seconds:.0} s"),
+        ..172_800.0 => format!("{:.0} h", seconds / 3600.0),
+        ..f64::INFINITY => format!("{:.0} d", seconds / 86_400.0),
+        _ => "none".to_owned(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,6 @@
 //! Scores detectors on a cohort, leaving one subject out.
 
 mod page;
-mod ranking;
 mod scores;
 
 use std::sync::Arc;
@@ -12,42 +11,13 @@ use serde::Serialize;
 
 use crate::detector::{Detector, Scorer, Track};
 use crate::live::LiveDetector;
-use crate::model::Lessons;
-use crate::{Cohort, FreezeError, Method, Model, Preset, Span};
-pub(crate) use ranking::best_threshold;
+use crate::span::Span;
+use crate::training::Lessons;
+use crate::{Candidate, Cohort, FreezeError, Method};
 use scores::Tally;
 pub use scores::{FrameScores, Scores};
 
 const FORMAT_VERSION: u32 = 1;
-
-/// Something to evaluate.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub enum Candidate {
-    /// A detector that needs no training.
-    Preset(Preset),
-    /// For each subject, a model of this method that was trained on all the others.
-    Method(Method),
-    /// A model as it is. The result only means something if it never saw these subjects.
-    Model(Arc<Model>),
-}
-
-impl Candidate {
-    /// Every preset and every method.
-    pub fn all() -> Vec<Self> {
-        let presets = Preset::ALL.iter().copied().map(Self::Preset);
-        presets.chain(Method::ALL.iter().copied().map(Self::Method)).collect()
-    }
-
-    /// The name of the preset or method, or `model`.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Preset(preset) => preset.name(),
-            Self::Method(method) => method.name(),
-            Self::Model(_) => "model",
-        }
-    }
-}
 
 /// How some detectors did on one cohort.
 #[derive(Debug, Clone, Serialize)]

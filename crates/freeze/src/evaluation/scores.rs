@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::ranking::{self, Scored};
-use crate::Span;
 use crate::detector::Track;
-use crate::labels::{Annotation, covers, first_meeting, joined};
+use crate::labels::Annotation;
+use crate::ranking::{self, Scored};
+use crate::span::{Span, covers, first_meeting, joined};
 
 /// What Bächlin et al. (2010) forgive at each end of a freeze.
 const TOLERANCE_S: f64 = 2.0;

@@ -63,15 +63,15 @@ impl Method {
         matches!(self, Self::YeLinear | Self::YeRbf)
     }
 
-    pub(super) fn is_linear(self) -> bool {
+    pub(crate) fn is_linear(self) -> bool {
         matches!(self, Self::Linear | Self::CausalLinear | Self::YeLinear)
     }
 
-    pub(super) fn measures(self) -> Measures {
+    pub(crate) fn measures(self) -> Measures {
         if self.is_published() { Preset::Ye.measures() } else { Measures::Bands }
     }
 
-    pub(super) fn features(self, sensors: usize) -> Vec<Feature> {
+    pub(crate) fn features(self, sensors: usize) -> Vec<Feature> {
         let spread = |groups: &[(usize, [i16; 2])]| -> Vec<_> {
             let each = |&(count, frames)| (0..count).map(move |measure| (measure, frames));
             groups.iter().flat_map(each).collect()

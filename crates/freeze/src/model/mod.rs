@@ -2,7 +2,6 @@
 
 mod export;
 mod method;
-mod training;
 
 use std::fmt;
 use std::fs::File;
@@ -16,14 +15,13 @@ use crate::frames::{Feature, Frames};
 use crate::measures::{Measures, RATE_HZ};
 use crate::svm::Machine;
 pub use method::Method;
-pub(crate) use training::Lessons;
 
-const FORMAT: &str = "instep-freeze-model";
-const FORMAT_VERSION: u64 = 1;
+pub(crate) const FORMAT: &str = "instep-freeze-model";
+pub(crate) const FORMAT_VERSION: u64 = 1;
 
 /// Several times the largest model that training can make.
 const MOST_BYTES: u64 = 64 << 20;
-const MOST_DEVICES: usize = 8;
+pub(crate) const MOST_DEVICES: usize = 8;
 const MOST_FEATURES: usize = 256;
 const MOST_FRAMES_AWAY: u16 = 1024;
 
@@ -32,34 +30,34 @@ const LARGEST_NUMBER: f64 = 1e30;
 
 /// A support vector machine that tells frozen frames from others.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Model(Stored);
+pub struct Model(pub(crate) Stored);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
-    format: String,
-    format_version: u64,
-    program_version: String,
-    method: Method,
-    trained_on: TrainedOn,
-    devices: Vec<String>,
-    rate_hz: u32,
-    measures: Measures,
-    features: Vec<Feature>,
+pub(crate) struct Stored {
+    pub(crate) format: String,
+    pub(crate) format_version: u64,
+    pub(crate) program_version: String,
+    pub(crate) method: Method,
+    pub(crate) trained_on: TrainedOn,
+    pub(crate) devices: Vec<String>,
+    pub(crate) rate_hz: u32,
+    pub(crate) measures: Measures,
+    pub(crate) features: Vec<Feature>,
     /// The machine sees each feature less its centre, over its scale.
-    centres: Vec<f64>,
-    scales: Vec<f64>,
-    threshold: f64,
-    machine: Machine,
+    pub(crate) centres: Vec<f64>,
+    pub(crate) scales: Vec<f64>,
+    pub(crate) threshold: f64,
+    pub(crate) machine: Machine,
 }
 
 /// No ID is kept, since a model is meant to be passed on.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct TrainedOn {
-    subjects: usize,
-    annotated_s: f64,
-    freeze_s: f64,
+pub(crate) struct TrainedOn {
+    pub(crate) subjects: usize,
+    pub(crate) annotated_s: f64,
+    pub(crate) freeze_s: f64,
 }
 
 impl Model {
@@ -192,7 +190,11 @@ impl fmt::Display for Model {
     }
 }
 
-fn standardised(features: impl Iterator<Item = f64>, centres: &[f64], scales: &[f64]) -> Vec<f64> {
+pub(crate) fn standardised(
+    features: impl Iterator<Item = f64>,
+    centres: &[f64],
+    scales: &[f64],
+) -> Vec<f64> {
     features
         .zip(centres)
         .zip(scales)

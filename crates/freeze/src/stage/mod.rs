@@ -12,10 +12,10 @@ use instep_stage::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::detector::{Detector, Preset, Scorer};
+use crate::detector::{Detector, Scorer};
 use crate::live::LiveDetector;
 use crate::sensors::{self, MOST_UNCERTAINTY_S};
-use crate::{FreezeError, Model};
+use crate::{FreezeError, Model, Preset};
 
 /// Finds episodes of freezing of gait.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]

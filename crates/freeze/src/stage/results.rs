@@ -4,10 +4,11 @@ use instep_stage::{
     Analysis, Axis, Finding, Plot, Run, Section, Series, Stream, Table, flags, spoken_duration,
 };
 
-use crate::Span;
-use crate::detector::{Detector, Episode, Preset, Scorer, Track};
+use crate::Preset;
+use crate::detector::{Detector, Episode, Scorer, Track};
 use crate::measures::AXES;
 use crate::sensors::MOST_UNCERTAINTY_S;
+use crate::span::Span;
 
 const TITLE: &str = "Freezing of gait";
 

@@ -121,7 +121,7 @@ impl CueCommand {
             .args(&self.arguments)
             .env("INSTEP_EVENT", &event.name)
             .env("INSTEP_EVENT_JSON", serde_json::to_string(event)?)
-            .env_remove(super::listen::TOKEN_VARIABLE)
+            .env_remove(super::TOKEN_VARIABLE)
             .stdin(Stdio::null())
             .stdout(io::stderr())
             .spawn()

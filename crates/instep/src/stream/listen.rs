@@ -13,12 +13,9 @@ use instep_model::Finding;
 use instep_stream::http::{BindError, Server, Token};
 use instep_stream::{CueReason, Listener, Phones, Setup};
 
-use super::TICK;
 use super::output::Output;
 use super::stop::Stop;
-
-/// A token is never an argument, since every user of a machine can see those.
-pub(super) const TOKEN_VARIABLE: &str = "INSTEP_TOKEN";
+use super::{TICK, TOKEN_VARIABLE};
 
 /// A shorter one could be guessed over a network. A longer one is the wrong file.
 const TOKEN_LENGTHS: std::ops::RangeInclusive<usize> = 8..=1024;

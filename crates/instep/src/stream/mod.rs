@@ -23,6 +23,9 @@ use crate::run::parse_zone;
 use cue_command::{CueCommand, CueCommands};
 use output::Output;
 
+/// A token is never an argument, since every user of a machine can see those.
+const TOKEN_VARIABLE: &str = "INSTEP_TOKEN";
+
 /// How long a source is waited for before the clock and the signals are looked at again.
 const TICK: Duration = Duration::from_millis(50);
 

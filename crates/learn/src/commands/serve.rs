@@ -8,8 +8,9 @@ use std::process::ExitCode;
 use anyhow::{Result, bail, ensure};
 use instep_infer::wire::{self, Answer, Description};
 
+use crate::data::Takes;
 use crate::files::read_whole;
-use crate::model::{Model, Takes};
+use crate::model::Model;
 use crate::onnx::Onnx;
 
 #[derive(Debug, clap::Args)]

@@ -11,8 +11,8 @@ use instep_model::Severity;
 use rand::SeedableRng;
 
 use super::labelled::Labelled;
-use crate::evaluation::Fold;
 use crate::progress::epochs_bar;
+use crate::splits::Fold;
 use crate::training::{Checkpoints, Job};
 
 #[derive(Debug, clap::Args)]

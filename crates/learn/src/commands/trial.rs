@@ -12,9 +12,9 @@ use instep_console::usage::Usage;
 use instep_posture::{TurnSettings, find_turns};
 use instep_stage::Table;
 
-use crate::data::Markers;
+use crate::data::{Markers, Takes};
 use crate::files::read_whole;
-use crate::model::{Model, Takes};
+use crate::model::Model;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {

@@ -8,10 +8,10 @@ use anyhow::{Context, Result, bail, ensure};
 use instep_c3d::Trial;
 use instep_filter::{Band, Design, Family, Filter};
 use instep_posture::unwrap_degrees;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::files::read_whole;
+use crate::settings::{Part, Signal};
 
 /// As for the gaps in a day. A marker that is hidden for longer may have gone anywhere.
 const LONGEST_GAP_S: f64 = 0.25;
@@ -27,24 +27,6 @@ const SHORTFALL_DEGREES: f64 = 30.0;
 const CENTRE_OF_MASS: [&str; 2] = ["CENTREOFMASS", "COM"];
 
 type Point = [f32; 3];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Signal {
-    /// Where the marker is.
-    Position,
-    /// Its second difference.
-    Acceleration,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Part {
-    /// From 10° to 360° of the pelvis's yaw.
-    Turn,
-    /// All of it.
-    Whole,
-}
 
 /// The window that a model takes from a trial.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -10,17 +10,18 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use instep_console::usage::Usage;
+use instep_infer::Feed;
 use instep_model::Finding;
 use instep_posture::Posture;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
+use serde::{Deserialize, Serialize};
 
-use crate::model::Takes;
 use crate::settings::Settings;
 use days::Days;
 use labels::Labels;
-pub(crate) use markers::{MarkerFeed, Markers, Part, Signal};
+pub(crate) use markers::{MarkerFeed, Markers};
 use trials::Trials;
 
 pub(crate) const MOST_CLASSES: usize = 64;
@@ -47,6 +48,14 @@ pub(crate) struct Dataset {
     pub(crate) people: Vec<String>,
     /// By person, and then in the order of their files and times.
     pub(crate) examples: Vec<Example>,
+}
+
+/// What a model's windows are cut from, and how.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Takes {
+    Days(Feed),
+    Trials(MarkerFeed),
 }
 
 /// One window, or one trial.

@@ -4,7 +4,6 @@ mod baseline;
 mod page;
 mod plots;
 mod scores;
-mod splits;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -19,9 +18,9 @@ use crate::experiment::Variant;
 use crate::network::Weights;
 use crate::progress::epochs_bar;
 use crate::settings::Settings;
+use crate::splits;
 use crate::training::{Checkpoints, History, Job};
 use scores::{Prediction, Scores};
-pub(crate) use splits::Fold;
 
 /// It is raised when a field of `evaluation.json` changes its meaning.
 const FORMAT_VERSION: u32 = 1;

@@ -2,7 +2,6 @@
 //! it was interrupted.
 
 mod checkpoints;
-mod optimiser;
 mod rotation;
 
 use std::time::{Duration, Instant};
@@ -16,12 +15,11 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Dataset, Example};
-use crate::evaluation::Fold;
 use crate::model::{Card, Model};
 use crate::network::Weights;
 use crate::settings::Settings;
+use crate::splits::Fold;
 pub(crate) use checkpoints::Checkpoints;
-pub(crate) use optimiser::Optimiser;
 
 /// A checkpoint is written after the first epoch, and then after the first that ends this much later.
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(30);

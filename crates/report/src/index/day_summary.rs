@@ -49,6 +49,13 @@ pub struct DeviceSummary {
     pub losses_s: Vec<f64>,
 }
 
+impl DayReport {
+    /// This day's row in the index.
+    pub fn summary(&self) -> DaySummary {
+        DaySummary::of(self)
+    }
+}
+
 impl DaySummary {
     pub(crate) fn of(day: &DayReport) -> Self {
         let names = day.timing.devices.iter().map(|device| &device.device);

@@ -4,7 +4,7 @@ use instep_simulate::Errors;
 
 use super::tally::{Count, Tally};
 use super::trial::Trial;
-use crate::page::table;
+use crate::page::{duration, table};
 
 const NOTHING: &str = "–";
 
@@ -103,16 +103,4 @@ fn summary(errors: &Errors) -> String {
 /// Rounded down, so that 100% means every one.
 fn percent(share: Option<f64>) -> String {
     share.map_or(NOTHING.into(), |share| format!("{}%", (share * 1000.0).floor() / 10.0))
-}
-
-pub(super) fn duration(seconds: f64) -> String {
-    match seconds {
-        ..0.01 => format!("{:.1} ms", seconds * 1e3),
-        ..1.0 => format!("{:.0} ms", seconds * 1e3),
-        ..10.0 => format!("{seconds:.1} s"),
-        ..3600.0 => format!("{seconds:.0} s"),
-        ..172_800.0 => format!("{:.0} h", seconds / 3600.0),
-        ..f64::INFINITY => format!("{:.0} d", seconds / 86_400.0),
-        _ => "none".to_owned(),
-    }
 }

@@ -4,7 +4,7 @@ use instep_model::{Alignment, ClockMap, DeviceTime, Jump};
 use instep_simulate::Errors;
 
 use super::LEAST_SHARE_HOLDING;
-use super::tables::duration;
+use crate::page::duration;
 
 /// An error is gross and confident if it is over the first while its bound is under the second.
 const GROSS_S: f64 = 0.5;

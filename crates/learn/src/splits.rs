@@ -16,7 +16,7 @@ pub(crate) struct Fold {
     pub(crate) test: Vec<usize>,
 }
 
-pub(super) fn folds(settings: &Settings, groups: &[usize]) -> Result<Vec<Fold>> {
+pub(crate) fn folds(settings: &Settings, groups: &[usize]) -> Result<Vec<Fold>> {
     let everyone: Vec<usize> = (0..groups.len()).collect();
     let mut random = ChaCha8Rng::seed_from_u64(settings.seed);
     let count = if settings.split == Split::Random { settings.repeats } else { groups.len() };

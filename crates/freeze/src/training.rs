@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::{FORMAT_VERSION, MOST_DEVICES, Method, Model, Stored, TrainedOn, standardised};
-use crate::evaluation::best_threshold;
 use crate::frames::{Feature, Frames};
 use crate::measures::RATE_HZ;
+use crate::model::{FORMAT, FORMAT_VERSION, MOST_DEVICES, Stored, TrainedOn, standardised};
+use crate::ranking::best_threshold;
 use crate::svm::{Example, Machine};
-use crate::{Candidate, Cohort, FreezeError};
+use crate::{Candidate, Cohort, FreezeError, Method, Model};
 
 /// Windows overlap by seven eighths, so thinning them evenly loses little. An RBF machine's
 /// training takes the square of their number, in time and in memory.
@@ -113,7 +113,7 @@ impl Lessons {
         };
         let hop_s = method.measures().hop_s();
         Ok(Model(Stored {
-            format: super::FORMAT.to_owned(),
+            format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             method,

@@ -18,7 +18,7 @@ pub(crate) enum Optimiser {
 impl Optimiser {
     /// Takes step number `step`, from 1. `means` and `squares` are the running means of the
     /// `slopes` and of their squares.
-    pub(super) fn step(
+    pub(crate) fn step(
         self,
         (rate, step): (f32, i32),
         slopes: &[f32],

@@ -1,7 +1,7 @@
 //! What scores say whatever the threshold, and the threshold to choose.
 
 /// A frame's score, and whether it was frozen.
-pub(super) type Scored = (f64, bool);
+pub(crate) type Scored = (f64, bool);
 
 /// How many frames reach a score.
 struct Reached {
@@ -23,7 +23,7 @@ fn steps(mut frames: Vec<Scored>) -> Vec<Reached> {
 }
 
 /// The receiver operating characteristic, from (0, 0) to (1, 1); empty unless there are both classes.
-pub(super) fn curve(frames: Vec<Scored>) -> Vec<(f64, f64)> {
+pub(crate) fn curve(frames: Vec<Scored>) -> Vec<(f64, f64)> {
     let steps = steps(frames);
     let Some(all) = steps.last().filter(|all| all.frozen * all.others > 0.0) else {
         return Vec::new();
@@ -32,7 +32,7 @@ pub(super) fn curve(frames: Vec<Scored>) -> Vec<(f64, f64)> {
     [(0.0, 0.0)].into_iter().chain(shares).collect()
 }
 
-pub(super) fn area_under(curve: &[(f64, f64)]) -> Option<f64> {
+pub(crate) fn area_under(curve: &[(f64, f64)]) -> Option<f64> {
     let strips =
         curve.windows(2).map(|ends| (ends[1].0 - ends[0].0) * (ends[0].1 + ends[1].1) / 2.0);
     strips.reduce(|sum, strip| sum + strip)
