@@ -67,7 +67,7 @@ impl Spikes {
             let has_axis = std::array::from_fn(|axis| {
                 axis < channels && values[start * channels + axis].is_finite()
             });
-            let run = Run { times, values, channels, has_axis };
+            let run = PeakAxes { times, values, channels, has_axis };
             let widest = self.max_samples.min(times.len() - start);
             let mut widths = (1..=widest).rev().map(|width| start..start + width);
             let mut end = start + 1;
@@ -84,7 +84,7 @@ impl Spikes {
     }
 
     /// The axes to remove, if `rows` are a spike.
-    fn judge(&self, run: &Run<'_>, rows: &Range<usize>) -> Option<Range<usize>> {
+    fn judge(&self, run: &PeakAxes<'_>, rows: &Range<usize>) -> Option<Range<usize>> {
         let (before, after) = (run.before(rows).next(), run.after(rows).next());
         let [(_, before), (_, after)] = [before.or(after)?, after.or(before)?];
         let mut height = f32::INFINITY;
@@ -112,7 +112,7 @@ impl Spikes {
             if is_alone { (main..main + 1, 1.0) } else { (0..run.channels, SEVERAL_AXES_FACTOR) };
         // A peak on one axis has its rivals on that axis, however hard the others are shaken.
         let has_axis = std::array::from_fn(|axis| run.has_axis[axis] && axes.contains(&axis));
-        let run = Run { has_axis, ..*run };
+        let run = PeakAxes { has_axis, ..*run };
         let is_spike = sharpness >= self.min_sharpness
             || sharpness * run.prominence(rows) >= factor * self.min_sharpness;
         is_spike.then_some(axes)
@@ -120,14 +120,14 @@ impl Spikes {
 }
 
 /// A run, as far as it has values on the axes of the peak that is being judged.
-struct Run<'a> {
+struct PeakAxes<'a> {
     times: &'a [i64],
     values: &'a [f32],
     channels: usize,
     has_axis: [bool; 3],
 }
 
-impl Run<'_> {
+impl PeakAxes<'_> {
     #[inline]
     fn row(&self, row: usize) -> Option<Vector> {
         let vector: Vector = std::array::from_fn(|axis| match self.has_axis[axis] {

@@ -2,12 +2,12 @@
 
 use instep_store::StoredStream;
 
-use crate::rows::{Block, Device};
+use crate::rows::{Block, SelectedDevice};
 
 /// One column, and where a [`Block`] of the same devices has it.
 #[derive(Clone, Copy)]
 pub(crate) struct Column<'a> {
-    pub(crate) device: &'a Device,
+    pub(crate) device: &'a SelectedDevice,
     device_index: usize,
     pub(crate) content: Content<'a>,
 }
@@ -29,7 +29,7 @@ pub(crate) enum Cells<'a> {
 /// For each device, the values and flags of the streams that are `wanted`, and then the bound on
 /// its timing. A device with no such stream has no column.
 pub(crate) fn of<'a>(
-    devices: &'a [Device],
+    devices: &'a [SelectedDevice],
     wanted: impl Fn(&StoredStream) -> bool,
 ) -> Vec<Column<'a>> {
     let mut columns = Vec::new();

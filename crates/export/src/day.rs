@@ -9,7 +9,7 @@ use instep_model::{CommonTime, Span};
 use instep_store::{DayEvent, DayFile, StoredStream};
 use serde_json::{Value, json};
 
-use crate::rows::{self, Block, Device};
+use crate::rows::{self, Block, SelectedDevice};
 use crate::{ExportError, Selection, Source};
 
 /// The layout of an export. Additions leave it alone; it rises when older readers would misread.
@@ -45,18 +45,20 @@ impl<'a> Day<'a> {
     }
 
     /// The devices that have a selected stream, by name.
-    pub(crate) fn devices(&self) -> Vec<Device> {
+    pub(crate) fn devices(&self) -> Vec<SelectedDevice> {
         let selected =
             |stream: &&StoredStream| self.selection.has_stream(&stream.device, &stream.name);
         let streams: Vec<_> = self.file.streams().iter().filter(selected).cloned().collect();
         let by_device = streams.chunk_by(|a, b| a.device == b.device);
-        by_device.map(|own| Device { name: own[0].device.clone(), streams: own.to_vec() }).collect()
+        by_device
+            .map(|own| SelectedDevice { name: own[0].device.clone(), streams: own.to_vec() })
+            .collect()
     }
 
     /// Hands the rows in which one of `devices` has data to `take`, in order and in blocks.
     pub(crate) fn read(
         &mut self,
-        devices: &[Device],
+        devices: &[SelectedDevice],
         mut take: impl FnMut(&Block) -> Result<(), ExportError>,
     ) -> Result<(), ExportError> {
         let axis = self.file.axis();

@@ -54,7 +54,7 @@ pub type DayOutcome<'a> = (&'a Source, Result<Written, ExportError>);
 
 /// A [`Format`], with what all of its days share.
 enum Writer {
-    Tables(tables::Kind),
+    Tables(tables::TableFormat),
     Bids(bids::Dataset),
     Tsdf,
 }
@@ -80,8 +80,8 @@ impl Export {
         let sources = self.selection.days_of(study)?;
         folder::claim(out)?;
         let writer = match self.format {
-            Format::Parquet => Writer::Tables(tables::Kind::Parquet),
-            Format::Csv => Writer::Tables(tables::Kind::Csv),
+            Format::Parquet => Writer::Tables(tables::TableFormat::Parquet),
+            Format::Csv => Writer::Tables(tables::TableFormat::Csv),
             Format::Bids { shifts_dates } => Writer::Bids(bids::Dataset::new(study, shifts_dates)),
             Format::Tsdf => Writer::Tsdf,
         };

@@ -9,7 +9,7 @@ const BLOCK_ROWS: usize = 1 << 16;
 
 /// A device, and its selected streams.
 #[derive(Debug, Clone)]
-pub(crate) struct Device {
+pub(crate) struct SelectedDevice {
     pub(crate) name: String,
     pub(crate) streams: Vec<StoredStream>,
 }
@@ -44,7 +44,7 @@ impl Block {
     /// Where a device's timing is not within `bound_s`, it is as if it had not recorded.
     pub(crate) fn read(
         file: &DayFile,
-        devices: &[Device],
+        devices: &[SelectedDevice],
         rows: Range<usize>,
         bound_s: Option<f32>,
     ) -> Result<Self, StoreError> {
@@ -72,7 +72,7 @@ impl Block {
 impl DeviceBlock {
     fn read(
         file: &DayFile,
-        device: &Device,
+        device: &SelectedDevice,
         rows: Range<usize>,
         bound_s: Option<f32>,
     ) -> Result<Self, StoreError> {

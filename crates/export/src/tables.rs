@@ -11,19 +11,23 @@ use crate::columns::{self, Cells, Column, Content};
 use crate::day::{Day, Events};
 use crate::folder::{Draft, Folder};
 use crate::names::distinct;
-use crate::rows::Device;
+use crate::rows::SelectedDevice;
 use crate::text::Dialect;
 
 /// What pandas, R and MATLAB all read with no options.
 const CSV: Dialect = Dialect { separator: b',', missing: "", infinite: "Inf" };
 
 #[derive(Clone, Copy)]
-pub(crate) enum Kind {
+pub(crate) enum TableFormat {
     Csv,
     Parquet,
 }
 
-pub(crate) fn write(day: &mut Day<'_>, kind: Kind, folder: &mut Folder) -> Result<(), ExportError> {
+pub(crate) fn write(
+    day: &mut Day<'_>,
+    kind: TableFormat,
+    folder: &mut Folder,
+) -> Result<(), ExportError> {
     let stem = format!("{}/{}", day.source.patient, day.source.date);
     let devices = day.devices();
     let columns = columns::of(&devices, |_| true);
@@ -33,8 +37,8 @@ pub(crate) fn write(day: &mut Day<'_>, kind: Kind, folder: &mut Folder) -> Resul
     let mut draft = folder.draft(&format!("{stem}.{}", kind.extension()))?;
     let samples = Samples { devices: &devices, columns: &columns, names: &names };
     let rows = match kind {
-        Kind::Csv => samples.write_csv(day, &mut draft),
-        Kind::Parquet => samples.write_parquet(day, &mut draft),
+        TableFormat::Csv => samples.write_csv(day, &mut draft),
+        TableFormat::Parquet => samples.write_parquet(day, &mut draft),
     }?;
     if rows > 0 {
         folder.keep(draft)?;
@@ -55,7 +59,7 @@ pub(crate) fn write(day: &mut Day<'_>, kind: Kind, folder: &mut Folder) -> Resul
     folder.add_json(&format!("{stem}.json"), &facts)
 }
 
-impl Kind {
+impl TableFormat {
     fn extension(self) -> &'static str {
         match self {
             Self::Csv => "csv",
@@ -73,7 +77,7 @@ impl Kind {
 }
 
 struct Samples<'a> {
-    devices: &'a [Device],
+    devices: &'a [SelectedDevice],
     columns: &'a [Column<'a>],
     /// That of the time, and then those of the `columns`.
     names: &'a [String],
@@ -85,7 +89,10 @@ impl Samples<'_> {
         // An empty table gives the header, with its names quoted and safe for a spreadsheet.
         let mut header = Table::default();
         self.names.iter().for_each(|name| header.push(name, TableColumn::Number(Vec::new())));
-        Kind::Csv.encode(&header).and_then(|line| file.write_all(&line)).map_err(&failure)?;
+        TableFormat::Csv
+            .encode(&header)
+            .and_then(|line| file.write_all(&line))
+            .map_err(&failure)?;
         let (mut rows, mut line, mut digits) = (0, Vec::new(), zmij::Buffer::new());
         day.read(self.devices, |block| {
             let cells: Vec<_> = self.columns.iter().map(|column| column.cells(block)).collect();

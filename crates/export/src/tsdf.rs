@@ -12,7 +12,7 @@ use crate::columns::{self, Cells, Column, Content};
 use crate::day::{Day, Events};
 use crate::folder::{Draft, Folder};
 use crate::names::{ascii_unit, distinct, label};
-use crate::rows::Device;
+use crate::rows::SelectedDevice;
 
 /// TSDF wants a unit for every channel.
 const NO_UNIT: &str = "none";
@@ -55,7 +55,7 @@ impl FileSet<'_> {
     fn write_samples(
         &self,
         day: &mut Day<'_>,
-        device: &Device,
+        device: &SelectedDevice,
         folder: &mut Folder,
     ) -> Result<(), ExportError> {
         let (devices, axis) = (slice::from_ref(device), day.file.axis());

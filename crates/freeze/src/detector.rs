@@ -47,7 +47,7 @@ pub(crate) struct Detector {
 
 /// What a detector made of one run.
 #[derive(Debug, Clone)]
-pub(crate) struct Track {
+pub(crate) struct Detection {
     /// The centre of each frame's window.
     pub(crate) times: Vec<f64>,
     pub(crate) scores: Vec<f64>,
@@ -98,7 +98,7 @@ impl Detector {
         }
     }
 
-    pub(crate) fn track(&self, run: &Run) -> Track {
+    pub(crate) fn track(&self, run: &Run) -> Detection {
         let frames = Frames::of(run, self.measures());
         let times: Vec<_> = (0..frames.len()).map(|frame| frames.time(run, frame)).collect();
         let all = (0..frames.len()).into_par_iter().with_min_len(256);
@@ -116,7 +116,7 @@ impl Detector {
             .partition(|episode| {
                 !self.is_default() || belongs_to_walking(&frames, &episode.frames)
             });
-        Track { times, scores, freezes, tremors }
+        Detection { times, scores, freezes, tremors }
     }
 
     /// The stretches above the threshold, joined across short pauses, that last long enough.

@@ -9,16 +9,16 @@ use crate::span::{Span, covers, joined, meet};
 /// The labelled intervals of any number of patients.
 #[derive(Debug, Clone, Default)]
 pub struct Labels {
-    patients: BTreeMap<String, Marked>,
+    patients: BTreeMap<String, PatientLabels>,
 }
 
 /// What an interval says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Label {
-    /// The patient was frozen.
+    /// The patient was freezing.
     Freeze,
-    /// Someone looked at this time, so the patient was not frozen wherever no freeze is marked.
+    /// Someone looked at this time, so the patient was not freezing wherever no freeze is marked.
     Annotated,
     /// Leave this time out, whatever else is said of it.
     Ignore,
@@ -26,7 +26,7 @@ pub enum Label {
 
 /// One patient's intervals, as they were given.
 #[derive(Debug, Clone)]
-pub(crate) struct Marked {
+pub(crate) struct PatientLabels {
     pub(crate) subject: String,
     intervals: Vec<(Label, Span)>,
 }
@@ -53,7 +53,7 @@ impl Labels {
         if !(start < end && (end - start).is_finite()) {
             return Err(FreezeError("The interval does not end after it starts.".into()));
         }
-        let new = || Marked { subject: subject.to_owned(), intervals: Vec::new() };
+        let new = || PatientLabels { subject: subject.to_owned(), intervals: Vec::new() };
         let marked = self.patients.entry(patient.to_owned()).or_insert_with(new);
         if marked.subject != subject {
             let earlier = &marked.subject;
@@ -70,7 +70,7 @@ impl Labels {
         self.patients.keys().map(String::as_str)
     }
 
-    pub(crate) fn of(&self, patient: &str) -> Option<&Marked> {
+    pub(crate) fn of(&self, patient: &str) -> Option<&PatientLabels> {
         self.patients.get(patient)
     }
 }
@@ -91,7 +91,7 @@ impl FromStr for Label {
     }
 }
 
-impl Marked {
+impl PatientLabels {
     pub(crate) fn says_what_was_annotated(&self) -> bool {
         self.intervals.iter().any(|(label, _)| *label == Label::Annotated)
     }
@@ -120,7 +120,7 @@ impl Marked {
 
 impl Annotation {
     /// `None` where nobody knows.
-    pub(crate) fn is_frozen(&self, time: f64) -> Option<bool> {
+    pub(crate) fn is_freezing(&self, time: f64) -> Option<bool> {
         let is_known = covers(&self.annotated, time) && !covers(&self.ignored, time);
         is_known.then(|| covers(&self.freezes, time))
     }
@@ -150,7 +150,7 @@ mod tests {
             for time in 0..70 {
                 let is = |kind| intervals.iter().any(|one| one.0 == kind && (one.1..one.1 + one.2).contains(&time));
                 let is_known = (is(0) || is(1) || has(0) && !has(1)) && !is(2);
-                prop_assert_eq!(annotation.is_frozen(time.into()), is_known.then(|| is(0)));
+                prop_assert_eq!(annotation.is_freezing(time.into()), is_known.then(|| is(0)));
             }
         }
     }

@@ -38,7 +38,7 @@ enum State {
         first: f64,
         last: f64,
     },
-    Frozen {
+    Freezing {
         first: f64,
         last: f64,
     },
@@ -85,7 +85,7 @@ impl LiveDetector {
             false => self.frames_without_step.saturating_add(1),
         };
         let is_high = match self.state {
-            State::Frozen { .. } => {
+            State::Freezing { .. } => {
                 let longest = self.detector.measures().frames_in(LONGEST_WITHOUT_STEP_S);
                 index > threshold && self.frames_without_step <= longest
             }
@@ -108,9 +108,9 @@ impl LiveDetector {
         self.state = match self.state {
             State::Quiet if is_high => State::Rising { first: time, last: time },
             State::Rising { first, .. } if is_high => State::Rising { first, last: time },
-            State::Frozen { first, .. } if is_high => State::Frozen { first, last: time },
+            State::Freezing { first, .. } if is_high => State::Freezing { first, last: time },
             State::Rising { last, .. } if is_over(last) => State::Quiet,
-            State::Frozen { first, last } if is_over(last) => {
+            State::Freezing { first, last } if is_over(last) => {
                 events.push(self.ending(first, last + measures.hop_s() / 2.0));
                 State::Quiet
             }
@@ -123,7 +123,7 @@ impl LiveDetector {
             events.push(
                 LiveEvent::new(LiveEvent::FREEZE_START, self.start(first)).with("score", score),
             );
-            self.state = State::Frozen { first, last };
+            self.state = State::Freezing { first, last };
         }
     }
 
@@ -156,7 +156,7 @@ impl LiveStage for LiveDetector {
     }
 
     fn end_run(&mut self, events: &mut Vec<LiveEvent>) {
-        if let State::Frozen { first, .. } = self.state {
+        if let State::Freezing { first, .. } = self.state {
             events.push(self.ending(first, self.latest_time));
         }
         self.window.clear();

@@ -1,23 +1,23 @@
 //! What scores say whatever the threshold, and the threshold to choose.
 
-/// A frame's score, and whether it was frozen.
+/// A frame's score, and whether it was freezing.
 pub(crate) type Scored = (f64, bool);
 
 /// How many frames reach a score.
 struct Reached {
     score: f64,
-    frozen: f64,
+    freezing: f64,
     others: f64,
 }
 
 /// One step for each different score, from the highest down.
 fn steps(mut frames: Vec<Scored>) -> Vec<Reached> {
     frames.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut frozen, mut all) = (0, 0);
+    let (mut freezing, mut all) = (0, 0);
     let step = |tied: &[Scored]| {
-        frozen += tied.iter().filter(|frame| frame.1).count();
+        freezing += tied.iter().filter(|frame| frame.1).count();
         all += tied.len();
-        Reached { score: tied[0].0, frozen: frozen as f64, others: (all - frozen) as f64 }
+        Reached { score: tied[0].0, freezing: freezing as f64, others: (all - freezing) as f64 }
     };
     frames.chunk_by(|a, b| a.0 == b.0).map(step).collect()
 }
@@ -25,10 +25,10 @@ fn steps(mut frames: Vec<Scored>) -> Vec<Reached> {
 /// The receiver operating characteristic, from (0, 0) to (1, 1); empty unless there are both classes.
 pub(crate) fn curve(frames: Vec<Scored>) -> Vec<(f64, f64)> {
     let steps = steps(frames);
-    let Some(all) = steps.last().filter(|all| all.frozen * all.others > 0.0) else {
+    let Some(all) = steps.last().filter(|all| all.freezing * all.others > 0.0) else {
         return Vec::new();
     };
-    let shares = steps.iter().map(|step| (step.others / all.others, step.frozen / all.frozen));
+    let shares = steps.iter().map(|step| (step.others / all.others, step.freezing / all.freezing));
     [(0.0, 0.0)].into_iter().chain(shares).collect()
 }
 
@@ -41,8 +41,8 @@ pub(crate) fn area_under(curve: &[(f64, f64)]) -> Option<f64> {
 /// The threshold with the highest F1, halfway between two scores.
 pub(crate) fn best_threshold(frames: Vec<Scored>) -> Option<f64> {
     let steps = steps(frames);
-    let frozen = steps.last().map(|all| all.frozen).filter(|&frozen| frozen > 0.0)?;
-    let half_f1 = |step: &Reached| step.frozen / (frozen + step.frozen + step.others);
+    let freezing = steps.last().map(|all| all.freezing).filter(|&freezing| freezing > 0.0)?;
+    let half_f1 = |step: &Reached| step.freezing / (freezing + step.freezing + step.others);
     let best = steps.windows(2).max_by(|a, b| half_f1(&a[0]).total_cmp(&half_f1(&b[0])))?;
     Some((best[0].score + best[1].score) / 2.0)
 }

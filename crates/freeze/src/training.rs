@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::frames::{Feature, Frames};
 use crate::measures::RATE_HZ;
-use crate::model::{FORMAT, FORMAT_VERSION, MOST_DEVICES, Stored, TrainedOn, standardised};
+use crate::model::{FORMAT, FORMAT_VERSION, MOST_DEVICES, ModelFile, TrainedOn, standardised};
 use crate::ranking::best_threshold;
 use crate::svm::{Example, Machine};
 use crate::{Candidate, Cohort, FreezeError, Method, Model};
@@ -23,7 +23,7 @@ const RBF_TOTAL_COST: f64 = 600.0;
 const RBF_TOTAL_GAMMA: f64 = 0.3;
 
 /// The features of every labelled frame of a cohort, worked out once for all the folds.
-pub(crate) struct Lessons {
+pub(crate) struct TrainingFrames {
     method: Method,
     devices: Vec<String>,
     features: Vec<Feature>,
@@ -32,7 +32,7 @@ pub(crate) struct Lessons {
 
 struct Row {
     subject: usize,
-    is_frozen: bool,
+    is_freezing: bool,
     features: Box<[f32]>,
 }
 
@@ -45,11 +45,11 @@ impl Row {
 impl Model {
     /// Trains on all of `cohort`.
     pub fn train(cohort: &Cohort, method: Method) -> Result<Self, FreezeError> {
-        Lessons::new(cohort, method)?.train(None)
+        TrainingFrames::new(cohort, method)?.train(None)
     }
 }
 
-impl Lessons {
+impl TrainingFrames {
     pub(crate) fn new(cohort: &Cohort, method: Method) -> Result<Self, FreezeError> {
         let devices = cohort.devices_for(&Candidate::Method(method))?;
         if devices.len() > MOST_DEVICES {
@@ -62,10 +62,10 @@ impl Lessons {
             for run in day.runs(&devices)? {
                 let frames = Frames::of(&run, method.measures());
                 rows.extend((0..frames.len()).filter_map(|frame| {
-                    let is_frozen = day.annotation.is_frozen(frames.time(&run, frame))?;
+                    let is_freezing = day.annotation.is_freezing(frames.time(&run, frame))?;
                     let values =
                         features.iter().map(|feature| frames.feature(frame, feature) as f32);
-                    Some(Row { subject: day.subject, is_frozen, features: values.collect() })
+                    Some(Row { subject: day.subject, is_freezing, features: values.collect() })
                 }));
             }
         }
@@ -76,12 +76,13 @@ impl Lessons {
     pub(crate) fn train(&self, left_out: Option<usize>) -> Result<Model, FreezeError> {
         let rows: Vec<&Row> =
             self.rows.iter().filter(|row| Some(row.subject) != left_out).collect();
-        let (frozen, others): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.is_frozen);
-        if frozen.is_empty() || others.is_empty() {
+        let (freezing, others): (Vec<&Row>, Vec<&Row>) =
+            rows.iter().partition(|row| row.is_freezing);
+        if freezing.is_empty() || others.is_empty() {
             return Err(FreezeError(format!(
                 "There is no annotated time {} a freeze with data from {} to train on. Check the \
                  labels' times and the devices.",
-                if frozen.is_empty() { "in" } else { "outside" },
+                if freezing.is_empty() { "in" } else { "outside" },
                 self.devices.join(" and ")
             )));
         }
@@ -93,7 +94,7 @@ impl Lessons {
             })
             .unzip();
         let seen = |row: &Row| standardised(row.features(), &centres, &scales);
-        let examples = self.examples([&frozen, &others], seen);
+        let examples = self.examples([&freezing, &others], seen);
         let machine = match (method.is_linear(), method.is_published()) {
             (true, _) => Machine::linear(&examples),
             (false, false) => Machine::rbf(&examples, RBF_TOTAL_GAMMA / count as f64),
@@ -107,12 +108,12 @@ impl Lessons {
             true => None,
             false => {
                 let most = if method.is_linear() { rows.len() } else { MOST_RBF_THRESHOLD_FRAMES };
-                let scored = |row: &Row| (machine.score(&seen(row)), row.is_frozen);
+                let scored = |row: &Row| (machine.score(&seen(row)), row.is_freezing);
                 best_threshold(thinned(&rows, most).map(scored).collect())
             }
         };
         let hop_s = method.measures().hop_s();
-        Ok(Model(Stored {
+        Ok(Model(ModelFile {
             format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -120,7 +121,7 @@ impl Lessons {
             trained_on: TrainedOn {
                 subjects: rows.iter().map(|row| row.subject).collect::<BTreeSet<_>>().len(),
                 annotated_s: rows.len() as f64 * hop_s,
-                freeze_s: frozen.len() as f64 * hop_s,
+                freeze_s: freezing.len() as f64 * hop_s,
             },
             devices: self.devices.clone(),
             rate_hz: RATE_HZ,

@@ -3,10 +3,10 @@
 use instep_stage::{Day, Finding, Run, StageError, Table, names};
 
 use crate::bouts::Bout;
+use crate::feature_source::{FeatureSource, SIGNALS, signals};
 use crate::numbers::{mean, quantile};
 use crate::sampling::{RATE_HZ, run_at};
 use crate::settings::{Keys, Windows};
-use crate::witness::{SIGNALS, Witness, signals};
 
 const STATISTICS: [&str; 9] =
     ["mean", "sd", "min", "max", "kurtosis", "skewness", "range", "rms", "iqr"];
@@ -28,16 +28,16 @@ pub(crate) fn table(
     day: &dyn Day,
     keys: &Keys,
     bouts: &[Bout],
-    witness: Option<&Witness>,
+    feature_source: Option<&FeatureSource>,
 ) -> Result<Table, StageError> {
     let (mut starts, mut blocks) = (Vec::new(), Vec::<Vec<Block>>::new());
-    let device = witness.map_or("", |witness| &witness.device);
+    let device = feature_source.map_or("", |feature_source| &feature_source.device);
     let rows = (keys.feature_window_s * RATE_HZ).round() as usize;
-    if let Some(witness) = witness {
-        starts = window_starts(witness, bouts, keys, rows);
+    if let Some(feature_source) = feature_source {
+        starts = window_starts(feature_source, bouts, keys, rows);
         let of = |runs: &[Run]| starts.iter().map(|&start| block(runs, start, rows)).collect();
-        blocks.push(of(&witness.acc));
-        if witness.has_gyroscope && !starts.is_empty() {
+        blocks.push(of(&feature_source.acc));
+        if feature_source.has_gyroscope && !starts.is_empty() {
             blocks.push(of(&signals(day, device, names::GYRO)?));
         }
     }
@@ -47,7 +47,8 @@ pub(crate) fn table(
     let bout_of = |&start: &f64| {
         let middle = start + window_s / 2.0;
         let index = bouts.partition_point(|bout| bout.end < middle);
-        let is_in_step = || witness.is_some_and(|witness| witness.is_in_step[index]);
+        let is_in_step =
+            || feature_source.is_some_and(|feature_source| feature_source.is_in_step[index]);
         bouts
             .get(index)
             .filter(|bout| bout.start <= middle && is_in_step())
@@ -66,8 +67,8 @@ pub(crate) fn table(
 }
 
 /// Why windows or peaks are missing.
-pub(crate) fn doubts(keys: &Keys, witness: Option<&Witness>) -> Option<Finding> {
-    let Some(Witness { device, is_in_step, .. }) = witness else {
+pub(crate) fn why_missing(keys: &Keys, feature_source: Option<&FeatureSource>) -> Option<Finding> {
+    let Some(FeatureSource { device, is_in_step, .. }) = feature_source else {
         let device = keys.feature_device.as_ref()?;
         let message =
             format!("There are no features, because {device} has no accelerometer on this day.");
@@ -85,10 +86,15 @@ pub(crate) fn doubts(keys: &Keys, witness: Option<&Witness>) -> Option<Finding> 
 }
 
 /// Windows lie wholly within a run, and within a bout unless all are wanted.
-fn window_starts(witness: &Witness, bouts: &[Bout], keys: &Keys, rows: usize) -> Vec<f64> {
+fn window_starts(
+    feature_source: &FeatureSource,
+    bouts: &[Bout],
+    keys: &Keys,
+    rows: usize,
+) -> Vec<f64> {
     let (hop, mut starts) = ((keys.feature_hop_s * RATE_HZ).round() as usize, Vec::new());
-    let in_step = || bouts.iter().zip(&witness.is_in_step).filter(|(_, is)| **is);
-    for run in &witness.acc {
+    let in_step = || bouts.iter().zip(&feature_source.is_in_step).filter(|(_, is)| **is);
+    for run in &feature_source.acc {
         let mut tile = |within: std::ops::Range<usize>| {
             let firsts = within.start..(within.end + 1).saturating_sub(rows);
             starts.extend(firsts.step_by(hop).map(|row| run.time(row)));

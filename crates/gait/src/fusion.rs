@@ -6,7 +6,7 @@ use crate::bouts::Bout;
 use crate::numbers::median;
 use crate::place::Place;
 use crate::step::{Step, span};
-use crate::track::Track;
+use crate::track::StepTrack;
 
 /// A source agrees with the others if its count is within this share of theirs, or two steps.
 const AGREEMENT: f64 = 0.1;
@@ -31,7 +31,11 @@ struct Account<'a> {
 }
 
 /// The bouts of the person, in order of time. `tracks` are in order of merit.
-pub(crate) fn fuse(tracks: &[Track], min_steps: usize, findings: &mut Vec<Finding>) -> Vec<Bout> {
+pub(crate) fn fuse(
+    tracks: &[StepTrack],
+    min_steps: usize,
+    findings: &mut Vec<Finding>,
+) -> Vec<Bout> {
     let mut accounts = on_one_clock(tracks, findings);
     accounts.sort_by(|a, b| a.reach().0.total_cmp(&b.reach().0));
     let (mut bouts, mut rest) = (Vec::new(), &accounts[..]);
@@ -61,7 +65,7 @@ impl Account<'_> {
 
 /// A device that is not synchronised may show any walk at any time, so it cannot be mixed with the
 /// others. It stands in for them all if they saw under half as much.
-fn on_one_clock<'a>(tracks: &'a [Track], findings: &mut Vec<Finding>) -> Vec<Account<'a>> {
+fn on_one_clock<'a>(tracks: &'a [StepTrack], findings: &mut Vec<Finding>) -> Vec<Account<'a>> {
     let (mut placed, mut adrift) = (Vec::new(), Vec::new());
     for (index, track) in tracks.iter().enumerate() {
         for steps in &track.walks {
@@ -99,10 +103,10 @@ fn count(accounts: &[Account], track: usize) -> usize {
     accounts.iter().filter(|one| one.track == track).map(|one| one.steps.len()).sum()
 }
 
-fn is_busy_arm(episode: &[Account], tracks: &[Track]) -> bool {
+fn is_busy_arm(episode: &[Account], tracks: &[StepTrack]) -> bool {
     episode.iter().all(|account| {
         let (start, end) = span(account.steps);
-        let is_witness = |track: &Track| {
+        let is_witness = |track: &StepTrack| {
             track.source.place() != Place::Arm && track.bound_s(start.midpoint(end)).is_finite()
         };
         let regularity = median(account.steps.iter().map(|step| step.regularity.into()));
@@ -114,7 +118,7 @@ fn is_busy_arm(episode: &[Account], tracks: &[Track]) -> bool {
 }
 
 /// Takes the best source that agrees with the others, and lets them fill in what it missed.
-fn settle(episode: &[Account], tracks: &[Track], min_steps: usize) -> Vec<Bout> {
+fn settle(episode: &[Account], tracks: &[StepTrack], min_steps: usize) -> Vec<Bout> {
     let counts: Vec<usize> = (0..tracks.len()).map(|track| count(episode, track)).collect();
     let mut seen: Vec<usize> = counts.iter().copied().filter(|&steps| steps > 0).collect();
     seen.sort_unstable();

@@ -5,6 +5,7 @@
 
 mod bouts;
 mod cohort;
+mod feature_source;
 mod features;
 mod force;
 mod fusion;
@@ -21,7 +22,6 @@ mod stage;
 mod step;
 mod tables;
 mod track;
-mod witness;
 
 pub use cohort::{Cohort, Measurements, Trial, regress};
 

@@ -7,9 +7,9 @@ use instep_stage::{LiveEvent, LiveInput, LiveStage, Run};
 
 use crate::sampling::{FORM, RATE_HZ};
 use crate::settings::Gait;
-use crate::source::{Sensor, Source};
+use crate::source::{Sensor, StepSource};
 use crate::step::Step;
-use crate::track::Track;
+use crate::track::StepTrack;
 
 /// 8 s: enough for three slow strides, and the filters' edge.
 const KEPT_ROWS: usize = 400;
@@ -28,7 +28,7 @@ const NEW_STEP: f64 = 0.6;
 
 pub(crate) struct LiveSteps {
     gait: Gait,
-    source: Source,
+    source: StepSource,
     /// The kept rows of each of the source's sensors, row-major.
     kept: Vec<VecDeque<f32>>,
     rows_in_run: usize,
@@ -37,7 +37,7 @@ pub(crate) struct LiveSteps {
 }
 
 impl LiveSteps {
-    pub(crate) fn new(mut gait: Gait, source: Source) -> Self {
+    pub(crate) fn new(mut gait: Gait, source: StepSource) -> Self {
         // The kept seconds could never hold a longer bout.
         gait.keys.min_bout_steps = gait.keys.min_bout_steps.min(6);
         let kept = vec![VecDeque::new(); source.sensors().len()];
@@ -58,7 +58,7 @@ impl LiveSteps {
                 values,
             )])
         };
-        let Ok(track) = Track::new(&self.gait, self.source.clone(), read);
+        let Ok(track) = StepTrack::new(&self.gait, self.source.clone(), read);
         for walk in &track.walks {
             for (index, step) in walk.iter().enumerate() {
                 let around = &walk[index.saturating_sub(2)..(index + 3).min(walk.len())];

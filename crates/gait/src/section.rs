@@ -8,9 +8,9 @@ use crate::bouts::{Bout, STEADY_STEPS};
 use crate::numbers::{median, sample_sd, shown};
 use crate::sampling::{RATE_HZ, run_at};
 use crate::settings::Method;
-use crate::source::Source;
+use crate::source::StepSource;
 use crate::step::Step;
-use crate::track::Track;
+use crate::track::StepTrack;
 
 /// An example shows so many seconds of a bout, and this margin on each side.
 const EXAMPLE_S: f64 = 10.0;
@@ -19,7 +19,7 @@ const MARGIN_S: f64 = 1.5;
 /// The most points of one source in the plot of movement.
 const MOVEMENT_POINTS: f64 = 2000.0;
 
-pub(crate) fn describe(bouts: &[Bout], tracks: &[Track], method: Method) -> Section {
+pub(crate) fn describe(bouts: &[Bout], tracks: &[StepTrack], method: Method) -> Section {
     let mut section = Section::new("Gait");
     if tracks.is_empty() {
         section.text(
@@ -86,21 +86,21 @@ fn figures(section: &mut Section, bouts: &[Bout]) {
 }
 
 /// A single device keeps the colour that it has in the rest of the report.
-fn label(track: &Track) -> String {
+fn label(track: &StepTrack) -> String {
     match &track.source {
-        Source::Motion(sensor) => sensor.device().clone(),
-        Source::Force(_) => "insole force".to_owned(),
+        StepSource::Motion(sensor) => sensor.device().clone(),
+        StepSource::Force(_) => "insole force".to_owned(),
     }
 }
 
-fn usable_s(track: &Track) -> f64 {
+fn usable_s(track: &StepTrack) -> f64 {
     track.traces.iter().map(|runs| runs.iter().map(Run::duration_s).sum()).fold(0.0, f64::max)
 }
 
 /// Movement outside the bouts is where missed walking would show.
-fn movement(bouts: &[Bout], tracks: &[Track]) -> Plot {
-    let moving = || tracks.iter().filter(|track| matches!(track.source, Source::Motion(_)));
-    let (shown, y): (Vec<&Track>, _) = match moving().next() {
+fn movement(bouts: &[Bout], tracks: &[StepTrack]) -> Plot {
+    let moving = || tracks.iter().filter(|track| matches!(track.source, StepSource::Motion(_)));
+    let (shown, y): (Vec<&StepTrack>, _) = match moving().next() {
         Some(_) => (moving().collect(), "SD of acceleration (m/s²)"),
         None => (tracks.iter().collect(), "SD of force (N)"),
     };
@@ -119,7 +119,7 @@ fn movement(bouts: &[Bout], tracks: &[Track]) -> Plot {
     })
 }
 
-fn running_count(bouts: &[Bout], tracks: &[Track]) -> Plot {
+fn running_count(bouts: &[Bout], tracks: &[StepTrack]) -> Plot {
     fn rising<'a>(walks: impl Iterator<Item = &'a Vec<Step>>) -> Vec<(f64, f64)> {
         let (mut points, mut total) = (Vec::new(), 0.0);
         for walk in walks {
@@ -136,7 +136,7 @@ fn running_count(bouts: &[Bout], tracks: &[Track]) -> Plot {
     plot.line("counted", rising(bouts.iter().map(|bout| &bout.steps)))
 }
 
-fn cadence(bouts: &[Bout], tracks: &[Track]) -> Plot {
+fn cadence(bouts: &[Bout], tracks: &[StepTrack]) -> Plot {
     let mut by_track: BTreeMap<usize, Vec<(f64, f64)>> = BTreeMap::new();
     for bout in bouts {
         let point = (bout.start.midpoint(bout.end), bout.cadence_per_min);
@@ -170,11 +170,11 @@ fn examples(bouts: &[Bout]) -> Vec<(String, &Bout)> {
     found
 }
 
-fn example(title: String, bout: &Bout, track: &Track) -> Plot {
+fn example(title: String, bout: &Bout, track: &StepTrack) -> Plot {
     let (from, to) = (bout.start - MARGIN_S, bout.end.min(bout.start + EXAMPLE_S) + MARGIN_S);
     let y = match track.source {
-        Source::Force(_) => "Force (N)",
-        Source::Motion(_) => "Acceleration (m/s²)",
+        StepSource::Force(_) => "Force (N)",
+        StepSource::Motion(_) => "Acceleration (m/s²)",
     };
     let mut plot = Plot::new(title, Axis::new("Seconds from its first step"), Axis::new(y));
     let mut top = 0.0_f64;
@@ -197,7 +197,7 @@ fn example(title: String, bout: &Bout, track: &Track) -> Plot {
     plot.with_height(170)
 }
 
-fn source_row(index: usize, track: &Track, bouts: &[Bout]) -> Vec<String> {
+fn source_row(index: usize, track: &StepTrack, bouts: &[Bout]) -> Vec<String> {
     let taken = bouts.iter().filter(|bout| bout.track == index).map(|bout| bout.steps.len());
     // Of the steps that were counted while it recorded, those that fall within a walk of its own.
     let steps = bouts.iter().flat_map(|bout| &bout.steps);

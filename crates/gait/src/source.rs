@@ -27,7 +27,7 @@ const WORDS: [(Place, &[&str]); 3] = [
 
 /// What can count steps without help: one accelerometer, or the insoles.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Source {
+pub(crate) enum StepSource {
     /// One insole or a pair.
     Force(Vec<Sensor>),
     Motion(Sensor),
@@ -41,14 +41,14 @@ pub(crate) struct Sensor {
 }
 
 /// The sources among `streams`, best first.
-pub(crate) fn sources(streams: &[Stream], keys: &Keys, method: Method) -> Vec<Source> {
+pub(crate) fn sources(streams: &[Stream], keys: &Keys, method: Method) -> Vec<StepSource> {
     let is_allowed = |one: &Sensor| keys.devices.is_empty() || keys.devices.contains(one.device());
     let mut moving = accelerometers(streams, keys);
     moving.retain(is_allowed);
     if matches!(method, Method::Peaks { .. }) {
         // Plain peaks need a sensor that feels both feet alike.
         moving.sort_by_key(|sensor| sensor.place == Place::Leg);
-        return moving.into_iter().map(Source::Motion).collect();
+        return moving.into_iter().map(StepSource::Motion).collect();
     }
     let mut soles = sensors(streams, keys, [names::FORCE, names::PRESSURE], |_| true);
     soles.retain(is_allowed);
@@ -57,9 +57,9 @@ pub(crate) fn sources(streams: &[Stream], keys: &Keys, method: Method) -> Vec<So
         let first = soles.remove(0);
         let mate = soles.iter().position(|other| other.side == first.side.map(Side::other));
         let mate = mate.map(|index| soles.remove(index));
-        found.push(Source::Force([first].into_iter().chain(mate).collect()));
+        found.push(StepSource::Force([first].into_iter().chain(mate).collect()));
     }
-    found.extend(moving.into_iter().map(Source::Motion));
+    found.extend(moving.into_iter().map(StepSource::Motion));
     found
 }
 
@@ -110,7 +110,7 @@ impl Sensor {
     }
 }
 
-impl Source {
+impl StepSource {
     pub(crate) fn sensors(&self) -> &[Sensor] {
         match self {
             Self::Force(soles) => soles,

@@ -6,12 +6,12 @@ use instep_stage::{
     Analysis, Day, Finding, LiveStage, ParameterError, Parameters, Stage, StageError, Stream,
 };
 
+use crate::feature_source::FeatureSource;
 use crate::live::LiveSteps;
 use crate::sampling::FORM;
 use crate::settings::{Gait, Keys};
 use crate::source::{Sensor, sources};
-use crate::track::Track;
-use crate::witness::Witness;
+use crate::track::StepTrack;
 use crate::{features, fusion, section, tables};
 
 impl Parameters for Keys {
@@ -26,20 +26,20 @@ impl Stage for Gait {
     fn analyse(&self, day: &dyn Day) -> Result<Analysis, StageError> {
         let read = |sensor: &Sensor| day.worn_runs(sensor.device(), &sensor.stream.name, FORM);
         let sources = sources(day.streams(), &self.keys, self.method).into_iter();
-        let tracks = sources.map(|source| Track::new(self, source, read));
+        let tracks = sources.map(|source| StepTrack::new(self, source, read));
         let tracks = tracks.collect::<Result<Vec<_>, _>>()?;
         let mut findings = self.absent_devices(day.streams(), !tracks.is_empty());
         let bouts = fusion::fuse(&tracks, self.keys.min_bout_steps, &mut findings);
 
         let mut analysis = Analysis::new(section::describe(&bouts, &tracks, self.method));
-        let witness = Witness::of(day, &self.keys, &bouts, &tracks)?;
+        let feature_source = FeatureSource::of(day, &self.keys, &bouts, &tracks)?;
         analysis.tables = vec![
-            tables::steps_table(&bouts, &tracks, witness.as_ref()),
+            tables::steps_table(&bouts, &tracks, feature_source.as_ref()),
             tables::bouts_table(&bouts, &tracks),
         ];
         drop(tracks);
-        findings.extend(features::doubts(&self.keys, witness.as_ref()));
-        analysis.tables.push(features::table(day, &self.keys, &bouts, witness.as_ref())?);
+        findings.extend(features::why_missing(&self.keys, feature_source.as_ref()));
+        analysis.tables.push(features::table(day, &self.keys, &bouts, feature_source.as_ref())?);
         analysis.findings = findings;
         Ok(analysis)
     }

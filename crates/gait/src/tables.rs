@@ -3,21 +3,26 @@
 use instep_stage::{Table, flags};
 
 use crate::bouts::Bout;
+use crate::feature_source::FeatureSource;
 use crate::step::Side;
-use crate::track::Track;
-use crate::witness::Witness;
+use crate::track::StepTrack;
 
 /// The flags that make a step's time less sure.
 const DOUBTFUL: u16 = flags::INTERPOLATED | flags::ARTEFACT | flags::CLIPPED;
 
-pub(crate) fn steps_table(bouts: &[Bout], tracks: &[Track], witness: Option<&Witness>) -> Table {
+pub(crate) fn steps_table(
+    bouts: &[Bout],
+    tracks: &[StepTrack],
+    feature_source: Option<&FeatureSource>,
+) -> Table {
     let names: Vec<String> = tracks.iter().map(|track| track.source.name()).collect();
     let all = || {
         let numbered = bouts.iter().zip(1_u32..);
         numbered.flat_map(|(bout, number)| bout.steps.iter().map(move |step| (step, bout, number)))
     };
     let bounds = all().map(|(step, bout, _)| tracks[bout.track].bound_s(step.time));
-    let peaks = witness.map_or_else(|| vec![f64::NAN; all().count()], |one| one.peaks(bouts));
+    let peaks =
+        feature_source.map_or_else(|| vec![f64::NAN; all().count()], |one| one.peaks(bouts));
     Table::new("steps")
         .numbers("time", 3, all().map(|(step, ..)| step.time))
         .numbers("bout", 0, all().map(|(.., number)| number.into()))
@@ -28,7 +33,7 @@ pub(crate) fn steps_table(bouts: &[Bout], tracks: &[Track], witness: Option<&Wit
         .numbers("sync_uncertainty_s", 3, bounds)
 }
 
-pub(crate) fn bouts_table(bouts: &[Bout], tracks: &[Track]) -> Table {
+pub(crate) fn bouts_table(bouts: &[Bout], tracks: &[StepTrack]) -> Table {
     let each = |value: fn(&Bout) -> f64| bouts.iter().map(value);
     let inferred = |bout: &Bout| bout.steps.iter().filter(|step| step.is_inferred).count() as f64;
     let flagged = |bout: &Bout| {

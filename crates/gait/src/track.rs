@@ -5,34 +5,34 @@ use instep_stage::Run;
 use crate::numbers::length;
 use crate::sampling::{RATE_HZ, run_at};
 use crate::settings::{Gait, Method};
-use crate::source::{Sensor, Source};
+use crate::source::{Sensor, StepSource};
 use crate::step::Walk;
 use crate::{force, motion, original};
 
-pub(crate) struct Track {
-    pub(crate) source: Source,
+pub(crate) struct StepTrack {
+    pub(crate) source: StepSource,
     /// For each of its sensors, the force or the size of the acceleration wherever it is usable.
     pub(crate) traces: Vec<Vec<Run>>,
     /// In order of time.
     pub(crate) walks: Vec<Walk>,
 }
 
-impl Track {
+impl StepTrack {
     /// Searches the runs that `read` gives for each sensor of the `source`.
     pub(crate) fn new<E>(
         gait: &Gait,
-        source: Source,
+        source: StepSource,
         mut read: impl FnMut(&Sensor) -> Result<Vec<Run>, E>,
     ) -> Result<Self, E> {
         let (mut traces, mut walks) = (Vec::new(), Vec::new());
         match &source {
-            Source::Force(soles) => {
+            StepSource::Force(soles) => {
                 for sole in soles {
                     traces.push(trace(&read(sole)?, |row| force::newtons(sole, row)));
                 }
                 walks = force::walks(soles, &traces, &gait.keys);
             }
-            Source::Motion(sensor) => {
+            StepSource::Motion(sensor) => {
                 let runs = read(sensor)?;
                 for run in &runs {
                     walks.extend(gait.keys.walks(&match gait.method {

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
-use crate::data::Takes;
+use crate::data::WindowFeed;
 use crate::network::{Architecture, Network, Weights, softmax};
 use crate::preprocessing::{AXES, Preprocessing};
 use crate::settings::{MOST_SAMPLES, MOST_SENSORS, MOST_WINDOW_VALUES};
@@ -28,7 +28,7 @@ pub(crate) struct Card {
     program_version: String,
     pub(crate) network: Network,
     pub(crate) classes: Vec<String>,
-    pub(crate) takes: Takes,
+    pub(crate) takes: WindowFeed,
     pub(crate) preprocessing: Preprocessing,
 }
 
@@ -36,7 +36,7 @@ impl Card {
     pub(crate) fn new(
         network: Network,
         classes: Vec<String>,
-        takes: Takes,
+        takes: WindowFeed,
         preprocessing: Preprocessing,
     ) -> Self {
         let program_version = env!("CARGO_PKG_VERSION").to_owned();
@@ -71,10 +71,10 @@ impl Card {
         let Preprocessing { input, channels, samples, image_size, ref scaling, .. } =
             self.preprocessing;
         let (rate_hz, window, hop) = match &self.takes {
-            Takes::Days(feed) => {
+            WindowFeed::Days(feed) => {
                 (feed.rate_hz, (feed.channels(), feed.window_samples), feed.hop_samples)
             }
-            Takes::Trials(feed) => {
+            WindowFeed::Trials(feed) => {
                 (feed.rate_hz, (AXES * feed.markers.len(), feed.window_samples), 1)
             }
         };

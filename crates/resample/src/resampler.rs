@@ -61,7 +61,7 @@ impl Resampler {
         };
         // A run shorter than one output step needs no kernel wider than itself.
         let kernel = self.kernel((rate_hz / self.output_rate_hz).min(rows as f64));
-        let source = Source::new(kernel, values, channels);
+        let source = PaddedRun::new(kernel, values, channels);
         let times = times.into_iter().take(output.len() / channels);
         let mut batches = output.chunks_mut(BATCH_ROWS * channels);
         let (mut ticks, mut places) = (Vec::with_capacity(BATCH_ROWS), Vec::new());
@@ -90,7 +90,7 @@ impl Resampler {
 }
 
 /// A run's values, and its reflections beyond both ends as far as the kernel reaches.
-struct Source<'a> {
+struct PaddedRun<'a> {
     kernel: &'a Kernel,
     values: &'a [f32],
     channels: usize,
@@ -100,7 +100,7 @@ struct Source<'a> {
     last_inside: isize,
 }
 
-impl<'a> Source<'a> {
+impl<'a> PaddedRun<'a> {
     fn new(kernel: &'a Kernel, values: &'a [f32], channels: usize) -> Self {
         let (rows, taps) = ((values.len() / channels) as isize, kernel.taps() as isize);
         let head = extended(values, channels, -(kernel.lead() as isize)..taps);

@@ -9,7 +9,7 @@ use std::io;
 use instep_model::Span;
 
 use crate::SpoolFile;
-use crate::run::{LEAP, PAUSE, Run, SECOND, distance};
+use crate::run::{BlockRun, LEAP, PAUSE, SECOND, distance};
 
 /// The streams of one device start and end up to 7.5 s apart (measured on the Empatica E4).
 const RAGGED_END: i64 = 10 * SECOND;
@@ -17,21 +17,22 @@ const RAGGED_END: i64 = 10 * SECOND;
 struct Slot {
     /// The span of the run that founded the part.
     span: Span<i64>,
-    runs: Vec<Option<Run>>,
+    runs: Vec<Option<BlockRun>>,
 }
 
 /// From each stream's runs to each part's run of each stream. No stream's rows change their order.
 pub(crate) fn match_runs(
     file: &SpoolFile,
-    streams: Vec<Vec<Run>>,
-) -> io::Result<Vec<Vec<Option<Run>>>> {
+    streams: Vec<Vec<BlockRun>>,
+) -> io::Result<Vec<Vec<Option<BlockRun>>>> {
     let count = streams.len();
-    let mut streams: Vec<(usize, Vec<Run>)> = streams.into_iter().enumerate().collect();
-    streams
-        .sort_by_key(|(_, runs)| Reverse((runs.len(), runs.iter().map(Run::rows).sum::<usize>())));
+    let mut streams: Vec<(usize, Vec<BlockRun>)> = streams.into_iter().enumerate().collect();
+    streams.sort_by_key(|(_, runs)| {
+        Reverse((runs.len(), runs.iter().map(BlockRun::rows).sum::<usize>()))
+    });
     let mut slots: Vec<Slot> = Vec::new();
     for (stream, runs) in streams {
-        let spans: Vec<_> = runs.iter().map(Run::span).collect();
+        let spans: Vec<_> = runs.iter().map(BlockRun::span).collect();
         let mut placed = Vec::new();
         let mut inserted = 0;
         for (run, place) in runs.into_iter().zip(align(&spans, &slots)) {

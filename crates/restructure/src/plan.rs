@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use instep_model::{ClockMap, CommonTime, DeviceTime, Span};
 
 use crate::events::file_events;
-use crate::run::Run;
+use crate::run::BlockRun;
 use crate::selection::Stretch;
 use crate::{Calendar, Day, DayStream, Spool, TimedRecording};
 
@@ -116,7 +116,11 @@ struct Share {
     latest: i64,
 }
 
-fn shares(spool: &Spool, run: &Run, cells: &mut Cells<'_>) -> io::Result<BTreeMap<i64, Share>> {
+fn shares(
+    spool: &Spool,
+    run: &BlockRun,
+    cells: &mut Cells<'_>,
+) -> io::Result<BTreeMap<i64, Share>> {
     let mut shares = BTreeMap::new();
     let mut count = |cell: Cell, rows, earliest: i64, latest: i64| {
         let share =
@@ -150,7 +154,7 @@ impl Draft {
         &mut self,
         [recording, part, stream]: [usize; 3],
         share: &Share,
-        run: &Run,
+        run: &BlockRun,
         map: &ClockMap,
     ) {
         let stretch = share.cell.stretch;

@@ -20,7 +20,7 @@ pub(crate) const LEAP: i64 = 365 * 86_400 * SECOND;
 pub(crate) const PAUSE: i64 = 65 * SECOND;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Run {
+pub(crate) struct BlockRun {
     pub(crate) blocks: Vec<Block>,
     /// The stretches with no pause in them, in order.
     pub(crate) bursts: Vec<Burst>,
@@ -33,7 +33,7 @@ pub(crate) struct Burst {
     pub(crate) end: i64,
 }
 
-impl Run {
+impl BlockRun {
     pub(crate) fn rows(&self) -> usize {
         self.blocks.iter().map(|block| block.rows).sum()
     }

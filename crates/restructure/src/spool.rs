@@ -5,7 +5,7 @@ use std::io;
 use instep_model::{DeviceTime, Finding, Samples, Span, StreamInfo};
 
 use crate::block::Block;
-use crate::run::{Run, device_span};
+use crate::run::{BlockRun, device_span};
 use crate::selection::Stretch;
 use crate::{Selection, SpoolFile};
 
@@ -24,7 +24,7 @@ pub struct Spool {
 /// forward by over a year. It needs a clock map of its own.
 #[derive(Debug)]
 pub struct Part {
-    pub(crate) runs: Vec<Option<Run>>,
+    pub(crate) runs: Vec<Option<BlockRun>>,
     span: Span<DeviceTime>,
     jumbled: bool,
 }
@@ -108,7 +108,7 @@ impl Spool {
         Ok(self.samples(stream, block.times(&self.file)?, values))
     }
 
-    fn run(&self, part: usize, stream: usize) -> Option<&Run> {
+    fn run(&self, part: usize, stream: usize) -> Option<&BlockRun> {
         self.parts[part].runs[stream].as_ref()
     }
 
@@ -119,9 +119,9 @@ impl Spool {
 }
 
 impl Part {
-    pub(crate) fn new(runs: Vec<Option<Run>>, jumbled: bool) -> Self {
+    pub(crate) fn new(runs: Vec<Option<BlockRun>>, jumbled: bool) -> Self {
         let span =
-            runs.iter().flatten().map(Run::span).reduce(Span::hull).unwrap_or(Span::new(0, 0));
+            runs.iter().flatten().map(BlockRun::span).reduce(Span::hull).unwrap_or(Span::new(0, 0));
         Self { runs, span: device_span(span), jumbled }
     }
 
@@ -137,7 +137,7 @@ impl Part {
 
     /// How many samples of `stream` it holds.
     pub fn rows(&self, stream: usize) -> usize {
-        self.runs[stream].as_ref().map_or(0, Run::rows)
+        self.runs[stream].as_ref().map_or(0, BlockRun::rows)
     }
 
     /// Whether this is the last part of a recording whose clock steps too often to follow.

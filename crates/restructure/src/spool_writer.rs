@@ -6,7 +6,7 @@ use instep_model::{DeviceTime, Finding, SampleSink, Samples, StreamInfo};
 
 use crate::block::{Block, RecentTimes};
 use crate::matching::match_runs;
-use crate::run::{Burst, JITTER, LEAP, PAUSE, Run};
+use crate::run::{BlockRun, Burst, JITTER, LEAP, PAUSE};
 use crate::{Part, Spool, SpoolFile};
 
 /// Each part is solved on its own, and a real clock steps a few times a week at most.
@@ -35,8 +35,8 @@ struct Disk {
 struct StreamWriter {
     info: StreamInfo,
     /// After `MOST_RUNS` of them, one more takes all that is left, in whatever order.
-    runs: Vec<Run>,
-    open: Run,
+    runs: Vec<BlockRun>,
+    open: BlockRun,
     burst: Option<OpenBurst>,
     waiting_times: Vec<DeviceTime>,
     waiting_values: Vec<f32>,
@@ -119,7 +119,7 @@ impl StreamWriter {
         Self {
             info,
             runs: Vec::new(),
-            open: Run::default(),
+            open: BlockRun::default(),
             burst: None,
             waiting_times,
             waiting_values,
@@ -197,7 +197,12 @@ impl StreamWriter {
 }
 
 impl Disk {
-    fn write(&mut self, times: &[DeviceTime], values: &[f32], run: &mut Run) -> io::Result<()> {
+    fn write(
+        &mut self,
+        times: &[DeviceTime],
+        values: &[f32],
+        run: &mut BlockRun,
+    ) -> io::Result<()> {
         let Some(channels) = values.len().checked_div(times.len()) else { return Ok(()) };
         for (times, values) in
             times.chunks(MOST_BLOCK_ROWS).zip(values.chunks(MOST_BLOCK_ROWS * channels))

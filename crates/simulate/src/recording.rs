@@ -26,14 +26,14 @@ pub(crate) struct Recording {
     /// The true time at each multiple of [`KNOT_SPACING_S`] that the device has been running.
     pub(crate) knots_s: Vec<f64>,
     /// The runs in file order, with a new part wherever the stated time steps back.
-    pub(crate) parts: Vec<Vec<Run>>,
+    pub(crate) parts: Vec<Vec<SampleRange>>,
     /// The accelerometer samples that are spikes, in order.
     pub(crate) spikes: Vec<i64>,
 }
 
 /// Accelerometer samples `first..end`, counted from switching on, which the file puts `shift` later.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Run {
+pub(crate) struct SampleRange {
     pub(crate) first: i64,
     pub(crate) end: i64,
     pub(crate) shift: i64,
@@ -55,7 +55,7 @@ impl Recording {
         self.parts.iter().flatten().flat_map(move |&run| self.ticks_of(run, rate_hz))
     }
 
-    pub(crate) fn ticks_of(&self, run: Run, rate_hz: f64) -> impl Iterator<Item = Tick> {
+    pub(crate) fn ticks_of(&self, run: SampleRange, rate_hz: f64) -> impl Iterator<Item = Tick> {
         let ratio = rate_hz / self.rate_hz;
         let row = |sample: i64| ((sample + run.shift) as f64 * ratio).ceil() as i64;
         let shift = run.shift as f64 * ratio;
@@ -77,8 +77,8 @@ impl Recording {
     }
 
     /// The exact map from the stated times of `part` to true time.
-    pub(crate) fn true_clock(&self, part: &[Run], origin: CommonTime) -> ClockMap {
-        let piece = |run: &Run| {
+    pub(crate) fn true_clock(&self, part: &[SampleRange], origin: CommonTime) -> ClockMap {
+        let piece = |run: &SampleRange| {
             let knot = |sample: f64| Knot {
                 device: self.start.plus_seconds((sample + run.shift as f64) / self.rate_hz),
                 common: origin.plus_seconds(self.true_s(sample / self.rate_hz)),

@@ -7,7 +7,7 @@ use instep_model::DeviceTime;
 use crate::check::Timetable;
 use crate::clock::Clock;
 use crate::random::Key;
-use crate::recording::{KNOT_SPACING_S, Recording, Run};
+use crate::recording::{KNOT_SPACING_S, Recording, SampleRange};
 use crate::{Device, Fault, Scenario};
 
 /// The least that must be recorded before and after an interruption.
@@ -161,10 +161,10 @@ fn parts(
     spell: &Spell,
     rate_hz: f64,
     sample_at: impl Fn(f64) -> i64,
-) -> Result<Vec<Vec<Run>>, String> {
+) -> Result<Vec<Vec<SampleRange>>, String> {
     let least = (LEAST_RUN_S * rate_hz) as i64;
     let (mut parts, mut runs) = (Vec::new(), Vec::new());
-    let mut open = Run { first: 0, end: sample_at(spell.span_s.end), shift: 0 };
+    let mut open = SampleRange { first: 0, end: sample_at(spell.span_s.end), shift: 0 };
     for &(at_s, length_s, fault) in &spell.interruptions {
         let (at, length) = (sample_at(at_s), (length_s * rate_hz).round() as i64);
         let (skip, shift, steps_back) = match fault {
@@ -178,8 +178,8 @@ fn parts(
         {
             return Err(format!("{fault:?} does not fit between its ends and its other faults"));
         }
-        runs.push(Run { end: at, ..open });
-        open = Run { first: at + skip, shift: open.shift + shift, ..open };
+        runs.push(SampleRange { end: at, ..open });
+        open = SampleRange { first: at + skip, shift: open.shift + shift, ..open };
         if steps_back {
             parts.push(std::mem::take(&mut runs));
         }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::check::{self, Timetable};
 use crate::motion::World;
-use crate::recording::{Recording, Run};
+use crate::recording::{Recording, SampleRange};
 use crate::sensor::Sensor;
 use crate::{DayTruth, Device, PatientTruth, RecordingTruth, Scenario, Site, schedule, write};
 
@@ -84,7 +84,7 @@ impl Simulation {
                 parts.push((recording, part, (number > 0).then(|| parts.len() - 1)));
             }
         }
-        let capture = |(recording, part, follows): (&Recording, &Vec<Run>, _)| {
+        let capture = |(recording, part, follows): (&Recording, &Vec<SampleRange>, _)| {
             let Recording { device, day, rate_hz, .. } = *recording;
             let truth = recording.true_clock(part, self.timetable.origin);
             let spans = truth.pieces().iter().map(|piece| piece.device_span());
@@ -129,7 +129,12 @@ impl Simulation {
         Sensor::new(recording, site, other.unwrap_or(&self.patient))
     }
 
-    fn capture_sensor(&self, recording: &Recording, part: &[Run], site: Site) -> CapturedSensor {
+    fn capture_sensor(
+        &self,
+        recording: &Recording,
+        part: &[SampleRange],
+        site: Site,
+    ) -> CapturedSensor {
         let sensor = self.sensor(recording, site);
         let rows = part.iter().map(|run| (run.end - run.first) as usize).sum();
         let mut acc = Samples::with_capacity(3, rows);
@@ -146,11 +151,11 @@ impl Simulation {
         let mut spikes = Vec::new();
         for run in recording.parts.iter().flatten() {
             for &first in recording.spikes.iter().filter(|s| (run.first..run.end).contains(s)) {
-                let ticks = recording.ticks_of(Run { first, ..*run }, recording.rate_hz);
+                let ticks = recording.ticks_of(SampleRange { first, ..*run }, recording.rate_hz);
                 spikes.extend(ticks.take(1).map(|tick| recording.stated(tick)));
             }
         }
-        let clock = |part: &Vec<Run>| recording.true_clock(part, self.timetable.origin);
+        let clock = |part: &Vec<SampleRange>| recording.true_clock(part, self.timetable.origin);
         RecordingTruth {
             path: write::recording_path(recording, self.scenario.timezone),
             device: recording.device,

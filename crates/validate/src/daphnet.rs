@@ -25,8 +25,8 @@ pub(crate) struct Row {
     pub(crate) time_ms: f64,
     /// Ankle, thigh and trunk, in m/s². A sensor that was not delivering reads exactly zero.
     pub(crate) acc: [[f32; 3]; 3],
-    /// Whether the patient was frozen; `None` outside the experiment.
-    pub(crate) is_frozen: Option<bool>,
+    /// Whether the patient was freezing; `None` outside the experiment.
+    pub(crate) is_freezing: Option<bool>,
 }
 
 /// Every subject with a run anywhere below `folder`, by name.
@@ -66,7 +66,7 @@ fn row(numbers: [f64; 11]) -> Option<Row> {
     let from_milli_g = |column: usize| (numbers[column] * STANDARD_GRAVITY / 1000.0) as f32;
     let acc = [[1, 2, 3], [4, 5, 6], [7, 8, 9]].map(|columns| columns.map(from_milli_g));
     let label = [0.0, 1.0, 2.0].iter().position(|label| *label == numbers[10])?;
-    Some(Row { time_ms: numbers[0], acc, is_frozen: (label > 0).then_some(label == 2) })
+    Some(Row { time_ms: numbers[0], acc, is_freezing: (label > 0).then_some(label == 2) })
 }
 
 #[cfg(test)]
@@ -94,7 +94,7 @@ mod tests {
         assert_eq!((subject.name.as_str(), subject.runs.len()), ("S01", 2));
         assert_eq!(subject.runs[0], subject.runs[1]);
         assert_eq!(subject.runs[0][0].acc, [[9.80665, 0.0, 0.0], [0.0; 3], [0.0, 0.0, -4.903325]]);
-        assert_eq!([0, 1].map(|row| subject.runs[0][row].is_frozen), [None, Some(true)]);
+        assert_eq!([0, 1].map(|row| subject.runs[0][row].is_freezing), [None, Some(true)]);
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::columns::{self, Cells, Column};
 use crate::day::{Day, Events};
 use crate::folder::{Draft, Folder};
 use crate::names::{distinct, label};
-use crate::rows::{Block, Device};
+use crate::rows::{Block, SelectedDevice};
 
 /// Rows are handed to the compressor in pieces of about this size.
 const PIECE_BYTES: usize = 1 << 16;
@@ -81,7 +81,7 @@ enum Sink {
 
 fn start_recordings<'a>(
     day: &Day<'_>,
-    devices: &'a [Device],
+    devices: &'a [SelectedDevice],
     (place, stem): (&str, &str),
     folder: &mut Folder,
 ) -> Result<Vec<Recording<'a>>, ExportError> {

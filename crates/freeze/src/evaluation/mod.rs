@@ -9,10 +9,10 @@ use instep_stage::{Finding, LiveEvent, LiveStage, Run};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::detector::{Detector, Scorer, Track};
+use crate::detector::{Detection, Detector, Scorer};
 use crate::live::LiveDetector;
 use crate::span::Span;
-use crate::training::Lessons;
+use crate::training::TrainingFrames;
 use crate::{Candidate, Cohort, FreezeError, Method};
 use scores::Tally;
 pub use scores::{FrameScores, Scores};
@@ -48,7 +48,7 @@ pub struct Outcome {
     pub pooled: Scores,
     /// For each subject.
     pub subjects: std::collections::BTreeMap<String, Scores>,
-    /// The share of other frames and of frozen frames that each threshold would call frozen.
+    /// The share of other frames and of freezing frames that each threshold would call freezing.
     #[serde(skip)]
     curve: Vec<(f64, f64)>,
     #[serde(skip)]
@@ -125,8 +125,8 @@ fn trained_without_each(cohort: &Cohort, method: Method) -> Result<Vec<Scorer>, 
     if cohort.subjects().len() < 2 {
         return Err(FreezeError("Leaving one subject out takes two. Label another.".into()));
     }
-    let lessons = Lessons::new(cohort, method)?;
-    let fold = |(index, subject): (usize, &String)| match lessons.train(Some(index)) {
+    let frames = TrainingFrames::new(cohort, method)?;
+    let fold = |(index, subject): (usize, &String)| match frames.train(Some(index)) {
         Ok(model) => Ok(Scorer::Model(Arc::new(model))),
         Err(why) => Err(FreezeError(format!("{subject} cannot be left out. {why}"))),
     };
@@ -146,7 +146,7 @@ fn tally(
         (Tally::default(), Tally::default(), detector.measures().hop_s());
     for day in cohort.days().iter().filter(|day| day.subject == subject) {
         let runs = day.runs(devices)?;
-        let tracks: Vec<Track> = runs.iter().map(|run| detector.track(run)).collect();
+        let tracks: Vec<Detection> = runs.iter().map(|run| detector.track(run)).collect();
         let times: Vec<f64> = tracks.iter().flat_map(|track| &track.times).copied().collect();
         let found: Vec<Span> = tracks.iter().flat_map(|t| &t.freezes).map(|one| one.span).collect();
         whole.add(&day.annotation, &times, hop_s, &found);

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::detector::Track;
+use crate::detector::Detection;
 use crate::labels::Annotation;
 use crate::ranking::{self, Scored};
 use crate::span::{Span, covers, first_meeting, joined};
@@ -42,17 +42,17 @@ pub struct Scores {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct FrameScores {
-    /// The share of frozen frames that were called so.
+    /// The share of freezing frames that were called so.
     pub sensitivity: Option<f64>,
     /// The share of other frames that were called so.
     pub specificity: Option<f64>,
-    /// The share of the frames called frozen that were.
+    /// The share of the frames called freezing that were.
     pub precision: Option<f64>,
     /// The harmonic mean of sensitivity and precision.
     pub f1: Option<f64>,
 }
 
-/// Counts of frames, by whether they were frozen and then by whether they were called so.
+/// Counts of frames, by whether they were freezing and then by whether they were called so.
 type Confusion = [[usize; 2]; 2];
 
 /// The counts behind [`Scores`], which can be added up.
@@ -75,9 +75,9 @@ impl Tally {
         let forgiven = joined(edges.map(|edge| around(edge, TOLERANCE_S)));
         let mut scored = Vec::new();
         for &time in times {
-            let Some(is_frozen) = truth.is_frozen(time) else { continue };
+            let Some(is_freezing) = truth.is_freezing(time) else { continue };
             let is_called = covers(found, time);
-            let [row, column] = [is_frozen, is_called].map(usize::from);
+            let [row, column] = [is_freezing, is_called].map(usize::from);
             self.strict[row][column] += 1;
             self.tolerant[row][column] += usize::from(row == column || !covers(&forgiven, time));
             scored.push(around(time, hop_s / 2.0));
@@ -96,12 +96,12 @@ impl Tally {
     }
 
     /// Keeps the scores of `track` for the curve. What it set aside as tremor ranks lowest.
-    pub(super) fn rank(&mut self, truth: &Annotation, track: &Track) {
+    pub(super) fn rank(&mut self, truth: &Annotation, track: &Detection) {
         let mut scores = track.scores.clone();
         track.tremors.iter().for_each(|tremor| scores[tremor.frames.clone()].fill(f64::MIN));
         let frames = scores.into_iter().zip(&track.times);
         self.ranked
-            .extend(frames.filter_map(|(score, &time)| Some((score, truth.is_frozen(time)?))));
+            .extend(frames.filter_map(|(score, &time)| Some((score, truth.is_freezing(time)?))));
     }
 
     pub(super) fn and(mut self, other: Self) -> Self {

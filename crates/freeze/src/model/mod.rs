@@ -28,13 +28,13 @@ const MOST_FRAMES_AWAY: u16 = 1024;
 /// Every number of a model must fit the floats of an exported header.
 const LARGEST_NUMBER: f64 = 1e30;
 
-/// A support vector machine that tells frozen frames from others.
+/// A support vector machine that tells freezing frames from others.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Model(pub(crate) Stored);
+pub struct Model(pub(crate) ModelFile);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Stored {
+pub(crate) struct ModelFile {
     pub(crate) format: String,
     pub(crate) format_version: u64,
     pub(crate) program_version: String,
@@ -138,12 +138,12 @@ impl Model {
                  {FORMAT_VERSION}. Update Instep."
             ));
         }
-        let stored: Stored = serde_json::from_slice(bytes).map_err(unfit)?;
+        let stored: ModelFile = serde_json::from_slice(bytes).map_err(unfit)?;
         stored.fault().map_or(Ok(Self(stored)), |fault| Err(unfit(fault)))
     }
 }
 
-impl Stored {
+impl ModelFile {
     fn fault(&self) -> Option<&'static str> {
         let count = self.features.len();
         let exists = |Feature { sensor, measure, frames: [first, last] }: &Feature| {

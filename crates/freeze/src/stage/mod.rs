@@ -67,7 +67,7 @@ impl Parameters for Keys {
         detector.threshold = *self.threshold.get_or_insert(detector.threshold);
         detector.min_duration_s = *self.min_duration_s.get_or_insert(detector.min_duration_s);
         detector.max_pause_s = *self.max_pause_s.get_or_insert(detector.max_pause_s);
-        Ok(Box::new(Freeze { detector, devices, model_file }))
+        Ok(Box::new(FreezeStage { detector, devices, model_file }))
     }
 }
 
@@ -104,14 +104,14 @@ impl Keys {
     }
 }
 
-struct Freeze {
+struct FreezeStage {
     detector: Detector,
     /// `None` leaves the choice to each day.
     devices: Option<Vec<String>>,
     model_file: Option<PathBuf>,
 }
 
-impl Freeze {
+impl FreezeStage {
     /// The streams to use, or what is lacking.
     fn choose<'a>(&self, streams: &'a [Stream]) -> Result<Vec<&'a Stream>, String> {
         let quantities = self.detector.quantities();
@@ -154,7 +154,7 @@ impl Freeze {
     }
 }
 
-impl Stage for Freeze {
+impl Stage for FreezeStage {
     fn analyse(&self, day: &dyn Day) -> Result<Analysis, StageError> {
         let streams = match self.choose(day.streams()) {
             Ok(streams) => streams,

@@ -5,7 +5,7 @@ use instep_stage::{
 };
 
 use crate::Preset;
-use crate::detector::{Detector, Episode, Scorer, Track};
+use crate::detector::{Detection, Detector, Episode, Scorer};
 use crate::measures::AXES;
 use crate::sensors::MOST_UNCERTAINTY_S;
 use crate::span::Span;
@@ -19,7 +19,7 @@ const DOUBTFUL: u16 = flags::INTERPOLATED | flags::ARTEFACT | flags::CLIPPED;
 const SHOWN_INDEX: [f64; 2] = [0.01, 100.0];
 
 /// One row of the table.
-struct Freeze {
+struct FreezeRow {
     span: Span,
     peak_score: f64,
     flagged_share: f64,
@@ -27,8 +27,8 @@ struct Freeze {
     is_cut_short: bool,
 }
 
-impl Freeze {
-    fn new(run: &Run, track: &Track, episode: &Episode) -> Self {
+impl FreezeRow {
+    fn new(run: &Run, track: &Detection, episode: &Episode) -> Self {
         let (rows, frames) = (run.rows_between(episode.span.0, episode.span.1), &episode.frames);
         let flagged = run.flags()[rows.clone()].iter().filter(|&bits| bits & DOUBTFUL != 0).count();
         let bounds = run.sync_uncertainty_s()[rows.clone()].iter().copied();
@@ -68,10 +68,10 @@ pub(super) fn of(detector: &Detector, streams: &[&Stream], runs: &[Run]) -> Anal
     if runs.is_empty() {
         return not_searched(&format!("There is no whole window of usable data from {devices}."));
     }
-    let tracks: Vec<Track> = runs.iter().map(|run| detector.track(run)).collect();
+    let tracks: Vec<Detection> = runs.iter().map(|run| detector.track(run)).collect();
     let mut freezes = Vec::new();
     for (run, track) in runs.iter().zip(&tracks) {
-        freezes.extend(track.freezes.iter().map(|episode| Freeze::new(run, track, episode)));
+        freezes.extend(track.freezes.iter().map(|episode| FreezeRow::new(run, track, episode)));
     }
     let searched_s: f64 = runs.iter().map(|run| run.duration_s()).sum();
 
@@ -85,13 +85,13 @@ pub(super) fn of(detector: &Detector, streams: &[&Stream], runs: &[Run]) -> Anal
     analysis.tables.push(table(&freezes));
     if let Scorer::Model(_) = detector.scorer {
         let index = Detector::new(Scorer::Preset(Preset::Default));
-        let of_index: Vec<Track> = runs.iter().map(|run| index.track(run)).collect();
+        let of_index: Vec<Detection> = runs.iter().map(|run| index.track(run)).collect();
         analysis.series.push(series("freeze_index", "index", &of_index));
         analysis.series.push(series("freeze_score", "score", &tracks));
     } else {
         analysis.series.push(series("freeze_index", "index", &tracks));
     }
-    let is_loose = |freeze: &&Freeze| freeze.sync_uncertainty_s > MOST_UNCERTAINTY_S.into();
+    let is_loose = |freeze: &&FreezeRow| freeze.sync_uncertainty_s > MOST_UNCERTAINTY_S.into();
     let loose = freezes.iter().filter(is_loose).count();
     if loose > 0 {
         let message = format!(
@@ -103,19 +103,19 @@ pub(super) fn of(detector: &Detector, streams: &[&Stream], runs: &[Run]) -> Anal
     analysis
 }
 
-fn table(freezes: &[Freeze]) -> Table {
-    let column = |cell: fn(&Freeze) -> f64| freezes.iter().map(cell);
+fn table(freezes: &[FreezeRow]) -> Table {
+    let column = |cell: fn(&FreezeRow) -> f64| freezes.iter().map(cell);
     Table::new("freezes")
         .numbers("start", 3, column(|freeze| freeze.span.0))
         .numbers("end", 3, column(|freeze| freeze.span.1))
-        .numbers("duration_s", 3, column(Freeze::duration_s))
+        .numbers("duration_s", 3, column(FreezeRow::duration_s))
         .numbers("peak_score", 3, column(|freeze| freeze.peak_score))
         .numbers("flagged_share", 3, column(|freeze| freeze.flagged_share))
         .numbers("sync_uncertainty_s", 3, column(|freeze| freeze.sync_uncertainty_s))
         .numbers("cut_short", 0, column(|freeze| u8::from(freeze.is_cut_short).into()))
 }
 
-fn series(name: &str, channel: &str, tracks: &[Track]) -> Series {
+fn series(name: &str, channel: &str, tracks: &[Detection]) -> Series {
     let mut series = Series::new(name, "1", [channel]);
     for (time, score) in tracks.iter().flat_map(|track| track.times.iter().zip(&track.scores)) {
         series.push(*time, &[*score as f32]);
@@ -123,8 +123,8 @@ fn series(name: &str, channel: &str, tracks: &[Track]) -> Series {
     series
 }
 
-fn figures(freezes: &[Freeze], searched_s: f64, devices: &str) -> Vec<(&'static str, String)> {
-    let durations = || freezes.iter().map(Freeze::duration_s);
+fn figures(freezes: &[FreezeRow], searched_s: f64, devices: &str) -> Vec<(&'static str, String)> {
+    let durations = || freezes.iter().map(FreezeRow::duration_s);
     let mut figures = vec![("Episodes", freezes.len().to_string())];
     if let Some(longest_s) = durations().reduce(f64::max) {
         figures.extend([
@@ -136,7 +136,7 @@ fn figures(freezes: &[Freeze], searched_s: f64, devices: &str) -> Vec<(&'static 
     figures
 }
 
-fn with_episodes(title: &str, y: Axis, tracks: &[Track]) -> Plot {
+fn with_episodes(title: &str, y: Axis, tracks: &[Detection]) -> Plot {
     let freezes = tracks.iter().flat_map(|track| &track.freezes).map(|episode| episode.span);
     let tremors = tracks.iter().flat_map(|track| &track.tremors).map(|episode| episode.span);
     let plot = Plot::new(title, Axis::time(), y).spans("freeze", freezes);
@@ -146,7 +146,7 @@ fn with_episodes(title: &str, y: Axis, tracks: &[Track]) -> Plot {
     }
 }
 
-fn score_plot(detector: &Detector, tracks: &[Track]) -> Plot {
+fn score_plot(detector: &Detector, tracks: &[Detection]) -> Plot {
     let [low, high] = SHOWN_INDEX;
     let (title, y, [low, high]) = match detector.scorer {
         Scorer::Preset(_) => {
@@ -163,7 +163,7 @@ fn score_plot(detector: &Detector, tracks: &[Track]) -> Plot {
 }
 
 /// Lets a reader see whether an episode lies in walking.
-fn movement_plot(runs: &[&Run], tracks: &[Track], stream: &Stream) -> Plot {
+fn movement_plot(runs: &[&Run], tracks: &[Detection], stream: &Stream) -> Plot {
     let size = |row: &[f32]| row[..AXES].iter().map(|&v| f64::from(v).powi(2)).sum::<f64>().sqrt();
     let points = runs.iter().flat_map(|run| {
         let rows = run.rows().enumerate().map(move |(row, values)| (run.time(row), size(values)));

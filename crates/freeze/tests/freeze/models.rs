@@ -15,7 +15,7 @@ const VISIT: &[(Doing, u32)] =
     &[(Walking, 20), (Trembling, 8), (Walking, 15), (Resting, 10), (Walking, 9), (Trembling, 6)];
 const FREEZES: [(f64, f64); 2] = [(20.0, 28.0), (62.0, 68.0)];
 
-/// A patient, the subject that they are, and the seconds that are marked as frozen.
+/// A patient, the subject that they are, and the seconds that are marked as freezing.
 type Visit<'a> = (&'a str, &'a str, &'a [(f64, f64)]);
 
 fn cohort(visits: &[Visit], devices: &[&str]) -> Cohort {
@@ -153,12 +153,12 @@ fn the_c_header_gives_our_scores_and_decisions() {
         assert_eq!(ours.len() - theirs.len(), if model.is_causal() { 0 } else { 64 });
         let threshold =
             serde_json::from_str::<Value>(&model.to_json()).unwrap()["threshold"].as_f64();
-        for (&score, &(in_c, is_frozen)) in ours.iter().zip(&theirs) {
+        for (&score, &(in_c, is_freezing)) in ours.iter().zip(&theirs) {
             assert!(
                 (score - in_c).abs() < 1e-3 * score.abs().max(1.0),
                 "{method:?}: {score} {in_c}"
             );
-            assert_eq!(is_frozen, f64::from(score) > threshold.unwrap(), "{method:?}: {score}");
+            assert_eq!(is_freezing, f64::from(score) > threshold.unwrap(), "{method:?}: {score}");
         }
         assert!([true, false].iter().all(|side| theirs.iter().any(|frame| frame.1 == *side)));
     }

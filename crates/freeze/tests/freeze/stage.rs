@@ -75,8 +75,8 @@ fn an_episode_carries_its_flags_and_its_timing_bound() {
 
 #[test]
 fn the_device_is_chosen_named_or_missed_aloud() {
-    let [frozen, quiet] = [ONE_FREEZE, &[(Resting, 48)]].map(|plan| leg(START, plan));
-    let day = day([("android", frozen), ("empatica", quiet)]);
+    let [freezing, quiet] = [ONE_FREEZE, &[(Resting, 48)]].map(|plan| leg(START, plan));
+    let day = day([("android", freezing), ("empatica", quiet)]);
     for (keys, count, says) in [
         (json!({}), 1, &["freeze_not_at_ankle"][..]),
         (json!({ "device": "empatica" }), 0, &[]),

@@ -1,14 +1,14 @@
 //! Finds steps in one accelerometer, wherever it is worn and however it is turned.
 //!
 //! Wherever a sensor sits, its three axes together repeat once a stride. So the stride time is found
-//! first (`rhythm`), then whether the movement is like walking (`verdict`), and only then the single
-//! steps (`beats`). The constants were chosen on the recordings that `docs/gait.md` lists.
+//! first (`rhythm`), then whether the movement is like walking (`walking_frames`), and only then
+//! the single steps (`beats`). The constants were chosen on the recordings that `docs/gait.md` lists.
 
 mod bands;
 mod beats;
 mod frames;
 mod rhythm;
-mod verdict;
+mod walking_frames;
 
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ use instep_stage::Run;
 
 use self::bands::Bands;
 use self::frames::{FRAME_ROWS, Frames};
-use self::verdict::Verdict;
+use self::walking_frames::WalkingFrames;
 use crate::numbers::{dot, mean, stretches};
 use crate::place::Place;
 use crate::sampling::RATE_HZ;
@@ -47,14 +47,14 @@ pub(crate) fn steps(run: &Run, sensor: &Sensor, min_peak_m_s2: f32) -> Vec<Step>
         let bands = Bands::new(&run.values()[3 * rows.start..3 * rows.end]);
         let frames = Frames::new(&bands);
         let strides = rhythm::stride_lags(&frames);
-        let verdict = Verdict::new(&frames, &strides, bands.has_gravity);
-        for walking in verdict.walking() {
+        let walking_frames = WalkingFrames::new(&frames, &strides, bands.has_gravity);
+        for walking in walking_frames.walking() {
             let by_strides =
                 sensor.place == Place::Leg || feels_one_foot(&frames, &strides, &walking);
             let search = beats::Search { frames: &frames, strides: &strides, by_strides };
             for mut step in search.steps(&bands.pulse, &walking, min_peak_m_s2) {
                 let row = (step.time.max(0.0) as usize).min(rows.len() - 1);
-                let frame = verdict.nearest_sure(row / FRAME_ROWS, &walking);
+                let frame = walking_frames.nearest_sure(row / FRAME_ROWS, &walking);
                 let upright = bands.up[(frame * FRAME_ROWS + FRAME_ROWS / 2).min(rows.len() - 1)];
                 if step.time < 0.0
                     || (bands.has_gravity && dot(&bands.up[row], &upright) < SAME_POSTURE)

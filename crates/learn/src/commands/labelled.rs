@@ -7,7 +7,7 @@ use instep_console::terminal::complain_of;
 use instep_console::usage::Usage;
 use instep_model::Finding;
 
-use crate::data::{Dataset, Source};
+use crate::data::{Dataset, LabelledFolder};
 use crate::experiment::{Experiment, Variant};
 use crate::files::read_whole;
 use crate::network::Weights;
@@ -32,13 +32,13 @@ pub(crate) struct Labelled {
 /// An experiment whose variants each name their sensors, and the data for it.
 pub(super) struct Prepared {
     pub(super) experiment: Experiment,
-    source: Source,
+    source: LabelledFolder,
 }
 
 impl Labelled {
     pub(super) fn prepare(&self) -> Result<Prepared, Usage> {
         let mut experiment = Experiment::load(&self.experiment)?;
-        let source = Source::open(&self.data, &self.labels)?;
+        let source = LabelledFolder::open(&self.data, &self.labels)?;
         let mut variants = Vec::new();
         for mut variant in experiment.variants {
             let settings = &mut variant.settings;

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Result, bail, ensure};
 use instep_infer::wire::{self, Answer, Description};
 
-use crate::data::Takes;
+use crate::data::WindowFeed;
 use crate::files::read_whole;
 use crate::model::Model;
 use crate::onnx::Onnx;
@@ -66,7 +66,7 @@ impl Served {
             return Ok((Self::Onnx(onnx.into()), description));
         }
         let model = Model::read(&read_whole(path)?)?;
-        let Takes::Days(feed) = model.card.takes.clone() else {
+        let WindowFeed::Days(feed) = model.card.takes.clone() else {
             bail!("It was trained on C3D trials. Apply it with `instep learn trial --model`.");
         };
         let shape = vec![None, Some(feed.channels()), Some(feed.window_samples)];

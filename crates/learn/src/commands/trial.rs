@@ -12,7 +12,7 @@ use instep_console::usage::Usage;
 use instep_posture::{TurnSettings, find_turns};
 use instep_stage::Table;
 
-use crate::data::{Markers, Takes};
+use crate::data::{Markers, WindowFeed};
 use crate::files::read_whole;
 use crate::model::Model;
 
@@ -64,7 +64,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 
 fn load(path: &Path) -> Result<(Model, crate::data::MarkerFeed)> {
     let model = Model::read(&read_whole(path)?)?;
-    let Takes::Trials(feed) = model.card.takes.clone() else {
+    let WindowFeed::Trials(feed) = model.card.takes.clone() else {
         bail!("It was trained on day files. Apply it with a `learn` stage in a pipeline.");
     };
     Ok((model, feed))

@@ -30,7 +30,7 @@ pub(crate) const MOST_CLASSES: usize = 64;
 const MOST_VALUES: usize = 1 << 30;
 
 /// A folder of results or of trials, with its labels.
-pub(crate) struct Source {
+pub(crate) struct LabelledFolder {
     labels: Labels,
     files: Files,
 }
@@ -43,7 +43,7 @@ enum Files {
 /// All the examples of one choice of sensors and windows.
 #[derive(Debug)]
 pub(crate) struct Dataset {
-    pub(crate) takes: Takes,
+    pub(crate) takes: WindowFeed,
     pub(crate) classes: Vec<String>,
     pub(crate) people: Vec<String>,
     /// By person, and then in the order of their files and times.
@@ -53,7 +53,7 @@ pub(crate) struct Dataset {
 /// What a model's windows are cut from, and how.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Takes {
+pub(crate) enum WindowFeed {
     Days(Feed),
     Trials(MarkerFeed),
 }
@@ -86,7 +86,7 @@ struct Collection {
     most_each: usize,
 }
 
-impl Source {
+impl LabelledFolder {
     pub(crate) fn open(folder: &Path, labels: &Path) -> Result<Self, Usage> {
         let mut files = match Trials::find(folder) {
             Some(trials) => Files::Trials(trials),
@@ -130,11 +130,14 @@ impl Source {
             Collection { people: BTreeMap::new(), most_each: settings.max_windows };
         let takes = match &self.files {
             Files::Days(days) => {
-                Takes::Days(days.read(settings, &self.labels, &mut collection, findings)?)
+                WindowFeed::Days(days.read(settings, &self.labels, &mut collection, findings)?)
             }
-            Files::Trials(trials) => {
-                Takes::Trials(trials.read(settings, &self.labels, &mut collection, findings)?)
-            }
+            Files::Trials(trials) => WindowFeed::Trials(trials.read(
+                settings,
+                &self.labels,
+                &mut collection,
+                findings,
+            )?),
         };
         for subject in self.labels.subjects().filter(|name| !collection.people.contains_key(*name))
         {
@@ -179,7 +182,7 @@ impl Collection {
         Ok(())
     }
 
-    fn finish(self, takes: Takes) -> Result<Dataset> {
+    fn finish(self, takes: WindowFeed) -> Result<Dataset> {
         let labels = self.people.values().flat_map(|own| &own.kept).map(|(label, _)| label);
         let classes: Vec<String> = labels.collect::<BTreeSet<_>>().into_iter().cloned().collect();
         ensure!(
@@ -238,7 +241,7 @@ impl Dataset {
 
     /// What one example is called.
     pub(crate) fn noun(&self) -> &'static str {
-        if matches!(self.takes, Takes::Days(_)) { "window" } else { "trial" }
+        if matches!(self.takes, WindowFeed::Days(_)) { "window" } else { "trial" }
     }
 }
 
@@ -269,7 +272,7 @@ mod tests {
             (0..count).for_each(|at| collection.add("A", "a", Example { start: at as f64, ..Example::default() }));
             collection.add("B", "b", Example::default());
             let feed = Feed { rate_hz: 1, window_samples: 1, hop_samples: 1, inputs: vec![] };
-            let data = collection.finish(Takes::Days(feed)).unwrap();
+            let data = collection.finish(WindowFeed::Days(feed)).unwrap();
             let mut starts: Vec<_> = data.of(&[0], None).iter().map(|one| one.start).collect();
             prop_assert_eq!(starts.len(), count.min(most_each));
             starts.push(count as f64);

@@ -12,8 +12,8 @@ use rand_chacha::ChaCha8Rng;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use pass::BatchResult;
 use pass::Pass;
-pub(crate) use pass::Step;
 pub(crate) use weights::{Array, Weights};
 
 /// One example's planes, rows and columns.
@@ -81,7 +81,7 @@ impl Architecture {
         weights: &Weights,
         (inputs, classes): (Vec<f32>, &[usize]),
         random: Option<ChaCha8Rng>,
-    ) -> Step {
+    ) -> BatchResult {
         let mut pass = Pass::training(weights, random);
         let logits = self.forward(&mut pass, inputs);
         pass.backward(logits, classes)

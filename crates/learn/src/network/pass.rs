@@ -26,7 +26,7 @@ pub(super) struct Pass<'a> {
 }
 
 /// What one batch of training gives.
-pub(crate) struct Step {
+pub(crate) struct BatchResult {
     pub(crate) loss: f32,
     pub(crate) gradients: BTreeMap<String, Vec<f32>>,
     /// The new running means and variances.
@@ -69,7 +69,7 @@ impl<'a> Pass<'a> {
         self.made
     }
 
-    pub(super) fn backward(self, logits: Tensor<2>, classes: &[usize]) -> Step {
+    pub(super) fn backward(self, logits: Tensor<2>, classes: &[usize]) -> BatchResult {
         let [examples, width] = logits.dims();
         let mut shares = vec![0.0; examples * width];
         for (example, class) in classes.iter().enumerate() {
@@ -80,7 +80,7 @@ impl<'a> Pass<'a> {
         let gradient =
             |(name, leaf): (String, Tensor<1>)| Some((name, values(leaf.grad_remove(&mut all)?)));
         let gradients = self.leaves.into_iter().filter_map(gradient).collect();
-        Step { loss: values(loss)[0], gradients, statistics: self.statistics }
+        BatchResult { loss: values(loss)[0], gradients, statistics: self.statistics }
     }
 
     pub(super) fn constant<const D: usize>(

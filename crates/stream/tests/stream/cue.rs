@@ -5,11 +5,11 @@ use std::ops::Range;
 use instep_stream::CueReason::{self, EndOfInput, FreezeEnd, FreezeStart, Gap, Resumed, Stall};
 use instep_stream::Engine;
 
-use crate::probe::{FROZEN, Heard, Sample, declare, samples, setup, stream};
+use crate::probe::{FREEZING, Heard, Sample, declare, samples, setup, stream};
 
 fn with_freezes(freezes: &[(f64, f64)]) -> Vec<Sample> {
-    let is_frozen = |time| freezes.iter().any(|&(start, end)| (start..end).contains(&time));
-    samples(100.0, 12.0, |time| f64::from(FROZEN) + if is_frozen(time) { 1.0 } else { -1.0 })
+    let is_freezing = |time| freezes.iter().any(|&(start, end)| (start..end).contains(&time));
+    samples(100.0, 12.0, |time| f64::from(FREEZING) + if is_freezing(time) { 1.0 } else { -1.0 })
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub(crate) const START_S: f64 = 1.7e9;
 pub(crate) const START_NS: i64 = 1_700_000_000_000_000_000;
 
 /// The probe calls it a freeze while its first channel is above this.
-pub(crate) const FROZEN: f32 = 5.0;
+pub(crate) const FREEZING: f32 = 5.0;
 
 pub(crate) type Sample = (i64, [f32; 3]);
 
@@ -137,13 +137,13 @@ impl Stage for Probe {
             true => LiveInput::new(streams.first().map(|s| (&s.device, &s.name)), form),
             false => LiveInput::new(self.streams.iter().flat_map(|s| s.split_once('/')), form),
         };
-        Some(Ok(Box::new(LiveProbe { input, is_frozen: false, time: 0.0 })))
+        Some(Ok(Box::new(LiveProbe { input, is_freezing: false, time: 0.0 })))
     }
 }
 
 struct LiveProbe {
     input: LiveInput,
-    is_frozen: bool,
+    is_freezing: bool,
     time: f64,
 }
 
@@ -158,7 +158,7 @@ impl LiveStage for LiveProbe {
         };
         events.push(values.iter().enumerate().fold(LiveEvent::new("row", time), with));
         self.time = time;
-        self.freeze(values[0] > FROZEN, events);
+        self.freeze(values[0] > FREEZING, events);
     }
 
     fn end_run(&mut self, events: &mut Vec<LiveEvent>) {
@@ -168,9 +168,9 @@ impl LiveStage for LiveProbe {
 }
 
 impl LiveProbe {
-    fn freeze(&mut self, is_frozen: bool, events: &mut Vec<LiveEvent>) {
-        if std::mem::replace(&mut self.is_frozen, is_frozen) != is_frozen {
-            let name = if is_frozen { LiveEvent::FREEZE_START } else { LiveEvent::FREEZE_END };
+    fn freeze(&mut self, is_freezing: bool, events: &mut Vec<LiveEvent>) {
+        if std::mem::replace(&mut self.is_freezing, is_freezing) != is_freezing {
+            let name = if is_freezing { LiveEvent::FREEZE_START } else { LiveEvent::FREEZE_END };
             events.push(LiveEvent::new(name, self.time));
         }
     }

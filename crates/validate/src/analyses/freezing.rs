@@ -14,7 +14,7 @@ type Span = (f64, f64);
 /// As in an [`Evaluation`].
 const TOLERANCE_S: f64 = 2.0;
 
-pub(super) struct Run<'a> {
+pub(super) struct LabelledRun<'a> {
     pub(super) subject: &'a str,
     pub(super) recording: Recording,
     pub(super) freezes: Vec<Span>,
@@ -26,18 +26,18 @@ pub(crate) fn on_daphnet(subjects: &[Subject]) -> Result<[Section; 2]> {
     Ok([detectors(&runs)?, cues(&runs)?])
 }
 
-pub(super) fn runs(subjects: &[Subject]) -> Vec<Run<'_>> {
+pub(super) fn runs(subjects: &[Subject]) -> Vec<LabelledRun<'_>> {
     let mut runs = Vec::new();
     for Subject { name: subject, runs: own } in subjects {
         for rows in own {
             let samples = rows.iter().map(|row| (row.time_ms / 1e3, row.acc.to_vec())).collect();
             let (name, devices) =
                 (format!("{subject}-{}", runs.len()), vec!["ankle", "thigh", "trunk"]);
-            runs.push(Run {
+            runs.push(LabelledRun {
                 subject,
                 recording: Recording { name, devices, rows: samples },
-                freezes: spans(rows, |row| row.is_frozen == Some(true)),
-                annotated: spans(rows, |row| row.is_frozen.is_some()),
+                freezes: spans(rows, |row| row.is_freezing == Some(true)),
+                annotated: spans(rows, |row| row.is_freezing.is_some()),
             });
         }
     }
@@ -53,7 +53,7 @@ fn spans(rows: &[Row], wanted: impl Fn(&Row) -> bool) -> Vec<Span> {
 }
 
 pub(super) fn evaluate(
-    runs: &[Run],
+    runs: &[LabelledRun],
     results: &Results,
     candidates: &[Candidate],
 ) -> Result<Evaluation> {
@@ -79,7 +79,7 @@ pub(super) fn evaluate(
     Ok(evaluation)
 }
 
-fn detectors(runs: &[Run]) -> Result<Section> {
+fn detectors(runs: &[LabelledRun]) -> Result<Section> {
     let results = Results::of(runs.iter().map(|run| &run.recording), "[[stage]]\nkind = 'freeze'")?;
     let evaluation = evaluate(runs, &results, &Candidate::all())?;
     let whole = || evaluation.outcomes.iter().filter(|outcome| !outcome.live);
@@ -99,7 +99,7 @@ fn detectors(runs: &[Run]) -> Result<Section> {
 }
 
 /// Each run's ankle goes through the whole of `instep stream`, cleaning and resampling included.
-fn cues(runs: &[Run]) -> Result<Section> {
+fn cues(runs: &[LabelledRun]) -> Result<Section> {
     let meet = |a: Span, b: Span, slack_s: f64| a.0 < b.1 + slack_s && b.0 < a.1 + slack_s;
     let (mut delays, mut freezes, mut false_cues, mut annotated_s) = (Vec::new(), 0, 0, 0.0);
     for run in runs {

@@ -152,7 +152,7 @@ mod tests {
         (64 * from_s..64 * to_s).map(move |row| Row {
             time_ms: f64::from(row * 1000 / 64),
             acc: acc.map(|a| [a; 3]),
-            is_frozen: None,
+            is_freezing: None,
         })
     }
 

@@ -34,7 +34,7 @@ const MOST_TILT_DEGREES: f32 = 12.0;
 /// The [`super::frames::Likeness::quiver`] above which what is fast is a tremor, and not jolts.
 const TREMOR: f32 = 0.5;
 
-pub(super) struct Verdict {
+pub(super) struct WalkingFrames {
     /// The frames that are walking by their own evidence.
     is_sure: Vec<bool>,
     /// Those, and the frames around them that may be.
@@ -49,7 +49,7 @@ struct Signs {
     evidence: f32,
 }
 
-impl Verdict {
+impl WalkingFrames {
     pub(super) fn new(frames: &Frames, strides: &[usize], has_gravity: bool) -> Self {
         let all = 0..strides.len();
         let signs: Vec<Signs> =

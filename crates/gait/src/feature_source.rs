@@ -9,7 +9,7 @@ use crate::place::Place;
 use crate::sampling::{FORM, RATE_HZ, run_at};
 use crate::settings::Keys;
 use crate::source::{Sensor, accelerometers};
-use crate::track::Track;
+use crate::track::StepTrack;
 
 /// The channels of [`signals`].
 pub(crate) const SIGNALS: [&str; 4] = ["x", "y", "z", "magnitude"];
@@ -17,7 +17,7 @@ pub(crate) const SIGNALS: [&str; 4] = ["x", "y", "z", "magnitude"];
 /// How far the first and the last step of a bout reach on their open side.
 const HALF_STEP_S: f64 = 0.3;
 
-pub(crate) struct Witness {
+pub(crate) struct FeatureSource {
     pub(crate) device: String,
     pub(crate) has_gyroscope: bool,
     /// Its [`signals`].
@@ -26,14 +26,14 @@ pub(crate) struct Witness {
     pub(crate) is_in_step: Vec<bool>,
 }
 
-impl Witness {
+impl FeatureSource {
     /// The accelerometer of `feature_device`. Else the one most like the paper's, which is on the
     /// head and has a gyroscope.
     pub(crate) fn of(
         day: &dyn Day,
         keys: &Keys,
         bouts: &[Bout],
-        tracks: &[Track],
+        tracks: &[StepTrack],
     ) -> Result<Option<Self>, StageError> {
         let fits = |sensor: &Sensor| match &keys.feature_device {
             Some(device) => sensor.device() == device,
