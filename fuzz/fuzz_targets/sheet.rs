@@ -1,15 +1,29 @@
 //! A table that a person made: its header, its rows, and each cell as text, a number and a time.
-//! The same text is also read as a bare series.
+//! The same text is also read as a bare series, and as labels.
 #![no_main]
 
 use chrono_tz::Tz;
-use instep_ingest::{Numbers, Sheet};
+use instep_ingest::{LabelFile, Numbers, Sheet};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let text = String::from_utf8_lossy(input);
     read_sheet(&text);
     read_numbers(&text);
+    read_labels(&text);
 });
+
+fn read_labels(text: &str) {
+    let Ok(file) = LabelFile::from_text("a.csv", text, &[]) else { return };
+    for row in file.rows(|_| Tz::Europe__Amsterdam) {
+        match row {
+            Ok(row) => {
+                assert!(![Some(row.patient), Some(row.subject), row.label].contains(&Some("")));
+                assert!(row.interval.is_none_or(|(start, end)| start < end));
+            }
+            Err(refusal) => assert!(refusal.line.is_some() && refusal.fix.is_some()),
+        }
+    }
+}
 
 fn read_numbers(text: &str) {
     if let Ok(Numbers { columns, .. }) = Numbers::from_text("a.csv", text) {

@@ -15,6 +15,7 @@ mod discovery;
 mod formats;
 mod gravity;
 mod inventory;
+mod labels;
 mod limits;
 mod mapping;
 mod numbers;
@@ -31,6 +32,8 @@ mod written;
 
 pub use discover::{discover, discover_among, discover_with};
 pub use discovery::{Discovery, Proposal};
+#[doc(hidden)]
+pub use labels::{LabelFile, LabelRow};
 pub use mapping::{Column, ColumnSource, Mapping, Mappings, Mistake, TableFormat, table_limits};
 pub use numbers::Numbers;
 pub use read::{Outcome, ReadOptions};

@@ -1,13 +1,12 @@
 //! A folder of results and a CSV of labelled intervals, read into a cohort.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use instep_console::files::{days_in, zone_of};
 use instep_console::terminal::{complain_of, counting};
 use instep_console::usage::Usage;
 use instep_freeze::{Cohort, FreezeError, Label, Labels};
-use instep_ingest::Sheet;
+use instep_ingest::{LabelFile, LabelRow};
 use instep_model::Finding;
 use instep_pipeline::DayEntry;
 
@@ -50,30 +49,20 @@ impl Labelled {
     }
 
     fn labels(&self, days: &[DayEntry]) -> Result<Labels, Box<Finding>> {
-        const REQUIRED: [&str; 3] = ["patient", "start", "end"];
-        let sheet = Sheet::read(&self.labels, &REQUIRED)?;
-        let [patient, start, end] = REQUIRED.map(|name| sheet.column(name).unwrap_or_default());
-        let [label, subject] = ["label", "subject"].map(|name| sheet.column(name));
-        if label.is_none()
-            && sheet.columns().len() > REQUIRED.len() + usize::from(subject.is_some())
-        {
+        let file = LabelFile::read(&self.labels, &["start", "end"])?;
+        if file.may_misname_its_labels() {
             let warning = Finding::warning("labels_assumed", "Every row is taken for a freeze.");
             let warning = warning.with_fix("If a column says which are, call it label.");
             complain_of(&warning.in_source(self.labels.display().to_string()));
         }
-        let (mut labels, mut zones) = (Labels::default(), BTreeMap::new());
-        for row in sheet.rows() {
-            let refused = |error: FreezeError| row.refusal(error.to_string(), "Correct the row.");
-            let id = row.text(patient);
-            if id.is_empty() {
-                return Err(row.refusal("It names no patient.", "Give the ID in every row."));
-            }
-            let zone = *zones.entry(id).or_insert_with(|| zone_of(id, days));
-            let span = (row.time(start, zone)?, row.time(end, zone)?);
-            let label =
-                label.map_or(Ok(Label::Freeze), |at| row.text(at).parse()).map_err(refused)?;
-            let subject = subject.map(|at| row.text(at)).filter(|name| !name.is_empty());
-            labels.add(id, subject.unwrap_or(id), label, span).map_err(refused)?;
+        let mut labels = Labels::default();
+        for row in file.rows(|patient| zone_of(patient, days)) {
+            let LabelRow { patient, subject, label, interval, cells, .. } = row?;
+            let refused = |error: FreezeError| cells.refusal(error.to_string(), "Correct the row.");
+            let interval = interval
+                .ok_or_else(|| cells.refusal("It has no times.", "Give a start and an end."))?;
+            let label = label.map_or(Ok(Label::Freeze), str::parse).map_err(refused)?;
+            labels.add(patient, subject, label, interval).map_err(refused)?;
         }
         Ok(labels)
     }

@@ -12,7 +12,7 @@ use instep_pipeline::DayEntry;
 use instep_posture::Postures;
 use instep_stage::{Day, StageError, Stream};
 
-use super::labels::{Labels, Marked};
+use super::labels::{Labels, PatientLabels};
 use super::{Collection, Example};
 use crate::preprocessing::AXES;
 use crate::settings::Settings;
@@ -94,7 +94,7 @@ fn streams(entry: &DayEntry, name: &str) -> impl Iterator<Item = Stream> {
 fn add(
     day: &dyn Day,
     (feed, settings): (&Feed, &Settings),
-    (marked, origin): (&Marked, &str),
+    (marked, origin): (&PatientLabels, &str),
     collection: &mut Collection,
 ) -> Result<Vec<Finding>, StageError> {
     if let Some(lacking) = feed.lacking(day.streams()) {

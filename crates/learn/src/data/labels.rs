@@ -1,10 +1,10 @@
-//! A CSV of labels, for whole patients or for intervals.
+//! The class of each patient, or of each moment, by a file of labels.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use instep_console::files::zone_of;
-use instep_ingest::Sheet;
+use instep_ingest::{LabelFile, LabelRow};
 use instep_model::Finding;
 use instep_pipeline::DayEntry;
 
@@ -15,10 +15,10 @@ const IGNORE: &str = "ignore";
 const ALWAYS: (f64, f64) = (f64::MIN / 2.0, f64::MAX / 2.0);
 
 #[derive(Debug)]
-pub(super) struct Labels(BTreeMap<String, Marked>);
+pub(super) struct Labels(BTreeMap<String, PatientLabels>);
 
 #[derive(Debug)]
-pub(super) struct Marked {
+pub(super) struct PatientLabels {
     pub(super) subject: String,
     /// Those to ignore come first, and the others from the shortest on.
     intervals: Vec<((f64, f64), String)>,
@@ -27,52 +27,28 @@ pub(super) struct Marked {
 impl Labels {
     /// `days` give the zone of written times. Without days, there can be no intervals.
     pub(super) fn read(path: &Path, days: Option<&[DayEntry]>) -> Result<Self, Box<Finding>> {
-        let sheet = Sheet::read(path, &["patient", "label"])?;
-        let (mut patients, mut zones) = (BTreeMap::<String, Marked>::new(), BTreeMap::new());
-        let (mut spellings, mut seen) = (BTreeMap::new(), BTreeMap::new());
-        let columns =
-            ["patient", "label", "subject", "start", "end"].map(|name| sheet.column(name));
-        for row in sheet.rows() {
-            let [id, label, subject, start, end] =
-                columns.map(|at| at.map_or("", |at| row.text(at)));
-            if id.is_empty() || label.is_empty() {
+        let file = LabelFile::read(path, &["label"])?;
+        let mut patients = BTreeMap::<String, PatientLabels>::new();
+        let (mut spellings, mut lasting_labels) = (BTreeMap::new(), BTreeMap::new());
+        for row in file.rows(|patient| zone_of(patient, days.unwrap_or_default())) {
+            let LabelRow { patient, subject, label, interval, cells, .. } = row?;
+            if interval.is_some() && days.is_none() {
                 return Err(
-                    row.refusal("It lacks a patient or a label.", "Give both in every row.")
+                    cells.refusal("A C3D trial has no date.", "Give one label per patient.")
                 );
             }
-            let span = match (columns, days) {
-                _ if start.is_empty() && end.is_empty() => ALWAYS,
-                ([.., Some(start), Some(end)], Some(days)) => {
-                    let zone = *zones.entry(id).or_insert_with(|| zone_of(id, days));
-                    (row.time(start, zone)?, row.time(end, zone)?)
-                }
-                (_, Some(_)) => {
-                    return Err(row.refusal("It has only one time.", "Give both start and end."));
-                }
-                (_, None) => {
-                    return Err(
-                        row.refusal("A C3D trial has no date.", "Give one label per patient.")
-                    );
-                }
-            };
-            if span.0 >= span.1 {
-                return Err(
-                    row.refusal("The interval does not end after it starts.", "Correct the row.")
-                );
-            }
+            let label = label.unwrap_or_default();
             let label: &str = spellings.entry(label.to_lowercase()).or_insert(label);
-            let earlier = *seen.entry((id, span.0.to_bits(), span.1.to_bits())).or_insert(label);
-            if earlier != label && span == ALWAYS {
-                return Err(row.refusal(format!("{id} is {earlier} in a row above."), "Keep one."));
+            if interval.is_none() {
+                let earlier = *lasting_labels.entry(patient).or_insert(label);
+                if earlier != label {
+                    let message = format!("{patient} is {earlier} in a row above.");
+                    return Err(cells.refusal(message, "Keep one."));
+                }
             }
-            let subject = if subject.is_empty() { id } else { subject };
-            let new = || Marked { subject: subject.to_owned(), intervals: Vec::new() };
-            let marked = patients.entry(id.to_owned()).or_insert_with(new);
-            if marked.subject != subject {
-                let message = format!("{id} is subject {} in a row above.", marked.subject);
-                return Err(row.refusal(message, "Give each patient one subject."));
-            }
-            marked.intervals.push((span, label.to_owned()));
+            let new = || PatientLabels { subject: subject.to_owned(), intervals: Vec::new() };
+            let marked = patients.entry(patient.to_owned()).or_insert_with(new);
+            marked.intervals.push((interval.unwrap_or(ALWAYS), label.to_owned()));
         }
         let rank = |((start, end), label): &(_, String)| match label.eq_ignore_ascii_case(IGNORE) {
             true => 0.0,
@@ -84,7 +60,7 @@ impl Labels {
         Ok(Self(patients))
     }
 
-    pub(super) fn of(&self, patient: &str) -> Option<&Marked> {
+    pub(super) fn of(&self, patient: &str) -> Option<&PatientLabels> {
         self.0.get(patient)
     }
 
@@ -93,7 +69,7 @@ impl Labels {
     }
 }
 
-impl Marked {
+impl PatientLabels {
     /// The label of the shortest interval that holds `time`.
     pub(super) fn at(&self, time: f64) -> Option<&str> {
         let (_, label) =
@@ -127,7 +103,7 @@ mod tests {
     fn a_contradiction_is_refused_with_its_line() {
         for (text, says) in [
             ("patient,label\nP,a\nP,b", "line 3: P is a in a row above"),
-            ("patient,label\nP,", "line 2: It lacks a patient or a label"),
+            ("patient,label\nP,", "line 2: It has no label"),
             ("patient,label,start\nP,a,1700000000", "line 2: It has only one time"),
             ("patient,label,subject\nP,a,S\nP,a,T", "line 3: P is subject S"),
         ] {
