@@ -28,6 +28,8 @@ mod start;
 mod text;
 mod unrecognised;
 mod watch;
+#[doc(hidden)]
+pub mod wildcards;
 mod written;
 
 pub use discover::{discover, discover_among, discover_with};

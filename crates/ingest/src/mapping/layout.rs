@@ -6,11 +6,12 @@ use instep_model::{Finding, StreamInfo, Timing};
 
 use super::columns::TableFormat;
 use super::language::{ColumnName, Conditions, Mapping, Stream};
-use super::pattern::{Words, fill};
+use super::pattern::fill;
 use super::table::{Top, after, cell, is_number_or_nothing, position, split_unit, top_of_text};
 use crate::inventory::Candidate;
 use crate::quantity::{self, Quantity};
 use crate::text::{Columns, excerpt};
+use crate::wildcards::Words;
 
 /// Where a mapping's columns are in one table.
 #[derive(Debug, Clone)]

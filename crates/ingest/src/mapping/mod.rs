@@ -36,6 +36,7 @@ use serde::Deserialize;
 use crate::Discovery;
 use crate::formats::list;
 use crate::inventory::{Candidate, Inventory};
+use crate::wildcards::Words;
 pub use check::Mistake;
 pub use columns::{Column, ColumnSource, TableFormat};
 pub use language::Mapping;
@@ -188,7 +189,7 @@ fn table_not_read(cause: Finding) -> Finding {
 }
 
 /// The words that a mapping takes from the path of a file that it is for.
-fn words_for(mapping: &Mapping, candidate: &Candidate) -> Option<pattern::Words> {
+fn words_for(mapping: &Mapping, candidate: &Candidate) -> Option<Words> {
     let mut matches = mapping.patterns().iter().map(|p| pattern::match_path(p, &candidate.member));
     let matched =
         if mapping.files.is_some() { matches.find_map(|words| words)? } else { [].into() };

@@ -8,12 +8,12 @@ use instep_model::{ClockKind, Finding, Timing, names};
 use super::columns::TableFormat;
 use super::language::{Clock, ColumnName, Mapping};
 use super::layout::{Layout, Misfit, top_of};
-use super::pattern::Words;
 use super::start::{Origin, Search};
 use super::table::{Storage, position};
 use super::timing::{Base, Cells, RowTimes};
 use crate::container::{Member, unreadable};
 use crate::inventory::{Candidate, Inventory};
+use crate::wildcards::Words;
 
 /// A file of a recording.
 #[derive(Debug)]

@@ -4,12 +4,13 @@ use instep_model::Finding;
 
 use super::language::{ColumnName, Start, Unit};
 use super::layout::Test;
-use super::pattern::{Words, fill};
+use super::pattern::fill;
 use super::table::{Top, after, cell, position};
 use crate::container::{Member, unreadable};
 use crate::formats::phyphox::Pauses;
 use crate::inventory::Inventory;
 use crate::text::{Line, decode_whole, excerpt, parse_nanos, parse_number};
+use crate::wildcards::Words;
 use crate::written::{Form, Kind, Order, Written};
 
 /// From 1990 to 2100. The span is less than a thousandfold, so only one unit puts a number in it.

@@ -7,9 +7,9 @@ use instep_model::Finding;
 
 use super::columns::{ColumnSource, TableFormat};
 use super::language::{ColumnName, Mapping};
-use super::pattern::{Words, match_name};
 use crate::container::{Member, unreadable};
 use crate::text::{Dialect, Head, Line, excerpt, parse_number};
+use crate::wildcards::NamePattern;
 use crate::written::{Form, Order, Written};
 
 /// As many as the head of a text file has.
@@ -214,8 +214,8 @@ pub(super) fn position(names: &[String], column: &ColumnName) -> Option<usize> {
     };
     let letters = |name: &str| name.to_lowercase().replace([' ', '.', '_', '-'], "");
     let by_letters = |wanted: &str| {
-        let wanted = letters(wanted);
-        let is_alike = |name: &str| match_name(&wanted, &letters(name), &mut Words::new());
+        let pattern = NamePattern::new(&letters(wanted));
+        let is_alike = |name: &str| pattern.matches(&Vec::from_iter(letters(name).chars()));
         let whole = names.iter().position(|name| !name.is_empty() && is_alike(name));
         let is_stem = |name: &String| split_unit(name).is_some_and(|(stem, _)| is_alike(stem));
         whole.or_else(|| names.iter().position(is_stem))
