@@ -22,12 +22,12 @@ mod numbers;
 mod quantity;
 mod read;
 mod read_source;
+mod sample_checks;
 mod sheet;
 mod source;
 mod start;
 mod text;
 mod unrecognised;
-mod watch;
 #[doc(hidden)]
 pub mod wildcards;
 mod written;

@@ -13,7 +13,7 @@ use instep_model::{
 
 use crate::container::{Member, unreadable};
 use crate::limits::{self, OverLimit};
-use crate::watch::Watch;
+use crate::sample_checks::SampleChecks;
 
 /// A recognised recording, which knows how to read itself.
 pub(crate) trait Reader: Debug + Send + Sync {
@@ -112,7 +112,7 @@ pub(crate) struct Reading<'a> {
     files: Vec<SourceFile>,
     events: Vec<EventTable>,
     event_bytes: usize,
-    watch: Watch,
+    checks: SampleChecks,
     glimpse: Option<Glimpse>,
 }
 
@@ -129,7 +129,7 @@ impl<'a> Reading<'a> {
             files: Vec::new(),
             events: Vec::new(),
             event_bytes: 0,
-            watch: Watch::default(),
+            checks: SampleChecks::default(),
             glimpse: None,
         }
     }
@@ -140,7 +140,7 @@ impl<'a> Reading<'a> {
     }
 
     fn is_given_up(&self) -> bool {
-        self.sink_error.is_some() || self.watch.has_too_many_days()
+        self.sink_error.is_some() || self.checks.has_too_many_days()
     }
 
     /// Gives a file's unpacked bytes to `consume`, hashing them on the way.
@@ -196,7 +196,7 @@ impl<'a> Reading<'a> {
         {
             return Err(Failure::Sink);
         }
-        self.watch.see(stream, &samples);
+        self.checks.see(stream, &samples);
         if !self.is_given_up() && !samples.is_empty() {
             self.samples += samples.len();
             self.sink_error = self.sink.accept(stream, samples).err();
@@ -251,7 +251,7 @@ impl<'a> Reading<'a> {
             progress(self.bytes_left);
         }
         // A reader that knows where its unit came from has said it better.
-        let mut noticed = self.watch.findings();
+        let mut noticed = self.checks.findings();
         noticed.retain(|new| self.findings.iter().all(|told| told.code != new.code));
         self.findings.extend(noticed);
         let explained = self.findings.iter().any(|finding| finding.severity > Severity::Note);

@@ -105,7 +105,7 @@ impl Port {
             return;
         }
         let held = std::mem::take(&mut self.held);
-        let (name, unit) = self.decide(name, unit, Look::at(&held), listener);
+        let (name, unit) = self.decide(name, unit, AccelerationSize::of(&held), listener);
         let stream = engine.declare(stream(&self.device, name, 3), listener);
         self.open = Some((stream, unit.in_m_s2() as f32));
         held.iter().for_each(|(time_ns, row)| self.push(*time_ns, row, engine, listener));
@@ -115,13 +115,13 @@ impl Port {
         &self,
         name: Option<&'static str>,
         stated: Option<Unit>,
-        look: Look,
+        size: AccelerationSize,
         listener: &mut dyn Listener,
     ) -> (&'static str, Unit) {
         let subject = format!("The acceleration of {}", self.device);
-        let seen = look.unit().filter(|_| name != Some(names::LINEAR_ACC));
+        let seen = size.unit().filter(|_| name != Some(names::LINEAR_ACC));
         let unit = stated.or(seen).unwrap_or(Unit::MetresPerSecondSquared);
-        let size_in_g = look.steady * unit.in_m_s2() / STANDARD_GRAVITY;
+        let size_in_g = size.steady * unit.in_m_s2() / STANDARD_GRAVITY;
         let lacks_gravity = seen.is_none() && size_in_g < GRAVITY_IN_G.start / 2.0;
         let finding = if name == Some(names::LINEAR_ACC) {
             None
@@ -145,16 +145,16 @@ impl Port {
 
 /// Medians of an acceleration, which a spike does not move.
 #[derive(Clone, Copy)]
-struct Look {
+struct AccelerationSize {
     /// The length of the vector of each axis's median.
     steady: f64,
     /// The median length.
     typical: f64,
 }
 
-impl Look {
+impl AccelerationSize {
     /// At least one of the `rows` must tell of the unit.
-    fn at(rows: &[(i64, [f32; 3])]) -> Self {
+    fn of(rows: &[(i64, [f32; 3])]) -> Self {
         let length = |row: [f64; 3]| row.iter().map(|value| value * value).sum::<f64>().sqrt();
         let median = |of: &dyn Fn([f64; 3]) -> f64| {
             let usable = rows.iter().filter(|(_, row)| tells_of_unit(row));

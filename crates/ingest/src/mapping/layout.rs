@@ -19,9 +19,9 @@ pub(super) struct Layout {
     pub(super) time: Vec<usize>,
     pub(super) markers: Option<usize>,
     /// The tests that every row must pass.
-    pub(super) tests: Vec<Test>,
+    pub(super) tests: Vec<RowFilter>,
     /// The tests for the left, and for the right.
-    pub(super) sides: Vec<Test>,
+    pub(super) sides: Vec<RowFilter>,
     pub(super) signals: Vec<Signal>,
 }
 
@@ -31,7 +31,7 @@ pub(super) struct Signal {
     /// Its timing is filled in once the rate is known.
     pub(super) info: StreamInfo,
     pub(super) columns: Columns,
-    pub(super) tests: Vec<Test>,
+    pub(super) tests: Vec<RowFilter>,
     /// Which of the layout's sides it is.
     pub(super) side: Option<usize>,
     /// Whether the factor is still to be multiplied by what gravity tells.
@@ -40,7 +40,7 @@ pub(super) struct Signal {
 
 /// A column, and the values of which it must hold one.
 #[derive(Debug, Clone)]
-pub(super) struct Test {
+pub(super) struct RowFilter {
     pub(super) column: usize,
     pub(super) values: Vec<String>,
 }
@@ -160,8 +160,9 @@ impl Layout {
         let find = |column: &ColumnName| {
             position(&top.names, column).ok_or_else(|| no_column(column, Some(top)))
         };
-        let tests = |conditions: &Conditions| -> Result<Vec<Test>, Misfit> {
-            let test = |key: &str, values| Ok(Test::new(find(&ColumnName::of_key(key))?, values));
+        let tests = |conditions: &Conditions| -> Result<Vec<RowFilter>, Misfit> {
+            let test =
+                |key: &str, values| Ok(RowFilter::new(find(&ColumnName::of_key(key))?, values));
             conditions.iter().map(|(key, values)| test(key, values.texts())).collect()
         };
         let mut layout = Self {
@@ -173,7 +174,7 @@ impl Layout {
         };
         if let Some(side) = &mapping.side {
             let column = find(&side.column)?;
-            layout.sides.extend(side.values().map(|values| Test::new(column, values)));
+            layout.sides.extend(side.values().map(|values| RowFilter::new(column, values)));
         }
         for stream in &mapping.streams {
             let columns = match stream.channels().iter().map(find).collect::<Result<Vec<_>, _>>() {
@@ -219,7 +220,7 @@ impl Layout {
 
     /// A bit for each signal of which a row is a sample, or `None` if its side is neither.
     #[inline]
-    pub(super) fn signals_of(&self, passes: impl Fn(&Test) -> bool) -> Option<u64> {
+    pub(super) fn signals_of(&self, passes: impl Fn(&RowFilter) -> bool) -> Option<u64> {
         if !self.tests.iter().all(&passes) {
             return Some(0);
         }
@@ -240,7 +241,7 @@ impl Layout {
     }
 }
 
-impl Test {
+impl RowFilter {
     pub(super) fn new(column: usize, values: Vec<String>) -> Self {
         Self { column, values: values.iter().map(|value| plain(value).to_lowercase()).collect() }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use instep_model::{DeviceTime, Event, Finding, names};
 
-use super::track::{LEAST_FALL_NS, Steps, Track};
+use super::stream_timer::{LEAST_FALL_NS, StreamTimer, TimeCorrections};
 use super::wall_clock::Timed;
 use crate::read::Reading;
 
@@ -17,15 +17,20 @@ const MOST_MARKERS: usize = 100_000;
 /// settled alike. Its value is the index of the label where that changes, and NaN elsewhere.
 pub(super) struct Markers<'a> {
     device: &'a str,
-    track: Track,
+    timer: StreamTimer,
     labels: Vec<String>,
     /// The time of the last labelled row, unless a row without a label has come since.
     labelled_at: Option<DeviceTime>,
 }
 
 impl<'a> Markers<'a> {
-    pub(super) fn new(device: &'a str, steps: &Steps) -> Self {
-        Self { device, track: Track::new(steps, 1, false), labels: Vec::new(), labelled_at: None }
+    pub(super) fn new(device: &'a str, corrections: &TimeCorrections) -> Self {
+        Self {
+            device,
+            timer: StreamTimer::new(corrections, 1, false),
+            labels: Vec::new(),
+            labelled_at: None,
+        }
     }
 
     /// Takes the `labelled` rows of one block, and the times of its first stream's `samples`.
@@ -52,12 +57,12 @@ impl<'a> Markers<'a> {
             self.labels.extend(cells.into_iter().filter(|_| is_new));
         }
         self.pass(samples, &mut rows);
-        emit(self.device, &self.labels, self.track.advance(rows), reading);
+        emit(self.device, &self.labels, self.timer.advance(rows), reading);
     }
 
     /// Gives the last markers, and a warning if there were too many.
     pub(super) fn finish(self, reading: &mut Reading) -> Option<Finding> {
-        emit(self.device, &self.labels, self.track.finish().0, reading);
+        emit(self.device, &self.labels, self.timer.finish().0, reading);
         let message = format!("Only the first {MOST_MARKERS} changes of label became markers.");
         (self.labels.len() == MOST_MARKERS).then(|| Finding::warning("too_many_markers", message))
     }

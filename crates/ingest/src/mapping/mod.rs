@@ -3,8 +3,8 @@
 //! `language` is the TOML, and `check` refuses what cannot work. On discovery a mapping is fitted to
 //! the top of each `table`: `layout` finds the columns, and `timing` and `start` the times, which
 //! gives a `part` of a `recording`. To `read` it, `evidence` settles what is still open, `rows` parses,
-//! and a `track` for each stream finishes the times. For a table that nothing fits, `propose` writes a
-//! mapping.
+//! and a `stream_timer` for each stream finishes the times. For a table that nothing fits, `propose`
+//! writes a mapping.
 
 mod check;
 mod columns;
@@ -20,10 +20,10 @@ mod read;
 mod recording;
 mod rows;
 mod start;
+mod stream_timer;
 mod table;
 pub mod table_limits;
 mod timing;
-mod track;
 mod wall_clock;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -12,8 +12,8 @@ use super::markers::Markers;
 use super::part::Part;
 use super::rows::RowReader;
 use super::start::Origin;
+use super::stream_timer::{StreamTimer, TimeCorrections, stretched};
 use super::timing::{Base, Cells};
-use super::track::{Steps, Track, stretched};
 use super::wall_clock::Timed;
 use crate::written::{DAY_NS, Form, Kind, Order, Written};
 
@@ -85,32 +85,33 @@ fn read_part(
     reading: &mut Reading,
     notes: &mut Vec<Finding>,
 ) -> Result<(), Failure> {
-    let mut steps = steps(part, &cells, first, reading)?;
+    let mut corrections = corrections(part, &cells, first, reading)?;
     let mut layout = part.layout.clone();
     notes.extend(settle_gravity(part, &mut layout, &cells)?);
     // The parser adds the shift where it can. It takes times without one for Unix times.
     let is_plain = matches!(cells, Cells::Numbers(_));
-    let shift_ns = if is_plain { std::mem::take(&mut steps.shift_ns) } else { 0 };
+    let shift_ns = if is_plain { std::mem::take(&mut corrections.shift_ns) } else { 0 };
 
-    let track = |info: &StreamInfo| Track::new(&steps, info.channels.len(), part.mapping.held);
+    let timer =
+        |info: &StreamInfo| StreamTimer::new(&corrections, info.channels.len(), part.mapping.held);
     let infos: Vec<StreamInfo> = layout.signals.iter().map(|signal| signal.info.clone()).collect();
-    let mut tracks: Vec<Track> = infos.iter().map(track).collect();
+    let mut timers: Vec<StreamTimer> = infos.iter().map(timer).collect();
     let mut outlets: Vec<Outlet> = infos.iter().map(Outlet::new).collect();
-    let mut markers = Markers::new(&infos[0].device, &steps);
+    let mut markers = Markers::new(&infos[0].device, &corrections);
     let reader = RowReader::new(layout, cells, shift_ns);
     let result = reader.read(part.table(), content, reading, |reading, rows| {
         if part.layout.markers.is_some() {
             markers.add(rows.texts, &rows.streams[0].0, reading);
         }
-        for ((track, outlet), timed) in tracks.iter_mut().zip(&mut outlets).zip(rows.streams) {
-            outlet.emit(track.advance(timed), reading)?;
+        for ((timer, outlet), timed) in timers.iter_mut().zip(&mut outlets).zip(rows.streams) {
+            outlet.emit(timer.advance(timed), reading)?;
         }
         Ok(())
     });
 
     notes.extend(markers.finish(reading));
-    for (track, outlet) in tracks.into_iter().zip(&mut outlets) {
-        let (rest, findings) = track.finish();
+    for (timer, outlet) in timers.into_iter().zip(&mut outlets) {
+        let (rest, findings) = timer.finish();
         outlet.emit(rest, reading)?;
         notes.extend(findings);
         notes.extend(doubt_gravity(&outlet.info.device, &outlet.magnitudes));
@@ -130,36 +131,42 @@ fn read_part(
 }
 
 /// What turns the times in the cells into the device's.
-fn steps(part: &Part, cells: &Cells, first: i64, reading: &mut Reading) -> Result<Steps, Failure> {
+fn corrections(
+    part: &Part,
+    cells: &Cells,
+    first: i64,
+    reading: &mut Reading,
+) -> Result<TimeCorrections, Failure> {
     let own_zone = part.mapping.timezone.as_deref().and_then(super::zone_named);
     let zone = own_zone.or(reading.timezone());
-    let mut steps = Steps::default();
+    let mut corrections = TimeCorrections::default();
     match *cells {
-        Cells::Absent { rate_hz } => steps.rate_hz = Some(rate_hz),
-        Cells::Counts { rate_hz } => steps.stretch = Some(1e3 / rate_hz),
+        Cells::Absent { rate_hz } => corrections.rate_hz = Some(rate_hz),
+        Cells::Counts { rate_hz } => corrections.stretch = Some(1e3 / rate_hz),
         Cells::Written { kind, .. } => {
-            steps.wraps_from = (kind == Kind::TimeOfDay).then_some(first)
+            corrections.wraps_from = (kind == Kind::TimeOfDay).then_some(first)
         }
         Cells::Numbers(_) => {}
     }
-    let first = steps.stretch.map_or(first, |by| stretched(first, by));
+    let first = corrections.stretch.map_or(first, |by| stretched(first, by));
     match &part.times.base {
         Base::Unix => {}
-        Base::WallClock => steps.zone = Some(zone.ok_or_else(no_timezone)?),
-        Base::Start(Origin::Pauses(pauses), _) => steps.pauses = Some(pauses.clone()),
-        Base::Start(Origin::Unknown, Since::Boot) => steps.shift_ns = first.saturating_neg(),
+        Base::WallClock => corrections.zone = Some(zone.ok_or_else(no_timezone)?),
+        Base::Start(Origin::Pauses(pauses), _) => corrections.pauses = Some(pauses.clone()),
+        Base::Start(Origin::Unknown, Since::Boot) => corrections.shift_ns = first.saturating_neg(),
         Base::Start(Origin::Unknown, _) => {}
         Base::Start(Origin::At(start), Since::Midnight) => {
             let zone = zone.ok_or_else(no_timezone)?;
-            steps.shift_ns = midnight_before(*start, first, zone);
-            steps.zone = Some(zone);
+            corrections.shift_ns = midnight_before(*start, first, zone);
+            corrections.zone = Some(zone);
         }
         Base::Start(Origin::At(start), since) => {
             let start = start.in_zone(own_zone, reading)?.nanos();
-            steps.shift_ns = start.saturating_sub(if *since == Since::Boot { first } else { 0 });
+            corrections.shift_ns =
+                start.saturating_sub(if *since == Since::Boot { first } else { 0 });
         }
     }
-    Ok(steps)
+    Ok(corrections)
 }
 
 /// The midnight, by the wall clock, from which the `first` time of day counts.

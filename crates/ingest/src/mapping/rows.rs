@@ -8,7 +8,7 @@ use instep_model::{DeviceTime, Finding};
 
 use super::columns::{Column, ColumnSource};
 use super::language::Unit;
-use super::layout::{Layout, Test};
+use super::layout::{Layout, RowFilter};
 use super::precision::Precision;
 use super::table::{Storage, is_number_or_nothing};
 use super::timing::Cells;
@@ -121,7 +121,7 @@ impl RowReader {
         Some(table)
     }
 
-    fn signals_of(&self, passes: impl Fn(&Test) -> bool) -> u64 {
+    fn signals_of(&self, passes: impl Fn(&RowFilter) -> bool) -> u64 {
         self.layout.signals_of(passes).unwrap_or_else(|| {
             self.rows_of_no_side.fetch_add(1, Ordering::Relaxed);
             0
@@ -229,7 +229,7 @@ impl RowRule for RowReader {
     }
 }
 
-fn passes(test: &Test, column: &Column, row: usize) -> bool {
+fn passes(test: &RowFilter, column: &Column, row: usize) -> bool {
     let is_one = |number: f64| test.values.iter().any(|value| value.parse() == Ok(number));
     match column {
         Column::Text(cells) => test.accepts(&cells[row]),

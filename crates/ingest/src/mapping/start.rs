@@ -3,7 +3,7 @@
 use instep_model::Finding;
 
 use super::language::{ColumnName, Start, Unit};
-use super::layout::Test;
+use super::layout::RowFilter;
 use super::pattern::fill;
 use super::table::{Top, after, cell, position};
 use crate::container::{Member, unreadable};
@@ -142,8 +142,9 @@ impl Search<'_> {
         let header = lines.iter().enumerate().find_map(|(index, line)| {
             let names = line.cells();
             let find = |name: &str| position(&names, &ColumnName::Name(name.to_owned()));
-            let test =
-                |(key, value): &(&String, String)| Some(Test::new(find(key)?, vec![value.clone()]));
+            let test = |(key, value): &(&String, String)| {
+                Some(RowFilter::new(find(key)?, vec![value.clone()]))
+            };
             Some((index, find(column)?, wanted.iter().map(test).collect::<Option<Vec<_>>>()?))
         });
         let (header, at, tests) = header.ok_or_else(|| {

@@ -34,7 +34,7 @@ pub(super) struct WallClock {
     is_unchanged: bool,
     /// Samples in the repeated hour whose pass is not known yet, as if it were the first.
     waiting: Timed,
-    doubts: BTreeSet<Doubt>,
+    changes: BTreeSet<ClockChange>,
 }
 
 /// How far the zone is ahead of UTC at some time that a clock shows, in nanoseconds.
@@ -47,7 +47,7 @@ enum Offsets {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Doubt {
+enum ClockChange {
     Settled,
     Unchanged,
     Unsettled,
@@ -55,8 +55,16 @@ enum Doubt {
 
 impl WallClock {
     pub(super) fn new(zone: Tz) -> Self {
-        let (waiting, doubts) = Default::default();
-        Self { zone, quarter: None, last: None, offset_ns: 0, is_unchanged: false, waiting, doubts }
+        let (waiting, changes) = Default::default();
+        Self {
+            zone,
+            quarter: None,
+            last: None,
+            offset_ns: 0,
+            is_unchanged: false,
+            waiting,
+            changes,
+        }
     }
 
     /// The samples whose times in UTC are now known, in order.
@@ -75,8 +83,8 @@ impl WallClock {
     /// The samples that were still waiting, and what there is to say.
     pub(super) fn finish(mut self) -> (Timed, Vec<Finding>) {
         let mut ready = Timed::default();
-        self.release(0, Doubt::Unsettled, &mut ready);
-        (ready, self.doubts.iter().map(|doubt| doubt.finding(self.zone)).collect())
+        self.release(0, ClockChange::Unsettled, &mut ready);
+        (ready, self.changes.iter().map(|change| change.finding(self.zone)).collect())
     }
 
     /// Sets the offset for the time `shown`, and says whether the sample must wait.
@@ -93,37 +101,37 @@ impl WallClock {
             Offsets::Once(offset) => {
                 if !self.waiting.0.is_empty() {
                     match runs_on && step > Some(0) {
-                        true => self.release(self.offset_ns - offset, Doubt::Settled, ready),
-                        false => self.release(0, Doubt::Unsettled, ready),
+                        true => self.release(self.offset_ns - offset, ClockChange::Settled, ready),
+                        false => self.release(0, ClockChange::Unsettled, ready),
                     }
                     self.offset_ns = offset;
                 }
                 let has_changed = offset == self.offset_ns || is_step_of(offset - self.offset_ns);
                 self.is_unchanged = !has_changed && (runs_on || self.is_unchanged);
                 if self.is_unchanged {
-                    self.doubts.insert(Doubt::Unchanged);
+                    self.changes.insert(ClockChange::Unchanged);
                 } else {
                     self.offset_ns = offset;
                 }
             }
             Offsets::Never(offset) => {
                 (self.offset_ns, self.is_unchanged) = (offset, true);
-                self.doubts.insert(Doubt::Unchanged);
+                self.changes.insert(ClockChange::Unchanged);
             }
             Offsets::Twice(_, second) if was_twice && step <= Some(-BREAK_NS) => {
-                self.release(0, Doubt::Settled, ready);
+                self.release(0, ClockChange::Settled, ready);
                 self.offset_ns = second;
-                self.doubts.insert(Doubt::Settled);
+                self.changes.insert(ClockChange::Settled);
             }
             Offsets::Twice(_, second) if was_twice && self.offset_ns == second => {}
             Offsets::Twice(..) if runs_on => {
                 if self.waiting.1.len() > MOST_WAITING_VALUES {
-                    self.release(0, Doubt::Unsettled, ready);
+                    self.release(0, ClockChange::Unsettled, ready);
                 }
                 return !self.waiting.0.is_empty();
             }
             Offsets::Twice(first, _) => {
-                self.release(0, Doubt::Unsettled, ready);
+                self.release(0, ClockChange::Unsettled, ready);
                 self.offset_ns = first;
                 return true;
             }
@@ -131,9 +139,9 @@ impl WallClock {
         false
     }
 
-    fn release(&mut self, later_ns: i64, doubt: Doubt, ready: &mut Timed) {
+    fn release(&mut self, later_ns: i64, change: ClockChange, ready: &mut Timed) {
         let (times, values) = std::mem::take(&mut self.waiting);
-        self.doubts.extend((!times.is_empty()).then_some(doubt));
+        self.changes.extend((!times.is_empty()).then_some(change));
         ready.0.extend(times.iter().map(|time| DeviceTime::from_nanos(time.nanos() + later_ns)));
         ready.1.extend(values);
     }
@@ -159,7 +167,7 @@ impl WallClock {
     }
 }
 
-impl Doubt {
+impl ClockChange {
     fn finding(self, zone: Tz) -> Finding {
         let hour = format!("Some of its times came twice in {zone}, as the clocks went back");
         match self {
@@ -231,7 +239,7 @@ mod tests {
 
     #[test]
     fn an_hour_that_nothing_settles_is_an_error_whose_fix_works() {
-        let finding = Doubt::Unsettled.finding(Tz::Europe__Amsterdam);
+        let finding = ClockChange::Unsettled.finding(Tz::Europe__Amsterdam);
         assert_eq!(finding.severity, instep_model::Severity::Error);
         let zone = finding.fix.unwrap().split('"').nth(1).unwrap().parse().unwrap();
         let at = |minutes: i64| DeviceTime::from_nanos(AUTUMN_S * SECOND_NS + minutes * MINUTE_NS);

@@ -1,4 +1,5 @@
-//! One C3D trial, mended and filtered, and the window that a model takes from it (after Park and others 2024).
+//! One C3D trial with its gaps filled, and the filtered window that a model takes from it (after
+//! Park and others 2024).
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -103,7 +104,8 @@ impl Markers {
         );
         let mut values = Vec::new();
         for name in &feed.markers {
-            let points = self.mended(name).with_context(|| format!("It has no marker {name}."))?;
+            let points =
+                self.with_gaps_filled(name).with_context(|| format!("It has no marker {name}."))?;
             let points = &points[frames.clone()];
             ensure!(
                 points.iter().all(is_seen),
@@ -128,7 +130,8 @@ impl Markers {
     pub(crate) fn yaw(&self) -> Result<Yaw> {
         let lacking = "Finding a turn takes the markers LASI and RASI. \
             For all of a trial, set part = \"whole\".";
-        let [left, right] = ["LASI", "RASI"].map(|name| self.mended(name).context(lacking));
+        let [left, right] =
+            ["LASI", "RASI"].map(|name| self.with_gaps_filled(name).context(lacking));
         let across =
             |(left, right): (Point, Point)| std::array::from_fn(|axis| left[axis] - right[axis]);
         let across: Vec<Point> = left?.into_iter().zip(right?).map(across).collect();
@@ -154,7 +157,7 @@ impl Markers {
     }
 
     /// A marker with its short gaps bridged, and each unbroken run filtered.
-    fn mended(&self, name: &str) -> Option<Vec<Point>> {
+    fn with_gaps_filled(&self, name: &str) -> Option<Vec<Point>> {
         let (_, points) = self.positions.iter().find(|(own, _)| own.eq_ignore_ascii_case(name))?;
         let (runs, mut points) = (seen_runs(points).collect::<Vec<_>>(), points.clone());
         for [before, after] in runs.array_windows() {

@@ -13,7 +13,7 @@ use crate::excerpt;
 const MOST_MISFITS: u32 = 8;
 
 #[derive(Debug)]
-pub(super) struct Table {
+pub(super) struct CsvTable {
     pub(super) layout: Arc<Layout>,
     delimiter: char,
     columns: usize,
@@ -24,12 +24,12 @@ pub(super) struct Table {
 /// What a line turned out to be.
 pub(super) enum Start {
     /// A header, and what is worth saying of it.
-    Header(Table, Option<Finding>),
+    Header(CsvTable, Option<Finding>),
     /// The first row of a table with no header.
-    Row(Table, Option<Finding>),
+    Row(CsvTable, Option<Finding>),
 }
 
-impl Table {
+impl CsvTable {
     /// The table that starts with `line`, if one does. `names` are the user's, and overrule a header.
     pub(super) fn starting_with(line: &str, names: &[String]) -> Option<Start> {
         let tables = DELIMITERS.map(|delimiter| (delimiter, split(line, delimiter)));

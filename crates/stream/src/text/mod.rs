@@ -18,7 +18,7 @@ use serde_json::Value;
 
 use crate::{CueReason, Engine, Listener, Phones, Setup, Unit, excerpt};
 pub use clock::TimeUnit;
-use csv::{Start, Table};
+use csv::{CsvTable, Start};
 use json::Objects;
 use layout::{Layout, MOST_COLUMNS};
 use lines::{LONGEST_LINE_BYTES, Lines};
@@ -63,7 +63,7 @@ struct Reader<'a> {
     router: Router<'a>,
     phones: Phones<'a>,
     columns: Vec<String>,
-    table: Option<Table>,
+    table: Option<CsvTable>,
     objects: Objects,
     has_sample: bool,
     bad_lines: u64,
@@ -185,13 +185,13 @@ impl Reader<'_> {
         }
         if is_comment || outcome.is_err() {
             // NumPy writes its header as a comment, and files that were joined repeat theirs.
-            let table = Table::with_header(line).filter(|_| self.columns.is_empty());
+            let table = CsvTable::with_header(line).filter(|_| self.columns.is_empty());
             return table.map_or(outcome, |table| {
                 self.table = Some(table);
                 Ok(())
             });
         }
-        let start = Table::starting_with(line, &self.columns);
+        let start = CsvTable::starting_with(line, &self.columns);
         let start = start
             .ok_or_else(|| format!("{} is no header or sample. {HOW_TO_WRITE}", excerpt(line)))?;
         let is_row = matches!(start, Start::Row(..));

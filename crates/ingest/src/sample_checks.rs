@@ -9,13 +9,13 @@ use crate::limits;
 use crate::written::DAY_NS;
 
 #[derive(Default)]
-pub(crate) struct Watch {
+pub(crate) struct SampleChecks {
     /// Since 1970, in UTC.
     days: BTreeSet<i64>,
     gravity: BTreeMap<String, Tally>,
 }
 
-impl Watch {
+impl SampleChecks {
     pub(crate) fn see(&mut self, stream: &StreamInfo, samples: &Samples) {
         self.note_days(samples.times());
         if stream.name == names::ACC && samples.channels() == 3 {

@@ -15,7 +15,7 @@ const NEAR_NS: i64 = 600 * SECOND_NS;
 
 /// What is left to do to the times that come from a table's rows, in this order.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Steps {
+pub(super) struct TimeCorrections {
     /// There are no times, and rows are counted at this rate.
     pub(super) rate_hz: Option<f64>,
     /// They are multiplied by this.
@@ -28,9 +28,9 @@ pub(super) struct Steps {
     pub(super) zone: Option<Tz>,
 }
 
-/// One stream of one table.
-pub(super) struct Track {
-    steps: Steps,
+/// Gives one stream of one table its times.
+pub(super) struct StreamTimer {
+    corrections: TimeCorrections,
     channels: usize,
     rows: usize,
     days: i64,
@@ -42,16 +42,16 @@ pub(super) struct Track {
     held: Option<Vec<u32>>,
 }
 
-impl Track {
-    pub(super) fn new(steps: &Steps, channels: usize, is_held: bool) -> Self {
+impl StreamTimer {
+    pub(super) fn new(corrections: &TimeCorrections, channels: usize, is_held: bool) -> Self {
         Self {
-            steps: steps.clone(),
+            corrections: corrections.clone(),
             channels,
             rows: 0,
             days: 0,
-            last_ns: steps.wraps_from,
+            last_ns: corrections.wraps_from,
             has_skipped_night: false,
-            wall_clock: steps.zone.map(WallClock::new),
+            wall_clock: corrections.zone.map(WallClock::new),
             // Until a sensor's first sample, apps write zeros.
             held: is_held.then(|| vec![0; channels]),
         }
@@ -59,7 +59,7 @@ impl Track {
 
     /// The samples that are ready after these rows.
     pub(super) fn advance(&mut self, (mut times, values): Timed) -> Timed {
-        let Steps { rate_hz, stretch, wraps_from, shift_ns, .. } = self.steps;
+        let TimeCorrections { rate_hz, stretch, wraps_from, shift_ns, .. } = self.corrections;
         if let Some(rate_hz) = rate_hz {
             let first = self.rows;
             self.rows += values.len() / self.channels;
@@ -78,7 +78,7 @@ impl Track {
                 *time = DeviceTime::from_nanos(nanos.saturating_add(shift_ns));
             }
         }
-        if let Some(pauses) = &self.steps.pauses {
+        if let Some(pauses) = &self.corrections.pauses {
             times.iter_mut().for_each(|time| *time = pauses.unix(*time));
         }
         let timed = match &mut self.wall_clock {
