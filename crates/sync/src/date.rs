@@ -6,7 +6,7 @@ use instep_drift::Clock;
 
 use crate::link::NEAR_S;
 use crate::placement::Placement;
-use crate::solver_recording::{SolverRecording, UNSET_BEFORE, offset_s, overlap_s};
+use crate::solver_recording::{SensorTrace, SolverRecording, UNSET_BEFORE, offset_s, overlap_s};
 
 /// Every time zone is a whole number of these from every other, so a clock that is wrong by zone or
 /// by date is put right by such steps, and keeps its minutes and seconds.
@@ -71,11 +71,7 @@ fn follow_siblings(
         |index: usize| groups.iter().filter(|&&group| group == groups[index]).count() == 1;
     for index in (0..recordings.len()).filter(|&index| is_alone(index)) {
         let recording = &recordings[index];
-        let moving = recording
-            .sensors
-            .iter()
-            .flat_map(|sensor| sensor.trace.seconds())
-            .filter(|(_, second)| second.is_moving());
+        let moving = recording.sensors.iter().flat_map(SensorTrace::moving_seconds);
         if offset_s(&clocks[index]) != 0.0
             || !recording.pins.is_empty()
             || (!recording.is_phone() && moving.count() >= ENOUGH_MOVEMENT_S)

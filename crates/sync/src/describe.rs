@@ -9,7 +9,7 @@ use crate::bounds::{Against, Bounds};
 use crate::link::NEAR_S;
 use crate::placement::Placement;
 use crate::refine::{Refined, Sharing, on_a_rotation, rate_sigma};
-use crate::solver_recording::{SolverRecording, offset_s, overlap_s};
+use crate::solver_recording::{SensorTrace, SolverRecording, offset_s, overlap_s};
 use crate::track_summary::TrackSummary;
 
 mod evidence;
@@ -61,12 +61,8 @@ impl SolverResults<'_> {
 
     pub(crate) fn summary(&self, index: usize) -> TrackSummary {
         let recording = &self.recordings[index];
-        let moving = recording
-            .sensors
-            .iter()
-            .flat_map(|sensor| sensor.trace.seconds())
-            .filter(|(_, second)| second.is_moving());
-        let moving: BTreeSet<i64> = moving.map(|(time, _)| time).collect();
+        let moving = recording.sensors.iter().flat_map(SensorTrace::moving_seconds);
+        let moving: BTreeSet<i64> = moving.collect();
         TrackSummary {
             devices: recording.track.sensors.iter().map(|sensor| sensor.device.clone()).collect(),
             span: recording.track.span,
@@ -163,14 +159,10 @@ impl SolverResults<'_> {
             })
             .collect();
         let moving_beside = |one: usize, other: usize| {
-            let moving = self.recordings[one]
-                .sensors
-                .iter()
-                .take(1)
-                .flat_map(|sensor| sensor.trace.seconds())
-                .filter(|(_, second)| second.is_moving());
+            let moving =
+                self.recordings[one].sensors.iter().take(1).flat_map(SensorTrace::moving_seconds);
             let span = clocks[other].common_span();
-            moving.filter(|(time, _)| span.contains(&clocks[one].common(*time as f64))).count()
+            moving.filter(|&time| span.contains(&clocks[one].common(time as f64))).count()
         };
         let both_moved = |&other: &usize| {
             moving_beside(index, other).min(moving_beside(other, index)) >= PLENTY_OF_MOVEMENT_S

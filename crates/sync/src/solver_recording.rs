@@ -54,6 +54,13 @@ pub(crate) enum PinTarget {
     Other(usize, f64),
 }
 
+impl SensorTrace<'_> {
+    /// Each second of its own clock in which it moves, in order.
+    pub(crate) fn moving_seconds(&self) -> impl Iterator<Item = i64> {
+        self.trace.seconds().filter(|(_, second)| second.is_moving()).map(|(time, _)| time)
+    }
+}
+
 impl<'a> SolverRecording<'a> {
     pub(crate) fn new(track: &'a Track) -> Self {
         let moving = track.sensors.iter().filter(|sensor| !sensor.trace.is_empty());
@@ -74,12 +81,8 @@ impl<'a> SolverRecording<'a> {
             }
         }
         let window = |time: i64| time.div_euclid(BUSY_WINDOW_S as i64);
-        let moving = sensors
-            .iter()
-            .take(1)
-            .flat_map(|sensor| sensor.trace.seconds())
-            .filter(|(_, second)| second.is_moving());
-        let windows: Vec<i64> = moving.map(|(time, _)| window(time)).collect();
+        let moving = sensors.iter().take(1).flat_map(SensorTrace::moving_seconds);
+        let windows: Vec<i64> = moving.map(window).collect();
         let busy = windows
             .chunk_by(|a, b| a == b)
             .filter(|seconds| seconds.len() as f64 > 0.75 * BUSY_WINDOW_S);
