@@ -37,7 +37,7 @@ pub fn spare(output: &Path, inputs: &[&Path]) -> Result<(), Usage> {
 
 /// Writes a file whole or not at all, and its folder if need be.
 pub fn save(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
-    instep_store::write_whole(path, content)
+    instep_dayfile::write_whole(path, content)
         .with_context(|| format!("cannot write {}", path.display()))
 }
 

@@ -1,6 +1,6 @@
 //! The columns of a table of samples, in the order that every format has them.
 
-use instep_store::StoredStream;
+use instep_dayfile::StoredStream;
 
 use crate::rows::{Block, SelectedDevice};
 

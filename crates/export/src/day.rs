@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use chrono::DateTime;
 use chrono_tz::Tz;
+use instep_dayfile::{DayEvent, DayFile, StoredStream};
 use instep_model::{CommonTime, Span};
-use instep_store::{DayEvent, DayFile, StoredStream};
 use serde_json::{Value, json};
 
 use crate::rows::{self, Block, SelectedDevice};

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use instep_store::StoreError;
+use instep_dayfile::StoreError;
 
 /// Why an export, or one day of it, was not written.
 #[derive(Debug, thiserror::Error)]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use instep_store::{DayFile, StoreError, StoredStream};
+use instep_dayfile::{DayFile, StoreError, StoredStream};
 
 /// 34 minutes at 32 Hz, and 35 MB for the five usual devices. It is also a Parquet row group.
 const BLOCK_ROWS: usize = 1 << 16;

@@ -6,9 +6,9 @@ use std::str::FromStr;
 
 use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime};
 use chrono_tz::Tz;
+use instep_dayfile::DayFile;
 use instep_model::{CommonTime, Span};
 use instep_restructure::Calendar;
-use instep_store::DayFile;
 
 use crate::{ExportError, Source};
 

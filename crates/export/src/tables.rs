@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use instep_store::DayEvent;
+use instep_dayfile::DayEvent;
 use instep_table::{Column as TableColumn, SampleColumn, SampleWriter, Table};
 use serde_json::{Value, json};
 

@@ -1,34 +1,9 @@
-//! Reads and writes Instep's HDF5 day files, whose layout `docs/day-file.md` describes.
-//!
-//! [`DayWriter`] and [`DayFile`] serve the synchronised day; [`RawDayWriter`] and [`RawDayFile`]
-//! serve the samples as read. A writer takes one stream at a time from any thread, and its file
-//! appears under its name only when it is whole. The same calls in the same order give the same bytes.
-//!
-//! [`Hdf5Tables`] reads the tables in other people's files, for a column mapping.
+//! The released names of day files and HDF5 tables. New programs use `instep-dayfile`, which does
+//! not compile the readers.
 
-mod attributes;
-mod chunks;
-mod day_file;
-mod day_writer;
-mod direct_chunk;
-mod error;
-mod flush;
-mod foreign;
-mod header;
-mod output;
-mod persist;
-mod raw_day_file;
-mod raw_day_writer;
-mod series_file;
-mod tables;
-
-pub use chunks::Packed;
-pub use day_file::{DayEvent, DayFile, StoredClock, StoredStream};
-pub use day_writer::DayWriter;
-pub use error::{Cause, StoreError};
-pub use foreign::Hdf5Tables;
-pub use header::{FORMAT_VERSION, Header, TimeAxis};
-pub use persist::write_whole;
-pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};
-pub use raw_day_writer::{RawDayWriter, RawPlace, RawSamples};
-pub use series_file::write_series;
+pub use instep_dayfile::{
+    Cause, DayEvent, DayFile, DayWriter, FORMAT_VERSION, Header, Packed, RawDayFile, RawDayWriter,
+    RawEvents, RawPlace, RawRecording, RawSamples, RawStream, StoreError, StoredClock,
+    StoredStream, TimeAxis, write_series, write_whole,
+};
+pub use instep_hdf5_tables::Hdf5Tables;

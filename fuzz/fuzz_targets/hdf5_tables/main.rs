@@ -10,7 +10,7 @@ mod file;
 use std::path::Path;
 
 use instep_ingest::{Column, TableFormat};
-use instep_store::Hdf5Tables;
+use instep_hdf5_tables::Hdf5Tables;
 
 /// Further tables, columns and blocks try nothing new.
 const MOST_TABLES: usize = 4;

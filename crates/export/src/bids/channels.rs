@@ -1,7 +1,7 @@
 //! What BIDS says of each column: `channels.tsv`, and the sidecars of motion and physio files.
 
+use instep_dayfile::{DayFile, StoredStream};
 use instep_model::flags;
-use instep_store::{DayFile, StoredStream};
 use serde_json::{Map, Value, json};
 
 use super::tsv::{self, MISSING};

@@ -179,7 +179,7 @@ impl Sink {
 }
 
 fn write_events(
-    events: &[(&Events, &instep_store::DayEvent)],
+    events: &[(&Events, &instep_dayfile::DayEvent)],
     start: f64,
     stem: &str,
     folder: &mut Folder,

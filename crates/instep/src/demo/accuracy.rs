@@ -1,10 +1,10 @@
 //! Compares the clocks in the written day files with the simulator's truth.
 
 use anyhow::Context;
+use instep_dayfile::DayFile;
 use instep_model::ClockMap;
 use instep_pipeline::RunOutcome;
 use instep_simulate::{Errors, PatientTruth, Placement, Score, Site};
-use instep_store::DayFile;
 
 const HEADING: &str = "\
 Timing error against the phone, measured each second from the day file's clocks and the truth:

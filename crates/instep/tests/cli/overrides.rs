@@ -1,12 +1,12 @@
 //! People's corrections, from `overrides.toml` to the day file.
 
 use chrono::DateTime;
+use instep_dayfile::DayFile;
 use instep_model::{CommonTime, DeviceTime, Verdict};
 use instep_simulate::Device::{Android, Movisens};
 use instep_simulate::{
     Day, Device, Fault, Gesture, PatientTruth, RecordingTruth, Scenario, write_study,
 };
-use instep_store::DayFile;
 
 use crate::study::Study;
 

@@ -11,7 +11,7 @@ mod units_and_text;
 
 use std::fmt::Write;
 
-use instep_store::DayFile;
+use instep_dayfile::DayFile;
 use serde_json::Value;
 
 use crate::study::{Study, unix};

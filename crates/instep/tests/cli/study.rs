@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use chrono::DateTime;
-use instep_store::{DayFile, RawDayFile};
+use instep_dayfile::{DayFile, RawDayFile};
 use tempfile::TempDir;
 
 /// The rate of the phone's samples.

@@ -3,8 +3,8 @@
 
 use std::path::{Path, PathBuf};
 
+use instep_dayfile::{DayFile, RawDayFile};
 use instep_model::{DateBasis, JumpKind, Verdict, flags};
-use instep_store::{DayFile, RawDayFile};
 
 use crate::study::Study;
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+#[cfg(feature = "run")]
+use instep_hdf5_tables::Hdf5Tables;
 use instep_ingest::{Mapping, Mappings, Mistake};
 #[cfg(feature = "run")]
 use instep_parquet::ParquetTables;
-#[cfg(feature = "run")]
-use instep_store::Hdf5Tables;
 
 use super::error::Problem;
 use super::suggest::did_you_mean;

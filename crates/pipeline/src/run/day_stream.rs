@@ -3,10 +3,10 @@
 
 use std::time::Instant;
 
+use instep_dayfile::{DayWriter, Packed};
 use instep_model::{Finding, Samples, StreamInfo};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
-use instep_store::{DayWriter, Packed};
 
 use super::days::PatientDay;
 use super::failure::Failure;

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::io;
 
 use chrono_tz::Tz;
+use instep_dayfile::Header;
 use instep_model::{Alignment, DeviceTime, StreamInfo};
 use instep_restructure::{Calendar, Day, DayStream, Spool, TimedRecording, plan_days};
-use instep_store::Header;
 
 use super::read::Recording;
 use super::solve::{Clocks, DayClocks, PartId};

@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use instep_dayfile::StoreError;
 use instep_model::Finding;
 use instep_report::ReportError;
 use instep_stage::StageError;
-use instep_store::StoreError;
 
 /// Why a step gave no result, with no absolute path in it.
 #[derive(Debug)]
@@ -47,7 +47,7 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T,
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        Self::Refused(instep_store::Cause::Io(error).to_string())
+        Self::Refused(instep_dayfile::Cause::Io(error).to_string())
     }
 }
 

@@ -3,8 +3,8 @@
 use std::io;
 use std::ops::Range;
 
+use instep_dayfile::{RawDayWriter, RawPlace, RawSamples};
 use instep_restructure::Selection;
-use instep_store::{RawDayWriter, RawPlace, RawSamples};
 
 use super::Context;
 use super::days::PatientDay;

@@ -9,9 +9,9 @@ mod walks;
 
 use std::collections::BTreeMap;
 
+use instep_dayfile::write_whole;
 use instep_model::{StreamInfo, flags, names};
 use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, StreamFacts};
-use instep_store::write_whole;
 
 use super::days::PatientDay;
 use super::failure::{Failure, guarded};

@@ -216,6 +216,6 @@ pub(super) fn foreign(name: &str) -> Finding {
 pub(super) fn write_if_changed(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
     match fs::read(path) {
         Ok(old) if old == content.as_ref() => Ok(()),
-        _ => instep_store::write_whole(path, content),
+        _ => instep_dayfile::write_whole(path, content),
     }
 }

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use instep_dayfile::{DayWriter, TimeAxis};
 use instep_model::{DayTiming, Finding, Span, StreamInfo, Timing, names};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
-use instep_store::{DayWriter, TimeAxis};
 
 use super::day_stream::{self, Group};
 use super::days::PatientDay;

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
+use instep_dayfile::Header;
 use instep_model::Finding;
 use instep_report::AnalysisFacts;
 use instep_stage::{Analysis, Section, Series, StageError};
-use instep_store::Header;
 use serde::{Deserialize, Serialize};
 
 use crate::config::{AnalysisStage, is_plain_name};
@@ -110,7 +110,7 @@ pub(super) fn encode(
     let mut files: BTreeMap<_, _> = tables.into_iter().map(table).collect();
     if !rest.series.is_empty() {
         let path = scratch.join("series.h5");
-        instep_store::write_series(&path, header, name, &rest.series)?;
+        instep_dayfile::write_series(&path, header, name, &rest.series)?;
         files.insert(format!("{SERIES_FOLDER}/{date}.{name}.h5"), fs::read(path)?);
     }
     let mut facts = AnalysisFacts::new(name, rest.section);

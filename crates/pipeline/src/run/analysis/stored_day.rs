@@ -5,9 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
+use instep_dayfile::{DayFile, Header, RawDayFile, StoreError, StoredStream};
 use instep_model::{CommonTime, Span};
 use instep_stage::{Day, Form, Run, StageError, Stream};
-use instep_store::{DayFile, Header, RawDayFile, StoreError, StoredStream};
 
 use crate::config::Plan;
 use crate::run::results::{DayPath, Results};

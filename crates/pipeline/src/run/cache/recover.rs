@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use std::fs;
 
 use chrono::NaiveDate;
+use instep_dayfile::{DayFile, Header, RawDayFile};
 use instep_report::PatientSummary;
-use instep_store::{DayFile, Header, RawDayFile};
 use serde::Deserialize;
 
 use super::{Cache, Condition, SourceRecord};

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use instep_dayfile::{RawDayFile, RawRecording, RawStream};
 use instep_model::{EventTable, RecordingInfo, SampleSink};
 use instep_restructure::{SpoolFile, SpoolWriter};
-use instep_store::{RawDayFile, RawRecording, RawStream};
 
 use super::{Cache, Condition, RecordingRecord};
 use crate::run::read::Recording;

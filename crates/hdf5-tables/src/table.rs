@@ -12,12 +12,12 @@ use super::pickle::Objects;
 use super::{attributes, cell, limits, refusal};
 
 #[derive(Default)]
-pub(super) struct Table {
-    pub(super) columns: Vec<(String, Place)>,
+pub(crate) struct Table {
+    pub(crate) columns: Vec<(String, Place)>,
 }
 
 /// Where a column's values are.
-pub(super) enum Place {
+pub(crate) enum Place {
     Array {
         array: Rc<Array>,
         lane: usize,
@@ -37,7 +37,7 @@ pub(super) enum Place {
 
 /// What the stored values of a column stand for.
 #[derive(Clone)]
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     Themselves,
     Times {
         unit_ns: i64,
@@ -56,12 +56,12 @@ pub(super) enum Meaning {
 }
 
 impl Table {
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.columns.is_empty()
     }
 
     /// Adds every column of `array`. `name` gets a column's number from 0, and the name of its field.
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         array: Array,
         name: impl Fn(usize, &str) -> String,
@@ -81,7 +81,7 @@ impl Table {
     }
 }
 
-pub(super) fn check_width(columns: usize) -> io::Result<()> {
+pub(crate) fn check_width(columns: usize) -> io::Result<()> {
     match columns > limits::COLUMNS {
         true => {
             Err(refusal(format!("it has {columns} columns, and the limit is {}", limits::COLUMNS)))
@@ -91,7 +91,7 @@ pub(super) fn check_width(columns: usize) -> io::Result<()> {
 }
 
 /// A table that is being read.
-pub(super) struct Source {
+pub(crate) struct Source {
     table: Table,
     file: File,
     path: String,
@@ -103,7 +103,7 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub(super) fn new(file: File, path: String, table: Table) -> io::Result<Self> {
+    pub(crate) fn new(file: File, path: String, table: Table) -> io::Result<Self> {
         check_width(table.columns.len())?;
         Ok(Self { table, file, path, rows: None, next_row: 0, tiles: BTreeMap::new() })
     }

@@ -20,7 +20,7 @@ const MOST_OBJECTS: usize = 128_000_000;
 const MOST_WORDS: usize = 100_000;
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Token {
+pub(crate) enum Token {
     /// Text, or a number as text.
     Value(String),
     /// `None`, NaN, or a named constant such as `pandas.NA`.
@@ -33,7 +33,7 @@ pub(super) enum Token {
 }
 
 /// The tokens of a small pickle, as far as it can be read.
-pub(super) fn words(pickle: &str) -> Vec<Token> {
+pub(crate) fn words(pickle: &str) -> Vec<Token> {
     let mut tokens = Vec::new();
     scan(pickle.as_bytes(), |start| {
         if tokens.len() < MOST_WORDS {
@@ -44,13 +44,13 @@ pub(super) fn words(pickle: &str) -> Vec<Token> {
 }
 
 /// The text and numbers of a small pickle.
-pub(super) fn labels(pickle: &str) -> Vec<String> {
+pub(crate) fn labels(pickle: &str) -> Vec<String> {
     let value = |token| if let Token::Value(value) = token { Some(value) } else { None };
     words(pickle).into_iter().filter_map(value).collect()
 }
 
 /// Looks up `[outer][inner]` in a dictionary of dictionaries. What is there may not be text.
-pub(super) fn entry<'a>(tokens: &'a [Token], outer: &str, inner: &str) -> Option<Option<&'a str>> {
+pub(crate) fn entry<'a>(tokens: &'a [Token], outer: &str, inner: &str) -> Option<Option<&'a str>> {
     let is = |token: &Token, key: &str| matches!(token, Token::Value(value) if value == key);
     let start = tokens.windows(2).position(|w| is(&w[0], outer) && w[1] == Token::Dictionary)?;
     let rest = &tokens[start + 2..];
@@ -61,7 +61,7 @@ pub(super) fn entry<'a>(tokens: &'a [Token], outer: &str, inner: &str) -> Option
 }
 
 /// A NumPy array of Python objects, which is how the fixed format stores text.
-pub(super) struct Objects {
+pub(crate) struct Objects {
     array: Array,
     rows: usize,
     lanes: usize,
@@ -76,15 +76,15 @@ struct Loaded {
 }
 
 impl Objects {
-    pub(super) fn new(array: Array, rows: usize, lanes: usize) -> Self {
+    pub(crate) fn new(array: Array, rows: usize, lanes: usize) -> Self {
         Self { array, rows, lanes, loaded: OnceCell::new() }
     }
 
-    pub(super) fn rows(&self) -> usize {
+    pub(crate) fn rows(&self) -> usize {
         self.rows
     }
 
-    pub(super) fn column(&self, lane: usize, rows: Range<usize>) -> io::Result<Column> {
+    pub(crate) fn column(&self, lane: usize, rows: Range<usize>) -> io::Result<Column> {
         let loaded = match self.loaded.get() {
             Some(loaded) => loaded,
             None => self.load().map(|loaded| self.loaded.get_or_init(|| loaded))?,

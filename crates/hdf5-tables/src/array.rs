@@ -11,7 +11,7 @@ use super::element::{Element, Elements};
 use super::{cell, confined, limits, refusal, reported};
 
 /// An axis up to this long may be the columns, whatever the other is. No recording is so short.
-pub(super) const MOST_LIKE_COLUMNS: usize = 128;
+pub(crate) const MOST_LIKE_COLUMNS: usize = 128;
 
 /// What is read at once from a dataset whose chunks are smaller.
 const READ_BYTES: usize = 4 << 20;
@@ -22,18 +22,18 @@ const READ_ROWS: usize = 1 << 16;
 /// A fill value of this size or more, such as -9999, marks a gap. A smaller one may be a sample too.
 const LEAST_MARKER: f64 = 999.0;
 
-pub(super) struct Array {
+pub(crate) struct Array {
     dataset: Dataset,
     /// For messages.
-    pub(super) name: String,
-    pub(super) element: Rc<Element>,
+    pub(crate) name: String,
+    pub(crate) element: Rc<Element>,
     shape: Vec<usize>,
     row_axis: usize,
 }
 
 impl Array {
     /// Its rows are along the first axis, unless the second is plainly the one of time.
-    pub(super) fn new(dataset: Dataset, name: &str) -> io::Result<Self> {
+    pub(crate) fn new(dataset: Dataset, name: &str) -> io::Result<Self> {
         let space = dataset.space().map_err(reported)?;
         let shape = if space.is_null() { vec![0] } else { space.shape() };
         let is_turned = matches!(shape[..], [a, b] if b > a && (b > MOST_LIKE_COLUMNS || a == 1));
@@ -42,37 +42,37 @@ impl Array {
     }
 
     /// Makes the axis of this length the columns, if there is one.
-    pub(super) fn turn_to(&mut self, lanes: usize) -> bool {
+    pub(crate) fn turn_to(&mut self, lanes: usize) -> bool {
         if self.shape.len() == 2 && self.lanes() != lanes && self.rows() == lanes {
             self.row_axis = 1 - self.row_axis;
         }
         self.lanes() == lanes
     }
 
-    pub(super) fn set_rows_first(&mut self, is_first: bool) {
+    pub(crate) fn set_rows_first(&mut self, is_first: bool) {
         self.row_axis = usize::from(!is_first && self.shape.len() == 2);
     }
 
-    pub(super) fn dataset(&self) -> &Dataset {
+    pub(crate) fn dataset(&self) -> &Dataset {
         &self.dataset
     }
 
     /// Whether it has one or two axes, and no third.
-    pub(super) fn is_flat(&self) -> bool {
+    pub(crate) fn is_flat(&self) -> bool {
         matches!(self.shape.len(), 1 | 2)
     }
 
-    pub(super) fn rows(&self) -> usize {
+    pub(crate) fn rows(&self) -> usize {
         self.shape.get(self.row_axis).copied().unwrap_or(1)
     }
 
     /// The number of elements in a row.
-    pub(super) fn lanes(&self) -> usize {
+    pub(crate) fn lanes(&self) -> usize {
         if self.shape.len() == 2 { self.shape[1 - self.row_axis] } else { 1 }
     }
 
     /// The number that HDF5 gives where nothing was written, if it cannot be meant as a sample.
-    pub(super) fn gap_marker(&self) -> Option<f64> {
+    pub(crate) fn gap_marker(&self) -> Option<f64> {
         if !matches!(self.element.fields(), [only] if only.name.is_empty() && only.cell.is_number())
         {
             return None;
@@ -82,7 +82,7 @@ impl Array {
     }
 
     /// Refuses what cannot be read, or only by filling the memory or the disk.
-    pub(super) fn check(&self) -> io::Result<()> {
+    pub(crate) fn check(&self) -> io::Result<()> {
         let name = &self.name;
         let filters = confined::filters_of(&self.dataset).map_err(reported)?;
         if let Some(filter) = filters.into_iter().find(|&id| !Filter::user(id, &[]).is_available())
@@ -114,7 +114,7 @@ impl Array {
     }
 
     /// The rows and the lanes that are best read together: whole chunks, so that none is unpacked twice.
-    pub(super) fn tile(&self) -> (usize, usize) {
+    pub(crate) fn tile(&self) -> (usize, usize) {
         let chunk = self.dataset.chunk().filter(|chunk| chunk.len() == self.shape.len());
         let along = |axis: usize| chunk.as_ref().and_then(|chunk| chunk.get(axis).copied());
         let unchunked_lanes = if self.row_axis == 0 { self.lanes() } else { 1 };
@@ -126,7 +126,7 @@ impl Array {
     }
 
     /// Reads these rows of these lanes.
-    pub(super) fn read(&self, rows: Range<usize>, lanes: Range<usize>) -> io::Result<Tile> {
+    pub(crate) fn read(&self, rows: Range<usize>, lanes: Range<usize>) -> io::Result<Tile> {
         let mut ranges = vec![rows.clone(), lanes.clone()];
         ranges.rotate_left(self.row_axis);
         ranges.truncate(self.shape.len());
@@ -140,7 +140,7 @@ impl Array {
     }
 
     /// Reads all of a small dataset.
-    pub(super) fn whole(&self) -> io::Result<Elements> {
+    pub(crate) fn whole(&self) -> io::Result<Elements> {
         self.check()?;
         let chunk = self.dataset.chunk().unwrap_or_default();
         let chunk_bytes = chunk.iter().fold(self.element.bytes(), |b, &n| b.saturating_mul(n));
@@ -154,23 +154,23 @@ impl Array {
     }
 
     /// All of a small dataset, as text.
-    pub(super) fn texts(&self) -> io::Result<Vec<String>> {
+    pub(crate) fn texts(&self) -> io::Result<Vec<String>> {
         let texts = cell::texts(&self.whole()?);
         texts.ok_or_else(|| refusal(format!("{:?} holds neither numbers nor text", self.name)))
     }
 }
 
 /// Some rows of some lanes, in memory.
-pub(super) struct Tile {
-    pub(super) elements: Elements,
-    pub(super) rows: Range<usize>,
+pub(crate) struct Tile {
+    pub(crate) elements: Elements,
+    pub(crate) rows: Range<usize>,
     lanes: Range<usize>,
     is_turned: bool,
 }
 
 impl Tile {
     /// Which of its elements are these `rows` of one `lane`.
-    pub(super) fn indices(&self, rows: Range<usize>, lane: usize) -> impl Iterator<Item = usize> {
+    pub(crate) fn indices(&self, rows: Range<usize>, lane: usize) -> impl Iterator<Item = usize> {
         let (row_step, lane_step) =
             if self.is_turned { (1, self.rows.len()) } else { (self.lanes.len(), 1) };
         let (first_row, start) = (self.rows.start, (lane - self.lanes.start) * lane_step);

@@ -7,7 +7,7 @@ use super::element::Elements;
 use super::limits;
 
 /// How one value is stored.
-pub(super) enum Cell {
+pub(crate) enum Cell {
     Integer(Number),
     Float(Number),
     /// An enumeration. It reads as its names, since `RIGHT` may well be 0.
@@ -23,20 +23,20 @@ pub(super) enum Cell {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Number {
+pub(crate) struct Number {
     /// From 1 to 8.
-    pub(super) bytes: usize,
+    pub(crate) bytes: usize,
     /// How many of its bits count, as 12 do for some converters. At least 1.
-    pub(super) precision: usize,
+    pub(crate) precision: usize,
     /// The bits of padding below those. Together they fit in its bytes.
-    pub(super) offset: usize,
-    pub(super) is_signed: bool,
-    pub(super) is_big_endian: bool,
+    pub(crate) offset: usize,
+    pub(crate) is_signed: bool,
+    pub(crate) is_big_endian: bool,
 }
 
 impl Cell {
     /// The room that it takes in its element.
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         match self {
             Self::Integer(number) | Self::Float(number) | Self::Named(number, _) => number.bytes,
             Self::Text(bytes) => *bytes,
@@ -46,17 +46,17 @@ impl Cell {
         }
     }
 
-    pub(super) fn is_number(&self) -> bool {
+    pub(crate) fn is_number(&self) -> bool {
         matches!(self, Self::Integer(_) | Self::Float(_))
     }
 
-    pub(super) fn is_readable(&self) -> bool {
+    pub(crate) fn is_readable(&self) -> bool {
         !matches!(self, Self::Bytes | Self::Other)
     }
 }
 
 /// One `field` of these elements, unless it is neither a number nor text.
-pub(super) fn column(
+pub(crate) fn column(
     read: &Elements,
     field: usize,
     elements: impl Iterator<Item = usize>,
@@ -79,12 +79,12 @@ pub(super) fn column(
 }
 
 /// Every value of these elements as text, with numbers exact.
-pub(super) fn texts(read: &Elements) -> Option<Vec<String>> {
+pub(crate) fn texts(read: &Elements) -> Option<Vec<String>> {
     (read.element().fields().len() == 1).then(|| texts_of(read, 0))?
 }
 
 /// The same of one field.
-pub(super) fn texts_of(read: &Elements, field: usize) -> Option<Vec<String>> {
+pub(crate) fn texts_of(read: &Elements, field: usize) -> Option<Vec<String>> {
     match column(read, field, 0..read.len())? {
         Column::Float(values) => Some(values.iter().map(f64::to_string).collect()),
         Column::Integer(values) => Some(values.iter().map(i64::to_string).collect()),
@@ -94,7 +94,7 @@ pub(super) fn texts_of(read: &Elements, field: usize) -> Option<Vec<String>> {
 }
 
 /// Text up to its padding. What is not UTF-8 is taken for Latin-1, in which `µ` and `²` come.
-pub(super) fn text(bytes: &[u8]) -> String {
+pub(crate) fn text(bytes: &[u8]) -> String {
     let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii_end();
     match str::from_utf8(bytes) {
         Ok(text) => text.to_owned(),
@@ -103,7 +103,7 @@ pub(super) fn text(bytes: &[u8]) -> String {
 }
 
 /// One row's copy of a name that many rows can share.
-pub(super) fn kept(name: &str) -> String {
+pub(crate) fn kept(name: &str) -> String {
     name[..name.floor_char_boundary(limits::TEXT_BYTES)].to_owned()
 }
 

@@ -8,7 +8,7 @@ use super::confined::{self, Node};
 use super::element::Elements;
 
 /// The values of an attribute, as text. Its name may be in any letter case.
-pub(super) fn all(owner: &Location, name: &str) -> Option<Vec<String>> {
+pub(crate) fn all(owner: &Location, name: &str) -> Option<Vec<String>> {
     let attribute = owner.attr(name).ok().or_else(|| {
         let names = owner.attr_names().ok()?;
         owner.attr(names.iter().find(|other| other.eq_ignore_ascii_case(name))?).ok()
@@ -17,13 +17,13 @@ pub(super) fn all(owner: &Location, name: &str) -> Option<Vec<String>> {
 }
 
 /// The value of an attribute that has just one.
-pub(super) fn one(owner: &Location, name: &str) -> Option<String> {
+pub(crate) fn one(owner: &Location, name: &str) -> Option<String> {
     all(owner, name).filter(|values| values.len() == 1)?.pop()
 }
 
 /// The values called `name` that are nearest to the table at `path`: an attribute of the table or
 /// of a group around it, or a small dataset in such a group. `name` may itself be a path.
-pub(super) fn nearest(file: &Group, path: &str, name: &str) -> Option<Vec<String>> {
+pub(crate) fn nearest(file: &Group, path: &str, name: &str) -> Option<Vec<String>> {
     let open = |path: &str| confined::open(file, if path.is_empty() { "/" } else { path }).ok()?;
     let at = |owner: &str| {
         let whole = format!("{owner}/{}", name.trim_start_matches('/'));

@@ -23,31 +23,31 @@ use super::cell::{Cell, Number, text};
 use super::{limits, refusal, reported};
 
 /// The type of the elements of a dataset or attribute, as a flat list of fields.
-pub(super) struct Element {
+pub(crate) struct Element {
     datatype: Datatype,
     bytes: usize,
     fields: Vec<Field>,
 }
 
 /// One value in an element.
-pub(super) struct Field {
+pub(crate) struct Field {
     /// Empty for a plain element, `a.b` inside compounds, and `a_1` inside arrays.
-    pub(super) name: String,
+    pub(crate) name: String,
     /// The name of the outermost member that it is in.
-    pub(super) member: String,
-    pub(super) cell: Cell,
+    pub(crate) member: String,
+    pub(crate) cell: Cell,
     offset: usize,
 }
 
 /// Elements that have been read, as they lie in memory.
-pub(super) struct Elements {
+pub(crate) struct Elements {
     element: Rc<Element>,
     space: Dataspace,
     bytes: Vec<u8>,
 }
 
 impl Element {
-    pub(super) fn of(container: &Container) -> io::Result<Self> {
+    pub(crate) fn of(container: &Container) -> io::Result<Self> {
         let datatype = container.dtype().map_err(reported)?;
         let mut fields = Vec::new();
         sync(|| flatten(&datatype, ("", ""), 0, 0, &mut fields)).map_err(reported)?;
@@ -66,11 +66,11 @@ impl Element {
         Ok(Self { datatype, bytes, fields })
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.bytes
     }
 
-    pub(super) fn fields(&self) -> &[Field] {
+    pub(crate) fn fields(&self) -> &[Field] {
         &self.fields
     }
 }
@@ -170,7 +170,7 @@ fn flatten(
 
 impl Elements {
     /// Reads a box of `dataset`, given by a range on each of its axes, or all of a scalar one.
-    pub(super) fn of_dataset(
+    pub(crate) fn of_dataset(
         dataset: &Dataset,
         element: &Rc<Element>,
         ranges: &[Range<usize>],
@@ -194,7 +194,7 @@ impl Elements {
     }
 
     /// Reads all of an attribute.
-    pub(super) fn of_attribute(attribute: &Attribute) -> io::Result<Self> {
+    pub(crate) fn of_attribute(attribute: &Attribute) -> io::Result<Self> {
         let (element, space) = (Element::of(attribute)?, attribute.space().map_err(reported)?);
         if space.size().saturating_mul(element.bytes) > limits::SMALL_BYTES {
             return Err(refusal("an attribute is over the limit of 1 MB"));
@@ -214,16 +214,16 @@ impl Elements {
         Self { element: element.clone(), space, bytes }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.bytes.len() / self.element.bytes
     }
 
-    pub(super) fn element(&self) -> &Element {
+    pub(crate) fn element(&self) -> &Element {
         &self.element
     }
 
     /// The bytes of one `field` in each of these elements. A pointer gives what it points to.
-    pub(super) fn values(
+    pub(crate) fn values(
         &self,
         field: usize,
         elements: impl Iterator<Item = usize>,

@@ -8,8 +8,8 @@ mod round_trip;
 use std::fs;
 use std::path::Path;
 
+use instep_dayfile::*;
 use instep_model::*;
-use instep_store::*;
 use rayon::prelude::*;
 
 /// Midnight on 2024-03-05 in Amsterdam.

@@ -19,13 +19,13 @@ use super::table::{Meaning, Place, Table, check_width};
 /// A pickled `None`, which stands for a name that was not given.
 const NONE: &str = "N.";
 
-pub(super) fn wrote(group: &Group) -> bool {
+pub(crate) fn wrote(group: &Group) -> bool {
     one(group, "pandas_type").is_some()
 }
 
 /// The index, and then the columns in the frame's order. An index of integers with no name only
 /// counts the rows, so it goes last, where it does not shift the numbers of the columns.
-pub(super) fn table(group: &Group) -> io::Result<Table> {
+pub(crate) fn table(group: &Group) -> io::Result<Table> {
     let (mut table, order) = match one(group, "pandas_type").unwrap_or_default().as_str() {
         "frame" => fixed_frame(group)?,
         "series" => fixed_series(group)?,

@@ -1,4 +1,5 @@
-//! Tables in other people's HDF5 files, as columns for a mapping; `docs/tables.md` lists the layouts.
+//! Tables in other people's HDF5 files, as columns for a mapping; other programs may build on it.
+//! `docs/tables.md` lists the layouts.
 //!
 //! `plain` and `pandas` work out which `array` holds each column, and `table` reads them in blocks.
 //! Every object is opened through `confined`, so that no file can have another read in its place.
@@ -170,8 +171,8 @@ fn refusal(cause: impl Into<String>) -> io::Error {
 }
 
 fn reported(error: hdf5::Error) -> io::Error {
-    match crate::Cause::from(error) {
-        crate::Cause::Io(error) => error,
+    match instep_dayfile::Cause::from(error) {
+        instep_dayfile::Cause::Io(error) => error,
         other => refusal(other.to_string()),
     }
 }

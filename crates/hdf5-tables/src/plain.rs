@@ -22,7 +22,7 @@ const NAMES_OF_NAMES: [&str; 8] = [
 ];
 
 /// A 1-D, 2-D or compound dataset.
-pub(super) fn dataset(file: &Group, path: &str, dataset: Dataset) -> io::Result<Table> {
+pub(crate) fn dataset(file: &Group, path: &str, dataset: Dataset) -> io::Result<Table> {
     let mut array = Array::new(dataset, path)?;
     if !array.is_flat() {
         return Err(refusal(format!("{path:?} is not a table, which has one or two dimensions")));
@@ -40,7 +40,7 @@ pub(super) fn dataset(file: &Group, path: &str, dataset: Dataset) -> io::Result<
 }
 
 /// A group whose datasets are the columns. One with several columns gives `acc_1`, `acc_2` and so on.
-pub(super) fn group(group: &Group) -> io::Result<Table> {
+pub(crate) fn group(group: &Group) -> io::Result<Table> {
     check_width(group.len() as usize)?;
     let Members { arrays, refused, .. } = Members::of(group)?;
     let longest = arrays.iter().map(Array::rows).max().unwrap_or(0);
@@ -96,15 +96,15 @@ fn holds_samples(array: &Array) -> bool {
 }
 
 /// What one group holds, in order of name.
-pub(super) struct Members {
-    pub(super) groups: Vec<(String, Group)>,
+pub(crate) struct Members {
+    pub(crate) groups: Vec<(String, Group)>,
     /// The datasets that have one or two dimensions, and some number or text.
     arrays: Vec<Array>,
-    pub(super) refused: Vec<(String, io::Error)>,
+    pub(crate) refused: Vec<(String, io::Error)>,
 }
 
 impl Members {
-    pub(super) fn of(group: &Group) -> io::Result<Self> {
+    pub(crate) fn of(group: &Group) -> io::Result<Self> {
         let mut members = Self { groups: Vec::new(), arrays: Vec::new(), refused: Vec::new() };
         let mut names = group.member_names().map_err(reported)?;
         names.sort();
@@ -140,7 +140,7 @@ impl Members {
     }
 
     /// Whether the group is a table, and which of its datasets are tables of their own.
-    pub(super) fn tables(&self) -> (bool, Vec<&str>) {
+    pub(crate) fn tables(&self) -> (bool, Vec<&str>) {
         let samples = || self.arrays.iter().filter(|array| holds_samples(array));
         let is_column = |array: &Array| is_plain(array) && array.lanes() == 1;
         let is_value = |array: &Array| is_column(array) && array.rows() == 1;

@@ -21,14 +21,14 @@ use hdf5_sys::h5p::{
 use super::{refusal, reported};
 
 /// An object whose content is in the file itself.
-pub(super) enum Node {
+pub(crate) enum Node {
     Group(Group),
     Dataset(Dataset),
 }
 
 /// Opens the group or dataset at `path`, if there is one. This is the only way to an object, since
 /// HDF5 has three ways of reading another file in its place.
-pub(super) fn open(parent: &Group, path: &str) -> io::Result<Option<Node>> {
+pub(crate) fn open(parent: &Group, path: &str) -> io::Result<Option<Node>> {
     extern "C" fn refuse(
         _: *const c_char,
         _: *const c_char,
@@ -92,7 +92,7 @@ fn is_missing(error: &hdf5::Error) -> bool {
 
 /// The numbers of a dataset's filters. The `hdf5` crate's own list panics on one with over 32
 /// parameters, as N-bit has for a compound type.
-pub(super) fn filters_of(dataset: &Dataset) -> hdf5::Result<Vec<i32>> {
+pub(crate) fn filters_of(dataset: &Dataset) -> hdf5::Result<Vec<i32>> {
     let creation = dataset.dcpl()?;
     let id = creation.id();
     // SAFETY: The lock is held, and the list is open. Each of these pointers may be null.
@@ -114,7 +114,7 @@ pub(super) fn filters_of(dataset: &Dataset) -> hdf5::Result<Vec<i32>> {
 }
 
 /// Keeps a file's filters from loading libraries, so that what can be read is the same on every host.
-pub(super) fn load_no_plugins() -> io::Result<()> {
+pub(crate) fn load_no_plugins() -> io::Result<()> {
     // `hdf5-sys` declares this with a pointer, where `H5PLpublic.h` has a number.
     unsafe extern "C" {
         fn H5PLset_loading_state(kinds: c_uint) -> herr_t;

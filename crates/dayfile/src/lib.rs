@@ -1,0 +1,31 @@
+//! Reads and writes Instep's HDF5 day files; other programs may build on it.
+//! `docs/day-file.md` describes their layout.
+//!
+//! [`DayWriter`] and [`DayFile`] serve the synchronised day; [`RawDayWriter`] and [`RawDayFile`]
+//! serve the samples as read. A writer takes one stream at a time from any thread, and its file
+//! appears under its name only when it is whole. The same calls in the same order give the same bytes.
+
+mod attributes;
+mod chunks;
+mod day_file;
+mod day_writer;
+mod direct_chunk;
+mod error;
+mod flush;
+mod header;
+mod output;
+mod persist;
+mod raw_day_file;
+mod raw_day_writer;
+mod series_file;
+mod tables;
+
+pub use chunks::Packed;
+pub use day_file::{DayEvent, DayFile, StoredClock, StoredStream};
+pub use day_writer::DayWriter;
+pub use error::{Cause, StoreError};
+pub use header::{FORMAT_VERSION, Header, TimeAxis};
+pub use persist::write_whole;
+pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};
+pub use raw_day_writer::{RawDayWriter, RawPlace, RawSamples};
+pub use series_file::write_series;
