@@ -1,7 +1,7 @@
 //! A study's column mapping with a table for it, and the phone apps that profiles describe.
 #![no_main]
 
-use instep_pipeline::config::Study;
+use instep_study::Study;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let names = [

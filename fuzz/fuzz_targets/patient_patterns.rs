@@ -4,7 +4,7 @@
 #![no_main]
 
 #[allow(dead_code)]
-#[path = "../../crates/pipeline/src/config/patient_pattern.rs"]
+#[path = "../../crates/study/src/patient_pattern.rs"]
 mod patient_pattern;
 
 use patient_pattern::PatientPattern;
@@ -30,21 +30,6 @@ fn match_paths(text: &str) {
             assert!(!one.id.is_empty() && taken.iter().any(|name| name.contains(&one.id)));
             assert!(pattern.matches(&[taken, &["other.csv".to_owned()]].concat()).contains(one));
             assert!(in_upper.iter().any(|other| other.id == one.id.to_ascii_uppercase()));
-        }
-    }
-}
-
-/// Stands in for the module that places a problem in its file.
-mod error {
-    pub struct Problem;
-
-    impl Problem {
-        pub fn new(_message: impl Into<String>, _fix: impl Into<String>) -> Self {
-            Self
-        }
-
-        pub fn within(self, _step: impl std::fmt::Display) -> Self {
-            self
         }
     }
 }

@@ -6,7 +6,7 @@
 
 use std::io;
 
-#[path = "../../crates/store/src/foreign/pickle.rs"]
+#[path = "../../crates/hdf5-tables/src/pickle.rs"]
 mod pickle;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| read_pickle(input));

@@ -3,7 +3,9 @@
 
 use std::fs;
 
-use instep_pipeline::config::{ConfigError, Overrides, Plan, Study};
+use instep_plan::Plan;
+use instep_settings::ConfigError;
+use instep_study::{Overrides, Study};
 use miette::GraphicalReportHandler;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| read_settings(input));

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use instep_model::Finding;
-use instep_pipeline::config::Plan;
+use instep_plan::Plan;
 use instep_stage::{
     Analysis, Day, Form, LiveEvent, LiveInput, LiveStage, ParameterError, Parameters, Plugin,
     Stage, StageError, Stream,

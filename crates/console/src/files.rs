@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use anyhow::Context;
 use chrono_tz::Tz;
-use instep_pipeline::{DayEntry, list_days};
+use instep_results::{DayEntry, list_days};
 use instep_stage::Day;
 
 use crate::usage::Usage;

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use instep_model::Finding;
-use instep_pipeline::RunError;
-use instep_pipeline::config::ConfigError;
+use instep_settings::ConfigError;
+use instep_study::RunError;
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use crate::terminal::{self, printable};

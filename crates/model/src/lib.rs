@@ -6,12 +6,17 @@ mod alignment;
 mod clock_map;
 mod device;
 mod evidence;
+#[doc(hidden)]
+pub mod fault;
+mod filter_facts;
 mod finding;
 mod fingerprint;
 pub mod flags;
 mod kind;
 pub mod names;
 mod recording;
+#[doc(hidden)]
+pub mod result_names;
 mod site;
 pub mod spreadsheet;
 mod stream;
@@ -24,6 +29,7 @@ pub use alignment::{
 pub use clock_map::{ClockMap, ClockMapError, ClockPiece, Knot};
 pub use device::{Device, SiteSource};
 pub use evidence::{ActivityEvidence, Evidence, LagPoint, RotationCandidate, RotationEvidence};
+pub use filter_facts::{FilterFacts, Spectrum};
 pub use finding::{Finding, Severity};
 pub use fingerprint::Fingerprint;
 pub use kind::Kind;

@@ -1,17 +1,25 @@
-//! Checks a pipeline file and runs it over a study.
-#![cfg_attr(not(feature = "run"), allow(dead_code, unused_imports))]
+//! Runs a pipeline over a study; other programs may build on it.
+//!
+//! It decides the order of the work, and re-exports what a caller needs of the crates that do it.
 
-pub mod config;
-#[cfg(feature = "run")]
 mod run;
-pub mod signal;
 
-#[cfg(feature = "run")]
-pub use run::{CheckedStudy, IndexFormat, PatientContents, StudyContents, check};
-#[cfg(feature = "run")]
+pub use instep_results::{DayEntry, Reason, StoredDay, list_days, serve};
+pub use instep_study::RunError;
 pub use run::{
-    DayAction, DayOutcome, Observer, PatientOutcome, Reason, RunError, RunOptions, RunOutcome,
-    RunPart, Silent, Step, run,
+    CheckedStudy, DayAction, DayOutcome, IndexFormat, Observer, PatientContents, PatientOutcome,
+    RunOptions, RunOutcome, RunPart, Silent, Step, StudyContents, check, run,
 };
-#[cfg(feature = "run")]
-pub use run::{DayEntry, StoredDay, list_days, serve};
+
+/// Our TOML files, as a checked [`Plan`](config::Plan), [`Study`](config::Study) and
+/// [`Overrides`](config::Overrides).
+pub mod config {
+    pub use instep_plan::{AnalysisStage, FileKind, Plan, schema};
+    pub use instep_settings::{ConfigError, parse_timezone, read_settings};
+    pub use instep_study::{Overrides, Study};
+}
+
+/// What a plan does to one stream, so that a live stream can do the same.
+pub mod signal {
+    pub use instep_signal::{Cleaning, FilterStep, Recipe};
+}

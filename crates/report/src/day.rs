@@ -13,16 +13,15 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use chrono_tz::Tz;
 use instep_model::{
-    Alignment, CommonTime, DayTiming, Finding, RecordingInfo, SourceFile, Span, StreamInfo,
+    Alignment, CommonTime, DayTiming, FilterFacts, Finding, RecordingInfo, SourceFile, Span,
+    StreamInfo,
 };
 use serde::{Deserialize, Serialize};
 
 use crate::{AnalysisFacts, ReportError, json};
 pub use cleaning::{CalibrationFacts, CalibrationOutcome};
 pub use overview::{Overview, OverviewRun};
-pub use signals::{
-    Excerpt, FilterFacts, PartOfDay, Presence, Rotation, Spectrum, Stretch, Timeline, Trace, Walk,
-};
+pub use signals::{Excerpt, PartOfDay, Presence, Rotation, Stretch, Timeline, Trace, Walk};
 
 /// Everything that the report of one patient-day says.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -12,14 +12,14 @@ mod sections;
 mod wording;
 
 pub use day::{
-    CalibrationFacts, CalibrationOutcome, DayReport, Excerpt, FilterFacts, Overview, OverviewRun,
-    PartOfDay, PipelineFacts, Presence, RecordingFacts, Rotation, Spectrum, StreamFacts, Stretch,
-    Timeline, Trace, Walk,
+    CalibrationFacts, CalibrationOutcome, DayReport, Excerpt, Overview, OverviewRun, PartOfDay,
+    PipelineFacts, Presence, RecordingFacts, Rotation, StreamFacts, Stretch, Timeline, Trace, Walk,
 };
 pub use error::ReportError;
 pub use index::{
     DaySummary, DeviceSummary, IndexRow, PatientSummary, RowVerdict, SetAside, StudyIndex,
 };
+pub use instep_model::{FilterFacts, Spectrum};
 pub use sections::{AnalysisFacts, Page};
 
 /// The version of the JSON files. Fields may be added without raising it.

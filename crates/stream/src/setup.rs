@@ -1,6 +1,6 @@
 //! A pipeline that can stream, and the settings that are not in it.
 
-use instep_pipeline::config::Plan;
+use instep_plan::Plan;
 
 /// What every [`Engine`](crate::Engine) of one stream is made from.
 #[derive(Debug, Clone)]

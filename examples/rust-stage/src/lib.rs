@@ -9,7 +9,7 @@ use instep_stage::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// The stage, for `instep_pipeline::serve` or `RunOptions::plugins`.
+/// The stage, for `instep_results::serve` or `RunOptions::plugins`.
 pub const PLUGIN: Plugin = Plugin::of::<Rests>();
 
 /// A sensor that is carried about passes this, in m/s², and one on a seated person does not.

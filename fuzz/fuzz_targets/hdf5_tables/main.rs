@@ -9,8 +9,8 @@ mod file;
 
 use std::path::Path;
 
-use instep_ingest::{Column, TableFormat};
 use instep_hdf5_tables::Hdf5Tables;
+use instep_ingest::{Column, TableFormat};
 
 /// Further tables, columns and blocks try nothing new.
 const MOST_TABLES: usize = 4;

@@ -5,11 +5,10 @@ use std::path::Path;
 use chrono_tz::Tz;
 use instep_ingest::Source;
 use instep_model::{Finding, Severity};
+use instep_plan::Plan;
 use instep_stage::Plugin;
-
-use super::survey::{self, Found};
-use super::{RunError, patterns, zone};
-use crate::config::{Overrides, PatientPattern, Plan, Study};
+use instep_study::survey::{self, Found};
+use instep_study::{Overrides, RunError, Study, patient};
 
 /// The patients and recordings of a study, as told from the start of each file.
 #[derive(Debug, Clone)]
@@ -63,7 +62,7 @@ pub fn check(
     let overrides = Overrides::load(study)?;
     let plan = Plan::load_for(&facts, pipeline, plugins)?;
     let found = survey::discover(&survey.patients, facts.mappings());
-    let patients = zone::assign(found, timezone.or(facts.timezone()), &survey.patients)?;
+    let patients = patient::with_zones(found, timezone.or(facts.timezone()), &survey.patients)?;
 
     let with_recordings = patients.iter().filter(|patient| !patient.sources.is_empty());
     let mut timezones: Vec<Tz> = with_recordings.map(|patient| patient.zone).collect();
@@ -77,7 +76,7 @@ pub fn check(
     });
     let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
     let findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
-    let is_by_pattern = !facts.patient_patterns.is_empty();
+    let is_by_pattern = facts.has_patient_patterns();
     let contents = StudyContents {
         patients: patients.collect(),
         findings,
@@ -92,10 +91,8 @@ impl StudyContents {
     /// pattern and the study plainly needs one, one is proposed.
     pub fn of(study: &Path, facts: &Study) -> Result<Self, RunError> {
         let mut facts = facts.clone();
-        let proposed_pattern =
-            facts.patient_patterns.is_empty().then(|| patterns::propose(study)).flatten();
-        facts.patient_patterns.extend(proposed_pattern.as_deref().and_then(PatientPattern::new));
-        let is_by_pattern = !facts.patient_patterns.is_empty();
+        let proposed_pattern = facts.propose_pattern(study);
+        let is_by_pattern = facts.has_patient_patterns();
         let survey = survey::patients_of(study, &facts, None)?;
         let patients =
             survey::discover(&survey.patients, facts.mappings()).into_iter().map(|found| {

@@ -7,13 +7,13 @@ use instep_dayfile::{DayWriter, Packed};
 use instep_model::{Finding, Samples, StreamInfo};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
+use instep_results::failure::Failure;
+use instep_signal::{Grid, Processed, Slices};
 
 use super::days::PatientDay;
-use super::failure::Failure;
 use super::report::Signals;
 use super::wear::Wear;
 use super::{Context, report};
-use crate::signal::{self, Grid, Processed, Slices};
 
 /// A stream of more channels than this is wide, as an insole's pressure is.
 const NARROW_CHANNELS: usize = 3;
@@ -64,7 +64,7 @@ pub(super) fn process(
         let mut parts = Vec::new();
         for share in shares {
             let (spool, map) = (day.spool(share), &day.alignment(share).map);
-            let samples = match signal::device_span(map, slice, margin_s) {
+            let samples = match instep_signal::device_span(map, slice, margin_s) {
                 _ if slice == grid => share.read_with_margin(spool, margin_s)?,
                 Some(span) => spool.read(share.part, share.stream, span)?,
                 None => Samples::with_capacity(info.channels.len(), 0),
@@ -75,8 +75,9 @@ pub(super) fn process(
             }
             parts.push((samples, map));
         }
-        native_rate_hz = native_rate_hz
-            .or_else(|| signal::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times()));
+        native_rate_hz = native_rate_hz.or_else(|| {
+            instep_signal::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times())
+        });
         slices.add(slice, parts);
     }
     let mut processed = slices.finish();

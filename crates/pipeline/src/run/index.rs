@@ -4,11 +4,12 @@ use std::fs;
 use std::path::PathBuf;
 
 use instep_model::Finding;
+use instep_model::result_names::INDEX_PAGE;
 use instep_report::{PatientSummary, StudyIndex};
+use instep_results::failure::{Failure, guarded};
+use instep_results::layout::Results;
 
 use super::PatientOutcome;
-use super::failure::{Failure, guarded};
-use super::results::{INDEX_PAGE, Results};
 
 /// A further form of the index. The program supplies these, so that this crate needs no Polars.
 #[derive(Debug, Clone, Copy)]

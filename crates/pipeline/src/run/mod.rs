@@ -2,55 +2,48 @@
 //!
 //! Each step is a module that takes and gives plain data: `read`, `solve` and `days` for a patient,
 //! then `raw_day`, `synchronised_day` and `report` for each day, and last `analysis`. `patient` puts
-//! them in order, and `update` and `cache` keep them to what is stale.
+//! them in order, and `stale` and `update` keep them to what is stale.
 
 mod analysis;
 mod batch;
-mod cache;
-mod changes;
 mod check;
 mod day_stream;
 mod days;
-mod error;
-mod failure;
 mod index;
+mod keys;
 mod observer;
 mod options;
 mod outcome;
 mod overrides;
 mod patient;
-mod patterns;
 mod prune;
 mod queue;
 mod raw_day;
 mod read;
 mod report;
-mod results;
+mod restore;
 mod solve;
-mod survey;
+mod stale;
 mod synchronised_day;
 mod update;
 mod wear;
 mod write_day;
-mod zone;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use chrono::NaiveDate;
 use instep_model::{StreamInfo, names};
+use instep_plan::Plan;
+use instep_results::key::Key;
+use instep_results::layout::Results;
+use instep_study::{Overrides, RunError, Study, survey};
 
-use crate::config::{Overrides, Plan, Study};
-pub use analysis::{DayEntry, StoredDay, list_days, serve};
-use cache::Key;
-pub use cache::Reason;
 pub use check::{CheckedStudy, PatientContents, StudyContents, check};
-pub use error::RunError;
 pub use index::IndexFormat;
 pub use observer::{Observer, Silent, Step};
 pub use options::{RunOptions, RunPart};
 pub use outcome::{DayAction, DayOutcome, PatientOutcome, RunOutcome};
-use results::Results;
 
 /// Turns the recordings of a study into day files, reports and an index.
 ///
@@ -91,10 +84,16 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     let plan = Plan::load_for(&study, &options.pipeline, &options.plugins)?;
     let selected = survey.select(&options.patients)?;
     let found = timed("found the recordings", || survey::discover(&selected, study.mappings()));
-    let patients = zone::assign(found, options.timezone.or(study.timezone()), &survey.patients)?;
+    let patients = instep_study::patient::with_zones(
+        found,
+        options.timezone.or(study.timezone()),
+        &survey.patients,
+    )?;
     let results = match options.dry_run {
         true => Results::at(&options.results),
-        false => Results::create(&options.results)?,
+        false => Results::create(&options.results).map_err(|cause| {
+            RunError::ResultsUnwritable { results: options.results.clone(), cause }
+        })?,
     };
     let context = Context {
         plan: &plan,
@@ -145,7 +144,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         findings,
         unmatched_days,
         pruned,
-        is_by_pattern: !study.patient_patterns.is_empty(),
+        is_by_pattern: study.has_patient_patterns(),
         is_dry_run: options.dry_run,
         elapsed: started.elapsed(),
     })

@@ -7,10 +7,10 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use chrono_tz::Tz;
 use instep_model::Finding;
+use instep_plan::Plan;
 use instep_stage::Plugin;
 
 use super::IndexFormat;
-use crate::config::Plan;
 
 /// What to run. Start from [`RunOptions::new`].
 #[derive(Debug, Clone)]

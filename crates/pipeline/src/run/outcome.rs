@@ -6,8 +6,7 @@ use std::time::Duration;
 use chrono::NaiveDate;
 use instep_model::{Finding, Severity};
 use instep_report::PatientSummary;
-
-use super::Reason;
+use instep_results::Reason;
 
 /// What one run wrote and noticed. Unlike the index, it holds only what was selected.
 #[derive(Debug, Clone)]

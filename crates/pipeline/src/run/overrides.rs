@@ -3,11 +3,11 @@
 use chrono::{NaiveDate, TimeZone};
 use chrono_tz::Tz;
 use instep_model::{AppliedOverride, DeviceTime, Finding, Samples, Span};
+use instep_study::overrides::{Action, Moment, Override, Target};
 use instep_sync::{Hint, HintOutcome};
 
 use super::read::Recording;
 use super::solve::PartId;
-use crate::config::{Action, Moment, Override, Target};
 
 const EVER: Span<DeviceTime> =
     Span::new(DeviceTime::from_nanos(i64::MIN), DeviceTime::from_nanos(i64::MAX));

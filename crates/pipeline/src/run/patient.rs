@@ -1,33 +1,22 @@
 //! Takes one patient through the steps if they are stale, and collects what each has to say.
 
-use std::path::PathBuf;
-
 use chrono::NaiveDate;
-use chrono_tz::Tz;
-use instep_ingest::Source;
 use instep_model::{Finding, Severity};
 use instep_report::PatientSummary;
+use instep_results::cache::Cache;
+use instep_results::failure::{Failure, guarded};
+use instep_results::key::{Key, Settings};
+use instep_results::layout::{DayPath, write_if_changed};
+use instep_results::lock::Lock;
+use instep_results::manifest::DayRecord;
+use instep_study::patient::Patient;
 
-use super::cache::{self, Cache, DayRecord, Key, Lock, Settings};
 use super::days::{self, PatientDay};
-use super::failure::{Failure, guarded};
 use super::read::{self, Candidate};
-use super::results::{DayPath, write_if_changed};
 use super::{
-    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, index, solve, timed,
-    update,
+    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, index, keys, restore,
+    solve, stale, timed, update,
 };
-
-/// A patient who is ready to be run.
-#[derive(Debug)]
-pub(super) struct Patient {
-    pub(super) id: String,
-    pub(super) folder: PathBuf,
-    pub(super) zone: Tz,
-    pub(super) sources: Vec<Source>,
-    /// What was noticed before reading.
-    pub(super) findings: Vec<Finding>,
-}
 
 /// Writes all that is stale and can be written for `patient`. It neither fails nor panics.
 pub(super) fn run(context: &Context<'_>, patient: Patient) -> PatientOutcome {
@@ -49,9 +38,9 @@ fn bring_up_to_date(
     let lock = lock(context, &patient.id)?;
     outcome.summary.findings.extend(lock.as_ref().and_then(|lock| lock.warning.clone()));
     let mut cache = Cache::load(context.results, &patient.id);
-    let settings = Settings::new(context, &patient.id, patient.zone);
+    let settings = keys::settings(context, &patient.id, patient.zone);
     let candidates = read::candidates(context, &cache, patient, &settings);
-    outcome.reasons = cache::reasons(context, &cache, &settings, &candidates);
+    outcome.reasons = stale::reasons(context, &cache, &settings, &candidates);
     let are_days_stale = !outcome.reasons.is_empty();
     if !are_days_stale {
         outcome.reasons = analysis::reasons(context, &cache);
@@ -165,7 +154,7 @@ fn foresee(
     for Candidate { source, reusable, .. } in candidates {
         match reusable {
             Some(record) if record.samples == 0 => {}
-            Some(record) if cache::can_restore(cache, source.id(), record) => {
+            Some(record) if restore::can_restore(cache, source.id(), record) => {
                 outcome.restored.push(source.id().to_owned());
             }
             _ => outcome.parsed.push(source.id().to_owned()),

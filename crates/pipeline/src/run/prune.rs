@@ -4,9 +4,9 @@ use std::fs;
 
 use chrono::NaiveDate;
 use instep_model::Finding;
+use instep_results::cache::Cache;
+use instep_results::failure::{Failure, guarded};
 
-use super::cache::Cache;
-use super::failure::{Failure, guarded};
 use super::{Context, DayAction, DayOutcome, PatientOutcome, patient};
 
 /// Prunes the days that the patients of this `run` did not select, and every other patient.

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use instep_dayfile::{RawDayWriter, RawPlace, RawSamples};
 use instep_restructure::Selection;
+use instep_results::failure::Failure;
+use instep_results::layout::DayPath;
 
 use super::Context;
 use super::days::PatientDay;
-use super::failure::Failure;
-use super::results::DayPath;
 
 /// Where the raw file of `day` goes.
 pub(super) fn path_of(day: &PatientDay<'_>) -> DayPath {

@@ -10,12 +10,16 @@ use chrono_tz::Tz;
 use instep_ingest::{ReadOptions, Source};
 use instep_model::{Finding, RecordingInfo};
 use instep_restructure::{Spool, SpoolFile, SpoolWriter};
+use instep_results::Reason;
+use instep_results::cache::Cache;
+use instep_results::failure::{Failure, guarded};
+use instep_results::hashes::Stamps;
+use instep_results::key::{Key, Settings};
+use instep_results::manifest::RecordingRecord;
+use instep_study::patient::Patient;
 use rayon::prelude::*;
 
-use super::cache::{self, Cache, Key, Reason, RecordingRecord, Settings, Stamps};
-use super::failure::{Failure, guarded};
-use super::patient::Patient;
-use super::{Context, Step};
+use super::{Context, Step, restore};
 
 /// A recording that was read.
 #[derive(Debug)]
@@ -59,7 +63,7 @@ pub(super) fn candidates<'a>(
     let before = cache.manifest.settings.as_ref().map(Settings::for_reading);
     let reads_alike = before == Some(settings.for_reading());
     let candidate = |source: &'a Source| {
-        let (id, stamps) = (source.id().to_owned(), Stamps::take(source, &patient.folder));
+        let (id, stamps) = (source.id().to_owned(), Stamps::take(source.files(), &patient.folder));
         let record = cache.manifest.recordings.get(&id).filter(|_| !context.options.force);
         let change = match record {
             None => Some(Reason::RecordingAdded(id)),
@@ -129,7 +133,7 @@ fn reuse(
     if record.samples == 0 {
         return Some((record, None));
     }
-    let recording = guarded(|| Ok(cache::restore(cache, source.id(), &record, file))).ok()??;
+    let recording = guarded(|| Ok(restore::restore(cache, source.id(), &record, file))).ok()??;
     tracing::debug!("restored {:?} in {:.2} s", source.id(), started.elapsed().as_secs_f64());
     Some((record, Some(recording)))
 }

@@ -12,13 +12,13 @@ use std::collections::BTreeMap;
 use instep_dayfile::write_whole;
 use instep_model::{StreamInfo, flags, names};
 use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, StreamFacts};
+use instep_results::failure::{Failure, guarded};
+use instep_results::layout::DayPath;
+use instep_signal::{Grid, Processed, Recipe};
 
 use super::days::PatientDay;
-use super::failure::{Failure, guarded};
-use super::results::DayPath;
 use super::synchronised_day::Written;
 use super::{Context, timed};
-use crate::signal::{Grid, Processed, Recipe};
 pub(super) use calibration::calibration_facts;
 pub(super) use signals::Signals;
 

@@ -9,13 +9,13 @@ use instep_model::{
     Alignment, ClockPiece, CommonTime, DayTiming, DeviceTime, EventTable, Finding, Samples, Span,
 };
 use instep_restructure::{Day, DayEvents, Spool};
+use instep_study::overrides::Override;
 use instep_sync::{Sensor, Settings, Solution, SolvedDay, Trace, TraceBuilder, Track};
 use rayon::prelude::*;
 
 use super::is_acceleration;
 use super::overrides::{Corrections, without};
 use super::read::Recording;
-use crate::config::Override;
 
 /// One part of one recording, by their indices.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,16 +7,16 @@ use instep_dayfile::{DayWriter, TimeAxis};
 use instep_model::{DayTiming, Finding, Span, StreamInfo, Timing, names};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
+use instep_results::failure::Failure;
+use instep_results::layout::DayPath;
+use instep_signal::Grid;
 
 use super::day_stream::{self, Group};
 use super::days::PatientDay;
-use super::failure::Failure;
 use super::report::Signals;
-use super::results::DayPath;
 use super::solve::PartId;
 use super::wear::Wear;
 use super::{Context, queue};
-use crate::signal::{self, Grid};
 
 /// The memory for the streams that are being processed at once. Fourteen hours of four streams
 /// fit, and it leaves the rest of a run room within 2 GB.
@@ -178,7 +178,7 @@ fn write_clocks(
         }
         alignments.sort_by_key(|alignment| alignment.basis);
         let maps: Vec<_> = alignments.iter().map(|alignment| &alignment.map).collect();
-        let bounds = signal::sync_uncertainty(grid, &maps, device == reference);
+        let bounds = instep_signal::sync_uncertainty(grid, &maps, device == reference);
         writer.write_sync_uncertainty(&device, &bounds)?;
     }
     Ok(())

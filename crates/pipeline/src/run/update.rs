@@ -1,17 +1,22 @@
 //! Brings the files of a patient's days into line with a new solution, and writes no more than that.
 
 use chrono::NaiveDate;
+use instep_model::JumpKind;
+use instep_results::cache::{Cache, Condition};
+use instep_results::changes;
+use instep_results::failure::Failure;
+use instep_results::key::Key;
+use instep_results::layout::DayPath;
+use instep_results::manifest::{ClockRecord, DayRecord, SourceRecord};
 use rayon::prelude::*;
 
 use super::batch::batches;
-use super::cache::{Cache, Condition, DayRecord, Key, SourceRecord};
-use super::changes::{self, ClockRecord};
 use super::days::PatientDay;
-use super::failure::Failure;
 use super::read::Recording;
-use super::results::DayPath;
 use super::write_day::{self, Done, Job};
-use super::{Context, DayAction, DayOutcome, PatientOutcome, Step, raw_day, synchronised_day};
+use super::{
+    Context, DayAction, DayOutcome, PatientOutcome, Step, keys, raw_day, synchronised_day,
+};
 
 /// Writes those of the selected `days` that are stale, and then removes the days that are no more.
 pub(super) fn update(
@@ -100,8 +105,8 @@ fn job<'a>(
     day: &PatientDay<'a>,
 ) -> Result<Job<'a>, Failure> {
     let date = day.day.date;
-    let raw_key = Key::of_raw_day(day)?;
-    let key = Key::of_day(context, day, &raw_key);
+    let raw_key = keys::of_raw_day(day)?;
+    let key = keys::of_day(context, day, &raw_key);
     let files = match (day.is_set_aside(), context.plan.writes_reports()) {
         (true, _) => vec![],
         (false, false) => vec![DayPath::Synchronised],
@@ -148,7 +153,7 @@ fn record(
         day.sources = sources(job.day.recordings_present());
     }
     if let Some(rows) = done.rows {
-        (day.rows, day.clocks) = (Some(rows), ClockRecord::all_of(&job.day));
+        (day.rows, day.clocks) = (Some(rows), clock_records(&job.day));
     }
     let is_whole = day.key.is_some() && day.raw_key.is_some();
     day.checked = is_whole.then(|| solution.clone());
@@ -173,4 +178,18 @@ fn day_outcome(date: NaiveDate, before: Option<&DayRecord>, after: &DayRecord) -
 
 fn sources<'a>(recordings: impl Iterator<Item = &'a Recording>) -> Vec<SourceRecord> {
     recordings.flat_map(|r| SourceRecord::all_of(&r.info, &r.findings)).collect()
+}
+
+fn clock_records(day: &PatientDay<'_>) -> Vec<ClockRecord> {
+    let records = day.clocks.alignments.iter().map(|(id, alignment)| {
+        let jumps = alignment.jumps.iter().filter(|jump| day.day.span.contains(jump.common));
+        ClockRecord {
+            recording: day.recordings[id.recording].info.id.clone(),
+            part: id.part,
+            offset_s: alignment.offset_s,
+            drift_ppm: alignment.drift_ppm,
+            losses_s: jumps.filter(|j| j.kind == JumpKind::Loss).map(|j| j.size_s).collect(),
+        }
+    });
+    records.collect()
 }

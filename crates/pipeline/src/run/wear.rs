@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 use std::io;
 
 use instep_model::{CommonTime, Span, StreamInfo, flags};
+use instep_plan::Plan;
+use instep_signal::{Grid, Processed};
 
 use super::days::PatientDay;
-use crate::config::Plan;
-use crate::signal::{Grid, Processed};
 
 /// What has been decided about a day's devices so far.
 pub(super) struct Wear {

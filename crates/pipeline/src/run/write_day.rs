@@ -2,11 +2,11 @@
 
 use instep_model::{Finding, Severity};
 use instep_report::PatientSummary;
+use instep_results::failure::{Failure, guarded};
+use instep_results::key::Key;
+use instep_results::layout::{DayPath, foreign};
 
-use super::cache::Key;
 use super::days::PatientDay;
-use super::failure::{Failure, guarded};
-use super::results::{DayPath, foreign};
 use super::{Context, raw_day, report, synchronised_day, timed};
 
 /// A day, and which of its files to write.

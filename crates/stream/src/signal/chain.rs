@@ -1,6 +1,6 @@
 //! Takes one stream's clean runs to the rows that one stage asked for.
 
-use instep_pipeline::signal::{FilterStep, Recipe};
+use instep_signal::{FilterStep, Recipe};
 use instep_stage::Form;
 
 use super::filters::Filters;

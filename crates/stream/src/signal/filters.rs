@@ -1,7 +1,7 @@
 //! Some of a recipe's filters, run forward only.
 
 use instep_filter::{CausalFilter, Filter};
-use instep_pipeline::signal::FilterStep;
+use instep_signal::FilterStep;
 
 #[derive(Debug)]
 pub(super) struct Filters {

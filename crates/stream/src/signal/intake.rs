@@ -2,7 +2,7 @@
 
 use instep_clean::Limits;
 use instep_model::{Finding, names};
-use instep_pipeline::signal::Recipe;
+use instep_signal::Recipe;
 use instep_stage::Stream;
 
 use super::despike::{Despiked, Despiker};

@@ -1,32 +1,28 @@
 //! Runs a pipeline's analyses over a patient's stored days, and adds their sections to the reports.
 //!
 //! It works from the files alone, so a new or changed analysis reads no recording and solves no clock.
-//! `stored_day` gives a plug-in its day, `program` runs anyone's program, and `output` turns what
-//! either found into files. `serve` is the other end of `program`, for one written in Rust.
+//! `program` runs anyone's program as a stage.
 
-mod output;
 mod program;
-mod serve;
-mod stored_day;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 
 use chrono::NaiveDate;
 use instep_model::{Finding, Fingerprint, Severity};
+use instep_plan::{AnalysisStage, Plan, Work};
 use instep_report::{AnalysisFacts, DayReport};
+use instep_results::analysis_output::{self, Output};
+use instep_results::cache::Cache;
+use instep_results::failure::{Failure, guarded};
+use instep_results::key::Key;
+use instep_results::layout::{DayPath, foreign, write_if_changed};
+use instep_results::manifest::{AnalysisRecord, DayRecord};
+use instep_results::{Reason, StoredDay};
 use instep_stage::Section;
 use rayon::prelude::*;
 
-use super::cache::{AnalysisRecord, Cache, DayRecord, Key, Reason};
-use super::failure::{Failure, guarded};
-use super::results::{DayPath, foreign, write_if_changed};
 use super::{Context, PatientOutcome, Step, timed};
-use crate::config::{AnalysisStage, Plan, Work};
-use output::Output;
-pub(super) use program::Log;
-pub use serve::serve;
-pub use stored_day::{DayEntry, StoredDay, list_days};
 
 /// Each may hold a few whole streams, so the cores of a large machine are not all given one.
 const MOST_DAYS_AT_ONCE: usize = 4;
@@ -159,7 +155,7 @@ fn run_stage(
             program::run(program, folder, &day, scratch.path(), &log)?
         }
     };
-    output::encode(stage, day.header(), found, scratch.path())
+    analysis_output::encode((&stage.name, &stage.table_prefix), day.header(), found, scratch.path())
 }
 
 fn store(

@@ -2,19 +2,19 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf, absolute};
+use std::path::{Path, absolute};
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use instep_model::{Finding, spreadsheet};
+use instep_plan::ProgramStage;
+use instep_results::StoredDay;
+use instep_results::analysis_output::{Found, MOST_TABLES, REST_FILE, Rest};
+use instep_results::failure::Failure;
+use instep_results::layout::Log;
 use instep_stage::StageError;
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
-
-use super::StoredDay;
-use super::output::{Found, MOST_TABLES, REST_FILE, Rest};
-use crate::config::ProgramStage;
-use crate::run::failure::Failure;
 
 /// What it leaves is held in memory until it is written.
 const MOST_OUTPUT_BYTES: u64 = 1 << 30;
@@ -22,13 +22,6 @@ const MOST_OUTPUT_BYTES: u64 = 1 << 30;
 const MOST_LOG_BYTES: u64 = 100 << 20;
 const LONGEST_QUOTE_CHARS: usize = 300;
 const POLL: Duration = Duration::from_millis(10);
-
-/// Where a program's output goes.
-pub(in crate::run) struct Log {
-    pub(in crate::run) path: PathBuf,
-    /// The same, below the results folder.
-    pub(in crate::run) name: String,
-}
 
 /// Starts the program in `folder`, on copies of the day's files in `scratch`, so that it cannot
 /// harm the results.

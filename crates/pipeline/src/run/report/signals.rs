@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use instep_model::{JumpKind, Samples, Span, StreamInfo};
 use instep_report::{DayReport, Overview, Timeline};
 use instep_restructure::DayStream;
+use instep_results::failure::Failure;
+use instep_signal::{Grid, Processed};
 
 use super::walks::{self, Magnitude};
 use super::{overview, rotations, timeline};
 use crate::run::days::PatientDay;
-use crate::run::failure::Failure;
 use crate::run::is_acceleration;
 use crate::run::solve::PartId;
-use crate::signal::{Grid, Processed};
 
 /// Putting the sensors down and on again is no walk, however much they all move.
 const HANDLING_S: f64 = 10.0;

@@ -2,8 +2,7 @@
 
 use instep_model::{CommonTime, Span, flags};
 use instep_report::{Presence, Stretch};
-
-use crate::signal::Grid;
+use instep_signal::Grid;
 
 /// More than a plot has pixels. A stream with more changes than this is judged in coarser bins.
 const MOST_STRETCHES: usize = 600;

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 
 use instep_model::{CommonTime, Span};
 use instep_report::{Excerpt, PartOfDay, Trace, Walk};
-
-use crate::signal::{Grid, Processed};
+use instep_signal::{Grid, Processed};
 
 /// Five strides or so: enough to see a rhythm, and few enough to see a tenth of a step.
 const WINDOW_S: usize = 6;

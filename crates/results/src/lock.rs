@@ -1,0 +1,56 @@
+//! Keeps two runs from writing the same files, and clears up after one that was killed.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::Path;
+
+use instep_model::Finding;
+
+/// A lock that the system releases when this is dropped, or the process dies.
+#[derive(Debug)]
+pub struct Lock {
+    _file: File,
+    /// The warning to give if the file system has no locks, as on some clusters.
+    pub warning: Option<Finding>,
+}
+
+impl Lock {
+    /// Takes the lock at `path`. If another run has it, this calls `on_wait` and waits.
+    ///
+    /// The file is never removed: a run that was waiting would then hold a lock that nobody sees.
+    pub fn take(path: &Path, on_wait: impl FnOnce()) -> io::Result<Self> {
+        path.parent().map(fs::create_dir_all).transpose()?;
+        let file = File::options().append(true).read(true).create(true).open(path)?;
+        let locked = match file.try_lock() {
+            Ok(()) => Ok(()),
+            Err(TryLockError::Error(error)) => Err(error),
+            Err(TryLockError::WouldBlock) => {
+                on_wait();
+                Ok(file.lock()?)
+            }
+        };
+        let warning = locked.err().map(|error| {
+            let message = format!("The results could not be locked against other runs: {error}.");
+            Finding::warning("not_locked", message)
+                .with_fix("Do not run the same patient twice at once.")
+        });
+        Ok(Self { _file: file, warning })
+    }
+}
+
+/// Removes the temporary files in `folder` that were to become a file whose name `is_ours` accepts.
+/// The caller holds the lock on those files, so nobody is still writing them.
+pub(crate) fn sweep(folder: &Path, is_ours: impl Fn(&str) -> bool) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_str().and_then(final_name).is_some_and(&is_ours) {
+            // One that stays does no harm, and the next run tries again.
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// `NAME`, if this is `.NAME.XXXXXX.partial` with six random letters and digits.
+fn final_name(temporary: &str) -> Option<&str> {
+    let (name, random) = temporary.strip_prefix('.')?.strip_suffix(".partial")?.rsplit_once('.')?;
+    (random.len() == 6 && random.bytes().all(|byte| byte.is_ascii_alphanumeric())).then_some(name)
+}

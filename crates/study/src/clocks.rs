@@ -1,0 +1,61 @@
+//! Devices by name, and the groups of them that share a clock.
+
+use std::collections::BTreeSet;
+
+use instep_model::names::{
+    ANDROID, EMPATICA, MOTICON, MOTICON_LEFT, MOTICON_RIGHT, MOVISENS, devices_meant,
+};
+use instep_settings::Problem;
+use instep_settings::suggest::{did_you_mean, quoted};
+
+const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, MOTICON, MOTICON_LEFT, MOTICON_RIGHT];
+
+/// The devices that a study's mappings add, or `None` if the study is not known and may have any.
+pub type Mapped<'a> = Option<&'a BTreeSet<String>>;
+
+/// Refuses a name that no recording can have, since it would be ignored in silence.
+pub fn check_device(name: &str, mapped: Mapped<'_>) -> Result<(), Problem> {
+    let Some(mapped) = mapped else { return Ok(()) };
+    let devices: Vec<&str> = DEVICES.into_iter().chain(mapped.iter().map(String::as_str)).collect();
+    if devices.contains(&name) {
+        return Ok(());
+    }
+    let message = format!("There is no device called {}.", quoted(name));
+    Err(Problem::new(message, did_you_mean(name, &devices)))
+}
+
+/// Checks the value of a `shared_clocks` key.
+pub fn check_groups(groups: &[Vec<String>], mapped: Mapped<'_>) -> Result<(), Problem> {
+    let check_group = |group: &[String]| {
+        for (index, name) in group.iter().enumerate() {
+            check_device(name, mapped).map_err(|problem| problem.within(index))?;
+        }
+        if members(group).len() < 2 {
+            return Err(Problem::new(
+                "It takes two devices to share a clock.",
+                "Put them in one group, as in [[\"android\", \"moticon\"]].",
+            ));
+        }
+        Ok(())
+    };
+    groups.iter().enumerate().try_for_each(|(index, group)| {
+        check_group(group).map_err(|problem| problem.within(index).within("shared_clocks"))
+    })
+}
+
+/// One sorted group per clock: groups with a device in common are joined.
+pub fn merge<'a>(groups: impl Iterator<Item = &'a Vec<String>>) -> Vec<Vec<String>> {
+    let mut clocks: Vec<BTreeSet<&str>> = Vec::new();
+    for group in groups {
+        let mut clock = members(group);
+        let joined: Vec<_> = clocks.extract_if(.., |other| !other.is_disjoint(&clock)).collect();
+        clock.extend(joined.into_iter().flatten());
+        clocks.push(clock);
+    }
+    clocks.sort();
+    clocks.into_iter().map(|clock| clock.into_iter().map(str::to_owned).collect()).collect()
+}
+
+fn members(group: &[String]) -> BTreeSet<&str> {
+    group.iter().flat_map(|name| devices_meant(name)).collect()
+}

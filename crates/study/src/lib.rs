@@ -1,0 +1,25 @@
+//! What a study's folder holds and states. Others may build only on [`Study`] and [`Overrides`].
+//!
+//! `study` and `overrides` read its TOML files, `survey` and `patterns` find its patients and
+//! their recordings, and `patient` settles their time zones.
+
+#[doc(hidden)]
+pub mod clocks;
+mod error;
+mod mappings;
+mod override_entry;
+#[doc(hidden)]
+pub mod overrides;
+#[doc(hidden)]
+pub mod patient;
+mod patient_pattern;
+mod patterns;
+mod study;
+#[doc(hidden)]
+pub mod survey;
+
+pub use error::RunError;
+pub use overrides::Overrides;
+pub use study::Study;
+#[doc(hidden)]
+pub use study::StudyFile;

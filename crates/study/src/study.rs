@@ -1,0 +1,139 @@
+//! The facts that a study states about itself, in `study.toml`.
+
+use std::path::{Path, PathBuf};
+
+use chrono_tz::Tz;
+use instep_ingest::{Mapping, Mappings};
+use instep_settings::document::{self, Document, first_format_version};
+use instep_settings::{ConfigError, Problem, text, zone};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::patient_pattern::PatientPattern;
+use crate::{clocks, mappings, patterns};
+
+const FILE_NAME: &str = "study.toml";
+
+/// A checked `study.toml`. The default is that of a study without one.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Study {
+    timezone: Option<Tz>,
+    pub(crate) patient_patterns: Vec<PatientPattern>,
+    #[doc(hidden)]
+    pub reference: Option<String>,
+    #[doc(hidden)]
+    pub shared_clocks: Vec<Vec<String>>,
+    mappings: Mappings,
+}
+
+impl Default for Study {
+    fn default() -> Self {
+        Self {
+            timezone: None,
+            patient_patterns: Vec::new(),
+            reference: None,
+            shared_clocks: Vec::new(),
+            mappings: mappings::none(),
+        }
+    }
+}
+
+impl Study {
+    /// Reads the `study.toml` in `folder`, if there is one.
+    pub fn load(folder: &Path) -> Result<Self, ConfigError> {
+        match Self::file_in(folder)? {
+            Some(path) => Self::read(&path),
+            None => Ok(Self::default()),
+        }
+    }
+
+    /// Reads a `study.toml`, whatever it is called.
+    pub fn read(file: &Path) -> Result<Self, ConfigError> {
+        Self::from_toml(&file.display().to_string(), &text::read(file)?)
+    }
+
+    /// The `study.toml` that [`Self::load`] would read in `folder`, if there is one.
+    pub fn file_in(folder: &Path) -> Result<Option<PathBuf>, ConfigError> {
+        text::find_file(folder, FILE_NAME)
+    }
+
+    /// Checks the `text` of a `study.toml`. Errors call it `file`.
+    pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
+        let StudyFile { zone, patterns, reference, shared_clocks, mappings, .. } =
+            document::parse(file, text)?;
+        Ok(Self { timezone: zone, patient_patterns: patterns, reference, shared_clocks, mappings })
+    }
+
+    /// The zone that the study names.
+    pub fn timezone(&self) -> Option<Tz> {
+        self.timezone
+    }
+
+    /// Whether its patients are found by pattern, and not as a folder each.
+    #[doc(hidden)]
+    pub fn has_patient_patterns(&self) -> bool {
+        !self.patient_patterns.is_empty()
+    }
+
+    /// Gives a study that has no pattern, and whose `folder` plainly needs one, that pattern.
+    #[doc(hidden)]
+    pub fn propose_pattern(&mut self, folder: &Path) -> Option<String> {
+        let proposed = self.patient_patterns.is_empty().then(|| patterns::propose(folder))??;
+        self.patient_patterns.extend(PatientPattern::new(&proposed));
+        Some(proposed)
+    }
+
+    /// How to read the study's own kinds of table.
+    pub fn mappings(&self) -> &Mappings {
+        &self.mappings
+    }
+}
+
+/// Facts about a study.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[doc(hidden)]
+pub struct StudyFile {
+    /// The version of this file's format.
+    #[serde(default = "first_format_version")]
+    #[schemars(range(min = 1))]
+    #[expect(dead_code, reason = "there is only one version, which `document` checks")]
+    format_version: u32,
+    /// Where the recordings were made, as an IANA name such as "Europe/Amsterdam".
+    timezone: Option<String>,
+    /// Paths that tell whose each file is, as in `["*/{patient}"]`, if not a folder per patient.
+    #[serde(default)]
+    patient_patterns: Vec<String>,
+    #[serde(skip)]
+    patterns: Vec<PatientPattern>,
+    /// The device whose clock is the common time whenever it is there, such as "movisens".
+    reference: Option<String>,
+    /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
+    #[serde(default)]
+    shared_clocks: Vec<Vec<String>>,
+    /// How to read tables in no known format, each under a [[mapping]] header of its own.
+    #[serde(default)]
+    mapping: Vec<Mapping>,
+    #[serde(skip)]
+    mappings: Mappings,
+    #[serde(skip)]
+    zone: Option<Tz>,
+}
+
+impl Document for StudyFile {
+    const FORMAT_VERSION: u32 = 1;
+
+    fn check(&mut self) -> Result<(), Problem> {
+        if let Some(name) = &self.timezone {
+            self.zone = Some(zone::find(name).map_err(|problem| problem.within("timezone"))?);
+        }
+        self.patterns = PatientPattern::parse_all(&self.patient_patterns)?;
+        self.mappings = mappings::check(std::mem::take(&mut self.mapping))?;
+        let mapped = self.mappings.devices();
+        if let Some(name) = &self.reference {
+            clocks::check_device(name, Some(&mapped))
+                .map_err(|problem| problem.within("reference"))?;
+        }
+        clocks::check_groups(&self.shared_clocks, Some(&mapped))
+    }
+}
