@@ -1,8 +1,8 @@
 //! A path with `{patient}` in it, which tells whose a file is; `docs/running.md` gives the rules.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
+use instep_ingest::wildcards::{NamePattern, PathPattern};
 use instep_settings::Problem;
 
 const MARK: &str = "{patient";
@@ -16,30 +16,12 @@ const LONGEST: usize = 260;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct PatientPattern {
     /// The folders above the name that holds the ID, and the names below it.
-    above: Vec<Part>,
-    below: Vec<Part>,
+    above: PathPattern,
+    below: PathPattern,
     /// That name: what comes before the ID, the ID, and what comes after it.
-    before: Vec<Piece>,
-    id: Vec<Piece>,
-    after: Vec<Piece>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-enum Part {
-    /// `**`
-    AnyFolders,
-    Name(Vec<Piece>),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Piece {
-    Literal(char),
-    /// `?`
-    AnyOne,
-    /// `*`
-    AnyText,
-    /// `#` in the form of an ID: all of a run of digits.
-    Number,
+    before: NamePattern,
+    id: NamePattern,
+    after: NamePattern,
 }
 
 /// One way in which a path fits a pattern.
@@ -88,13 +70,10 @@ impl PatientPattern {
                 format!("{EXAMPLES} Use * for what may be anything."),
             ));
         };
-        let (before, after) = (pieces(&before), pieces(&after));
-        let number = |piece| if piece == Piece::Literal('#') { Piece::Number } else { piece };
-        let id: Vec<_> = pieces(&form).into_iter().map(number).collect();
-        let is_any = |piece: Option<&Piece>| piece == Some(&Piece::AnyText);
-        let is_open = |end: Option<&Piece>| is_any(end) || form == "?*";
-        if is_any(before.last()) && is_open(id.first())
-            || is_any(after.first()) && is_open(id.last())
+        let (before, after) = (NamePattern::new(&before), NamePattern::new(&after));
+        let (id, is_any_id) = (NamePattern::with_numbers(&form), form == "?*");
+        if before.ends_with_wildcard() && (is_any_id || id.starts_with_wildcard())
+            || after.starts_with_wildcard() && (is_any_id || id.ends_with_wildcard())
         {
             return Err(Problem::new(
                 "With a * right beside it, nothing tells where the ID starts or ends.",
@@ -102,10 +81,8 @@ impl PatientPattern {
                  give the form of an ID, as in \"*{patient:P#}*\", where # is a number.",
             ));
         }
-        let part =
-            |name: &&str| if *name == "**" { Part::AnyFolders } else { Part::Name(pieces(name)) };
-        let [above, below] =
-            [&names[..index], &names[index + 1..]].map(|n| n.iter().map(part).collect());
+        let [above, below] = [&names[..index], &names[index + 1..]]
+            .map(|names| PathPattern::new(names.iter().copied()));
         Ok(Self { above, below, before, id, after })
     }
 
@@ -114,8 +91,8 @@ impl PatientPattern {
     pub(crate) fn matches(&self, path: &[String]) -> Vec<PatternMatch> {
         let path: Vec<Vec<char>> = path.iter().map(|name| name.chars().collect()).collect();
         let mut found = Vec::new();
-        for at in parts_end(&self.above, &path, 0).into_iter().filter(|&at| at < path.len()) {
-            let Some(depth) = parts_end(&self.below, &path, at + 1).pop_first() else { continue };
+        for at in self.above.ends(&path, 0).into_iter().filter(|&at| at < path.len()) {
+            let Some(&depth) = self.below.ends(&path, at + 1).first() else { continue };
             let ids = self.spans(&path[at]).into_iter().map(|span| path[at][span].iter().collect());
             found.extend(ids.map(|id| PatternMatch { id, depth }));
         }
@@ -127,21 +104,23 @@ impl PatientPattern {
     /// Where the ID can be in `name`. Of two places of which one holds the other, the inner counts.
     fn spans(&self, name: &[char]) -> Vec<Range<usize>> {
         // So that `*{patient:P#}*` finds no P1 in `temp1.csv`.
-        let splits_word = |beside: Option<&Piece>, at: usize| {
+        let splits_word = |is_beside_wildcard: bool, at: usize| {
             let both = |is: fn(char) -> bool| {
                 at > 0 && name.get(at - 1..=at).is_some_and(|two| two.iter().all(|&c| is(c)))
             };
-            beside == Some(&Piece::AnyText) && (both(char::is_alphabetic) || both(char::is_numeric))
+            is_beside_wildcard && (both(char::is_alphabetic) || both(char::is_numeric))
         };
-        let can_end = |&end: &usize| {
-            !splits_word(self.after.first(), end)
-                && pieces_end(&self.after, name, end).contains(&name.len())
+        let can_end = |end: usize| {
+            !splits_word(self.after.starts_with_wildcard(), end)
+                && self.after.ends(name, end).last() == Some(&name.len())
         };
+        // Worked out once, since every start would otherwise ask again of every end.
+        let can_end: Vec<bool> = (0..=name.len()).map(can_end).collect();
         let mut spans: Vec<Range<usize>> = Vec::new();
-        for start in pieces_end(&self.before, name, 0) {
-            let mut ends = pieces_end(&self.id, name, start).into_iter().filter(|&end| end > start);
-            if !splits_word(self.before.last(), start)
-                && let Some(end) = ends.find(can_end)
+        for start in self.before.ends(name, 0) {
+            let mut ends = self.id.ends(name, start).into_iter().filter(|&end| end > start);
+            if !splits_word(self.before.ends_with_wildcard(), start)
+                && let Some(end) = ends.find(|&end| can_end[end])
             {
                 spans.retain(|earlier| earlier.end < end);
                 spans.push(start..end);
@@ -149,50 +128,6 @@ impl PatientPattern {
         }
         spans
     }
-}
-
-fn pieces(text: &str) -> Vec<Piece> {
-    let piece = |character| match character {
-        '?' => Piece::AnyOne,
-        '*' => Piece::AnyText,
-        _ => Piece::Literal(character),
-    };
-    text.chars().map(piece).collect()
-}
-
-/// Every place in `path` at which `parts` can end if they begin at `start`.
-fn parts_end(parts: &[Part], path: &[Vec<char>], start: usize) -> BTreeSet<usize> {
-    parts.iter().fold(BTreeSet::from([start]), |places, part| match part {
-        Part::AnyFolders => places.first().into_iter().flat_map(|&at| at..=path.len()).collect(),
-        Part::Name(pieces) => {
-            let fits = |name: &Vec<char>| pieces_end(pieces, name, 0).contains(&name.len());
-            places
-                .into_iter()
-                .filter(|&at| path.get(at).is_some_and(fits))
-                .map(|at| at + 1)
-                .collect()
-        }
-    })
-}
-
-/// The same for `pieces` in a name. Following all places at once never backtracks.
-fn pieces_end(pieces: &[Piece], name: &[char], start: usize) -> BTreeSet<usize> {
-    pieces.iter().fold(BTreeSet::from([start]), |places, piece| {
-        if *piece == Piece::AnyText {
-            return places.first().into_iter().flat_map(|&at| at..=name.len()).collect();
-        }
-        let step = |at: usize| match (piece, name.get(at)?) {
-            (Piece::Literal(wanted), found) => {
-                wanted.to_lowercase().eq(found.to_lowercase()).then_some(at + 1)
-            }
-            (Piece::Number, _) => {
-                let digits = name[at..].iter().take_while(|c| c.is_ascii_digit()).count();
-                (digits > 0).then_some(at + digits)
-            }
-            _ => Some(at + 1),
-        };
-        places.into_iter().filter_map(step).collect()
-    })
 }
 
 #[cfg(test)]
@@ -230,6 +165,15 @@ mod tests {
                 "{pattern} on {path}"
             );
         }
+    }
+
+    #[test]
+    fn the_longest_pattern_of_wildcards_is_matched_against_the_longest_name() {
+        let pattern = format!("*_{{patient:_*_}}{}.txt", "_*".repeat(120));
+        let pattern = PatientPattern::parse(&pattern).unwrap();
+        let ids = |end: &str| pattern.matches(&["_".repeat(251) + end]);
+        assert_eq!(ids(".csv"), []);
+        assert_eq!(ids(".txt"), [PatternMatch { id: "__".into(), depth: 1 }]);
     }
 
     #[test]
