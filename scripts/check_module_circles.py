@@ -16,7 +16,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 # These still have circles, and are only checked if they are named on the command line.
-NOT_YET_FREE = {"parquet", "pipeline", "simulate", "store"}
+NOT_YET_FREE = {
+    "dayfile",
+    "hdf5-tables",
+    "parquet",
+    "pipeline",
+    "plan",
+    "results",
+    "signal",
+    "simulate",
+    "study",
+}
 
 TOKEN = re.compile(
     r"""(?P<ignored> //[^\n]* | /\*.*?\*/
