@@ -48,7 +48,9 @@ impl Member {
         let document =
             matches!(whole.extension().as_str(), "xlsx" | "ods" | "docx" | "pptx" | "odt");
         if whole.extension() == "zip" || (magic == b"PK\x03\x04" && !document) {
-            whole.list_zip()
+            // What is left of a cut-off .gt3x is for its reader to save.
+            let is_gt3x = whole.extension() == "gt3x";
+            whole.list_zip().or_else(|error| if is_gt3x { Ok(vec![whole]) } else { Err(error) })
         } else {
             Ok(vec![whole])
         }
@@ -56,7 +58,9 @@ impl Member {
 
     /// The files in it, if it is a zip in a zip, as when a folder of E4 sessions was packed.
     pub(crate) fn list_inner(&self) -> Option<io::Result<Vec<Self>>> {
-        (!self.is_on_disk() && self.name().to_lowercase().ends_with(".zip")).then(|| {
+        let name = self.name().to_lowercase();
+        let is_gt3x = name.ends_with(".gt3x");
+        let listed = (!self.is_on_disk() && (is_gt3x || name.ends_with(".zip"))).then(|| {
             let over = |what| Err(OverLimit::new(what, "Unpack the outer zip.").into());
             if self.bytes > limits::INNER_ZIP_BYTES {
                 let limit_mb = limits::INNER_ZIP_BYTES >> 20;
@@ -70,7 +74,9 @@ impl Member {
                 }
                 _ => Ok(members),
             }
-        })
+        });
+        // The reader of a .gt3x can also go through it from its start, whatever its size.
+        listed.filter(|members| members.is_ok() || !is_gt3x)
     }
 
     fn list_zip(&self) -> io::Result<Vec<Self>> {
@@ -136,10 +142,15 @@ impl Member {
         let (start, whole) = peek(stored, GZIP_MAGIC.len());
         if start == GZIP_MAGIC {
             let content = MultiGzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, whole));
-            Box::new(Bounded::new(content, self.most_bytes, OverLimit::expansion()))
+            Box::new(self.within_expansion(content))
         } else {
             Box::new(whole)
         }
+    }
+
+    /// Something that is unpacked from it, which fails past what it may unpack to.
+    pub(crate) fn within_expansion<R: Read>(&self, unpacked: R) -> Bounded<R> {
+        Bounded::new(unpacked, self.most_bytes, OverLimit::expansion())
     }
 
     /// Lends its content, for a look that need not be hashed.

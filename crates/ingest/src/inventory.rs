@@ -175,6 +175,10 @@ impl Candidate {
         })
     }
 
+    pub(crate) fn is_claimed(&self) -> bool {
+        self.claimed.get()
+    }
+
     /// Marks it as accounted for.
     pub(crate) fn claim(&self) -> Member {
         self.claimed.set(true);

@@ -38,11 +38,15 @@ pub(crate) fn join(mut sources: Vec<Source>) -> Vec<Source> {
     for (source, opening) in sources.into_iter().zip(openings) {
         let is_copy = |(other, theirs): &(Source, Opening)| {
             other.format() == source.format()
-                && !opening.is_of_other_device(theirs)
                 && (opening.is_like(theirs, other.bytes() == source.bytes())
                     || opening.is_part_of_one_with(theirs))
         };
-        match groups.iter_mut().find(|group| group.iter().any(is_copy)) {
+        // A recording with no serial number must not link two that have different ones.
+        let is_its_group = |group: &&mut Vec<(Source, Opening)>| {
+            group.iter().any(is_copy)
+                && !group.iter().any(|(_, theirs)| opening.is_of_other_device(theirs))
+        };
+        match groups.iter_mut().find(is_its_group) {
             Some(group) => group.push((source, opening)),
             None => groups.push(vec![(source, opening)]),
         }

@@ -1,7 +1,12 @@
-//! The formats. A new one is a module with a `find` function, and a row in [`FORMATS`].
+//! The formats. A new one is a module with a `find` function, and a row in [`FORMATS`]. A new kind
+//! of device also has a row in the model's table of kinds.
 
+mod actigraph;
+mod axivity;
+mod common;
 mod e4;
 mod embrace_plus;
+mod geneactiv;
 mod moticon;
 pub(crate) mod phyphox;
 mod radar;
@@ -25,6 +30,9 @@ pub(crate) struct Format {
 /// Unisens comes first, because its `acc.csv` is only known by the header that lists it.
 pub(crate) const FORMATS: &[Format] = &[
     Format { description: "Movisens Unisens (with its unisens.xml)", find: unisens::find },
+    Format { description: "Axivity .cwa", find: axivity::find },
+    Format { description: "ActiGraph .gt3x and ActiLife raw CSV", find: actigraph::find },
+    Format { description: "GENEActiv .bin", find: geneactiv::find },
     Format { description: "Moticon OpenGo text export", find: moticon::find },
     Format { description: "Sensor Logger CSV", find: sensor_logger::find },
     Format { description: "RADAR-base phone CSV", find: radar::find },

@@ -22,6 +22,10 @@ pub(super) struct Ending {
 }
 
 impl Dialect {
+    pub(crate) fn delimiter(self) -> u8 {
+        self.delimiter
+    }
+
     /// Takes the decimal mark from the rows themselves, since a declared one can be wrong.
     ///
     /// Once it is known the other mark is refused, so that `1,024` among decimal points is not read

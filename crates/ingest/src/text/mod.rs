@@ -10,6 +10,7 @@ mod dialect;
 mod encoding;
 mod head;
 mod line;
+mod lines;
 mod memo;
 mod number;
 #[cfg(target_arch = "x86_64")]
@@ -27,6 +28,7 @@ pub(crate) use dialect::Dialect;
 pub(crate) use encoding::{decode, decode_whole};
 pub(crate) use head::{Head, Header};
 pub(crate) use line::Line;
+pub(crate) use lines::for_each_line;
 pub(crate) use number::{TimeUnit, parse_nanos, parse_number};
 pub(crate) use row_rule::{Row, RowRule};
 pub(crate) use rows::Rows;

@@ -149,6 +149,12 @@ impl Everything {
         self.recordings.iter().map(|recording| recording.id.as_str()).collect()
     }
 
+    /// The serial number, model, firmware and location of a recording. Empty if it has none.
+    pub(crate) fn facts(&self, recording: usize) -> [&str; 4] {
+        let attributes = &self.recordings[recording].attributes;
+        ["serial", "model", "firmware", "location"].map(|key| attributes.get(key).map_or("", |v| v))
+    }
+
     pub(crate) fn samples(&self, stream: &str) -> &Samples {
         &self.streams.get(stream).unwrap_or_else(|| panic!("no {stream}: {:?}", self.findings)).1
     }
