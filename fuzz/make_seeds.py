@@ -4,9 +4,11 @@
 make_seeds.py [FOLDER]    (default: fuzz/corpus)
 """
 
+import functools
 import gzip
 import io
 import json
+import operator
 import pickle
 import struct
 import sys
@@ -73,6 +75,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
         *fixtures("androsensor", "Sensor_record_20231114_231320_AndroSensor.csv"),
         *fixtures("hyperimu", "HIMU-2023-11-14_23-13-20.csv"),
     ]
+    [info], [actilife] = fixtures("gt3x", "info.txt"), fixtures("actilife", "raw.csv")
     pickles = [pickle.dumps(value, protocol) for value in PICKLED for protocol in (0, 2, 5)]
     return {
         "mappings": [
@@ -83,7 +86,24 @@ def seeds() -> dict[str, list[list[bytes]]]:
         ],
         "e4": [e4, dated, [*e4, e4[0] + b"4,5,6\n", e4[1][:-4]]],
         "moticon": [[walk], [walk.decode().encode("utf-16")], [older, older[:-30]]],
-        "phones": [logger, [b""] * len(logger) + radar],
+        "phones": [
+            logger,
+            [b""] * 4 + radar,
+            [b""] * 4 + [radar[0] + radar[0].replace(b",phone,", b",other,")],
+            [b""] * 6 + fixtures("apple_watch", "WristMotion.csv"),
+            [b""] * 3 + [logger[3], b"", b"", b"", *logger[:2]],
+        ],
+        "axivity": [[cwa(layout, rows)] for layout, rows in ((0x30, 120), (0x32, 80), (0x62, 40))],
+        "gt3x": [
+            [gt3x_log(), info],
+            [b"", info, bytes(range(90))],
+            [b"", b"", b"", zipped(gt3x_log(), "log.bin")[:-40]],
+        ],
+        "actilife": [
+            [actilife, actilife.replace(b"GT3X+", b"Link IMU Sensor")],
+            [actilife.partition(b"Timestamp")[0] + b"0,0,1\n" * 200 + b"0,0,0\n" * 90],
+        ],
+        "geneactiv": [fixtures("geneactiv", "wrist.bin")],
         "unisens": [[header, *listed], [binary, *listed, bytes(range(24))]],
         "containers": [
             [avro()],
@@ -101,6 +121,37 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "stream_lines": [[text.encode()] for text in lines_of_samples()] + [[logger[0]]],
         "stream_push": [[requests()]],
     }
+
+
+def cwa(layout: int, rows: int) -> bytes:
+    """An Axivity file of four blocks at 100 Hz. Its target fills the checksums in."""
+    blocks = []
+    for number in range(4):
+        second, offset = divmod(number * rows, 100)
+        time = 23 << 26 | 11 << 22 | 14 << 17 | second
+        fields = (0x8000, 7, number, time, 0x7400, 256, 0, 200, 0x4A, layout, -offset, rows)
+        blocks.append(b"AX\xfc\x01" + struct.pack("<H3I2H4BhH", *fields) + bytes(range(241)) * 2)
+    header = b"MD\xfc\x03\x64\x01".ljust(64, b"\xff") + b"_p=left%20wrist&_sc=1"
+    return header.ljust(1024) + b"".join(blocks)
+
+
+def gt3x_log() -> bytes:
+    """Parameters, each layout of samples, a sleep and a connection by USB."""
+    parameters = struct.pack("<HHIHHI", 0, 55, 0x09400000, 1, 2, 4)
+    records = [
+        (21, 0, parameters),
+        (26, 1, bytes(range(24))),
+        (3, 2, b"\x08"),
+        (3, 9, b"\x09"),
+        (0, 9, bytes(range(18))),
+        (26, 10, b"Z"),
+        (27, 20, bytes(range(18))),
+    ]
+    log = b""
+    for kind, second, payload in records:
+        record = struct.pack("<BBIH", 0x1E, kind, 1_700_003_600 + second, len(payload)) + payload
+        log += record + bytes([functools.reduce(operator.xor, record, 0xFF)])
+    return log
 
 
 def trial(order: str) -> bytes:

@@ -1,4 +1,4 @@
-//! Sensor Logger and RADAR-base.
+//! Sensor Logger with its watches, and RADAR-base.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -11,6 +11,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             "Metadata.csv",
             "android_phone_acceleration/a.csv",
             "android_phone_acceleration/b.csv",
+            "WristMotion.csv",
+            "WatchAccelerometer.csv",
+            "WatchGravity.csv",
         ],
     );
 });

@@ -160,3 +160,14 @@ fn a_beat_needs_no_interval_and_tags_may_have_a_title() {
     assert_eq!(all.events("empatica/beats")[0], (1500, None, ""));
     assert_eq!((all.events("empatica/tags").len(), all.problems().len()), (2, 0));
 }
+
+#[test]
+fn two_units_in_one_folder_are_known_by_the_names_of_their_files() {
+    let (fixture, folder) = (Folder::of("e4"), Folder::empty());
+    for name in ["ACC.csv", "EDA.csv"] {
+        folder.write(&format!("1700000000_A00001_{name}"), fixture.text(name));
+        folder.write(&format!("1700000000_A00002_{name}"), fixture.text(name));
+    }
+    let all = folder.read();
+    assert_eq!([all.facts(0)[0], all.facts(1)[0]], ["A00001", "A00002"]);
+}

@@ -81,7 +81,9 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         group.sort_by_key(|(index, ..)| *index);
         let first = &group[0].1.member;
         inventory.beside(first, "info.txt").map(Candidate::claim);
-        let named = first.surrounding_folders().iter().take(2).find_map(|name| session_in(name));
+        // Sessions that share a folder have their names before those of their files.
+        let names = [first.name().to_owned()].into_iter().chain(first.surrounding_folders());
+        let named = names.take(3).find_map(|name| session_in(&name));
         let members: Vec<&Member> =
             group.iter().map(|&(_, candidate, _)| &candidate.member).collect();
         let files = group.into_iter().map(|(index, candidate, opening)| File {

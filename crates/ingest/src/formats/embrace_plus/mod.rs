@@ -40,6 +40,7 @@ const SENSORS: [(&str, &[&str], Quantity, Option<Scale>); 7] = [
 /// has samples.
 #[derive(Debug)]
 struct Watch {
+    serial: String,
     files: Vec<(Option<i64>, Member)>,
 }
 
@@ -60,11 +61,11 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         }
         candidate.claim();
     }
-    for mut files in watches.into_values() {
+    for ((serial, _), mut files) in watches {
         files.sort_by_key(|(start, member)| (*start, Reverse(member.bytes)));
         let members: Vec<&Member> = files.iter().map(|(_, member)| *member).collect();
         let files = files.into_iter().map(|(start, member)| (start, member.clone()));
-        let watch = Watch { files: files.collect() };
+        let watch = Watch { serial, files: files.collect() };
         found.sources.push(Source::new(
             &common_path(&members),
             "empatica_embrace_plus",
@@ -102,6 +103,7 @@ impl Reader for Watch {
 
     fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
         reading.attribute("model", "EmbracePlus");
+        reading.attribute("serial", &self.serial);
         // The copies of a watch's files are in this recording already.
         if reading.is_glimpse() {
             return Ok(());
@@ -146,7 +148,6 @@ fn extent_of(record: Node) -> ([(Option<i64>, usize); SENSORS.len()], Option<i64
 }
 
 fn read_record(record: Node, reading: &mut Reading) -> Result<(), Failure> {
-    reading.attribute("serial", record.field("deviceSn").text());
     reading.attribute(
         "model",
         match record.field("deviceModel").text() {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use instep_model::{DeviceTime, Finding, Samples, Timing, names};
+use instep_model::{DeviceTime, Finding, Samples, Timing};
 
 use super::File;
 use crate::quantity;
@@ -13,11 +13,19 @@ use crate::text::Cursor;
 const FURTHEST_S: f64 = 0.1;
 
 /// Reads `linear_acc`, and `acc` as its sum with the nearest sample of gravity.
-pub(super) fn read_with_gravity(linear: &File, gravity: &File, reading: &mut Reading) {
+pub(super) fn read_with_gravity(
+    device: &str,
+    linear: &File,
+    gravity: &File,
+    reading: &mut Reading,
+) {
     let [linear_stream, total_stream] =
-        [quantity::LINEAR_ACC, quantity::ACC].map(|q| q.stream(names::ANDROID, 3, Timing::Stamped));
-    let message =
-        "With no TotalAcceleration.csv, acc is the sum of Accelerometer.csv and Gravity.csv.";
+        [quantity::LINEAR_ACC, quantity::ACC].map(|q| q.stream(device, 3, Timing::Stamped));
+    let message = format!(
+        "With no total acceleration, acc is the sum of {} and {}.",
+        linear.member.name(),
+        gravity.member.name()
+    );
     reading.report(Finding::note("gravity_added", message));
     reading.file(&gravity.member, |reading, content| {
         let mut follower = Follower {

@@ -1,26 +1,34 @@
-//! The Sensor Logger app: a file per sensor, and `Metadata.csv`.
+//! The Sensor Logger app: a file per sensor of the phone or its watch, and `Metadata.csv`.
 
 mod gravity;
+mod metadata;
+mod wrist_motion;
 
-use chrono_tz::Tz;
 use instep_model::{ClockKind, Event, Finding, Timing, names};
 
-use super::{Reader, no_raw_signals, not_read};
+use super::{no_raw_signals, not_read};
 use crate::container::Member;
 use crate::inventory::{Candidate, Inventory, group_by_folder};
 use crate::quantity::{self, Quantity};
-use crate::read::{Failure, Reading};
+use crate::read::{Failure, Reader, Reading};
 use crate::text::{Columns, Header, Table, TimeColumn, TimeUnit};
 use crate::{Discovery, Source};
+use metadata::Metadata;
 
 /// By name, since the files have z first.
 const AXES: &[&str] = &["x", "y", "z"];
 
-/// The word in each file's name, its columns, and the stream that it becomes.
-const SENSORS: [(&str, &[&str], Option<Quantity>); 7] = [
+const WRIST_MOTION: &str = "wristmotion";
+
+/// The word in a file's name, its columns, and the stream that it becomes.
+type Sensor = (&'static str, &'static [&'static str], Option<Quantity>);
+
+/// A Wear OS watch has the phone's files, with `Watch` before their names.
+const SENSORS: [Sensor; 8] = [
     ("totalacceleration", AXES, Some(quantity::ACC)),
     ("accelerometer", AXES, Some(quantity::LINEAR_ACC)),
     ("gyroscope", AXES, Some(quantity::GYRO)),
+    (WRIST_MOTION, wrist_motion::COLUMNS, Some(quantity::ACC)),
     ("magnetometer", AXES, Some(quantity::MAGNETIC_FIELD)),
     ("barometer", &["pressure"], Some(quantity::AIR_PRESSURE)),
     ("gravity", AXES, None),
@@ -28,10 +36,12 @@ const SENSORS: [(&str, &[&str], Option<Quantity>); 7] = [
 ];
 
 /// The app's other files with three axes.
-const OTHER_WORDS: [&str; 4] = ["uncalibrated", "watch", "headphone", "orientation"];
+const OTHER_WORDS: [&str; 3] = ["uncalibrated", "headphone", "orientation"];
 
-#[derive(Debug, Default)]
+/// The files of the phone, or those of its watch, which has a clock of its own.
+#[derive(Debug)]
 struct Export {
+    device: &'static str,
     files: Vec<File>,
     metadata: Metadata,
     passed_over: Vec<String>,
@@ -45,59 +55,35 @@ struct File {
     table: Table,
 }
 
-#[derive(Debug, Default)]
-struct Metadata {
-    member: Option<Member>,
-    platform: &'static str,
-    zone: Option<Tz>,
-    /// On iOS, accelerations have the opposite sign unless the app was told to standardise them.
-    flipped: bool,
+/// A table of the app, and what its name tells.
+struct Named<'a> {
+    candidate: &'a Candidate,
+    header: Header,
+    /// With the word for it in the name.
+    sensor: Option<(Sensor, String)>,
+    is_other: bool,
+    is_of_watch: bool,
 }
 
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
-    let is_header = |names: &[String]| {
-        ["time", "seconds_elapsed"].iter().all(|n| Header::position(names, n).is_some())
-    };
-    let tables: Vec<(&Candidate, Header, Vec<String>)> = inventory
-        .unclaimed()
-        .filter_map(|c| Some((c, c.head().header(is_header)?, c.member.words())))
-        .collect();
-    let files = tables.iter().map(|(candidate, header, words)| {
-        let sensor = SENSORS.iter().find(|sensor| words.iter().any(|word| word == sensor.0));
-        let is_other = OTHER_WORDS.iter().any(|word| candidate.member.plain_name().contains(word));
-        let sensor = sensor.filter(|_| !is_other);
-        let word = sensor.map_or(candidate.member.name(), |sensor| sensor.0);
-        (&candidate.member, word, (*candidate, header, sensor, is_other))
+    let tables: Vec<Named> = inventory.unclaimed().filter_map(Named::of).collect();
+    let files = tables.iter().map(|named| {
+        let member = &named.candidate.member;
+        (member, named.sensor.as_ref().map_or(member.name(), |(_, word)| word), named)
     });
     for (path, group) in group_by_folder(files) {
-        let first = &group[0].0.member;
+        let first = &group[0].candidate.member;
         let metadata =
             inventory.beside(first, "Metadata.csv").map(Metadata::read).unwrap_or_default();
-        let mut export = Export { metadata, ..Export::default() };
-        for (candidate, header, sensor, is_other) in group {
-            let member = candidate.claim();
-            let finding = match sensor.map(|sensor| (sensor, header.columns(sensor.1))) {
-                Some((&(sensor, _, quantity), Some(columns))) => {
-                    let table = export.metadata.table(header, sensor, columns);
-                    export.files.push(File { member, sensor, quantity, table });
-                    continue;
-                }
-                Some(((_, columns, _), None)) => Finding::error(
-                    "wrong_columns",
-                    format!("It lacks one of the columns {}.", columns.join(", ")),
-                )
-                .with_fix("Export the recording again."),
-                None if !is_other && header.columns(AXES).is_some() => Finding::error(
-                    "unknown_sensor",
-                    "Only its name can tell the sensor of a Sensor Logger file.",
-                )
-                .with_fix("Put TotalAcceleration, Accelerometer or Gyroscope in the name."),
-                None => {
-                    export.passed_over.push(member.name().to_owned());
-                    continue;
-                }
-            };
-            found.findings.push(finding.in_source(member.path));
+        let [mut phone, mut watch] = [names::ANDROID, names::WATCH].map(|device| Export {
+            device,
+            files: Vec::new(),
+            metadata: metadata.clone(),
+            passed_over: Vec::new(),
+        });
+        for named in group {
+            let export = if named.is_of_watch { &mut watch } else { &mut phone };
+            found.findings.extend(export.add(named));
         }
         // The app leaves an empty file for each sensor that gave nothing.
         for empty in inventory
@@ -110,53 +96,118 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
                 empty.claim();
             }
         }
-        if export.has("totalacceleration") || !export.has("accelerometer") {
-            let unneeded = export.files.extract_if(.., |file| file.sensor == "gravity");
-            export.passed_over.extend(unneeded.map(|file| file.member.name().to_owned()));
-        }
-        if export.files.is_empty() && export.passed_over.is_empty() {
-            continue;
-        }
-        let members = export.files.iter().map(|file| &file.member).chain(&export.metadata.member);
-        let (members, zone): (Vec<Member>, _) = (members.cloned().collect(), export.metadata.zone);
-        found.sources.push(Source::new(&path, "sensor_logger", &members, export).in_timezone(zone));
+        // What is left of a device with no signals, such as annotations, goes with the other.
+        let (kept, rest) = match (phone.has_signals(), watch.has_signals()) {
+            (true, true) => {
+                let path = watch.files[0].member.path.clone();
+                found.sources.extend(watch.into_source(&path));
+                (phone, None)
+            }
+            (false, true) => (watch, Some(phone)),
+            (_, false) => (phone, Some(watch)),
+        };
+        found.sources.extend(rest.into_iter().fold(kept, Export::with_rest_of).into_source(&path));
     }
 }
 
-impl Metadata {
-    /// The device's name and id stay behind: people name a phone after themselves.
-    fn read(candidate: &Candidate) -> Self {
-        let head = candidate.head();
-        let header =
-            head.header(|names| names.iter().any(|name| name == "platform" || name == "version"));
-        let row = header.as_ref().and_then(|header| head.rows(header).next()).unwrap_or_default();
-        let value = |name| header.as_ref().map_or("", |header| header.cell(&row, name));
-        let stated = value("platform").to_lowercase();
-        let platform = ["android", "ios"]
-            .into_iter()
-            .find(|name| stated.starts_with(name))
-            .unwrap_or_default();
-        Self {
-            member: Some(candidate.claim()),
-            zone: value("recording timezone").parse().ok(),
-            flipped: platform == "ios" && !value("standardisation").eq_ignore_ascii_case("true"),
-            platform,
-        }
-    }
-
-    fn table(&self, header: &Header, sensor: &str, columns: Vec<usize>) -> Table {
-        let time =
-            TimeColumn::unix(header.column("time").unwrap_or_default(), TimeUnit::Nanoseconds);
-        if sensor == "annotation" {
-            return Table { texts: columns, ..Table::under(header, time, Vec::new()) };
-        }
-        let is_acceleration = matches!(sensor, "totalacceleration" | "accelerometer" | "gravity");
-        let sign = if self.flipped && is_acceleration { -1.0 } else { 1.0 };
-        Table::under(header, time, vec![Columns::new(columns, sign)])
+impl<'a> Named<'a> {
+    fn of(candidate: &'a Candidate) -> Option<Self> {
+        let header = candidate.head().header(|names| {
+            ["time", "seconds_elapsed"].iter().all(|name| Header::position(names, name).is_some())
+        })?;
+        let (words, name) = (candidate.member.words(), candidate.member.plain_name());
+        let is_other = OTHER_WORDS.iter().any(|word| name.contains(word));
+        let by_name = SENSORS.iter().filter(|_| !is_other).find_map(|sensor| {
+            let word = words.iter().find(|word| word.trim_start_matches("watch") == sensor.0)?;
+            Some((*sensor, word.clone()))
+        });
+        // Headphones have the same columns as an Apple Watch.
+        let is_wrist = !is_other
+            && header.columns(wrist_motion::COLUMNS).is_some()
+            && header.column("devicelocation").is_none();
+        let sensor = by_name.or(is_wrist.then(|| (SENSORS[3], WRIST_MOTION.to_owned())));
+        let is_of_watch = words.iter().any(|word| word.starts_with("watch"))
+            || sensor.as_ref().is_some_and(|(sensor, _)| sensor.0 == WRIST_MOTION);
+        Some(Self { candidate, header, sensor, is_other, is_of_watch })
     }
 }
 
 impl Export {
+    /// Claims the file, and gives the error if it cannot be used.
+    fn add(&mut self, named: &Named) -> Option<Finding> {
+        let (member, header) = (named.candidate.claim(), &named.header);
+        let sensor = named.sensor.as_ref().map(|(sensor, _)| *sensor);
+        let finding = match sensor.map(|sensor| (sensor, header.columns(sensor.1))) {
+            Some(((sensor, _, quantity), Some(columns))) => {
+                let table = self.table(named, sensor, columns);
+                self.files.push(File { member, sensor, quantity, table });
+                return None;
+            }
+            Some(((_, columns, _), None)) => Finding::error(
+                "wrong_columns",
+                format!("It lacks one of the columns {}.", columns.join(", ")),
+            )
+            .with_fix("Export the recording again."),
+            None if !named.is_other && !named.is_of_watch && header.columns(AXES).is_some() => {
+                Finding::error(
+                    "unknown_sensor",
+                    "Only its name can tell the sensor of a Sensor Logger file.",
+                )
+                .with_fix("Put TotalAcceleration, Accelerometer or Gyroscope in the name.")
+            }
+            None => {
+                self.passed_over.push(member.name().to_owned());
+                return None;
+            }
+        };
+        Some(finding.in_source(member.path))
+    }
+
+    fn table(&self, named: &Named, sensor: &str, columns: Vec<usize>) -> Table {
+        let header = &named.header;
+        let time =
+            TimeColumn::unix(header.column("time").unwrap_or_default(), TimeUnit::Nanoseconds);
+        let factor = match sensor {
+            "annotation" => return Table { texts: columns, ..Table::under(header, time, vec![]) },
+            WRIST_MOTION => {
+                let top = (named.candidate.head(), header);
+                return wrist_motion::table(top, time, columns, &self.metadata);
+            }
+            "totalacceleration" | "accelerometer" | "gravity" if self.metadata.is_flipped() => -1.0,
+            _ => 1.0,
+        };
+        Table::under(header, time, vec![Columns::new(columns, factor)])
+    }
+
+    fn with_rest_of(mut self, other: Self) -> Self {
+        self.passed_over.extend(other.passed_over);
+        for file in other.files {
+            match file.sensor {
+                "annotation" => self.files.push(file),
+                _ => self.passed_over.push(file.member.name().to_owned()),
+            }
+        }
+        self
+    }
+
+    fn into_source(mut self, path: &str) -> Option<Source> {
+        let needs_gravity = self.has("accelerometer") && !self.has("totalacceleration");
+        let has_wrist_motion = self.has(WRIST_MOTION);
+        let is_unneeded = |file: &mut File| match file.sensor {
+            "totalacceleration" | "accelerometer" | "gyroscope" => has_wrist_motion,
+            "gravity" => has_wrist_motion || !needs_gravity,
+            _ => false,
+        };
+        let unneeded = self.files.extract_if(.., is_unneeded);
+        self.passed_over.extend(unneeded.map(|file| file.member.name().to_owned()));
+        if self.files.is_empty() && self.passed_over.is_empty() {
+            return None;
+        }
+        let members = self.files.iter().map(|file| &file.member).chain(&self.metadata.member);
+        let (members, zone): (Vec<Member>, _) = (members.cloned().collect(), self.metadata.zone);
+        Some(Source::new(path, "sensor_logger", &members, self).in_timezone(zone))
+    }
+
     fn file(&self, sensor: &str) -> Option<&File> {
         self.files.iter().find(|file| file.sensor == sensor)
     }
@@ -164,21 +215,14 @@ impl Export {
     fn has(&self, sensor: &str) -> bool {
         self.file(sensor).is_some()
     }
-}
 
-impl Reader for Export {
-    fn clock(&self) -> ClockKind {
-        ClockKind::Phone
+    fn has_signals(&self) -> bool {
+        self.files.iter().any(|file| file.quantity.is_some())
     }
 
-    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
-        let fix = "Record with Accelerometer, Gravity and Gyroscope switched on.";
-        if self.files.iter().all(|file| file.quantity.is_none()) {
-            return Err(no_raw_signals(&self.passed_over, fix).into());
-        }
-        not_read(&self.passed_over).into_iter().for_each(|note| reading.report(note));
-        reading.attribute("platform", self.metadata.platform);
-        if self.metadata.platform.is_empty() && !self.has("totalacceleration") {
+    fn report_doubts(&self, reading: &mut Reading) {
+        let is_phone = self.device == names::ANDROID;
+        if is_phone && self.metadata.platform.is_empty() && !self.has("totalacceleration") {
             let message =
                 "No Metadata.csv names the platform. On iOS, accelerations may be negated.";
             // One that is there and says nothing is damaged.
@@ -186,25 +230,65 @@ impl Reader for Export {
                 if self.metadata.member.is_some() { Finding::warning } else { Finding::note };
             reading.report(finding("unknown_platform", message));
         }
+        if self.has("accelerometer") && !self.has("totalacceleration") && !self.has("gravity") {
+            let of = if is_phone { "" } else { "Watch" };
+            let message = format!(
+                "{of}Accelerometer.csv has no gravity in it, so it gives linear_acc and no acc."
+            );
+            let fix =
+                format!("Add {of}TotalAcceleration.csv or {of}Gravity.csv of the same recording.");
+            reading.report(Finding::warning("no_gravity", message).with_fix(fix));
+        }
+    }
+
+    fn read_annotations(&self, file: &File, reading: &mut Reading) {
+        reading.file(&file.member, |reading, content| {
+            file.table.read(content, reading, |reading, rows| {
+                for (time, cells) in rows.texts {
+                    let event = Event { time, value: None, label: cells.concat() };
+                    reading.event(self.device, names::MARKERS, event);
+                }
+                Ok(())
+            })
+        });
+    }
+}
+
+impl Reader for Export {
+    /// A watch is set from its phone only now and then.
+    fn clock(&self) -> ClockKind {
+        if self.device == names::WATCH { ClockKind::FreeRunning } else { ClockKind::Phone }
+    }
+
+    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
+        let fix = "Record with Accelerometer, Gravity and Gyroscope switched on.";
+        if !self.has_signals() {
+            return Err(no_raw_signals(&self.passed_over, fix).into());
+        }
+        not_read(&self.passed_over).into_iter().for_each(|note| reading.report(note));
+        reading.attribute("platform", self.metadata.platform);
+        reading.attribute("serial", &self.metadata.serial_of(self.device));
+        if self.device == names::WATCH {
+            let is_apple = self.has(WRIST_MOTION) || self.metadata.platform == "ios";
+            reading.attribute("model", if is_apple { "Apple Watch" } else { "Wear OS" });
+        }
+        self.report_doubts(reading);
         if let Some(member) = &self.metadata.member {
             // It was parsed when it was found, and is only hashed here.
             reading.file(member, |_, _| Ok(()));
         }
-        if self.has("accelerometer") && !self.has("totalacceleration") && !self.has("gravity") {
-            let message =
-                "Accelerometer.csv has no gravity in it, so it gives linear_acc and no acc.";
-            let fix = "Add TotalAcceleration.csv or Gravity.csv of the same recording.";
-            reading.report(Finding::warning("no_gravity", message).with_fix(fix));
-        }
         for file in &self.files {
             match (file.sensor, file.quantity, self.file("gravity")) {
                 ("accelerometer", _, Some(gravity)) => {
-                    gravity::read_with_gravity(file, gravity, reading)
+                    gravity::read_with_gravity(self.device, file, gravity, reading)
                 }
-                ("annotation", ..) => read_annotations(file, reading),
+                ("annotation", ..) => self.read_annotations(file, reading),
+                (WRIST_MOTION, ..) => reading.file(&file.member, |reading, content| {
+                    wrist_motion::read(&file.table, content, reading)
+                }),
                 (_, Some(quantity), _) => reading.file(&file.member, |reading, content| {
                     let channels = file.table.streams[0].columns.len();
-                    let stream = quantity.stream(names::ANDROID, channels, Timing::Stamped);
+                    let stream = quantity.stream(self.device, channels, Timing::Stamped);
                     file.table.read_streams(content, reading, &[stream])
                 }),
                 (_, None, _) => {}
@@ -212,19 +296,4 @@ impl Reader for Export {
         }
         Ok(())
     }
-}
-
-fn read_annotations(file: &File, reading: &mut Reading) {
-    reading.file(&file.member, |reading, content| {
-        file.table.read(content, reading, |reading, rows| {
-            for (time, cells) in rows.texts {
-                reading.event(
-                    names::ANDROID,
-                    names::MARKERS,
-                    Event { time, value: None, label: cells.concat() },
-                );
-            }
-            Ok(())
-        })
-    });
 }
