@@ -9,11 +9,13 @@
 mod check;
 mod columns;
 mod evidence;
+mod extent;
 mod language;
 mod layout;
 mod markers;
 mod part;
 mod pattern;
+mod place;
 mod precision;
 mod propose;
 mod read;

@@ -7,6 +7,7 @@ mod streams;
 use std::fmt::Write;
 
 use super::Mappings;
+use super::place::Place;
 use super::start::{self, likely_unit};
 use super::table::{Top, after, top_of_text, written};
 use super::timing::unit_of;
@@ -93,10 +94,14 @@ impl Draft<'_> {
         let streams = streams::propose(&mut draft, name)?;
         let timing = draft.timing(&clock, member, &streams);
 
-        let mut toml = format!("[[mapping]]\nfiles = {}\n", quoted(&pattern_for(name)));
+        // Where a folder tells the place, files of the same name beside it are other devices.
+        let (place, parts) = Place::in_path(&member.path);
+        let parts = if side.is_some() || parts.is_empty() { vec![name] } else { parts };
+        let pattern = parts.into_iter().map(pattern_for).collect::<Vec<_>>().join("/");
+        let mut toml = format!("[[mapping]]\nfiles = {}\n", quoted(&pattern));
         let mut line = |text: String| _ = writeln!(toml, "{text}");
         dataset.into_iter().for_each(|name| line(format!("dataset = {}", quoted(name))));
-        let device = if side.is_some() { "moticon" } else { "logger" };
+        let device = if side.is_some() { "moticon".to_owned() } else { place.device_name() };
         if streams.iter().any(|stream| stream.device.is_none()) {
             line(format!(
                 "device = \"{device}\" # or android, empatica, movisens, or any other name"

@@ -88,10 +88,9 @@ impl RowReader {
         (member, storage): (&Member, &Storage),
         mut wants_more: impl FnMut(Rows) -> bool,
     ) -> io::Result<()> {
-        if let Some(table) = self.table(storage) {
+        if matches!(storage, Storage::Text { .. }) {
             return member.with_content(|content| {
-                let Ok(mut cursor) = table.cursor(content) else { return Ok(()) };
-                while cursor.next_rows().ok().flatten().is_some_and(&mut wants_more) {}
+                self.scan_text(storage, content, wants_more);
                 Ok(())
             });
         }
@@ -100,6 +99,18 @@ impl RowReader {
         {
         }
         Ok(())
+    }
+
+    /// Like [`Self::scan`], for text that is at hand.
+    pub(super) fn scan_text(
+        self: &Arc<Self>,
+        storage: &Storage,
+        content: &mut dyn Read,
+        mut wants_more: impl FnMut(Rows) -> bool,
+    ) {
+        let Some(table) = self.table(storage) else { return };
+        let Ok(mut cursor) = table.cursor(content) else { return };
+        while cursor.next_rows().ok().flatten().is_some_and(&mut wants_more) {}
     }
 
     fn unit(&self) -> Unit {

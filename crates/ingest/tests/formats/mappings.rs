@@ -3,6 +3,7 @@
 mod binary;
 mod proposals;
 mod times;
+mod units;
 
 use chrono_tz::Tz;
 use instep_ingest::{Mapping, Mappings};
