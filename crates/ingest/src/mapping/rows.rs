@@ -14,7 +14,7 @@ use super::table::{Storage, is_number_or_nothing};
 use super::timing::Cells;
 use crate::container::Member;
 use crate::read::{Failure, Reading};
-use crate::text::{Columns, Row, RowRule, Rows, Table, TimeColumn, parse_nanos, parse_number};
+use crate::text::{Columns, Row, RowRule, Rows, TextTable, TimeColumn, parse_nanos, parse_number};
 
 /// What to take from each row of one table.
 #[derive(Debug)]
@@ -117,11 +117,11 @@ impl RowReader {
         if let Cells::Numbers(unit) = self.cells { unit } else { Unit::Ms }
     }
 
-    fn table(self: &Arc<Self>, storage: &Storage) -> Option<Table> {
+    fn table(self: &Arc<Self>, storage: &Storage) -> Option<TextTable> {
         let &Storage::Text { dialect, header_lines, width } = storage else { return None };
         let origin = DeviceTime::from_nanos(self.shift_ns);
         let unit = self.unit().of_text();
-        let mut table = Table::counted(dialect, header_lines, Columns::new([], 1.0));
+        let mut table = TextTable::counted(dialect, header_lines, Columns::new([], 1.0));
         table.width = width;
         table.time = self.layout.time.last().map(|&column| TimeColumn { column, unit, origin });
         table.streams = self.layout.signals.iter().map(|signal| signal.columns.clone()).collect();

@@ -7,7 +7,7 @@ use instep_model::{DeviceTime, Finding, Samples, StreamInfo};
 use super::blocks::{Block, Blocks, too_long};
 use super::problems::Problems;
 use super::rows::{Parsed, Rows, parse_row_by_row};
-use super::table::Table;
+use super::table::TextTable;
 use crate::limits;
 use crate::read::{Failure, Reading};
 
@@ -18,7 +18,7 @@ const GLIMPSE_BYTES: usize = 32 << 10;
 /// More blocks at once would not help: one thread reads and hashes them all.
 const MOST_BLOCKS_AT_ONCE: usize = 16;
 
-impl Table {
+impl TextTable {
     /// Reads a table with a time column as `streams`, which match its own one for one.
     pub(crate) fn read_streams(
         &self,
@@ -81,7 +81,7 @@ impl Rows {
 
 /// A table that is being read.
 pub(crate) struct Cursor<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     blocks: Blocks<'a>,
     /// The lines before the next block.
     lines: u64,
@@ -174,7 +174,7 @@ impl Cursor<'_> {
 
 /// A spreadsheet saves a Unix time as `1.67907E+18`, which would put hours of samples on one
 /// moment.
-fn refuse_rounded_times(table: &Table, rows: &Rows) -> Result<(), Failure> {
+fn refuse_rounded_times(table: &TextTable, rows: &Rows) -> Result<(), Failure> {
     const HUNDRED_SECONDS_NS: i64 = 100_000_000_000;
     let is_unix = table.time.is_some_and(|time| time.origin == DeviceTime::default())
         && !table.rule.as_ref().is_some_and(|rule| rule.reads_time());
@@ -191,7 +191,7 @@ fn refuse_rounded_times(table: &Table, rows: &Rows) -> Result<(), Failure> {
     Ok(())
 }
 
-fn parse(table: &Table, block: &Block) -> Parsed {
+fn parse(table: &TextTable, block: &Block) -> Parsed {
     #[cfg(target_arch = "x86_64")]
     if let Some(parsed) =
         super::plain::parse(table, block, table.needed_cells(super::table::StreamBits::ALL))
@@ -215,7 +215,8 @@ mod tests {
         timed: bool,
         block_bytes: usize,
     ) -> (Vec<DeviceTime>, Vec<u32>, Vec<Finding>) {
-        let mut table = Table::counted(Dialect::of_rows(b',', &[]), 1, Columns::new([1, 0], 1.0));
+        let mut table =
+            TextTable::counted(Dialect::of_rows(b',', &[]), 1, Columns::new([1, 0], 1.0));
         let origin = DeviceTime::from_nanos(1);
         table.time = timed.then_some(TimeColumn { column: 0, unit: TimeUnit::Seconds, origin });
         let mut content = text.as_bytes();

@@ -1,7 +1,7 @@
 //! The one reader of text, tolerant of the ways in which people save it.
 //!
 //! [`Head`] holds the first lines, from which a format recognises a file and describes it as a
-//! [`Table`]. The table then reads the file in blocks, which are parsed in parallel.
+//! [`TextTable`]. The table then reads the file in blocks, which are parsed in parallel.
 
 mod blocks;
 mod cells;
@@ -32,7 +32,7 @@ pub(crate) use lines::for_each_line;
 pub(crate) use number::{TimeUnit, parse_nanos, parse_number};
 pub(crate) use row_rule::{Row, RowRule};
 pub(crate) use rows::Rows;
-pub(crate) use table::{Columns, Table, TimeColumn};
+pub(crate) use table::{Columns, TextTable, TimeColumn};
 
 /// A user's text, quoted for a message: short, and with nothing that a terminal would act on.
 pub(crate) fn excerpt(text: &str) -> String {

@@ -12,14 +12,14 @@ use super::decode;
 use super::number::{Cell, fast_nanos, fast_number, slow_nanos, slow_number};
 use super::quads::{Batch, Quad};
 use super::rows::{Parsed, Rows};
-use super::table::{Columns, Table};
+use super::table::{Columns, TextTable};
 use crate::limits;
 
 /// About this much text is read at a time, so that it stays in the first-level cache.
 const BATCH_BYTES: usize = 16 << 10;
 
 /// The block's rows, if they all have as many cells, end alike, have no quotes, and can be read.
-pub(super) fn parse(table: &Table, block: &Block, needed_cells: usize) -> Option<Parsed> {
+pub(super) fn parse(table: &TextTable, block: &Block, needed_cells: usize) -> Option<Parsed> {
     let avx2 = instep_simd::level().as_avx2()?;
     let (text, delimiter) = (&block.padded[..block.length], table.dialect.delimiter);
     let first_line = &text[..memchr::memchr(b'\n', text)?];
@@ -51,7 +51,7 @@ pub(super) fn parse(table: &Table, block: &Block, needed_cells: usize) -> Option
 }
 
 struct Reader<'a> {
-    table: &'a Table,
+    table: &'a TextTable,
     padded: &'a [u8],
     batch_rows: usize,
     /// The number of cells in each row.
@@ -180,7 +180,7 @@ impl Reader<'_> {
 /// Reads singly the cells whose value is NaN. Says whether any is missing, unless one is unreadable.
 fn read_odd_cells(
     batch: Batch<'_>,
-    table: &Table,
+    table: &TextTable,
     stream: &Columns,
     values: &mut [f32],
 ) -> Option<bool> {
@@ -236,7 +236,7 @@ mod tests {
     /// What the quick and the careful way make of `text`. As text, NaN equals NaN, and −0 is not 0.
     fn both_ways(text: &str, is_timed: bool) -> [Option<String>; 2] {
         let first = Columns { baseline: 1.5, ..Columns::new([2, 1], 9.81) };
-        let mut table = Table::counted(Dialect::of_rows(b';', &[]), 0, first);
+        let mut table = TextTable::counted(Dialect::of_rows(b';', &[]), 0, first);
         table.streams.push(Columns { zeros_are_missing: true, ..Columns::new([3], 1.0) });
         table.streams.push(Columns::new([0, 1, 2, 3, 3, 1], 1.0));
         table.streams.push(Columns::new([1, 3, 2, 1], 0.5));

@@ -9,7 +9,7 @@ use super::memo::{Key, Memo};
 use super::number::{Cell, fast_nanos, fast_number, parse_number, slow_nanos, slow_number};
 use super::problems::{Problem, Problems};
 use super::row_rule::Row;
-use super::table::{Columns, StreamBits, Table, TimeColumn};
+use super::table::{Columns, StreamBits, TextTable, TimeColumn};
 use crate::limits;
 
 /// What consecutive rows of a table hold.
@@ -36,7 +36,7 @@ pub(super) struct Parsed {
 impl Row<'_> {
     /// Whether a last line with no line end stops before or inside a cell that is needed.
     #[cold]
-    fn is_cut_off(&self, table: &Table, needed_cells: usize) -> bool {
+    fn is_cut_off(&self, table: &TextTable, needed_cells: usize) -> bool {
         let cells = self.ends.len();
         let usual = table.dialect.ending.filter(|_| cells == needed_cells);
         let Some(usual) = usual else { return cells < needed_cells };
@@ -50,7 +50,7 @@ impl Row<'_> {
     }
 }
 
-pub(super) fn parse_row_by_row(table: &Table, block: &Block) -> Parsed {
+pub(super) fn parse_row_by_row(table: &TextTable, block: &Block) -> Parsed {
     let text = &block.padded[..block.length];
     let has_quotes = memchr::memchr(b'"', text).is_some();
     let expected_rows =
@@ -130,7 +130,7 @@ pub(super) fn parse_row_by_row(table: &Table, block: &Block) -> Parsed {
 }
 
 #[inline]
-fn time_of(row: &Row, table: &Table, time: TimeColumn) -> Option<DeviceTime> {
+fn time_of(row: &Row, table: &TextTable, time: TimeColumn) -> Option<DeviceTime> {
     if let Some(rule) = table.rule.as_ref().filter(|rule| rule.reads_time()) {
         return rule.time_of(row).map(DeviceTime::from_nanos);
     }
@@ -145,7 +145,7 @@ impl Parsed {
     #[inline]
     fn add_row(
         &mut self,
-        table: &Table,
+        table: &TextTable,
         row: &Row,
         time: Option<DeviceTime>,
         wanted: StreamBits,

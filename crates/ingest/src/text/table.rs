@@ -8,7 +8,7 @@ use super::{Dialect, Header, RowRule, TimeUnit};
 
 /// Where a table's rows begin, and what to take from them.
 #[derive(Debug, Clone)]
-pub(crate) struct Table {
+pub(crate) struct TextTable {
     pub(crate) dialect: Dialect,
     /// The number of lines above the rows.
     pub(crate) header_lines: u64,
@@ -64,7 +64,7 @@ impl TimeColumn {
     }
 }
 
-impl Table {
+impl TextTable {
     /// The rows under `header`.
     pub(crate) fn under(header: &Header, time: TimeColumn, streams: Vec<Columns>) -> Self {
         Self {

@@ -17,7 +17,7 @@ use crate::inventory::{Candidate, Inventory};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reader, Reading};
 use crate::text::{
-    Columns, Dialect, Header, Line, Row, RowRule, Table, TimeColumn, TimeUnit, parse_number,
+    Columns, Dialect, Header, Line, Row, RowRule, TextTable, TimeColumn, TimeUnit, parse_number,
 };
 use crate::written::Form;
 use crate::{Discovery, Source};
@@ -51,7 +51,7 @@ struct File {
     member: Member,
     header: CsvHeader,
     /// Acceleration is the first of its streams.
-    table: Table,
+    table: TextTable,
     streams: Vec<StreamInfo>,
     findings: Vec<Finding>,
 }
@@ -112,7 +112,7 @@ impl File {
         let columns = named.map_or_else(|| unnamed_columns(below, header.end), Ok)?;
         let acc = axes_among(&columns.names).unwrap_or_default();
         let mut table =
-            Table::counted(columns.dialect, columns.line, Columns::new(acc, STANDARD_GRAVITY));
+            TextTable::counted(columns.dialect, columns.line, Columns::new(acc, STANDARD_GRAVITY));
         table.width = columns.names.len();
         let stream = |quantity: Quantity, channels| {
             quantity.stream(names::ACTIGRAPH, channels, Timing::Stamped)

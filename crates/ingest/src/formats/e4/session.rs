@@ -14,7 +14,7 @@ use crate::limits::{self, OverLimit};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reader, Reading};
 use crate::start::{Start, lacks_digits, rounded_start};
-use crate::text::{Columns, Table, TimeColumn, TimeUnit, decode_whole, parse_number};
+use crate::text::{Columns, TextTable, TimeColumn, TimeUnit, decode_whole, parse_number};
 
 const BLOCK_ROWS: usize = 1 << 16;
 
@@ -117,7 +117,7 @@ fn read_signal(
     }
     let mut values = Vec::new();
     let table =
-        Table::counted(opening.dialect, opening.last_line, Columns::new(0..channels, factor));
+        TextTable::counted(opening.dialect, opening.last_line, Columns::new(0..channels, factor));
     let mut result = hold(&table, content, reading, (&mut values, limits::E4_VALUES));
 
     let mut rows = values.len() / channels;
@@ -155,7 +155,7 @@ fn read_signal(
 
 /// Adds a table's values to `values`, and stops soon after `most` of them.
 fn hold(
-    table: &Table,
+    table: &TextTable,
     content: &mut dyn Read,
     reading: &mut Reading,
     (values, most): (&mut Vec<f32>, usize),
@@ -196,7 +196,7 @@ fn read_beats(
     extent: &Extent,
 ) -> Result<(), Failure> {
     let origin = extent.start(opening, reading)?;
-    let table = Table {
+    let table = TextTable {
         dialect: opening.dialect,
         header_lines: opening.last_line,
         width: 2,
@@ -263,7 +263,7 @@ mod tests {
     #[test]
     fn a_signal_past_the_limit_is_not_held_whole() {
         let (options, mut sink, mut values) = (ReadOptions::default(), Nowhere, Vec::new());
-        let table = Table::counted(Dialect::of_rows(b',', &[]), 0, Columns::new([0], 1.0));
+        let table = TextTable::counted(Dialect::of_rows(b',', &[]), 0, Columns::new([0], 1.0));
         let text = "0.25000\n".repeat(1 << 18);
         let mut reading = Reading::new(&options, &mut sink, 0);
         let result = hold(&table, &mut text.as_bytes(), &mut reading, (&mut values, 1000));

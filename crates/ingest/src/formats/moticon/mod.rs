@@ -13,7 +13,7 @@ use crate::gravity::{magnitude, unit_by_gravity};
 use crate::inventory::Inventory;
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
-use crate::text::{Columns, Header, Table, TimeColumn, TimeUnit, excerpt, parse_number};
+use crate::text::{Columns, Header, TextTable, TimeColumn, TimeUnit, excerpt, parse_number};
 use crate::{Discovery, Source, limits};
 use facts::Facts;
 
@@ -143,7 +143,7 @@ impl Export {
         };
         let (streams, layout): (Vec<_>, Vec<_>) =
             streams(&columns, &self.first_rows, reading).into_iter().unzip();
-        let mut table = Table::under(&self.header, TimeColumn { column, unit, origin }, layout);
+        let mut table = TextTable::under(&self.header, TimeColumn { column, unit, origin }, layout);
         let markers = markers(&columns, &streams, &mut table.texts);
 
         let is_read = |index: &usize| {

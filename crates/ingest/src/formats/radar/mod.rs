@@ -15,7 +15,7 @@ use crate::container::Member;
 use crate::inventory::{Inventory, common_path};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
-use crate::text::{Columns, Header, Table, TimeColumn, TimeUnit, parse_nanos};
+use crate::text::{Columns, Header, TextTable, TimeColumn, TimeUnit, parse_nanos};
 use crate::{Discovery, Source};
 use source_ids::{RowsOfPhone, spans_in};
 
@@ -41,7 +41,7 @@ struct Phone {
 struct Hour {
     member: Member,
     stream: StreamInfo,
-    table: Table,
+    table: TextTable,
     id_column: Option<usize>,
     source_id: String,
     /// Every id in the file, if it has several.
@@ -72,7 +72,7 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         let hour = Hour {
             member,
             stream: quantity.stream(names::ANDROID, 3, Timing::Stamped),
-            table: Table::under(
+            table: TextTable::under(
                 &header,
                 TimeColumn::unix(time, TimeUnit::Seconds),
                 vec![Columns::new(axes, factor)],

@@ -9,7 +9,7 @@ use instep_model::Finding;
 use crate::container::Member;
 use crate::limits::OverLimit;
 use crate::read::Failure;
-use crate::text::{Row, RowRule, Table, TimeUnit, decode, for_each_line, parse_nanos};
+use crate::text::{Row, RowRule, TextTable, TimeUnit, decode, for_each_line, parse_nanos};
 
 /// The file is read once for each phone in it.
 const MOST_IDS: usize = 16;
@@ -46,7 +46,7 @@ impl RowRule for RowsOfPhone {
 /// `first` is the id and the time of the first row. Faults are left for the reading to report.
 pub(super) fn spans_in(
     member: &Member,
-    table: &Table,
+    table: &TextTable,
     id_column: usize,
     first: (&str, i64),
 ) -> Result<Spans, Box<Finding>> {
@@ -55,7 +55,7 @@ pub(super) fn spans_in(
     if let Some(last_ns) = quick.unwrap_or(Some(first_ns)) {
         return Ok([(id.to_owned(), (first_ns, last_ns.max(first_ns)))].into());
     }
-    let table = Table { streams: Vec::new(), texts: vec![id_column], ..table.clone() };
+    let table = TextTable { streams: Vec::new(), texts: vec![id_column], ..table.clone() };
     let mut spans = Spans::from([(id.to_owned(), (first_ns, first_ns))]);
     _ = member.with_content(|content| {
         let Ok(mut cursor) = table.cursor(content) else { return Ok(()) };
@@ -73,7 +73,7 @@ pub(super) fn spans_in(
 }
 
 /// The usual case, which needs no parsing: every row has the same bytes for its id.
-fn last_time_if_one_id(content: &mut dyn Read, table: &Table, id_column: usize) -> Option<i64> {
+fn last_time_if_one_id(content: &mut dyn Read, table: &TextTable, id_column: usize) -> Option<i64> {
     let delimiter = table.dialect.delimiter();
     // The cells before the id are the project and the participant, which do not change either.
     let (mut opening, mut last_line, mut is_one) = (Vec::new(), Vec::new(), true);

@@ -11,7 +11,7 @@ use crate::container::Member;
 use crate::inventory::{Candidate, Inventory, group_by_folder};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reader, Reading};
-use crate::text::{Columns, Header, Table, TimeColumn, TimeUnit};
+use crate::text::{Columns, Header, TextTable, TimeColumn, TimeUnit};
 use crate::{Discovery, Source};
 use metadata::Metadata;
 
@@ -52,7 +52,7 @@ struct File {
     member: Member,
     sensor: &'static str,
     quantity: Option<Quantity>,
-    table: Table,
+    table: TextTable,
 }
 
 /// A table of the app, and what its name tells.
@@ -163,12 +163,14 @@ impl Export {
         Some(finding.in_source(member.path))
     }
 
-    fn table(&self, named: &Named, sensor: &str, columns: Vec<usize>) -> Table {
+    fn table(&self, named: &Named, sensor: &str, columns: Vec<usize>) -> TextTable {
         let header = &named.header;
         let time =
             TimeColumn::unix(header.column("time").unwrap_or_default(), TimeUnit::Nanoseconds);
         let factor = match sensor {
-            "annotation" => return Table { texts: columns, ..Table::under(header, time, vec![]) },
+            "annotation" => {
+                return TextTable { texts: columns, ..TextTable::under(header, time, vec![]) };
+            }
             WRIST_MOTION => {
                 let top = (named.candidate.head(), header);
                 return wrist_motion::table(top, time, columns, &self.metadata);
@@ -176,7 +178,7 @@ impl Export {
             "totalacceleration" | "accelerometer" | "gravity" if self.metadata.is_flipped() => -1.0,
             _ => 1.0,
         };
-        Table::under(header, time, vec![Columns::new(columns, factor)])
+        TextTable::under(header, time, vec![Columns::new(columns, factor)])
     }
 
     fn with_rest_of(mut self, other: Self) -> Self {

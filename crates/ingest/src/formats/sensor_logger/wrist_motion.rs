@@ -9,7 +9,7 @@ use super::metadata::Metadata;
 use crate::gravity::{magnitude, usual_size};
 use crate::quantity;
 use crate::read::{Failure, Reading};
-use crate::text::{Columns, Head, Header, Table, TimeColumn, parse_number};
+use crate::text::{Columns, Head, Header, TextTable, TimeColumn, parse_number};
 
 /// Acceleration without gravity, and then gravity.
 pub(super) const COLUMNS: &[&str] =
@@ -25,7 +25,7 @@ pub(super) fn table(
     time: TimeColumn,
     columns: Vec<usize>,
     metadata: &Metadata,
-) -> Table {
+) -> TextTable {
     // The manual says g, and is silent on what standardising does here. Gravity's size tells.
     let gravity = |row: Vec<String>| {
         let value = |at: usize| row.get(columns[at]).and_then(|cell| parse_number(cell));
@@ -40,7 +40,7 @@ pub(super) fn table(
     };
     let turn_rates = TURN_RATES.iter().find_map(|names| header.columns(names));
     let turn_rates = turn_rates.map(|columns| Columns::new(columns, 1.0));
-    Table::under(
+    TextTable::under(
         header,
         time,
         [Columns::new(columns, factor)].into_iter().chain(turn_rates).collect(),
@@ -48,7 +48,7 @@ pub(super) fn table(
 }
 
 pub(super) fn read(
-    table: &Table,
+    table: &TextTable,
     content: &mut dyn Read,
     reading: &mut Reading,
 ) -> Result<(), Failure> {

@@ -15,7 +15,7 @@ use crate::container::{Member, at_most};
 use crate::inventory::{Candidate, Inventory};
 use crate::limits::{self, OverLimit};
 use crate::read::{Failure, Reading};
-use crate::text::{Table, TimeColumn, TimeUnit, decode_whole, parse_number};
+use crate::text::{TextTable, TimeColumn, TimeUnit, decode_whole, parse_number};
 use crate::{Discovery, Source};
 use file::File;
 use header::Header;
@@ -132,7 +132,7 @@ fn read_events(
     } else {
         format!("{stem}_events")
     };
-    let table = Table {
+    let table = TextTable {
         dialect: file.dialect,
         header_lines: file.title_lines,
         width: limits::COLUMNS,

@@ -12,7 +12,7 @@ use crate::gravity::{self, Unit};
 use crate::limits;
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
-use crate::text::{Columns, Table, excerpt, parse_number};
+use crate::text::{Columns, TextTable, excerpt, parse_number};
 
 const BLOCK_BYTES: usize = 1 << 19;
 
@@ -96,7 +96,7 @@ pub(super) fn read(
         )
     };
     if file.entry.format == Format::Csv {
-        let table = Table::counted(file.dialect, file.title_lines, columns);
+        let table = TextTable::counted(file.dialect, file.title_lines, columns);
         return table.read(content, reading, |reading, mut rows| {
             emit(reading, rows.streams.swap_remove(0).1)
         });
