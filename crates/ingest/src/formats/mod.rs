@@ -11,6 +11,7 @@ mod moticon;
 pub(crate) mod phyphox;
 mod radar;
 mod sensor_logger;
+mod single_file;
 mod unisens;
 
 use instep_model::Finding;

@@ -7,13 +7,13 @@ mod timeline;
 
 use std::io::Read;
 
-use instep_model::{ClockKind, Finding};
+use instep_model::Finding;
 
 use super::common::{Damage, Facts, Window, place_in};
-use crate::container::Member;
+use super::single_file;
+use crate::Discovery;
 use crate::inventory::{Candidate, Inventory};
-use crate::read::{Failure, Reader, Reading};
-use crate::{Discovery, Source};
+use crate::read::{Failure, Reading};
 use block::{BLOCK_BYTES, Block, shown_ns, u16_at, u32_at};
 use timeline::Timeline;
 
@@ -24,14 +24,9 @@ const HEADER_BYTES: usize = 1024;
 /// A block is known as a repeat if it follows its original within this many: 7 hours of an AX6.
 const REMEMBERED_BLOCKS: usize = 1 << 16;
 
-#[derive(Debug)]
-struct File(Member);
-
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
     for candidate in inventory.unclaimed().filter(|candidate| is_cwa(candidate)) {
-        let member = candidate.claim();
-        let file = File(member.clone());
-        found.sources.push(Source::new(&member.path, "axivity_cwa", [&member], file));
+        found.sources.push(single_file::source(candidate, "axivity_cwa", read_file));
     }
 }
 
@@ -40,17 +35,6 @@ fn is_cwa(candidate: &Candidate) -> bool {
     let head = candidate.head();
     let has_block = || memchr::memmem::find(head.first_bytes(), block::MAGIC).is_some();
     head.starts_with(HEADER_MAGIC) || (candidate.member.extension() == "cwa" && has_block())
-}
-
-impl Reader for File {
-    fn clock(&self) -> ClockKind {
-        ClockKind::FreeRunning
-    }
-
-    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
-        reading.file(&self.0, read_file);
-        Ok(())
-    }
 }
 
 fn read_file(reading: &mut Reading, content: &mut dyn Read) -> Result<(), Failure> {

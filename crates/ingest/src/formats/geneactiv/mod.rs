@@ -7,27 +7,22 @@ mod pages;
 
 use std::io::Read;
 
-use instep_model::{ClockKind, Finding};
+use instep_model::Finding;
 
-use crate::container::Member;
+use super::single_file;
+use crate::Discovery;
 use crate::inventory::Inventory;
-use crate::read::{Failure, Reader, Reading};
+use crate::read::{Failure, Reading};
 use crate::text::{Head, decode, for_each_line};
-use crate::{Discovery, Source};
 use header::Header;
 use pages::Pages;
 
 const HEADER_TITLE: &str = "Device Identity";
 const PAGE_TITLE: &str = "Recorded Data";
 
-#[derive(Debug)]
-struct File(Member);
-
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
     for candidate in inventory.unclaimed().filter(|candidate| is_bin(candidate.head())) {
-        let member = candidate.claim();
-        let file = File(member.clone());
-        found.sources.push(Source::new(&member.path, "geneactiv_bin", [&member], file));
+        found.sources.push(single_file::source(candidate, "geneactiv_bin", read_file));
     }
 }
 
@@ -36,17 +31,6 @@ fn is_bin(head: &Head) -> bool {
     // The vendor's CSV export has the same words, but with a comma after them.
     let says = |text: &[u8]| memchr::memmem::find(text, b"Device Unique Serial Code:").is_some();
     says(head.first_bytes()) || head.lines().iter().any(|line| says(line.text.as_bytes()))
-}
-
-impl Reader for File {
-    fn clock(&self) -> ClockKind {
-        ClockKind::FreeRunning
-    }
-
-    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
-        reading.file(&self.0, read_file);
-        Ok(())
-    }
 }
 
 fn read_file(reading: &mut Reading, content: &mut dyn Read) -> Result<(), Failure> {
