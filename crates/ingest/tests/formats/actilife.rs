@@ -54,6 +54,15 @@ fn dates_are_read_as_the_header_states() {
 }
 
 #[test]
+fn one_text_is_two_dates_in_files_of_two_formats() {
+    let folder = Folder::of("actilife");
+    let text = folder.replace(FILE, "11/14/", "11/2/").text(FILE);
+    let all = folder.write("z.csv", text.replace("M/d/", "d/M/")).read();
+    let days = [0, 4].map(|row| all.times("actigraph/acc")[row] / 86_400_000_000_000);
+    assert_eq!(days, [-12, -276]);
+}
+
+#[test]
 fn times_names_and_decimal_points_are_each_optional() {
     let rows = |row: &dyn Fn(usize, [String; 3]) -> String| -> String {
         let cells = VALUES.as_chunks::<3>().0.iter().map(|row| row.map(|value| value.to_string()));

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use instep_model::units::{RADIANS_PER_DEGREE, STANDARD_GRAVITY};
 use instep_model::{ClockKind, DeviceTime, Finding, Samples, StreamInfo, Timing, names};
 
-use super::csv_header::{CsvHeader, read_in};
+use super::csv_header::CsvHeader;
+use super::csv_times::WrittenTimes;
 use super::filled_rows::FilledRows;
 use crate::clock::counted_times;
 use crate::container::Member;
@@ -16,10 +17,7 @@ use crate::formats::not_read;
 use crate::inventory::{Candidate, Inventory};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reader, Reading};
-use crate::text::{
-    Columns, Dialect, Header, Line, Row, RowRule, TextTable, TimeColumn, TimeUnit, parse_number,
-};
-use crate::written::Form;
+use crate::text::{Columns, Dialect, Header, Line, TextTable, TimeColumn, TimeUnit, parse_number};
 use crate::{Discovery, Source};
 
 /// The names of the columns of acceleration, now and in earlier versions.
@@ -38,9 +36,6 @@ const IMU_SENSORS: [(&[&str], Quantity, f64); 3] = [
 
 /// The IMU's accelerometer, where the main one is there too.
 const SECOND_ACC: &str = "raw_imu_acc";
-
-/// Times are written to the millisecond, which at 30 Hz is not where the samples lie.
-const ROUNDING_NS: u64 = 1_000_000;
 
 /// An export, and that of the same recording's IMU if there is one.
 #[derive(Debug)]
@@ -211,50 +206,4 @@ fn times_not_used() -> Finding {
                    them. Its rows were counted from the start in its header instead.";
     Finding::warning("rounded_times", message)
         .with_fix("If rows were removed, use the original file.")
-}
-
-/// Reads each row's time by the device's clock.
-#[derive(Debug)]
-struct WrittenTimes {
-    /// One, or a date and a time of day.
-    columns: Vec<usize>,
-    form: Form,
-    start_ns: i64,
-    period_ns: f64,
-}
-
-impl WrittenTimes {
-    /// Nothing unless most of the first rows have a time of their own.
-    fn of(rows: &[Vec<String>], columns: Vec<usize>, header: &CsvHeader) -> Option<Self> {
-        let text = |row: &Vec<String>| {
-            columns.iter().filter_map(|at| row.get(*at).cloned()).collect::<Vec<_>>().join(" ")
-        };
-        let texts: Vec<String> = rows.iter().map(text).collect();
-        let form = texts.iter().find_map(|text| header.dates.form_of(text, header.start_ns))?;
-        let mut times: Vec<i64> = texts.iter().filter_map(|text| read_in(&form, text)).collect();
-        times.dedup();
-        let (start_ns, period_ns) = (header.start_ns, 1e9 / header.rate_hz);
-        (2 * times.len() > rows.len()).then_some(Self { columns, form, start_ns, period_ns })
-    }
-}
-
-impl RowRule for WrittenTimes {
-    fn streams_of(&self, _: &Row) -> u64 {
-        u64::MAX
-    }
-
-    fn reads_time(&self) -> bool {
-        true
-    }
-
-    fn time_of(&self, row: &Row) -> Option<i64> {
-        let read = |text: &str| read_in(&self.form, text);
-        let written = match self.columns[..] {
-            [date, time] => read(&format!("{} {}", row.text(date), row.text(time))),
-            _ => read(&row.raw(self.columns[0])).or_else(|| read(&row.text(self.columns[0]))),
-        }?;
-        let number = (written.checked_sub(self.start_ns)? as f64 / self.period_ns).round();
-        let exact = self.start_ns.saturating_add((number * self.period_ns + 0.5) as i64);
-        Some(if exact.abs_diff(written) < ROUNDING_NS { exact } else { written })
-    }
 }

@@ -4,6 +4,7 @@
 
 mod csv;
 mod csv_header;
+mod csv_times;
 mod filled_rows;
 mod gt3x;
 mod info;

@@ -90,7 +90,7 @@ impl Header {
         let facts = Facts {
             serial: if id == 0 || id == u32::from(UNSET) { String::new() } else { id.to_string() },
             model: if bytes[4] == AX6 { "AX6" } else { "AX3" }.to_owned(),
-            firmware: bytes[41].to_string(),
+            firmware: if bytes[41] == 0xff { String::new() } else { bytes[41].to_string() },
             location: location_in(&String::from_utf8_lossy(&bytes[64..512])),
         };
         let gyro_range_code = if bytes[35] == 0xff { 0 } else { bytes[35] & 0x0f };
