@@ -7,6 +7,8 @@
 //! gzip) and their rows from `text`, so a tolerance or a limit added there holds for every format.
 //! Tables of other layouts, and those of simple apps, are read through a `mapping`.
 
+#[doc(hidden)]
+pub mod cells;
 mod clock;
 mod container;
 mod copies;

@@ -20,10 +20,14 @@ impl DecimalMarks {
 
 /// The unit of a timestamp, as the power of ten that turns it into nanoseconds.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum TimeUnit {
+pub enum TimeUnit {
+    /// `s`
     Seconds = 9,
+    /// `ms`
     Milliseconds = 6,
+    /// `us`
     Microseconds = 3,
+    /// `ns`
     Nanoseconds = 0,
 }
 
@@ -115,18 +119,21 @@ fn eight_bytes(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, 
 /// Reads any cell.
 #[cold]
 pub(super) fn slow_number(bytes: &[u8], marks: DecimalMarks) -> Cell {
-    let finite =
-        |text: &[u8]| fast_float2::parse(text).ok().filter(|value: &f64| value.abs() < 1e30);
-    if let Some(value) = finite(bytes).filter(|_| marks.allow(b'.')) {
-        return Cell::Number(value);
+    match number_of_any_size(bytes, marks) {
+        Some(value) if value.is_nan() => Cell::Missing,
+        Some(value) if value.abs() < 1e30 => Cell::Number(value),
+        _ => Cell::Unreadable,
     }
-    let Some(text) = normalise(&super::decode(bytes), marks) else { return Cell::Unreadable };
-    let missing = ["", "nan", "na", "n/a", "#n/a", "null", "none"];
-    match finite(text.as_bytes()) {
-        Some(value) => Cell::Number(value),
-        None if missing.iter().any(|word| text.eq_ignore_ascii_case(word)) => Cell::Missing,
-        None => Cell::Unreadable,
-    }
+}
+
+/// NaN for a cell that is empty or has a word for nothing.
+fn number_of_any_size(bytes: &[u8], marks: DecimalMarks) -> Option<f64> {
+    const MISSING: [&str; 6] = ["", "na", "n/a", "#n/a", "null", "none"];
+    fast_float2::parse(bytes).ok().filter(|_| marks.allow(b'.')).or_else(|| {
+        let text = normalise(&super::decode(bytes), marks)?;
+        let is_missing = || MISSING.iter().any(|word| text.eq_ignore_ascii_case(word));
+        fast_float2::parse(&text).ok().or_else(|| is_missing().then_some(f64::NAN))
+    })
 }
 
 /// Reads any timestamp, to the nearest nanosecond. An f64 would lose a quarter of a microsecond.
@@ -168,8 +175,14 @@ pub(crate) fn parse_number(text: &str) -> Option<f64> {
     }
 }
 
-/// Reads a timestamp in a header exactly, with either decimal mark.
-pub(crate) fn parse_nanos(text: &str, unit: TimeUnit) -> Option<i64> {
+/// Reads a live value, with either decimal mark. It is NaN if it is missing, and may be of an
+/// impossible size, which a live stream reports by itself.
+pub fn parse_value(text: &str) -> Option<f64> {
+    number_of_any_size(text.as_bytes(), DecimalMarks::EITHER)
+}
+
+/// Reads a timestamp exactly, with either decimal mark.
+pub fn parse_nanos(text: &str, unit: TimeUnit) -> Option<i64> {
     slow_nanos(text, DecimalMarks::EITHER, unit)
 }
 
@@ -198,6 +211,7 @@ mod tests {
             );
         }
         assert_eq!(slow_number(b"NaN", DecimalMarks::POINT), Cell::Missing);
+        assert_eq!(slow_number(b"-nan", DecimalMarks::COMMA), Cell::Missing);
         assert_eq!(slow_number(b"1,024", DecimalMarks::POINT), Cell::Unreadable);
         assert_eq!(slow_number(b"1.024", DecimalMarks::COMMA), Cell::Unreadable);
     }

@@ -22,7 +22,10 @@ impl<'a> Scanner<'a> {
         });
         let time = self.attempt(|scanner| {
             if date.is_some() {
-                (scanner.pass_marks() | scanner.one_of(b"Tt").is_some()).then_some(())?;
+                let is_apart = scanner.pass_marks() | scanner.one_of(b"Tt").is_some();
+                // In a title, digits straight after a date are more likely part of something else.
+                (is_apart || needs_seconds).then_some(())?;
+                scanner.pass_spaces();
                 scanner.attempt(|scanner| scanner.word("at").filter(|()| scanner.pass_marks()));
             }
             scanner.time(needs_seconds)
@@ -81,10 +84,14 @@ impl<'a> Scanner<'a> {
 
     fn time(&mut self, needs_seconds: bool) -> Option<NaiveTime> {
         let (mut hour, _) = self.number(2)?;
-        self.one_of(b":")?;
-        let (minute, _) = self.number(2)?;
-        let second = self.attempt(|scanner| scanner.one_of(b":").and_then(|_| scanner.number(2)));
-        let second = if needs_seconds { second?.0 } else { second.map_or(0, |second| second.0) };
+        let field = |scanner: &mut Self| {
+            scanner.one_of(b":")?;
+            // C's `%2d` pads with a space.
+            scanner.pass_spaces();
+            scanner.number(2).map(|(number, _)| number)
+        };
+        let minute = field(self)?;
+        let second = self.attempt(field).or((!needs_seconds).then_some(0))?;
         let nanos = self.attempt(|scanner| match scanner.one_of(b".,:")? {
             // After a colon, Android apps write a count of milliseconds.
             b':' => Some(scanner.number(3)?.0 * 1_000_000),
@@ -99,13 +106,16 @@ impl<'a> Scanner<'a> {
                 hour = hour % 12 + hours;
             }
         }
-        NaiveTime::from_hms_nano_opt(hour, minute, second, nanos.unwrap_or(0))
+        // To chrono, a leap second is a second 59 that lasts for two.
+        let leap = u32::from(second == 60);
+        let nanos = nanos.unwrap_or(0) + leap * 1_000_000_000;
+        NaiveTime::from_hms_nano_opt(hour, minute, second - leap, nanos)
     }
 
     pub(super) fn offset_s(&mut self) -> Option<i32> {
         let named = ["utc", "gmt", "z"].iter().find_map(|word| self.attempt(|s| s.word(word)));
         let stated = self.attempt(|scanner| {
-            scanner.0 = scanner.0.trim_start_matches(' ');
+            scanner.pass_spaces();
             let sign = scanner.one_of(b"+").map(|_| 1).or_else(|| scanner.dash().map(|_| -1))?;
             let (hours, _) = scanner.number(2).filter(|(hours, _)| *hours <= 14)?;
             scanner.one_of(b":");
@@ -172,6 +182,10 @@ impl<'a> Scanner<'a> {
         let before = self.0.len();
         self.0 = self.0.trim_start_matches(is_mark);
         self.0.len() < before
+    }
+
+    fn pass_spaces(&mut self) {
+        self.0 = self.0.trim_start();
     }
 
     fn letters(&mut self) -> &'a str {

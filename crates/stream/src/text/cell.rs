@@ -1,11 +1,8 @@
-//! The values in a line: numbers as people and spreadsheets write them, and dates.
+//! The cells of a line. Their numbers and dates are read by the parsers that read files.
 
 use std::borrow::Cow;
 
-use chrono::{DateTime, NaiveDateTime};
-
-/// The words for a value that is not there.
-const MISSING: [&str; 7] = ["", "nan", "na", "n/a", "#n/a", "null", "none"];
+use instep_ingest::cells::{DateAndTime, parse_date_and_time, parse_value};
 
 /// One value of a line.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,14 +12,14 @@ pub(super) enum Cell<'a> {
 }
 
 /// A time as it was written.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Stamp {
-    /// In a unit that may not be known yet.
-    Number(f64),
-    Unix {
-        nanos: i64,
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Stamp<'a> {
+    /// In a unit that may not be known yet. Only the text has every digit of a Unix time.
+    Number {
+        rounded: f64,
+        text: Cow<'a, str>,
     },
-    Local(NaiveDateTime),
+    Dated(DateAndTime),
     /// The line has none.
     Counted,
 }
@@ -30,28 +27,17 @@ pub(super) enum Stamp {
 impl Cell<'_> {
     /// NaN if it is missing, and `None` if it is no number.
     pub(super) fn number(&self) -> Option<f64> {
-        let text = match self {
-            Self::Number(number) => return Some(*number),
-            Self::Text(text) => text.as_ref(),
-        };
-        fast_float2::parse(text).ok().or_else(|| {
-            if MISSING.iter().any(|word| text.eq_ignore_ascii_case(word)) {
-                return Some(f64::NAN);
-            }
-            fast_float2::parse(text.replace('−', "-").replace(',', ".")).ok()
-        })
+        match self {
+            Self::Number(number) => Some(*number),
+            Self::Text(text) => parse_value(text),
+        }
     }
 
-    pub(super) fn stamp(&self) -> Option<Stamp> {
-        if let Some(number) = self.number() {
-            return number.is_finite().then_some(Stamp::Number(number));
-        }
-        let text = self.text().replacen(['T', 't'], " ", 1).replace(',', ".").replace('Z', "+00");
-        match DateTime::parse_from_str(&text, "%Y-%m-%d %H:%M:%S%.f%#z") {
-            Ok(time) => time.timestamp_nanos_opt().map(|nanos| Stamp::Unix { nanos }),
-            Err(_) => {
-                NaiveDateTime::parse_from_str(&text, "%Y-%m-%d %H:%M:%S%.f").ok().map(Stamp::Local)
-            }
+    pub(super) fn stamp(&self) -> Option<Stamp<'_>> {
+        let text = self.text();
+        match self.number() {
+            Some(rounded) => rounded.is_finite().then_some(Stamp::Number { rounded, text }),
+            None => parse_date_and_time(&text).map(Stamp::Dated),
         }
     }
 
@@ -81,4 +67,103 @@ pub(super) fn split(line: &str, delimiter: char) -> Vec<Cell<'_>> {
     cells.extend(texts.map(cell));
     while cells.pop_if(|cell| cell.text().is_empty()).is_some() {}
     cells
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{fs, io};
+
+    use instep_ingest::{Mappings, ReadOptions};
+    use instep_model::{SampleSink, Samples, StreamInfo};
+    use serde_json::json;
+
+    use super::*;
+    use crate::TimeUnit;
+
+    /// The time and the first value of each row, which is `None` if it is missing.
+    #[derive(Debug, Default, PartialEq)]
+    struct Rows(Vec<(i64, Option<f32>)>);
+
+    impl SampleSink for Rows {
+        fn accept(&mut self, _: &StreamInfo, samples: Samples) -> io::Result<()> {
+            let values = samples.values().iter().step_by(3).map(|x| (!x.is_nan()).then_some(*x));
+            self.0.extend(samples.times().iter().map(|time| time.nanos()).zip(values));
+            Ok(())
+        }
+    }
+
+    fn in_a_file(line: &str, time: serde_json::Value) -> Rows {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("a.csv"), format!("t;x;y;z\n{line}\n")).unwrap();
+        let mapping = json!([{
+            "files": "a.csv", "device": "hip", "time": time, "timezone": "UTC",
+            "stream": [{ "name": "acc", "columns": ["x", "y", "z"], "unit": "m/s2" }],
+        }]);
+        let mappings = Mappings::new(serde_json::from_value(mapping).unwrap()).unwrap();
+        let mut rows = Rows::default();
+        for source in instep_ingest::discover_with(folder.path(), &mappings).sources {
+            instep_ingest::read(&source, &ReadOptions::default(), &mut rows);
+        }
+        rows
+    }
+
+    /// Both ways, the cells must be `after_ns` past 2023-11-14 22:13:20 UTC, and `value`.
+    #[track_caller]
+    fn check(time: &str, after_ns: i64, x: &str, value: Option<f32>) {
+        let line = format!("{time};{x};0;10");
+        let cells = split(&line, ';');
+        let (nanos, column) = match cells[0].stamp() {
+            Some(Stamp::Number { rounded, text }) => {
+                (TimeUnit::Seconds.to_nanos(&text, rounded), json!({ "column": "t", "unit": "s" }))
+            }
+            Some(Stamp::Dated(DateAndTime::Unix { nanos })) => (nanos, json!({ "column": "t" })),
+            Some(Stamp::Dated(DateAndTime::Local(local))) => {
+                (local.and_utc().timestamp_nanos_opt().unwrap(), json!({ "column": "t" }))
+            }
+            _ => panic!("{time} is no time"),
+        };
+        let live = cells[1].number().map(|x| (!x.is_nan()).then_some(x as f32)).unwrap();
+        let expected = Rows(vec![(1_700_000_000_000_000_000 + after_ns, value)]);
+        assert_eq!(Rows(vec![(nanos, live)]), expected, "live: {line}");
+        assert_eq!(in_a_file(&line, column), expected, "in a file: {line}");
+    }
+
+    #[test]
+    fn a_value_is_the_same_live_and_in_a_file() {
+        for x in ["-1.5", "-1,5", "−1.5", "–1,5", "\" -1.5 \"", "-15E-1", "-.15e+1"] {
+            check("1700000000", 0, x, Some(-1.5));
+        }
+        for x in ["", "NaN", "-nan", "NA", "n/a", "#N/A", "null", "None"] {
+            check("1700000000", 0, x, None);
+        }
+    }
+
+    #[test]
+    fn a_time_is_the_same_live_and_in_a_file() {
+        for time in [
+            "1700000000.123456789",
+            "1700000000,123456789",
+            "1.700000000123456789E9",
+            "2023-11-14T22:13:20.123456789Z",
+            "2023-11-14t23:43:20,123456789+0130",
+            "2023-11-14 17:13:20.123456789 -05",
+            "2023-11-14 22:13:20.1234567891",
+            "2023/11/14 10:13:20.123456789 PM",
+            "14.11.2023 22:13:20.123456789",
+            "14-Nov-2023 22:13:20.123456789",
+        ] {
+            check(time, 123_456_789, "1", Some(1.0));
+        }
+        check("2023-11-14 22:14: 1", 41_000_000_000, "1", Some(1.0));
+        check("2023-11-14 22:13:60", 40_000_000_000, "1", Some(1.0));
+    }
+
+    #[test]
+    fn a_live_time_is_never_guessed_at() {
+        for time in ["03/04/2024 14:00:01", "14:00:01", "2024-03-05 14:00", "inf", ""] {
+            assert_eq!(Cell::Text(time.into()).stamp(), None, "{time}");
+        }
+        // The engine drops these, and says that they were impossible.
+        assert_eq!(Cell::Text("-inf".into()).number(), Some(f64::NEG_INFINITY));
+    }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use instep_ingest::cells;
 use instep_model::Finding;
 
 /// The years 2001 to 2096.
@@ -33,10 +34,13 @@ impl TimeUnit {
         [Self::Seconds, Self::Milliseconds, Self::Microseconds, Self::Nanoseconds];
 
     /// The unit of `times`, which are one stream's and in the order read, and what is worth saying.
+    ///
+    /// A file whose unit is in doubt is refused. A live stream cannot be read again with an option,
+    /// so here the likeliest unit is always taken.
     pub(super) fn of(times: &[f64]) -> (Self, Option<Finding>) {
         let steps = times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
         let (time, step) = (median(times.iter().copied()), median(steps));
-        let in_seconds = |unit: Self, value: f64| value * unit.nanos() as f64 / 1e9;
+        let in_seconds = |unit: Self, value: f64| value * unit.nanos() / 1e9;
         let unix = Self::ALL.into_iter().find(|&unit| {
             time.is_some_and(|time| UNIX_S.contains(&in_seconds(unit, time)))
                 && step.is_none_or(|step| UNIX_STEPS_S.contains(&in_seconds(unit, step)))
@@ -60,18 +64,23 @@ impl TimeUnit {
         (unit, Some(Finding::note("time_unit_inferred", message).with_fix(fix)))
     }
 
-    /// A time that is out of range becomes the furthest that there is.
-    pub(super) fn to_nanos(self, time: f64) -> i64 {
-        let (whole, part) = (time.trunc() as i64, time.fract() * self.nanos() as f64);
-        whole.saturating_mul(self.nanos()).saturating_add(part.round() as i64)
+    /// The time written as `text`, exactly. One with too many digits for that is taken from
+    /// `rounded`, and one that is out of range becomes the furthest that there is.
+    pub(super) fn to_nanos(self, text: &str, rounded: f64) -> i64 {
+        cells::parse_nanos(text, self.in_files())
+            .unwrap_or_else(|| (rounded * self.nanos()).round() as i64)
     }
 
-    fn nanos(self) -> i64 {
+    fn nanos(self) -> f64 {
+        10_i32.pow(self.in_files() as u32).into()
+    }
+
+    fn in_files(self) -> cells::TimeUnit {
         match self {
-            Self::Seconds => 1_000_000_000,
-            Self::Milliseconds => 1_000_000,
-            Self::Microseconds => 1000,
-            Self::Nanoseconds => 1,
+            Self::Seconds => cells::TimeUnit::Seconds,
+            Self::Milliseconds => cells::TimeUnit::Milliseconds,
+            Self::Microseconds => cells::TimeUnit::Microseconds,
+            Self::Nanoseconds => cells::TimeUnit::Nanoseconds,
         }
     }
 }

@@ -76,6 +76,10 @@ impl<'a> Flat<'a> {
 pub(super) fn cell(value: &Value) -> Cell<'_> {
     match value {
         Value::String(text) => Cell::Text(text.trim().into()),
+        // A float would round a Unix time in nanoseconds.
+        Value::Number(number) if number.as_u64() > Some(1 << f64::MANTISSA_DIGITS) => {
+            Cell::Text(number.to_string().into())
+        }
         Value::Number(_) | Value::Null => Cell::Number(value.as_f64().unwrap_or(f64::NAN)),
         _ => Cell::Text(value.to_string().into()),
     }

@@ -72,7 +72,7 @@ impl Layout {
         Some(self)
     }
 
-    pub(super) fn stamp(&self, cells: &[Cell<'_>]) -> Result<Stamp, String> {
+    pub(super) fn stamp<'a>(&self, cells: &'a [Cell<'_>]) -> Result<Stamp<'a>, String> {
         let Some((column, _)) = self.time else { return Ok(Stamp::Counted) };
         let cell = cells.get(column).ok_or("It has no time.")?;
         cell.stamp().ok_or_else(|| {

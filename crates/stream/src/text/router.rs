@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use chrono::TimeZone;
 use chrono_tz::Tz;
+use instep_ingest::cells::DateAndTime;
 use instep_model::units::RADIANS_PER_DEGREE;
 use instep_model::{Finding, names as stream_names};
 
@@ -29,8 +30,8 @@ pub(super) struct Router<'a> {
     /// The route of each of its groups.
     recent_routes: Vec<Option<usize>>,
     time_unit: Option<TimeUnit>,
-    /// The rows that wait for the unit of their time, each with its route.
-    surveyed: Vec<(usize, f64, Vec<f32>)>,
+    /// The rows that wait for the unit of their time, in the order read.
+    surveyed: Vec<Surveyed>,
     has_told_of_zone: bool,
     row: Vec<f32>,
 }
@@ -39,6 +40,13 @@ struct Route {
     key: (String, Quantity, usize),
     port: Port,
     rows: u64,
+}
+
+struct Surveyed {
+    route: usize,
+    time: f64,
+    time_text: String,
+    row: Vec<f32>,
 }
 
 impl<'a> Router<'a> {
@@ -79,7 +87,7 @@ impl<'a> Router<'a> {
             // In a wide table, a slower stream's cells are empty on most lines.
             if read.is_ok() && (layout.groups.len() == 1 || !row.iter().all(|value| value.is_nan()))
             {
-                self.pass_on(route, stamp, &row, listener);
+                self.pass_on(route, &stamp, &row, listener);
                 outcome = Ok(());
             } else if read.is_err() && stamp == Stamp::Counted && self.routes[route].rows > 0 {
                 // A garbled line stood for a sample, and the later ones keep their times.
@@ -127,12 +135,21 @@ impl<'a> Router<'a> {
         self.recent = Some((Arc::clone(layout), said.map(String::from)));
     }
 
-    fn pass_on(&mut self, route: usize, stamp: Stamp, row: &[f32], listener: &mut dyn Listener) {
+    fn pass_on(
+        &mut self,
+        route: usize,
+        stamp: &Stamp<'_>,
+        row: &[f32],
+        listener: &mut dyn Listener,
+    ) {
         let time_ns = match (stamp, self.time_unit) {
-            (Stamp::Number(time), Some(unit)) => unit.to_nanos(time),
-            (Stamp::Number(time), None) => return self.survey(route, time, row, listener),
-            (Stamp::Unix { nanos }, _) => nanos,
-            (Stamp::Local(local), _) => {
+            (Stamp::Number { rounded, text }, Some(unit)) => unit.to_nanos(text, *rounded),
+            (Stamp::Number { rounded, text }, None) => {
+                let (time, time_text, row) = (*rounded, text.to_string(), row.to_vec());
+                return self.survey(Surveyed { route, time, time_text, row }, listener);
+            }
+            (Stamp::Dated(DateAndTime::Unix { nanos }), _) => *nanos,
+            (Stamp::Dated(DateAndTime::Local(local)), _) => {
                 if self.options.timezone.is_none()
                     && !std::mem::replace(&mut self.has_told_of_zone, true)
                 {
@@ -142,20 +159,21 @@ impl<'a> Router<'a> {
                     );
                     listener.problem(note.with_fix("If they are not, give --timezone."));
                 }
-                let time = self.options.timezone.unwrap_or(Tz::UTC).from_local_datetime(&local);
+                let time = self.options.timezone.unwrap_or(Tz::UTC).from_local_datetime(local);
                 time.earliest().and_then(|time| time.timestamp_nanos_opt()).unwrap_or(i64::MAX)
             }
             (Stamp::Counted, _) => {
                 let rows = &mut self.routes[route].rows;
                 *rows += 1;
-                TimeUnit::Seconds.to_nanos((*rows - 1) as f64 / self.options.rate_hz.unwrap_or(1.0))
+                ((*rows - 1) as f64 / self.options.rate_hz.unwrap_or(1.0) * 1e9).round() as i64
             }
         };
         self.routes[route].port.push(time_ns, row, &mut self.engine, listener);
     }
 
-    fn survey(&mut self, route: usize, time: f64, row: &[f32], listener: &mut dyn Listener) {
-        self.surveyed.push((route, time, row.to_vec()));
+    fn survey(&mut self, row: Surveyed, listener: &mut dyn Listener) {
+        let route = row.route;
+        self.surveyed.push(row);
         let steps = self.surveyed_times(route).windows(2).filter(|pair| pair[1] > pair[0]).count();
         if steps >= SURVEYED_STEPS || self.surveyed.len() >= MOST_SURVEYED_ROWS {
             self.end_survey(listener);
@@ -163,7 +181,7 @@ impl<'a> Router<'a> {
     }
 
     fn surveyed_times(&self, route: usize) -> Vec<f64> {
-        self.surveyed.iter().filter(|row| row.0 == route).map(|row| row.1).collect()
+        self.surveyed.iter().filter(|row| row.route == route).map(|row| row.time).collect()
     }
 
     fn end_survey(&mut self, listener: &mut dyn Listener) {
@@ -174,8 +192,9 @@ impl<'a> Router<'a> {
         let (unit, finding) = TimeUnit::of(&times);
         finding.into_iter().for_each(|finding| listener.problem(finding));
         self.time_unit = Some(unit);
-        for (route, time, row) in std::mem::take(&mut self.surveyed) {
-            self.pass_on(route, Stamp::Number(time), &row, listener);
+        for Surveyed { route, time, time_text, row } in std::mem::take(&mut self.surveyed) {
+            let stamp = Stamp::Number { rounded: time, text: time_text.into() };
+            self.pass_on(route, &stamp, &row, listener);
         }
     }
 }
