@@ -6,9 +6,18 @@ use polars_parquet_format::CompressionCodec;
 
 use crate::{damaged, refusal};
 
-/// Unpacks `packed`, which must give exactly `bytes`.
-pub(crate) fn unpack(codec: CompressionCodec, packed: &[u8], bytes: usize) -> io::Result<Vec<u8>> {
-    let mut page = vec![0; bytes];
+/// Unpacks `packed`, which must give exactly `bytes`, and puts `before` in front.
+pub(crate) fn unpack(
+    before: &[&[u8]],
+    codec: CompressionCodec,
+    packed: &[u8],
+    bytes: usize,
+) -> io::Result<Vec<u8>> {
+    let start: usize = before.iter().map(|part| part.len()).sum();
+    let mut whole = Vec::with_capacity(start + bytes);
+    before.iter().for_each(|part| whole.extend_from_slice(part));
+    whole.resize(start + bytes, 0);
+    let page = &mut whole[start..];
     let filled = match codec {
         // A page of nulls alone may have nothing to unpack.
         _ if bytes == 0 => Some(0),
@@ -16,20 +25,20 @@ pub(crate) fn unpack(codec: CompressionCodec, packed: &[u8], bytes: usize) -> io
             page.copy_from_slice(packed);
             bytes
         }),
-        CompressionCodec::SNAPPY => snap::raw::Decoder::new().decompress(packed, &mut page).ok(),
+        CompressionCodec::SNAPPY => snap::raw::Decoder::new().decompress(packed, page).ok(),
         CompressionCodec::GZIP => {
             let mut decoder = flate2::bufread::MultiGzDecoder::new(packed);
             // Reading on to the end checks the sum.
             decoder
-                .read_exact(&mut page)
+                .read_exact(page)
                 .and_then(|()| decoder.read(&mut [0]))
                 .ok()
                 .map(|more| bytes + more)
         }
         CompressionCodec::ZSTD => {
-            ruzstd::decoding::FrameDecoder::new().decode_all(packed, &mut page).ok()
+            ruzstd::decoding::FrameDecoder::new().decode_all(packed, page).ok()
         }
-        CompressionCodec::LZ4_RAW => lz4_flex::block::decompress_into(packed, &mut page).ok(),
+        CompressionCodec::LZ4_RAW => lz4_flex::block::decompress_into(packed, page).ok(),
         other => {
             let name = match other {
                 CompressionCodec::BROTLI => "Brotli",
@@ -42,5 +51,5 @@ pub(crate) fn unpack(codec: CompressionCodec, packed: &[u8], bytes: usize) -> io
             )));
         }
     };
-    if filled == Some(bytes) { Ok(page) } else { Err(damaged("a compressed page")) }
+    if filled == Some(bytes) { Ok(whole) } else { Err(damaged("a compressed page")) }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Leaf {
     pub(crate) name: String,
     pub(crate) schema: SchemaElement,
     /// How many of it and the structures around it may be null. A value has this level.
-    pub(crate) present_level: u32,
+    pub(crate) present_level: i16,
     pub(crate) is_in_list: bool,
 }
 
@@ -145,7 +145,7 @@ fn add_leaves<'a>(
     leaves.push(Leaf {
         name: path.iter().map(|part| part.name.as_str()).collect::<Vec<_>>().join("."),
         schema: element.clone(),
-        present_level: count(FieldRepetitionType::OPTIONAL) as u32,
+        present_level: count(FieldRepetitionType::OPTIONAL) as i16,
         is_in_list: count(FieldRepetitionType::REPEATED) > 0,
     });
     Ok(())

@@ -1,14 +1,16 @@
 //! Reads the columns of a Parquet file a page at a time, for a mapping.
 //!
-//! The footer and the page headers are parsed by Polars' `polars-parquet-format`, and each codec is
-//! a crate. The pages are decoded here, because the two full readers cost too much. Polars' is only
-//! fast if all of Polars is optimised, which takes most of a first build, and it holds a whole row
-//! group. Arrow's turns on the host's time zone in `chrono`. Both get zstd from C, with a feature of
-//! `cc` that builds HDF5 a second time.
+//! The footer and the page headers are parsed by Polars' `polars-parquet-format`, each codec is a
+//! crate, and Arrow's `parquet` crate decodes the pages. What lies between them is here, so that every
+//! size that a file states is held to a limit before it is allocated. Arrow's reader of whole files
+//! has no such limits, and gets zstd from C, with a feature of `cc` that builds HDF5 a second time.
 
 mod codec;
-mod encoding;
+mod column;
+mod decoder;
 mod footer;
+mod length_lists;
+mod library;
 mod pages;
 mod values;
 
@@ -20,8 +22,8 @@ use std::sync::Mutex;
 use instep_ingest::{Column, ColumnSource, TableFormat, table_limits as limits};
 use rayon::prelude::*;
 
+use column::ColumnReader;
 use footer::Footer;
-use pages::Pages;
 
 /// Parquet files as pandas, Polars, R, Spark and DuckDB write them.
 #[derive(Debug, Clone, Copy, Default)]
@@ -61,7 +63,7 @@ struct Source {
     footer: Footer,
     rows_left: usize,
     /// Empty until columns have been asked for.
-    columns: Vec<Pages>,
+    columns: Vec<ColumnReader>,
 }
 
 impl ColumnSource for Source {
@@ -76,8 +78,8 @@ impl ColumnSource for Source {
     fn next_block(&mut self, columns: &[usize]) -> io::Result<Option<Vec<Column>>> {
         let count = columns.len().max(1);
         if self.columns.is_empty() {
-            let pages = |&column: &usize| Pages::new(column, limits::HELD_BYTES / count);
-            self.columns = columns.iter().map(pages).collect();
+            let reader = |&column: &usize| ColumnReader::new(column, limits::HELD_BYTES / count);
+            self.columns = columns.iter().map(reader).collect();
         }
         let (first_row, rows) =
             (self.footer.rows - self.rows_left, self.rows_left.min(limits::block_rows(count)));
@@ -85,8 +87,8 @@ impl ColumnSource for Source {
             return Ok(None);
         }
         self.rows_left -= rows;
-        let read = |(pages, &column): (&mut Pages, &usize)| {
-            pages.take(rows, &self.footer, &self.file).map_err(|error| {
+        let read = |(reader, &column): (&mut ColumnReader, &usize)| {
+            reader.take(rows, &self.footer, &self.file).map_err(|error| {
                 let name = &self.footer.leaves[column].name;
                 let place = format!("column {name:?} fails from row {} on", first_row + 1);
                 io::Error::new(error.kind(), format!("{place}: {error}"))

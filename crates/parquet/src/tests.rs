@@ -45,14 +45,14 @@ fn the_values_do_not_depend_on_how_many_rows_are_taken_at_once() {
     let footer = Footer::read(&mut file).unwrap();
     let file = Mutex::new(file);
     for rows in [1, 8, 50, 100] {
-        let (mut pages, mut counts) = (Pages::new(1, limits::HELD_BYTES), Vec::new());
+        let (mut reader, mut counts) = (ColumnReader::new(1, limits::HELD_BYTES), Vec::new());
         for _ in 0..200 / rows {
-            let Ok(Column::Integer(block)) = pages.take(rows, &footer, &file) else { panic!() };
+            let Ok(Column::Integer(block)) = reader.take(rows, &footer, &file) else { panic!() };
             counts.extend(block);
         }
         assert_eq!(Column::Integer(counts), written()[1]);
     }
-    let refusal = Pages::new(1, 100).take(1, &footer, &file).unwrap_err();
+    let refusal = ColumnReader::new(1, 100).take(1, &footer, &file).unwrap_err();
     assert!(refusal.to_string().contains("smaller row groups"));
 }
 
@@ -61,14 +61,14 @@ fn a_small_file_cannot_ask_for_much_text() {
     let take = |form, column, rows, most_bytes| {
         let mut file = File::open(fixture(form)).unwrap();
         let footer = Footer::read(&mut file)?;
-        Pages::new(column, most_bytes).take(rows, &footer, &file.into())
+        ColumnReader::new(column, most_bytes).take(rows, &footer, &file.into())
     };
     let refusal = |result: io::Result<Column>| result.unwrap_err().to_string();
     // There is room for this many numbers, but not for as many strings.
-    assert!(take("deltas", 2, 200, 8000).is_ok());
-    assert!(refusal(take("deltas", 3, 200, 8000)).contains("smaller row groups"));
-    // The levels, the bytes and the values of a page each fit, but they are held together.
-    assert!(refusal(take("deltas", 2, 200, 3000)).contains("smaller row groups"));
+    assert!(take("deltas", 2, 200, 2000).is_ok());
+    assert!(refusal(take("deltas", 3, 200, 2000)).contains("smaller row groups"));
+    // The stored and the unpacked bytes of a page each fit, but they are held together.
+    assert!(refusal(take("deltas", 2, 200, 1000)).contains("smaller row groups"));
     assert!(take("repeated_text", 0, 200, 200_000).is_ok());
     assert!(refusal(take("repeated_text", 0, 200, 199_999)).contains("fewer columns of text"));
     assert!(refusal(take("long_name", 0, 1, 2000)).contains("limit of 1024 bytes"));

@@ -1,22 +1,23 @@
-//! From the bytes of a page to numbers, times or text.
+//! From stored values to numbers, times or text.
 
-use std::io;
+use std::{io, iter};
 
 use chrono::{NaiveDate, NaiveTime};
 use instep_ingest::Column;
-use polars_parquet_format::{ConvertedType, Encoding, LogicalType, SchemaElement, TimeUnit, Type};
+use parquet::data_type::{ByteArray, Int96};
+use polars_parquet_format::{ConvertedType, LogicalType, SchemaElement, TimeUnit, Type};
 
-use crate::{damaged, encoding, refusal};
+use crate::{damaged, limits};
 
 /// The Julian day of 1 January 1970, from which the old 96-bit timestamps are moved.
 const UNIX_JULIAN_DAY: i64 = 2_440_588;
 const SECOND_NS: i64 = 1_000_000_000;
 
 /// Values as they are stored.
-enum Stored {
+pub(crate) enum Stored {
     Integers(Vec<i64>),
     Floats(Vec<f64>),
-    Strings(Vec<Vec<u8>>),
+    Strings(Vec<ByteArray>),
 }
 
 /// What a column's stored values stand for.
@@ -38,90 +39,56 @@ enum Meaning {
     },
 }
 
-/// Decodes `count` values, none of them null. Their text may take `most_bytes`.
-pub(crate) fn decode(
-    schema: &SchemaElement,
-    encoding: Encoding,
-    bytes: &[u8],
-    count: usize,
-    most_bytes: usize,
-) -> io::Result<Column> {
-    let physical = schema.type_.unwrap_or(Type::BYTE_ARRAY);
-    let width = match physical {
-        Type::INT32 | Type::FLOAT => 4,
-        Type::INT64 | Type::DOUBLE => 8,
-        Type::INT96 => 12,
-        _ => usize::try_from(schema.type_length.unwrap_or(0)).unwrap_or(0),
-    };
-    let is_string = matches!(physical, Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY);
-    let stored = match (encoding, physical) {
-        _ if count == 0 && is_string => Some(Stored::Strings(Vec::new())),
-        _ if count == 0 => fixed(physical, &[], width.max(1), 0),
-        (Encoding::PLAIN, Type::BOOLEAN) => encoding::bit_packed(bytes, 1, count)
-            .map(|bits| Stored::Integers(bits.map(u64::cast_signed).collect())),
-        (Encoding::RLE, Type::BOOLEAN) => encoding::after_length(&mut { bytes })
-            .and_then(|runs| encoding::hybrid(runs, 1, count))
-            .map(|bits| Stored::Integers(bits.into_iter().map(i64::from).collect())),
-        (Encoding::PLAIN, Type::BYTE_ARRAY) => {
-            encoding::plain_strings(bytes, count).map(Stored::Strings)
-        }
-        (Encoding::PLAIN, _) => fixed(physical, bytes, width, count),
-        (Encoding::BYTE_STREAM_SPLIT, _) => encoding::join_streams(bytes, width, count)
-            .and_then(|joined| fixed(physical, &joined, width, count)),
-        (Encoding::DELTA_BINARY_PACKED, Type::INT64) => {
-            encoding::deltas(&mut { bytes }, count).map(Stored::Integers)
-        }
-        // The differences wrap round at 32 bits.
-        (Encoding::DELTA_BINARY_PACKED, Type::INT32) => encoding::deltas(&mut { bytes }, count)
-            .map(|wide| {
-                Stored::Integers(wide.into_iter().map(|value| (value as i32).into()).collect())
-            }),
-        (Encoding::DELTA_LENGTH_BYTE_ARRAY, _) if is_string => {
-            encoding::strings_after_lengths(bytes, count).map(Stored::Strings)
-        }
-        (Encoding::DELTA_BYTE_ARRAY, _) if is_string => {
-            encoding::strings_after_prefixes(bytes, count, most_bytes).map(Stored::Strings)
-        }
-        (Encoding(number), _) => {
-            return Err(refusal(format!(
-                "its encoding, number {number}, is not known. Save it again with the writer's defaults"
-            )));
-        }
-    };
-    stored.and_then(|stored| meaning(schema).apply(stored, width)).ok_or_else(|| damaged("a page"))
+/// What the `stored` values of a column stand for. None of them is null.
+pub(crate) fn interpret(schema: &SchemaElement, stored: Stored) -> io::Result<Column> {
+    meaning(schema).apply(stored, width(schema)).ok_or_else(|| damaged("its footer"))
 }
 
 /// Whether each value of this column is an allocation of its own at some point.
 pub(crate) fn is_or_becomes_text(schema: &SchemaElement) -> io::Result<bool> {
-    let is_string = matches!(schema.type_, Some(Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY));
-    Ok(is_string || matches!(decode(schema, Encoding::PLAIN, &[], 0, 0)?, Column::Text(_)))
+    let none = Stored::none(schema);
+    Ok(matches!(none, Stored::Strings(_)) || matches!(interpret(schema, none)?, Column::Text(_)))
 }
 
-fn fixed(physical: Type, bytes: &[u8], width: usize, count: usize) -> Option<Stored> {
-    let bytes = bytes.get(..width.checked_mul(count)?).filter(|_| width > 0)?;
-    let (fours, eights) = (bytes.as_chunks::<4>().0.iter(), bytes.as_chunks::<8>().0.iter());
-    Some(match physical {
-        Type::BOOLEAN | Type::INT32 => {
-            Stored::Integers(fours.map(|&b| i32::from_le_bytes(b).into()).collect())
+pub(crate) fn physical_type(schema: &SchemaElement) -> Type {
+    schema.type_.unwrap_or(Type::BYTE_ARRAY)
+}
+
+/// Of a stored value, in bytes, if all are alike.
+pub(crate) fn width(schema: &SchemaElement) -> usize {
+    match physical_type(schema) {
+        Type::INT32 | Type::FLOAT => 4,
+        Type::INT64 | Type::DOUBLE => 8,
+        Type::INT96 => 12,
+        _ => usize::try_from(schema.type_length.unwrap_or(0)).unwrap_or(0),
+    }
+}
+
+/// The nanoseconds of a 96-bit timestamp. The library's own sum would wrap round.
+pub(crate) fn old_timestamp(value: Int96) -> i64 {
+    let &[low, high, day] = value.data() else { return Column::MISSING };
+    let since_midnight = (u64::from(high) << 32 | u64::from(low)).cast_signed();
+    let midnight = (i64::from(day.cast_signed()) - UNIX_JULIAN_DAY).checked_mul(86_400 * SECOND_NS);
+    midnight.and_then(|nanos| nanos.checked_add(since_midnight)).unwrap_or(Column::MISSING)
+}
+
+impl Stored {
+    /// No values, of the kind that the column stores.
+    pub(crate) fn none(schema: &SchemaElement) -> Self {
+        match physical_type(schema) {
+            Type::FLOAT | Type::DOUBLE => Self::Floats(Vec::new()),
+            Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY => Self::Strings(Vec::new()),
+            _ => Self::Integers(Vec::new()),
         }
-        Type::INT64 => Stored::Integers(eights.map(|&b| i64::from_le_bytes(b)).collect()),
-        Type::FLOAT => Stored::Floats(fours.map(|&b| f32::from_le_bytes(b).into()).collect()),
-        Type::DOUBLE => Stored::Floats(eights.map(|&b| f64::from_le_bytes(b)).collect()),
-        Type::INT96 => {
-            let nanos = |value: &[u8]| {
-                let day = i64::from(i32::from_le_bytes(*value.last_chunk()?)) - UNIX_JULIAN_DAY;
-                day.checked_mul(86_400 * SECOND_NS)?
-                    .checked_add(i64::from_le_bytes(*value.first_chunk()?))
-            };
-            Stored::Integers(
-                bytes.chunks(12).map(|value| nanos(value).unwrap_or(Column::MISSING)).collect(),
-            )
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Integers(values) => values.len(),
+            Self::Floats(values) => values.len(),
+            Self::Strings(values) => values.len(),
         }
-        Type::FIXED_LEN_BYTE_ARRAY => {
-            Stored::Strings(bytes.chunks(width).map(encoding::kept).collect())
-        }
-        _ => return None,
-    })
+    }
 }
 
 /// The logical type is the newer way of saying it, and the converted type the older.
@@ -164,10 +131,12 @@ impl Meaning {
         Some(match (self, stored) {
             (Self::Themselves, Stored::Integers(values)) => Column::Integer(values),
             (Self::Themselves, Stored::Floats(values)) => Column::Float(values),
-            (Self::Themselves, Stored::Strings(values)) => Column::Text(each(values, |bytes| {
-                String::from_utf8(bytes)
-                    .unwrap_or_else(|not| String::from_utf8_lossy(not.as_bytes()).into())
-            })),
+            (Self::Themselves, Stored::Strings(values)) => {
+                Column::Text(each(values, |bytes| match str::from_utf8(kept(&bytes)) {
+                    Ok(text) => text.to_owned(),
+                    Err(_) => String::from_utf8_lossy(kept(&bytes)).into(),
+                }))
+            }
             // No count or time is beyond `i64`, so such a value is a marker for a missing one.
             (Self::Unsigned, Stored::Integers(values)) => {
                 Column::Integer(each(values, |value| match width {
@@ -181,6 +150,7 @@ impl Meaning {
             }
             (Self::Decimal { scale }, Stored::Strings(values)) => {
                 Column::Float(each(values, |bytes| {
+                    let bytes = kept(&bytes);
                     let sign = -i128::from(bytes.first().is_some_and(|&first| first >= 0x80));
                     let add = |value: i128, &byte: &u8| {
                         value.checked_mul(256).map(|v| v | i128::from(byte))
@@ -192,18 +162,24 @@ impl Meaning {
                 }))
             }
             (Self::HalfFloat, Stored::Strings(values)) => Column::Float(each(values, |bytes| {
-                bytes.try_into().map_or(f64::NAN, |bytes| half::f16::from_le_bytes(bytes).to_f64())
+                bytes
+                    .data()
+                    .try_into()
+                    .map_or(f64::NAN, |bytes| half::f16::from_le_bytes(bytes).to_f64())
             })),
             (Self::Timestamp { unit_ns, utc }, Stored::Integers(values)) => {
                 let nanos =
                     each(values, |count| count.checked_mul(unit_ns).unwrap_or(Column::MISSING));
                 Column::Timestamp { nanos, utc }
             }
-            (Self::Date, Stored::Integers(values)) => Column::Text(each(values, |days| {
-                NaiveDate::from_epoch_days(days as i32)
-                    .map(|date| date.to_string())
-                    .unwrap_or_default()
-            })),
+            // A date stays the same for millions of rows, and is slower to write out than to copy.
+            (Self::Date, Stored::Integers(values)) => {
+                let write = |run: &[i64]| {
+                    let date = NaiveDate::from_epoch_days(run[0] as i32);
+                    iter::repeat_n(date.map(|date| date.to_string()).unwrap_or_default(), run.len())
+                };
+                Column::Text(values.chunk_by(i64::eq).flat_map(write).collect())
+            }
             (Self::TimeOfDay { unit_ns }, Stored::Integers(values)) => {
                 Column::Text(each(values, |count| {
                     time_of_day(count.saturating_mul(unit_ns))
@@ -214,6 +190,10 @@ impl Meaning {
             _ => return None,
         })
     }
+}
+
+fn kept(string: &ByteArray) -> &[u8] {
+    &string.data()[..string.len().min(limits::TEXT_BYTES)]
 }
 
 fn time_of_day(nanos: i64) -> Option<NaiveTime> {
