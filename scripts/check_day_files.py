@@ -29,6 +29,7 @@ HEADER |= {"format_version": "u4", "day_start": "f8", "day_end": "f8"}
 DAY = dict.fromkeys(["reference", "date_basis", "verdicts", "review"], "text")
 DAY |= {"overrides": "text", "accepted": "text"}
 DAY |= {"pipeline": "text", "sources": "text", "rate_hz": "f8"}
+DEVICE = dict.fromkeys(["kind", "site", "site_source", "side", "serials"], "text")
 STREAM = {"unit": "text", "channels": "text[]", "filters": "text"}
 PART = {"recording": "text", "part": "u4"}
 CLOCK = PART | {"piece": "u4", "device_time": "f8", "time": "f8", "uncertainty_s": "f8"}
@@ -42,11 +43,12 @@ RAW_STREAM = {"unit": "text", "channels": "text[]", "timing": "text"}
 RAW_STREAM |= {"rows": "text", "rows_in_part": "u8"}
 RAW_EVENTS = {"time_ns": "i8", "value": "f8", "label": "text", "row": "u8"}
 
-BITS = ["interpolated", "artefact", "clipped", "frozen", "not_worn", "filter_edge"]
+BITS = ["interpolated", "artefact", "clipped", "frozen", "not_worn", "filter_edge", "idle_sleep"]
 CALIBRATION = {"recording", "part", "outcome", "poses", "gain", "offset_m_s2"}
 CALIBRATION |= {"error_before_m_s2", "error_after_m_s2"}
 REFUSALS = {"too_few_poses", "poses_too_alike", "poor_fit"}
 VERDICTS = {"synchronised", "uncertain", "not_synchronised"}
+SITE_SOURCES = {"study", "file", "name", "path", "vendor"}
 DATE_BASES = {"confirmed", "unconfirmed", "disputed", "outvoted"}
 NOT_STREAMS = {"clock", "events", "flags", "jumps", "sync_uncertainty"}
 UNITS = dict.fromkeys(["acc", "linear_acc", "gravity"], "m/s²")
@@ -121,7 +123,11 @@ def check_device(device: h5py.Group, rows: int, verdict: dict[str, Any] | None) 
     if verdict is None:
         require(set(device) == {"events"}, device, "has no verdict")
         return
-    check_attributes(device, {"verdict": "text", "reason": "text"})
+    check_attributes(device, DEVICE | {"verdict": "text", "reason": "text"})
+    site, source = device.attrs["site"], device.attrs["site_source"]
+    require(source in SITE_SOURCES if site else not source, device, "has a bad site_source")
+    require(device.attrs["side"] in ("", "left", "right"), device, "has a bad side")
+    require(is_text_list(device.attrs["serials"]), device, "has bad serials")
     require(verdict["verdict"] in VERDICTS and verdict["reason"], device, "has a bad verdict")
     for key in "verdict", "reason":
         require(device.attrs[key] == verdict[key], device, f"and / differ on its {key}")
@@ -190,7 +196,8 @@ def check_raw_day(file: h5py.File, path: Path, patient: str, shares: Shares) -> 
     numbered = {f"recording_{index:03}" for index in range(max(len(file), 1))}
     require(set(file) == numbered, file, f"holds {sorted(file)}")
     for recording in file.values():
-        check_attributes(recording, RECORDING)
+        renamed = {"kinds": "text"} if "kinds" in recording.attrs else {}
+        check_attributes(recording, RECORDING | renamed)
         facts = recording.attrs
         require(facts["clock"] in ("phone", "free_running"), recording, "has an unknown clock")
         require(isinstance(json.loads(facts["attributes"]), dict), recording, "has bad attributes")

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use hdf5::{Dataset, File, H5Type};
-use instep_model::{ClockMap, CommonTime, DayTiming, Jump, SourceFile};
+use hdf5::{Dataset, File, Group, H5Type};
+use instep_model::{ClockMap, CommonTime, DayTiming, Device, Jump, SourceFile};
+use serde::de::DeserializeOwned;
 
-use crate::attributes::{Attributes, string};
+use crate::attributes::{Attributes, from_word, string};
 use crate::chunks::read_rows;
 use crate::error::about;
 use crate::header::Kind;
@@ -23,6 +24,7 @@ pub struct DayFile {
     axis: TimeAxis,
     timing: DayTiming,
     streams: Vec<StoredStream>,
+    devices: Vec<Device>,
 }
 
 /// What one array of values in a day file holds.
@@ -83,7 +85,8 @@ impl DayFile {
             timing.overrides = file.json("overrides")?;
             timing.accepted = Some(file.text("accepted")?).filter(|reason| !reason.is_empty());
             let (axis, streams) = (read_axis(&file)?, list_streams(&file)?);
-            Ok(Self { file, path: path.to_owned(), header, axis, timing, streams })
+            let devices = list_devices(&file)?;
+            Ok(Self { file, path: path.to_owned(), header, axis, timing, streams, devices })
         })
     }
 
@@ -100,6 +103,16 @@ impl DayFile {
     /// How far the day's timing can be trusted.
     pub fn timing(&self) -> &DayTiming {
         &self.timing
+    }
+
+    /// Every device, sorted by name. In a file that does not state a device's site, its name tells.
+    pub fn devices(&self) -> &[Device] {
+        &self.devices
+    }
+
+    /// One device, if the day has it.
+    pub fn device(&self, name: &str) -> Option<&Device> {
+        self.devices.iter().find(|device| device.name == name)
     }
 
     /// Every stream, sorted by device and name.
@@ -236,6 +249,26 @@ fn read_axis(file: &File) -> Result<TimeAxis, Cause> {
     let first: Vec<f64> = read_rows(&time, None, 0..time.size().min(1))?;
     let first_tick = first.first().map_or(0, |seconds| (seconds * rate_hz).round() as i64);
     Ok(TimeAxis { first_tick, rate_hz, rows: time.size() })
+}
+
+fn list_devices(file: &File) -> Result<Vec<Device>, Cause> {
+    /// Empty text stands for what is not known.
+    fn known<T: DeserializeOwned>(group: &Group, name: &str) -> Result<Option<T>, Cause> {
+        Some(group.text(name)?).filter(|word| !word.is_empty()).map(from_word).transpose()
+    }
+    let mut devices = Vec::new();
+    for name in file.member_names()? {
+        let Ok(group) = file.group(&name) else { continue };
+        let mut device = Device::named(name);
+        if group.attr("kind").is_ok() {
+            (device.kind, device.serials) = (group.text("kind")?, group.json("serials")?);
+            (device.site, device.side) = (known(&group, "site")?, known(&group, "side")?);
+            device.site_source = known(&group, "site_source")?;
+        }
+        devices.push(device);
+    }
+    devices.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(devices)
 }
 
 fn list_streams(file: &File) -> Result<Vec<StoredStream>, Cause> {

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use hdf5::{Dataset, File, Group};
 use instep_model::{
-    ClockMap, CommonTime, DayTiming, EventTable, Jump, SourceFile, StreamInfo, flags,
+    ClockMap, CommonTime, DayTiming, Device, EventTable, Jump, SourceFile, StreamInfo, flags,
 };
 
 use crate::attributes::{Attributes, text, word};
@@ -89,6 +89,18 @@ impl DayWriter {
         self.output.write(|file| {
             self.write_values(file, stream, name, filters, values)?
                 .set_text("removed_from", &stream.name)
+        })
+    }
+
+    /// Notes what a device is and where it was worn. Without this, its name has to tell.
+    pub fn write_device(&self, device: &Device) -> Result<(), StoreError> {
+        self.output.write(|file| {
+            let group = device_group(file, &device.name)?;
+            group.set_text("kind", &device.kind)?;
+            group.set_text("site", &word(device.site))?;
+            group.set_text("site_source", &word(device.site_source))?;
+            group.set_text("side", &word(device.side))?;
+            group.set_json("serials", &device.serials)
         })
     }
 

@@ -139,6 +139,9 @@ fn read_recording(recording: &Group) -> Result<RawRecording, Cause> {
         recording.word("clock")?,
     );
     info.attributes = recording.json("attributes")?;
+    if recording.attr("kinds").is_ok() {
+        info.kinds = recording.json("kinds")?;
+    }
     info.files = recording.json("files")?;
     info.events = counts.into_iter().map(empty).collect();
     Ok(RawRecording { info, event_counts, findings: recording.json("findings")?, streams, events })

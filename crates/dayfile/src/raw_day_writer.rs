@@ -100,6 +100,9 @@ impl RawDayWriter {
             group.set_text("format", &recording.format)?;
             group.set_text("clock", &word(recording.clock))?;
             group.set_json("attributes", &recording.attributes)?;
+            if !recording.kinds.is_empty() {
+                group.set_json("kinds", &recording.kinds)?;
+            }
             group.set_json("files", &recording.files)?;
             group.set_json("findings", findings)?;
             let count = |table: &EventTable| EventCount {

@@ -50,9 +50,14 @@ impl<'a> Day<'a> {
             |stream: &&StoredStream| self.selection.has_stream(&stream.device, &stream.name);
         let streams: Vec<_> = self.file.streams().iter().filter(selected).cloned().collect();
         let by_device = streams.chunk_by(|a, b| a.device == b.device);
-        by_device
-            .map(|own| SelectedDevice { name: own[0].device.clone(), streams: own.to_vec() })
-            .collect()
+        let device = |own: &[StoredStream]| {
+            let name = own[0].device.clone();
+            let placed = self.file.device(&name).filter(|device| device.site.is_some());
+            let tracked_point =
+                placed.map_or(name.clone(), |device| device.place().replace(' ', "_"));
+            SelectedDevice { name, tracked_point, streams: own.to_vec() }
+        };
+        by_device.map(device).collect()
     }
 
     /// Hands the rows in which one of `devices` has data to `take`, in order and in blocks.
@@ -140,6 +145,14 @@ impl<'a> Day<'a> {
             "reference": timing.reference,
             "date_basis": timing.date_basis,
             "verdicts": timing.devices,
+            // Without serial numbers, which could lead back to a person.
+            "devices": Vec::from_iter(self.file.devices().iter().map(|device| json!({
+                "name": device.name,
+                "kind": device.kind,
+                "site": device.site,
+                "site_source": device.site_source,
+                "side": device.side,
+            }))),
             "review": timing.review,
             "accepted": timing.accepted,
             "max_uncertainty_s": self.selection.max_uncertainty_s,

@@ -11,6 +11,8 @@ const BLOCK_ROWS: usize = 1 << 16;
 #[derive(Debug, Clone)]
 pub(crate) struct SelectedDevice {
     pub(crate) name: String,
+    /// Its side and site, such as `left_ankle`, or its name if its site is unknown.
+    pub(crate) tracked_point: String,
     pub(crate) streams: Vec<StoredStream>,
 }
 

@@ -39,7 +39,7 @@ pub(crate) struct LabelledDay {
 
 impl Cohort {
     /// A cohort with no day yet. Detectors use these `devices`, or the first if they take only one.
-    /// With none, each uses those whose names say that they are where it needs them.
+    /// With none, each uses those that are at the sites it needs.
     pub fn new(labels: Labels, devices: Vec<String>) -> Self {
         Self { labels, named_devices: devices, subjects: Vec::new(), days: Vec::new(), held_s: 0.0 }
     }
@@ -70,6 +70,9 @@ impl Cohort {
                 if !part.is_empty() {
                     samples.add(device, names::ACC, part);
                 }
+            }
+            if let Some(stream) = day.stream(device, names::ACC) {
+                samples.place(device, stream.site, stream.side);
             }
             held_s = f64::max(held_s, rows_held as f64 / f64::from(RATE_HZ));
         }

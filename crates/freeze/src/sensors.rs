@@ -1,6 +1,6 @@
 //! Which accelerometers a detector uses, and which of their samples it can trust.
 
-use instep_stage::{Day, Form, Joined, StageError, Stream, names};
+use instep_stage::{Day, Form, Joined, Site, StageError, Stream, names};
 
 use crate::measures::{AXES, RATE_HZ};
 
@@ -9,31 +9,38 @@ pub(crate) const FORM: Form = Form::Unfiltered { rate_hz: RATE_HZ };
 /// Sensors are only compared window by window, so they may be apart by half of the shortest one.
 pub(crate) const MOST_UNCERTAINTY_S: f32 = 1.0;
 
-/// Parts of device names that tell where a sensor is worn, the most telling first.
-const ANKLE: &[&str] = &[names::MOVISENS, "ankle", "shank", "shin", "tibia", "calf"];
-const THIGH: &[&str] = &["thigh"];
-const LEG: &[&str] = &["leg", "knee", "foot", "feet", "shoe", "moticon"];
-const TRUNK: &[&str] =
-    &["trunk", "lumbar", "pelvis", "waist", "hip", "back", "torso", "chest", names::ANDROID];
+/// The sites that stand for each of the method's three, the best first.
+const ANKLE: &[Site] = &[Site::Ankle, Site::Shank];
+const THIGH: &[Site] = &[Site::Thigh];
+const TRUNK: &[Site] = {
+    use Site::*;
+    &[Trunk, LowerBack, Pelvis, Waist, Hip, Chest, Pocket]
+};
+const REST_OF_LEG: &[Site] = &[Site::Leg, Site::Foot];
 
-/// The device that is worn nearest to the ankle, by its name, among those with one of these
-/// `quantities`. Failing that, the first.
+/// The device that is worn nearest to the ankle, among those with one of these `quantities`.
+/// Failing that, the first.
 pub(crate) fn nearest_ankle<'a>(streams: &'a [Stream], quantities: &[&str]) -> Option<&'a str> {
-    let devices = accelerometers(streams, quantities);
-    let by_name = [ANKLE, LEG, THIGH, TRUNK].iter().find_map(|site| named(&devices, site));
-    by_name.or(devices.first().copied())
+    let by_site = at(streams, quantities, &[ANKLE, REST_OF_LEG, THIGH, TRUNK].concat());
+    by_site.or_else(|| accelerometers(streams, quantities).first().copied())
 }
 
 pub(crate) fn thigh(streams: &[Stream]) -> Option<&str> {
-    named(&accelerometers(streams, &[names::ACC]), THIGH)
+    at(streams, &[names::ACC], THIGH)
 }
 
 pub(crate) fn trunk(streams: &[Stream]) -> Option<&str> {
-    named(&accelerometers(streams, &[names::ACC]), TRUNK)
+    at(streams, &[names::ACC], TRUNK)
 }
 
-pub(crate) fn is_at_ankle(device: &str) -> bool {
-    named(&[device], ANKLE).is_some()
+pub(crate) fn is_at_ankle(stream: &Stream) -> bool {
+    stream.site.is_some_and(|site| ANKLE.contains(&site))
+}
+
+fn at<'a>(streams: &'a [Stream], quantities: &[&str], sites: &[Site]) -> Option<&'a str> {
+    let devices = accelerometers(streams, quantities).into_iter();
+    let fitting: Vec<_> = devices.filter_map(|device| find(streams, device, quantities)).collect();
+    Stream::first_at(&fitting, sites).map(|stream| stream.device.as_str())
 }
 
 /// The devices that have one of these `quantities` on three axes, by name.
@@ -59,11 +66,6 @@ pub(crate) fn find<'a>(
     })
 }
 
-fn named<'a>(devices: &[&'a str], site: &[&str]) -> Option<&'a str> {
-    let with = |word: &&str| devices.iter().find(|device| device.to_lowercase().contains(word));
-    site.iter().find_map(with).copied()
-}
-
 /// The stretches in which all of these `streams` were worn, alive and on one time.
 pub(crate) fn read(day: &dyn Day, streams: &[&Stream]) -> Result<Joined, StageError> {
     let names = streams.iter().map(|stream| (&*stream.device, &*stream.name));
@@ -77,7 +79,8 @@ mod tests {
     #[test]
     fn the_sensor_nearest_to_the_ankle_is_chosen() {
         for (devices, expected) in [
-            (&["android", "ankle", "movisens"][..], "movisens"),
+            (&["android", "left_foot", "movisens"][..], "movisens"),
+            (&["movisens_chest", "thigh"], "thigh"),
             (&["lumbar", "Right_Shank", "thigh"], "Right_Shank"),
             (&["android", "empatica", "moticon_left"], "moticon_left"),
             (&["android", "empatica"], "android"),

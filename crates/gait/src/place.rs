@@ -1,5 +1,6 @@
 //! Where a sensor is worn, as far as it matters for counting steps.
 
+use instep_stage::{Region, Site};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,15 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    pub(crate) fn of(site: Option<Site>) -> Self {
+        match site.map(Site::region) {
+            Some(Region::Leg) => Self::Leg,
+            Some(Region::Trunk) => Self::Trunk,
+            Some(Region::Arm) => Self::Arm,
+            _ => Self::Unknown,
+        }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Leg => "leg",

@@ -17,7 +17,7 @@ pub(crate) struct Keys {
     preset: Preset,
     /// The only devices that may give steps. If it is empty, all may.
     pub(crate) devices: Vec<String>,
-    /// Where a device is worn, if its name does not say, as in `{ sensor_1 = "leg" }`.
+    /// Where a device is worn, in place of its site, as in `{ sensor_1 = "leg" }`.
     pub(crate) places: BTreeMap<String, Place>,
     /// The fewest steps in a bout. Fewer are not counted.
     #[schemars(range(min = 2, max = 1000))]

@@ -6,25 +6,6 @@ use crate::place::Place;
 use crate::settings::{Keys, Method};
 use crate::step::Side;
 
-/// Words in a device's name that tell where it is worn. The vendors' are as in the Twente study.
-const WORDS: [(Place, &[&str]); 3] = [
-    (Place::Arm, &["empatica", "wrist", "watch", "arm", "forearm", "hand"]),
-    (
-        Place::Leg,
-        &[
-            "movisens", "moticon", "ankle", "foot", "shoe", "insole", "shank", "shin", "leg",
-            "thigh",
-        ],
-    ),
-    (
-        Place::Trunk,
-        &[
-            "android", "phone", "pelvis", "trunk", "torso", "waist", "hip", "lumbar", "back",
-            "chest",
-        ],
-    ),
-];
-
 /// What can count steps without help: one accelerometer, or the insoles.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum StepSource {
@@ -92,16 +73,11 @@ fn sensors(
 
 impl Sensor {
     fn new(stream: &Stream, keys: &Keys) -> Self {
-        let name = stream.device.to_lowercase();
-        let words: Vec<&str> = name.split(|c: char| !c.is_alphabetic()).collect();
-        let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(word));
-        let named = WORDS.iter().find(|(_, words)| has(words)).map(|(place, _)| place);
-        let place = *keys.places.get(&stream.device).or(named).unwrap_or(&Place::Unknown);
-        let side = match (has(&["left", "l"]), has(&["right", "r"])) {
-            (true, false) => Some(Side::Left),
-            (false, true) => Some(Side::Right),
-            _ => None,
-        };
+        let place = keys.places.get(&stream.device).copied().unwrap_or(Place::of(stream.site));
+        let side = stream.side.map(|side| match side {
+            instep_stage::Side::Left => Side::Left,
+            instep_stage::Side::Right => Side::Right,
+        });
         Self { stream: stream.clone(), place, side }
     }
 

@@ -6,10 +6,12 @@ use instep_stage::{
     Analysis, Day, Finding, LiveStage, ParameterError, Parameters, Stage, StageError, Stream,
 };
 
+use crate::bouts::Bout;
 use crate::feature_source::FeatureSource;
 use crate::live::LiveSteps;
+use crate::place::Place;
 use crate::sampling::FORM;
-use crate::settings::{Gait, Keys};
+use crate::settings::{Gait, Keys, Method};
 use crate::source::{Sensor, sources};
 use crate::track::StepTrack;
 use crate::{features, fusion, section, tables};
@@ -37,6 +39,7 @@ impl Stage for Gait {
             tables::steps_table(&bouts, &tracks, feature_source.as_ref()),
             tables::bouts_table(&bouts, &tracks),
         ];
+        findings.extend(self.misplaced(&bouts, &tracks));
         drop(tracks);
         findings.extend(features::why_missing(&self.keys, feature_source.as_ref()));
         analysis.tables.push(features::table(day, &self.keys, &bouts, feature_source.as_ref())?);
@@ -59,6 +62,27 @@ impl Stage for Gait {
 }
 
 impl Gait {
+    /// A warning for each device that gave steps at a site that the method was not made for.
+    fn misplaced(&self, bouts: &[Bout], tracks: &[StepTrack]) -> Vec<Finding> {
+        let (is_peaks, mut findings) = (matches!(self.method, Method::Peaks { .. }), Vec::new());
+        for (index, track) in tracks.iter().enumerate() {
+            let made_for = match track.source.place() {
+                Place::Leg if is_peaks => "a sensor that feels both feet alike",
+                Place::Unknown => "a leg, the trunk or an arm",
+                _ => continue,
+            };
+            let stream = &track.source.sensors()[0].stream;
+            let (device, place) = (&stream.device, stream.whereabouts());
+            let message =
+                format!("{device} gave steps, and is {place}. The method is made for {made_for}.");
+            let finding = Finding::warning("gait_wrong_site", message).with_fix(
+                "State its site with a [[device]] in study.toml, or leave it out with `devices`.",
+            );
+            findings.extend(bouts.iter().any(|bout| bout.track == index).then_some(finding));
+        }
+        findings
+    }
+
     /// A misspelt name would otherwise change the count in silence.
     fn absent_devices(&self, streams: &[Stream], has_source: bool) -> Vec<Finding> {
         let named = self.keys.devices.iter().chain(self.keys.places.keys());

@@ -1,5 +1,6 @@
 //! A model's way through a day.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -31,6 +32,12 @@ impl Stage for Learn {
         }
         let mut analysis = results::of(model, &starts, &outputs);
         analysis.findings.extend(model.slow_devices(day)?);
+        let misplaced = |Input { device, stream, .. }: &Input| {
+            day.stream(device, stream)?.misplaced_for_model("learn_wrong_site", device)
+        };
+        analysis
+            .findings
+            .extend(BTreeSet::from_iter(model.feed.inputs.iter().filter_map(misplaced)));
         analysis.findings.extend(windows.finding());
         Ok(analysis)
     }

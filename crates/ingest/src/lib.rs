@@ -38,6 +38,8 @@ pub use discover::{discover, discover_among, discover_with};
 pub use discovery::{Discovery, Proposal};
 #[doc(hidden)]
 pub use labels::{LabelFile, LabelRow};
+#[doc(hidden)]
+pub use mapping::path_matches;
 pub use mapping::{Column, ColumnSource, Mapping, Mappings, Mistake, TableFormat, table_limits};
 pub use numbers::Numbers;
 pub use read::{Outcome, ReadOptions};

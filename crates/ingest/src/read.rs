@@ -25,10 +25,14 @@ pub(crate) trait Reader: Debug + Send + Sync {
 
 /// Hands `sink` the first block of each stream in the first few files, and gives the attributes.
 /// Local times are read as UTC, and whatever is wrong is left for the real reading to report.
-pub(crate) fn glimpse(reader: &dyn Reader, sink: &mut dyn SampleSink) -> BTreeMap<String, String> {
+pub(crate) fn glimpse(
+    reader: &dyn Reader,
+    purpose: Purpose,
+    sink: &mut dyn SampleSink,
+) -> BTreeMap<String, String> {
     let options = ReadOptions::default().with_timezone(Tz::UTC);
     let mut reading = Reading::new(&options, sink, 0);
-    reading.glimpse = Some(Glimpse::default());
+    reading.glimpse = Some(Glimpse { purpose, files: 0, streams: BTreeSet::new() });
     _ = reader.read(&mut reading);
     reading.attributes
 }
@@ -36,8 +40,15 @@ pub(crate) fn glimpse(reader: &dyn Reader, sink: &mut dyn SampleSink) -> BTreeMa
 /// Enough for every file of an E4 session or a phone's export.
 const GLIMPSED_FILES: usize = 8;
 
-#[derive(Default)]
+/// What a glimpse is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    FindCopies,
+    FindDevices,
+}
+
 struct Glimpse {
+    purpose: Purpose,
     files: usize,
     streams: BTreeSet<(String, String)>,
 }
@@ -137,6 +148,11 @@ impl<'a> Reading<'a> {
     /// Whether only the first samples are wanted, so that a reader may stop early.
     pub(crate) fn is_glimpse(&self) -> bool {
         self.glimpse.is_some()
+    }
+
+    /// Whether the samples are only wanted to tell if this recording is a copy of another.
+    pub(crate) fn seeks_copies(&self) -> bool {
+        self.glimpse.as_ref().is_some_and(|glimpse| glimpse.purpose == Purpose::FindCopies)
     }
 
     fn is_given_up(&self) -> bool {

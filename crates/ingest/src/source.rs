@@ -1,5 +1,6 @@
 //! A recording that has been found, and not yet read.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -121,6 +122,12 @@ impl Source {
     /// The total of the progress that reading it reports.
     pub fn bytes(&self) -> u64 {
         self.bytes
+    }
+
+    /// Hands `sink` the first samples of each stream, and gives the recording's attributes.
+    #[doc(hidden)]
+    pub fn glimpse(&self, sink: &mut dyn SampleSink) -> BTreeMap<String, String> {
+        crate::read::glimpse(&*self.reader, crate::read::Purpose::FindDevices, sink)
     }
 
     /// The time zone that the recording names, if any.

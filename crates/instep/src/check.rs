@@ -35,7 +35,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     let verdict = match (checked.contents.has_errors(), zones.is_empty()) {
         (true, _) => "A run would start, but would meet the errors above.",
         (false, true) => "The settings are valid, but there is no recording to run.",
-        (false, false) => "The study is ready to run. Only the start of each file was read.",
+        (false, false) => "The study is ready to run. Damage deep in a file shows only then.",
     };
     closing.push(verdict.to_owned());
     Ok(contents::print(&checked.contents, &closing)?)

@@ -6,10 +6,10 @@ use std::process::ExitCode;
 
 use instep_console::EXIT_FAILED;
 use instep_console::terminal::{self, count, printable};
-use instep_model::{Finding, Severity};
+use instep_model::{Device, Finding, Severity};
 use instep_pipeline::{PatientContents, StudyContents};
 
-/// Prints what was not recognised to standard error. Then prints a line for each patient, and
+/// Prints what was not recognised to standard error. Then prints each patient with their devices, and
 /// `closing`, to standard output. The exit status tells whether any input cannot be read.
 pub(crate) fn print(contents: &StudyContents, closing: &[String]) -> io::Result<ExitCode> {
     let problems = text(problems(contents));
@@ -21,7 +21,14 @@ pub(crate) fn print(contents: &StudyContents, closing: &[String]) -> io::Result<
     let width = contents.patients.iter().map(|patient| patient.id.chars().count()).max();
     let width = width.unwrap_or_default();
     let mut lines = vec![format!("Found {patients} with {recordings}:")];
-    lines.extend(contents.patients.iter().map(|p| format!("  {:width$}  {}", p.id, holdings(p))));
+    let devices = contents.patients.iter().flat_map(|patient| &patient.devices);
+    let name_width = devices.map(|device| device.name.len()).max().unwrap_or_default();
+    for patient in &contents.patients {
+        lines.push(format!("  {:width$}  {}", patient.id, holdings(patient)));
+        let line =
+            |own: &Device| format!("  {:width$}    {:name_width$}  {}", "", own.name, place(own));
+        lines.extend(patient.devices.iter().map(line));
+    }
     lines.push(String::new());
     lines.extend_from_slice(closing);
     match io::stdout().write_all(text(lines).as_bytes()) {
@@ -57,6 +64,14 @@ fn holdings(patient: &PatientContents) -> String {
         parts.extend((number > 0).then(|| count(number, &severity.to_string())));
     }
     parts.join("; ")
+}
+
+/// Where it is worn, how that is known, and its units.
+fn place(device: &Device) -> String {
+    let source = device.site_source.map(|source| format!(" ({})", source.phrase()));
+    let serials =
+        (!device.serials.is_empty()).then(|| format!(", serial {}", device.serials.join(" then ")));
+    [device.place(), source.unwrap_or_default(), serials.unwrap_or_default()].concat()
 }
 
 fn text(lines: Vec<String>) -> String {

@@ -1,6 +1,6 @@
 //! The index as `index.csv` and `index.parquet`. `docs/index.md` describes the columns.
 
-use instep_model::names::{ANDROID, EMPATICA, MOTICON_LEFT, MOTICON_RIGHT, MOVISENS};
+use instep_model::Kind;
 use instep_pipeline::IndexFormat;
 use instep_report::{IndexRow, RowVerdict, StudyIndex};
 use instep_table::Column::{Boolean, Date, Integer, Number, Text};
@@ -16,9 +16,6 @@ pub(crate) const FORMATS: [IndexFormat; 2] = [
         encode: |index| table(index).to_parquet().map_err(|error| error.to_string()),
     },
 ];
-
-/// These have columns even if they never recorded, so that one script serves every study.
-const USUAL_DEVICES: [&str; 5] = [ANDROID, EMPATICA, MOVISENS, MOTICON_LEFT, MOTICON_RIGHT];
 
 fn table(index: &StudyIndex) -> Table {
     let rows = index.rows();
@@ -47,8 +44,10 @@ fn table(index: &StudyIndex) -> Table {
     ];
     let mut table = Table::default();
     columns.into_iter().for_each(|(name, column)| table.push(name, column));
-    let others = index.devices().into_iter().filter(|name| !USUAL_DEVICES.contains(name));
-    for device in USUAL_DEVICES.into_iter().chain(others) {
+    // These have columns even if they never recorded, so that one script serves every study.
+    let standard: Vec<_> = Kind::all().iter().filter(|k| k.is_standard).map(|k| k.name).collect();
+    let others = index.devices().into_iter().filter(|name| !standard.contains(name));
+    for device in standard.iter().copied().chain(others) {
         push_device(&mut table, &rows, device);
     }
     table

@@ -51,7 +51,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
 
     let zone = Zone::of(args.timezone, &contents);
     let path = args.study.join("study.toml");
-    write_new(&path, &study_toml(&zone, contents.proposed_pattern.as_deref()))
+    write_new(&path, &study_toml(&zone, &contents))
         .with_context(|| format!("cannot write {}", printable(&path.display().to_string())))?;
     let next = match zone.name {
         Some(name) => format!("The time zone is {name}. Read the file, then try `instep check`."),
@@ -88,13 +88,13 @@ impl Zone {
 }
 
 /// What the files cannot tell is left as a comment, so that nothing is assumed in silence.
-fn study_toml(zone: &Zone, pattern: Option<&str>) -> String {
-    let origin = &zone.origin;
+fn study_toml(zone: &Zone, contents: &StudyContents) -> String {
+    let (origin, devices) = (&zone.origin, &contents.proposed_devices);
     let timezone = match zone.name {
         Some(name) => format!("timezone = \"{name}\""),
         None => "# timezone = \"Europe/Amsterdam\"".to_owned(),
     };
-    let patterns = match pattern {
+    let patterns = match &contents.proposed_pattern {
         Some(pattern) => {
             format!("# This one follows from the names.\npatient_patterns = [\"{pattern}\"]")
         }
@@ -115,8 +115,8 @@ format_version = 1
 # any folders, and {{patient}} for the ID, whose form may follow: in {{patient:P#}}, # is a number.
 {patterns}
 
-# The device whose clock is the common time, on the days when it recorded: android, empatica,
-# movisens or moticon. Without this key that is the phone, or else the best-founded clock.
+# The device whose clock is the common time, on the days when it recorded. Without this key that is
+# the phone, or else the device nearest to the pelvis.
 # reference = "android"
 
 # Groups of devices that take their time from one clock, such as insoles that the phone drives.
@@ -124,6 +124,10 @@ format_version = 1
 # it is true of your devices.
 # shared_clocks = [["android", "moticon"]]
 
+# The devices that were found. An entry's `name` is what day files and reports call it, and its
+# `site` decides which analyses use it. `kind`, `files`, `serial`, `format` and `patient` select its
+# recordings; docs/devices.md is the reference.
+{devices}
 # A table in no known format needs a column mapping, which goes here, at the end.
 # `instep inspect` proposes one, and docs/mappings.md is the reference.
 "#

@@ -63,7 +63,16 @@ impl Device {
         }
     }
 
-    /// The order in which pages and tables show devices: by kind, then by name.
+    /// Turns the `name` that a reader gave into that of the one of `devices` which is of that kind.
+    #[doc(hidden)]
+    pub fn rename(name: &mut String, devices: &[Self]) {
+        if let Some(device) = devices.iter().find(|device| device.kind == *name) {
+            name.clone_from(&device.name);
+        }
+    }
+
+    /// The order in which lists show devices: by kind, then by name.
+    #[doc(hidden)]
     pub fn display_order(&self, other: &Self) -> Ordering {
         let rank = |device: &Self| {
             let kind = Kind::suggested_by(&device.kind);
@@ -86,13 +95,14 @@ impl SiteSource {
     }
 
     /// How the site is known, to follow it in a sentence: `from the file's header`.
+    #[doc(hidden)]
     pub fn phrase(self) -> &'static str {
         match self {
             Self::Study => "from study.toml",
             Self::File => "from the file's header",
             Self::Name => "from the device's name",
             Self::Path => "from the file's path",
-            Self::Vendor => "assumed, as usual for this kind of device",
+            Self::Vendor => "assumed from its kind",
         }
     }
 }

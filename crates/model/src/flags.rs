@@ -12,7 +12,9 @@ pub const FROZEN: u16 = 1 << 3;
 pub const NOT_WORN: u16 = 1 << 4;
 /// A filter had not settled, because the data starts or ends nearby.
 pub const FILTER_EDGE: u16 = 1 << 5;
+/// The device lay still and saved no samples, so its last value is held.
+pub const IDLE_SLEEP: u16 = 1 << 6;
 
 /// The name of each bit, lowest first.
 pub const NAMES: &[&str] =
-    &["interpolated", "artefact", "clipped", "frozen", "not_worn", "filter_edge"];
+    &["interpolated", "artefact", "clipped", "frozen", "not_worn", "filter_edge", "idle_sleep"];

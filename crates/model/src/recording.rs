@@ -22,6 +22,9 @@ pub struct RecordingInfo {
     pub files: Vec<SourceFile>,
     /// Tags, beats and markers.
     pub events: Vec<EventTable>,
+    /// For each device that a run has renamed, the name that its reader gave it.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub kinds: BTreeMap<String, String>,
 }
 
 impl RecordingInfo {
@@ -34,6 +37,7 @@ impl RecordingInfo {
             attributes: BTreeMap::new(),
             files: Vec::new(),
             events: Vec::new(),
+            kinds: BTreeMap::new(),
         }
     }
 }

@@ -6,6 +6,7 @@ mod order;
 mod pipeline_file;
 mod plan;
 mod schema;
+mod solver_settings;
 mod stage;
 #[cfg(test)]
 mod tests;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use chrono_tz::Tz;
+use instep_model::{Device, Finding, Kind};
 use instep_pipelines::SHIPPED;
 use instep_restructure::Calendar;
 use instep_settings::suggest::{closest, listed};
@@ -11,11 +12,11 @@ use instep_signal::Recipe;
 use instep_signal::stages::unfiltered_recipe;
 use instep_stage::Plugin;
 use instep_study::{Study, clocks};
-use instep_sync::{DriftSettings, RotationSettings, Settings};
+use instep_sync::Settings;
 
-use crate::AnalysisStage;
 use crate::pipeline_file::{self, Checked, PipelineFile};
 use crate::stage::{RestructureStage, Stage};
+use crate::{AnalysisStage, solver_settings};
 
 /// A pipeline that can run: every key is known, every value in range, and the order possible.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,10 +50,10 @@ impl Plan {
         Self::load_for(&Study::default(), name_or_file.as_ref(), plugins)
     }
 
-    /// The same for a pipeline that may also name the devices of `study`'s mappings.
+    /// The same for a pipeline that may also name the devices of `study`.
     #[doc(hidden)]
     pub fn load_for(study: &Study, path: &Path, plugins: &[Plugin]) -> Result<Self, ConfigError> {
-        let mapped = study.mappings().devices();
+        let mapped = study.device_names();
         let typed = path.display().to_string();
         if let Some((name, text)) = SHIPPED.iter().find(|(name, _)| *name == typed) {
             return Self::parse(name, text, plugins, Path::new("."), None);
@@ -117,36 +118,26 @@ impl Plan {
         &self.analyses
     }
 
-    /// How to solve the clocks of `study`. Shared clocks that either declares are all used.
+    /// How to solve the clocks of `study`, with one device of each kind at its usual site. Shared
+    /// clocks that either declares are all used.
     pub fn sync_settings(&self, study: &Study) -> Settings {
-        let sync = find_stage!(self, Stage::Sync);
-        let mut settings = Settings::default();
-        settings.rotation = sync.map(|stage| {
-            let mut rotation = RotationSettings::default();
-            rotation.min_score = stage.min_score;
-            rotation
-        });
-        settings.drift = find_stage!(self, Stage::Drift).map(|stage| {
-            let mut drift = DriftSettings::default();
-            drift.max_drift_ppm = stage.max_drift_ppm;
-            drift.max_loss_s = stage.max_loss_s;
-            for (name, &delay_s) in &stage.step_delay_s {
-                drift.step_delays_s.extend(
-                    instep_model::names::devices_meant(name)
-                        .into_iter()
-                        .map(|device| (device.to_owned(), delay_s)),
-                );
-            }
-            drift
-        });
-        // Both insoles are on one clock, so the first can stand for the pair.
-        settings.reference = study
-            .reference
-            .as_deref()
-            .map(|name| instep_model::names::devices_meant(name)[0].into());
-        let declared = sync.into_iter().flat_map(|stage| &stage.shared_clocks);
-        settings.shared_clocks = clocks::merge(declared.chain(&study.shared_clocks));
+        let usual = Kind::all().iter().map(|kind| kind.name.to_owned());
+        let usual: Vec<Device> = usual.chain(study.device_names()).map(Device::named).collect();
+        let mut settings = self.sync_settings_for(study, &usual, &mut Vec::new());
+        settings.reference_order.clear();
         settings
+    }
+
+    /// The same for a patient who has these `devices`.
+    #[doc(hidden)]
+    pub fn sync_settings_for(
+        &self,
+        study: &Study,
+        devices: &[Device],
+        findings: &mut Vec<Finding>,
+    ) -> Settings {
+        let stages = (find_stage!(self, Stage::Sync), find_stage!(self, Stage::Drift));
+        solver_settings::of(stages, study, devices, findings)
     }
 
     /// Where days begin and end in `zone`.

@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use chrono::NaiveTime;
-use instep_model::names::{EMPATICA, MOTICON, MOVISENS};
 use instep_settings::Problem;
 use instep_settings::suggest::quoted;
 use instep_signal::stages::{
@@ -142,18 +141,16 @@ pub(crate) struct DriftStage {
     /// The longest unmarked loss of data that is searched for, in seconds; 0 to look for none.
     #[schemars(range(min = 0.0, max = 3600.0))]
     pub(crate) max_loss_s: f64,
-    /// How many seconds later than the pelvis each device feels a step, up to 0.2 either way; 0 if
-    /// it is not listed. It only matters without a rotation. Change it if a device is worn elsewhere.
+    /// How many seconds later than the pelvis a device feels a step, up to 0.2 either way, as in
+    /// `{ movisens = -0.02 }`. A device that is not listed goes by its site. It only matters without
+    /// a rotation.
     pub(crate) step_delay_s: BTreeMap<String, f64>,
 }
 
 impl Default for DriftStage {
     fn default() -> Self {
         let DriftSettings { max_drift_ppm, max_loss_s, .. } = DriftSettings::default();
-        // The shock of a step travels upwards. These are the mean lags in three public data sets.
-        let delays = [(EMPATICA, 0.01), (MOVISENS, -0.02), (MOTICON, -0.025)];
-        let step_delay_s = delays.map(|(device, delay_s)| (device.to_owned(), delay_s)).into();
-        Self { max_drift_ppm, max_loss_s, step_delay_s }
+        Self { max_drift_ppm, max_loss_s, step_delay_s: BTreeMap::new() }
     }
 }
 

@@ -6,6 +6,7 @@ use std::fs;
 
 use chrono::NaiveTime;
 use chrono_tz::Tz;
+use instep_model::Site;
 use instep_settings::{ConfigError, parse_timezone};
 use instep_signal::FilterStep;
 use instep_study::Study;
@@ -101,7 +102,8 @@ fn default_does_everything_and_twente_only_the_rotation() {
     let settings = |name| Plan::load(name, &[]).unwrap().sync_settings(&Study::default());
     let mut default = settings(Plan::DEFAULT);
     let delays = std::mem::take(&mut default.drift.as_mut().unwrap().step_delays_s);
-    assert_eq!((delays.len(), delays["moticon_right"]), (4, -0.025));
+    let of_standard = ["empatica", "movisens", "moticon_right"].map(|name| delays[name]);
+    assert_eq!((of_standard, delays.get("android")), ([0.01, -0.02, -0.025], None));
     assert_eq!(default, instep_sync::Settings::default());
     let twente = settings("twente");
     assert!(twente.rotation.is_some() && twente.drift.is_none());
@@ -289,6 +291,31 @@ fn clocks_declared_by_study_and_pipeline_are_joined() {
     let all = ["android", "empatica", "moticon_left", "moticon_right", "movisens"];
     assert_eq!(settings.shared_clocks, [all]);
     assert_eq!(settings.reference.as_deref(), Some("moticon_left"));
+}
+
+#[test]
+fn the_solver_goes_by_each_devices_site_and_kind() {
+    let device = |name: &str, kind: &str, site| {
+        let mut device = instep_model::Device::named(name);
+        (device.kind, device.site) = (kind.to_owned(), Some(site));
+        device
+    };
+    let devices = [
+        device("arm", "axivity", Site::Wrist),
+        device("leg", "axivity", Site::Ankle),
+        device("movisens", "movisens", Site::Chest),
+        device("phone", "android", Site::Pocket),
+    ];
+    let text = "reference = 'axivity'\nshared_clocks = [['android', 'movisens', 'axivity']]";
+    let (study, mut findings) = (Study::from_toml("study.toml", text).unwrap(), Vec::new());
+    let plan = Plan::load(Plan::DEFAULT, &[]).unwrap();
+    let settings = plan.sync_settings_for(&study, &devices, &mut findings);
+    let delays = Vec::from_iter(settings.drift.unwrap().step_delays_s);
+    assert_eq!(delays, [("arm".to_owned(), 0.01), ("leg".to_owned(), -0.02)]);
+    assert_eq!(settings.reference_order, ["movisens", "phone", "leg", "arm"]);
+    assert_eq!(settings.reference.as_deref(), Some("leg"));
+    assert_eq!(settings.shared_clocks, [["movisens", "phone"]]);
+    assert!(findings[0].message.contains("could be leg or arm"), "{findings:?}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use instep_stage::{Day, Finding, Form, StageError, names};
+use instep_stage::{Day, Finding, Form, Site, StageError, names};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -31,9 +31,9 @@ pub enum Posture {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PostureSettings {
-    /// The accelerometer on the chest, back or pelvis. Without this, it is chosen by its name.
+    /// The accelerometer on the chest, back or pelvis. Without this, it is chosen by its site.
     pub trunk: Option<String>,
-    /// The accelerometer on a thigh, which tells sitting from standing. Without this, it is chosen by its name.
+    /// The accelerometer on a thigh, which tells sitting from standing. Without this, it is chosen by its site.
     pub thigh: Option<String>,
     /// The trunk sensor's axis that reads +1 g when standing. Without this, walking shows it.
     pub trunk_up: Option<Direction>,
@@ -67,16 +67,22 @@ impl Postures {
     /// Finds them. A day that lacks what is needed has none, and a finding that says why.
     pub fn of(day: &dyn Day, settings: &PostureSettings) -> Result<Self, StageError> {
         let (devices, mut found) = (sensors::devices_with(day, &[names::ACC]), Self::default());
-        let mut read = |key: &str, named: &Option<String>, site: &[&str], up: Option<Direction>| {
-            let Some(device) = sensors::choose(&devices, named.as_deref(), site) else {
-                let is_needed = named.is_some() || key == "trunk";
-                found.findings.extend(is_needed.then(|| absent(key, named.as_deref())));
-                return Ok(None);
+        let mut read =
+            |key: &str, named: &Option<String>, sites: &[Site], up: Option<Direction>| {
+                let Some(stream) = sensors::choose(&devices, named.as_deref(), sites) else {
+                    let is_needed = named.is_some() || key == "trunk";
+                    found.findings.extend(is_needed.then(|| absent(key, named.as_deref())));
+                    return Ok(None);
+                };
+                // A trouser pocket tilts with the thigh.
+                let firm: Vec<Site> =
+                    sites.iter().copied().filter(|&s| s != Site::Pocket).collect();
+                found.findings.extend(sensors::misplaced("posture_wrong_site", stream, &firm, key));
+                let device = stream.device.as_str();
+                let tilts = tilt::tilts(&day.worn_runs(device, names::ACC, Form::Recombined)?, up);
+                found.findings.extend(tilts.is_none().then(|| never_walked(key, device)));
+                Ok::<_, StageError>(tilts.map(|tilts| (device.to_owned(), tilts)))
             };
-            let tilts = tilt::tilts(&day.worn_runs(device, names::ACC, Form::Recombined)?, up);
-            found.findings.extend(tilts.is_none().then(|| never_walked(key, device)));
-            Ok::<_, StageError>(tilts.map(|tilts| (device.to_owned(), tilts)))
-        };
         let trunk = read("trunk", &settings.trunk, CHEST_FIRST, settings.trunk_up)?;
         let thigh = read("thigh", &settings.thigh, THIGH, settings.thigh_up)?;
         let Some((trunk, trunk_tilts)) = trunk else { return Ok(found) };
@@ -115,9 +121,10 @@ impl Postures {
 fn absent(key: &str, named: Option<&str>) -> Finding {
     let message = match named {
         Some(name) => format!("This day has no accelerometer called {name}."),
-        None => format!("No accelerometer's name says that it is on the {key}."),
+        None => format!("No accelerometer is known to be on the {key}."),
     };
-    Finding::warning("posture_no_device", message).with_fix(format!("Name it with `{key}`."))
+    Finding::warning("posture_no_device", message)
+        .with_fix(format!("Name it with `{key}`, or state its site in study.toml."))
 }
 
 fn never_walked(key: &str, device: &str) -> Finding {

@@ -1,42 +1,46 @@
 //! Which device is where.
 
-use instep_stage::{Day, names};
+use instep_stage::{Day, Finding, Site, Stream};
 
-/// Parts of device names that tell where a sensor is worn, the most telling first.
-pub(crate) const CHEST_FIRST: &[&str] = &[
-    "chest",
-    "sternum",
-    "torso",
-    "trunk",
-    "back",
-    "lumbar",
-    "waist",
-    "pelvis",
-    "hip",
-    names::ANDROID,
-];
-pub(crate) const THIGH: &[&str] = &["thigh"];
+/// The sites on the trunk, the best first.
+pub(crate) const CHEST_FIRST: &[Site] = {
+    use Site::*;
+    &[Chest, Trunk, LowerBack, Waist, Pelvis, Hip, Pocket]
+};
+pub(crate) const THIGH: &[Site] = &[Site::Thigh];
 
-/// The devices that have all these `quantities`, each on three axes.
-pub(crate) fn devices_with<'a>(day: &'a dyn Day, quantities: &[&str]) -> Vec<&'a str> {
-    let mut devices: Vec<_> = day.streams().iter().map(|stream| stream.device.as_str()).collect();
-    devices.dedup();
-    devices.retain(|device| {
-        let has = |name: &&str| day.stream(device, name).is_some_and(|s| s.channels.len() == 3);
-        quantities.iter().all(has)
-    });
-    devices
+/// For each device that has all these `quantities` on three axes, its stream of the first.
+pub(crate) fn devices_with<'a>(day: &'a dyn Day, quantities: &[&str]) -> Vec<&'a Stream> {
+    let has_all = |stream: &&Stream| {
+        let has =
+            |name: &&str| day.stream(&stream.device, name).is_some_and(|s| s.channels.len() == 3);
+        stream.name == quantities[0] && quantities.iter().all(has)
+    };
+    day.streams().iter().filter(has_all).collect()
 }
 
-/// The device that is `named`, or without a name the first whose own says that it is at the `site`.
+/// The device that is `named`, or without a name the one at the best of `sites`.
 pub(crate) fn choose<'a>(
-    devices: &[&'a str],
+    devices: &[&'a Stream],
     named: Option<&str>,
-    site: &[&str],
-) -> Option<&'a str> {
-    let with = |word: &&str| devices.iter().find(|device| device.to_lowercase().contains(word));
+    sites: &[Site],
+) -> Option<&'a Stream> {
     match named {
-        Some(name) => devices.iter().find(|device| **device == name).copied(),
-        None => site.iter().find_map(with).copied(),
+        Some(name) => devices.iter().find(|stream| stream.device == name).copied(),
+        None => Stream::first_at(devices, sites),
     }
+}
+
+/// The warning if `stream` is known to be at none of `sites`, which are on the `part` of the body.
+pub(crate) fn misplaced(
+    code: &str,
+    stream: &Stream,
+    sites: &[Site],
+    part: &str,
+) -> Option<Finding> {
+    let site = stream.site.filter(|site| !sites.contains(site))?;
+    let message =
+        format!("{} is at the {site}, but was used as a sensor on the {part}.", stream.device);
+    let fix = "Name another device in the stage, or state this one's site in study.toml.";
+    Some(Finding::warning(code, message).with_fix(fix))
 }

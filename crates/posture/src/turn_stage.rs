@@ -27,7 +27,11 @@ impl Stage for TurnSettings {
         let devices = sensors::devices_with(day, &[names::ACC, names::GYRO]);
         let chosen = sensors::choose(&devices, self.device.as_deref(), CHEST_FIRST);
         let (mut turns, mut findings) = (Vec::new(), Vec::new());
-        let device = chosen.or(devices.first().copied().filter(|_| self.device.is_none()));
+        let used = chosen.or(devices.first().copied().filter(|_| self.device.is_none()));
+        let device = used.map(|stream| stream.device.as_str());
+        findings.extend(
+            chosen.and_then(|s| sensors::misplaced("turns_wrong_site", s, CHEST_FIRST, "trunk")),
+        );
         if let Some(device) = device {
             let streams = [(device, names::ACC), (device, names::GYRO)];
             for run in Joined::read(day, streams, Form::Recombined, None)?.runs {

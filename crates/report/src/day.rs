@@ -13,8 +13,8 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use chrono_tz::Tz;
 use instep_model::{
-    Alignment, CommonTime, DayTiming, FilterFacts, Finding, RecordingInfo, SourceFile, Span,
-    StreamInfo,
+    Alignment, CommonTime, DayTiming, Device, FilterFacts, Finding, RecordingInfo, SourceFile,
+    Span, StreamInfo,
 };
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +39,9 @@ pub struct DayReport {
     pub span: Span<CommonTime>,
     /// How far the timing can be trusted.
     pub timing: DayTiming,
+    /// What each device is and where it was worn, by name.
+    #[serde(default)]
+    pub devices: Vec<Device>,
     /// Each recording with samples on this day.
     pub recordings: Vec<RecordingFacts>,
     /// Each stream in the day file.
@@ -78,6 +81,7 @@ impl DayReport {
             timezone,
             span,
             timing,
+            devices: Vec::new(),
             recordings: Vec::new(),
             streams: Vec::new(),
             findings: Vec::new(),
@@ -109,6 +113,16 @@ impl DayReport {
     /// Reads what [`Self::to_json`] wrote.
     pub fn from_json(text: &str) -> Result<Self, ReportError> {
         json::read(text)
+    }
+
+    /// The device of this name. In a report that does not list it, the name tells its site.
+    pub(crate) fn device(&self, name: &str) -> Device {
+        let listed = self.devices.iter().find(|device| device.name == name);
+        listed.cloned().unwrap_or_else(|| Device::named(name))
+    }
+
+    pub(crate) fn has_idle_sleep(&self) -> bool {
+        self.streams.iter().any(|stream| stream.flagged_s.contains_key("idle_sleep"))
     }
 }
 

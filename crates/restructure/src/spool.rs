@@ -2,7 +2,7 @@
 
 use std::io;
 
-use instep_model::{DeviceTime, Finding, Samples, Span, StreamInfo};
+use instep_model::{Device, DeviceTime, Finding, Samples, Span, StreamInfo};
 
 use crate::block::Block;
 use crate::run::{BlockRun, device_span};
@@ -33,6 +33,12 @@ impl Spool {
     /// The streams that have samples, sorted by device and name.
     pub fn streams(&self) -> &[StreamInfo] {
         &self.streams
+    }
+
+    /// Gives each stream's device the name of the one of `devices` that is of its kind. The streams keep their order.
+    #[doc(hidden)]
+    pub fn rename_devices(&mut self, devices: &[Device]) {
+        self.streams.iter_mut().for_each(|stream| Device::rename(&mut stream.device, devices));
     }
 
     /// The parts, in the order of the files. There are none if there are no samples.

@@ -9,7 +9,7 @@ use instep_report::ReportError;
 use instep_stage::StageError;
 
 /// Why a step gave no result, with no absolute path in it.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Failure {
     /// The system or a library refused.
     Refused(String),

@@ -12,8 +12,10 @@ pub mod cache;
 pub mod changes;
 #[doc(hidden)]
 pub mod failure;
+mod forms;
 #[doc(hidden)]
 pub mod hashes;
+mod kept;
 #[doc(hidden)]
 pub mod key;
 #[doc(hidden)]

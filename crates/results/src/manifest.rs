@@ -1,6 +1,6 @@
 //! The list of what Instep wrote for one patient, and of what it was made from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 use chrono::NaiveDate;
@@ -27,6 +27,9 @@ pub struct Manifest {
     /// Those of the last solution, as are `recordings`, `dates` and `findings`.
     pub settings: Option<Settings>,
     pub recordings: BTreeMap<String, RecordingRecord>,
+    /// The index of each `[[device]]` that selected one of them.
+    #[serde(default)]
+    pub device_entries: BTreeSet<usize>,
     /// The dates with data, written or not.
     pub dates: Vec<NaiveDate>,
     /// What solving had to say.

@@ -4,35 +4,21 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use chrono::NaiveDate;
-use instep_dayfile::{DayFile, Header, RawDayFile, StoreError, StoredStream};
-use instep_model::{CommonTime, Span};
-use instep_signal::stages::{CleaningStage, unfiltered_recipe};
-use instep_signal::{Grid, native_rate_hz};
+use instep_dayfile::{DayFile, Header, StoreError, StoredStream};
 use instep_stage::{Day, Form, Run, StageError, Stream};
-use serde::Deserialize;
 
+use crate::forms::{Unfiltered, synchronised, unread};
 use crate::layout::{DayPath, Results};
 
-/// As for the day file.
-const RATES_HZ: std::ops::RangeInclusive<u32> = 1..=1000;
-
-/// 2 GB: a whole day of sixteen channels at 380 Hz.
-const MOST_VALUES: usize = 1 << 29;
-
 /// A day file, open for a [`instep_stage::Stage`]. The unfiltered forms come from the raw day file
-/// that belongs to it.
+/// that belongs to it, and are kept for the next request while they fit in 512 MB.
 #[derive(Debug)]
 pub struct StoredDay {
     path: PathBuf,
     patient: String,
     file: DayFile,
     streams: Vec<Stream>,
-}
-
-/// What the unfiltered forms need of the pipeline that a day file holds.
-#[derive(Deserialize)]
-struct StoredPipeline {
-    stage: Vec<CleaningStage>,
+    unfiltered: Unfiltered,
 }
 
 /// Where one day file lies.
@@ -82,9 +68,19 @@ impl StoredDay {
     pub fn open(path: &Path) -> Result<Self, StoreError> {
         let file = DayFile::open(path)?;
         let recorded = file.streams().iter().filter(|stream| stream.removed_from.is_none());
-        let streams =
-            recorded.map(|s| Stream::new(&s.device, &s.name, &s.unit, &s.channels)).collect();
-        Ok(Self { path: path.to_owned(), patient: file.header().patient.clone(), file, streams })
+        let stream = |stored: &StoredStream| {
+            let stream = Stream::new(&stored.device, &stored.name, &stored.unit, &stored.channels);
+            file.device(&stored.device).into_iter().fold(stream, Stream::worn_as)
+        };
+        let (streams, unfiltered) =
+            (recorded.map(stream).collect(), Unfiltered::at(Self::raw_path(path)));
+        Ok(Self {
+            path: path.to_owned(),
+            patient: file.header().patient.clone(),
+            file,
+            streams,
+            unfiltered,
+        })
     }
 
     #[doc(hidden)]
@@ -100,102 +96,6 @@ impl StoredDay {
     #[doc(hidden)]
     pub fn raw_path(day: &Path) -> PathBuf {
         day.with_file_name("raw").join(day.file_name().unwrap_or_default())
-    }
-
-    /// The whole stream as one run, in which a gap is NaN.
-    fn synchronised(&self, stream: &StoredStream, is_recombined: bool) -> Result<Run, StoreError> {
-        let (axis, StoredStream { device, name, .. }) = (self.file.axis(), stream);
-        let mut values = self.file.values(device, name, 0..axis.rows)?;
-        let is_part = |other: &&StoredStream| {
-            is_recombined && other.device == *device && other.removed_from.as_ref() == Some(name)
-        };
-        for removed in self.file.streams().iter().filter(is_part) {
-            let part = self.file.values(device, &removed.name, 0..axis.rows)?;
-            values.iter_mut().zip(part).for_each(|(value, part)| *value += part);
-        }
-        let flags = self.file.flags(device, name, 0..axis.rows)?;
-        let bounds = self.file.sync_uncertainty_s(device, 0..axis.rows)?;
-        let run = Run::new(axis.seconds(0), axis.rate_hz, stream.channels.len(), values);
-        Ok(run.with_quality(flags, bounds))
-    }
-
-    /// Takes the raw samples through the day's own cleaning and clocks, but through no filter.
-    fn unfiltered(&self, stream: &StoredStream, rate_hz: Option<u32>) -> Result<Run, StageError> {
-        let StoredStream { device, name, channels, .. } = stream;
-        let raw = RawDayFile::open(&Self::raw_path(&self.path)).map_err(|error| {
-            let fix = "Run Instep again; a program needs reads_raw = true";
-            StageError::new(format!(
-                "The raw day file is needed, and cannot be read: {}. {fix}.",
-                error.cause
-            ))
-        })?;
-        let (clocks, mut parts, mut info) =
-            (self.file.clocks(device).map_err(unread)?, Vec::new(), None);
-        for clock in &clocks {
-            let recordings = raw.recordings().iter().filter(|one| one.info.id == clock.recording);
-            for own in recordings.flat_map(|recording| &recording.streams).filter(|own| {
-                (own.part, &own.info.device, &own.info.name) == (clock.part, device, name)
-                    && (&own.info.unit, &own.info.channels) == (&stream.unit, channels)
-            }) {
-                parts.push((raw.samples(own, 0..own.samples).map_err(unread)?, &clock.map));
-                info = Some(own.info.clone());
-            }
-        }
-        let lacking = || {
-            StageError::new(format!("The raw day file lacks {device}/{name}. Run Instep again."))
-        };
-        let info = info.ok_or_else(lacking)?;
-        let longest = parts.iter().map(|(samples, _)| samples).max_by_key(|samples| samples.len());
-        let native = longest.and_then(|samples| native_rate_hz(info.timing, samples.times()));
-        let native =
-            (native.unwrap_or(1.0).round() as u32).clamp(*RATES_HZ.start(), *RATES_HZ.end());
-        let grid = self.grid(rate_hz.unwrap_or(native), channels.len())?;
-
-        let pipeline = self.file.pipeline().map_err(unread)?;
-        let StoredPipeline { stage } = toml::from_str(&pipeline).map_err(|error| {
-            StageError::new(format!("The day file's pipeline cannot be read: {}.", error.message()))
-        })?;
-        let mut recipe = unfiltered_recipe(&stage, name);
-        recipe.cleaning.non_wear = None;
-        let processed = instep_signal::process(&recipe, grid, &info, parts);
-        self.as_in_day_file(stream, grid, processed.values, processed.flags).map_err(unread)
-    }
-
-    fn grid(&self, rate_hz: u32, channels: usize) -> Result<Grid, StageError> {
-        let (axis, day) = (self.file.axis(), self.header().span);
-        let [first, end] = [0, axis.rows].map(|row| CommonTime::from_seconds(axis.seconds(row)));
-        let span =
-            Span::new(first.plus_seconds(-1.0 / axis.rate_hz).max(day.start), end.min(day.end));
-        let grid = RATES_HZ.contains(&rate_hz).then(|| Grid::covering(span, rate_hz));
-        grid.filter(|grid| grid.len() * channels <= MOST_VALUES).ok_or_else(|| {
-            StageError::new(format!(
-                "This day cannot be given at {rate_hz} Hz. Ask for another rate."
-            ))
-        })
-    }
-
-    /// Only the day file knows what an override excluded, when a device was not worn, and the
-    /// bounds. Each row takes those of the day file's nearest.
-    fn as_in_day_file(
-        &self,
-        stream: &StoredStream,
-        grid: Grid,
-        mut values: Vec<f32>,
-        mut flags: Vec<u16>,
-    ) -> Result<Run, StoreError> {
-        let (stored, channels) = (self.synchronised(stream, false)?, stream.channels.len());
-        let (first, last) = (stored.time(0), stored.len().saturating_sub(1));
-        let mut bounds = vec![f32::INFINITY; grid.len()];
-        for (row, time) in grid.seconds().enumerate().filter(|_| !stored.is_empty()) {
-            let nearest = (((time - first) * stored.rate_hz() + 0.5) as usize).min(last);
-            flags[row] |= stored.flags()[nearest] & instep_model::flags::NOT_WORN;
-            bounds[row] = stored.sync_uncertainty_s()[nearest];
-            if stored.values()[nearest * channels].is_nan() {
-                values[row * channels] = f32::NAN;
-            }
-        }
-        let start = grid.time(0).seconds();
-        Ok(Run::new(start, grid.rate_hz().into(), channels, values).with_quality(flags, bounds))
     }
 }
 
@@ -220,10 +120,12 @@ impl Day for StoredDay {
         let absent = || StageError::new(format!("The day has no {device}/{name}."));
         let stream = self.file.stream(device, name).ok_or_else(absent)?;
         let whole = match form {
-            Form::Synchronised => self.synchronised(stream, false).map_err(unread)?,
-            Form::Recombined => self.synchronised(stream, true).map_err(unread)?,
-            Form::Native => self.unfiltered(stream, None)?,
-            Form::Unfiltered { rate_hz } => self.unfiltered(stream, Some(rate_hz))?,
+            Form::Synchronised => synchronised(&self.file, stream, false).map_err(unread)?,
+            Form::Recombined => synchronised(&self.file, stream, true).map_err(unread)?,
+            Form::Native => self.unfiltered.run(&self.file, stream, None)?,
+            Form::Unfiltered { rate_hz } => {
+                self.unfiltered.run(&self.file, stream, Some(rate_hz))?
+            }
             _ => return Err(StageError::new(format!("A stored day has no form {form:?}."))),
         };
         let channels = whole.channels();
@@ -231,8 +133,4 @@ impl Day for StoredDay {
             run.values()[row * channels..][..channels].iter().all(|v| v.is_finite())
         }))
     }
-}
-
-fn unread(error: StoreError) -> StageError {
-    StageError::new(format!("The day cannot be read: {}.", error.cause))
 }

@@ -9,10 +9,15 @@ use instep_clean::{
 use instep_model::{ClockMap, CommonTime, DeviceTime, Finding, Span, flags};
 
 use crate::native::{Native, Run, cells};
-use crate::{Grid, Processed};
+use crate::{Grid, IdleSleep, Processed};
 
 /// A fault in more than this share of a stream's samples is worth a warning.
 const NOTABLE_SHARE: f64 = 0.1;
+
+/// A device falls asleep at three times the movement that counts as still here (40 against 13 mg),
+/// so a resting person can keep it asleep. One unbroken sleep must last this many times as long as
+/// other stillness to suggest non-wear. This is a judgement, and was not fitted to any data.
+const SLEEP_FACTOR: f64 = 3.0;
 
 /// The cleaning of one stream, in the order in which it is done. `None` skips a step.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -74,7 +79,7 @@ impl<'a> Cleaner<'a> {
     }
 
     /// Cleans one part. What is removed becomes NaN, and is then bridged like any missing value.
-    pub(crate) fn clean(&mut self, native: &mut Native, map: &ClockMap) {
+    pub(crate) fn clean(&mut self, native: &mut Native, map: &ClockMap, sleep: &IdleSleep) {
         let Cleaning { limits, spikes, clipping, frozen, removes_frozen, .. } = self.cleaning;
         let Run { times, channels, .. } = native.whole();
         let row_from = |start| times.partition_point(|&time| common(map, time) < start);
@@ -83,6 +88,11 @@ impl<'a> Cleaner<'a> {
         let first = if starts_today { 0 } else { row_from(self.day.start) };
         let today = first..row_from(self.day.end);
         self.rows += today.len();
+        let row_at = |time: DeviceTime| times.partition_point(|&other| other < time.nanos());
+        let asleep: Vec<_> = sleep.spans().iter().map(|s| row_at(s.start)..row_at(s.end)).collect();
+        for rows in asleep {
+            native.whole().flags[rows].iter_mut().for_each(|bits| *bits |= flags::IDLE_SLEEP);
+        }
 
         if let Some(limits) = limits {
             let found = limits.remove(native.whole().values, channels);
@@ -99,17 +109,25 @@ impl<'a> Cleaner<'a> {
         let mut repeats = Vec::new();
         if let Some(frozen) = frozen {
             repeats = native.search_runs(|run| frozen.find(run.times, run.values, channels));
+            let bits = native.whole().flags;
+            repeats.retain(|rows| bits[rows.start.midpoint(rows.end)] & flags::IDLE_SLEEP == 0);
             self.mark(native.whole(), &today, &repeats, "frozen", flags::FROZEN);
         }
         for rows in repeats.iter().filter(|_| *removes_frozen) {
             native.whole().values[cells(rows, channels)].fill(f32::NAN);
         }
         if channels == 3 {
-            self.use_stillness(native.whole(), map, &repeats);
+            self.use_stillness(native.whole(), map, &repeats, sleep);
         }
     }
 
-    fn use_stillness(&mut self, all: Run<'_>, map: &ClockMap, frozen: &[Range<usize>]) {
+    fn use_stillness(
+        &mut self,
+        all: Run<'_>,
+        map: &ClockMap,
+        frozen: &[Range<usize>],
+        sleep: &IdleSleep,
+    ) {
         let Cleaning { calibrator, non_wear, .. } = self.cleaning;
         if calibrator.is_none() && non_wear.is_none() {
             return;
@@ -118,12 +136,19 @@ impl<'a> Cleaner<'a> {
         let windows = StillWindow::all_in(all.times, rows, frozen);
         if let Some(non_wear) = non_wear {
             let span = |[first, last]: [i64; 2]| Span::new(common(map, first), common(map, last));
-            let spans = non_wear.find(&windows).into_iter().map(span);
+            let is_shown = |still: &[i64; 2]| {
+                let [first, last] = still.map(DeviceTime::from_nanos);
+                let shortest_s = SLEEP_FACTOR * non_wear.min_still_s;
+                !sleep.is_mostly_shorter(Span::new(first, last), shortest_s)
+            };
+            let spans = non_wear.find(&windows).into_iter().filter(is_shown).map(span);
             self.lay_still.get_or_insert_default().extend(spans);
         }
         if let Some(calibrator) = calibrator {
             // Without the margins, whose length depends on the other stages.
             let today = windows.iter().filter(|w| self.day.contains(common(map, w.times[0])));
+            // A held value is one noisy sample, and no mean.
+            let today = today.filter(|w| !sleep.contains(DeviceTime::from_nanos(w.times[1])));
             let calibration = calibrator.fit(&today.map(|w| w.mean).collect::<Vec<_>>());
             calibration.correction.iter().for_each(|correction| correction.apply(rows));
             self.calibrations.push(calibration);

@@ -1,6 +1,6 @@
 //! Takes one stream from its samples to a day's grid. Others may build only on its [`Recipe`].
 //!
-//! Each part of a recording is put in order and divided into unbroken runs (`native`, `gaps`), and
+//! Each part of a recording has its `idle_sleep` filled, is put in order and divided into unbroken runs (`native`, `gaps`), and
 //! cleaned (`cleaning`). Each run is bridged (`bridge`), filtered and resampled (`chain`, `steps`), and
 //! laid on the grid (`canvas`) unless a better piece of a clock map got there first (`pieces`).
 //! `slices` orders these steps.
@@ -8,9 +8,11 @@
 mod bridge;
 mod canvas;
 mod chain;
+mod cleaned;
 mod cleaning;
 mod gaps;
 mod grid;
+mod idle_sleep;
 mod native;
 mod pieces;
 mod rate;
@@ -26,11 +28,15 @@ mod tests;
 use std::collections::BTreeMap;
 
 use instep_clean::Calibration;
-use instep_model::{ClockMap, CommonTime, FilterFacts, Finding, Samples, Span, StreamInfo};
+use instep_model::{CommonTime, FilterFacts, Finding, Span};
 
+#[doc(hidden)]
+pub use cleaned::Cleaned;
 pub use cleaning::Cleaning;
 #[doc(hidden)]
 pub use grid::Grid;
+#[doc(hidden)]
+pub use idle_sleep::IdleSleep;
 #[doc(hidden)]
 pub use pieces::sync_uncertainty;
 #[doc(hidden)]
@@ -75,20 +81,4 @@ pub struct Removed {
     pub values: Vec<f32>,
     /// How it was made, in words and in order.
     pub filters: Vec<String>,
-}
-
-/// Puts `stream` on `grid`, given its samples and the clock map in each part of a recording.
-///
-/// Samples may reach beyond the grid, and should do so by [`Recipe::margin_s`] where there are any.
-/// A part with another number of channels than `stream` is left out, with a finding.
-#[doc(hidden)]
-pub fn process(
-    recipe: &Recipe,
-    grid: Grid,
-    stream: &StreamInfo,
-    parts: Vec<(Samples, &ClockMap)>,
-) -> Processed {
-    let mut slices = Slices::new(recipe, grid, stream);
-    slices.add(grid, parts);
-    slices.finish()
 }

@@ -11,6 +11,7 @@ const SURVEYED_GROUPS: usize = 256;
 const SURVEYED_NEIGHBOURS: usize = 60;
 
 /// The samples of one stream in one part of a recording. Times rise strictly.
+#[derive(Clone)]
 pub(crate) struct Native {
     times: Vec<i64>,
     values: Vec<f32>,
@@ -57,6 +58,10 @@ impl Native {
         run_starts.dedup();
         let flags = vec![0; times.len()];
         Self { times, values, flags, channels, period_s: gaps.period_s, run_starts, piece_starts }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.times[..]) + size_of_val(&self.values[..]) + size_of_val(&self.flags[..])
     }
 
     /// About how many seconds of samples there are.

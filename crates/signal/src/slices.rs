@@ -5,7 +5,7 @@ use instep_model::{ClockMap, DeviceTime, Finding, Samples, Span, StreamInfo};
 use crate::chain::Chain;
 use crate::cleaning::Cleaner;
 use crate::native::Native;
-use crate::{Grid, Processed, Recipe, pieces};
+use crate::{Grid, IdleSleep, Processed, Recipe, pieces};
 
 /// One stream on its way. What a step learns from the samples, such as where they clip, it learns
 /// from each slice alone.
@@ -17,21 +17,48 @@ pub struct Slices<'a> {
     /// It is made when the first slice has been cleaned.
     chain: Option<Chain<'a>>,
     findings: Vec<Finding>,
+    /// One for each part, if any slept.
+    sleeps: Vec<IdleSleep>,
 }
 
 impl<'a> Slices<'a> {
     /// Starts `stream` on `grid`.
     pub fn new(recipe: &'a Recipe, grid: Grid, stream: &'a StreamInfo) -> Self {
         let cleaner = Cleaner::new(&recipe.cleaning, grid);
-        Self { recipe, grid, stream, cleaner, chain: None, findings: Vec::new() }
+        Self {
+            recipe,
+            grid,
+            stream,
+            cleaner,
+            chain: None,
+            findings: Vec::new(),
+            sleeps: Vec::new(),
+        }
+    }
+
+    /// Tells when each part slept, in the order in which [`Self::add`] gets them.
+    #[must_use]
+    pub fn asleep(self, sleeps: Vec<IdleSleep>) -> Self {
+        Self { sleeps, ..self }
     }
 
     /// Fills the ticks of `slice`, from each part's samples in it and in [`Recipe::margin_s`] around it.
     pub fn add(&mut self, slice: Grid, parts: Vec<(Samples, &ClockMap)>) {
+        let (natives, maps) = self.clean(slice, parts);
+        self.resample(slice, natives, &maps);
+    }
+
+    pub(crate) fn clean<'m>(
+        &mut self,
+        slice: Grid,
+        parts: Vec<(Samples, &'m ClockMap)>,
+    ) -> (Vec<Native>, Vec<&'m ClockMap>) {
         let (recipe, channels) = (self.recipe, self.stream.channels.len());
-        let (parts, misfits): (Vec<_>, Vec<_>) =
-            parts.into_iter().partition(|(samples, _)| samples.channels() == channels);
-        for (samples, _) in misfits {
+        let (parts, misfits): (Vec<_>, Vec<_>) = parts
+            .into_iter()
+            .enumerate()
+            .partition(|(_, (samples, _))| samples.channels() == channels);
+        for (_, (samples, _)) in misfits {
             let message = format!(
                 "One recording of {} has {} channels where another has {channels}, so it is \
                  left out of the synchronised day.",
@@ -41,14 +68,23 @@ impl<'a> Slices<'a> {
             let finding = Finding::warning("channels_differ", message);
             self.findings.push(finding.with_fix("Give each its own device name."));
         }
-        let maps: Vec<&ClockMap> = parts.iter().map(|&(_, map)| map).collect();
-        let mut natives: Vec<Native> = parts
-            .into_iter()
-            .map(|(samples, map)| Native::new(samples, map, self.stream.timing, recipe.max_gap_s))
-            .collect();
         self.cleaner.begin_slice(slice);
-        natives.iter_mut().zip(&maps).for_each(|(native, map)| self.cleaner.clean(native, map));
+        let (timing, awake) = (self.stream.timing, IdleSleep::default());
+        let clean = |(index, (samples, map)): (usize, (Samples, &'m ClockMap))| {
+            let sleep = self.sleeps.get(index).unwrap_or(&awake);
+            let samples = match device_span(map, slice, recipe.margin_s()) {
+                Some(within) => sleep.fill(samples, timing, within),
+                None => samples,
+            };
+            let mut native = Native::new(samples, map, timing, recipe.max_gap_s);
+            self.cleaner.clean(&mut native, map, sleep);
+            (native, map)
+        };
+        parts.into_iter().map(clean).unzip()
+    }
 
+    pub(crate) fn resample(&mut self, slice: Grid, mut natives: Vec<Native>, maps: &[&ClockMap]) {
+        let (recipe, channels) = (self.recipe, self.stream.channels.len());
         let length_s = match slice == self.grid {
             true => natives.iter().map(Native::length_s).sum(),
             false => self.grid.span().seconds(),
@@ -56,7 +92,7 @@ impl<'a> Slices<'a> {
         let chain =
             self.chain.get_or_insert_with(|| Chain::new(recipe, self.grid, channels, length_s));
         chain.begin_slice(slice);
-        for ranked in pieces::best_first(&maps) {
+        for ranked in pieces::best_first(maps) {
             chain.begin_piece(&ranked);
             natives[ranked.map].for_each_run(ranked.index, |run| chain.add(run, ranked.piece));
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use instep_filter::{Band, Design, Family};
 use instep_model::flags::{FILTER_EDGE, INTERPOLATED};
-use instep_model::{CommonTime, DeviceTime, Knot, Span, Timing};
+use instep_model::{ClockMap, CommonTime, DeviceTime, Knot, Samples, Span, StreamInfo, Timing};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -13,9 +13,21 @@ use crate::stages::{CleaningStage, unfiltered_recipe};
 use crate::*;
 
 mod cleaning;
+mod idle_sleep;
 mod slices;
 
 const START_S: i64 = 1_700_000_000;
+
+fn process(
+    recipe: &Recipe,
+    grid: Grid,
+    stream: &StreamInfo,
+    parts: Vec<(Samples, &ClockMap)>,
+) -> Processed {
+    let mut slices = Slices::new(recipe, grid, stream);
+    slices.add(grid, parts);
+    slices.finish()
+}
 
 /// Every cleaning stage with its defaults, and no filter.
 fn cleaning_recipe(stream: &str) -> Recipe {

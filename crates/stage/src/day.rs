@@ -1,8 +1,10 @@
 //! What a stage can ask of a synchronised day.
 
+use instep_model::{Device, Finding, Side, Site};
+
 use crate::{Run, StageError, flags};
 
-/// One patient-day. Samples are read when they are asked for, and are not kept.
+/// One patient-day. Samples are read when they are asked for.
 pub trait Day: Sync {
     /// The patient's ID.
     fn patient(&self) -> &str;
@@ -44,10 +46,14 @@ pub struct Stream {
     pub unit: String,
     /// The name of each channel.
     pub channels: Vec<String>,
+    /// Where its device is worn, if that is known.
+    pub site: Option<Site>,
+    /// On which side, if that is known.
+    pub side: Option<Side>,
 }
 
 impl Stream {
-    /// A stream with these `channels`.
+    /// A stream with these `channels`, at the place that the name of its `device` suggests.
     pub fn new(
         device: impl Into<String>,
         name: impl Into<String>,
@@ -55,7 +61,41 @@ impl Stream {
         channels: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
         let channels = channels.into_iter().map(Into::into).collect();
-        Self { device: device.into(), name: name.into(), unit: unit.into(), channels }
+        let Device { name: device, site, side, .. } = Device::named(device);
+        Self { device, name: name.into(), unit: unit.into(), channels, site, side }
+    }
+
+    /// The same stream, where `device` is worn.
+    #[must_use]
+    pub fn worn_as(self, device: &Device) -> Self {
+        Self { site: device.site, side: device.side, ..self }
+    }
+
+    /// Of `streams`, the first at the first of `sites` that has any.
+    pub fn first_at<'a>(streams: &[&'a Self], sites: &[Site]) -> Option<&'a Self> {
+        let at = |site: &Site| streams.iter().find(|stream| stream.site == Some(*site));
+        sites.iter().find_map(at).copied()
+    }
+
+    /// Where it is worn, to follow "is": `at the ankle`, or `at an unknown site`.
+    #[doc(hidden)]
+    pub fn whereabouts(&self) -> String {
+        self.site.map_or("at an unknown site".to_owned(), |site| format!("at the {site}"))
+    }
+
+    /// The warning if this is not where a model's device called `trained_on` would be. A model
+    /// keeps only the names of its devices.
+    #[doc(hidden)]
+    pub fn misplaced_for_model(&self, code: &str, trained_on: &str) -> Option<Finding> {
+        let (site, expected) = self.site.zip(Device::named(trained_on).site)?;
+        let message = format!(
+            "{} is at the {site}, but the name of the model's device, {trained_on}, suggests that \
+             it was trained at the {expected}.",
+            self.device
+        );
+        let fix = "Use a model of this site. If it is one, name the device for its site in \
+                   study.toml, and train again.";
+        (site != expected).then(|| Finding::warning(code, message).with_fix(fix))
     }
 }
 

@@ -40,7 +40,7 @@ mod table;
 pub use analysis::{Analysis, Series};
 pub use day::{Day, Form, Stream};
 pub use error::{ParameterError, StageError};
-pub use instep_model::{Finding, Severity, flags, names, units};
+pub use instep_model::{Device, Finding, Region, Severity, Side, Site, flags, names, units};
 pub use joined::Joined;
 pub use live::{LiveEvent, LiveInput, LiveStage};
 pub use memory_day::MemoryDay;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Day, Form, Run, StageError, Stream};
+use crate::{Day, Form, Run, Side, Site, StageError, Stream};
 
 /// A day in UTC that gives the runs that were put into it, whatever the form.
 ///
@@ -33,6 +33,12 @@ impl MemoryDay {
             self.streams.sort_by(|a, b| (&a.device, &a.name).cmp(&(&b.device, &b.name)));
         }
         self.runs.entry((device.to_owned(), stream.to_owned())).or_default().push(run);
+    }
+
+    /// States where the streams that `device` has so far are worn, whatever its name suggests.
+    pub fn place(&mut self, device: &str, site: Option<Site>, side: Option<Side>) {
+        let own = self.streams.iter_mut().filter(|stream| stream.device == device);
+        own.for_each(|stream| (stream.site, stream.side) = (site, side));
     }
 }
 

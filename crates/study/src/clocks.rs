@@ -2,22 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use instep_model::names::{
-    ANDROID, EMPATICA, MOTICON, MOTICON_LEFT, MOTICON_RIGHT, MOVISENS, devices_meant,
-};
+use instep_model::Kind;
+use instep_model::names::{MOTICON, devices_meant};
 use instep_settings::Problem;
 use instep_settings::suggest::{did_you_mean, quoted};
 
-const DEVICES: [&str; 6] = [ANDROID, EMPATICA, MOVISENS, MOTICON, MOTICON_LEFT, MOTICON_RIGHT];
+use crate::devices::could_be_made_from;
 
-/// The devices that a study's mappings add, or `None` if the study is not known and may have any.
+/// The devices that a study's mappings and entries add, or `None` if the study is not known and may have any.
 pub type Mapped<'a> = Option<&'a BTreeSet<String>>;
 
 /// Refuses a name that no recording can have, since it would be ignored in silence.
 pub fn check_device(name: &str, mapped: Mapped<'_>) -> Result<(), Problem> {
     let Some(mapped) = mapped else { return Ok(()) };
-    let devices: Vec<&str> = DEVICES.into_iter().chain(mapped.iter().map(String::as_str)).collect();
-    if devices.contains(&name) {
+    let kinds = Kind::all().iter().map(|kind| kind.name).chain([MOTICON]);
+    let mut devices: Vec<&str> = kinds.collect();
+    devices.extend(mapped.iter().map(String::as_str).filter(|name| Kind::called(name).is_none()));
+    if devices.iter().any(|known| name == *known || could_be_made_from(name, known)) {
         return Ok(());
     }
     let message = format!("There is no device called {}.", quoted(name));

@@ -1,10 +1,12 @@
 //! What a study's folder holds and states. Others may build only on [`Study`] and [`Overrides`].
 //!
 //! `study` and `overrides` read its TOML files, `survey` and `patterns` find its patients and
-//! their recordings, and `patient` settles their time zones.
+//! their recordings, `patient` settles their time zones, and `devices` which recording is which device.
 
 #[doc(hidden)]
 pub mod clocks;
+#[doc(hidden)]
+pub mod devices;
 mod error;
 mod mappings;
 mod override_entry;

@@ -1,16 +1,19 @@
 //! The facts that a study states about itself, in `study.toml`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use chrono_tz::Tz;
 use instep_ingest::{Mapping, Mappings};
+use instep_model::Finding;
 use instep_settings::document::{self, Document, first_format_version};
 use instep_settings::{ConfigError, Problem, text, zone};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::devices::{DeviceEntry, TypedEntry};
 use crate::patient_pattern::PatientPattern;
-use crate::{clocks, mappings, patterns};
+use crate::{clocks, mappings, patterns, survey};
 
 const FILE_NAME: &str = "study.toml";
 
@@ -24,6 +27,7 @@ pub struct Study {
     #[doc(hidden)]
     pub shared_clocks: Vec<Vec<String>>,
     mappings: Mappings,
+    pub(crate) devices: Vec<DeviceEntry>,
 }
 
 impl Default for Study {
@@ -34,6 +38,7 @@ impl Default for Study {
             reference: None,
             shared_clocks: Vec::new(),
             mappings: mappings::none(),
+            devices: Vec::new(),
         }
     }
 }
@@ -59,14 +64,56 @@ impl Study {
 
     /// Checks the `text` of a `study.toml`. Errors call it `file`.
     pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
-        let StudyFile { zone, patterns, reference, shared_clocks, mappings, .. } =
+        let StudyFile { zone, patterns, reference, shared_clocks, mappings, devices, .. } =
             document::parse(file, text)?;
-        Ok(Self { timezone: zone, patient_patterns: patterns, reference, shared_clocks, mappings })
+        Ok(Self {
+            timezone: zone,
+            patient_patterns: patterns,
+            reference,
+            shared_clocks,
+            mappings,
+            devices,
+        })
     }
 
     /// The zone that the study names.
     pub fn timezone(&self) -> Option<Tz> {
         self.timezone
+    }
+
+    /// The names that its mappings and entries give to devices.
+    #[doc(hidden)]
+    pub fn device_names(&self) -> BTreeSet<String> {
+        let entries = self.devices.iter().map(|entry| entry.name.clone());
+        self.mappings.devices().into_iter().chain(entries).collect()
+    }
+
+    /// A warning for each `[[device]]` whose index is not among those `used` for any patient.
+    #[doc(hidden)]
+    pub fn unused_entries(&self, used: &BTreeSet<usize>) -> Vec<Finding> {
+        let unused = self.devices.iter().enumerate().filter(|(index, _)| !used.contains(index));
+        let warning = |(index, entry): (usize, &DeviceEntry)| {
+            let (number, name) = (index + 1, &entry.name);
+            let message = format!("[[device]] number {number}, `{name}`, selects no recording.");
+            Finding::warning("device_unmatched", message)
+                .in_source(FILE_NAME)
+                .with_fix("`instep check` lists the devices, with their serial numbers.")
+        };
+        unused.map(warning).collect()
+    }
+
+    /// Gives a study whose files all lie loose in `folder` the pattern that their names show, and
+    /// warns of that.
+    #[doc(hidden)]
+    pub fn adopt_loose_files(&mut self, folder: &Path) -> Option<Finding> {
+        survey::has_no_patient_folder(folder, self).then_some(())?;
+        let pattern = self.propose_pattern(folder)?;
+        let message = format!(
+            "The study has no patient folders, so the patients were told from the names of its \
+             files, by the pattern {pattern}."
+        );
+        let fix = "Check the IDs. `instep init` writes the pattern into study.toml.";
+        Some(Finding::warning("patients_guessed", message).with_fix(fix))
     }
 
     /// Whether its patients are found by pattern, and not as a folder each.
@@ -111,6 +158,12 @@ pub struct StudyFile {
     /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
     #[serde(default)]
     shared_clocks: Vec<Vec<String>>,
+    /// The devices, each under a [[device]] header of its own, where the files do not tell enough.
+    #[serde(default)]
+    #[schemars(length(max = 10_000))]
+    device: Vec<TypedEntry>,
+    #[serde(skip)]
+    devices: Vec<DeviceEntry>,
     /// How to read tables in no known format, each under a [[mapping]] header of its own.
     #[serde(default)]
     mapping: Vec<Mapping>,
@@ -129,7 +182,12 @@ impl Document for StudyFile {
         }
         self.patterns = PatientPattern::parse_all(&self.patient_patterns)?;
         self.mappings = mappings::check(std::mem::take(&mut self.mapping))?;
-        let mapped = self.mappings.devices();
+        let mut mapped = self.mappings.devices();
+        for (index, entry) in self.device.iter().enumerate() {
+            let place = |problem: Problem| problem.within(index).within("device");
+            self.devices.push(entry.checked(&mapped).map_err(place)?);
+        }
+        mapped.extend(self.devices.iter().map(|entry| entry.name.clone()));
         if let Some(name) = &self.reference {
             clocks::check_device(name, Some(&mapped))
                 .map_err(|problem| problem.within("reference"))?;

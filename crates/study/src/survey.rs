@@ -109,6 +109,15 @@ pub fn patients_of(
     Ok(survey)
 }
 
+/// Whether `study` would be refused for having no folder that is a patient's.
+pub(crate) fn has_no_patient_folder(study: &Path, facts: &Study) -> bool {
+    let is_patient = |path: &PathBuf| path.is_dir() && !is_for_results(path, None);
+    let is_empty = |path: &PathBuf| visible_entries(path).is_ok_and(|inside| inside.is_empty());
+    facts.patient_patterns.is_empty()
+        && visible_entries(study)
+            .is_ok_and(|all| !all.iter().any(|p| is_patient(p) && !is_empty(p)))
+}
+
 impl Survey {
     /// The patients with these IDs, or all if there are none.
     pub fn select(&self, ids: &[String]) -> Result<Vec<PatientFolder>, RunError> {

@@ -80,8 +80,9 @@ fn follow_siblings(
         }
         let closeness =
             |other: &usize| overlap_s(&recording.base.span(), &recordings[*other].base.span());
-        let siblings = (0..recordings.len())
-            .filter(|&other| recording.is_same_device(&recordings[other]) && !is_alone(other));
+        let siblings = (0..recordings.len()).filter(|&other| {
+            recording.is_same_unit(&recordings[other]) != Some(false) && !is_alone(other)
+        });
         let nearest = siblings
             .filter(|other| closeness(other) > -STAYS_WRONG_S)
             .max_by(|a, b| closeness(a).total_cmp(&closeness(b)));

@@ -7,11 +7,11 @@ use instep_model::{
     Verdict,
 };
 
-use crate::Solution;
 use crate::bounds::Against;
 use crate::describe::words;
 use crate::link::NEAR_S;
-use crate::track_summary::TrackSummary;
+use crate::track_summary::{BRIEF_S, TrackSummary};
+use crate::{Settings, Solution};
 
 const IS_REFERENCE: &str = "It is the reference.";
 
@@ -19,9 +19,6 @@ const IS_REFERENCE: &str = "It is the reference.";
 /// that it moves. Where nothing moves, a wider bound spoils nothing that the motion shows.
 const ONE_SAMPLE_S: f64 = 1.0 / 32.0;
 const SYNCHRONISED_SHARE: f64 = 0.9;
-
-/// A phone that was only on for less than this, and matches nothing, is no use as a reference.
-const BRIEF_S: f64 = 600.0;
 
 /// One day's timing.
 #[derive(Debug, Clone)]
@@ -96,7 +93,8 @@ impl Solution {
         SolvedDay { timing, alignments }
     }
 
-    /// The chosen device, else the phone, else the one that most others are tied to.
+    /// The chosen device, else the phone, else the one that most others are tied to, and of
+    /// those the preferred one.
     fn reference(&self, present: &[usize]) -> String {
         let standing = |&(index, device): &(usize, &String)| {
             let summary = &self.summaries[index];
@@ -112,6 +110,7 @@ impl Solution {
                 summary.is_phone && (followers > 1 || summary.span.seconds() >= BRIEF_S),
                 followers,
                 summary.is_root,
+                Settings::preference(&self.reference_order, device),
                 (summary.span.seconds() / BRIEF_S) as i64,
                 summary.is_phone,
                 summary.span.seconds() as i64,

@@ -1,6 +1,9 @@
 //! What a pipeline and a study can tell the solver.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+
+use instep_model::Site;
 
 /// How to solve. The default does everything.
 #[derive(Debug, Clone, PartialEq)]
@@ -12,6 +15,9 @@ pub struct Settings {
     pub drift: Option<DriftSettings>,
     /// The device to use as the reference whenever it is there, in place of the phone.
     pub reference: Option<String>,
+    /// The devices that make the best reference, best first, for where the above and the phone do
+    /// not settle it. Without these, it is the longest recording.
+    pub reference_order: Vec<String>,
     /// Groups of devices that are declared to take their time from one clock.
     pub shared_clocks: Vec<Vec<String>>,
 }
@@ -37,12 +43,33 @@ pub struct DriftSettings {
     pub step_delays_s: BTreeMap<String, f64>,
 }
 
+impl Settings {
+    /// Ranks `device` by [`Self::reference_order`]: greater is better.
+    pub(crate) fn preference(order: &[String], device: &str) -> Reverse<usize> {
+        Reverse(order.iter().position(|name| name == device).unwrap_or(usize::MAX))
+    }
+}
+
+impl DriftSettings {
+    /// How much later than the pelvis a step is felt at `site`. The shock travels upwards. These
+    /// are the mean lags in three public data sets; other sites have not been measured.
+    pub fn usual_step_delay_s(site: Site) -> Option<f64> {
+        match site {
+            Site::Wrist | Site::Hand => Some(0.01),
+            Site::Ankle | Site::Shank => Some(-0.02),
+            Site::Foot => Some(-0.025),
+            _ => None,
+        }
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
             rotation: Some(RotationSettings::default()),
             drift: Some(DriftSettings::default()),
             reference: None,
+            reference_order: Vec::new(),
             shared_clocks: Vec::new(),
         }
     }

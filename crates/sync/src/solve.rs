@@ -25,6 +25,7 @@ pub struct Solution {
     pub(crate) summaries: Vec<TrackSummary>,
     pub(crate) bounds: Bounds,
     pub(crate) chosen_reference: Option<String>,
+    pub(crate) reference_order: Vec<String>,
 }
 
 /// Puts every track on the common time, as far as the evidence allows.
@@ -67,6 +68,7 @@ pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
         summaries,
         bounds,
         chosen_reference: settings.reference.clone(),
+        reference_order: settings.reference_order.clone(),
     }
 }
 

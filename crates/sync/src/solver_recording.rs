@@ -105,6 +105,12 @@ impl<'a> SolverRecording<'a> {
         self.track.sensors.iter().any(|sensor| other.has_device(&sensor.device))
     }
 
+    /// Whether one unit made both, and so one crystal timed them; `None` if nothing tells.
+    pub(crate) fn is_same_unit(&self, other: &Self) -> Option<bool> {
+        let serials = self.track.serial.as_ref().zip(other.track.serial.as_ref());
+        if self.is_same_device(other) { serials.map(|(a, b)| a == b) } else { Some(false) }
+    }
+
     pub(crate) fn is_phone(&self) -> bool {
         self.track.clock == ClockKind::Phone
     }

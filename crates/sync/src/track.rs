@@ -15,6 +15,9 @@ pub struct Track {
     pub span: Span<DeviceTime>,
     /// The devices on this clock: one, or both insoles.
     pub sensors: Vec<Sensor>,
+    /// The serial number of the unit whose clock it is. Only tracks that share one, and a device,
+    /// borrow each other's rate.
+    pub serial: Option<String>,
     /// The index of the track that this one continues after its clock stepped back.
     pub follows: Option<usize>,
     /// What people have said about its clock.
@@ -33,6 +36,6 @@ pub struct Sensor {
 impl Track {
     /// A track that continues no other.
     pub fn new(clock: ClockKind, span: Span<DeviceTime>, sensors: Vec<Sensor>) -> Self {
-        Self { clock, span, sensors, follows: None, hints: Vec::new() }
+        Self { clock, span, sensors, serial: None, follows: None, hints: Vec::new() }
     }
 }

@@ -58,7 +58,8 @@ fn description(column: &Column<'_>) -> String {
 pub(super) fn table(columns: &[Column<'_>]) -> String {
     let row = |(column, name): (&Column<'_>, String)| {
         let (kind, component) = kind_of(column);
-        let (point, about) = (tsv::text(&column.device.name), tsv::text(&description(column)));
+        let (point, about) =
+            (tsv::text(&column.device.tracked_point), tsv::text(&description(column)));
         [name, component.to_owned(), kind.to_owned(), point, unit(column), about]
     };
     let header = ["name", "component", "type", "tracked_point", "units", "description"];

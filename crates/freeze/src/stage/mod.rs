@@ -63,11 +63,15 @@ impl Parameters for Keys {
             return Err(ParameterError::new("threshold", message, "Give a number above 0."));
         }
         let devices = self.devices_for(&scorer)?;
+        let trained_on = match &scorer {
+            Scorer::Preset(_) => None,
+            Scorer::Model(model) => Some(model.devices().to_vec()),
+        };
         let mut detector = Detector::new(scorer);
         detector.threshold = *self.threshold.get_or_insert(detector.threshold);
         detector.min_duration_s = *self.min_duration_s.get_or_insert(detector.min_duration_s);
         detector.max_pause_s = *self.max_pause_s.get_or_insert(detector.max_pause_s);
-        Ok(Box::new(FreezeStage { detector, devices, model_file }))
+        Ok(Box::new(FreezeStage { detector, devices, model_file, trained_on }))
     }
 }
 
@@ -109,6 +113,8 @@ struct FreezeStage {
     /// `None` leaves the choice to each day.
     devices: Option<Vec<String>>,
     model_file: Option<PathBuf>,
+    /// The devices of its model, if it has one.
+    trained_on: Option<Vec<String>>,
 }
 
 impl FreezeStage {
@@ -131,16 +137,34 @@ impl FreezeStage {
         devices.into_iter().map(stream).collect()
     }
 
-    fn doubts(&self, streams: &[&Stream], samples: &Joined) -> Vec<Finding> {
-        let (mut findings, device) = (Vec::new(), &streams[0].device);
-        if self.devices.is_none() && !sensors::is_at_ankle(device) {
-            let message = format!(
-                "No device is known to be at the ankle, so {device} was used. The index is made \
-                 for the ankle, and means little on an arm."
-            );
-            let fix = "Name the right one with `device` in the freeze stage.";
-            findings.push(Finding::warning("freeze_not_at_ankle", message).with_fix(fix));
+    /// A device that the stage names, and whose site is unknown, is taken to be where it should.
+    fn misplaced(&self, streams: &[&Stream]) -> Vec<Finding> {
+        if let Some(trained_on) = &self.trained_on {
+            let pairs = streams.iter().zip(trained_on);
+            return pairs
+                .filter_map(|(s, own)| s.misplaced_for_model("freeze_wrong_site", own))
+                .collect();
         }
+        let (stream, is_named) = (streams[0], self.devices.is_some());
+        if sensors::is_at_ankle(stream) || (is_named && stream.site.is_none()) {
+            return Vec::new();
+        }
+        let (device, place) = (&stream.device, stream.whereabouts());
+        let choice = match is_named {
+            true => format!("The stage names {device}, which is {place}."),
+            false => format!(
+                "No device is known to be at the ankle, so {device} was used, which is {place}."
+            ),
+        };
+        let message =
+            format!("{choice} The index is made for the ankle, and means less elsewhere.");
+        let fix = "If a device is at the ankle, say so with a [[device]] in study.toml, or name it \
+                   with `device` in the freeze stage.";
+        vec![Finding::warning("freeze_not_at_ankle", message).with_fix(fix)]
+    }
+
+    fn doubts(&self, streams: &[&Stream], samples: &Joined) -> Vec<Finding> {
+        let mut findings = self.misplaced(streams);
         if samples.unsynchronised_s >= 1.0 {
             let message = format!(
                 "{:.0} s were not searched for freezes, because the model's devices may be over \

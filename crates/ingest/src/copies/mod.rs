@@ -14,7 +14,7 @@ use instep_model::{DeviceTime, SampleSink, Samples, StreamInfo};
 use rayon::prelude::*;
 
 use crate::Source;
-use crate::read::glimpse;
+use crate::read::{Purpose, glimpse};
 use ending::Endings;
 pub(crate) use merge::read;
 
@@ -83,7 +83,7 @@ impl SampleSink for Opening {
 impl Opening {
     fn of(source: &Source) -> Self {
         let mut opening = Self { endings: Endings::of(&source.loose_files), ..Self::default() };
-        opening.attributes = glimpse(source.reader.as_ref(), &mut opening);
+        opening.attributes = glimpse(source.reader.as_ref(), Purpose::FindCopies, &mut opening);
         opening
     }
 

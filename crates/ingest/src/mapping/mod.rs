@@ -44,6 +44,7 @@ pub use columns::{Column, ColumnSource, TableFormat};
 pub use language::Mapping;
 use layout::Misfit;
 use part::Part;
+pub use pattern::path_matches;
 
 /// A study's mappings, checked, and the kinds of binary table that they can read.
 #[derive(Debug, Clone, Default)]

@@ -7,13 +7,22 @@ use crate::wildcards::{PathPattern, Words};
 ///
 /// The path goes on above the searched folder, so that a file is read alike wherever a search starts.
 pub(super) fn match_path(pattern: &str, member: &Member) -> Option<Words> {
-    let pattern = without_gz(pattern).replace('\\', "/");
-    let pattern = PathPattern::new(pattern.split('/').filter(|part| !matches!(*part, "" | ".")));
     let path = path_of(member);
     let mut parts: Vec<&str> = path.iter().map(String::as_str).collect();
     let name = parts.pop()?;
     parts.push(without_gz(name));
-    pattern.words_at_end(&parts)
+    parsed(pattern).words_at_end(&parts)
+}
+
+/// Whether `pattern`, in the language of a mapping's `files`, fits `path` or a folder in it.
+pub fn path_matches(pattern: &str, path: &str) -> bool {
+    let (pattern, parts) = (parsed(pattern), without_gz(path).split('/').collect::<Vec<_>>());
+    (1..=parts.len()).any(|depth| pattern.words_at_end(&parts[..depth]).is_some())
+}
+
+fn parsed(pattern: &str) -> PathPattern {
+    let pattern = without_gz(pattern).replace('\\', "/");
+    PathPattern::new(pattern.split('/').filter(|part| !matches!(*part, "" | ".")))
 }
 
 /// The words that every file has.

@@ -7,6 +7,7 @@ mod cleaning;
 mod copies;
 mod days;
 mod demo;
+mod devices;
 mod every_sample;
 mod export;
 mod folders;

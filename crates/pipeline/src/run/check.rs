@@ -4,11 +4,14 @@ use std::path::Path;
 
 use chrono_tz::Tz;
 use instep_ingest::Source;
-use instep_model::{Finding, Severity};
+use instep_model::{Device, Finding, Severity};
 use instep_plan::Plan;
 use instep_stage::Plugin;
+use instep_study::devices::{Roster, Seen, propose_entries};
+use instep_study::patient::Patient;
 use instep_study::survey::{self, Found};
 use instep_study::{Overrides, RunError, Study, patient};
+use rayon::prelude::*;
 
 /// The patients and recordings of a study, as told from the start of each file.
 #[derive(Debug, Clone)]
@@ -22,6 +25,9 @@ pub struct StudyContents {
     pub is_by_pattern: bool,
     /// That pattern, if it is not the study's own but follows from the names of its files.
     pub proposed_pattern: Option<String>,
+    /// `[[device]]` entries for the devices that were found, as TOML.
+    #[doc(hidden)]
+    pub proposed_devices: String,
 }
 
 /// What one patient's folder holds.
@@ -32,6 +38,8 @@ pub struct PatientContents {
     pub id: String,
     /// The recordings that were recognised.
     pub sources: Vec<Source>,
+    /// The devices that made them.
+    pub devices: Vec<Device>,
     /// What was not, and whatever else was noticed.
     pub findings: Vec<Finding>,
 }
@@ -57,7 +65,8 @@ pub fn check(
     plugins: &[Plugin],
     timezone: Option<Tz>,
 ) -> Result<CheckedStudy, RunError> {
-    let facts = Study::load(study)?;
+    let mut facts = Study::load(study)?;
+    let guess = facts.adopt_loose_files(study);
     let survey = survey::patients_of(study, &facts, None)?;
     let overrides = Overrides::load(study)?;
     let plan = Plan::load_for(&facts, pipeline, plugins)?;
@@ -68,20 +77,35 @@ pub fn check(
     let mut timezones: Vec<Tz> = with_recordings.map(|patient| patient.zone).collect();
     timezones.sort_by_key(|zone| zone.name());
     timezones.dedup();
-    let patients = patients.into_iter().map(|mut patient| {
+    let rosters: Vec<Roster> = patients
+        .par_iter()
+        .map(|p| devices_of(&facts, &p.id, &p.folder, &p.sources, p.zone).1)
+        .collect();
+    let used = rosters.iter().flat_map(|roster| roster.used_entries.iter().copied()).collect();
+    let patients = patients.into_iter().zip(rosters).map(|(mut patient, roster)| {
+        patient.findings.extend(roster.findings);
+        plan.sync_settings_for(&facts, &roster.devices, &mut patient.findings);
         let recordings: Vec<&str> = patient.sources.iter().map(Source::id).collect();
         let own = overrides.of_patient(&patient.id);
         patient.findings.extend(own.iter().filter_map(|one| one.unknown_recording(&recordings)));
-        PatientContents { id: patient.id, sources: patient.sources, findings: patient.findings }
+        let Patient { id, sources, findings, .. } = patient;
+        PatientContents { id, sources, devices: roster.devices, findings }
     });
     let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
-    let findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
+    let findings = [
+        survey.findings,
+        Vec::from_iter(guess),
+        overrides.unknown_patients(&ids),
+        facts.unused_entries(&used),
+    ]
+    .concat();
     let is_by_pattern = facts.has_patient_patterns();
     let contents = StudyContents {
         patients: patients.collect(),
         findings,
         is_by_pattern,
         proposed_pattern: None,
+        proposed_devices: String::new(),
     };
     Ok(CheckedStudy { contents, plan, overrides: overrides.len(), timezones })
 }
@@ -94,16 +118,26 @@ impl StudyContents {
         let proposed_pattern = facts.propose_pattern(study);
         let is_by_pattern = facts.has_patient_patterns();
         let survey = survey::patients_of(study, &facts, None)?;
-        let patients =
-            survey::discover(&survey.patients, facts.mappings()).into_iter().map(|found| {
-                let Found { id, sources, findings, .. } = found;
-                PatientContents { id, sources, findings }
-            });
+        let found = survey::discover(&survey.patients, facts.mappings());
+        // Only the times of one kind of device are compared, so any zone will do.
+        let zone = facts.timezone().unwrap_or(Tz::UTC);
+        let devices: Vec<_> = found
+            .par_iter()
+            .map(|p| devices_of(&facts, &p.id, &p.folder, &p.sources, zone))
+            .collect();
+        let all = found.iter().zip(&devices).map(|(p, (seen, roster))| (&*p.id, &seen[..], roster));
+        let proposed_devices = propose_entries(&all.collect::<Vec<_>>());
+        let patients = found.into_iter().zip(devices).map(|(found, (_, roster))| {
+            let Found { id, sources, findings, .. } = found;
+            let findings = [findings, roster.findings].concat();
+            PatientContents { id, sources, devices: roster.devices, findings }
+        });
         Ok(Self {
             patients: patients.collect(),
             findings: survey.findings,
             is_by_pattern,
             proposed_pattern,
+            proposed_devices,
         })
     }
 
@@ -112,4 +146,17 @@ impl StudyContents {
         let of_patients = self.patients.iter().flat_map(|patient| &patient.findings);
         self.findings.iter().chain(of_patients).any(|finding| finding.severity == Severity::Error)
     }
+}
+
+fn devices_of(
+    study: &Study,
+    patient: &str,
+    folder: &Path,
+    sources: &[Source],
+    zone: Tz,
+) -> (Vec<Seen>, Roster) {
+    let seen: Vec<_> =
+        sources.par_iter().map(|source| Seen::glimpsed(source, folder, zone)).collect();
+    let roster = Roster::of(study, patient, &seen);
+    (seen, roster)
 }

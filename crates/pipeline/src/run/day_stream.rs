@@ -13,7 +13,7 @@ use instep_signal::{Grid, Processed, Slices};
 use super::days::PatientDay;
 use super::report::Signals;
 use super::wear::Wear;
-use super::{Context, report};
+use super::{Context, left_out, report};
 
 /// A stream of more channels than this is wide, as an insole's pressure is.
 const NARROW_CHANNELS: usize = 3;
@@ -57,7 +57,12 @@ pub(super) fn process(
 ) -> Result<ReadyStream, Failure> {
     let started = Instant::now();
     let recipe = context.plan.recipe(&info.name);
-    let (mut slices, mut signals) = (Slices::new(&recipe, grid, info), Signals::default());
+    let sleep = |share: &&DayStream| {
+        let excluded = day.clocks.excluded.get(&(*share).into()).map_or(&[][..], Vec::as_slice);
+        day.recordings[share.recording].idle_sleep(share.part, share.stream).without(excluded)
+    };
+    let mut slices = Slices::new(&recipe, grid, info).asleep(shares.iter().map(sleep).collect());
+    let mut signals = Signals::default();
     let (is_reported, margin_s, mut native_rate_hz) =
         (context.plan.writes_reports(), recipe.margin_s(), None);
     for slice in grid.slices(slice_rows(info, grid)) {
@@ -139,6 +144,7 @@ impl ReadyStream {
         for (of, values) in processed.removed.iter().zip(&removed) {
             writer.write_removed(info, &of.name, &of.filters, values)?;
         }
+        left_out::warn_of_overlap(day, shares, &mut processed.findings);
         Ok(WrittenStream { facts, signals, findings: processed.findings })
     }
 }

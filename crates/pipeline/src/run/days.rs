@@ -5,9 +5,10 @@ use std::io;
 
 use chrono_tz::Tz;
 use instep_dayfile::Header;
-use instep_model::{Alignment, DeviceTime, StreamInfo};
+use instep_model::{Alignment, Device, DeviceTime, Span, StreamInfo};
 use instep_restructure::{Calendar, Day, DayStream, Spool, TimedRecording, plan_days};
 
+use super::devices;
 use super::read::Recording;
 use super::solve::{Clocks, DayClocks, PartId};
 
@@ -24,7 +25,23 @@ pub(super) fn cut(
         let maps = (0..spool.parts().len()).map(map).collect();
         timed.push(TimedRecording { spool, maps, events: &info.events });
     }
-    plan_days(&timed, calendar, shortest_day_s)
+    let mut days = plan_days(&timed, calendar, shortest_day_s)?;
+    days.iter_mut().for_each(|day| cover_idle_sleep(recordings, clocks, day));
+    Ok(days)
+}
+
+/// A device that sleeps through the start or the end of a day still records on it.
+fn cover_idle_sleep(recordings: &[Recording], clocks: &Clocks, day: &mut Day) {
+    for share in &mut day.streams {
+        let map = &clocks.alignment(PartId::from(&*share)).map;
+        for sleep in recordings[share.recording].idle_sleep(share.part, share.stream).spans() {
+            let [start, end] = [sleep.start, sleep.end].map(|time| map.to_common(time));
+            if let Some(today) = Span::new(start, end).intersection(day.span) {
+                share.span = share.span.hull(today);
+                day.data_span = day.data_span.hull(today);
+            }
+        }
+    }
 }
 
 /// The clocks of the parts that have samples in order on `day`.
@@ -73,6 +90,11 @@ impl<'a> PatientDay<'a> {
         let streams = self.ordered_streams().filter(|&stream| PartId::from(stream) == part);
         let devices: BTreeSet<&String> = streams.map(|stream| &self.info(stream).device).collect();
         devices.into_iter().cloned().collect()
+    }
+
+    /// The devices of the recordings that are present, by name.
+    pub(super) fn all_devices(&self) -> Vec<Device> {
+        devices::merged(self.recordings_present())
     }
 
     /// The recordings with a sample or an event on this day, in order.

@@ -18,7 +18,7 @@ pub(super) fn of_day(context: &Context<'_>, day: &PatientDay<'_>, raw: &Key) -> 
     let excluded: Vec<_> =
         excluded.map(|(id, spans)| (&day.recordings[id.recording].key, id.part, spans)).collect();
     let times = (day.day.data_span, day.day.recorded_s, &day.clocks.timing);
-    Key::of((raw, context.plan.day_toml(), times, clocks, excluded))
+    Key::of((raw, context.plan.day_toml(), times, clocks, excluded, day.all_devices()))
 }
 
 /// The key of a raw day file: which rows of which recordings it holds.
@@ -33,7 +33,8 @@ pub(super) fn of_raw_day(day: &PatientDay<'_>) -> io::Result<Key> {
     let events: Vec<_> = events
         .map(|of| (key(of.recording), of.part, &of.table.device, &of.table.name, &of.rows))
         .collect();
-    Ok(Key::of((day.header(), day.is_set_aside(), streams, events)))
+    let names: Vec<_> = day.recordings_present().map(|recording| &recording.info.kinds).collect();
+    Ok(Key::of((day.header(), day.is_set_aside(), streams, events, names)))
 }
 
 /// All that a patient's results depend on besides their recordings.

@@ -1,6 +1,6 @@
 //! Runs a pipeline over a study, one patient after another.
 //!
-//! Each step is a module that takes and gives plain data: `read`, `solve` and `days` for a patient,
+//! Each step is a module that takes and gives plain data: `read`, `devices`, `solve` and `days` for a patient,
 //! then `raw_day`, `synchronised_day` and `report` for each day, and last `analysis`. `patient` puts
 //! them in order, and `stale` and `update` keep them to what is stale.
 
@@ -9,8 +9,10 @@ mod batch;
 mod check;
 mod day_stream;
 mod days;
+mod devices;
 mod index;
 mod keys;
+mod left_out;
 mod observer;
 mod options;
 mod outcome;
@@ -78,7 +80,8 @@ impl Context<'_> {
 
 fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<RunOutcome, RunError> {
     let started = Instant::now();
-    let study = Study::load(&options.study)?;
+    let mut study = Study::load(&options.study)?;
+    let guess = study.adopt_loose_files(&options.study);
     let survey = survey::survey(&options.study, &study, &options.results)?;
     let overrides = Overrides::load(&options.study)?;
     let plan = Plan::load_for(&study, &options.pipeline, &options.plugins)?;
@@ -118,6 +121,12 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     }
     let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
     let mut findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
+    findings.extend(guess);
+    // Only a run that has seen every patient's recordings can tell that an entry selects none.
+    let used: Option<Vec<_>> = outcomes.iter().map(|p| p.device_entries.as_ref()).collect();
+    if let Some(used) = used.filter(|used| used.len() == ids.len()) {
+        findings.extend(study.unused_entries(&used.into_iter().flatten().copied().collect()));
+    }
     // A dry run does not know the dates of a patient who is stale.
     let is_unknown = |p: &PatientOutcome| options.dry_run && !p.reasons.is_empty();
     let has = |p: &PatientOutcome, date: &NaiveDate| {

@@ -1,5 +1,6 @@
 //! What a run did.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -64,6 +65,8 @@ pub struct PatientOutcome {
     pub(super) found: Vec<Finding>,
     /// Whether the index will find these rows on disk.
     pub(super) is_stored: bool,
+    /// The index of each `[[device]]` that selects one of their recordings, if that is known.
+    pub(super) device_entries: Option<BTreeSet<usize>>,
 }
 
 impl PatientOutcome {
@@ -81,6 +84,7 @@ impl PatientOutcome {
             analyses_dropped: Vec::new(),
             found: Vec::new(),
             is_stored: false,
+            device_entries: None,
         }
     }
 }

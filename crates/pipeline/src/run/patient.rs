@@ -11,11 +11,12 @@ use instep_results::lock::Lock;
 use instep_results::manifest::DayRecord;
 use instep_study::patient::Patient;
 
+use super::analysis::WaitingReports;
 use super::days::{self, PatientDay};
 use super::read::{self, Candidate};
 use super::{
-    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, index, keys, restore,
-    solve, stale, timed, update,
+    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, devices, index, keys,
+    restore, solve, stale, timed, update,
 };
 
 /// Writes all that is stale and can be written for `patient`. It neither fails nor panics.
@@ -70,10 +71,11 @@ fn bring_up_to_date(
     }
     if !outcome.reasons.is_empty() {
         let done = guarded(|| {
-            if are_days_stale {
-                steps(context, &mut cache, patient, settings, &candidates, outcome)?;
-            }
-            analysis::update(context, &mut cache, outcome)
+            let waiting = match are_days_stale {
+                true => steps(context, &mut cache, patient, settings, &candidates, outcome)?,
+                false => WaitingReports::new(),
+            };
+            analysis::update(context, &mut cache, &waiting, outcome)
         });
         if let Err(failure) = done {
             cache.manifest.is_finished = false;
@@ -107,17 +109,18 @@ fn steps(
     settings: Settings,
     candidates: &[Candidate<'_>],
     outcome: &mut PatientOutcome,
-) -> Result<(), Failure> {
+) -> Result<WaitingReports, Failure> {
     let Context { plan, study, observer, .. } = context;
     cache.distrust_raw_files();
-    let read = timed("read the recordings", || {
+    let mut read = timed("read the recordings", || {
         read::read_all(context, cache, candidates, patient.zone, &settings)
     })?;
     (outcome.parsed, outcome.restored) = (read.parsed, read.restored);
+    let mut roster = devices::assign(study, patient, &mut read.recordings);
     let (zone, recordings) = (patient.zone, &read.recordings[..]);
 
     observer.step_started(Step::Solving, 0);
-    let sync_settings = plan.sync_settings(study);
+    let sync_settings = plan.sync_settings_for(study, &roster.devices, &mut roster.findings);
     let overrides = context.overrides.of_patient(&patient.id);
     let clocks =
         timed("solved the clocks", || solve::solve(recordings, &sync_settings, &overrides, zone))?;
@@ -132,6 +135,8 @@ fn steps(
     manifest.dates = days.iter().map(|day| day.date).collect();
     manifest.findings = clocks.override_errors(&manifest.dates);
     manifest.override_lines = (!manifest.findings.is_empty()).then(|| Key::of(&overrides));
+    manifest.findings.extend(roster.findings);
+    manifest.device_entries = roster.used_entries;
     cache.hashes.keep_inputs(manifest.recordings.values().flat_map(|record| &record.inputs));
 
     let selected = days.iter().filter(|day| context.selects(day.date));
@@ -175,6 +180,7 @@ fn foresee(
 fn describe(context: &Context<'_>, cache: &Cache<'_>, outcome: &mut PatientOutcome) {
     let (manifest, solution) = (&cache.manifest, cache.manifest.key());
     outcome.dates_found.clone_from(&manifest.dates);
+    outcome.device_entries = manifest.is_finished.then(|| manifest.device_entries.clone());
     add_rows(cache, &mut outcome.summary, |date| context.selects(date));
     for (&date, day) in manifest.days.iter().filter(|(date, _)| context.selects(**date)) {
         let action = if day.lacking.is_empty() { DayAction::UpToDate } else { DayAction::Kept };

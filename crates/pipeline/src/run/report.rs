@@ -39,7 +39,7 @@ pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Writte
         facts.parts = recording.spool.parts().len();
         report.recordings.push(facts);
     }
-    report.streams = written.streams;
+    (report.devices, report.streams) = (written.devices, written.streams);
     report.findings = day.recordings_present().flat_map(|r| r.findings.clone()).collect();
     report.findings.extend(written.findings);
     let add_signals = || guarded(|| written.signals.add_to(&mut report, day));
@@ -49,14 +49,21 @@ pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Writte
     report
 }
 
-/// Writes the page, and the same facts as JSON.
+/// Writes the facts as JSON, and the page from them [`as_stored`].
 pub(super) fn write(context: &Context<'_>, report: &DayReport) -> Result<(), Failure> {
     let path = |file| context.results.day(&report.patient, report.date, file);
     let json = report.to_json()?;
     write_whole(&path(DayPath::Facts), &json)?;
-    // Analyses draw the page again from the JSON, which rounds times, and must get the same one.
-    let page = DayReport::from_json(&json).as_ref().unwrap_or(report).to_html()?;
-    Ok(write_whole(&path(DayPath::Page), page)?)
+    Ok(write_whole(
+        &path(DayPath::Page),
+        DayReport::from_json(&json).as_ref().unwrap_or(report).to_html()?,
+    )?)
+}
+
+/// The report as its JSON gives it, with rounded times. An analysis that is added later starts from
+/// the JSON, and must come to the same page.
+pub(super) fn as_stored(report: &DayReport) -> Result<DayReport, Failure> {
+    Ok(DayReport::from_json(&report.to_json()?)?)
 }
 
 /// What the index says of a day that is only kept raw.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use instep_dayfile::{RawDayFile, RawRecording, RawStream};
+use instep_dayfile::{RawDayFile, RawEvents, RawRecording, RawStream};
 use instep_model::{EventTable, RecordingInfo, SampleSink};
 use instep_restructure::{SpoolFile, SpoolWriter};
 use instep_results::cache::{Cache, Condition};
@@ -19,6 +19,8 @@ const ROWS_AT_ONCE: usize = 1 << 18;
 struct Piece<'a> {
     file: &'a RawDayFile,
     stream: &'a RawStream,
+    /// The name that the reader gave its device.
+    kind: &'a String,
     rows: Range<usize>,
 }
 
@@ -33,14 +35,16 @@ pub(super) fn restore(
     let (info, pieces) = assemble(&files, id, record)?;
     // Each stream's rows come in the order first read, so the spool finds the same parts again.
     let mut writer = SpoolWriter::new(spool);
-    for Piece { file, stream, rows } in pieces {
+    for Piece { file, stream, kind, rows } in pieces {
+        let mut as_read = stream.info.clone();
+        as_read.device.clone_from(kind);
         for start in rows.clone().step_by(ROWS_AT_ONCE) {
             let samples = file.samples(stream, start..rows.end.min(start + ROWS_AT_ONCE)).ok()?;
-            writer.accept(&stream.info, samples).ok()?;
+            writer.accept(&as_read, samples).ok()?;
         }
     }
     let (key, findings) = (record.key.clone(), record.findings.clone());
-    Some(Recording { key, info, spool: writer.finish().ok()?, findings })
+    Some(Recording { key, info, spool: writer.finish().ok()?, findings, devices: Vec::new() })
 }
 
 /// Whether the raw files have all of the recording. No sample is read.
@@ -71,6 +75,7 @@ fn assemble<'a>(
         .collect();
     let mut info = shares.first()?.1.info.clone();
     info.events = events(&shares)?;
+    info.kinds.clear();
     let pieces = pieces(&shares)?;
     let samples: u64 = pieces.iter().map(|piece| piece.rows.len() as u64).sum();
     (samples == record.samples).then_some((info, pieces))
@@ -82,12 +87,13 @@ fn pieces<'a>(shares: &[(&'a RawDayFile, &'a RawRecording)]) -> Option<Vec<Piece
     let mut by_stream: BTreeMap<_, Vec<(usize, Piece<'a>)>> = BTreeMap::new();
     for &(file, recording) in shares {
         for stream in &recording.streams {
-            let name = (&stream.info.device, &stream.info.name, stream.part);
+            let kind = kind_of(recording, &stream.info.device);
+            let name = (kind, &stream.info.name, stream.part);
             let mut stored = 0;
             for range in &stream.rows {
                 let rows = stored..stored + range.end.checked_sub(range.start)? as usize;
                 stored = rows.end;
-                let piece = Piece { file, stream, rows };
+                let piece = Piece { file, stream, kind, rows };
                 by_stream.entry(name).or_default().push((range.start as usize, piece));
             }
         }
@@ -108,13 +114,26 @@ fn pieces<'a>(shares: &[(&'a RawDayFile, &'a RawRecording)]) -> Option<Vec<Piece
 fn events(shares: &[(&RawDayFile, &RawRecording)]) -> Option<Vec<EventTable>> {
     let first = shares.first()?.1;
     let whole = |(table, &count): (&EventTable, &usize)| {
-        let stored = shares.iter().flat_map(|(_, recording)| &recording.events);
-        let own =
-            stored.filter(|of| of.table.device == table.device && of.table.name == table.name);
+        let kind = kind_of(first, &table.device);
+        let own = shares.iter().flat_map(|(_, recording)| {
+            let is_own = move |of: &&RawEvents| {
+                kind_of(recording, &of.table.device) == kind && of.table.name == table.name
+            };
+            recording.events.iter().filter(is_own)
+        });
         let by_row: BTreeMap<_, _> =
             own.flat_map(|of| of.rows.iter().zip(&of.table.events)).collect();
         let events: Vec<_> = by_row.into_values().cloned().collect();
-        (events.len() == count).then(|| EventTable { events, ..table.clone() })
+        (events.len() == count).then(|| EventTable {
+            device: kind.clone(),
+            name: table.name.clone(),
+            events,
+        })
     };
     first.info.events.iter().zip(&first.event_counts).map(whole).collect()
+}
+
+/// Each raw day names devices as the run that wrote it did.
+fn kind_of<'a>(recording: &'a RawRecording, device: &'a String) -> &'a String {
+    recording.info.kinds.get(device).unwrap_or(device)
 }

@@ -57,11 +57,14 @@ pub(super) fn solve(
     }
     let mut corrections = Corrections::new(overrides, recordings, &parts, zone);
     let track = |(index, id): (usize, &PartId)| {
-        let Recording { info, spool, .. } = &recordings[id.recording];
+        let Recording { info, spool, devices, .. } = &recordings[id.recording];
         let span = spool.parts()[id.part].span();
         let mut track =
             Track::new(info.clock, span, sensors(spool, id.part, &corrections.excluded[index])?);
         track.hints.clone_from(&corrections.hints[index]);
+        let serials: Vec<&str> =
+            devices.iter().flat_map(|own| &own.serials).map(|s| &**s).collect();
+        track.serial = (!serials.is_empty()).then(|| serials.join(" ").to_lowercase());
         track.follows = (id.part > 0).then(|| index - 1);
         Ok(track)
     };

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use instep_dayfile::{DayWriter, TimeAxis};
-use instep_model::{DayTiming, Finding, Span, StreamInfo, Timing, names};
+use instep_model::{DayTiming, Device, Finding, Span, StreamInfo, Timing, names};
 use instep_report::StreamFacts;
 use instep_restructure::DayStream;
 use instep_results::failure::Failure;
@@ -16,7 +16,7 @@ use super::days::PatientDay;
 use super::report::Signals;
 use super::solve::PartId;
 use super::wear::Wear;
-use super::{Context, queue};
+use super::{Context, left_out, queue};
 
 /// The memory for the streams that are being processed at once. Fourteen hours of four streams
 /// fit, and it leaves the rest of a run room within 2 GB.
@@ -26,6 +26,7 @@ pub(super) const DAY_BYTES: u64 = 1200 << 20;
 #[derive(Debug)]
 pub(super) struct Written {
     pub(super) timing: DayTiming,
+    pub(super) devices: Vec<Device>,
     pub(super) streams: Vec<StreamFacts>,
     /// What was kept of them for the report's plots.
     pub(super) signals: Signals,
@@ -55,11 +56,12 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     };
     let path = context.results.day(day.patient, day.day.date, DayPath::Synchronised);
     let writer = DayWriter::create(&path, &day.header(), axis)?;
-    let timing = day.clocks.timing.clone();
+    let mut timing = day.clocks.timing.clone();
 
     let (mut streams, mut findings) = (Vec::new(), Vec::new());
     let mut signals = Signals::default();
     let mut groups = groups(day, &mut findings);
+    let mut left_out = left_out::of_recordings(day, &findings);
     order_for_work(&mut groups, |group| group.weight(day, grid));
     let (mut wear, mut by_name) = (Wear::new(context.plan), BTreeMap::new());
     let span = tracing::Span::current();
@@ -74,24 +76,31 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
             Ok(())
         },
     )?;
-    for written in by_name.into_values() {
+    for ((device, _), written) in by_name {
+        left_out.extend(left_out::of_stream(&device, &written.findings));
         streams.extend(written.facts);
         signals.extend(written.signals);
         findings.extend(written.findings);
     }
+    timing.review.extend(left_out);
+    let mut named: BTreeSet<String> = timing.devices.iter().map(|own| own.device.clone()).collect();
     write_clocks(&writer, day, grid, &timing.reference)?;
     for events in &day.day.events {
         let (table, common) = day.clocks.kept_events(events);
         if !common.is_empty() {
             writer.add_events(&table, &common)?;
+            named.insert(table.device);
         }
     }
+    let mut devices = day.all_devices();
+    devices.retain(|device| named.contains(&device.name));
+    devices.iter().try_for_each(|device| writer.write_device(device))?;
     let files = day.recordings_present().flat_map(|recording| recording.info.files.clone());
     let mut files: Vec<_> = files.collect();
     files.sort_by(|a, b| a.path.cmp(&b.path));
     files.dedup();
     writer.finish(&timing, context.plan.day_toml(), &files)?;
-    Ok(Written { timing, streams, signals, findings })
+    Ok(Written { timing, devices, streams, signals, findings })
 }
 
 fn grid(context: &Context<'_>, day: &PatientDay<'_>) -> Grid {

@@ -1,13 +1,16 @@
 //! Writes the files of one day.
 
 use instep_model::{Finding, Severity};
-use instep_report::PatientSummary;
+use instep_report::{DayReport, PatientSummary};
 use instep_results::failure::{Failure, guarded};
 use instep_results::key::Key;
 use instep_results::layout::{DayPath, foreign};
 
 use super::days::PatientDay;
 use super::{Context, raw_day, report, synchronised_day, timed};
+
+/// The files of a report.
+pub(super) const REPORT: [DayPath; 2] = [DayPath::Page, DayPath::Facts];
 
 /// A day, and which of its files to write.
 pub(super) struct Job<'a> {
@@ -28,6 +31,8 @@ pub(super) struct Done {
     pub(super) written: Vec<DayPath>,
     /// What the day now adds to the index, if it was made anew.
     pub(super) rows: Option<PatientSummary>,
+    /// The report, if it waits for the analyses before it is written.
+    pub(super) report: Option<DayReport>,
     /// What was not written, and why.
     pub(super) errors: Vec<Finding>,
 }
@@ -70,8 +75,12 @@ fn write_synchronised(context: &Context<'_>, job: &Job<'_>, done: &mut Done) {
     let facts = report::facts(context, day, written);
     let mut row = facts.summary();
     let write = || timed("wrote the report", || report::write(context, &facts));
+    let is_free = !job.foreign.iter().any(|file| REPORT.contains(file));
+    if context.plan.writes_reports() && !context.plan.analyses().is_empty() && is_free {
+        done.report = guarded(|| report::as_stored(&facts)).ok();
+    }
     row.has_report = context.plan.writes_reports()
-        && job.attempt(&[DayPath::Page, DayPath::Facts], done, write).is_some();
+        && (done.report.is_some() || job.attempt(&REPORT, done, write).is_some());
     rows.days.push(row);
     done.rows = Some(rows);
 }

@@ -1,6 +1,6 @@
 //! What an analyst should do next about a day.
 
-use instep_model::{Basis, DateBasis, JumpKind, Verdict};
+use instep_model::{Basis, DateBasis, Finding, JumpKind, Severity, Verdict};
 use serde::Serialize;
 
 use super::DayReport;
@@ -46,6 +46,11 @@ pub(super) fn next_steps(day: &DayReport) -> Vec<NextStep> {
     if day.timing.overrides.iter().any(|applied| applied.contradiction.is_some()) {
         let text = "Check the override that the evidence contradicts.".to_owned();
         step(text, "overrides", "Overrides");
+    }
+    let is_left_out = |f: &Finding| f.code == "samples_overlap" && f.severity > Severity::Note;
+    if day.findings.iter().any(is_left_out) {
+        let text = "See which recordings overlap, and whether they are of two devices.".to_owned();
+        step(text, "findings", "Findings");
     }
     let was_moved = day.recordings.iter().any(|r| r.alignment.offset_s.abs() >= NOTABLE_OFFSET_S);
     if was_moved || matches!(day.timing.date_basis, DateBasis::Disputed | DateBasis::Outvoted) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use instep_model::{Basis, JumpKind, Verdict};
+use instep_model::{Basis, JumpKind, SiteSource, Verdict};
 
 use super::{DayReport, RecordingFacts, cleaning};
 use crate::wording::{duration, figure, list, signed};
@@ -10,7 +10,7 @@ use crate::wording::{duration, figure, list, signed};
 pub(super) fn paragraph(day: &DayReport) -> String {
     let mut sentences = vec![format!(
         "Recordings from {} were processed with Instep {} (pipeline \"{}\").",
-        list(day.timing.devices.iter().map(|device| &device.device)),
+        list(day.timing.devices.iter().map(|device| with_place(day, &device.device))),
         day.program_version,
         day.pipeline.name
     )];
@@ -24,6 +24,15 @@ pub(super) fn paragraph(day: &DayReport) -> String {
         sentences.push(format!("Manual corrections were applied ({kinds})."));
     }
     sentences.join(" ")
+}
+
+fn with_place(day: &DayReport, name: &str) -> String {
+    let device = day.device(name);
+    match device.site_source {
+        None => name.to_owned(),
+        Some(SiteSource::Vendor) => format!("{name} (assumed to be at the {})", device.place()),
+        Some(_) => format!("{name} (at the {})", device.place()),
+    }
 }
 
 /// The devices of the recordings that `is_wanted` picks, if there are any.
@@ -101,6 +110,10 @@ fn bounds(day: &DayReport) -> Option<String> {
 
 fn signals(day: &DayReport) -> Vec<String> {
     let mut sentences = cleaning::sentences(day);
+    if day.has_idle_sleep() {
+        let held = "While a device was in idle sleep, its last acceleration was held and flagged.";
+        sentences.push(held.to_owned());
+    }
     if day.pipeline.max_gap_s > 0.0 {
         sentences.push(format!(
             "Gaps of up to {} s beyond a stream's sample period were interpolated; longer ones \

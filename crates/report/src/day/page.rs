@@ -1,6 +1,6 @@
 //! A day's facts into its page.
 
-use instep_model::{Basis, CommonTime, Finding, Severity, Span};
+use instep_model::{Basis, CommonTime, Finding, Severity, SiteSource, Span};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
@@ -43,10 +43,12 @@ pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
         headline => Serde(Headline::of(&day.timing)),
         needs_review => day.timing.needs_review(),
         next_steps => Serde(advice::next_steps(day)),
+        places => Serde(day.timing.devices.iter().map(|own| place(day, &own.device)).collect::<Vec<_>>()),
         losses => Serde(advice::losses(day)),
         errors => findings.iter().filter(|finding| finding.severity == Severity::Error).count(),
         findings => Serde(findings),
         files => Serde(files),
+        has_idle_sleep => day.has_idle_sleep(),
         most_rows => MOST_ROWS,
         totals => Serde(day.timelines.iter().map(|line| totals(day, line)).collect::<Vec<_>>()),
         together_s => together_s(day),
@@ -67,6 +69,12 @@ pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
         environment.get_template("day.html")?.render(facts)
     });
     page.map_err(|error| ReportError::Page(format!("{error:#}")))
+}
+
+/// Where a device was worn, how that is known, and its serial numbers.
+fn place(day: &DayReport, name: &str) -> (String, Option<&'static str>, Vec<String>) {
+    let device = day.device(name);
+    (device.place(), device.site_source.map(SiteSource::phrase), device.serials)
 }
 
 /// Those about reading, processing and clocks together, worst first.

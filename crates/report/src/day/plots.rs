@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Offset};
 use chrono_tz::Tz;
-use instep_model::{Basis, CommonTime, DeviceTime, Knot, RotationEvidence, Span};
+use instep_model::{Basis, CommonTime, DeviceTime, Kind, Knot, RotationEvidence, Span};
 use serde_json::{Value, json};
 
 use super::{DayReport, RecordingFacts, Rotation};
@@ -62,6 +62,7 @@ pub(super) fn data(day: &DayReport) -> String {
         "zone": zone(day.timezone, day.span.start.seconds()),
         "reference": day.timing.reference,
         "devices": day.timing.devices,
+        "standard_devices": Vec::from_iter(Kind::all().iter().filter(|k| k.is_standard).map(|k| k.name)),
         "strays": strays.collect::<Vec<_>>(),
         "timelines": timelines.collect::<Vec<_>>(),
         "curves": curves.collect::<Vec<_>>(),

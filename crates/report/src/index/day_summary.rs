@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 use chrono_tz::Tz;
-use instep_model::{CommonTime, DayTiming, JumpKind, Span, names};
+use instep_model::{CommonTime, DayTiming, JumpKind, Site, Span, names};
 use serde::{Deserialize, Serialize};
 
 use crate::{DayReport, RecordingFacts};
@@ -37,6 +37,9 @@ pub struct DaySummary {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DeviceSummary {
+    /// Where it was worn, if that is known.
+    #[serde(default)]
+    pub site: Option<Site>,
     /// How long its accelerometer recorded, or its longest stream if it has none.
     pub recorded_s: f64,
     /// The same, less the time that is flagged as not worn.
@@ -94,6 +97,7 @@ impl DeviceSummary {
         let recorded_s = measure.map_or(0.0, |stream| stream.recorded_s);
         let not_worn_s = measure.and_then(|stream| stream.flagged_s.get("not_worn"));
         Self {
+            site: day.device(device).site,
             recorded_s,
             wear_s: (recorded_s - not_worn_s.unwrap_or(&0.0)).max(0.0),
             offset_s: longest.map(|recording| recording.alignment.offset_s),

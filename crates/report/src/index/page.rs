@@ -1,7 +1,9 @@
 //! The index as a page. It is complete without its script, which only filters and sorts.
 
+use std::collections::BTreeSet;
+
 use chrono::NaiveDate;
-use instep_model::{Finding, Severity};
+use instep_model::{Finding, Severity, Site};
 use minijinja::value::Serde;
 use minijinja::{Error, context};
 
@@ -44,6 +46,7 @@ fn draw(index: &StudyIndex) -> Result<String, Error> {
         accepted => days().filter(|day| day.timing.accepted.is_some()).count(),
         tally => Serde(tally),
         devices => Serde(index.devices()),
+        sites => Serde(index.devices().into_iter().map(|name| sites(index, name)).collect::<Vec<_>>()),
         grid => Serde(grid::lines(&rows)),
         rows => Serde(&rows),
         errors => Serde(findings(index, Severity::Error)),
@@ -52,6 +55,13 @@ fn draw(index: &StudyIndex) -> Result<String, Error> {
         program_version => index.program_version.as_str(),
     };
     environment.get_template("index.html")?.render(facts)
+}
+
+/// Every site at which the device called `name` was worn, in words.
+fn sites(index: &StudyIndex, name: &str) -> String {
+    let days = index.patients.iter().flat_map(|patient| &patient.days);
+    let sites: BTreeSet<_> = days.filter_map(|day| day.devices.get(name)?.site).collect();
+    sites.iter().map(Site::to_string).collect::<Vec<_>>().join(" or ")
 }
 
 /// Each with its patient, or with no name if it is about the study.

@@ -7,7 +7,7 @@ const PANELS = {
 
 function readDay() {
   const [day, rotations, walks, spectra] = JSON.parse(document.getElementById("plots").textContent);
-  const styleOf = deviceStyles(day.devices.map(({ device }) => device));
+  const styleOf = deviceStyles(day.devices.map(({ device }) => device), day.standard_devices);
   const isUnplaced = (name) =>
     day.devices.some(({ device, verdict }) => device === name && verdict === "not_synchronised");
   return { ...day, rotations, walks, spectra, styleOf, isUnplaced };

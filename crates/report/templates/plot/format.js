@@ -23,10 +23,11 @@ const COLOURS = {
 // Dashes tell lines apart in grey print, and let one line show through another.
 const DASHES = [undefined, "7 3", "2 2", "9 3 2 3", "4 4", "12 4", "1 3"];
 
-/** The look of each device. The usual five keep theirs from day to day. */
-function deviceStyles(names) {
-  const usual = ["android", "movisens", "empatica", "moticon_left", "moticon_right"];
-  const order = [...new Set([...usual, ...names])];
+/** The look of each device. The `standard` ones keep theirs, and the others take what is free. */
+function deviceStyles(names, standard) {
+  const others = names.filter((name) => !standard.includes(name));
+  const order = standard.map((name) => (names.includes(name) ? name : others.shift()));
+  order.push(...others);
   const colours = Object.values(COLOURS);
   return (name) => {
     const index = Math.max(0, order.indexOf(name));

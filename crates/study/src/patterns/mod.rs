@@ -14,7 +14,7 @@ use walkdir::{DirEntry, WalkDir};
 use crate::patient_pattern::PatternMatch;
 use crate::survey::{PatientFolder, Survey, holds_results, is_visible};
 use crate::{RunError, Study};
-pub(crate) use propose::propose;
+pub(crate) use propose::{is_occasion, propose};
 
 /// Leaves room below it within the 260 characters of a path on Windows.
 const LONGEST_ID_BYTES: usize = 100;

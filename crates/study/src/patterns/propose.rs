@@ -3,29 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use instep_model::{Kind, Side, Site};
+
 use super::files_in;
 use crate::patient_pattern::PatientPattern;
 
-/// Words that show a folder to be named for a device, a place on the body, a signal, or just data.
+/// Words that show a folder to be named for a sensor, a signal or just data, besides those for the
+/// kinds of device and for sites.
 const NOT_PATIENTS: &[&str] = &[
-    "android",
-    "phone",
-    "smartphone",
-    "empatica",
-    "embrace",
-    "embraceplus",
-    "movisens",
-    "moticon",
-    "insole",
     "sensor",
     "imu",
-    "wrist",
-    "wristband",
-    "watch",
-    "ankle",
-    "pelvis",
-    "foot",
-    "feet",
     "acc",
     "accelerometer",
     "gyro",
@@ -39,12 +26,15 @@ const NOT_PATIENTS: &[&str] = &[
     "recording",
 ];
 
+/// A longer number in a name is a date, a time or a serial number.
+const LONGEST_ID_DIGITS: usize = 5;
+
 /// What comes before the number in a patient's ID.
 const ID_PREFIXES: &[&str] =
     &["p", "pp", "pt", "pd", "pat", "patient", "participant", "s", "sub", "subj", "subject", "id"];
 
 /// What a folder inside a sensor's is named for, if not for a patient.
-const OCCASIONS: &[&str] = &["day", "week", "session", "visit", "trial", "run", "left", "right"];
+const OCCASIONS: &[&str] = &["day", "week", "session", "visit", "trial", "run", "part", "night"];
 
 /// A pattern for `study`, if it plainly needs one and it is plain which.
 pub(crate) fn propose(study: &Path) -> Option<String> {
@@ -53,8 +43,6 @@ pub(crate) fn propose(study: &Path) -> Option<String> {
 }
 
 fn for_paths(paths: &[Vec<String>]) -> Option<String> {
-    let is_no_patient =
-        |name: &str| has_word(name, NOT_PATIENTS) || name.eq_ignore_ascii_case("e4");
     if !paths.iter().all(|path| path.len() == 1 || is_no_patient(&path[0])) {
         return None;
     }
@@ -84,7 +72,8 @@ fn for_paths(paths: &[Vec<String>]) -> Option<String> {
         forms.values().filter_map(best).filter(|(count, _)| 2 * count > paths.len()).collect();
     match &fitting[..] {
         [(_, pattern)] => Some(pattern.clone()),
-        [] => shares_folders(paths).then(|| "*/{patient}".to_owned()),
+        [] if shares_folders(paths) => Some("*/{patient}".to_owned()),
+        [] => number_beside_site(paths),
         _ => None,
     }
 }
@@ -113,13 +102,42 @@ fn shares_folders(paths: &[Vec<String>]) -> bool {
     }
     let is_id = |name: &&str| {
         let is_date = name.matches(|c: char| c.is_ascii_digit()).count() >= 6;
-        !is_date
-            && !has_word(name, OCCASIONS)
-            && !has_word(name, NOT_PATIENTS)
-            && !name.to_lowercase().ends_with("day")
+        !is_date && !is_occasion(name) && !is_no_patient(name) && Side::named_in(name).is_none()
     };
     sensors.keys().all(is_id)
         && 2 * sensors.values().filter(|of| of.len() > 1).count() > sensors.len()
+}
+
+/// The pattern for loose files that are named by a bare number and a site, as `002ankle.csv` is.
+fn number_beside_site(paths: &[Vec<String>]) -> Option<String> {
+    let numbered = |path: &Vec<String>| {
+        let [name] = &path[..] else { return None };
+        let stem = name.split('.').next()?;
+        let numbers: Vec<_> =
+            stem.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty()).collect();
+        let is_id = matches!(numbers[..], [only] if only.len() <= LONGEST_ID_DIGITS);
+        (is_id && Site::named_in(stem).is_some() && !is_occasion(stem))
+            .then(|| stem.starts_with(numbers[0]))
+    };
+    let leads: Vec<bool> = paths.iter().filter_map(numbered).collect();
+    let pattern = if leads.iter().all(|&leads| leads) { "{patient:#}*" } else { "*{patient:#}.*" };
+    let fits = PatientPattern::new(pattern)?;
+    let settled =
+        paths.iter().filter(|path| numbered(path).is_some() && fits.matches(path).len() == 1);
+    (2 * settled.count() > paths.len()).then(|| pattern.to_owned())
+}
+
+fn is_no_patient(name: &str) -> bool {
+    let singular = name.strip_suffix(['s', 'S']).unwrap_or(name);
+    has_word(name, NOT_PATIENTS)
+        || name.eq_ignore_ascii_case("e4")
+        || Kind::suggested_by(name).or(Kind::suggested_by(singular)).is_some()
+        || Site::named_in(name).is_some()
+}
+
+/// Whether `name` is that of a day, a visit or the like.
+pub(crate) fn is_occasion(name: &str) -> bool {
+    has_word(name, OCCASIONS) || name.to_lowercase().ends_with("day")
 }
 
 fn has_word(name: &str, words: &[&str]) -> bool {
@@ -147,6 +165,10 @@ mod tests {
             (&["phone/2024-03-05/a.csv", "wrist/2024-03-05/b.csv"], None),
             (&["phone/P01_S1.csv", "phone/P02_S1.csv"], None),
             (&["phone/a.csv", "wrist/temp1.csv"], None),
+            (&["002ankle.csv", "002wrist.csv", "003ankle.csv"], Some("{patient:#}*")),
+            (&["hip_12.cwa", "wrist_12.gt3x"], Some("*{patient:#}.*")),
+            (&["ankle_day1.csv", "ankle_day2.csv"], None),
+            (&["20240305ankle.csv", "20240305wrist.csv"], None),
             (&[], None),
         ];
         for &(paths, expected) in cases {

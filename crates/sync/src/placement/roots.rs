@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::{Placement, Placer};
+use crate::Settings;
 use crate::solver_recording::{SolverRecording, UNSET_BEFORE, overlap_s};
+use crate::track_summary::BRIEF_S;
 
 /// A clock that steps back further than this, beyond the start of its recording, was reset or
 /// corrected, and did not merely stumble.
@@ -44,7 +46,7 @@ impl Placer<'_> {
     }
 
     /// Ranks a recording as a reference: the chosen device, then a phone, then a clock whose date
-    /// other devices bear out, then the longest.
+    /// another device bears out, then the preferred device, then the longest.
     fn standing(&self, index: usize) -> impl Ord + use<> {
         let recording = &self.recordings[index];
         let is_chosen =
@@ -54,7 +56,12 @@ impl Placer<'_> {
             .recordings
             .iter()
             .filter(|other| overlap_s(&other.base.span(), &recording.base.span()) > 0.0);
+        let longest_s = beside.clone().map(SolverRecording::seconds).fold(0.0, f64::max);
+        let is_brief = recording.seconds() < BRIEF_S.min(longest_s / 2.0);
         let witnesses = beside.map(SolverRecording::device).collect::<BTreeSet<_>>().len();
+        let order = &self.settings.reference_order;
+        let preference =
+            recording.track.sensors.iter().map(|s| Settings::preference(order, &s.device));
         let is_set = recording.base.span().start >= UNSET_BEFORE;
         (
             is_first_part,
@@ -65,6 +72,8 @@ impl Placer<'_> {
             !self.continues(index),
             is_set,
             !recording.sensors.is_empty(),
+            witnesses > 1,
+            (!is_brief && !order.is_empty()).then(|| preference.max()),
             witnesses,
             recording.seconds() as i64,
         )

@@ -8,7 +8,7 @@ use crate::solver_recording::SolverRecording;
 
 /// Two devices on one clock still stamp their samples with different delays.
 const SHARED_CLOCK_SIGMA_S: f64 = 0.008;
-/// A rate known to worse than this is worth borrowing from the device's other recordings, if those
+/// A rate known to worse than this is worth borrowing from the unit's other recordings, if those
 /// are known to a tenth of it and agree to within `SAME_CRYSTAL`.
 pub(super) const POOR_RATE: f64 = 3e-5;
 const SAME_CRYSTAL: f64 = 6e-6;
@@ -150,7 +150,7 @@ pub(crate) fn rate_sigma(index: usize, clocks: &[Clock], fitted: &Fit) -> f64 {
         / (span.end - span.start)
 }
 
-/// Gives a recording with too little movement the rate that its device had on other days.
+/// Gives a recording with too little movement the rate that its unit had on other days.
 /// Returns whether any got one.
 pub(super) fn borrow_rates(
     recordings: &[SolverRecording],
@@ -164,7 +164,7 @@ pub(super) fn borrow_rates(
     let mut borrowed = false;
     for &index in free.iter().filter(|&&index| rate_sigma(index) > POOR_RATE) {
         let known = free.iter().filter(|&&other| {
-            recordings[index].is_same_device(&recordings[other])
+            recordings[index].is_same_unit(&recordings[other]) == Some(true)
                 && rate_sigma(other) < POOR_RATE / 10.0
         });
         let rates: Vec<f64> = known.map(|&other| clocks[other].mean_rate()).collect();

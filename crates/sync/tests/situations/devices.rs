@@ -5,7 +5,7 @@ use instep_simulate::Device::{Android, Empatica, Moticon, Movisens};
 use instep_simulate::{Day, Fault, Motion, Scenario};
 use instep_sync::{Settings, solve};
 
-use crate::solved::Solved;
+use crate::solved::{Solved, tracks};
 
 fn hour() -> Day {
     Day::lasting_hours(1.0)
@@ -117,6 +117,26 @@ fn a_device_that_was_never_worn_borrows_its_rate_from_its_other_days() {
         .with(Movisens, Fault::Rate { ppm: 310.0 });
     let score = Solved::new(&scenario).day(2).score(Movisens);
     assert!(score.p95_s < 0.03 && score.within_claim == 1.0, "{score:?}");
+}
+
+#[test]
+fn a_rate_is_borrowed_by_serial_number_and_never_by_name() {
+    let day = hour().only(&[Android, Movisens]);
+    let scenario = Scenario::new("P", 9)
+        .days(2, day.clone())
+        .day(day.with(Movisens, Fault::NotWorn))
+        .with(Movisens, Fault::Rate { ppm: 310.0 });
+    let mut tracks = tracks(&Solved::new(&scenario).captures);
+    let unworn = tracks.iter().rposition(|track| track.sensors[0].device == "movisens").unwrap();
+    let mut rate_ppm = |serial: Option<&str>| {
+        tracks[unworn].serial = serial.map(str::to_owned);
+        let solution = instep_sync::solve(&tracks, &instep_sync::Settings::default());
+        let (map, span) = (&solution.alignments[unworn].map, tracks[unworn].span);
+        1e6 * (span.seconds() / map.to_common(span.end).seconds_since(map.to_common(span.start))
+            - 1.0)
+    };
+    assert!((rate_ppm(Some("1")) - 310.0).abs() < 10.0);
+    assert!(rate_ppm(Some("2")).abs() < 150.0 && rate_ppm(None).abs() < 150.0);
 }
 
 #[test]

@@ -27,7 +27,8 @@ pub(crate) fn tracks(captures: &[Capture]) -> Vec<Track> {
             Sensor { device: sensor.device.to_owned(), trace: builder.finish() }
         });
         let mut track = Track::new(capture.clock, capture.span, sensors.collect());
-        track.follows = capture.follows;
+        // A simulated patient keeps each unit for the whole week.
+        (track.follows, track.serial) = (capture.follows, Some("1".to_owned()));
         track
     };
     captures.iter().map(track).collect()

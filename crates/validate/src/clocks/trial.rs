@@ -197,7 +197,8 @@ fn track(capture: &Capture) -> Track {
         Sensor { device: sensor.device.to_owned(), trace: builder.finish() }
     });
     let mut track = Track::new(capture.clock, capture.span, sensors.collect());
-    track.follows = capture.follows;
+    // A simulated patient keeps each unit for the whole week.
+    (track.follows, track.serial) = (capture.follows, Some("1".to_owned()));
     track
 }
 

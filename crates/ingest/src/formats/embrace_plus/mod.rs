@@ -105,7 +105,7 @@ impl Reader for Watch {
         reading.attribute("model", "EmbracePlus");
         reading.attribute("serial", &self.serial);
         // The copies of a watch's files are in this recording already.
-        if reading.is_glimpse() {
+        if reading.seeks_copies() {
             return Ok(());
         }
         let (mut last_whole, mut seen) = (None::<(i64, &Member)>, BTreeSet::new());

@@ -5,6 +5,7 @@
 
 mod program;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 
@@ -26,6 +27,17 @@ use super::{Context, PatientOutcome, Step, timed};
 
 /// Each may hold a few whole streams, so the cores of a large machine are not all given one.
 const MOST_DAYS_AT_ONCE: usize = 4;
+
+/// The reports of the days that were just written, so that each is written once, with its analyses.
+pub(super) type WaitingReports = BTreeMap<NaiveDate, WaitingReport>;
+
+/// Until it is written, the manifest does not count its day as whole.
+pub(super) struct WaitingReport {
+    pub(super) report: DayReport,
+    /// What the day's record gets back then.
+    pub(super) key: Option<Key>,
+    pub(super) checked: Option<Key>,
+}
 
 /// For each analysis of `plan`, the key of its settings and of the files that it reads.
 pub(super) fn keys(plan: &Plan) -> Vec<Key> {
@@ -52,20 +64,29 @@ pub(super) fn reasons(context: &Context<'_>, cache: &Cache<'_>) -> Vec<Reason> {
 pub(super) fn update(
     context: &Context<'_>,
     cache: &mut Cache<'_>,
+    waiting: &WaitingReports,
     outcome: &mut PatientOutcome,
 ) -> Result<(), Failure> {
-    let dates: Vec<_> = stale_days(context, cache).into_iter().map(|(date, _)| date).collect();
+    let stale = stale_days(context, cache).into_iter().map(|(date, _)| date);
+    let mut dates: Vec<_> = stale.chain(waiting.keys().copied()).collect();
+    dates.sort();
     if !dates.is_empty() {
         context.observer.step_started(Step::Analysing, 0);
     }
     let span = tracing::Span::current();
     for dates in dates.chunks(rayon::current_num_threads().min(MOST_DAYS_AT_ONCE)) {
-        let work = |&date: &NaiveDate| span.in_scope(|| analyse(context, cache, date));
+        let work = |&date: &NaiveDate| {
+            let report = waiting.get(&date).map(|waiting| waiting.report.clone());
+            span.in_scope(|| analyse(context, cache, date, report))
+        };
         let analysed: Vec<_> = dates.par_iter().map(work).collect();
         for (&date, day) in dates.iter().zip(analysed) {
             if let Err(failure) = day.and_then(|day| store(context, cache, date, day, outcome)) {
                 let what = format!("The analyses of {date} were not written");
                 outcome.summary.findings.push(failure.finding("not_written", what));
+            } else if let Some(WaitingReport { key, checked, .. }) = waiting.get(&date) {
+                let day = cache.day(date);
+                (day.key, day.checked) = (key.clone(), checked.clone());
             }
             cache.save()?;
         }
@@ -123,15 +144,26 @@ struct Analysed {
     outputs: Vec<Option<Result<Output, Failure>>>,
 }
 
-fn analyse(context: &Context<'_>, cache: &Cache<'_>, date: NaiveDate) -> Result<Analysed, Failure> {
+fn analyse(
+    context: &Context<'_>,
+    cache: &Cache<'_>,
+    date: NaiveDate,
+    waiting: Option<DayReport>,
+) -> Result<Analysed, Failure> {
     let day = &cache.manifest.days[&date];
     let read = || Ok(DayReport::from_json(&fs::read_to_string(cache.path(date, DayPath::Facts))?)?);
-    let report = context.plan.writes_reports().then(|| guarded(read)).transpose()?;
+    let report = || waiting.map_or_else(|| guarded(read), Ok);
+    let report = context.plan.writes_reports().then(report).transpose()?;
+    // All stages get the same open day, so that what one has read serves the next.
+    let stored = LazyCell::new(|| {
+        guarded(|| Ok(StoredDay::open(&cache.path(date, DayPath::Synchronised))?))
+    });
     let output = |(index, stage): (usize, &AnalysisStage)| {
         let is_shown = |report: &DayReport| report.analyses.iter().any(|of| of.stage == stage.name);
         let is_done =
             is_current(context, cache, day, index) && report.as_ref().is_none_or(is_shown);
-        let work = || guarded(|| run_stage(context, cache, date, stage));
+        let work =
+            || guarded(|| run_stage(context, stored.as_ref().map_err(Clone::clone)?, date, stage));
         (!is_done).then(|| timed(&format!("ran {} on {date}", stage.name), work))
     };
     Ok(Analysed {
@@ -142,17 +174,16 @@ fn analyse(context: &Context<'_>, cache: &Cache<'_>, date: NaiveDate) -> Result<
 
 fn run_stage(
     context: &Context<'_>,
-    cache: &Cache<'_>,
+    day: &StoredDay,
     date: NaiveDate,
     stage: &AnalysisStage,
 ) -> Result<Output, Failure> {
-    let day = StoredDay::open(&cache.path(date, DayPath::Synchronised))?;
     let scratch = context.results.scratch(&day.header().patient)?;
     let found = match &stage.work {
-        Work::Plugin(plugin) => plugin.analyse(&day)?.try_into()?,
+        Work::Plugin(plugin) => plugin.analyse(day)?.try_into()?,
         Work::Program(program, folder) => {
             let log = context.results.log(&day.header().patient, date, &stage.name);
-            program::run(program, folder, &day, scratch.path(), &log)?
+            program::run(program, folder, day, scratch.path(), &log)?
         }
     };
     analysis_output::encode((&stage.name, &stage.table_prefix), day.header(), found, scratch.path())
@@ -202,18 +233,21 @@ fn store(
         report.analyses = sections;
         report.pipeline.name = context.plan.name().to_owned();
         report.pipeline.resolved_toml = context.plan.resolved_toml().to_owned();
-        for (file, text) in
-            [(DayPath::Facts, report.to_json()?), (DayPath::Page, report.to_html()?)]
-        {
-            write_if_changed(&cache.path(date, file), text)?;
-            let hash = cache.hash(date, file)?;
-            cache.day(date).files.insert(file, hash);
-        }
+        timed("wrote the report", || write_report(cache, date, &report))?;
     }
     let day = cache.day(date);
     let rows = day.rows.iter_mut().flat_map(|rows| &mut rows.days);
     rows.for_each(|row| row.pipeline = context.plan.name().to_owned());
     day.analysed_as = pipeline_key(context);
+    Ok(())
+}
+
+fn write_report(cache: &mut Cache<'_>, date: NaiveDate, report: &DayReport) -> Result<(), Failure> {
+    for (file, text) in [(DayPath::Facts, report.to_json()?), (DayPath::Page, report.to_html()?)] {
+        write_if_changed(&cache.path(date, file), text)?;
+        let hash = cache.hash(date, file)?;
+        cache.day(date).files.insert(file, hash);
+    }
     Ok(())
 }
 
