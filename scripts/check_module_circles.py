@@ -16,17 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 # These still have circles, and are only checked if they are named on the command line.
-NOT_YET_FREE = {
-    "dayfile",
-    "hdf5-tables",
-    "parquet",
-    "pipeline",
-    "plan",
-    "results",
-    "signal",
-    "simulate",
-    "study",
-}
+NOT_YET_FREE = {"hdf5-tables", "parquet", "simulate"}
 
 TOKEN = re.compile(
     r"""(?P<ignored> //[^\n]* | /\*.*?\*/

@@ -6,11 +6,8 @@ use std::path::Path;
 use hdf5::File;
 use instep_model::{CommonTime, Span};
 
-use crate::Cause;
 use crate::attributes::Attributes;
-
-/// The layout that is written. Additions leave it alone; it rises when older readers would misread.
-pub const FORMAT_VERSION: u32 = 1;
+use crate::{Cause, FORMAT_VERSION};
 
 /// Whose day a file holds.
 #[derive(Debug, Clone, PartialEq, Eq)]

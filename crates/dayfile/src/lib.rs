@@ -19,13 +19,15 @@ mod raw_day_file;
 mod raw_day_writer;
 mod series_file;
 mod tables;
+mod version;
 
 pub use chunks::Packed;
 pub use day_file::{DayEvent, DayFile, StoredClock, StoredStream};
 pub use day_writer::DayWriter;
 pub use error::{Cause, StoreError};
-pub use header::{FORMAT_VERSION, Header, TimeAxis};
+pub use header::{Header, TimeAxis};
 pub use persist::write_whole;
 pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};
 pub use raw_day_writer::{RawDayWriter, RawPlace, RawSamples};
 pub use series_file::write_series;
+pub use version::FORMAT_VERSION;

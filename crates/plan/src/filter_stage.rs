@@ -10,8 +10,6 @@ use instep_signal::FilterStep;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::stage::Stage;
-
 const STREAMS: [&str; 10] = [ACC, LINEAR_ACC, GYRO, BVP, EDA, TEMP, HR, PRESSURE, FORCE, COP];
 
 /// What else a device's group in a day file holds.
@@ -79,19 +77,15 @@ impl FilterStage {
         Some(step)
     }
 
-    pub(crate) fn check(&mut self, earlier: &[Stage]) -> Result<(), Problem> {
-        let mut filters = Vec::new();
-        let mut resampled_to_hz = None;
-        for stage in earlier {
-            match stage {
-                Stage::Filter(filter) => filters.push(filter),
-                Stage::Resample(resample) => resampled_to_hz = Some(f64::from(resample.rate_hz)),
-                _ => {}
-            }
-        }
+    /// Checks it, given the `filters` before it and the rate that the streams have there.
+    pub(crate) fn check(
+        &mut self,
+        filters: &[&Self],
+        resampled_to_hz: Option<f64>,
+    ) -> Result<(), Problem> {
         self.check_streams().map_err(|problem| problem.within("streams"))?;
-        self.check_cutoffs(&filters, resampled_to_hz)?;
-        self.check_kept(&filters, resampled_to_hz).map_err(|p| p.within("keep_removed_as"))?;
+        self.check_cutoffs(filters, resampled_to_hz)?;
+        self.check_kept(filters, resampled_to_hz).map_err(|p| p.within("keep_removed_as"))?;
         let design = Design::new(self.family()?, self.order, self.band()?).map_err(|error| {
             Problem::new(
                 format!("This filter cannot be made: {error}."),

@@ -77,7 +77,20 @@ impl Stage {
                 let message = format!("These limits leave nothing of `{stream}`.");
                 Err(Problem::new(message, "Put the lower one first.").within(key))
             }),
-            Self::Filter(filter) => filter.check(earlier),
+            Self::Filter(filter) => {
+                let mut filters = Vec::new();
+                let mut resampled_to_hz = None;
+                for stage in earlier {
+                    match stage {
+                        Self::Filter(filter) => filters.push(filter),
+                        Self::Resample(resample) => {
+                            resampled_to_hz = Some(f64::from(resample.rate_hz))
+                        }
+                        _ => {}
+                    }
+                }
+                filter.check(&filters, resampled_to_hz)
+            }
             _ => Ok(()),
         }
     }

@@ -1,7 +1,7 @@
 //! A folder of results. Others may build on its stored days and on [`serve`], and on nothing else.
 //!
 //! `layout` says where each file goes. The `manifest` lists what was written and the `key` of what
-//! it was made from, `cache` compares it with the disk, and `recover` finds what a killed run left
+//! it was made from, and `cache` compares it with the disk and finds what a killed run left
 //! unlisted. No patient's state depends on another's.
 
 #[doc(hidden)]
@@ -25,7 +25,6 @@ pub mod lock;
 #[doc(hidden)]
 pub mod manifest;
 mod reason;
-mod recover;
 mod serve;
 mod stored_day;
 

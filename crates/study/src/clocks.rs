@@ -2,12 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use instep_model::Kind;
 use instep_model::names::{MOTICON, devices_meant};
+use instep_model::{Kind, Site};
 use instep_settings::Problem;
 use instep_settings::suggest::{did_you_mean, quoted};
-
-use crate::devices::could_be_made_from;
 
 /// The devices that a study's mappings and entries add, or `None` if the study is not known and may have any.
 pub type Mapped<'a> = Option<&'a BTreeSet<String>>;
@@ -59,4 +57,15 @@ pub fn merge<'a>(groups: impl Iterator<Item = &'a Vec<String>>) -> Vec<Vec<Strin
 
 fn members(group: &[String]) -> BTreeSet<&str> {
     group.iter().flat_map(|name| devices_meant(name)).collect()
+}
+
+/// Whether a run can make `name` from `base` and a place or a serial number.
+fn could_be_made_from(name: &str, base: &str) -> bool {
+    let Some(ending) = name.strip_prefix(base).and_then(|rest| rest.strip_prefix('_')) else {
+        return false;
+    };
+    let site = ending.strip_prefix("left_").or(ending.strip_prefix("right_")).unwrap_or(ending);
+    ending.contains(|c: char| c.is_ascii_digit())
+        || ["left", "right"].contains(&ending)
+        || Site::all().any(|known| known.name() == site)
 }

@@ -11,9 +11,9 @@ use instep_settings::{ConfigError, Problem, text, zone};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::devices::{DeviceEntry, TypedEntry};
+use crate::device_entry::{DeviceEntry, TypedEntry};
 use crate::patient_pattern::PatientPattern;
-use crate::{clocks, mappings, patterns, survey};
+use crate::{clocks, mappings};
 
 const FILE_NAME: &str = "study.toml";
 
@@ -102,32 +102,10 @@ impl Study {
         unused.map(warning).collect()
     }
 
-    /// Gives a study whose files all lie loose in `folder` the pattern that their names show, and
-    /// warns of that.
-    #[doc(hidden)]
-    pub fn adopt_loose_files(&mut self, folder: &Path) -> Option<Finding> {
-        survey::has_no_patient_folder(folder, self).then_some(())?;
-        let pattern = self.propose_pattern(folder)?;
-        let message = format!(
-            "The study has no patient folders, so the patients were told from the names of its \
-             files, by the pattern {pattern}."
-        );
-        let fix = "Check the IDs. `instep init` writes the pattern into study.toml.";
-        Some(Finding::warning("patients_guessed", message).with_fix(fix))
-    }
-
     /// Whether its patients are found by pattern, and not as a folder each.
     #[doc(hidden)]
     pub fn has_patient_patterns(&self) -> bool {
         !self.patient_patterns.is_empty()
-    }
-
-    /// Gives a study that has no pattern, and whose `folder` plainly needs one, that pattern.
-    #[doc(hidden)]
-    pub fn propose_pattern(&mut self, folder: &Path) -> Option<String> {
-        let proposed = self.patient_patterns.is_empty().then(|| patterns::propose(folder))??;
-        self.patient_patterns.extend(PatientPattern::new(&proposed));
-        Some(proposed)
     }
 
     /// How to read the study's own kinds of table.

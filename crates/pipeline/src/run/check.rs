@@ -66,7 +66,7 @@ pub fn check(
     timezone: Option<Tz>,
 ) -> Result<CheckedStudy, RunError> {
     let mut facts = Study::load(study)?;
-    let guess = facts.adopt_loose_files(study);
+    let guess = survey::adopt_loose_files(study, &mut facts);
     let survey = survey::patients_of(study, &facts, None)?;
     let overrides = Overrides::load(study)?;
     let plan = Plan::load_for(&facts, pipeline, plugins)?;
@@ -115,7 +115,7 @@ impl StudyContents {
     /// pattern and the study plainly needs one, one is proposed.
     pub fn of(study: &Path, facts: &Study) -> Result<Self, RunError> {
         let mut facts = facts.clone();
-        let proposed_pattern = facts.propose_pattern(study);
+        let proposed_pattern = survey::adopt_pattern(study, &mut facts);
         let is_by_pattern = facts.has_patient_patterns();
         let survey = survey::patients_of(study, &facts, None)?;
         let found = survey::discover(&survey.patients, facts.mappings());

@@ -9,8 +9,8 @@ use instep_model::{Alignment, Device, DeviceTime, Span, StreamInfo};
 use instep_restructure::{Calendar, Day, DayStream, Spool, TimedRecording, plan_days};
 
 use super::devices;
-use super::read::Recording;
-use super::solve::{Clocks, DayClocks, PartId};
+use super::recording::{PartId, Recording};
+use super::solve::{Clocks, DayClocks};
 
 /// The days on which `recordings` have samples, in order.
 pub(super) fn cut(

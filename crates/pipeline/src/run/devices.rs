@@ -7,7 +7,7 @@ use instep_study::Study;
 use instep_study::devices::{Roster, Seen};
 use instep_study::patient::Patient;
 
-use super::read::Recording;
+use super::recording::Recording;
 
 /// Finds the patient's devices, and renames what their `recordings` hold to match.
 pub(super) fn assign(study: &Study, patient: &Patient, recordings: &mut [Recording]) -> Roster {

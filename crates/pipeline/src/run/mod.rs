@@ -22,6 +22,7 @@ mod prune;
 mod queue;
 mod raw_day;
 mod read;
+mod recording;
 mod report;
 mod restore;
 mod solve;
@@ -81,7 +82,7 @@ impl Context<'_> {
 fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<RunOutcome, RunError> {
     let started = Instant::now();
     let mut study = Study::load(&options.study)?;
-    let guess = study.adopt_loose_files(&options.study);
+    let guess = survey::adopt_loose_files(&options.study, &mut study);
     let survey = survey::survey(&options.study, &study, &options.results)?;
     let overrides = Overrides::load(&options.study)?;
     let plan = Plan::load_for(&study, &options.pipeline, &options.plugins)?;

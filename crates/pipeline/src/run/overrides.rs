@@ -6,8 +6,7 @@ use instep_model::{AppliedOverride, DeviceTime, Finding, Samples, Span};
 use instep_study::overrides::{Action, Moment, Override, Target};
 use instep_sync::{Hint, HintOutcome};
 
-use super::read::Recording;
-use super::solve::PartId;
+use super::recording::{PartId, Recording};
 
 const EVER: Span<DeviceTime> =
     Span::new(DeviceTime::from_nanos(i64::MIN), DeviceTime::from_nanos(i64::MAX));

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use chrono_tz::Tz;
 use instep_ingest::{ReadOptions, Source};
-use instep_model::{Device, DeviceTime, Finding, RecordingInfo, Span, names};
+use instep_model::{Finding, RecordingInfo};
 use instep_restructure::{Spool, SpoolFile, SpoolWriter};
 use instep_results::Reason;
 use instep_results::cache::Cache;
@@ -16,40 +16,11 @@ use instep_results::failure::{Failure, guarded};
 use instep_results::hashes::Stamps;
 use instep_results::key::{Key, Settings};
 use instep_results::manifest::RecordingRecord;
-use instep_signal::IdleSleep;
 use instep_study::patient::Patient;
 use rayon::prelude::*;
 
+use super::recording::Recording;
 use super::{Context, Step, restore};
-
-/// A recording that was read.
-#[derive(Debug)]
-pub(super) struct Recording {
-    /// Its content, and how it was read.
-    pub(super) key: Key,
-    pub(super) info: RecordingInfo,
-    pub(super) spool: Spool,
-    /// What was noticed on reading it.
-    pub(super) findings: Vec<Finding>,
-    /// Its devices, once they have been assigned.
-    pub(super) devices: Vec<Device>,
-}
-
-impl Recording {
-    /// When the accelerometer with this index among the spool's streams slept, within `part`.
-    pub(super) fn idle_sleep(&self, part: usize, stream: usize) -> IdleSleep {
-        let (stream, whole) = (&self.spool.streams()[stream], self.spool.parts()[part].span());
-        let tables = self.info.events.iter().filter(|table| {
-            (&*table.name, &table.device, &*stream.name)
-                == (names::IDLE_SLEEP, &stream.device, names::ACC)
-        });
-        let span =
-            |start: DeviceTime, length_s: f64| Span::new(start, start.plus_seconds(length_s));
-        let spans =
-            tables.flat_map(|table| &table.events).filter_map(|e| Some(span(e.time, e.value?)));
-        IdleSleep::new(spans.filter_map(|span| span.intersection(whole)).collect())
-    }
-}
 
 /// A recording that was found, and how it compares with the last run's.
 #[derive(Debug)]

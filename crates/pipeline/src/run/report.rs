@@ -10,17 +10,28 @@ mod walks;
 use std::collections::BTreeMap;
 
 use instep_dayfile::write_whole;
-use instep_model::{StreamInfo, flags, names};
+use instep_model::{DayTiming, Device, Finding, StreamInfo, flags, names};
 use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, StreamFacts};
 use instep_results::failure::{Failure, guarded};
 use instep_results::layout::DayPath;
 use instep_signal::{Grid, Processed, Recipe};
 
 use super::days::PatientDay;
-use super::synchronised_day::Written;
 use super::{Context, timed};
 pub(super) use calibration::calibration_facts;
 pub(super) use signals::Signals;
+
+/// What a day file came to hold.
+#[derive(Debug)]
+pub(super) struct Written {
+    pub(super) timing: DayTiming,
+    pub(super) devices: Vec<Device>,
+    pub(super) streams: Vec<StreamFacts>,
+    /// What was kept of them for the report's plots.
+    pub(super) signals: Signals,
+    /// What was noticed in processing.
+    pub(super) findings: Vec<Finding>,
+}
 
 /// Everything that is known of a day whose file has been written.
 pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Written) -> DayReport {

@@ -10,7 +10,7 @@ use instep_results::cache::{Cache, Condition};
 use instep_results::layout::DayPath;
 use instep_results::manifest::RecordingRecord;
 
-use super::read::Recording;
+use super::recording::Recording;
 
 /// Many chunks, so that few are unpacked twice, yet only 20 MB of the widest stream.
 const ROWS_AT_ONCE: usize = 1 << 18;

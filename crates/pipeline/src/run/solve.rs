@@ -15,14 +15,7 @@ use rayon::prelude::*;
 
 use super::is_acceleration;
 use super::overrides::{Corrections, without};
-use super::read::Recording;
-
-/// One part of one recording, by their indices.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct PartId {
-    pub(super) recording: usize,
-    pub(super) part: usize,
-}
+use super::recording::{PartId, Recording};
 
 /// The solved clocks of one patient.
 #[derive(Debug)]

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use instep_dayfile::{DayWriter, TimeAxis};
-use instep_model::{DayTiming, Device, Finding, Span, StreamInfo, Timing, names};
-use instep_report::StreamFacts;
+use instep_model::{Finding, Span, StreamInfo, Timing, names};
 use instep_restructure::DayStream;
 use instep_results::failure::Failure;
 use instep_results::layout::DayPath;
@@ -13,26 +12,14 @@ use instep_signal::Grid;
 
 use super::day_stream::{self, Group};
 use super::days::PatientDay;
-use super::report::Signals;
-use super::solve::PartId;
+use super::recording::PartId;
+use super::report::{Signals, Written};
 use super::wear::Wear;
 use super::{Context, left_out, queue};
 
 /// The memory for the streams that are being processed at once. Fourteen hours of four streams
 /// fit, and it leaves the rest of a run room within 2 GB.
 pub(super) const DAY_BYTES: u64 = 1200 << 20;
-
-/// What a day file came to hold.
-#[derive(Debug)]
-pub(super) struct Written {
-    pub(super) timing: DayTiming,
-    pub(super) devices: Vec<Device>,
-    pub(super) streams: Vec<StreamFacts>,
-    /// What was kept of them for the report's plots.
-    pub(super) signals: Signals,
-    /// What was noticed in processing.
-    pub(super) findings: Vec<Finding>,
-}
 
 /// The units of progress that [`write`] reports.
 pub(super) fn work(day: &PatientDay<'_>) -> u64 {

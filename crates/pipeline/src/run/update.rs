@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::analysis::{WaitingReport, WaitingReports};
 use super::batch::batches;
 use super::days::PatientDay;
-use super::read::Recording;
+use super::recording::Recording;
 use super::write_day::{self, Done, Job, REPORT};
 use super::{
     Context, DayAction, DayOutcome, PatientOutcome, Step, keys, raw_day, synchronised_day,

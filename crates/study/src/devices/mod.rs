@@ -1,14 +1,14 @@
 //! Decides which recording is which device; `docs/devices.md` gives the rules.
 //!
-//! `seen` holds what is known of a recording, and `entry` what `study.toml` states. `place` finds
+//! `seen` holds what is known of a recording, and `selection` finds its entry. `place` finds
 //! where each was worn, `units` tells apart those that recorded at once, and `naming` names them.
 //! `proposal` turns the result into entries for a new `study.toml`.
 
-mod entry;
 mod naming;
 mod place;
 mod proposal;
 mod seen;
+mod selection;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -18,8 +18,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use instep_model::{Device, Finding, SiteSource};
 
 use crate::Study;
-pub(crate) use entry::{DeviceEntry, TypedEntry};
-pub(crate) use naming::could_be_made_from;
+use crate::device_entry::DeviceEntry;
 use place::Place;
 pub use proposal::propose_entries;
 pub use seen::Seen;
@@ -53,7 +52,7 @@ impl Roster {
             Self { of_recording: vec![Vec::new(); recordings.len()], ..Self::default() };
         let mut by_name: BTreeMap<&str, Vec<Member<'_>>> = BTreeMap::new();
         for sensor in Sensor::all_in(recordings) {
-            let index = entry::choose(&study.devices, patient, &sensor, &mut roster.findings);
+            let index = selection::choose(&study.devices, patient, &sensor, &mut roster.findings);
             roster.used_entries.extend(index);
             let entry = index.map(|index| &study.devices[index]);
             let name = entry.map_or(sensor.kind, |entry| &entry.name);

@@ -59,15 +59,3 @@ fn serial_word(serial: &str) -> String {
 fn joined(words: [&str; 2]) -> String {
     words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
 }
-
-/// Whether `name` can be made from `base` and a place or a serial number.
-pub(crate) fn could_be_made_from(name: &str, base: &str) -> bool {
-    let Some(ending) = name.strip_prefix(base).and_then(|rest| rest.strip_prefix('_')) else {
-        return false;
-    };
-    let sides = ["", Side::Left.name(), Side::Right.name()];
-    let sites = || Site::all().map(Site::name).chain([""]);
-    let mut places =
-        sides.into_iter().flat_map(|side| sites().map(move |site| joined([side, site])));
-    ending.contains(|c: char| c.is_ascii_digit()) || places.any(|place| place == ending)
-}

@@ -2,8 +2,8 @@
 
 use instep_model::{Device, Kind, Side, Site, SiteSource};
 
-use super::entry::DeviceEntry;
 use super::seen::Sensor;
+use crate::device_entry::DeviceEntry;
 
 /// A site and a side, each as far as it is known.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -6,8 +6,8 @@ use std::fmt::Write;
 use instep_model::{Device, Kind, Side, Site, SiteSource};
 
 use super::Roster;
-use super::entry::DeviceEntry;
 use super::seen::{Seen, Sensor};
+use crate::device_entry::DeviceEntry;
 
 /// A sensor of some patient, and the device that it was found to be.
 struct Found<'a> {

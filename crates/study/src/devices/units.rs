@@ -6,7 +6,7 @@ use instep_model::{DeviceTime, Span};
 
 use super::place::Place;
 use super::seen::{Sensor, plain_serial};
-use crate::patterns::is_occasion;
+use crate::occasions::is_occasion;
 
 /// A fresh unit is often started before the old one is taken off. Two recordings that overlap for
 /// less than this, and for under half of the shorter, are taken for such a handover.

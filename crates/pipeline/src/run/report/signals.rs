@@ -12,7 +12,7 @@ use super::walks::{self, Magnitude};
 use super::{overview, rotations, timeline};
 use crate::run::days::PatientDay;
 use crate::run::is_acceleration;
-use crate::run::solve::PartId;
+use crate::run::recording::PartId;
 
 /// Putting the sensors down and on again is no walk, however much they all move.
 const HANDLING_S: f64 = 10.0;

@@ -8,7 +8,7 @@ use instep_settings::suggest::quoted;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::overrides::{Action, Moment, Override, Target};
+use super::{Action, Moment, Override, Target};
 
 /// The longest window that is searched for a rotation, in seconds.
 const LONGEST_WINDOW_S: f64 = 600.0;

@@ -1,5 +1,8 @@
 //! Finds the patients of a study and their recordings, and keeps results away from them.
 
+mod patterns;
+mod propose_pattern;
+
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
@@ -8,8 +11,9 @@ use instep_model::result_names::{INDEX_FILES, WORK_FOLDER};
 use instep_model::{Finding, Severity, fault};
 use rayon::prelude::*;
 
-use crate::patterns::{self, Share};
+use crate::patient_pattern::PatientPattern;
 use crate::{RunError, Study};
+use patterns::Share;
 
 /// Folders that systems and archivers leave behind, besides those whose names start with a dot.
 const SYSTEM_FOLDERS: &[&str] =
@@ -109,8 +113,26 @@ pub fn patients_of(
     Ok(survey)
 }
 
+/// Gives a study that has no pattern, and whose folder plainly needs one, that pattern.
+pub fn adopt_pattern(study: &Path, facts: &mut Study) -> Option<String> {
+    let proposed = facts.patient_patterns.is_empty().then(|| propose_pattern::propose(study))??;
+    facts.patient_patterns.extend(PatientPattern::new(&proposed));
+    Some(proposed)
+}
+
+/// Does so only for a study whose files all lie loose, and warns of it.
+pub fn adopt_loose_files(study: &Path, facts: &mut Study) -> Option<Finding> {
+    let pattern = has_no_patient_folder(study, facts).then(|| adopt_pattern(study, facts))??;
+    let message = format!(
+        "The study has no patient folders, so the patients were told from the names of its files, \
+         by the pattern {pattern}."
+    );
+    let fix = "Check the IDs. `instep init` writes the pattern into study.toml.";
+    Some(Finding::warning("patients_guessed", message).with_fix(fix))
+}
+
 /// Whether `study` would be refused for having no folder that is a patient's.
-pub(crate) fn has_no_patient_folder(study: &Path, facts: &Study) -> bool {
+fn has_no_patient_folder(study: &Path, facts: &Study) -> bool {
     let is_patient = |path: &PathBuf| path.is_dir() && !is_for_results(path, None);
     let is_empty = |path: &PathBuf| visible_entries(path).is_ok_and(|inside| inside.is_empty());
     facts.patient_patterns.is_empty()

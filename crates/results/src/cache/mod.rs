@@ -1,5 +1,7 @@
 //! What Instep remembers of one patient between runs; `docs/reruns.md` gives the rules.
 
+mod recover;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, ErrorKind};
@@ -8,16 +10,16 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use instep_model::{Finding, Severity};
 
+use crate::Reason;
 use crate::hashes::Hashes;
 use crate::layout::{DayPath, Results, SERIES_FOLDER, write_if_changed};
 use crate::manifest::{DayRecord, Manifest};
-use crate::{Reason, recover};
 
 /// One patient's manifest, and the hashes of their files.
 #[derive(Debug)]
 pub struct Cache<'a> {
-    pub(crate) results: &'a Results,
-    pub(crate) patient: &'a str,
+    results: &'a Results,
+    patient: &'a str,
     pub manifest: Manifest,
     pub hashes: Hashes,
     /// Why the manifest on disk could not be taken at its word.

@@ -1,7 +1,5 @@
 //! Finds the patients of a study that is not arranged as a folder each, by its `patient_patterns`.
 
-mod propose;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,19 +9,18 @@ use instep_model::result_names::INDEX_FILES;
 use instep_model::{Finding, Severity, fault};
 use walkdir::{DirEntry, WalkDir};
 
+use super::{PatientFolder, Survey, holds_results, is_visible};
 use crate::patient_pattern::PatternMatch;
-use crate::survey::{PatientFolder, Survey, holds_results, is_visible};
 use crate::{RunError, Study};
-pub(crate) use propose::{is_occasion, propose};
 
 /// Leaves room below it within the 260 characters of a path on Windows.
 const LONGEST_ID_BYTES: usize = 100;
 
 /// A file somewhere in the study.
-struct File {
+pub(super) struct File {
     path: PathBuf,
     /// The names in its path below the study.
-    names: Vec<String>,
+    pub(super) names: Vec<String>,
 }
 
 /// What the patterns give to one patient.
@@ -98,7 +95,7 @@ pub(crate) fn survey(study: &Path, facts: &Study) -> Result<Survey, RunError> {
 }
 
 /// Every file below `study`, in order, but for hidden ones and results.
-fn files_in(study: &Path, findings: &mut Vec<Finding>) -> Result<Vec<File>, RunError> {
+pub(super) fn files_in(study: &Path, findings: &mut Vec<Finding>) -> Result<Vec<File>, RunError> {
     fs::read_dir(study)
         .map_err(|cause| RunError::StudyUnreadable { study: study.to_owned(), cause })?;
     let is_input = |entry: &DirEntry| {

@@ -10,13 +10,13 @@ use instep_dayfile::{DayFile, Header, RawDayFile};
 use instep_report::PatientSummary;
 use serde::Deserialize;
 
-use crate::cache::{Cache, Condition};
+use super::{Cache, Condition};
 use crate::failure::guarded;
 use crate::layout::{DayPath, is_instep_page};
 use crate::manifest::SourceRecord;
 
 /// Adds them with no key, so that they are made again, and never used as a cache.
-pub(crate) fn adopt_unlisted(cache: &mut Cache<'_>) {
+pub(super) fn adopt_unlisted(cache: &mut Cache<'_>) {
     let stored = fs::read_to_string(cache.results.summary(cache.patient)).ok();
     let stored = stored.and_then(|text| PatientSummary::from_json(&text).ok());
     for date in dates_on_disk(cache) {

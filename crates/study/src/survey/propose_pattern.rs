@@ -5,7 +5,8 @@ use std::path::Path;
 
 use instep_model::{Kind, Side, Site};
 
-use super::files_in;
+use super::patterns::files_in;
+use crate::occasions::{has_word, is_occasion};
 use crate::patient_pattern::PatientPattern;
 
 /// Words that show a folder to be named for a sensor, a signal or just data, besides those for the
@@ -32,9 +33,6 @@ const LONGEST_ID_DIGITS: usize = 5;
 /// What comes before the number in a patient's ID.
 const ID_PREFIXES: &[&str] =
     &["p", "pp", "pt", "pd", "pat", "patient", "participant", "s", "sub", "subj", "subject", "id"];
-
-/// What a folder inside a sensor's is named for, if not for a patient.
-const OCCASIONS: &[&str] = &["day", "week", "session", "visit", "trial", "run", "part", "night"];
 
 /// A pattern for `study`, if it plainly needs one and it is plain which.
 pub(crate) fn propose(study: &Path) -> Option<String> {
@@ -133,19 +131,6 @@ fn is_no_patient(name: &str) -> bool {
         || name.eq_ignore_ascii_case("e4")
         || Kind::suggested_by(name).or(Kind::suggested_by(singular)).is_some()
         || Site::named_in(name).is_some()
-}
-
-/// Whether `name` is that of a day, a visit or the like.
-pub(crate) fn is_occasion(name: &str) -> bool {
-    has_word(name, OCCASIONS) || name.to_lowercase().ends_with("day")
-}
-
-fn has_word(name: &str, words: &[&str]) -> bool {
-    let name = name.to_lowercase();
-    let is_listed = |word: &str| {
-        words.contains(&word) || word.strip_suffix('s').is_some_and(|one| words.contains(&one))
-    };
-    name.split(|c: char| !c.is_alphabetic()).any(is_listed)
 }
 
 #[cfg(test)]

@@ -1,15 +1,14 @@
-//! A `[[device]]` of `study.toml`: how it is typed, checked, and matched to recordings.
+//! A `[[device]]` of `study.toml`: how it is typed and checked.
 
 use std::collections::BTreeSet;
 
 use instep_model::result_names::is_plain_name;
-use instep_model::{Finding, Kind, Side, Site, names};
+use instep_model::{Kind, Side, Site, names};
 use instep_settings::Problem;
 use instep_settings::suggest::{did_you_mean, quoted};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::seen::{Sensor, plain_serial};
 use crate::clocks::check_device;
 
 /// As long as a whole path on Windows.
@@ -56,13 +55,13 @@ enum Text {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct DeviceEntry {
     pub(crate) name: String,
-    pub(super) site: Option<Site>,
-    pub(super) side: Option<Side>,
-    pub(super) serials: Vec<String>,
-    pub(super) files: Vec<String>,
-    pub(super) formats: Vec<String>,
-    pub(super) kinds: Vec<String>,
-    pub(super) patients: Vec<String>,
+    pub(crate) site: Option<Site>,
+    pub(crate) side: Option<Side>,
+    pub(crate) serials: Vec<String>,
+    pub(crate) files: Vec<String>,
+    pub(crate) formats: Vec<String>,
+    pub(crate) kinds: Vec<String>,
+    pub(crate) patients: Vec<String>,
 }
 
 impl TypedEntry {
@@ -102,84 +101,11 @@ impl TypedEntry {
 }
 
 impl DeviceEntry {
-    /// Whether `sensor` is this device. With no selector, that is one which has its name already.
-    pub(super) fn selects(&self, patient: &str, sensor: &Sensor<'_>) -> bool {
-        if self.selectors() == 0 {
-            return self.describes(patient, sensor.kind);
-        }
-        let allows = |list: &[String], fits: &dyn Fn(&str) -> bool| {
-            list.is_empty() || list.iter().any(|item| fits(item))
-        };
-        let seen = sensor.seen;
-        let has_path = |pattern: &str| {
-            let mut paths = seen.files.iter().chain([&seen.id]);
-            paths.any(|path| instep_ingest::path_matches(pattern, path))
-        };
-        // In a recording of several devices, the side or the name says which is meant.
-        let own_side = Kind::called(sensor.kind).and_then(|kind| kind.side);
-        let is_neighbour = sensor.kind != self.name && seen.kinds.contains(&self.name);
-        self.is_for(patient)
-            && (!self.kinds.is_empty() || !is_neighbour)
-            && self.side.zip(own_side).is_none_or(|(stated, own)| stated == own)
-            && allows(&self.kinds, &|kind| names::devices_meant(kind).contains(&sensor.kind))
-            && allows(&self.formats, &|format| format.eq_ignore_ascii_case(&seen.format))
-            && allows(&self.serials, &|serial| {
-                sensor.serial.is_some_and(|own| plain_serial(own) == plain_serial(serial))
-            })
-            && allows(&self.files, &has_path)
-    }
-
-    /// Whether it has no selector, and gives the place of the device called `name`.
-    pub(super) fn describes(&self, patient: &str, name: &str) -> bool {
-        self.selectors() == 0 && self.name == name && self.is_for(patient)
-    }
-
-    /// Whether it says more than that a kind of device keeps its name.
-    pub(super) fn claims_one_device(&self) -> bool {
-        self.site.is_some() || self.side.is_some() || self.kinds != [self.name.clone()]
-    }
-
-    fn is_for(&self, patient: &str) -> bool {
-        // A number without quotes has lost its leading zeros.
-        let is_same = |id: &String| {
-            id == patient || (id.parse::<u64>().is_ok() && patient.trim_start_matches('0') == id)
-        };
-        self.patients.is_empty() || self.patients.iter().any(is_same)
-    }
-
-    fn selectors(&self) -> usize {
+    /// How many of `serial`, `files`, `format` and `kind` it has.
+    pub(crate) fn selectors(&self) -> usize {
         let lists = [&self.serials, &self.files, &self.formats, &self.kinds];
         lists.into_iter().filter(|list| !list.is_empty()).count()
     }
-
-    /// Of two entries that select a recording, the narrower wins.
-    fn narrowness(&self) -> [bool; 4] {
-        let is_general = self.formats.is_empty() && self.kinds.is_empty();
-        [!self.patients.is_empty(), !self.serials.is_empty(), !self.files.is_empty(), !is_general]
-    }
-}
-
-/// The index of the entry that selects `sensor`. If two are as narrow, it is the first.
-pub(super) fn choose(
-    entries: &[DeviceEntry],
-    patient: &str,
-    sensor: &Sensor<'_>,
-    findings: &mut Vec<Finding>,
-) -> Option<usize> {
-    let selecting = entries.iter().enumerate().filter(|(_, entry)| entry.selects(patient, sensor));
-    let selecting: Vec<_> = selecting.collect();
-    let narrowest = selecting.iter().map(|(_, entry)| entry.narrowness()).max()?;
-    let mut best = selecting.into_iter().filter(|(_, entry)| entry.narrowness() == narrowest);
-    let (index, chosen) = best.next()?;
-    if let Some((_, rival)) = best.find(|(_, other)| other.name != chosen.name) {
-        let message = format!(
-            "Both `{}` and `{}` in study.toml select this recording. It was given to the first.",
-            chosen.name, rival.name
-        );
-        let finding = Finding::warning("device_ambiguous", message).in_source(sensor.id());
-        findings.push(finding.with_fix("Narrow one of the two, as with `patient` or `serial`."));
-    }
-    Some(index)
 }
 
 fn site(typed: &str) -> Result<Site, Problem> {

@@ -1,5 +1,7 @@
 //! People's corrections, in `overrides.toml`.
 
+mod entry;
+
 use std::path::Path;
 
 use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime};
@@ -10,7 +12,7 @@ use instep_settings::{ConfigError, Problem, text};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::override_entry::Entry;
+use entry::Entry;
 
 const FILE_NAME: &str = "overrides.toml";
 
