@@ -32,14 +32,13 @@ impl Stage for Learn {
         }
         let mut analysis = results::of(model, &starts, &outputs);
         analysis.findings.extend(model.slow_devices(day)?);
-        let misplaced = |Input { device, stream, .. }: &Input| {
-            day.stream(device, stream)?.misplaced_for_model("learn_wrong_site", device)
-        };
-        analysis
-            .findings
-            .extend(BTreeSet::from_iter(model.feed.inputs.iter().filter_map(misplaced)));
+        analysis.findings.extend(model.misplaced(day.streams()));
         analysis.findings.extend(windows.finding());
         Ok(analysis)
+    }
+
+    fn live_findings(&self, streams: &[Stream]) -> Vec<Finding> {
+        self.0.misplaced(streams)
     }
 
     fn inputs(&self) -> Vec<PathBuf> {
@@ -57,6 +56,14 @@ impl Stage for Learn {
 }
 
 impl Model {
+    fn misplaced(&self, streams: &[Stream]) -> Vec<Finding> {
+        let misplaced = |Input { device, .. }: &Input| {
+            let own = streams.iter().find(|stream| stream.device == *device)?;
+            own.misplaced_for_model("learn_wrong_site", device)
+        };
+        BTreeSet::from_iter(self.feed.inputs.iter().filter_map(misplaced)).into_iter().collect()
+    }
+
     /// A device that samples more slowly than the model lacks what it may have learnt to look for.
     fn slow_devices(&self, day: &dyn Day) -> Result<Vec<Finding>, StageError> {
         let (mut findings, wanted_hz) = (Vec::new(), f64::from(self.feed.rate_hz));

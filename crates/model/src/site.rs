@@ -11,6 +11,12 @@ use serde::{Deserialize, Serialize};
 pub enum Site {
     /// The head.
     Head,
+    /// On or around the neck.
+    Neck,
+    /// The shoulder.
+    Shoulder,
+    /// The upper back.
+    UpperBack,
     /// The chest or sternum.
     Chest,
     /// Somewhere on the trunk.
@@ -49,7 +55,7 @@ pub enum Site {
 pub enum Region {
     /// The head.
     Head,
-    /// From the chest to the hips.
+    /// From the neck to the hips.
     Trunk,
     /// From the upper arm to the hand.
     Arm,
@@ -68,8 +74,11 @@ pub enum Side {
 }
 
 /// Each site's name, its region, and the other words for it.
-const SITES: [(Site, &str, Region, &[&str]); 16] = [
+const SITES: [(Site, &str, Region, &[&str]); 19] = [
     (Site::Head, "head", Region::Head, &["forehead"]),
+    (Site::Neck, "neck", Region::Trunk, &["necklace"]),
+    (Site::Shoulder, "shoulder", Region::Trunk, &[]),
+    (Site::UpperBack, "upper_back", Region::Trunk, &["upperback"]),
     (Site::Chest, "chest", Region::Trunk, &["sternum", "thorax"]),
     (Site::Trunk, "trunk", Region::Trunk, &["torso"]),
     (Site::LowerBack, "lower_back", Region::Trunk, &["lowerback", "lumbar", "back"]),

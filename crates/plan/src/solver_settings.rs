@@ -9,11 +9,11 @@ use crate::stage::{DriftStage, SyncStage};
 
 /// The best sites for a reference first. The trunk shares the most movement with all other sites,
 /// and an arm the least.
-const REFERENCE_SITES: [Site; 16] = {
+const REFERENCE_SITES: [Site; 19] = {
     use Site::*;
     [
-        Pelvis, LowerBack, Waist, Hip, Trunk, Chest, Pocket, Thigh, Ankle, Shank, Leg, Foot, Head,
-        Arm, Wrist, Hand,
+        Pelvis, LowerBack, Waist, Hip, Trunk, Chest, UpperBack, Pocket, Shoulder, Neck, Thigh,
+        Ankle, Shank, Leg, Foot, Head, Arm, Wrist, Hand,
     ]
 };
 
@@ -73,9 +73,15 @@ fn drift_settings(stage: &DriftStage, devices: &[Device]) -> DriftSettings {
     drift
 }
 
-/// The device called `name`, or else those of that kind, or else the name itself.
+/// The device called `name`, or else those of that kind and place, or else the name itself.
 fn meant_by<'a>(name: &'a str, devices: &'a [Device]) -> Vec<&'a str> {
-    let of_kind = devices.iter().filter(|device| device.kind == name);
+    // A patient with a lone Movisens at the chest has no `movisens_chest`, but has that device.
+    let is_meant = |device: &&Device| {
+        let site = device.site.map(|site| format!("{}_{}", device.kind, site.name()));
+        let place = format!("{}_{}", device.kind, device.place().replace(' ', "_"));
+        [Some(device.kind.clone()), site, Some(place)].iter().flatten().any(|own| own == name)
+    };
+    let of_kind = devices.iter().filter(is_meant);
     let of_kind: Vec<&str> = of_kind.map(|device| device.name.as_str()).collect();
     let is_called = devices.iter().any(|device| device.name == name);
     if is_called || of_kind.is_empty() { vec![name] } else { of_kind }

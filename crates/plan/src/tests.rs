@@ -316,6 +316,9 @@ fn the_solver_goes_by_each_devices_site_and_kind() {
     assert_eq!(settings.reference.as_deref(), Some("leg"));
     assert_eq!(settings.shared_clocks, [["movisens", "phone"]]);
     assert!(findings[0].message.contains("could be leg or arm"), "{findings:?}");
+    let by_site = Study::from_toml("study.toml", "reference = 'movisens_chest'").unwrap();
+    let settings = plan.sync_settings_for(&by_site, &devices, &mut findings);
+    assert_eq!(settings.reference.as_deref(), Some("movisens"));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use instep_stage::{Day, Finding, Site, Stream};
 /// The sites on the trunk, the best first.
 pub(crate) const CHEST_FIRST: &[Site] = {
     use Site::*;
-    &[Chest, Trunk, LowerBack, Waist, Pelvis, Hip, Pocket]
+    &[Chest, UpperBack, Trunk, LowerBack, Waist, Pelvis, Hip, Pocket]
 };
 pub(crate) const THIGH: &[Site] = &[Site::Thigh];
 

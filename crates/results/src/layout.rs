@@ -49,6 +49,7 @@ pub struct Log {
 impl DayPath {
     pub const ALL: [Self; 5] =
         [Self::Synchronised, Self::Page, Self::Facts, Self::Raw, Self::SetAside];
+    pub const REPORT: [Self; 2] = [Self::Page, Self::Facts];
     pub const RAW: [Self; 2] = [Self::Raw, Self::SetAside];
 
     /// The date of the result that has this file name, if any has.
@@ -115,6 +116,11 @@ impl Results {
         Log { path: self.work_folder_of(patient).join(file), name }
     }
 
+    /// The facts of a day whose report waits for its analyses.
+    pub fn draft(&self, patient: &str, date: NaiveDate) -> PathBuf {
+        self.work_folder_of(patient).join(format!("{date}.draft.json"))
+    }
+
     /// The patient's rows of the index. They lie with the patient's results, and go when those do.
     pub fn summary(&self, patient: &str) -> PathBuf {
         self.root.join(patient).join(SUMMARY)
@@ -161,7 +167,7 @@ impl Results {
         // What stays does no harm, and the next run tries again.
         let _ = fs::remove_dir_all(self.work_folder_of(patient).join(SCRATCH));
         self.folders(patient).iter().for_each(|folder| sweep(folder, is_ours));
-        sweep(&self.work_folder_of(patient), |name| name == STAMPS);
+        sweep(&self.work_folder_of(patient), |name| name == STAMPS || is_dated(name));
     }
 
     /// The lock on the files of the whole study. Whoever holds it reads the latest summaries.

@@ -72,6 +72,9 @@ pub struct DayRecord {
     /// What it adds to the index.
     pub rows: Option<PatientSummary>,
     pub clocks: Vec<ClockRecord>,
+    /// Whether its report is only a draft as yet, to be written once the analyses have run.
+    #[serde(default)]
+    pub report_waits: bool,
     /// The results of each analysis, by the stage's name.
     pub analyses: BTreeMap<String, AnalysisRecord>,
     /// The key of the pipeline that the report and the rows name, if it has analyses.

@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::{Analysis, Day, LiveStage, ParameterError, StageError, Stream};
+use crate::{Analysis, Day, Finding, LiveStage, ParameterError, StageError, Stream};
 
 /// An analysis with its settings, ready for any number of days, several at once.
 pub trait Stage: Send + Sync {
@@ -28,6 +28,12 @@ pub trait Stage: Send + Sync {
     /// An error says what it needs of the source. It is asked again when another stream appears.
     fn live(&self, _streams: &[Stream]) -> Option<Result<Box<dyn LiveStage>, StageError>> {
         None
+    }
+
+    /// What a person should know once its causal version works on these `streams`, such as that
+    /// its sensor is at a site that it was not made for.
+    fn live_findings(&self, _streams: &[Stream]) -> Vec<Finding> {
+        Vec::new()
     }
 }
 

@@ -1,7 +1,5 @@
 //! The column mappings of a `study.toml`, whose language is that of `instep-ingest`.
 
-use std::sync::Arc;
-
 #[cfg(feature = "binary-tables")]
 use instep_hdf5_tables::Hdf5Tables;
 use instep_ingest::{Mapping, Mappings, Mistake};
@@ -25,9 +23,9 @@ pub(crate) fn none() -> Mappings {
 fn with_table_formats(mappings: Mappings) -> Mappings {
     mappings.with_table_formats(vec![
         #[cfg(feature = "binary-tables")]
-        Arc::new(Hdf5Tables),
+        std::sync::Arc::new(Hdf5Tables),
         #[cfg(feature = "binary-tables")]
-        Arc::new(ParquetTables),
+        std::sync::Arc::new(ParquetTables),
     ])
 }
 

@@ -190,6 +190,10 @@ impl Stage for FreezeStage {
         Ok(analysis)
     }
 
+    fn live_findings(&self, streams: &[Stream]) -> Vec<Finding> {
+        self.choose(streams).map(|streams| self.misplaced(&streams)).unwrap_or_default()
+    }
+
     fn inputs(&self) -> Vec<PathBuf> {
         self.model_file.iter().cloned().collect()
     }

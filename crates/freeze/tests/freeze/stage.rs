@@ -79,7 +79,7 @@ fn the_device_is_chosen_named_or_missed_aloud() {
     let day = day([("android", freezing), ("empatica", quiet)]);
     for (keys, count, says) in [
         (json!({}), 1, &["freeze_not_at_ankle"][..]),
-        (json!({ "device": "empatica" }), 0, &[]),
+        (json!({ "device": "empatica" }), 0, &["freeze_not_at_ankle"]),
         (json!({ "device": "movisens" }), 0, &["freeze_not_searched"]),
     ] {
         let analysis = analysed(keys, &day);

@@ -92,16 +92,19 @@ fn times_names_and_decimal_points_are_each_optional() {
 fn repeats_and_zeros_after_stillness_are_idle_sleep() {
     let still = "0,0.004,1\n0,0,1\n".repeat(150);
     let moving = "0,0.5,1\n0,0,1\n".repeat(150);
+    let stuck = "0,0.004,2\n0,0,2\n".repeat(105) + &"0,0,2\n".repeat(90);
     let (repeats, zeros) = ("0,0,1\n".repeat(90), "0,0,0\n".repeat(90));
     for (rows, samples, sleeps, problems) in [
         ([&still, &repeats, &moving], 690, vec![(10_000, Some(3.0), "")], vec![]),
         ([&still, &zeros, &moving], 600, vec![(10_000, Some(3.0), "")], vec![]),
         (
-            [&zeros, &moving, &repeats],
+            [&zeros, &still, &repeats],
             390,
             vec![(0, Some(3.0), ""), (13_000, Some(3.0), "")],
             vec![],
         ),
+        ([&moving, &repeats, &still], 690, vec![], vec![]),
+        ([&still, &stuck, &still], 900, vec![], vec![]),
         ([&moving, &zeros, &still], 600, vec![], vec!["zero_rows"]),
         ([&still, &repeats, &zeros], 390, vec![(10_000, Some(3.0), "")], vec!["zero_rows"]),
     ] {

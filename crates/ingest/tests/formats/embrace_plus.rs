@@ -1,4 +1,5 @@
 use apache_avro::types::Value;
+use instep_model::{SampleSink, Samples, StreamInfo};
 use serde_json::json;
 
 use crate::support::{Folder, G, START_NS};
@@ -165,6 +166,21 @@ fn a_watch_is_one_recording_in_order_of_time() {
         folder.write("other.avro", file("W2", 0, 64.0, None)).read().ids(),
         ["other.avro", "watch"]
     );
+}
+
+#[test]
+fn a_glimpse_shows_the_device_and_its_serial_number() {
+    struct Devices(Vec<String>);
+    impl SampleSink for Devices {
+        fn accept(&mut self, stream: &StreamInfo, _: Samples) -> std::io::Result<()> {
+            self.0.push(stream.device.clone());
+            Ok(())
+        }
+    }
+    let (folder, mut devices) = (Folder::empty(), Devices(Vec::new()));
+    folder.write("a.avro", file("W1", 0, 64.0, None));
+    let attributes = instep_ingest::discover(&folder.path("")).sources[0].glimpse(&mut devices);
+    assert_eq!((&*devices.0[0], &*attributes["serial"]), ("empatica", "W1"));
 }
 
 #[test]

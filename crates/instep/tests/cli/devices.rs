@@ -43,7 +43,7 @@ fn actilife(study: &Study, file: &str, serial: &str, (moving_s, asleep_s): (u32,
     );
     for row in 0..30 * (2 * moving_s + asleep_s) {
         let is_asleep = (30 * moving_s..30 * (moving_s + asleep_s)).contains(&row);
-        let step = if is_asleep { 1 } else { 1 + row * row % 29 };
+        let step = if is_asleep { 1 } else { 1 + row % 97 * (row % 97) % 29 };
         writeln!(text, "{:.3},0.012,0.996", f64::from(step) * 0.002).unwrap();
     }
     study.write(&format!("study/{file}"), text);
@@ -132,6 +132,10 @@ fn analyses_and_exports_go_by_the_site() {
     let ran = study.run(&["--pipeline", "freeze"]).exits(0);
     assert_eq!(ran.stderr.matches("made for the ankle").count(), 1, "{}", ran.stderr);
     ran.complains("movisens was used, which is at the chest");
+
+    let replay = |path| study.instep(&["stream", "--replay", path, "--timezone", "UTC"]).exits(0);
+    replay("study/P02").complains("movisens was used, which is at the chest");
+    assert!(!replay("study/P01").stderr.contains("made for the ankle"));
 
     study.instep(&["export", "out", "--format", "bids", "--out", "bids"]).exits(0);
     let files = study.files("bids/sub-P02");

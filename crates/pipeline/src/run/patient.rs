@@ -11,7 +11,6 @@ use instep_results::lock::Lock;
 use instep_results::manifest::DayRecord;
 use instep_study::patient::Patient;
 
-use super::analysis::WaitingReports;
 use super::days::{self, PatientDay};
 use super::read::{self, Candidate};
 use super::{
@@ -71,11 +70,10 @@ fn bring_up_to_date(
     }
     if !outcome.reasons.is_empty() {
         let done = guarded(|| {
-            let waiting = match are_days_stale {
-                true => steps(context, &mut cache, patient, settings, &candidates, outcome)?,
-                false => WaitingReports::new(),
-            };
-            analysis::update(context, &mut cache, &waiting, outcome)
+            if are_days_stale {
+                steps(context, &mut cache, patient, settings, &candidates, outcome)?;
+            }
+            analysis::update(context, &mut cache, outcome)
         });
         if let Err(failure) = done {
             cache.manifest.is_finished = false;
@@ -109,7 +107,7 @@ fn steps(
     settings: Settings,
     candidates: &[Candidate<'_>],
     outcome: &mut PatientOutcome,
-) -> Result<WaitingReports, Failure> {
+) -> Result<(), Failure> {
     let Context { plan, study, observer, .. } = context;
     cache.distrust_raw_files();
     let mut read = timed("read the recordings", || {

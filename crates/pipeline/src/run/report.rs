@@ -60,21 +60,20 @@ pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Writte
     report
 }
 
-/// Writes the facts as JSON, and the page from them [`as_stored`].
+/// Writes the page, and the same facts as JSON.
 pub(super) fn write(context: &Context<'_>, report: &DayReport) -> Result<(), Failure> {
     let path = |file| context.results.day(&report.patient, report.date, file);
     let json = report.to_json()?;
     write_whole(&path(DayPath::Facts), &json)?;
-    Ok(write_whole(
-        &path(DayPath::Page),
-        DayReport::from_json(&json).as_ref().unwrap_or(report).to_html()?,
-    )?)
+    // Analyses draw the page from the JSON, which rounds times, and must get the same one.
+    let page = DayReport::from_json(&json).as_ref().unwrap_or(report).to_html()?;
+    Ok(write_whole(&path(DayPath::Page), page)?)
 }
 
-/// The report as its JSON gives it, with rounded times. An analysis that is added later starts from
-/// the JSON, and must come to the same page.
-pub(super) fn as_stored(report: &DayReport) -> Result<DayReport, Failure> {
-    Ok(DayReport::from_json(&report.to_json()?)?)
+/// Keeps the facts among the working files, for the analyses to finish. A run that is killed in an
+/// analysis then need not make the day file again.
+pub(super) fn write_draft(context: &Context<'_>, report: &DayReport) -> Result<(), Failure> {
+    Ok(write_whole(&context.results.draft(&report.patient, report.date), report.to_json()?)?)
 }
 
 /// What the index says of a day that is only kept raw.

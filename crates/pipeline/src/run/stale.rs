@@ -51,7 +51,7 @@ pub(super) fn reasons(
                 reasons.push(Reason::DayToPrune(date));
             }
             Some(day) => reasons.extend(DayPath::ALL.into_iter().filter_map(|file| {
-                match cache.condition(date, file)? {
+                match cache.condition(date, file).filter(|_| !cache.is_awaited(date, file))? {
                     Condition::Absent => Some(Reason::ResultDeleted(file.name(date))),
                     // A day that lacks its input cannot be made again.
                     Condition::Altered if day.lacking.is_empty() => {

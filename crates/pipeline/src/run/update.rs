@@ -10,24 +10,22 @@ use instep_results::layout::DayPath;
 use instep_results::manifest::{ClockRecord, DayRecord, SourceRecord};
 use rayon::prelude::*;
 
-use super::analysis::{WaitingReport, WaitingReports};
 use super::batch::batches;
 use super::days::PatientDay;
 use super::recording::Recording;
-use super::write_day::{self, Done, Job, REPORT};
+use super::write_day::{self, Done, Job};
 use super::{
     Context, DayAction, DayOutcome, PatientOutcome, Step, keys, raw_day, synchronised_day,
 };
 
 /// Writes those of the selected `days` that are stale, and then removes the days that are no more.
-/// It gives back the reports that are left for the analyses to finish.
 pub(super) fn update(
     context: &Context<'_>,
     cache: &mut Cache<'_>,
     recordings: &[Recording],
     days: &[PatientDay<'_>],
     outcome: &mut PatientOutcome,
-) -> Result<WaitingReports, Failure> {
+) -> Result<(), Failure> {
     let solution = cache.manifest.key();
     let kept = keep_days_that_lack_input(context, cache, recordings, &solution);
     let mut jobs = Vec::new();
@@ -49,14 +47,14 @@ pub(super) fn update(
         let span = tracing::info_span!(parent: &patient_span, "day", date = %job.day.day.date);
         span.in_scope(|| write_day::write(context, job))
     };
-    let (mut is_whole, mut waiting) = (true, WaitingReports::new());
+    let mut is_whole = true;
     // Short days go side by side, and long ones one after another.
     for batch in batches(&jobs, synchronised_day::DAY_BYTES, |job| {
         synchronised_day::weight(context, &job.day)
     }) {
         let done: Vec<_> = batch.par_iter().with_max_len(1).map(write).collect();
         for (job, done) in batch.iter().zip(done) {
-            is_whole &= record(cache, job, done, &solution, &mut waiting, outcome)?;
+            is_whole &= record(cache, job, done, &solution, outcome)?;
         }
         cache.save()?;
     }
@@ -71,7 +69,7 @@ pub(super) fn update(
         outcome.days.push(DayOutcome::new(date, DayAction::Removed));
     }
     cache.manifest.is_finished = is_whole;
-    Ok(waiting)
+    Ok(())
 }
 
 /// Marks the selected days that were made from a file that is now missing or unreadable.
@@ -115,7 +113,9 @@ fn job<'a>(
         (false, true) => vec![DayPath::Synchronised, DayPath::Page, DayPath::Facts],
     };
     let before = cache.manifest.days.get(&date).filter(|_| !context.options.force);
-    let is_intact = |&file: &DayPath| cache.condition(date, file) == Some(Condition::Intact);
+    let is_intact = |&file: &DayPath| {
+        cache.is_awaited(date, file) || cache.condition(date, file) == Some(Condition::Intact)
+    };
     let writes_day =
         before.is_none_or(|day| day.key.as_ref() != Some(&key)) || !files.iter().all(is_intact);
     let writes_raw = before.is_none_or(|day| day.raw_key.as_ref() != Some(&raw_key))
@@ -130,7 +130,6 @@ fn record(
     job: &Job<'_>,
     done: Done,
     solution: &Key,
-    waiting: &mut WaitingReports,
     outcome: &mut PatientOutcome,
 ) -> Result<bool, Failure> {
     let (date, raw) = (job.day.day.date, raw_day::path_of(&job.day));
@@ -139,12 +138,12 @@ fn record(
     let hash = |&file: &DayPath| Ok((file, cache.hash(date, file)?));
     day.files.extend(done.written.par_iter().map(hash).collect::<std::io::Result<Vec<_>>>()?);
     if job.writes_day {
-        let is_waiting = |file: &DayPath| done.report.is_some() && REPORT.contains(file);
+        let is_waiting = |file: &DayPath| done.report_waits && DayPath::REPORT.contains(file);
         let is_whole = job.files.iter().all(|file| done.written.contains(file) || is_waiting(file));
         day.key = is_whole.then(|| job.key.clone());
         // The new report has no analysis in it.
         day.analyses.values_mut().for_each(|analysis| analysis.key = None);
-        day.analysed_as = None;
+        (day.analysed_as, day.report_waits) = (None, done.report_waits);
     }
     if job.writes_raw {
         day.raw_key = done.written.contains(&raw).then(|| job.raw_key.clone());
@@ -172,19 +171,12 @@ fn record(
         let wanted = [&job.files[..], &[raw]].concat();
         outcome.summary.findings.extend(cache.remove(date, &wanted));
     }
-    if let Some(report) = done.report {
-        // The last run's report is not of this day file, and a run that is killed must not leave it.
-        for file in REPORT {
-            if cache.condition(date, file) == Some(Condition::Intact) {
-                let hash = cache.day(date).files.remove(&file).unwrap_or_default();
-                outcome.summary.findings.extend(cache.remove_file(&file.name(date), &hash));
-            }
+    for file in DayPath::REPORT.into_iter().filter(|_| done.report_waits) {
+        // The last run's report is not of this day file. Its name stays listed, as Instep's own.
+        let hash = cache.day(date).files.entry(file).or_default().clone();
+        if cache.condition(date, file) == Some(Condition::Intact) {
+            outcome.summary.findings.extend(cache.remove_file(&file.name(date), &hash));
         }
-        let day = cache.day(date);
-        waiting.insert(
-            date,
-            WaitingReport { report, key: day.key.take(), checked: day.checked.take() },
-        );
     }
     Ok(is_whole)
 }

@@ -1,16 +1,13 @@
 //! Writes the files of one day.
 
 use instep_model::{Finding, Severity};
-use instep_report::{DayReport, PatientSummary};
+use instep_report::PatientSummary;
 use instep_results::failure::{Failure, guarded};
 use instep_results::key::Key;
 use instep_results::layout::{DayPath, foreign};
 
 use super::days::PatientDay;
 use super::{Context, raw_day, report, synchronised_day, timed};
-
-/// The files of a report.
-pub(super) const REPORT: [DayPath; 2] = [DayPath::Page, DayPath::Facts];
 
 /// A day, and which of its files to write.
 pub(super) struct Job<'a> {
@@ -31,8 +28,8 @@ pub(super) struct Done {
     pub(super) written: Vec<DayPath>,
     /// What the day now adds to the index, if it was made anew.
     pub(super) rows: Option<PatientSummary>,
-    /// The report, if it waits for the analyses before it is written.
-    pub(super) report: Option<DayReport>,
+    /// Whether the report is only a draft, which waits for the analyses.
+    pub(super) report_waits: bool,
     /// What was not written, and why.
     pub(super) errors: Vec<Finding>,
 }
@@ -75,12 +72,12 @@ fn write_synchronised(context: &Context<'_>, job: &Job<'_>, done: &mut Done) {
     let facts = report::facts(context, day, written);
     let mut row = facts.summary();
     let write = || timed("wrote the report", || report::write(context, &facts));
-    let is_free = !job.foreign.iter().any(|file| REPORT.contains(file));
+    let is_free = !job.foreign.iter().any(|file| DayPath::REPORT.contains(file));
     if context.plan.writes_reports() && !context.plan.analyses().is_empty() && is_free {
-        done.report = guarded(|| report::as_stored(&facts)).ok();
+        done.report_waits = guarded(|| report::write_draft(context, &facts)).is_ok();
     }
     row.has_report = context.plan.writes_reports()
-        && (done.report.is_some() || job.attempt(&REPORT, done, write).is_some());
+        && (done.report_waits || job.attempt(&DayPath::REPORT, done, write).is_some());
     rows.days.push(row);
     done.rows = Some(rows);
 }

@@ -62,6 +62,10 @@ impl<'a> Cache<'a> {
         write_if_changed(&self.results.stamps(self.patient), self.hashes.to_json()?)
     }
 
+    pub fn patient(&self) -> &str {
+        self.patient
+    }
+
     /// Whether the folder was written under another name, as a person's copy of it was.
     pub fn is_renamed(&self) -> bool {
         self.manifest.settings.as_ref().is_some_and(|settings| settings.patient != self.patient)
@@ -97,6 +101,13 @@ impl<'a> Cache<'a> {
     pub fn condition(&self, date: NaiveDate, file: DayPath) -> Option<Condition> {
         let written = self.manifest.days.get(&date)?.files.get(&file)?;
         Some(self.compare(&file.name(date), written))
+    }
+
+    /// Whether `file` belongs to a report that is still to be written from its draft.
+    pub fn is_awaited(&self, date: NaiveDate, file: DayPath) -> bool {
+        DayPath::REPORT.contains(&file)
+            && self.manifest.days.get(&date).is_some_and(|day| day.report_waits)
+            && self.results.draft(self.patient, date).is_file()
     }
 
     /// Whether each of these files, by its name, has its hash.

@@ -29,6 +29,8 @@ pub(super) struct Running {
     /// The run's newest tick, and the time at which it was known.
     last: Option<(i64, i64)>,
     events: Vec<LiveEvent>,
+    /// Told with its first sample, since a better stream may be declared before that.
+    findings: Vec<Finding>,
 }
 
 /// Where a stage's findings go.
@@ -63,7 +65,9 @@ impl Running {
         if chains.is_empty() {
             return Err("It asks for no stream.".to_owned());
         }
+        let whole = setup.plan.analyses()[index].stage();
         Ok(Self {
+            findings: whole.map(|stage| stage.live_findings(streams)).unwrap_or_default(),
             index,
             name: setup.plan.analyses()[index].name().to_owned(),
             join: Join::new(chains.iter().map(|(at, _)| streams[*at].channels.len())),
@@ -93,6 +97,9 @@ impl Running {
         known_ns: i64,
         outlet: &mut Outlet<'_>,
     ) -> u64 {
+        if !self.findings.is_empty() && self.reads(stream) {
+            self.findings.drain(..).for_each(|finding| outlet.listener.problem(finding));
+        }
         let mut rows = 0;
         for slot in 0..self.chains.len() {
             let (at, chain) = &mut self.chains[slot];

@@ -2,7 +2,7 @@
 //!
 //! `seen` holds what is known of a recording, and `selection` finds its entry. `place` finds
 //! where each was worn, `units` tells apart those that recorded at once, and `naming` names them.
-//! `proposal` turns the result into entries for a new `study.toml`.
+//! `warnings` says what was guessed, and `proposal` turns the result into entries for a new `study.toml`.
 
 mod naming;
 mod place;
@@ -12,6 +12,7 @@ mod selection;
 #[cfg(test)]
 mod tests;
 mod units;
+mod warnings;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,7 +23,7 @@ use crate::device_entry::DeviceEntry;
 use place::Place;
 pub use proposal::propose_entries;
 pub use seen::Seen;
-use seen::Sensor;
+use seen::{Sensor, plain_serial};
 use units::Slot;
 
 /// One patient's devices.
@@ -53,7 +54,8 @@ impl Roster {
         let mut by_name: BTreeMap<&str, Vec<Member<'_>>> = BTreeMap::new();
         for sensor in Sensor::all_in(recordings) {
             let index = selection::choose(&study.devices, patient, &sensor, &mut roster.findings);
-            roster.used_entries.extend(index);
+            let selects = |&index: &usize| study.devices[index].selects(patient, &sensor);
+            roster.used_entries.extend((0..study.devices.len()).filter(selects));
             let entry = index.map(|index| &study.devices[index]);
             let name = entry.map_or(sensor.kind, |entry| &entry.name);
             by_name.entry(name).or_default().push(Member { sensor, entry });
@@ -62,7 +64,7 @@ impl Roster {
         for (name, members) in by_name {
             let slots = slots(name, &members, &mut roster.findings);
             let names = naming::names(name, &slots, &mut taken);
-            roster.findings.extend(guess(name, &slots, &names));
+            roster.findings.extend(warnings::of_guess(name, &slots, &names));
             for (mut slot, own_name) in slots.into_iter().zip(names) {
                 let is_described = |entry: &DeviceEntry| entry.describes(patient, &own_name);
                 let index =
@@ -71,6 +73,11 @@ impl Roster {
                     slot.place = Place::stated_by(&study.devices[index]).or(slot.place);
                     roster.used_entries.insert(index);
                 }
+                if members.iter().all(|member| member.entry.is_none_or(|e| e.serials.is_empty())) {
+                    roster.findings.extend(warnings::of_replacement(&own_name, &slot));
+                }
+                let of_header = |sensor| warnings::of_header(sensor, slot.place);
+                roster.findings.extend(slot.sensors.iter().filter_map(of_header));
                 roster.add(&own_name, &slot);
             }
         }
@@ -103,7 +110,12 @@ fn slots<'a>(name: &str, members: &[Member<'a>], findings: &mut Vec<Finding>) ->
     let placed = |place: &dyn Fn(&Member<'a>) -> Place| {
         units::slots(members.iter().map(|member| (member.sensor, place(member))).collect())
     };
-    let as_stated = placed(&|member| Place::of(name, &member.sensor, member.entry));
+    let unclear = unclear_paths(name, members, findings);
+    let as_stated = placed(&|member| {
+        let is_clear = !unclear.contains(&member.sensor.recording);
+        let path = if is_clear { Place::in_path(&member.sensor) } else { Place::default() };
+        Place::stated(name, &member.sensor, member.entry).or(path)
+    });
     let is_stated = |slot: &Slot<'_>| {
         slot.place
             .site
@@ -129,15 +141,41 @@ fn slots<'a>(name: &str, members: &[Member<'a>], findings: &mut Vec<Finding>) ->
     }
 }
 
-/// The warning for devices that only the names of their files tell apart.
-fn guess(name: &str, slots: &[Slot<'_>], names: &[String]) -> Option<Finding> {
-    let guessed = slots.iter().zip(names).filter(|(slot, _)| slot.label.is_some());
-    let guessed: Vec<&str> = guessed.map(|(_, name)| name.as_str()).collect();
-    let message = format!(
-        "Several `{name}` devices recorded at once, with no serial number or site to tell them \
-         apart. They were told apart by their paths, as {}.",
-        guessed.join(" and ")
-    );
-    let fix = "Give each a [[device]] in study.toml, with its `files` and its `site`.";
-    (!guessed.is_empty()).then(|| Finding::warning("devices_guessed", message).with_fix(fix))
+/// The recordings whose paths do not count: those of a unit that recorded alone, and whose paths
+/// disagree. A word in one session's folder may mean anything, and must not split a device.
+fn unclear_paths(
+    name: &str,
+    members: &[Member<'_>],
+    findings: &mut Vec<Finding>,
+) -> BTreeSet<usize> {
+    let mut by_unit: BTreeMap<_, Vec<Sensor<'_>>> = BTreeMap::new();
+    for Member { sensor, entry } in members {
+        if Place::stated(name, sensor, *entry).site.is_none() {
+            by_unit
+                .entry((sensor.kind, sensor.serial.map(plain_serial)))
+                .or_default()
+                .push(*sensor);
+        }
+    }
+    let mut unclear = BTreeSet::new();
+    for sensors in by_unit.into_values() {
+        let mut by_place: BTreeMap<_, Vec<Sensor<'_>>> = BTreeMap::new();
+        for sensor in &sensors {
+            let place = Place::in_path(sensor);
+            by_place.entry((place.site(), place.side)).or_default().push(*sensor);
+        }
+        let groups: Vec<_> = by_place.values().collect();
+        let mut pairs = (0..groups.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+        // A path that only repeats the usual site agrees with one that says nothing.
+        let usual = Place::usual(sensors[0].kind).site();
+        let sites: BTreeSet<_> = by_place.keys().map(|(site, _)| site.or(usual)).collect();
+        let sides: BTreeSet<_> = by_place.keys().filter_map(|(_, side)| *side).collect();
+        if (sites.len() > 1 || sides.len() > 1)
+            && !pairs.any(|(a, b)| units::are_at_once(groups[a], groups[b]))
+        {
+            findings.push(warnings::of_unclear_paths(name, groups.iter().map(|own| own[0].id())));
+            unclear.extend(sensors.iter().map(|sensor| sensor.recording));
+        }
+    }
+    unclear
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use instep_model::{Device, Kind, Side, Site, SiteSource};
+use instep_model::{Device, Side, Site, SiteSource};
 
 use super::Roster;
 use super::seen::{Seen, Sensor};
@@ -93,22 +93,23 @@ fn entries<'a>(name: &str, all: &'a [Found<'a>]) -> Vec<(DeviceEntry, Vec<&'a Fo
     by_patient.into_iter().map(of_patient).collect()
 }
 
-/// A place that is only assumed, or that differs between patients, is left as a comment.
+/// A place that is only assumed, or that differs between patients, is left as a comment. So is that
+/// of a whole kind, which would overrule the files of patients who come later.
 fn written(entry: &DeviceEntry, own: &[&Found<'_>]) -> String {
     let mut text = format!("\n[[device]]\nname = {}\n", quoted(&entry.name));
     let sites: BTreeSet<Option<Site>> = own.iter().map(|found| found.device.site).collect();
     let sides: BTreeSet<Option<Side>> = own.iter().map(|found| found.device.side).collect();
     let least_sure = own.iter().filter_map(|found| found.device.site_source).max();
+    let is_general = entry.files.is_empty() && entry.serials.is_empty();
     let example = sites.iter().flatten().next().map_or("wrist", |site| site.name());
     let (mark, remark) = match (sites.len(), least_sure) {
-        (1, Some(SiteSource::Vendor)) => ("# ", SiteSource::Vendor.phrase()),
+        (1, Some(source)) if is_general || source == SiteSource::Vendor => ("# ", source.phrase()),
         (1, Some(source)) => ("", source.phrase()),
         (1, None) => ("# ", "nothing tells the site"),
         _ => ("# ", "the site differs between patients"),
     };
     _ = writeln!(text, "{mark}site = \"{example}\" # {remark}");
-    let is_given = Kind::called(&entry.name).is_some_and(|kind| kind.side.is_some());
-    if let ([Some(side)], false) = (&Vec::from_iter(sides)[..], is_given) {
+    if let ([Some(side)], false) = (&Vec::from_iter(sides)[..], is_general) {
         _ = writeln!(text, "side = \"{side}\"");
     }
     let DeviceEntry { patients, kinds, files, serials, .. } = entry;

@@ -101,6 +101,40 @@ fn with_no_serial_only_a_steady_word_in_the_path_tells_units_apart() {
 }
 
 #[test]
+fn a_word_in_a_session_folder_neither_splits_nor_moves_a_device() {
+    for (first, second, codes) in [
+        ("hand_tapping", "leg_agility", &[][..]),
+        ("turn_left", "turn_right", &[]),
+        ("wrist", "next", &[]),
+        ("Back-pain-study/visit1", "came_back", &[]),
+        ("baseline", "ankle_weights", &["site_unclear"]),
+    ] {
+        let lines = [format!("{first} empatica - - 0-1"), format!("{second} empatica - - 2-3")];
+        check("", &[&lines[0], &lines[1]], &["empatica"; 2], codes);
+        assert_eq!(roster("", "P01", &[&lines[0], &lines[1]]).devices[0].place(), "wrist");
+    }
+    check(
+        "",
+        &["P1_back android - - 0-9", "P1_hand android - - 0-9"],
+        &["android_lower_back", "android_hand"],
+        &[],
+    );
+}
+
+#[test]
+fn what_is_doubtful_is_said() {
+    check("", &["a movisens 1 ear 0-9"], &["movisens"], &["site_unclear"]);
+    check("", &["a movisens 1 Unknown 0-9"], &["movisens"], &[]);
+    let entry = "[[device]]\nname = 'leg'\nsite = 'ankle'\nserial = [1, 2]";
+    check(entry, &["a movisens 1 chest 0-9"], &["leg"], &["site_overruled"]);
+    let an_hour_apart = ["a axivity 1 - 0-0.25", "b axivity 2 - 1-1.25"];
+    check("", &an_hour_apart, &["axivity"; 2], &["devices_guessed"]);
+    check(entry, &an_hour_apart, &["leg"; 2], &[]);
+    // A file and its export are of one unit, although only one of them states the site.
+    check("", &["a actigraph T1 wrist 0-9", "b actigraph T1 - 0-9"], &["actigraph"; 2], &[]);
+}
+
+#[test]
 fn the_site_comes_from_the_surest_source() {
     let entry = "[[device]]\nname = 'movisens'\nsite = 'thigh'";
     for (toml, line, site, source) in [

@@ -12,6 +12,9 @@ const SHORTEST_SLEEP_S: f64 = 2.0;
 /// Half of the 10 s for which a device must lie still before it sleeps.
 const STILL_BEFORE_SLEEP_S: f64 = 5.0;
 
+/// Gravity, to within 20%: more than any calibration is off.
+const AT_REST_M_S2: std::ops::Range<f32> = 7.8..11.8;
+
 const ZEROS: [f32; 3] = [0.0; 3];
 
 /// Takes the rows of zeros out, and reports each idle sleep.
@@ -92,10 +95,14 @@ impl FilledRows {
         let Some((start, rows)) = self.filling.take() else { return };
         let seconds = rows as f64 / self.rate_hz;
         let is_zeros = self.last == ZEROS;
+        let still_before = self.still.1.saturating_sub(if is_zeros { 0 } else { rows });
         // At the start there is no sample to repeat, or to show that the device lay still.
         let was_still =
-            !self.has_samples || self.still.1 as f64 >= STILL_BEFORE_SLEEP_S * self.rate_hz;
-        if seconds >= SHORTEST_SLEEP_S && (!is_zeros || (was_still && !self.has_repeats)) {
+            !self.has_samples || still_before as f64 >= STILL_BEFORE_SLEEP_S * self.rate_hz;
+        // Any other repeat is a stuck sensor, which cleaning flags.
+        let size = self.last.iter().map(|axis| axis * axis).sum::<f32>().sqrt();
+        let is_filler = if is_zeros { !self.has_repeats } else { AT_REST_M_S2.contains(&size) };
+        if seconds >= SHORTEST_SLEEP_S && was_still && is_filler {
             self.has_repeats |= !is_zeros;
             report_idle_sleep(start, seconds, reading);
         } else if is_zeros {

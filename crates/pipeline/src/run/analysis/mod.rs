@@ -28,17 +28,6 @@ use super::{Context, PatientOutcome, Step, timed};
 /// Each may hold a few whole streams, so the cores of a large machine are not all given one.
 const MOST_DAYS_AT_ONCE: usize = 4;
 
-/// The reports of the days that were just written, so that each is written once, with its analyses.
-pub(super) type WaitingReports = BTreeMap<NaiveDate, WaitingReport>;
-
-/// Until it is written, the manifest does not count its day as whole.
-pub(super) struct WaitingReport {
-    pub(super) report: DayReport,
-    /// What the day's record gets back then.
-    pub(super) key: Option<Key>,
-    pub(super) checked: Option<Key>,
-}
-
 /// For each analysis of `plan`, the key of its settings and of the files that it reads.
 pub(super) fn keys(plan: &Plan) -> Vec<Key> {
     let key = |stage: &AnalysisStage| {
@@ -64,29 +53,20 @@ pub(super) fn reasons(context: &Context<'_>, cache: &Cache<'_>) -> Vec<Reason> {
 pub(super) fn update(
     context: &Context<'_>,
     cache: &mut Cache<'_>,
-    waiting: &WaitingReports,
     outcome: &mut PatientOutcome,
 ) -> Result<(), Failure> {
-    let stale = stale_days(context, cache).into_iter().map(|(date, _)| date);
-    let mut dates: Vec<_> = stale.chain(waiting.keys().copied()).collect();
-    dates.sort();
+    let dates: Vec<_> = stale_days(context, cache).into_iter().map(|(date, _)| date).collect();
     if !dates.is_empty() {
         context.observer.step_started(Step::Analysing, 0);
     }
     let span = tracing::Span::current();
     for dates in dates.chunks(rayon::current_num_threads().min(MOST_DAYS_AT_ONCE)) {
-        let work = |&date: &NaiveDate| {
-            let report = waiting.get(&date).map(|waiting| waiting.report.clone());
-            span.in_scope(|| analyse(context, cache, date, report))
-        };
+        let work = |&date: &NaiveDate| span.in_scope(|| analyse(context, cache, date));
         let analysed: Vec<_> = dates.par_iter().map(work).collect();
         for (&date, day) in dates.iter().zip(analysed) {
             if let Err(failure) = day.and_then(|day| store(context, cache, date, day, outcome)) {
                 let what = format!("The analyses of {date} were not written");
                 outcome.summary.findings.push(failure.finding("not_written", what));
-            } else if let Some(WaitingReport { key, checked, .. }) = waiting.get(&date) {
-                let day = cache.day(date);
-                (day.key, day.checked) = (key.clone(), checked.clone());
             }
             cache.save()?;
         }
@@ -107,6 +87,9 @@ fn stale_days(context: &Context<'_>, cache: &Cache<'_>) -> Vec<(NaiveDate, Vec<R
         let mut reasons: Vec<_> =
             stale.map(|i| Reason::AnalysisPending(stages[i].name.clone())).collect();
         reasons.extend(dropped(context, day).into_iter().map(Reason::AnalysisDropped));
+        if reasons.is_empty() && day.report_waits {
+            reasons.push(Reason::DayPending(date));
+        }
         if reasons.is_empty() && day.analysed_as != pipeline_key(context) {
             reasons.push(Reason::Pipeline);
         }
@@ -144,16 +127,14 @@ struct Analysed {
     outputs: Vec<Option<Result<Output, Failure>>>,
 }
 
-fn analyse(
-    context: &Context<'_>,
-    cache: &Cache<'_>,
-    date: NaiveDate,
-    waiting: Option<DayReport>,
-) -> Result<Analysed, Failure> {
+fn analyse(context: &Context<'_>, cache: &Cache<'_>, date: NaiveDate) -> Result<Analysed, Failure> {
     let day = &cache.manifest.days[&date];
-    let read = || Ok(DayReport::from_json(&fs::read_to_string(cache.path(date, DayPath::Facts))?)?);
-    let report = || waiting.map_or_else(|| guarded(read), Ok);
-    let report = context.plan.writes_reports().then(report).transpose()?;
+    let facts = match day.report_waits {
+        true => context.results.draft(cache.patient(), date),
+        false => cache.path(date, DayPath::Facts),
+    };
+    let read = || Ok(DayReport::from_json(&fs::read_to_string(facts)?)?);
+    let report = context.plan.writes_reports().then(|| guarded(read)).transpose()?;
     // All stages get the same open day, so that what one has read serves the next.
     let stored = LazyCell::new(|| {
         guarded(|| Ok(StoredDay::open(&cache.path(date, DayPath::Synchronised))?))
@@ -234,6 +215,11 @@ fn store(
         report.pipeline.name = context.plan.name().to_owned();
         report.pipeline.resolved_toml = context.plan.resolved_toml().to_owned();
         timed("wrote the report", || write_report(cache, date, &report))?;
+    }
+    if std::mem::take(&mut cache.day(date).report_waits) {
+        cache.save()?;
+        // One that stays does no harm.
+        _ = fs::remove_file(context.results.draft(cache.patient(), date));
     }
     let day = cache.day(date);
     let rows = day.rows.iter_mut().flat_map(|rows| &mut rows.days);
