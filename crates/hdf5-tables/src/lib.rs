@@ -21,7 +21,7 @@ use hdf5::{File, Group};
 use instep_ingest::{ColumnSource, TableFormat};
 
 use confined::Node;
-use table::{Source, Table};
+use table::{OpenTable, TableLayout};
 
 /// HDF5 files as h5py, pandas, MATLAB and R write them.
 #[derive(Debug, Clone, Copy, Default)]
@@ -75,13 +75,13 @@ impl TableFormat for Hdf5Tables {
             Some(Node::Dataset(dataset)) => plain::dataset(&file, &path, dataset)?,
             Some(Node::Group(group)) if pandas::wrote(&group) => pandas::table(&group)?,
             Some(Node::Group(group)) => plain::group(&group)?,
-            None => Table::default(),
+            None => TableLayout::default(),
         };
         if table.is_empty() {
             let all = listed(&tables_in(&file)?);
             return Err(refusal(format!("it has no table {path:?}, but holds {all}")));
         }
-        Ok(Box::new(Source::new(file, path, table)?))
+        Ok(Box::new(OpenTable::new(file, path, table)?))
     }
 }
 

@@ -14,7 +14,7 @@ use super::cell::{self, Cell};
 use super::confined::{self, Node};
 use super::pickle::{self, Objects};
 use super::refusal;
-use super::table::{Meaning, Place, Table, check_width};
+use super::table::{Meaning, Place, TableLayout, check_width};
 
 /// A pickled `None`, which stands for a name that was not given.
 const NONE: &str = "N.";
@@ -25,7 +25,7 @@ pub(crate) fn wrote(group: &Group) -> bool {
 
 /// The index, and then the columns in the frame's order. An index of integers with no name only
 /// counts the rows, so it goes last, where it does not shift the numbers of the columns.
-pub(crate) fn table(group: &Group) -> io::Result<Table> {
+pub(crate) fn table(group: &Group) -> io::Result<TableLayout> {
     let (mut table, order) = match one(group, "pandas_type").unwrap_or_default().as_str() {
         "frame" => fixed_frame(group)?,
         "series" => fixed_series(group)?,
@@ -45,7 +45,7 @@ pub(crate) fn table(group: &Group) -> io::Result<Table> {
     Ok(table)
 }
 
-fn fixed_frame(group: &Group) -> io::Result<(Table, Vec<String>)> {
+fn fixed_frame(group: &Group) -> io::Result<(TableLayout, Vec<String>)> {
     let mut table = fixed_index(group, "axis1")?;
     let blocks = one(group, "nblocks").and_then(|count| count.parse().ok()).unwrap_or(0);
     check_width(blocks)?;
@@ -57,15 +57,15 @@ fn fixed_frame(group: &Group) -> io::Result<(Table, Vec<String>)> {
     Ok((table, order))
 }
 
-fn fixed_series(group: &Group) -> io::Result<(Table, Vec<String>)> {
+fn fixed_series(group: &Group) -> io::Result<(TableLayout, Vec<String>)> {
     let mut table = fixed_index(group, "index")?;
     add_block(&mut table, array(group, "values")?, vec![name_of(group, "values")])?;
     Ok((table, Vec::new()))
 }
 
-fn fixed_index(group: &Group, axis: &str) -> io::Result<Table> {
+fn fixed_index(group: &Group, axis: &str) -> io::Result<TableLayout> {
     refuse_levels(group, axis)?;
-    let (index, mut table) = (array(group, axis)?, Table::default());
+    let (index, mut table) = (array(group, axis)?, TableLayout::default());
     let name = name_of(index.dataset(), "index");
     add_block(&mut table, index, vec![name])?;
     Ok(table)
@@ -97,7 +97,7 @@ fn is_empty(array: &Array) -> bool {
     one(array.dataset(), "shape").is_some()
 }
 
-fn add_block(table: &mut Table, mut block: Array, names: Vec<String>) -> io::Result<()> {
+fn add_block(table: &mut TableLayout, mut block: Array, names: Vec<String>) -> io::Result<()> {
     check_width(table.columns.len() + names.len())?;
     let attribute = |name| one(block.dataset(), name);
     let kind = attribute("value_type").or_else(|| attribute("kind")).unwrap_or_default();
@@ -130,7 +130,7 @@ fn add_block(table: &mut Table, mut block: Array, names: Vec<String>) -> io::Res
     Ok(())
 }
 
-fn appendable(group: &Group) -> io::Result<(Table, Vec<String>)> {
+fn appendable(group: &Group) -> io::Result<(TableLayout, Vec<String>)> {
     let array = Rc::new(array(group, "table")?);
     array.check()?;
     let fields = array.element.fields();
@@ -138,7 +138,7 @@ fn appendable(group: &Group) -> io::Result<(Table, Vec<String>)> {
         return Err(damaged("table"));
     }
     let info = pickle::words(&one(group, "info").unwrap_or_default());
-    let mut table = Table::default();
+    let mut table = TableLayout::default();
     for block in fields.chunk_by(|a, b| a.member == b.member) {
         let member = block[0].member.as_str();
         let attribute = |what| one(array.dataset(), &format!("{member}_{what}"));

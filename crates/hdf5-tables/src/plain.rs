@@ -6,7 +6,7 @@ use hdf5::{Dataset, Group};
 
 use super::array::{Array, MOST_LIKE_COLUMNS};
 use super::confined::{self, Node};
-use super::table::{Place, Table, check_width};
+use super::table::{Place, TableLayout, check_width};
 use super::{attributes, refusal, reported};
 
 /// What people call the attribute, or the dataset beside it, that names the columns of a 2-D dataset.
@@ -22,7 +22,7 @@ const NAMES_OF_NAMES: [&str; 8] = [
 ];
 
 /// A 1-D, 2-D or compound dataset.
-pub(crate) fn dataset(file: &Group, path: &str, dataset: Dataset) -> io::Result<Table> {
+pub(crate) fn dataset(file: &Group, path: &str, dataset: Dataset) -> io::Result<TableLayout> {
     let mut array = Array::new(dataset, path)?;
     if !array.is_flat() {
         return Err(refusal(format!("{path:?} is not a table, which has one or two dimensions")));
@@ -30,7 +30,7 @@ pub(crate) fn dataset(file: &Group, path: &str, dataset: Dataset) -> io::Result<
     array.check()?;
     let names = column_names(&mut array, |name| attributes::nearest(file, path, name));
     let (own, is_single) = (path.rsplit('/').next().unwrap_or(path), array.lanes() == 1);
-    let mut table = Table::default();
+    let mut table = TableLayout::default();
     table.add(array, |column, field| match &names {
         Some(names) => names[column].clone(),
         None if is_single && field.is_empty() => own.to_owned(),
@@ -40,11 +40,11 @@ pub(crate) fn dataset(file: &Group, path: &str, dataset: Dataset) -> io::Result<
 }
 
 /// A group whose datasets are the columns. One with several columns gives `acc_1`, `acc_2` and so on.
-pub(crate) fn group(group: &Group) -> io::Result<Table> {
+pub(crate) fn group(group: &Group) -> io::Result<TableLayout> {
     check_width(group.len() as usize)?;
     let Members { arrays, refused, .. } = Members::of(group)?;
     let longest = arrays.iter().map(Array::rows).max().unwrap_or(0);
-    let mut table = Table::default();
+    let mut table = TableLayout::default();
     for mut array in arrays {
         // Beside the samples there may be a start, a rate, or a few names.
         if array.rows() != longest && (array.rows() == 1 || !holds_samples(&array)) {

@@ -12,7 +12,7 @@ use super::pickle::Objects;
 use super::{attributes, cell, limits, refusal};
 
 #[derive(Default)]
-pub(crate) struct Table {
+pub(crate) struct TableLayout {
     pub(crate) columns: Vec<(String, Place)>,
 }
 
@@ -55,7 +55,7 @@ pub(crate) enum Meaning {
     NumbersWithout(f64),
 }
 
-impl Table {
+impl TableLayout {
     pub(crate) fn is_empty(&self) -> bool {
         self.columns.is_empty()
     }
@@ -91,8 +91,8 @@ pub(crate) fn check_width(columns: usize) -> io::Result<()> {
 }
 
 /// A table that is being read.
-pub(crate) struct Source {
-    table: Table,
+pub(crate) struct OpenTable {
+    table: TableLayout,
     file: File,
     path: String,
     /// Known once columns have been asked for.
@@ -102,8 +102,8 @@ pub(crate) struct Source {
     tiles: BTreeMap<(*const Array, usize), Tile>,
 }
 
-impl Source {
-    pub(crate) fn new(file: File, path: String, table: Table) -> io::Result<Self> {
+impl OpenTable {
+    pub(crate) fn new(file: File, path: String, table: TableLayout) -> io::Result<Self> {
         check_width(table.columns.len())?;
         Ok(Self { table, file, path, rows: None, next_row: 0, tiles: BTreeMap::new() })
     }
@@ -144,7 +144,7 @@ impl Source {
     }
 }
 
-impl ColumnSource for Source {
+impl ColumnSource for OpenTable {
     fn names(&self) -> Vec<String> {
         self.table.columns.iter().map(|(name, _)| name.clone()).collect()
     }

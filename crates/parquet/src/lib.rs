@@ -49,7 +49,7 @@ impl TableFormat for ParquetTables {
         }
         let mut file = File::open(file)?;
         let footer = Footer::read(&mut file)?;
-        Ok(Box::new(Source {
+        Ok(Box::new(OpenTable {
             file: file.into(),
             rows_left: footer.rows,
             footer,
@@ -58,7 +58,7 @@ impl TableFormat for ParquetTables {
     }
 }
 
-struct Source {
+struct OpenTable {
     file: Mutex<File>,
     footer: Footer,
     rows_left: usize,
@@ -66,7 +66,7 @@ struct Source {
     columns: Vec<ColumnReader>,
 }
 
-impl ColumnSource for Source {
+impl ColumnSource for OpenTable {
     fn names(&self) -> Vec<String> {
         self.footer.leaves.iter().map(|leaf| leaf.name.clone()).collect()
     }

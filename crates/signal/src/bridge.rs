@@ -5,11 +5,11 @@ use std::ops::Range;
 use instep_model::flags;
 
 use crate::gaps::LIMIT_TOLERANCE_S;
-use crate::native::{Run, next_incomplete_row};
+use crate::native::{NativeRun, next_incomplete_row};
 
 /// Draws a straight line across each stretch of up to `max_gap_s` that has a value on both sides,
 /// and flags its rows. Returns, for each channel, the stretches of rows that then have values.
-pub(crate) fn bridge(run: &mut Run<'_>, max_gap_s: f64) -> Vec<Vec<Range<usize>>> {
+pub(crate) fn bridge(run: &mut NativeRun<'_>, max_gap_s: f64) -> Vec<Vec<Range<usize>>> {
     let (rows, channels) = (run.times.len(), run.channels);
     let mut stretches = vec![Vec::new(); channels];
     // For each channel, the row after the last missing value that was left as it is.
@@ -47,7 +47,7 @@ fn is_short(times: &[i64], missing: &Range<usize>, max_gap_s: f64) -> bool {
     across_s - period_s <= max_gap_s + LIMIT_TOLERANCE_S
 }
 
-fn draw_line(run: &mut Run<'_>, channel: usize, missing: Range<usize>) {
+fn draw_line(run: &mut NativeRun<'_>, channel: usize, missing: Range<usize>) {
     let (before, after) = (missing.start - 1, missing.end);
     let [from, to] = [before, after].map(|row| run.values[row * run.channels + channel]);
     let across_ns = (run.times[after] - run.times[before]) as f32;

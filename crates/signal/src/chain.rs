@@ -7,9 +7,9 @@ use instep_resample::{EvenRun, Resampler};
 
 use crate::bridge::bridge;
 use crate::canvas::Canvas;
-use crate::native::{Run, cells};
+use crate::native::{NativeRun, cells};
 use crate::pieces::{RankedPiece, device_times, inclusive};
-use crate::steps::Step;
+use crate::steps::AppliedFilter;
 use crate::{Grid, Processed, Recipe, Removed};
 
 /// Channels that lack values at other times than the rest are copied out this many at once, which
@@ -27,9 +27,9 @@ pub(crate) struct Chain<'a> {
     /// Nothing further than this from them is resampled.
     margin_s: f64,
     max_gap_s: f64,
-    native: Vec<Step<'a>>,
+    native: Vec<AppliedFilter<'a>>,
     resampler: Resampler,
-    resampled: Vec<Step<'a>>,
+    resampled: Vec<AppliedFilter<'a>>,
     canvas: Canvas,
 }
 
@@ -46,7 +46,7 @@ impl<'a> Chain<'a> {
     pub(crate) fn new(recipe: &'a Recipe, grid: Grid, channels: usize, length_s: f64) -> Self {
         let steps = recipe.native.iter().chain(&recipe.resampled);
         let kept = steps.filter(|step| step.keep_removed_as.is_some()).count();
-        let step = |step| Step::new(step, length_s);
+        let step = |step| AppliedFilter::new(step, length_s);
         Self {
             grid,
             slice: grid,
@@ -71,7 +71,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Puts `run` on the grid.
-    pub(crate) fn add(&mut self, mut run: Run<'_>, piece: &ClockPiece) {
+    pub(crate) fn add(&mut self, mut run: NativeRun<'_>, piece: &ClockPiece) {
         let span = self.span_of(run.times, piece);
         if self.slice.rows_in(span).is_empty() {
             return;
@@ -154,7 +154,7 @@ impl<'a> Chain<'a> {
     }
 
     /// A sample's flags go to the tick nearest to it, and to every tick between its two neighbours.
-    fn carry_flags(&mut self, run: &Run<'_>, piece: &ClockPiece) {
+    fn carry_flags(&mut self, run: &NativeRun<'_>, piece: &ClockPiece) {
         let common = |row: usize| piece.to_common(DeviceTime::from_nanos(run.times[row]));
         let whole = self.span_of(run.times, piece);
         let mut end = 0;

@@ -8,7 +8,7 @@ use instep_clean::{
 };
 use instep_model::{ClockMap, CommonTime, DeviceTime, Finding, Span, flags};
 
-use crate::native::{Native, Run, cells};
+use crate::native::{Native, NativeRun, cells};
 use crate::{Grid, IdleSleep, Processed};
 
 /// A fault in more than this share of a stream's samples is worth a warning.
@@ -81,7 +81,7 @@ impl<'a> Cleaner<'a> {
     /// Cleans one part. What is removed becomes NaN, and is then bridged like any missing value.
     pub(crate) fn clean(&mut self, native: &mut Native, map: &ClockMap, sleep: &IdleSleep) {
         let Cleaning { limits, spikes, clipping, frozen, removes_frozen, .. } = self.cleaning;
-        let Run { times, channels, .. } = native.whole();
+        let NativeRun { times, channels, .. } = native.whole();
         let row_from = |start| times.partition_point(|&time| common(map, time) < start);
         // A recording can start up to a tick before the grid does, and has no earlier day then.
         let starts_today = row_from(self.day.start.plus_seconds(-self.tick_s)) == 0;
@@ -123,7 +123,7 @@ impl<'a> Cleaner<'a> {
 
     fn use_stillness(
         &mut self,
-        all: Run<'_>,
+        all: NativeRun<'_>,
         map: &ClockMap,
         frozen: &[Range<usize>],
         sleep: &IdleSleep,
@@ -158,7 +158,7 @@ impl<'a> Cleaner<'a> {
     /// Sets `bit` on the rows `found`, and counts those of `today` under `name`.
     fn mark(
         &mut self,
-        all: Run<'_>,
+        all: NativeRun<'_>,
         today: &Range<usize>,
         found: &[Range<usize>],
         name: &str,

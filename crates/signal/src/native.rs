@@ -25,7 +25,7 @@ pub(crate) struct Native {
 }
 
 /// Samples with no long gap and no jump of the clock between them. Missing values are not finite.
-pub(crate) struct Run<'a> {
+pub(crate) struct NativeRun<'a> {
     /// Nanoseconds on the device's clock.
     pub(crate) times: &'a [i64],
     pub(crate) values: &'a mut [f32],
@@ -70,7 +70,7 @@ impl Native {
     }
 
     /// Hands over, in order, each run that the piece of the clock map with this index maps.
-    pub(crate) fn for_each_run(&mut self, piece: usize, mut take: impl FnMut(Run<'_>)) {
+    pub(crate) fn for_each_run(&mut self, piece: usize, mut take: impl FnMut(NativeRun<'_>)) {
         let [first, last] = [piece, piece + 1]
             .map(|piece| self.run_starts.partition_point(|&row| row < self.piece_starts[piece]));
         for run in first..last {
@@ -81,7 +81,7 @@ impl Native {
     /// The rows that `search` finds in each run, counted from the start of the part.
     pub(crate) fn search_runs(
         &mut self,
-        mut search: impl FnMut(Run<'_>) -> Vec<Range<usize>>,
+        mut search: impl FnMut(NativeRun<'_>) -> Vec<Range<usize>>,
     ) -> Vec<Range<usize>> {
         let mut found = Vec::new();
         for run in 1..self.run_starts.len() {
@@ -93,12 +93,12 @@ impl Native {
     }
 
     /// All rows at once, for steps to which gaps make no difference.
-    pub(crate) fn whole(&mut self) -> Run<'_> {
+    pub(crate) fn whole(&mut self) -> NativeRun<'_> {
         self.rows(0..self.times.len())
     }
 
-    fn rows(&mut self, rows: Range<usize>) -> Run<'_> {
-        Run {
+    fn rows(&mut self, rows: Range<usize>) -> NativeRun<'_> {
+        NativeRun {
             times: &self.times[rows.clone()],
             values: &mut self.values[cells(&rows, self.channels)],
             flags: &mut self.flags[rows],

@@ -7,7 +7,7 @@ use crate::FilterStep;
 use crate::spectrum::SpectrumMeter;
 
 /// A step of a recipe, and the rates at which it has met the stream so far.
-pub(crate) struct Step<'a> {
+pub(crate) struct AppliedFilter<'a> {
     step: &'a FilterStep,
     /// In full, and with only the lower cut-off of a band-pass.
     applied: [Option<(Design, Rates)>; 2],
@@ -29,7 +29,7 @@ struct Rates {
     highest_hz: f64,
 }
 
-impl<'a> Step<'a> {
+impl<'a> AppliedFilter<'a> {
     pub(crate) fn new(step: &'a FilterStep, length_s: f64) -> Self {
         Self { step, applied: [None; 2], skipped: None, meter: SpectrumMeter::new(length_s) }
     }

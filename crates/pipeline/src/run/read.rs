@@ -34,7 +34,7 @@ pub(super) struct Candidate<'a> {
 
 /// All that came of reading.
 #[derive(Debug, Default)]
-pub(super) struct Read {
+pub(super) struct ReadRecordings {
     /// Those that could be read, in the order of the candidates.
     pub(super) recordings: Vec<Recording>,
     /// One for each candidate, by its ID.
@@ -76,7 +76,7 @@ pub(super) fn read_all(
     candidates: &[Candidate<'_>],
     zone: Tz,
     settings: &Settings,
-) -> Result<Read, Failure> {
+) -> Result<ReadRecordings, Failure> {
     context.observer.step_started(Step::Reading, candidates.iter().map(|c| c.source.bytes()).sum());
     let file = SpoolFile::create(&context.results.work_folder())?;
     let observer = Arc::clone(context.observer);
@@ -100,7 +100,7 @@ pub(super) fn read_all(
     outcomes.sort_by_key(|(index, _)| *index);
     file.check()?;
 
-    let mut read = Read::default();
+    let mut read = ReadRecordings::default();
     for (index, ((record, recording), is_parsed)) in outcomes {
         let id = candidates[index].source.id().to_owned();
         match (is_parsed, &recording) {
