@@ -76,6 +76,7 @@ function tomlString(text) {
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const escaped = text
     .replace(/["\\]/g, "\\$&")
+    // oxlint-disable-next-line no-control-regex -- TOML takes no control character unescaped.
     .replace(/[\u0000-\u001f\u007f-\u00a0\u2028\u2029]/g, escape)
     .replace(/\p{Surrogate}/gu, "\ufffd");
   return `"${escaped}"`;
