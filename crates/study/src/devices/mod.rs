@@ -171,7 +171,7 @@ fn unclear_paths(
         let sites: BTreeSet<_> = by_place.keys().map(|(site, _)| site.or(usual)).collect();
         let sides: BTreeSet<_> = by_place.keys().filter_map(|(_, side)| *side).collect();
         if (sites.len() > 1 || sides.len() > 1)
-            && !pairs.any(|(a, b)| units::are_at_once(groups[a], groups[b]))
+            && !pairs.any(|(a, b)| units::overlap(groups[a], groups[b]))
         {
             findings.push(warnings::of_unclear_paths(name, groups.iter().map(|own| own[0].id())));
             unclear.extend(sensors.iter().map(|sensor| sensor.recording));

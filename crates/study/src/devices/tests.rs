@@ -70,6 +70,7 @@ fn units_that_record_at_once_are_named_by_site_then_side_then_serial() {
         ),
         (["a empatica A01 - 0-9", "b empatica A02 - 5-6"], ["empatica_a01", "empatica_a02"]),
         (["a movisens 01 - 0-9", "b movisens 02 chest 0-9"], ["movisens_01", "movisens_chest"]),
+        (["hip axivity 0 - 0-9", "wrist axivity 0 - 0-9"], ["axivity_hip", "axivity_wrist"]),
         // One place is one device, even if one unit filled both in turn.
         (
             ["a movisens 1 ankle 0-9", "b movisens 1 chest 24-33"],

@@ -118,7 +118,17 @@ fn label(name: &str) -> String {
     kept.map(|(_, word)| *word).collect::<Vec<_>>().join("_")
 }
 
-pub(super) fn are_at_once(own: &[Sensor<'_>], other: &[Sensor<'_>]) -> bool {
+/// Whether two units recorded at once. Recordings with one serial number that overlap are copies or
+/// misdated, unless their places differ.
+fn are_at_once(own: &[Sensor<'_>], other: &[Sensor<'_>]) -> bool {
+    let (a, b) = (own[0], other[0]);
+    let is_one_unit =
+        a.serial.is_some() && a.serial.map(plain_serial) == b.serial.map(plain_serial);
+    !(is_one_unit && a.kind == b.kind) && overlap(own, other)
+}
+
+/// Whether any two of them overlap by more than a handover.
+pub(super) fn overlap(own: &[Sensor<'_>], other: &[Sensor<'_>]) -> bool {
     let is_more_than_handover = |a: Span<DeviceTime>, b: Span<DeviceTime>| {
         let enough_s = LONGEST_HANDOVER_S.min(a.seconds().min(b.seconds()) / 2.0);
         a.intersection(b).is_some_and(|shared| shared.seconds() > enough_s)
@@ -126,9 +136,6 @@ pub(super) fn are_at_once(own: &[Sensor<'_>], other: &[Sensor<'_>]) -> bool {
     own.iter().flat_map(|a| other.iter().map(move |b| (a, b))).any(|(a, b)| {
         let overlaps =
             |&span| b.seen.spans().iter().any(|&other| is_more_than_handover(span, other));
-        // One unit cannot be in two places, so its recordings that overlap are copies or misdated.
-        let is_one_unit =
-            a.serial.is_some() && a.serial.map(plain_serial) == b.serial.map(plain_serial);
-        a.recording == b.recording || !is_one_unit && a.seen.spans().iter().any(overlaps)
+        a.recording == b.recording || a.seen.spans().iter().any(overlaps)
     })
 }
