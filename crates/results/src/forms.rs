@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use instep_dayfile::{DayFile, RawDayFile, StoreError, StoredClock, StoredStream};
-use instep_model::{CommonTime, Span, flags};
+use instep_model::{CommonTime, Site, Span, flags, names};
 use instep_signal::stages::{CleaningStage, unfiltered_recipe};
 use instep_signal::{Cleaned, Grid, IdleSleep, Processed, native_rate_hz};
 use instep_stage::{Run, StageError};
@@ -18,8 +18,11 @@ const RATES_HZ: std::ops::RangeInclusive<u32> = 1..=1000;
 /// 2 GB: a whole day of sixteen channels at 380 Hz.
 const MOST_VALUES: usize = 1 << 29;
 
-/// The memory for what is kept of a day. Each half holds 14 hours of two to four streams.
-const KEPT_BYTES: usize = 512 << 20;
+/// The memory for cleaned samples: 14 hours of the phone's, the ankle's and the wrist's acceleration.
+const CLEANED_BYTES: usize = 256 << 20;
+
+/// The memory for resampled ones: 14 hours of two streams.
+const RUN_BYTES: usize = 128 << 20;
 
 /// Takes raw samples through the day's own cleaning and clocks, but through no filter.
 #[derive(Debug)]
@@ -40,7 +43,7 @@ struct StoredPipeline {
 
 impl Unfiltered {
     pub(crate) fn at(raw_path: PathBuf) -> Self {
-        let (cleaned, runs) = (Kept::new(KEPT_BYTES / 2), Kept::new(KEPT_BYTES / 2));
+        let (cleaned, runs) = (Kept::new(CLEANED_BYTES), Kept::new(RUN_BYTES));
         Self { raw_path, opened: OnceLock::new(), cleaned, runs }
     }
 
@@ -52,15 +55,20 @@ impl Unfiltered {
         rate_hz: Option<u32>,
     ) -> Result<Run, StageError> {
         let (device, name) = (stream.device.clone(), stream.name.clone());
-        let run = self.runs.get_or_make((device.clone(), name.clone(), rate_hz), || {
-            let stored = synchronised(file, stream, false).map_err(unread)?;
-            let cleaned =
-                self.cleaned.get_or_make((device, name), || self.clean(file, stream, &stored))?;
-            let grid = grid(file, rate_hz.unwrap_or(cleaned.1), stream.channels.len())?;
-            let run = as_in_day_file(&stored, grid, cleaned.0.on(grid));
-            let bytes = size_of_val(run.values()) + run.len() * size_of::<(u16, f32)>();
-            Ok::<_, StageError>((run, bytes))
-        })?;
+        // Every analysis reads acceleration, but only gait that of the feet.
+        let is_on_foot = file.device(&device).is_some_and(|own| own.site == Some(Site::Foot));
+        let is_shared = name == names::ACC && !is_on_foot;
+        let run =
+            self.runs.get_or_make((device.clone(), name.clone(), rate_hz), is_shared, || {
+                let stored = synchronised(file, stream, false).map_err(unread)?;
+                let cleaned = self
+                    .cleaned
+                    .get_or_make((device, name), is_shared, || self.clean(file, stream, &stored))?;
+                let grid = grid(file, rate_hz.unwrap_or(cleaned.1), stream.channels.len())?;
+                let run = as_in_day_file(&stored, grid, cleaned.0.on(grid));
+                let bytes = size_of_val(run.values()) + run.len() * size_of::<(u16, f32)>();
+                Ok::<_, StageError>((run, bytes))
+            })?;
         Ok(Arc::unwrap_or_clone(run))
     }
 

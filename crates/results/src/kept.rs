@@ -3,36 +3,46 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Values by key. When they take too much, those that were asked for longest ago go.
+/// Values by key. When they take too much, those that are seldom wanted again go first, and then
+/// those that were asked for longest ago.
 pub(crate) struct Kept<K, V> {
     most_bytes: usize,
-    /// Each with its size, the latest last.
-    values: Mutex<Vec<(K, Arc<V>, usize)>>,
+    /// The latest last.
+    entries: Mutex<Vec<Entry<K, V>>>,
+}
+
+struct Entry<K, V> {
+    key: K,
+    value: Arc<V>,
+    bytes: usize,
+    is_often_wanted: bool,
 }
 
 impl<K: PartialEq, V> Kept<K, V> {
     pub(crate) fn new(most_bytes: usize) -> Self {
-        Self { most_bytes, values: Mutex::default() }
+        Self { most_bytes, entries: Mutex::default() }
     }
 
     /// `make` gives the value and its size. It runs with no lock held, since it may use rayon.
     pub(crate) fn get_or_make<E>(
         &self,
         key: K,
+        is_often_wanted: bool,
         make: impl FnOnce() -> Result<(V, usize), E>,
     ) -> Result<Arc<V>, E> {
         // Entries go in and out whole, so a panic elsewhere leaves them sound.
-        let values = || self.values.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = values().extract_if(.., |(other, ..)| *other == key).next();
+        let entries = || self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = entries().extract_if(.., |entry| entry.key == key).next();
         let (value, bytes) = match known {
-            Some((_, value, bytes)) => (value, bytes),
+            Some(entry) => (entry.value, entry.bytes),
             None => make().map(|(value, bytes)| (Arc::new(value), bytes))?,
         };
         if bytes <= self.most_bytes {
-            let mut values = values();
-            values.push((key, Arc::clone(&value), bytes));
-            while values.iter().map(|(.., bytes)| bytes).sum::<usize>() > self.most_bytes {
-                values.remove(0);
+            let mut entries = entries();
+            entries.push(Entry { key, value: Arc::clone(&value), bytes, is_often_wanted });
+            while entries.iter().map(|entry| entry.bytes).sum::<usize>() > self.most_bytes {
+                let first = entries.iter().position(|entry| !entry.is_often_wanted).unwrap_or(0);
+                entries.remove(first);
             }
         }
         Ok(value)
@@ -58,8 +68,8 @@ mod tests {
                 made.push(key);
                 Ok::<_, ()>((key, bytes))
             };
-            assert_eq!(*kept.get_or_make(key, make).unwrap(), key);
+            assert_eq!(*kept.get_or_make(key, key == 'b', make).unwrap(), key);
         }
-        assert_eq!(made, "abxcb");
+        assert_eq!(made, "abxca");
     }
 }

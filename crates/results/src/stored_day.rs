@@ -11,7 +11,7 @@ use crate::forms::{Unfiltered, synchronised, unread};
 use crate::layout::{DayPath, Results};
 
 /// A day file, open for a [`instep_stage::Stage`]. The unfiltered forms come from the raw day file
-/// that belongs to it, and are kept for the next request while they fit in 512 MB.
+/// that belongs to it, and are kept for the next request while they fit in 384 MB.
 #[derive(Debug)]
 pub struct StoredDay {
     path: PathBuf,
