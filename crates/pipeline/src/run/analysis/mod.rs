@@ -25,8 +25,8 @@ use rayon::prelude::*;
 
 use super::{Context, PatientOutcome, Step, timed};
 
-/// Each may hold a few whole streams, so the cores of a large machine are not all given one.
-const MOST_DAYS_AT_ONCE: usize = 4;
+/// Gait takes about 1.1 GB for a 14 hour day, so this many fit in a Slurm task's default of 4 GB.
+const MOST_DAYS_AT_ONCE: usize = 3;
 
 /// For each analysis of `plan`, the key of its settings and of the files that it reads.
 pub(super) fn keys(plan: &Plan) -> Vec<Key> {
