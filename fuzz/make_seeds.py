@@ -46,6 +46,26 @@ def main() -> None:
             (folder / target / f"seed-{number}").write_bytes(SEPARATOR.join(files))
 
 
+def timed_tables() -> list[list[bytes]]:
+    """Mappings and tables whose times wrap, are cut to seconds, have 12 hours or count days."""
+    mapping = (
+        b'[[mapping]]\nfiles = "*.txt"\ndevice = "d"\ntime = { column = "t"%s }\n'
+        b'start = { after = "Start Date" }\nstream = [{ name = "acc", columns = "2..4" }]\n'
+    )
+    title = b"Start Time 12:59:57\nStart Date 14/11/2023\nt,x,y,z\n"
+    columns = [
+        (b', since = "boot"', [b"%d" % ((65_400 + 20 * row) % 65_536) for row in range(20)]),
+        (b"", [b"%d" % (1_700_000_000 + row // 4) for row in range(2, 30)]),
+        (b"", [b"12:59:58:5000", b"12:59:59:5000", b"01:00:00:5000"]),
+        (b"", [b"2023-11-14 11:59:59", b"2023-11-15 12:00:00", b"2023-11-15 12:00:01"]),
+        (b', since = "excel"', [b"45244.9675925926", b"45244.9675928241"]),
+    ]
+    return [
+        [mapping % keys, title + b"".join(time + b",0,1,9\n" for time in times)]
+        for keys, times in columns
+    ]
+
+
 def seeds() -> dict[str, list[list[bytes]]]:
     """For each target its inputs, and in each the files in the order that the target names them."""
     e4 = fixtures("e4", "ACC.csv", "EDA.csv", "HR.csv", "IBI.csv", "tags.csv")
@@ -80,6 +100,7 @@ def seeds() -> dict[str, list[list[bytes]]]:
     return {
         "mappings": [
             [mapping, table],
+            *timed_tables(),
             *([b"", b"", app] for app in apps),
             [b""] * 3 + fixtures("beiwe/accelerometer", "2023-11-14 22_00_00.csv"),
             [b""] * 4 + fixtures("phyphox", "Accelerometer.csv", "meta/time.csv"),

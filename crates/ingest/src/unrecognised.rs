@@ -31,7 +31,9 @@ pub(crate) fn explain_all(
     found: &mut Discovery,
 ) {
     for candidate in inventory.unclaimed() {
-        let Some(finding) = explain(candidate, mappings, &mut found.proposals) else { continue };
+        let Some(finding) = explain(candidate, inventory, mappings, &mut found.proposals) else {
+            continue;
+        };
         // A wide pattern also matches notes and logs, which are no error.
         let is_table = matches!(finding.code.as_str(), "unrecognised_file" | "unreadable_file");
         found
@@ -44,6 +46,7 @@ pub(crate) fn explain_all(
 /// not data.
 fn explain(
     candidate: &Candidate,
+    inventory: &Inventory,
     mappings: &Mappings,
     proposals: &mut Vec<Proposal>,
 ) -> Option<Finding> {
@@ -66,7 +69,7 @@ fn explain(
     } else if ARCHIVES.contains(&extension) {
         Finding::error("unrecognised_file", "Only zip and gzip are opened, and zips only two deep.")
             .with_fix("Unpack this archive.")
-    } else if let Some((found, toml)) = mappings.propose(candidate) {
+    } else if let Some((found, toml)) = mappings.propose(candidate, inventory) {
         let fix = match toml {
             Some(_) => "Describe it with a mapping in study.toml: `instep inspect` proposes one.",
             None => "Describe it with a mapping in study.toml: see docs/mappings.md.",

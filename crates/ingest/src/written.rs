@@ -1,10 +1,13 @@
 //! Dates and times as tables, headers, title lines and file names write them.
 
+mod day_numbers;
 mod scanner;
 
-use chrono::format::{Item, Parsed, StrftimeItems};
+use chrono::format::{Item, Numeric, Parsed, StrftimeItems};
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
+use chrono_tz::Tz;
 
+pub(crate) use day_numbers::DayNumbers;
 use scanner::Scanner;
 
 pub(crate) const SECOND_NS: i64 = 1_000_000_000;
@@ -35,6 +38,8 @@ pub(crate) enum Form {
     Usual(Order),
     /// A strftime format, in one or more readings.
     Stated(Vec<Vec<Item<'static>>>),
+    /// A spreadsheet's count of days.
+    Days(DayNumbers),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,6 +60,9 @@ impl Form {
     /// Takes `%f` as Python does, for the digits after the point. To chrono, `.5` would be 5 ns.
     pub(crate) fn stated(format: &str) -> Option<Self> {
         let format = format.replace(".%f", "%.f").replace("%OS", "%S%.f");
+        // Without AM or PM, the hour is read as it stands, and the rows' order tells the rest.
+        let has_half = format.contains("%p") || format.contains("%P");
+        let format = if has_half { format } else { format.replace("%I", "%H") };
         let widths = if format.contains("%f") { &["%9f", "%6f", "%3f"][..] } else { &["%f"] };
         let items = |width| StrftimeItems::new(&format.replace("%f", width)).parse_to_owned().ok();
         widths.iter().copied().map(items).collect::<Option<_>>().map(Self::Stated)
@@ -69,11 +77,31 @@ impl Form {
 
     /// The first date in `text`, with its time of day if it has one.
     pub(crate) fn find(&self, text: &str) -> Option<Written> {
-        let dated = |(time, rest): (Written, &str)| {
+        self.find_with_time(text).map(|(time, _)| time)
+    }
+
+    /// The same, and whether it has a time of day. Without one it is given as midnight.
+    pub(crate) fn find_with_time(&self, text: &str) -> Option<(Written, bool)> {
+        let is_hour =
+            |item: &Item| matches!(item, Item::Numeric(Numeric::Hour | Numeric::Hour12, _));
+        starts(text).find_map(|from| {
+            let (time, rest) = self.prefix(from, false)?;
+            let has_time = time.nanos % DAY_NS != 0
+                || from[..from.len() - rest.len()].contains(':')
+                || matches!(self, Self::Stated(readings) if readings[0].iter().any(is_hour));
             (time.kind != Kind::TimeOfDay && !rest.starts_with(|c: char| c.is_ascii_digit()))
-                .then_some(time)
-        };
-        starts(text).find_map(|rest| self.prefix(rest, false).and_then(dated))
+                .then_some((time, has_time))
+        })
+    }
+
+    /// Where the first time of day in `text` begins, and that time. An offset from UTC is none.
+    pub(crate) fn find_time_of_day(text: &str) -> Option<(usize, Written)> {
+        starts(text).find_map(|from| {
+            let at = text.len() - from.len();
+            let (time, _) = Self::Usual(Order::DayFirst).prefix(from, false)?;
+            let is_offset = text[..at].ends_with(['+', '-', '−']);
+            (time.kind == Kind::TimeOfDay && !is_offset).then_some((at, time))
+        })
     }
 
     fn prefix<'a>(&self, text: &'a str, needs_seconds: bool) -> Option<(Written, &'a str)> {
@@ -82,6 +110,7 @@ impl Form {
                 let mut scanner = Scanner(text);
                 scanner.usual(*order, needs_seconds).map(|time| (time, scanner.0))
             }
+            Self::Days(days) => Some((days.parse(text)?, "")),
             Self::Stated(readings) => readings.iter().find_map(|items| {
                 let mut parsed = Parsed::new();
                 let rest =
@@ -137,6 +166,13 @@ impl Written {
         })
     }
 
+    /// Its nanoseconds since the start of 1970 by a wall clock in `zone`.
+    pub(crate) fn shown_in(self, zone: Tz) -> i64 {
+        let in_zone = chrono::DateTime::from_timestamp_nanos(self.nanos).with_timezone(&zone);
+        let shown = in_zone.naive_local().and_utc().timestamp_nanos_opt();
+        shown.filter(|_| self.kind == Kind::Utc).unwrap_or(self.nanos)
+    }
+
     pub(crate) fn wall_clock(self) -> NaiveDateTime {
         chrono::DateTime::from_timestamp_nanos(self.nanos).naive_utc()
     }
@@ -170,6 +206,8 @@ mod tests {
             ("2024-03-05 14:00:01.000 UTC-05:00", "2024-03-05 19:00:01 Utc"),
             ("2015-10-30 11:02:38:28", "2015-10-30 11:02:38.028 Local"),
             ("5/3/2024 12:00:01 AM", "2024-03-05 00:00:01 Local"),
+            ("11:41:59:3050", "1970-01-01 11:41:59.305 TimeOfDay"),
+            ("1:41:59:0200 p.m.", "1970-01-01 13:41:59.020 TimeOfDay"),
             ("17:06:59:123", "1970-01-01 17:06:59.123 TimeOfDay"),
             ("05-Mar-2024 14:00:01.250", "2024-03-05 14:00:01.250 Local"),
             ("Tuesday, March 5, 2024 at 2:00:01\u{202f}PM", "2024-03-05 14:00:01 Local"),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use super::language::{ColumnName, Conditions, Mapping, Start, Stream, Time};
+use super::language::{ColumnName, Conditions, Mapping, NegateIf, Since, Start, Stream, Time};
 use super::pattern::words_in;
 use super::start;
 use crate::limits;
@@ -158,7 +158,13 @@ fn check_time(time: &Time, has_start: bool) -> Checked {
     let is_number = time.unit.is_some() || has_rate;
     let message = "A time that is a number is in one column.";
     refuse(columns == Some(2) && is_number, "column", message, "Name only that one.")?;
-    if !has_start && (has_rate || time.since.is_some()) {
+    let has_epoch = time.since.is_some_and(Since::is_epoch);
+    let message = "Only a column of times that are numbers can count from a date.";
+    let is_other = has_rate || time.format.is_some();
+    refuse(has_epoch && is_other, "since", message, "Remove `since`.")?;
+    let is_days = time.since.and_then(Since::day_numbers).is_some();
+    refuse(is_days && time.unit.is_some(), "unit", "Excel counts in days.", "Remove `unit`.")?;
+    if !has_start && (has_rate || (time.since.is_some() && !has_epoch)) {
         let fix = "Add one, such as start = { at = \"2024-03-05 08:00:00\" }, { in_name = true }, \
                    { file = \"start.txt\" } or { unknown = true }.";
         return Err(Mistake::new("These times count from a start, and the mapping has none.", fix));
@@ -227,6 +233,9 @@ fn check_start(start: &Start, mapping: &Mapping) -> Checked {
     let has_table = start.file.is_some() && start.column.is_some();
     let (message, fix) = ("`where` picks a row of another table.", "Add `file` and `column`.");
     refuse(!start.conditions.is_empty() && !has_table, "where", message, fix)?;
+    let is_apart = start.time_of_day.is_some() && !is_in_text && start.attribute.is_none();
+    let message = "`time_of_day` completes a date in a line, a column or an attribute.";
+    refuse(is_apart, "time_of_day", message, "Remove it.")?;
     at("format", check_format(start.format.as_deref(), false))?;
     if let Some(text) = &start.at
         && let Err(finding) = start::parse(&text.to_string(), start)
@@ -287,13 +296,21 @@ fn check_stream(stream: &Stream, mapping: &Mapping, taken: &mut BTreeSet<String>
         let message = format!("The column {} is used twice.", channels[twice]);
         return Err(Mistake::new(message, "Give each channel its own.").within("columns"));
     }
-    if let Some((quantity, unit)) = quantity.zip(stream.unit.as_deref())
-        && let Err(finding) = quantity.factor_from(unit)
-    {
-        let fix = "For counts, state a unit and the `scale` of one count in it.";
-        let mistake = Mistake::new(finding.message, fix);
-        return Err(mistake.among(unit, quantity.spellings()).within("unit"));
+    let units = [("unit", &stream.unit), ("usual_unit", &stream.usual_unit)];
+    only_one(&units.map(|(key, unit)| (key, unit.is_some())), "Keep one.")?;
+    for (key, unit) in units {
+        if let Some((quantity, unit)) = quantity.zip(unit.as_deref())
+            && let Err(finding) = quantity.factor_from(unit)
+        {
+            let fix = "For counts, state a unit and the `scale` of one count in it.";
+            let mistake = Mistake::new(finding.message, fix);
+            return Err(mistake.among(unit, quantity.spellings()).within(key));
+        }
     }
+    let is_told_by_gravity = quantity == Some(quantity::ACC) && units.iter().all(|u| u.1.is_none());
+    let is_idle = stream.negate_if == Some(NegateIf::InG) && !is_told_by_gravity;
+    let message = "Gravity only tells the unit of an `acc` that states none.";
+    refuse(is_idle, "negate_if", message, "To negate it always, give it scale = -1.")?;
     refuse(stream.scale == Some(0.0), "scale", "Every value would be 0.", "Leave it out for 1.")?;
     at("where", check_conditions(&stream.conditions))
 }

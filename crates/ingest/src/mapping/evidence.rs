@@ -5,40 +5,16 @@ use std::collections::BTreeSet;
 use instep_model::Finding;
 use instep_model::units::STANDARD_GRAVITY;
 
+use super::language::NegateIf;
 use super::layout::Layout;
+use super::magnitudes::Magnitudes;
 use super::part::Part;
 use super::rows::RowReader;
 use super::timing::Cells;
-use crate::gravity::{LASTING_G, Unit, magnitude, unit_of, usual_size};
-use crate::quantity::ACCELERATIONS;
+use crate::gravity::LASTING_G;
 use crate::read::Failure;
 use crate::text::Rows;
 use crate::written::{DAY_NS, Form, Order};
-
-/// Half a minute at 64 Hz: enough to outlast a sensor's start, and a shake.
-const GRAVITY_SAMPLES: usize = 2000;
-
-/// The magnitudes of an accelerometer's first samples.
-#[derive(Debug, Default, Clone)]
-pub(super) struct Magnitudes(Vec<f64>);
-
-impl Magnitudes {
-    /// Takes row-major values of three axes. Zeros are from a sensor that is not on yet.
-    pub(super) fn add(&mut self, values: &[f32]) {
-        let magnitudes = values.as_chunks().0.iter().map(|row| magnitude(row.map(f64::from)));
-        let room = GRAVITY_SAMPLES - self.0.len();
-        self.0.extend(magnitudes.filter(|magnitude| *magnitude > 0.0).take(room));
-    }
-
-    pub(super) fn median(&self) -> Option<f64> {
-        usual_size(self.0.iter().copied())
-    }
-
-    /// The unit in which they are about gravity, and its factor to m/s².
-    pub(super) fn unit(&self) -> Option<Unit> {
-        unit_of(self.median()?, ACCELERATIONS, LASTING_G)
-    }
-}
 
 /// Gives each accelerometer that lacks a unit the one in which it measures gravity.
 pub(super) fn settle_gravity(
@@ -55,7 +31,7 @@ pub(super) fn settle_gravity(
         let mut wants_more = false;
         for ((_, seen), (_, values)) in open.filter(|((signal, _), _)| signal.lacks_unit) {
             seen.add(values);
-            wants_more |= seen.0.len() < GRAVITY_SAMPLES;
+            wants_more |= seen.wants_more();
         }
         wants_more
     })?;
@@ -66,8 +42,8 @@ pub(super) fn settle_gravity(
         let device = &signal.info.device;
         let (unit, factor) = seen.unit().ok_or_else(|| {
             let message = format!(
-                "The unit of {device}/acc is not stated, and its usual magnitude, {median:.2}, is \
-                 not gravity in m/s², g or mg."
+                "The unit of {device}/acc is not stated, and its values, whose usual magnitude is \
+                 {median:.2}, do not show gravity in m/s², g or mg."
             );
             let fix = "Give the stream a `unit` in a mapping. If gravity was removed, call it `linear_acc`.";
             Finding::error("unknown_unit", message).with_fix(fix)
@@ -77,6 +53,9 @@ pub(super) fn settle_gravity(
             "{device}/acc was taken to be in {unit}, since only then does it show gravity."
         );
         notes.push(Finding::note("unit_inferred", message));
+        if unit == "g" {
+            notes.extend(signal.negate_for(NegateIf::InG));
+        }
     }
     Ok(notes)
 }

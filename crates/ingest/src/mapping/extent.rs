@@ -116,6 +116,23 @@ impl Extent {
     }
 }
 
+/// The time of the last row, if the end of the table can be had without reading all of it.
+pub(super) fn last_time_in_tail(part: &Part, cells: &Cells) -> Option<i64> {
+    let (member, &Storage::Text { dialect, width, .. }) = part.table() else { return None };
+    let tail = is_seekable(member).then(|| tail_of(member))?.ok()?;
+    let (storage, mut last) = (Storage::Text { dialect, header_lines: 1, width }, None);
+    let reader = RowReader::new(part.layout.clone(), cells.clone(), 0);
+    reader.scan_text(&storage, &mut tail.as_slice(), |rows| {
+        last = rows.streams[0].0.last().map(|time| time.nanos()).or(last);
+        true
+    });
+    last
+}
+
+fn is_seekable(member: &Member) -> bool {
+    member.is_on_disk() && !member.name().to_lowercase().ends_with(".gz")
+}
+
 fn reader_of(part: &Part) -> Arc<RowReader> {
     RowReader::new(part.layout.clone(), part.times.cells.clone(), 0)
 }
@@ -134,7 +151,7 @@ fn is_same(a: &[f32], b: &[f32]) -> bool {
 /// The last [`TAIL_BYTES`] of its content, or all if it has fewer.
 fn tail_of(member: &Member) -> io::Result<Vec<u8>> {
     let mut tail = Vec::new();
-    if member.is_on_disk() && !member.name().to_lowercase().ends_with(".gz") {
+    if is_seekable(member) {
         let mut file = File::open(&member.file)?;
         file.seek(SeekFrom::Start(member.bytes.saturating_sub(TAIL_BYTES as u64)))?;
         file.take(TAIL_BYTES as u64).read_to_end(&mut tail)?;

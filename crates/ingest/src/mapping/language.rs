@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::text::TimeUnit;
+use crate::written::DayNumbers;
 
 /// How to read one kind of table: a `[[mapping]]` in `study.toml`, or in a shipped profile.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -22,6 +23,12 @@ pub struct Mapping {
     pub(super) has_columns: Vec<String>,
     /// Words that must be in a line above the table, for the mapping to apply.
     pub(super) has_title: Option<String>,
+    /// A file that must lie beside the table, for the mapping to apply; or one of several.
+    pub(super) has_file: Option<OneOrMore<String>>,
+    /// True if it only applies where times in its unit give a motion's rate, and `linear_acc` shows
+    /// no gravity.
+    #[serde(default)]
+    pub(super) only_if_plausible: bool,
     /// True for tables that are not to be read, and are no error.
     #[serde(default)]
     pub(super) ignore: bool,
@@ -71,6 +78,10 @@ pub(super) struct Stream {
     pub(super) columns: OneOrMore<ColumnName>,
     /// The unit of its values, such as "g", "m/s2", "deg/s" or "rad/s".
     pub(super) unit: Option<String>,
+    /// The unit to assume, with a warning, if the header states none.
+    pub(super) usual_unit: Option<String>,
+    /// What marks a table from iOS, whose acceleration is negated.
+    pub(super) negate_if: Option<NegateIf>,
     /// What one count is in that unit: a value is (cell - baseline) * scale.
     pub(super) scale: Option<f64>,
     /// The cell that stands for 0: a value is (cell - baseline) * scale.
@@ -122,6 +133,8 @@ pub(super) struct Start {
     pub(super) after: Option<String>,
     /// The column that holds the start, in `file` or else in the table's first row.
     pub(super) column: Option<String>,
+    /// The words before the time of day, or its column or attribute, if it is apart from the date.
+    pub(super) time_of_day: Option<String>,
     /// Which row of `file` holds the start, as in { patient = "{folder}" }.
     #[serde(default, rename = "where")]
     pub(super) conditions: BTreeMap<String, Value>,
@@ -197,6 +210,24 @@ pub(super) enum Since {
     Boot,
     /// Time 0 is the midnight before the start, by the wall clock.
     Midnight,
+    /// Time 0 is the beginning of 1970 in UTC.
+    Unix,
+    /// Time 0 is the beginning of 2000 in UTC, as in Polar's sensors.
+    Polar,
+    /// The times are Excel's day numbers, by the wall clock.
+    Excel,
+    /// The same, in a workbook that counts from 1904.
+    #[serde(rename = "excel_1904")]
+    Excel1904,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum NegateIf {
+    /// Its times are written with their date.
+    Dated,
+    /// Gravity shows that it is in g.
+    InG,
 }
 
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -284,6 +315,21 @@ impl Side {
                 None => usual.map(str::to_owned).to_vec(),
             },
         )
+    }
+}
+
+impl Since {
+    /// Whether time 0 is a date of its own, so that no start is needed.
+    pub(super) fn is_epoch(self) -> bool {
+        !matches!(self, Self::Start | Self::Boot | Self::Midnight)
+    }
+
+    pub(super) fn day_numbers(self) -> Option<DayNumbers> {
+        match self {
+            Self::Excel => Some(DayNumbers::EXCEL),
+            Self::Excel1904 => Some(DayNumbers::EXCEL_1904),
+            _ => None,
+        }
     }
 }
 

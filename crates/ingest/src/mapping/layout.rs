@@ -5,7 +5,7 @@ use std::sync::Arc;
 use instep_model::{Finding, StreamInfo, Timing};
 
 use super::columns::TableFormat;
-use super::language::{ColumnName, Conditions, Mapping, Stream};
+use super::language::{ColumnName, Conditions, Mapping, NegateIf, Stream};
 use super::pattern::fill;
 use super::table::{Top, after, cell, is_number_or_nothing, position, split_unit, top_of_text};
 use crate::inventory::Candidate;
@@ -36,6 +36,7 @@ pub(super) struct Signal {
     pub(super) side: Option<usize>,
     /// Whether the factor is still to be multiplied by what gravity tells.
     pub(super) lacks_unit: bool,
+    pub(super) negate_if: Option<NegateIf>,
 }
 
 /// A column, and the values of which it must hold one.
@@ -194,6 +195,7 @@ impl Layout {
                     tests: tests(&stream.conditions)?,
                     side: mapping.side.as_ref().map(|_| index),
                     lacks_unit: factor.is_none(),
+                    negate_if: stream.negate_if,
                 });
             }
         }
@@ -241,6 +243,24 @@ impl Layout {
     }
 }
 
+impl Signal {
+    /// Negates it if its mapping takes `mark` for a sign of iOS, and says so.
+    pub(super) fn negate_for(&mut self, mark: NegateIf) -> Option<Finding> {
+        self.negate_if.take_if(|own| *own == mark)?;
+        self.columns.factor = -self.columns.factor;
+        let cause = match mark {
+            NegateIf::Dated => "its rows have dates",
+            NegateIf::InG => "it is in g",
+        };
+        let message = format!(
+            "{}/{} was negated, since {cause}. That marks a file from iOS, whose acceleration has \
+             the opposite sign to that of other devices.",
+            self.info.device, self.info.name
+        );
+        Some(Finding::note("sign_reversed", message))
+    }
+}
+
 impl RowFilter {
     pub(super) fn new(column: usize, values: Vec<String>) -> Self {
         Self { column, values: values.iter().map(|value| plain(value).to_lowercase()).collect() }
@@ -272,6 +292,13 @@ fn factor(
 ) -> Result<Option<f64>, Box<Finding>> {
     let Some(quantity) = Quantity::named(&stream.name) else { return Ok(Some(1.0)) };
     let of_header = in_header.and_then(|unit| quantity.factor_from(unit).ok());
+    if let Some(usual) = stream.usual_unit.as_ref().filter(|_| in_header.is_none()) {
+        let message =
+            format!("Its header gives no unit for {}, so {usual} was assumed.", stream.name);
+        let fix = "If it is another, state the stream's `unit` in a mapping.";
+        notes.push(Finding::warning("unit_assumed", message).with_fix(fix));
+        return quantity.factor_from(usual).map(Some);
+    }
     let Some(unit) = &stream.unit else {
         return match of_header.or(quantity.only_factor()) {
             None if quantity != quantity::ACC => {

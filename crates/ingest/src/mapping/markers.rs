@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use instep_model::{DeviceTime, Event, Finding, names};
 
-use super::stream_timer::{LEAST_FALL_NS, StreamTimer, TimeCorrections};
+use super::day_clock::LEAST_FALL_NS;
+use super::stream_timer::{StreamTimer, TimeCorrections};
 use super::wall_clock::Timed;
 use crate::read::Reading;
 

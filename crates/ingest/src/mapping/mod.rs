@@ -3,19 +3,24 @@
 //! `language` is the TOML, and `check` refuses what cannot work. On discovery a mapping is fitted to
 //! the top of each `table`: `layout` finds the columns, and `timing` and `start` the times, which
 //! gives a `part` of a `recording`. To `read` it, `evidence` settles what is still open, `rows` parses,
-//! and a `stream_timer` for each stream finishes the times. For a table that nothing fits, `propose`
-//! writes a mapping.
+//! and a `stream_timer` for each stream finishes the times, with a `counter`, a `day_clock`,
+//! `whole_seconds` and a `wall_clock`. For a table that nothing fits, `propose` writes a mapping.
 
 mod check;
 mod columns;
+mod counter;
+mod day_clock;
 mod evidence;
 mod extent;
+mod half_day;
 mod language;
 mod layout;
+mod magnitudes;
 mod markers;
 mod part;
 mod pattern;
 mod place;
+mod plausible;
 mod precision;
 mod propose;
 mod read;
@@ -25,8 +30,10 @@ mod start;
 mod stream_timer;
 mod table;
 pub mod table_limits;
+mod time_unit;
 mod timing;
 mod wall_clock;
+mod whole_seconds;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
@@ -117,6 +124,11 @@ impl Mappings {
             let mut lacking = Vec::new();
             for mapping in &self.list {
                 let Some(words) = words_for(mapping, candidate) else { continue };
+                let is_beside = |name: &String| inventory.beside(member, name).is_some();
+                if !mapping.has_file.as_ref().is_none_or(|names| names.all().iter().any(is_beside))
+                {
+                    continue;
+                }
                 let format = self.format_of(candidate);
                 // One HDF5 file may hold a table for each of several mappings.
                 let dataset = format.and(mapping.dataset.as_ref());
@@ -163,6 +175,7 @@ impl Mappings {
         let companions: BTreeSet<_> =
             parts.iter().flat_map(|p| &p.companion).map(|c| &c.path).collect();
         faults.retain(|(path, _)| !companions.contains(path));
+        ignored.retain(|path| !companions.contains(path));
         found.findings.extend(faults.into_iter().map(|(path, fault)| fault.in_source(path)));
         if !ignored.is_empty() {
             let message =

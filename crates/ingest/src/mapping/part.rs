@@ -6,14 +6,16 @@ use std::sync::Arc;
 use instep_model::{ClockKind, Finding, Timing, names};
 
 use super::columns::TableFormat;
-use super::language::{Clock, ColumnName, Mapping};
+use super::language::{Clock, Mapping, NegateIf};
 use super::layout::{Layout, Misfit, top_of};
-use super::start::{Origin, Search};
-use super::table::{Storage, position};
+use super::plausible;
+use super::start::{self, Origin, Search};
+use super::table::Storage;
 use super::timing::{Base, Cells, RowTimes};
 use crate::container::{Member, unreadable};
 use crate::inventory::{Candidate, Inventory};
 use crate::wildcards::Words;
+use crate::written::Kind;
 
 /// A file of a recording.
 #[derive(Debug)]
@@ -42,16 +44,22 @@ impl Part {
         let mut notes = Vec::new();
         let mut layout = Layout::of(mapping, &top, &mut notes)?;
 
-        let own_start = mapping.start.as_ref().filter(|start| start.file.is_none());
-        let own_start = own_start.and_then(|start| start.column.clone()).map(ColumnName::Name);
-        let own_start = own_start.and_then(|column| position(&top.names, &column));
+        let own_start = mapping.start.iter().flat_map(|start| start::columns(start, &top.names));
         let columns: BTreeSet<usize> = layout.columns().into_iter().chain(own_start).collect();
-        top.fetch_rows(member, &Vec::from_iter(columns))
+        let columns = Vec::from_iter(columns);
+        top.fetch_rows(member, &columns)
             .map_err(|error| Misfit::Fault(unreadable(&member.path, &error).into()))?;
         if top.rows.is_empty() {
             return Err(Misfit::Fault(
                 Finding::warning("no_samples", "It has only a header.").into(),
             ));
+        }
+
+        // Times that are cut to seconds may not step once in the first rows.
+        let stands_still =
+            |&at: &usize| top.cells(at).all(|time| Some(time) == top.cells(at).next());
+        if mapping.only_if_plausible || layout.time.last().is_some_and(stands_still) {
+            top = top.with_more_rows(member, &columns);
         }
 
         let mut companion = None;
@@ -63,6 +71,14 @@ impl Part {
         });
         let time = mapping.time.clone().unwrap_or_default();
         let times = RowTimes::of(&time, &layout, top, search, &mut notes).map_err(Misfit::Fault)?;
+        if mapping.only_if_plausible
+            && let Some(objection) = plausible::objection(&layout, top, &times.cells)
+        {
+            return Err(Misfit::OtherTable(objection.into()));
+        }
+        if matches!(times.cells, Cells::Written { kind: Kind::Local | Kind::Utc, .. }) {
+            notes.extend(layout.signals.iter_mut().filter_map(|s| s.negate_for(NegateIf::Dated)));
+        }
         if let Cells::Absent { rate_hz } = times.cells
             && !mapping.held
         {

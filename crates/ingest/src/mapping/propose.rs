@@ -1,36 +1,36 @@
 //! Writing a mapping for a table that nothing reads, from its names and first rows.
 //!
-//! What the table cannot tell is guessed so that the mapping works, and is listed in its `warning`.
+//! What the table does not state is guessed so that the mapping works, and is listed in its `warning`.
 
+mod clock;
+mod start;
 mod streams;
+mod units;
 
 use std::fmt::Write;
 
 use super::Mappings;
 use super::place::Place;
-use super::start::{self, likely_unit};
-use super::table::{Top, after, top_of_text, written};
-use super::timing::unit_of;
+use super::table::{Top, top_of_text};
 use crate::container::Member;
-use crate::inventory::Candidate;
+use crate::inventory::{Candidate, Inventory};
 use crate::text::parse_number;
-use crate::written::{DAY_NS, Kind, Order, Written};
 
 /// A file of many tables is more likely a hierarchy of results than of signals.
 const MOST_DATASETS: usize = 16;
-/// A common rate among wearables, for a table that gives no hint of its own.
-const GUESSED_RATE_HZ: u32 = 100;
-const START_ATTRIBUTES: [&str; 4] = ["start_time", "starttime", "start_timestamp", "start"];
-const TIME_WORDS: [&str; 10] =
-    ["time", "timestamp", "t", "ts", "epoch", "unix", "seconds", "sec", "ms", "millis"];
 
 impl Mappings {
     /// The tables in a file, in a few words, and a mapping for them if it can be written.
-    pub(crate) fn propose(&self, candidate: &Candidate) -> Option<(String, Option<String>)> {
+    pub(crate) fn propose(
+        &self,
+        candidate: &Candidate,
+        inventory: &Inventory,
+    ) -> Option<(String, Option<String>)> {
         let member = &candidate.member;
+        let has_pauses = inventory.beside(member, start::PAUSES).is_some();
         let Some(format) = self.format_of(candidate) else {
             let top = top_of_text(candidate.head())?;
-            return Some((top.describe(), Draft::write(member, &top, None, &[])));
+            return Some((top.describe(), Draft::write((member, has_pauses), &top, None, &[])));
         };
         let mut datasets: Vec<_> =
             format.datasets(&member.file).unwrap_or_default().into_iter().map(Some).collect();
@@ -48,7 +48,12 @@ impl Mappings {
                 unreadable = top.fetch_readable_rows(member, &columns);
             }
             if !top.rows.is_empty() {
-                mappings.extend(Draft::write(member, &top, dataset.as_deref(), &unreadable));
+                mappings.extend(Draft::write(
+                    (member, false),
+                    &top,
+                    dataset.as_deref(),
+                    &unreadable,
+                ));
             }
             descriptions.push(description);
         }
@@ -67,27 +72,27 @@ impl Mappings {
 /// A mapping as it is being written.
 struct Draft<'a> {
     top: &'a Top,
+    /// The same with more rows, for what only some seconds of them show.
+    longer: Top,
+    /// Whether phyphox's list of pauses lies beside it.
+    has_pauses: bool,
     is_used: Vec<bool>,
     /// What had to be guessed.
     guesses: Vec<String>,
 }
 
-/// The column of times, as far as it matters to the rest.
-enum Clock {
-    Written(Vec<usize>, Written),
-    Numbers(usize),
-    None,
-}
-
 impl Draft<'_> {
     fn write(
-        member: &Member,
+        (member, has_pauses): (&Member, bool),
         top: &Top,
         dataset: Option<&str>,
         unreadable: &[usize],
     ) -> Option<String> {
         let is_used = (0..top.names.len()).map(|at| unreadable.contains(&at)).collect();
-        let mut draft = Draft { top, is_used, guesses: Vec::new() };
+        let columns = 0..top.names.len().min(crate::limits::CHANNELS);
+        let columns: Vec<usize> = columns.filter(|at| !unreadable.contains(at)).collect();
+        let longer = top.with_more_rows(member, &columns);
+        let mut draft = Draft { top, longer, has_pauses, is_used, guesses: Vec::new() };
         let clock = draft.find_clock();
         let side = draft.find_side();
         let name = member.name();
@@ -110,7 +115,7 @@ impl Draft<'_> {
         side.into_iter().for_each(|at| line(format!("side = {{ column = {} }}", draft.column(at))));
         line(timing);
         if !draft.guesses.is_empty() {
-            let warning = format!("This mapping guesses {}.", draft.guesses.join(", and "));
+            let warning = format!("This mapping guesses {}.", draft.guesses.join("; "));
             line(format!("warning = {} # Check that, then remove this line.", quoted(&warning)));
         }
         let unused = (0..top.names.len()).filter(|&at| !draft.is_used[at]);
@@ -122,119 +127,11 @@ impl Draft<'_> {
         Some(toml)
     }
 
-    /// The `time` and `start` lines.
-    fn timing(&mut self, clock: &Clock, file: &Member, streams: &[streams::Found]) -> String {
-        let (mut keys, mut needs_start) = (Vec::new(), true);
-        match clock {
-            Clock::Written(columns, first) => {
-                keys.push(format!("column = {}", self.columns(columns)));
-                needs_start = first.kind == Kind::TimeOfDay || first.nanos < 365 * DAY_NS;
-            }
-            &Clock::Numbers(column) => {
-                keys.push(format!("column = {}", self.column(column)));
-                let times = self.numbers(column);
-                let is_motion = streams.iter().any(|stream| stream.is_motion());
-                let counts = times.windows(2).all(|pair| pair[1] - pair[0] == 1.0);
-                let name = &self.top.names[column];
-                let unit = unit_of(name, &times, is_motion, false).map(|(unit, _)| unit);
-                if unit.is_none() && counts && is_motion {
-                    keys.push(self.guess_rate());
-                } else {
-                    self.guesses.extend(unit.is_none().then(|| "the unit of the times".to_owned()));
-                    keys.push(format!("unit = \"{}\"", unit.map_or("s", |unit| unit.symbol())));
-                }
-                needs_start = unit.is_none() || likely_unit(times[0]) != unit;
-                // A recording's own stopwatch has not run for a minute before its first row.
-                if needs_start && times[0] * unit.map_or(0, |unit| unit.nanos()) as f64 > 60e9 {
-                    keys.push("since = \"boot\"".to_owned());
-                }
-            }
-            Clock::None => keys.push(self.guess_rate()),
+    fn guess(&mut self, guess: impl Into<String>) {
+        let guess = guess.into();
+        if !self.guesses.contains(&guess) {
+            self.guesses.push(guess);
         }
-        let time = format!("time = {{ {} }}", keys.join(", "));
-        if needs_start { format!("{time}\nstart = {}", self.start(file)) } else { time }
-    }
-
-    fn guess_rate(&mut self) -> String {
-        self.guesses.push("the rate".to_owned());
-        format!("rate_hz = {GUESSED_RATE_HZ}")
-    }
-
-    fn start(&mut self, file: &Member) -> String {
-        let labelled = self.top.titles.iter().find_map(|title| {
-            let label = title.split([':', '=', ',', ';', '\t']).next()?;
-            let label = label.trim_matches(|c: char| !c.is_alphanumeric());
-            let is_start =
-                ["start", "date", "time"].iter().any(|w| label.to_lowercase().contains(w));
-            let is_start = is_start && !label.to_lowercase().contains("birth");
-            start::usual(after(title, label)?, &Order::BOTH).ok()?.filter(|_| is_start)?;
-            Some(label)
-        });
-        let source = self.top.storage.open(file).and_then(Result::ok);
-        let has =
-            |name: &&str| source.as_ref().is_some_and(|table| table.attribute(name).is_some());
-        if let Some(name) = START_ATTRIBUTES.into_iter().find(has) {
-            format!("{{ attribute = {} }}", quoted(name))
-        } else if let Some(label) = labelled {
-            self.guesses.push("that the date above the table is the start".to_owned());
-            format!("{{ after = {} }}", quoted(label))
-        } else if start::in_name(file.name(), None).is_some() {
-            self.guesses.push("that the time in the file's name is the start".to_owned());
-            "{ in_name = true }".to_owned()
-        } else {
-            "{ unknown = true } # or { at = \"2024-03-05 08:00:00\" }, or { file = \"start.txt\" }"
-                .to_owned()
-        }
-    }
-
-    fn find_clock(&mut self) -> Clock {
-        let top = self.top;
-        let first = |columns: &[usize]| {
-            let row = top.rows.first()?;
-            let cells: Vec<&str> = columns.iter().map(|&at| super::table::cell(row, at)).collect();
-            Some((columns.to_vec(), written(&cells.join(" "))?))
-        };
-        let all = || 0..top.names.len();
-        let pair = all().find_map(|at| {
-            first(&[at, at + 1]).filter(|_| first(&[at]).is_none() && first(&[at + 1]).is_some())
-        });
-        let written = pair.or_else(|| all().find_map(|at| first(&[at])));
-        let rises = |at: &usize| {
-            let times = self.numbers(*at);
-            let falls = times.windows(2).filter(|pair| pair[1] < pair[0]).count();
-            let steps = times.windows(2).filter(|pair| pair[1] > pair[0]).count();
-            let has_name = self.words(*at).iter().any(|word| TIME_WORDS.contains(&word.as_str()));
-            let is_likely = match has_name {
-                true => steps > 2 * falls,
-                false => {
-                    falls == 0 && 3 * steps >= times.len() && !streams::is_signal(&self.words(*at))
-                }
-            };
-            times.len() == top.rows.len() && is_likely
-        };
-        // A Unix time is better than a written one, which may lack its zone. A counter comes last.
-        let rank = |at: &usize| {
-            let times = self.numbers(*at);
-            (likely_unit(times[0]).is_none(), times.windows(2).all(|pair| pair[1] - pair[0] == 1.0))
-        };
-        let clock = match (all().filter(rises).min_by_key(rank), written) {
-            (Some(at), None) => Clock::Numbers(at),
-            (Some(at), _)
-                if unit_of("", &self.numbers(at), true, false)
-                    .map(|found| found.0)
-                    .is_some_and(|unit| likely_unit(self.numbers(at)[0]) == Some(unit)) =>
-            {
-                Clock::Numbers(at)
-            }
-            (_, Some((columns, first))) => Clock::Written(columns, first),
-            (None, None) => Clock::None,
-        };
-        match &clock {
-            Clock::Written(columns, _) => columns.iter().for_each(|&at| self.is_used[at] = true),
-            &Clock::Numbers(at) => self.is_used[at] = true,
-            Clock::None => {}
-        }
-        clock
     }
 
     fn find_side(&mut self) -> Option<usize> {
@@ -249,14 +146,18 @@ impl Draft<'_> {
                 || (has_name && holds_only(at, &["0", "1", "0.0", "1.0"]))
         })?;
         if holds_only(side, &["0", "1", "0.0", "1.0"]) {
-            self.guesses.push("that side 0 is the left".to_owned());
+            self.guess("that side 0 is the left");
         }
         self.is_used[side] = true;
         Some(side)
     }
 
     fn numbers(&self, column: usize) -> Vec<f64> {
-        self.top.cells(column).filter_map(parse_number).collect()
+        let first = self.top.cells(column).next();
+        // Times that are cut to seconds may not step once in the first rows.
+        let stands_still = self.top.cells(column).all(|cell| Some(cell) == first);
+        let top = if stands_still { &self.longer } else { self.top };
+        top.cells(column).filter_map(parse_number).collect()
     }
 
     /// The words of a column's name, without its unit.

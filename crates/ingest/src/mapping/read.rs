@@ -6,16 +6,19 @@ use std::io::Read;
 use chrono_tz::Tz;
 use instep_model::{ClockKind, Finding, Samples, StreamInfo, names};
 
-use super::evidence::{Magnitudes, doubt_gravity, settle_gravity, settle_order};
-use super::language::Since;
+use super::counter::{Counter, Counting};
+use super::evidence::{doubt_gravity, settle_gravity, settle_order};
+use super::half_day;
+use super::language::{Since, Unit};
+use super::magnitudes::Magnitudes;
 use super::markers::Markers;
 use super::part::Part;
 use super::rows::RowReader;
 use super::start::Origin;
 use super::stream_timer::{StreamTimer, TimeCorrections, stretched};
-use super::timing::{Base, Cells};
+use super::timing::{Base, Cells, YEAR_2000_NS};
 use super::wall_clock::Timed;
-use crate::written::{DAY_NS, Form, Kind, Order, Written};
+use crate::written::{DAY_NS, Form, Order, SECOND_NS, Written};
 
 use crate::read::{Failure, Reader, Reading};
 
@@ -90,7 +93,7 @@ fn read_part(
     notes.extend(settle_gravity(part, &mut layout, &cells)?);
     // The parser adds the shift where it can. It takes times without one for Unix times.
     let is_plain = matches!(cells, Cells::Numbers(_));
-    let shift_ns = if is_plain { std::mem::take(&mut corrections.shift_ns) } else { 0 };
+    corrections.origin_ns = if is_plain { std::mem::take(&mut corrections.shift_ns) } else { 0 };
 
     let timer =
         |info: &StreamInfo| StreamTimer::new(&corrections, info.channels.len(), part.mapping.held);
@@ -98,7 +101,7 @@ fn read_part(
     let mut timers: Vec<StreamTimer> = infos.iter().map(timer).collect();
     let mut outlets: Vec<Outlet> = infos.iter().map(Outlet::new).collect();
     let mut markers = Markers::new(&infos[0].device, &corrections);
-    let reader = RowReader::new(layout, cells, shift_ns);
+    let reader = RowReader::new(layout, cells, corrections.origin_ns);
     let result = reader.read(part.table(), content, reading, |reading, rows| {
         if part.layout.markers.is_some() {
             markers.add(rows.texts, &rows.streams[0].0, reading);
@@ -110,6 +113,8 @@ fn read_part(
     });
 
     notes.extend(markers.finish(reading));
+    notes
+        .extend(Counter::findings(&Vec::from_iter(timers.iter().filter_map(StreamTimer::counter))));
     for (timer, outlet) in timers.into_iter().zip(&mut outlets) {
         let (rest, findings) = timer.finish();
         outlet.emit(rest, reading)?;
@@ -142,25 +147,37 @@ fn corrections(
     let mut corrections = TimeCorrections::default();
     match *cells {
         Cells::Absent { rate_hz } => corrections.rate_hz = Some(rate_hz),
-        Cells::Counts { rate_hz } => corrections.stretch = Some(1e3 / rate_hz),
-        Cells::Written { kind, .. } => {
-            corrections.wraps_from = (kind == Kind::TimeOfDay).then_some(first)
+        Cells::Counts { rate_hz } => {
+            corrections.stretch = Some(1e3 / rate_hz);
+            let count_ns = Unit::Ms.nanos();
+            let second_ns = ((rate_hz * count_ns as f64) as i64).max(1);
+            corrections.counting = Some(Counting { count_ns, second_ns, first_ns: first });
         }
-        Cells::Numbers(_) => {}
+        Cells::Numbers(unit) => {
+            let (count_ns, second_ns) = (unit.nanos(), SECOND_NS);
+            corrections.counting = Some(Counting { count_ns, second_ns, first_ns: first });
+        }
+        Cells::Written { .. } => {
+            corrections.dial = half_day::dial(part, (cells, first), zone, !reading.is_glimpse())?;
+        }
     }
     let first = corrections.stretch.map_or(first, |by| stretched(first, by));
+    let half_day_ns = corrections.dial.and_then(|dial| dial.first_shift_ns).unwrap_or(0);
+    let first = first.saturating_add(half_day_ns);
     match &part.times.base {
         Base::Unix => {}
+        // Apps set a Polar's clock to UTC or to local time.
+        Base::Year2000 => (corrections.shift_ns, corrections.zone) = (YEAR_2000_NS, own_zone),
         Base::WallClock => corrections.zone = Some(zone.ok_or_else(no_timezone)?),
         Base::Start(Origin::Pauses(pauses), _) => corrections.pauses = Some(pauses.clone()),
         Base::Start(Origin::Unknown, Since::Boot) => corrections.shift_ns = first.saturating_neg(),
         Base::Start(Origin::Unknown, _) => {}
-        Base::Start(Origin::At(start), Since::Midnight) => {
+        Base::Start(Origin::At(start) | Origin::On(start), Since::Midnight) => {
             let zone = zone.ok_or_else(no_timezone)?;
             corrections.shift_ns = midnight_before(*start, first, zone);
             corrections.zone = Some(zone);
         }
-        Base::Start(Origin::At(start), since) => {
+        Base::Start(Origin::At(start) | Origin::On(start), since) => {
             let start = start.in_zone(own_zone, reading)?.nanos();
             corrections.shift_ns =
                 start.saturating_sub(if *since == Since::Boot { first } else { 0 });
@@ -171,11 +188,7 @@ fn corrections(
 
 /// The midnight, by the wall clock, from which the `first` time of day counts.
 fn midnight_before(start: Written, first: i64, zone: Tz) -> i64 {
-    let in_zone = chrono::DateTime::from_timestamp_nanos(start.nanos).with_timezone(&zone);
-    let shown = match start.kind {
-        Kind::Utc => in_zone.naive_local().and_utc().timestamp_nanos_opt().unwrap_or(start.nanos),
-        _ => start.nanos,
-    };
+    let shown = start.shown_in(zone);
     let (day, time_of_day) = (shown.div_euclid(DAY_NS), shown.rem_euclid(DAY_NS));
     // A file made at 23:59:59 has its first row on the next day. A bare date says no such thing.
     let is_next_day = time_of_day - first > DAY_NS - DAY_NS / 24;

@@ -1,25 +1,30 @@
 //! Finding when a table's recording began.
 
+mod text;
+mod two_parts;
+
 use instep_model::Finding;
 
-use super::language::{ColumnName, Start, Unit};
+use super::language::{ColumnName, Start};
 use super::layout::RowFilter;
 use super::pattern::fill;
 use super::table::{Top, after, cell, position};
 use crate::container::{Member, unreadable};
 use crate::formats::phyphox::Pauses;
 use crate::inventory::Inventory;
-use crate::text::{Line, decode_whole, excerpt, parse_nanos, parse_number};
+use crate::text::{Line, decode_whole, excerpt};
 use crate::wildcards::Words;
-use crate::written::{Form, Kind, Order, Written};
-
-/// From 1990 to 2100. The span is less than a thousandfold, so only one unit puts a number in it.
-pub(super) const LIKELY_UNIX_S: std::ops::RangeInclusive<f64> = 631_152_000.0..=4_102_444_800.0;
+use crate::written::{Form, Order, Written};
+use text::{Found, Stated};
+pub(super) use text::{LIKELY_UNIX_S, in_name, likely_unit, parse, usual};
+use two_parts::{may_complete, other_names, parse_among};
 
 /// What a table's times count from.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Origin {
     At(Written),
+    /// Some time on the day that begins then.
+    On(Written),
     Pauses(Pauses),
     Unknown,
 }
@@ -32,8 +37,6 @@ pub(super) struct Search<'a> {
     pub(super) words: &'a Words,
     pub(super) inventory: &'a Inventory,
 }
-
-type Found<T> = Result<T, Box<Finding>>;
 
 impl Search<'_> {
     /// The origin. `companion` is set to the other file that was read for it, if any.
@@ -62,50 +65,57 @@ impl Search<'_> {
             return match self.companion(path, companion) {
                 Ok(lines) => Pauses::parse(&lines).map(Origin::Pauses),
                 Err(lack) if lack.code == "no_start" => {
-                    let named = self.in_name().map_err(|_| lack)?;
+                    let named = self.in_name().ok().filter(|named| named.has_time_of_day);
+                    let named = named.ok_or(lack)?.time;
                     notes.push(Pauses::lacking(named.wall_clock()));
                     Ok(Origin::At(named))
                 }
                 Err(other) => Err(other),
             };
         }
-        let written = if let Some(text) = &start.at {
+        let stated = if let Some(text) = &start.at {
             parse(&text.to_string(), start)?
         } else if start.in_name {
             self.in_name()?
         } else if let Some(name) = &start.attribute {
             let source = self.top.storage.open(self.member).and_then(Result::ok);
-            let text = source.and_then(|source| source.attribute(name));
-            parse(
-                &text.ok_or_else(|| no_start(format!("It has no attribute {}.", excerpt(name))))?,
-                start,
-            )?
+            let value = |name: &str| source.as_ref()?.attribute(name);
+            let text = value(name)
+                .ok_or_else(|| no_start(format!("It has no attribute {}.", excerpt(name))))?;
+            let others = other_names(name).chain(start.time_of_day.clone());
+            let others = others.filter_map(|other| Some((value(&other)?, other)));
+            self.in_named((name, &text), others.map(|(text, name)| (name, text)), &Order::BOTH)?
         } else if let Some(path) = &start.file {
             let lines = self.companion(path, companion)?;
             let place = excerpt(&fill(path, self.words));
             match &start.column {
                 Some(column) => self.in_table(&lines, column, &place)?,
-                None => self.in_lines(lines.iter().map(|line| line.text.as_str()), &place)?,
+                None => {
+                    self.in_lines(&Vec::from_iter(lines.iter().map(|l| l.text.as_str())), &place)?
+                }
             }
         } else if let Some(name) = &start.column {
-            let column = position(&self.top.names, &ColumnName::Name(name.clone()));
-            let text =
-                column.and_then(|column| self.top.cells(column).find(|cell| !cell.is_empty()));
-            parse(
-                text.ok_or_else(|| no_start(format!("It has no value under {}.", excerpt(name))))?,
-                start,
-            )?
+            let names = &self.top.names;
+            let column = position(names, &ColumnName::Name(name.clone()));
+            let row = column.and_then(|at| self.top.rows.iter().find(|r| !cell(r, at).is_empty()));
+            let lack = || no_start(format!("It has no value under {}.", excerpt(name)));
+            let (column, row) = column.zip(row).ok_or_else(lack)?;
+            self.in_row(names, row, column, &Order::BOTH)?
         } else if start.after.is_some() {
-            self.in_lines(self.top.titles.iter().map(String::as_str), "The text above its table")?
+            let titles = Vec::from_iter(self.top.titles.iter().map(String::as_str));
+            self.in_lines(&titles, "The text above its table")?
         } else {
             return Ok(Origin::Unknown);
         };
-        Ok(Origin::At(written))
+        Ok(if stated.has_time_of_day { Origin::At(stated.time) } else { Origin::On(stated.time) })
     }
 
-    fn in_name(&self) -> Found<Written> {
+    fn in_name(&self) -> Found<Stated> {
         let names = [self.member.name(), self.words.get("folder").map_or("", String::as_str)];
-        names.into_iter().find_map(|name| in_name(name, Some(self.start))).ok_or_else(|| {
+        let is_usual = self.start.format.is_none() && self.start.unit.is_none();
+        let date_alone = |name| usual(name, &Order::BOTH).ok()?.filter(|_| is_usual);
+        let whole = names.into_iter().find_map(|name| in_name(name, Some(self.start)));
+        whole.or_else(|| names.into_iter().find_map(date_alone)).ok_or_else(|| {
             let fix = "Give it back its own name or, if the mapping is yours, give `start` a \
                        format such as \"%Y%m%d_%H%M%S\".";
             let lack =
@@ -114,18 +124,16 @@ impl Search<'_> {
         })
     }
 
-    fn in_lines<'a>(
-        &self,
-        mut lines: impl Iterator<Item = &'a str>,
-        place: &str,
-    ) -> Found<Written> {
+    fn in_lines(&self, lines: &[&str], place: &str) -> Found<Stated> {
+        let read = |found| parse_among(lines, found, self.start, &Order::BOTH);
+        let mut numbered = lines.iter().copied().enumerate();
         if let Some(label) = &self.start.after {
-            let text = lines.find_map(|line| after(line, label));
+            let found = numbered.find_map(|(index, line)| Some((index, after(line, label)?)));
             let lack = || no_start(format!("{place} does not have the words {}.", excerpt(label)));
-            return parse(text.ok_or_else(lack)?, self.start);
+            return read(found.ok_or_else(lack)?);
         }
-        let is_dated = |read: &Found<Written>| !read.as_ref().is_err_and(|f| f.code == "bad_start");
-        let mut starts = lines.map(|line| parse(line, self.start)).filter(is_dated);
+        let is_dated = |read: &Found<Stated>| !read.as_ref().is_err_and(|f| f.code == "bad_start");
+        let mut starts = numbered.map(read).filter(is_dated);
         let first = starts.next().ok_or_else(|| no_start(format!("{place} holds no date.")))??;
         if starts.any(|other| other != Ok(first)) {
             let fix = "Say which is the start, with `after`, or with `column` and `where`.";
@@ -135,7 +143,33 @@ impl Search<'_> {
         Ok(first)
     }
 
-    fn in_table(&self, lines: &[Line], column: &str, place: &str) -> Found<Written> {
+    /// The start in one `column` of a row, which another column may complete.
+    fn in_row(
+        &self,
+        names: &[String],
+        row: &[String],
+        column: usize,
+        orders: &[Order],
+    ) -> Found<Stated> {
+        let others = other_columns(self.start, names, column);
+        let others = others.map(|(at, name)| (name.to_owned(), cell(row, at).to_owned()));
+        self.in_named((&names[column], cell(row, column)), others, orders)
+    }
+
+    /// The start in a value with a name, which one of the `others` may complete.
+    fn in_named(
+        &self,
+        (name, text): (&str, &str),
+        others: impl Iterator<Item = (String, String)>,
+        orders: &[Order],
+    ) -> Found<Stated> {
+        let own = format!("{name}: {text}");
+        let others: Vec<String> = others.map(|(name, text)| format!("{name}: {text}")).collect();
+        let lines: Vec<&str> = [&own].into_iter().chain(&others).map(String::as_str).collect();
+        parse_among(&lines, (0, text), self.start, orders)
+    }
+
+    fn in_table(&self, lines: &[Line], column: &str, place: &str) -> Found<Stated> {
         let wanted = self.start.conditions.iter();
         let wanted: Vec<_> =
             wanted.map(|(key, v)| (key, fill(&v.to_string(), self.words))).collect();
@@ -157,12 +191,14 @@ impl Search<'_> {
         let delimiter = lines[header].delimiter();
         let rows: Vec<_> = lines[header + 1..].iter().map(|l| l.cells_between(delimiter)).collect();
         let is_ours = |row: &&Vec<String>| tests.iter().all(|t| t.accepts(cell(row, t.column)));
-        let mut ours = rows.iter().filter(is_ours).map(|row| cell(row, at));
+        let (names, mut ours) = (lines[header].cells(), rows.iter().filter(is_ours));
         let values: Vec<_> =
             wanted.iter().map(|(key, v)| format!(" with {key} {}", excerpt(v))).collect();
         let values = values.join(" and");
-        let text = ours.next().ok_or_else(|| no_start(format!("{place} has no row{values}.")))?;
-        if ours.any(|other| other != text) {
+        let row = ours.next().ok_or_else(|| no_start(format!("{place} has no row{values}.")))?;
+        let others = other_columns(self.start, &names, at).map(|(other, _)| other);
+        let halves: Vec<usize> = others.chain([at]).collect();
+        if ours.any(|other| halves.iter().any(|&half| cell(other, half) != cell(row, half))) {
             let message = format!("{place} has several rows{values}, with different starts.");
             let fix = "Make the `where` of the mapping's `start` pick one.";
             return Err(Finding::error("bad_start", message).with_fix(fix).into());
@@ -174,7 +210,7 @@ impl Search<'_> {
             dates.all(|date| ours.find(date).is_some() || other.find(date).is_none())
         };
         let orders: Vec<Order> = Order::BOTH.into_iter().filter(reads_all).collect();
-        parse_in(text, self.start, if orders.is_empty() { &Order::BOTH } else { &orders })
+        self.in_row(&names, row, at, if orders.is_empty() { &Order::BOTH } else { &orders })
     }
 
     /// The lines of the file at `path` from the table's folder.
@@ -213,70 +249,29 @@ impl Search<'_> {
     }
 }
 
-/// The start in the name of a file or a folder.
-pub(super) fn in_name(name: &str, start: Option<&Start>) -> Option<Written> {
-    let unit = start.and_then(|start| start.unit);
-    if let Some(format) = start.and_then(|start| start.format.as_deref()) {
-        return Form::stated(format)?.find(name);
-    }
-    // Shorter numbers are IDs: a Unix time has had nine digits or more since 1973.
-    let mut numbers = name.split(|c: char| !c.is_ascii_digit()).filter(|digits| digits.len() >= 9);
-    let packed = Written::packed(name).filter(|_| unit.is_none());
-    packed.or_else(|| numbers.find_map(|digits| unix_time(digits, unit)))
-}
-
-/// The date and time in a piece of text.
-pub(super) fn parse(text: &str, start: &Start) -> Found<Written> {
-    parse_in(text, start, &Order::BOTH)
-}
-
-fn parse_in(text: &str, start: &Start, orders: &[Order]) -> Found<Written> {
-    let unix = || {
-        let mut numbers = text.split(|c: char| !c.is_ascii_digit() && !".eE+".contains(c));
-        let whole = unix_time(text, start.unit);
-        whole.or_else(|| numbers.find_map(|n| unix_time(n, start.unit).filter(|_| n.len() >= 9)))
+/// The columns of the table itself that hold its start.
+pub(super) fn columns(start: &Start, names: &[String]) -> Vec<usize> {
+    let name = start.column.clone().filter(|_| start.file.is_none());
+    let Some(own) = name.and_then(|name| position(names, &ColumnName::Name(name))) else {
+        return Vec::new();
     };
-    let read = match &start.format {
-        Some(format) => Form::stated(format).and_then(|form| form.find(text)),
-        None if start.unit.is_some() => unix(),
-        None => usual(text, orders)?.or_else(unix),
-    };
-    read.filter(|time| time.kind != Kind::TimeOfDay).ok_or_else(|| {
-        let message = format!("The start, {}, is not a date and time.", excerpt(text));
-        let fix = "Write it as 2024-03-05 08:00:00, or give the mapping's `start` a `format`.";
-        Finding::error("bad_start", message).with_fix(fix).into()
-    })
+    other_columns(start, names, own).map(|(at, _)| at).chain([own]).collect()
 }
 
-/// A date in any of the usual forms.
-pub(super) fn usual(text: &str, orders: &[Order]) -> Found<Option<Written>> {
-    let mut readings = orders.iter().filter_map(|order| Form::Usual(*order).find(text));
-    match (readings.next(), readings.next()) {
-        (Some(first), Some(second)) if first != second => {
-            let message = format!(
-                "In the start, {}, either the day or the month may come first.",
-                excerpt(text)
-            );
-            let fix = "Give the mapping's `start` a format: \"%d/%m/%Y %H:%M:%S\" or \"%m/%d/%Y %H:%M:%S\".";
-            Err(Finding::error("ambiguous_date", message).with_fix(fix).into())
-        }
-        (first, _) => Ok(first.or_else(|| Written::packed(text)).or_else(|| Written::java(text))),
-    }
-}
-
-/// A Unix time in `unit`, or else in the unit that makes it likely.
-fn unix_time(text: &str, unit: Option<Unit>) -> Option<Written> {
-    let unit = unit.or_else(|| likely_unit(parse_number(text)?))?;
-    Some(Written { nanos: parse_nanos(text, unit.of_text())?, kind: Kind::Utc })
+/// The columns that may hold the other half of the start in the column `own`, with their names.
+fn other_columns<'a>(
+    start: &'a Start,
+    names: &'a [String],
+    own: usize,
+) -> impl Iterator<Item = (usize, &'a str)> {
+    let stated = start.time_of_day.as_deref();
+    let stated =
+        stated.and_then(|name| Some((position(names, &ColumnName::Name(name.into()))?, name)));
+    let named = names.iter().map(String::as_str).enumerate();
+    stated.into_iter().chain(named.filter(move |(_, name)| may_complete(&names[own], name)))
 }
 
 fn no_start(message: String) -> Finding {
     Finding::error("no_start", message)
         .with_fix("Add the start there, or correct `start` in the mapping.")
-}
-
-/// The unit in which `number` is a Unix time of our age.
-pub(super) fn likely_unit(number: f64) -> Option<Unit> {
-    let is_likely = |unit: &Unit| LIKELY_UNIX_S.contains(&(number * unit.nanos() as f64 / 1e9));
-    Unit::ALL.into_iter().find(is_likely)
 }

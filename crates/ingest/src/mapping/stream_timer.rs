@@ -3,25 +3,26 @@
 use chrono_tz::Tz;
 use instep_model::{DeviceTime, Finding};
 
+use super::counter::{Counter, Counting};
+use super::day_clock::{DayClock, Dial};
 use super::wall_clock::{Timed, WallClock};
+use super::whole_seconds::WholeSeconds;
 use crate::clock::counted_times;
 use crate::formats::phyphox::Pauses;
-use crate::written::{DAY_NS, SECOND_NS};
-
-/// A time of day that falls by less is of the same day: the clocks go back by an hour at most.
-pub(super) const LEAST_FALL_NS: i64 = 2 * 3600 * SECOND_NS;
-/// Rows this close on either side of midnight leave no doubt of their days.
-const NEAR_NS: i64 = 600 * SECOND_NS;
 
 /// What is left to do to the times that come from a table's rows, in this order.
 #[derive(Debug, Clone, Default)]
 pub(super) struct TimeCorrections {
+    /// What the parser has added to them already.
+    pub(super) origin_ns: i64,
     /// There are no times, and rows are counted at this rate.
     pub(super) rate_hz: Option<f64>,
+    /// They are numbers, which may wrap.
+    pub(super) counting: Option<Counting>,
     /// They are multiplied by this.
     pub(super) stretch: Option<f64>,
-    /// They start again each midnight, and the table's first is this.
-    pub(super) wraps_from: Option<i64>,
+    /// They start again each midnight, or may do so twice a day.
+    pub(super) dial: Option<Dial>,
     pub(super) shift_ns: i64,
     pub(super) pauses: Option<Pauses>,
     /// They are what a wall clock showed in this zone.
@@ -33,10 +34,9 @@ pub(super) struct StreamTimer {
     corrections: TimeCorrections,
     channels: usize,
     rows: usize,
-    days: i64,
-    last_ns: Option<i64>,
-    /// Whether a night passed with no rows, so that it may have been several.
-    has_skipped_night: bool,
+    counter: Option<Counter>,
+    day_clock: Option<DayClock>,
+    whole_seconds: Option<WholeSeconds>,
     wall_clock: Option<WallClock>,
     /// The last values, as bits, if rows that repeat them are no samples.
     held: Option<Vec<u32>>,
@@ -44,13 +44,15 @@ pub(super) struct StreamTimer {
 
 impl StreamTimer {
     pub(super) fn new(corrections: &TimeCorrections, channels: usize, is_held: bool) -> Self {
+        let has_times = corrections.rate_hz.is_none() && corrections.stretch.is_none();
+        let added_ns = corrections.origin_ns.saturating_add(corrections.shift_ns);
         Self {
             corrections: corrections.clone(),
             channels,
             rows: 0,
-            days: 0,
-            last_ns: corrections.wraps_from,
-            has_skipped_night: false,
+            counter: corrections.counting.map(Counter::new),
+            day_clock: corrections.dial.map(DayClock::new),
+            whole_seconds: has_times.then(|| WholeSeconds::new(channels, added_ns)),
             wall_clock: corrections.zone.map(WallClock::new),
             // Until a sensor's first sample, apps write zeros.
             held: is_held.then(|| vec![0; channels]),
@@ -59,25 +61,49 @@ impl StreamTimer {
 
     /// The samples that are ready after these rows.
     pub(super) fn advance(&mut self, (mut times, values): Timed) -> Timed {
-        let TimeCorrections { rate_hz, stretch, wraps_from, shift_ns, .. } = self.corrections;
+        let TimeCorrections { origin_ns, rate_hz, stretch, shift_ns, .. } = self.corrections;
+        let first = self.rows;
+        self.rows += values.len() / self.channels;
+        if let Some(counter) = &mut self.counter {
+            counter.unwrap_times(&mut times, origin_ns);
+        }
         if let Some(rate_hz) = rate_hz {
-            let first = self.rows;
-            self.rows += values.len() / self.channels;
             times = counted_times(DeviceTime::from_nanos(shift_ns), rate_hz, first..self.rows);
-        } else if stretch.is_some() || wraps_from.is_some() || shift_ns != 0 {
+        } else if stretch.is_some() || self.day_clock.is_some() || shift_ns != 0 {
             for time in &mut times {
-                let mut nanos = stretch.map_or(time.nanos(), |by| stretched(time.nanos(), by));
-                if wraps_from.is_some() {
-                    let step = self.last_ns.replace(nanos).map_or(0, |last| nanos - last);
-                    // A late row can step back over midnight.
-                    self.days +=
-                        i64::from(step < -LEAST_FALL_NS) - i64::from(step > DAY_NS - NEAR_NS);
-                    self.has_skipped_night |= (NEAR_NS - DAY_NS..-LEAST_FALL_NS).contains(&step);
-                    nanos = nanos.saturating_add(self.days.saturating_mul(DAY_NS));
-                }
+                let nanos = stretch.map_or(time.nanos(), |by| stretched(time.nanos(), by));
+                let nanos = self.day_clock.as_mut().map_or(nanos, |clock| clock.place(nanos));
                 *time = DeviceTime::from_nanos(nanos.saturating_add(shift_ns));
             }
         }
+        let timed = match &mut self.whole_seconds {
+            Some(seconds) => seconds.advance((times, values)),
+            None => (times, values),
+        };
+        self.in_utc(timed)
+    }
+
+    /// Its counter, if it has had rows that are timed by one.
+    pub(super) fn counter(&self) -> Option<&Counter> {
+        self.counter.as_ref().filter(|_| self.rows > 0)
+    }
+
+    /// The last samples, and what there is to say of the times.
+    pub(super) fn finish(mut self) -> (Timed, Vec<Finding>) {
+        let (spread, warning) =
+            self.whole_seconds.take().map(WholeSeconds::finish).unwrap_or_default();
+        let mut rest = self.in_utc(spread);
+        let (waiting, mut findings) =
+            self.wall_clock.take().map(WallClock::finish).unwrap_or_default();
+        let (times, values) = self.without_held(waiting);
+        rest.0.extend(times);
+        rest.1.extend(values);
+        findings.extend(warning);
+        findings.extend(self.day_clock.iter().flat_map(DayClock::findings));
+        (rest, findings)
+    }
+
+    fn in_utc(&mut self, (mut times, values): Timed) -> Timed {
         if let Some(pauses) = &self.corrections.pauses {
             times.iter_mut().for_each(|time| *time = pauses.unix(*time));
         }
@@ -86,19 +112,6 @@ impl StreamTimer {
             None => (times, values),
         };
         self.without_held(timed)
-    }
-
-    /// The last samples, and what there is to say of the times.
-    pub(super) fn finish(mut self) -> (Timed, Vec<Finding>) {
-        let (rest, mut findings) =
-            self.wall_clock.take().map(WallClock::finish).unwrap_or_default();
-        if self.has_skipped_night {
-            let message = "Its times have no date, and fall by hours after a gap. The rows after \
-                           such a gap were taken to be of the next day.";
-            let fix = "If more days passed, split the table there and give each part its start.";
-            findings.push(Finding::warning("next_day_assumed", message).with_fix(fix));
-        }
-        (self.without_held(rest), findings)
     }
 
     fn without_held(&mut self, (times, values): Timed) -> Timed {

@@ -14,6 +14,8 @@ use crate::written::{Form, Order, Written};
 
 /// As many as the head of a text file has.
 const FIRST_ROWS: usize = 48;
+/// Where those do not settle a question, this many times more are fetched: some seconds of motion.
+const LONGER: usize = 16;
 
 /// One reading of the top of a table.
 #[derive(Debug, Clone)]
@@ -145,13 +147,29 @@ impl Top {
 
     /// Fetches the first cells of these columns of a binary table. The others stay empty.
     pub(super) fn fetch_rows(&mut self, member: &Member, columns: &[usize]) -> io::Result<()> {
+        self.fetch_up_to(member, columns, FIRST_ROWS)
+    }
+
+    /// The same table with more of its first rows, if they can be read.
+    pub(super) fn with_more_rows(&self, member: &Member, columns: &[usize]) -> Self {
+        let mut longer = Self { rows: Vec::new(), ..self.clone() };
+        if let Storage::Text { dialect, header_lines, .. } = self.storage {
+            let head = member.with_content(|content| Head::read_longer(content, LONGER));
+            let lines = head.iter().flat_map(Head::lines).filter(|line| line.number > header_lines);
+            longer.rows.extend(lines.map(|line| line.cells_between(dialect.delimiter())));
+        }
+        let is_read = longer.fetch_up_to(member, columns, LONGER * FIRST_ROWS).is_ok();
+        if is_read && longer.rows.len() > self.rows.len() { longer } else { self.clone() }
+    }
+
+    fn fetch_up_to(&mut self, member: &Member, columns: &[usize], rows: usize) -> io::Result<()> {
         let Some(source) = self.storage.open(member) else { return Ok(()) };
         let mut source = source?;
-        while self.rows.len() < FIRST_ROWS
+        while self.rows.len() < rows
             && let Some(block) = source.next_block(columns)?
         {
             let length = block.iter().map(|column| column.len()).min().unwrap_or(0);
-            for row in 0..length.min(FIRST_ROWS - self.rows.len()) {
+            for row in 0..length.min(rows - self.rows.len()) {
                 let mut cells = vec![String::new(); self.names.len()];
                 columns.iter().zip(&block).for_each(|(at, column)| cells[*at] = column.text(row));
                 self.rows.push(cells);
@@ -184,6 +202,13 @@ impl Top {
             true => format!("it has {} columns of numbers, and no header", self.names.len()),
             false => format!("its header is {}", excerpt(&self.header)),
         }
+    }
+
+    /// The numbers in these columns of the rows that are `wanted`, row-major.
+    pub(super) fn values(&self, columns: &[usize], wanted: impl Fn(&[String]) -> bool) -> Vec<f32> {
+        let rows = self.rows.iter().filter(|row| wanted(row));
+        let cells = rows.flat_map(|row| columns.iter().map(move |&at| cell(row, at)));
+        cells.map(|cell| parse_number(cell).map_or(f32::NAN, |value| value as f32)).collect()
     }
 
     /// The first cells of a column.

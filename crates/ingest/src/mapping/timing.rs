@@ -1,22 +1,23 @@
 //! Settling how the rows of one table are timed.
 
-use instep_model::{DeviceTime, Finding, names};
+use instep_model::{DeviceTime, Finding};
 
+use super::day_clock::is_on_both_clocks;
 use super::language::{Since, Time, Unit};
 use super::layout::Layout;
-use super::start::{LIKELY_UNIX_S, Origin, likely_unit};
-use super::table::{Storage, Top, after, cell, split_unit};
+use super::start::{LIKELY_UNIX_S, Origin};
+use super::table::{Storage, Top, after, cell};
+use super::time_unit::{Counted, POLAR_NS, settle_unit};
 use crate::clock::{bad_rate, is_rate};
 use crate::text::{excerpt, parse_nanos, parse_number};
-use crate::written::{DAY_NS, Form, Kind, Order, SECOND_NS, Written};
+use crate::written::{DAY_NS, DayNumbers, Form, Kind, Order, SECOND_NS, Written};
 
-/// The rates at which wearables sample motion. The band is far less than a thousandfold wide, so at
-/// most one unit of time fits, and a column that counts in ones fits none.
-const MOTION_HZ: std::ops::RangeInclusive<f64> = 4.0..=600.0;
-pub(super) const MOTION: [&str; 5] =
-    [names::ACC, names::LINEAR_ACC, names::GYRO, names::PRESSURE, names::FORCE];
-/// Phones deliver samples in bunches, so a step is measured over several.
-const BUNCH: usize = 8;
+/// The beginning of 2000 as a Unix time.
+pub(super) const YEAR_2000_NS: i64 = 946_684_800 * SECOND_NS;
+/// With fewer decimals, a day number is coarser than a millisecond.
+const FULL_DAY_DECIMALS: usize = 8;
+/// With fewer, it is coarser than a second.
+const FEWEST_DAY_DECIMALS: usize = 5;
 
 /// How the rows of one table are timed.
 #[derive(Debug, Clone)]
@@ -25,6 +26,10 @@ pub(super) struct RowTimes {
     pub(super) base: Base,
     /// The first time that a cell holds, in nanoseconds.
     pub(super) first: i64,
+    /// Whether the first hours could be those of a 12-hour clock that shows no AM or PM.
+    pub(super) may_lack_am_pm: bool,
+    /// The start, if it has a time of day that can tell AM from PM.
+    pub(super) stated_start: Option<Written>,
 }
 
 /// What the column of times holds.
@@ -51,6 +56,7 @@ pub(super) enum Cells {
 #[derive(Debug, Clone)]
 pub(super) enum Base {
     Unix,
+    Year2000,
     /// The beginning of 1970 by the wall clock.
     WallClock,
     Start(Origin, Since),
@@ -77,35 +83,56 @@ impl RowTimes {
         };
         let texts: Vec<String> =
             rows.iter().map(text).filter(|text| !text.trim().is_empty()).collect();
-        let numbers = texts.iter().filter(|text| parse_number(text).is_some()).count();
+        // A day's number may have its time of day in a second column.
+        let days = time.since.and_then(Since::day_numbers);
+        let is_number = |text: &&String| {
+            parse_number(text).is_some() || days.is_some_and(|days| days.parse(text).is_some())
+        };
+        let numbers = texts.iter().filter(is_number).count();
         let first_in = |unit: Unit| texts.iter().find_map(|text| parse_nanos(text, unit.of_text()));
         let (cells, first) = match rate_hz {
             Some(rate_hz) if layout.time.is_empty() => (Cells::Absent { rate_hz }, Some(0)),
             Some(rate_hz) => (Cells::Counts { rate_hz }, first_in(Unit::Ms)),
             None if time.format.is_none() && (2 * numbers > texts.len() || texts.is_empty()) => {
-                let unit = match time.unit {
-                    Some(unit) => unit,
-                    None => settle_unit(layout, top, start.is_some(), notes)?,
+                let counted = match (time.unit, days) {
+                    (Some(unit), _) => Counted::In(unit),
+                    (_, Some(days)) => Counted::Days(days),
+                    _ => settle_unit(layout, top, start.is_some(), notes)?,
                 };
-                (Cells::Numbers(unit), first_in(unit))
+                match counted {
+                    Counted::In(unit) => (Cells::Numbers(unit), first_in(unit)),
+                    Counted::Days(days) => in_days(days, &texts, top, notes)?,
+                }
             }
             None => written(time, &texts).ok_or_else(|| unreadable_time(&texts))?,
         };
         let first = first.ok_or_else(|| unreadable_time(&texts))?;
+        let is_polar = counts_from_2000(time, &cells, first, notes);
         let is_dated = match &cells {
+            _ if is_polar => true,
             Cells::Written { kind, .. } => *kind != Kind::TimeOfDay && first >= 365 * DAY_NS,
             Cells::Numbers(_) => LIKELY_UNIX_S.contains(&(first as f64 / 1e9)),
             _ => false,
         };
         let is_time_of_day = matches!(cells, Cells::Written { kind: Kind::TimeOfDay, .. });
+        let may_lack_am_pm = may_lack_am_pm(&cells, &texts);
+        let since = time.since.filter(|since| !since.is_epoch());
+        let is_unix = time.since == Some(Since::Unix) && !is_time_of_day;
+        let mut stated_start = None;
         let base = match (start, &cells) {
-            (Some(start), _) if !is_dated || time.since == Some(Since::Boot) => {
+            (Some(start), _) if !(is_dated || is_unix) || since == Some(Since::Boot) => {
                 // A stopwatch begins near 0. So does a wall clock at midnight, and then both agree.
                 let usual = match is_time_of_day && first >= 60 * SECOND_NS {
                     true => Since::Midnight,
                     false => Since::Start,
                 };
-                Base::Start(start(notes)?, time.since.unwrap_or(usual))
+                let (origin, since) = (start(notes)?, since.unwrap_or(usual));
+                match origin {
+                    Origin::At(start) if since == Since::Midnight => stated_start = Some(start),
+                    Origin::On(day) if since != Since::Midnight => notes.push(no_time_of_day(day)),
+                    _ => {}
+                }
+                Base::Start(origin, since)
             }
             (None, _) if is_time_of_day => {
                 let fix = "Give the mapping a `start`, or name the column of dates too.";
@@ -114,31 +141,39 @@ impl RowTimes {
                     .into());
             }
             (start, cells) => {
-                if start.is_some() {
+                if let Some(start) = start {
+                    if may_lack_am_pm && let Ok(Origin::At(start)) = start(&mut Vec::new()) {
+                        stated_start = Some(start);
+                    }
                     let message = "Its rows have dates of their own, so no other start was used.";
                     notes.push(Finding::note("start_not_used", message));
                 } else if !is_dated {
                     notes.push(unlikely_date(first));
                 }
                 let is_local = matches!(cells, Cells::Written { kind: Kind::Local, .. });
-                if is_local { Base::WallClock } else { Base::Unix }
+                match (is_local, is_polar) {
+                    (true, _) => Base::WallClock,
+                    (_, true) => Base::Year2000,
+                    _ => Base::Unix,
+                }
             }
         };
         if matches!((&base, &top.storage), (Base::Unix, Storage::Binary { .. })) && is_dated {
             refuse_single_precision(&texts)?;
         }
-        Ok(Self { cells, base, first })
+        Ok(Self { cells, base, first, may_lack_am_pm, stated_start })
     }
 
     /// About when the first row was, to put files in order. Zones are left out.
     pub(super) fn rough_start_ns(&self) -> i64 {
         match &self.base {
-            Base::Start(Origin::At(start), Since::Start)
+            Base::Year2000 => self.first.saturating_add(YEAR_2000_NS),
+            Base::Start(Origin::At(start) | Origin::On(start), Since::Start)
                 if !matches!(self.cells, Cells::Counts { .. }) =>
             {
                 start.nanos.saturating_add(self.first)
             }
-            Base::Start(Origin::At(start), _) => start.nanos,
+            Base::Start(Origin::At(start) | Origin::On(start), _) => start.nanos,
             Base::Start(Origin::Pauses(pauses), _) => pauses.unix(DeviceTime::default()).nanos(),
             _ => self.first,
         }
@@ -192,66 +227,79 @@ fn written(time: &Time, texts: &[String]) -> Option<(Cells, Option<i64>)> {
     Some((Cells::Written { form, kind: first.kind, is_order_open }, Some(first.nanos)))
 }
 
-/// The unit of a column of times, with a note of what told it.
-fn settle_unit(
-    layout: &Layout,
+/// Times that are a spreadsheet's day numbers, and the first of them.
+fn in_days(
+    days: DayNumbers,
+    texts: &[String],
     top: &Top,
-    has_start: bool,
     notes: &mut Vec<Finding>,
-) -> Found<Unit> {
-    let column = layout.time[0];
-    let motion =
-        layout.signals.iter().position(|signal| MOTION.contains(&signal.info.name.as_str()));
-    let signal = motion.unwrap_or(0);
-    let values = &layout.signals[signal].columns.columns;
-    let rows = top.rows.iter().filter(|row| {
-        layout.signals_of_row(row) >> signal & 1 == 1
-            && values.iter().any(|&at| !cell(row, at).is_empty())
-    });
-    let times: Vec<f64> = rows.filter_map(|row| parse_number(cell(row, column))).collect();
-    let Some((unit, evidence)) = unit_of(&top.names[column], &times, motion.is_some(), has_start)
-    else {
-        let message = "Neither the size of its times nor their steps tell their unit.";
-        let fix = "Give the mapping's `time` a `unit`: s, ms, us or ns. If the column counts samples, give it `rate_hz`.";
-        return Err(Finding::error("unknown_time_unit", message).with_fix(fix).into());
-    };
-    if let Some(evidence) = evidence {
-        let message = format!("Its times were taken to be in {}, {evidence}.", unit.symbol());
-        notes.push(Finding::note("time_unit_inferred", message));
+) -> Found<(Cells, Option<i64>)> {
+    let first = texts.iter().find_map(|text| days.parse(text));
+    let decimals =
+        |text: &String| text.rsplit_once(['.', ',']).map_or(0, |(_, digits)| digits.len());
+    let decimals = texts.iter().map(decimals).max().unwrap_or(0);
+    let runs_together =
+        2 * texts.windows(2).filter(|pair| pair[0] == pair[1]).count() > texts.len();
+    if runs_together && decimals < FULL_DAY_DECIMALS && !texts[0].contains(':') {
+        let step_s = 86_400.0 / 10_f64.powi(decimals as i32);
+        let message =
+            format!("Its day numbers have {decimals} decimals, which rounds them to {step_s} s.");
+        let fix = "Save it again with 10 decimals, or use the original file.";
+        if decimals < FEWEST_DAY_DECIMALS {
+            return Err(Finding::error("rounded_times", message).with_fix(fix).into());
+        }
+        notes.push(Finding::warning("rounded_times", message).with_fix(fix));
     }
-    Ok(unit)
+    let kind = first.map_or(Kind::Local, |first| first.kind);
+    if kind == Kind::Local && runs_together && matches!(top.storage, Storage::Binary { .. }) {
+        refuse_single_precision(texts)?;
+    }
+    let cells = Cells::Written { form: Form::Days(days), kind, is_order_open: false };
+    Ok((cells, first.map(|first| first.nanos)))
 }
 
-/// The unit of `times`, and the evidence for it unless their name states it.
-pub(super) fn unit_of(
-    name: &str,
-    times: &[f64],
-    is_motion: bool,
-    has_start: bool,
-) -> Option<(Unit, Option<&'static str>)> {
-    let stated =
-        split_unit(name).map(|(_, unit)| unit.trim().to_lowercase().replace(['µ', 'μ'], "u"));
-    if let Some(unit) = Unit::ALL.into_iter().find(|unit| stated.as_deref() == Some(unit.symbol()))
-    {
-        return Some((unit, None));
+/// Whether the times count from 2000, with a warning if only their size says so.
+fn counts_from_2000(time: &Time, cells: &Cells, first: i64, notes: &mut Vec<Finding>) -> bool {
+    match (time.since, cells) {
+        (Some(Since::Polar), Cells::Numbers(_)) => true,
+        (None, Cells::Numbers(Unit::Ns)) if POLAR_NS.contains(&(first as f64)) => {
+            let message = "As Unix times, its rows would be dated before 2000. They were taken to \
+                           count from 2000 in UTC, as those of Polar's sensors do.";
+            let fix = "If so, give the mapping's `time` since = \"polar\". If the sensor's clock \
+                       was never set, give it since = \"boot\" and a `start`.";
+            notes.push(Finding::warning("epoch_inferred", message).with_fix(fix));
+            true
+        }
+        _ => false,
     }
-    let lag = BUNCH.min(times.len().checked_sub(1)?).max(1);
-    let mut steps: Vec<f64> =
-        times.windows(lag + 1).map(|w| (w[lag] - w[0]) / lag as f64).collect();
-    steps.retain(|step| *step > 0.0);
-    steps.sort_by(f64::total_cmp);
-    let rate_hz =
-        |unit: Unit| steps.get(steps.len() / 2).map(|step| 1e9 / (step * unit.nanos() as f64));
-    // Nanoseconds since boot can pass for a Unix time in ms, but not with steps of hours.
-    let slowest_hz = if is_motion { 0.5 } else { 1.0 / 1800.0 };
-    let by_date =
-        likely_unit(times[0]).filter(|unit| rate_hz(*unit).is_none_or(|hz| hz >= slowest_hz));
-    let is_motion_rate = |unit: &Unit| rate_hz(*unit).is_some_and(|hz| MOTION_HZ.contains(&hz));
-    let by_rate = Unit::ALL.into_iter().find(is_motion_rate).filter(|_| is_motion);
-    let by_date = by_date.map(|unit| (unit, Some("since only then are they dates of our age")));
-    let by_rate =
-        by_rate.map(|unit| (unit, Some("since only then is the rate that of a motion sensor")));
-    if has_start { by_rate.or(by_date) } else { by_date.or(by_rate) }
+}
+
+/// Whether all these times have hours from 1 to 12, and neither AM nor PM.
+fn may_lack_am_pm(cells: &Cells, texts: &[String]) -> bool {
+    let Cells::Written { form, kind, .. } = cells else { return false };
+    let mut times = texts.iter().filter_map(|text| form.parse(text));
+    *kind != Kind::Utc
+        && !matches!(form, Form::Days(_))
+        && !texts.iter().any(|text| has_am_pm(text))
+        && times.all(|time| is_on_both_clocks(time.nanos))
+}
+
+pub(super) fn has_am_pm(text: &str) -> bool {
+    let letters = text.to_lowercase().replace('.', "");
+    letters.split(|c: char| !c.is_alphabetic()).any(|word| word == "am" || word == "pm")
+}
+
+fn no_time_of_day(day: Written) -> Finding {
+    let message = format!(
+        "Its start, {}, has no time of day. Its times count from the beginning of that day, which \
+         is only right if another device places it.",
+        day.wall_clock().date()
+    );
+    Finding::warning("uncertain_start", message).with_fix(
+        "Add the time to the start, name its place with `time_of_day` in the mapping's `start`, \
+         or state it in overrides.toml. If the times do count from midnight, give the mapping's \
+         `time` since = \"midnight\".",
+    )
 }
 
 fn unreadable_time(texts: &[String]) -> Finding {
@@ -283,7 +331,7 @@ fn refuse_single_precision(texts: &[String]) -> Found<()> {
     if texts.len() < 3 || !texts.iter().all(is_single) {
         return Ok(());
     }
-    let message = "Its Unix times were stored as 32-bit floats, which rounds them to minutes.";
+    let message = "Its times were stored as 32-bit floats, which rounds them to minutes.";
     let fix = "Convert it again with 64 bits, or map it with `rate_hz` and a `start`.";
     Err(Finding::error("rounded_times", message).with_fix(fix).into())
 }

@@ -31,13 +31,18 @@ pub(crate) struct Header {
 
 impl Head {
     pub(crate) fn read(content: &mut dyn Read) -> io::Result<Self> {
+        Self::read_longer(content, 1)
+    }
+
+    /// A head of so many `times` the usual length.
+    pub(crate) fn read_longer(content: &mut dyn Read, times: usize) -> io::Result<Self> {
         let mut bytes = Vec::new();
-        let result = narrow(content)?.take(HEAD_BYTES as u64).read_to_end(&mut bytes);
+        let result = narrow(content)?.take((times * HEAD_BYTES) as u64).read_to_end(&mut bytes);
         // Damage further on is met again, and reported, when the file is read.
         if bytes.is_empty() {
             result?;
         }
-        let partial = bytes.len() == HEAD_BYTES;
+        let partial = bytes.len() == times * HEAD_BYTES;
         // Zeros at the end are what a power cut leaves of a text file's last sectors.
         let written =
             bytes.iter().rposition(|byte| *byte != 0).map_or(bytes.len(), |last| last + 1);
@@ -47,7 +52,7 @@ impl Head {
         let binary = controls * 40 > written;
         let mut lines = Vec::new();
         let (mut rest, mut number) = (if binary { &[] } else { &bytes[..written] }, 0);
-        while !rest.is_empty() && lines.len() < HEAD_LINES {
+        while !rest.is_empty() && lines.len() < times * HEAD_LINES {
             let (length, ending) = next_line(rest);
             number += 1;
             let text = decode(&rest[..length]);

@@ -92,18 +92,19 @@ impl<'a> Scanner<'a> {
         };
         let minute = field(self)?;
         let second = self.attempt(field).or((!needs_seconds).then_some(0))?;
-        let nanos = self.attempt(|scanner| match scanner.one_of(b".,:")? {
-            // After a colon, Android apps write a count of milliseconds.
-            b':' => Some(scanner.number(3)?.0 * 1_000_000),
-            _ => {
-                let (fraction, digits) = scanner.number(9)?;
-                scanner.0 = scanner.0.trim_start_matches(|c: char| c.is_ascii_digit());
-                Some(fraction * 10_u32.pow(9 - digits as u32))
-            }
+        let nanos = self.attempt(|scanner| {
+            let mark = scanner.one_of(b".,:")?;
+            let (number, digits) = scanner.number(9)?;
+            scanner.0 = scanner.0.trim_start_matches(|c: char| c.is_ascii_digit());
+            // After a colon, Android apps write a count of milliseconds, or a longer fraction.
+            let digits = if mark == b':' { digits.max(3) } else { digits };
+            Some(number * 10_u32.pow(9 - digits as u32))
         });
-        for (word, hours) in [("am", 0), ("pm", 12)] {
-            if self.attempt(|scanner| scanner.word(word)).is_some() {
-                hour = hour % 12 + hours;
+        if self.0.trim_start().starts_with(['a', 'A', 'p', 'P']) {
+            for (word, hours) in [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)] {
+                if self.attempt(|scanner| scanner.word(word)).is_some() {
+                    hour = hour % 12 + hours;
+                }
             }
         }
         // To chrono, a leap second is a second 59 that lasts for two.

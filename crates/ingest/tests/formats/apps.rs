@@ -1,5 +1,8 @@
 //! The apps that the shipped profiles read.
 
+mod phyphox;
+mod physics_toolbox;
+
 use instep_model::ClockKind;
 
 use crate::support::{Everything, Folder, G, START_NS, fixture_files, zip};
@@ -11,6 +14,27 @@ const HYPERIMU: &str = "HIMU-2023-11-14_23-13-20.csv";
 
 pub(crate) fn times_ms(all: &Everything, stream: &str) -> Vec<f64> {
     all.times(stream).into_iter().map(|nanos| nanos as f64 / 1e6).collect()
+}
+
+/// Three cells in m/s², whose magnitude is about 1.
+pub(crate) fn walking_without_gravity(time_s: f64) -> String {
+    let turn = std::f64::consts::TAU * time_s;
+    let (x, y, z) = (1.1 * (1.3 * turn).sin(), 0.8 * (0.7 * turn).cos(), 0.5 * (2.1 * turn).sin());
+    format!("{x:.4},{y:.4},{z:.4}")
+}
+
+/// The text as people and spreadsheets save it.
+fn resaved(text: &str) -> Vec<String> {
+    let each_line = |change: fn(&str) -> String| text.lines().map(change).collect::<String>();
+    let bare = text.replace('"', "");
+    vec![
+        format!("\u{feff}{}", text.replace('\n', "\r\n")),
+        text.replace(',', ";").replace('.', ","),
+        text.replace(",-", ",−").replace(',', "\t"),
+        format!("Exported data\n\n{text}\n,,,\n"),
+        each_line(|line| format!("{line},,\n")),
+        bare.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\""))).collect(),
+    ]
 }
 
 #[track_caller]
@@ -30,12 +54,14 @@ fn beiwe_joins_hours_and_sensors_and_leaves_positions_alone() {
 }
 
 #[test]
-fn beiwe_on_ios_is_in_g_and_a_stray_gyroscope_is_not_acceleration() {
+fn beiwe_on_ios_is_in_g_and_negated_and_a_stray_gyroscope_is_not_acceleration() {
     let read = |x, z| {
         let rows = format!("1700000000000,,unknown,{x},0,{z}\n1700000000100,,unknown,0,{x},{z}\n");
         Folder::empty().write("a.csv", format!("timestamp,UTC time,accuracy,x,y,z\n{rows}")).read()
     };
-    read(0.25, -1.0).assert_values("android/acc", G, &[0.25, 0., -1., 0., 0.25, -1.]);
+    read(0.25, -1.0).assert_values("android/acc", -G, &[0.25, 0., -1., 0., 0.25, -1.]);
+    read(0.25, -1.0).finding("sign_reversed");
+    read(0.25, -9.5).assert_values("android/acc", 1.0, &[0.25, 0., -9.5, 0., 0.25, -9.5]);
     assert_eq!(read(0.01, 0.02).problems(), ["unknown_unit"]);
 }
 

@@ -1,13 +1,20 @@
 //! The mapping language, on tables that the tests write.
 
 mod binary;
+mod counters;
+mod epochs;
+mod half_days;
 mod proposals;
+mod starts;
 mod times;
 mod units;
+mod whole_seconds;
 
 use chrono_tz::Tz;
 use instep_ingest::{Mapping, Mappings};
 use instep_model::Timing;
+use proptest::prelude::ProptestConfig;
+use proptest::test_runner::RngSeed;
 
 use crate::apps::times_ms;
 use crate::support::{Everything, Folder, G};
@@ -34,6 +41,18 @@ fn read_with(folder: &Folder, mappings: &Mappings) -> Everything {
 
 fn read_table(text: &str, keys: &str) -> Everything {
     read(Folder::empty().write("a.csv", text), keys)
+}
+
+/// Reads a row for each of the `times`, whose `x` is the row's number in thousandths.
+fn read_times(times: &[impl AsRef<str>], keys: &str) -> Everything {
+    let row =
+        |(number, time): (usize, &_)| format!("{};{number}e-3;1;9\n", AsRef::<str>::as_ref(time));
+    let rows: String = times.iter().enumerate().map(row).collect();
+    read_table(&format!("t;x;y;z\n{rows}"), &format!("{keys}\n{ACC}"))
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() }
 }
 
 #[test]

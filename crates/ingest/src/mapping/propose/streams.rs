@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::units::{settle, unit_by_gravity};
 use super::{Draft, quoted, words_of};
 use crate::mapping::check::OWN_STREAM;
-use crate::mapping::evidence::Magnitudes;
 use crate::mapping::table::{cell, is_number_or_nothing, split_unit};
 use crate::quantity::{self, Quantity};
-use crate::text::parse_number;
 
 /// The beginnings of words for each quantity, and the unit that it most often has. The first that
 /// fits wins.
@@ -35,8 +34,6 @@ const PASSED_OVER: [&str; 10] =
 /// Words that say what a column is, and not where it was measured.
 const FILLERS: [&str; 9] =
     ["value", "values", "axis", "raw", "field", "rate", "total", "data", "velocity"];
-/// A foot in walking turns at half this many rad/s, so more must be degrees.
-const FASTEST_RAD_PER_S: f64 = 20.0;
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// A stream for a proposal.
@@ -181,22 +178,10 @@ fn add(
         return false;
     }
     let values = values(draft, &columns, only_where.as_ref());
-    let stated = split_unit(&draft.top.names[columns[0]]).map(|(_, unit)| unit);
-    let told = match stated.filter(|unit| quantity.factor_from(unit).is_ok()) {
-        Some(unit) => Some(unit),
-        None if quantity == quantity::ACC => gravity_unit(&values),
-        None if quantity == quantity::GYRO
-            && values.iter().any(|v| f64::from(v.abs()) > FASTEST_RAD_PER_S) =>
-        {
-            Some("deg/s")
-        }
-        None => quantity.only_factor().map(|_| ""),
-    };
-    let unit = told.unwrap_or(usual).to_owned();
-    let guess = format!("the unit of {}", quantity.name);
-    if told.is_none() && !draft.guesses.contains(&guess) {
-        draft.guesses.push(guess);
-    }
+    let top = draft.top;
+    let stated = split_unit(&top.names[columns[0]]).map(|(_, unit)| unit);
+    draft.guess("what the columns hold, from their names");
+    let (quantity, unit) = settle(draft, (quantity, usual), stated, &values);
     let place: Vec<String> =
         words.into_iter().filter(|w| kind_of(w).is_none() && !is_filler(w)).collect();
     push(
@@ -218,14 +203,12 @@ fn add_by_gravity(draft: &mut Draft<'_>, found: &mut Vec<Found>) {
     let free = free(draft);
     let runs = free.chunk_by(|a, b| a + 1 == *b);
     for columns in runs.flat_map(|run| run.chunks_exact(3)) {
-        let Some(unit) = gravity_unit(&values(draft, columns, None)) else { continue };
+        let values = values(draft, columns, None);
+        let Some(unit) = unit_by_gravity(draft, &values) else { continue };
         let words: Vec<Vec<String>> = columns.iter().map(|&at| draft.words(at)).collect();
         let shared = words[0].iter().filter(|word| words.iter().all(|other| other.contains(word)));
         let place: Vec<String> = shared.filter(|word| !is_filler(word)).cloned().collect();
-        let guess = "that columns which show gravity are acceleration".to_owned();
-        if !draft.guesses.contains(&guess) {
-            draft.guesses.push(guess);
-        }
+        draft.guess("that columns which show gravity are acceleration");
         let (name, unit) = (quantity::ACC.name.to_owned(), unit.to_owned());
         push(
             draft,
@@ -257,25 +240,12 @@ fn device_of(words: &[String]) -> Option<String> {
 
 /// The first rows of these columns, row-major.
 fn values(draft: &Draft<'_>, columns: &[usize], only_where: Option<&(usize, String)>) -> Vec<f32> {
-    let is_ours = |row: &&Vec<String>| only_where.is_none_or(|(at, value)| cell(row, *at) == value);
-    let cells = draft
-        .top
-        .rows
-        .iter()
-        .filter(is_ours)
-        .flat_map(|row| columns.iter().map(|&at| cell(row, at)));
-    cells.map(|cell| parse_number(cell).map_or(f32::NAN, |value| value as f32)).collect()
-}
-
-fn gravity_unit(values: &[f32]) -> Option<&'static str> {
-    let mut magnitudes = Magnitudes::default();
-    magnitudes.add(values);
-    magnitudes.unit().map(|(unit, _)| unit)
+    draft.longer.values(columns, |row| only_where.is_none_or(|(at, value)| cell(row, *at) == value))
 }
 
 impl Found {
     pub(super) fn is_motion(&self) -> bool {
-        crate::mapping::timing::MOTION.contains(&self.name.as_str())
+        crate::mapping::time_unit::MOTION.contains(&self.name.as_str())
     }
 
     pub(super) fn toml(&self, draft: &Draft<'_>) -> String {

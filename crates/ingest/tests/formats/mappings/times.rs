@@ -1,15 +1,10 @@
 //! Times and starts.
 
-use super::{ACC, parse, read, read_table};
+use super::{ACC, parse, read, read_table, read_times};
 use crate::apps::times_ms;
 use crate::support::{Everything, Folder, zip};
 
 const DAY_MS: f64 = 86_400_000.0;
-
-fn read_times(times: &[&str], keys: &str) -> Everything {
-    let rows: String = times.iter().map(|time| format!("{time};0;1;9\n")).collect();
-    read_table(&format!("t;x;y;z\n{rows}"), &format!("{keys}\n{ACC}"))
-}
 
 #[test]
 fn every_way_of_telling_the_time_agrees() {
