@@ -116,6 +116,45 @@ fn the_sets_own_zone_comes_first_and_none_is_an_error() {
 }
 
 #[test]
+fn a_cropped_set_starts_at_its_local_time() {
+    const OFFSET: &str = "timeZoneOffset";
+    const HOME: Option<chrono_tz::Tz> = Some(chrono_tz::Europe::Amsterdam);
+    let amsterdam = ("timeZone", "Europe/Amsterdam");
+    // Summer time began on 31 March. Each row ends with the start in UTC, and what is said of it.
+    for (local, utc, (key, value), zone, start, said) in [
+        ("03-07T14:30", "03-05T08:00", (OFFSET, "3600"), None, "03-07T13:30", "so it is used."),
+        ("03-05T10:00", "03-05T08:00", (OFFSET, "3600"), HOME, "03-05T09:00", "so it is used."),
+        ("03-07T14:30", "03-05T08:00", ("a", "b"), HOME, "03-07T13:30", "so it is used."),
+        ("04-01T12:00", "03-30T08:00", amsterdam, None, "04-01T11:00", "an hour off."),
+        ("03-05T10:00", "03-05T08:00", ("a", "b"), HOME, "03-05T09:00", "from another zone."),
+        ("03-05T03:00", "03-05T08:00", ("a", "b"), HOME, "03-05T08:00", "UTC is used."),
+        ("03-05T03:00", "03-05T08:00", (OFFSET, "-18000"), HOME, "03-05T08:00", ""),
+        ("03-05T13:45", "03-05T08:00", ("a", "b"), None, "03-05T08:00", ""),
+        ("07-05T10:00", "07-05T08:00", (OFFSET, "3600"), HOME, "07-05T08:00", ""),
+        ("07-05T10:00", "07-05T08:00", amsterdam, None, "07-05T08:00", ""),
+        ("10-27T02:30", "10-27T01:30", amsterdam, None, "10-27T01:30", ""),
+    ] {
+        let custom = format!(
+            "<customAttributes><customAttribute key='{key}' value='{value}'/>\
+             <customAttribute key='timestampStartUTC' value='2024-{utc}:00'/>"
+        );
+        let folder = Folder::of("unisens");
+        folder.replace(XML, "<customAttributes>", &custom);
+        folder.replace(XML, "2023-11-14T23:13:20.500", &format!("2024-{local}:00"));
+        let all = Everything::under(&folder.path(""), zone);
+        let first = all.samples("movisens/acc").times()[0].nanos();
+        let first = chrono::DateTime::from_timestamp_nanos(first).format("%m-%dT%H:%M");
+        let told = all.findings.iter().find(|finding| finding.code == "starts_disagree");
+        assert_eq!(
+            (first.to_string().as_str(), told.is_some()),
+            (start, !said.is_empty()),
+            "{local}"
+        );
+        assert!(told.is_none_or(|finding| finding.message.ends_with(said)), "{told:?}");
+    }
+}
+
+#[test]
 fn positions_are_never_read() {
     for (id, channel) in [("gps.bin", "a"), ("track.bin", "Latitude")] {
         let attributes = format!("id='{id}' dataType='uint8'");

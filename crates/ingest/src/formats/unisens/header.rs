@@ -3,16 +3,10 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use chrono_tz::Tz;
-use instep_model::{DeviceTime, Finding};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::clock::bad_start;
 use crate::limits::{self, OverLimit};
-use crate::read::{Failure, Reading};
-use crate::start::Start;
-use crate::text::excerpt;
 
 /// Attributes by name in lower case. The vendor's own tools disagree on the case.
 #[derive(Debug, Clone, Default)]
@@ -137,45 +131,6 @@ impl Header {
             }
             _ => {}
         }
-    }
-
-    pub(super) fn zone(&self) -> Option<Tz> {
-        self.attributes.get("timezone")?.parse().ok()
-    }
-
-    /// The start in UTC if it is given, else the local one by the recording's offset or zone, else
-    /// by the caller's.
-    pub(super) fn start(&self, reading: &mut Reading) -> Result<DeviceTime, Failure> {
-        if let Some(utc) = self.attributes.get("timestampstartutc").and_then(Start::parse) {
-            return utc.at_offset(0);
-        }
-        let text = self.attributes.get("timestampstart");
-        let example = "timestampStart=\"2024-01-31T08:15:00.000\" in unisens.xml";
-        let local = text.and_then(Start::parse).ok_or_else(|| bad_start(text, example))?;
-        if let Some(offset_s) = self.offset_s() {
-            return local.at_offset(offset_s);
-        }
-        let start = local.in_zone(self.zone(), reading)?;
-        let stated = ["timezone", "timezoneoffset"].iter().find_map(|key| self.attributes.get(key));
-        if let (Some(stated), None) = (stated, self.zone()) {
-            let message = format!(
-                "The zone in unisens.xml, {}, is not understood, so the one that you gave is used.",
-                excerpt(stated)
-            );
-            let fix = "If they differ, write the offset after timestampStart, as in +01:00.";
-            reading.report(Finding::warning("unknown_timezone", message).with_fix(fix));
-        }
-        Ok(start)
-    }
-
-    /// The unit is not documented, so only `+01:00` and whole quarter hours in seconds are
-    /// believed. `timeZone` is Java's name of a zone, which may be `GMT+01:00`.
-    fn offset_s(&self) -> Option<i32> {
-        let in_zone = || self.attributes.get("timezone")?.strip_prefix("GMT");
-        let text = self.attributes.get("timezoneoffset").or_else(in_zone)?;
-        let written = || Some(text.parse::<chrono::FixedOffset>().ok()?.local_minus_utc());
-        let offset_s = if text.contains(':') { written()? } else { text.parse().ok()? };
-        (offset_s % 900 == 0 && offset_s.unsigned_abs() <= 14 * 3600).then_some(offset_s)
     }
 }
 

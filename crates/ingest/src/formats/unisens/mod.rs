@@ -4,6 +4,7 @@ mod file;
 mod header;
 mod listing;
 mod signal;
+mod start;
 
 use std::io::{self, Read};
 
