@@ -57,6 +57,7 @@ pub(crate) const AIR_PRESSURE: Quantity = Quantity::new(
 pub(crate) const MAGNETIC_FIELD: Quantity =
     Quantity::new("magnetic_field", "µT", &[("ut", 1.0), ("gauss", 100.0)]);
 pub(crate) const LIGHT: Quantity = Quantity::new("light", "a.u.", &[]);
+pub(crate) const LIGHT_IN_LUX: Quantity = Quantity::new(LIGHT.name, "lux", &[("lux", 1.0)]);
 
 /// Those that a mapping can name.
 pub(crate) const ALL: [Quantity; 14] = [

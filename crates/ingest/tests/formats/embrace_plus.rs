@@ -3,6 +3,7 @@ use instep_model::{SampleSink, Samples, StreamInfo};
 use serde_json::json;
 
 use crate::support::{Folder, G, START_NS};
+use crate::text::assert_every_saving_reads_the_same;
 
 /// Avro's zigzag integer.
 fn long(value: i64) -> Vec<u8> {
@@ -225,12 +226,11 @@ fn a_few_bytes_cannot_ask_for_much() {
 }
 
 #[test]
-fn the_gyroscopes_scale_tells_its_unit() {
+fn the_gyroscopes_scale_is_stated_or_else_assumed() {
     for (scale, rad_per_count) in [
-        ((2000, None), (2000.0_f64 / 32_768.0).to_radians()),
-        ((512, None), 0.015_625_f64.to_radians()),
+        ((2000, None), 0.07_f64.to_radians()),
+        ((2048, None), 0.07_f64.to_radians()),
         ((2000, Some(0.0625)), 0.0625_f64.to_radians()),
-        ((32, None), 1.0 / 1024.0),
         ((35, Some(0.001_25)), f64::from(0.001_25_f32)),
     ] {
         let mut root = session("W1", 0, 64.0, None);
@@ -238,6 +238,7 @@ fn the_gyroscopes_scale_tells_its_unit() {
             motion(START_NS / 1000, 64.0, scale, &[8]);
         let all = Folder::empty().write("a.avro", container("deflate", &[&[root]])).read();
         all.assert_values("empatica/gyro", rad_per_count, &[8.0, 0.0, -1024.0]);
+        assert_eq!(all.problems() == ["scale_assumed"], scale.1.is_none());
     }
 }
 
@@ -290,4 +291,83 @@ fn the_model_is_the_one_that_the_file_names() {
 fn other_avro_files_are_no_watch() {
     let all = Folder::empty().write("a.avro", container("null", &[&[longs(&[1, 2])]])).read();
     assert_eq!(all.problems(), ["unrecognised_file"]);
+}
+
+#[test]
+fn light_is_in_lux() {
+    let mut root = session("W1", 0, 64.0, None);
+    let raw = field(&mut root, "rawData");
+    let light = field(raw, "eda").clone();
+    fields(raw).push(("ambientLight".into(), light));
+    let all = Folder::empty().write("a.avro", container("deflate", &[&[root]])).read();
+    assert_eq!(all.streams["empatica/light"].0.unit, "lux");
+}
+
+/// What the vendor's script writes for a [`session`] of 64 Hz. `*` in `path` stands for the sensor.
+fn convert(folder: &Folder, path: &str, after_ms: i64) {
+    let start = START_NS / 1000 + after_ms * 1000;
+    let next = start + 15_625;
+    for (sensor, text) in [
+        (
+            "accelerometer",
+            format!("unix_timestamp,x,y,z\n{start},1.0,0.0,-0.5\n{next},0.25,0.0,-0.5\n"),
+        ),
+        ("gyroscope", "unix_timestamp,x,y,z\n".to_owned()),
+        ("eda", format!("unix_timestamp,eda\n{},0.5\n", start + 250_000)),
+        ("steps", format!("unix_timestamp,steps\n{start},3\n")),
+        ("tags", format!("tags_timestamp\n{}\n", start + 5000)),
+        ("systolic_peaks", format!("systolic_peak_timestamp\n{}\n", start * 1000 + 7_000_000)),
+    ] {
+        folder.write(&path.replace('*', sensor), text);
+    }
+}
+
+#[test]
+fn converted_files_give_the_samples_of_their_avro_files() {
+    let originals = Folder::empty();
+    originals.write("a.avro", file("W1", 0, 64.0, None));
+    let expected = originals.write("b.avro", file("W1", 9000, 64.0, None)).read().content();
+    for paths in [["out/9/*.csv", "out/10/*.csv"], ["*-1700000000.csv", "*-1700000009.csv"]] {
+        let folder = Folder::empty();
+        convert(&folder, paths[0], 0);
+        convert(&folder, paths[1], 9000);
+        let all = folder.read();
+        assert_eq!((all.content(), all.problems()), (expected.clone(), vec![]));
+        for sensor in ["accelerometer", "eda", "tags"] {
+            assert_every_saving_reads_the_same(&folder, &paths[0].replace('*', sensor), true);
+        }
+    }
+    convert(&originals, "out/*.csv", 0);
+    let all = originals.read();
+    assert_eq!((all.content(), all.problems()), (expected, vec![]));
+    let longer = originals.text("out/eda.csv") + "1700000005000000,0.75\n";
+    assert_eq!(originals.write("out/eda.csv", longer).read().problems(), ["copies_differ"]);
+}
+
+#[test]
+fn converted_files_of_two_watches_stay_apart() {
+    let folder = Folder::empty();
+    for (path, after_ms) in [("1/1", 0), ("2/1", 100), ("2/2", 9000), ("1/2", 9100)] {
+        convert(&folder, &format!("watch{path}/*.csv"), after_ms);
+    }
+    assert_eq!(folder.read().ids(), ["watch1", "watch2"]);
+}
+
+#[test]
+fn converted_files_may_hold_counts() {
+    let read = |time: &str, acc: &str| {
+        let folder = Folder::empty();
+        folder.write("accelerometer.csv", format!("unix_timestamp,x,y,z\n{time},{acc}\n"));
+        folder.write("gyroscope.csv", format!("unix_timestamp,x,y,z\n{time},100,0,-8\n")).read()
+    };
+    let (in_g, in_counts) =
+        (read("1700000000000001", "0,0.5,1"), read("1700000000000001", "0,1024,2048"));
+    for (all, dps, problems) in [(in_g, 1.0_f64, vec![]), (in_counts, 0.07, vec!["scale_assumed"])]
+    {
+        all.assert_values("empatica/acc", G, &[0.0, 0.5, 1.0]);
+        all.assert_values("empatica/gyro", dps.to_radians(), &[100.0, 0.0, -8.0]);
+        assert_eq!(all.problems(), problems);
+    }
+    // Other programs have the same columns, with seconds.
+    assert!(read("1700000000", "0,0.5,1").recordings.is_empty());
 }

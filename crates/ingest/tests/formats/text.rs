@@ -9,8 +9,7 @@ fn read_phone(rows: &str) -> Everything {
     Folder::empty().write("Gyroscope.csv", format!("time,seconds_elapsed,z,y,x\n{rows}")).read()
 }
 
-#[test]
-fn every_way_of_saving_reads_the_same() {
+pub(crate) fn assert_every_saving_reads_the_same(folder: &Folder, file: &str, has_commas: bool) {
     let any_text: [(&str, Resave); 10] = [
         ("BOM", |text| format!("\u{feff}{text}").into()),
         ("UTF-16LE", |text| {
@@ -33,6 +32,16 @@ fn every_way_of_saving_reads_the_same() {
             format!("\"{}\"", text.trim().replace(',', "\",\"").replace('\n', "\"\n\"")).into()
         }),
     ];
+    let (text, expected) = (folder.text(file), folder.read().content());
+    for (name, resave) in any_text.iter().chain(comma_separated.iter().filter(|_| has_commas)) {
+        let all = folder.write(file, resave(&text)).read();
+        assert_eq!((all.content(), all.problems()), (expected.clone(), vec![]), "{file}: {name}");
+    }
+    folder.write(file, text);
+}
+
+#[test]
+fn every_way_of_saving_reads_the_same() {
     for (fixture, file, has_commas) in [
         ("e4", "ACC.csv", true),
         ("e4", "BVP.csv", true),
@@ -40,16 +49,7 @@ fn every_way_of_saving_reads_the_same() {
         ("moticon", "walk.txt", false),
         ("unisens", "acc.csv", false),
     ] {
-        let folder = Folder::of(fixture);
-        let (text, expected) = (folder.text(file), folder.read().content());
-        for (name, resave) in any_text.iter().chain(comma_separated.iter().filter(|_| has_commas)) {
-            let all = folder.write(file, resave(&text)).read();
-            assert_eq!(
-                (all.content(), all.problems()),
-                (expected.clone(), vec![]),
-                "{file}: {name}"
-            );
-        }
+        assert_every_saving_reads_the_same(&Folder::of(fixture), file, has_commas);
     }
 }
 

@@ -1,7 +1,9 @@
 //! Empatica EmbracePlus: Avro files of up to half an hour, in which each sensor has its own start
-//! and rate.
+//! and rate. `converted` and `sets` are for the CSV files that the vendor's script makes of them.
 
 mod avro;
+mod converted;
+mod sets;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,8 +21,14 @@ use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reading};
 use crate::{Discovery, Source};
 use avro::{Container, Node};
+use converted::Set;
+use sets::{Coverage, SAME_TIME_S};
 
 const AXES: &[&str] = &["x", "y", "z"];
+
+/// What a count of the gyroscope is taken to be before schema 6.5. Second-hand: a public export
+/// script uses it, and it is the usual step of a gyroscope that is sold as ±2000 °/s.
+const DPS_PER_COUNT: f64 = 0.07;
 
 /// Finds what one count is in our unit, from a sensor's `imuParams`.
 type Scale = fn(Node) -> Option<f64>;
@@ -33,7 +41,7 @@ const SENSORS: [(&str, &[&str], Quantity, Option<Scale>); 7] = [
     ("eda", &["values"], quantity::EDA, None),
     ("temperature", &["values"], quantity::TEMP, None),
     ("magnetometer", AXES, quantity::MAGNETIC_FIELD, None),
-    ("ambientLight", &["values"], quantity::LIGHT, None),
+    ("ambientLight", &["values"], quantity::LIGHT_IN_LUX, None),
 ];
 
 /// The files of one watch on one participant, in order of time, each with its start if it
@@ -42,6 +50,8 @@ const SENSORS: [(&str, &[&str], Quantity, Option<Scale>); 7] = [
 struct Watch {
     serial: String,
     files: Vec<(Option<i64>, Member)>,
+    /// CSV files that were converted from some of them.
+    conversions: Vec<Set>,
 }
 
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
@@ -61,18 +71,23 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         }
         candidate.claim();
     }
+    let mut sets = converted::claim_sets(inventory);
     for ((serial, _), mut files) in watches {
         files.sort_by_key(|(start, member)| (*start, Reverse(member.bytes)));
         let members: Vec<&Member> = files.iter().map(|(_, member)| *member).collect();
+        let is_converted = |set: &mut Set| {
+            let mut starts_s = files.iter().filter_map(|file| Some(file.0? as f64 / 1e6));
+            starts_s.any(|start_s| (start_s - set.start.seconds()).abs() <= SAME_TIME_S)
+        };
+        let conversions: Vec<Set> = sets.extract_if(.., is_converted).collect();
+        let converted = conversions.iter().flat_map(|set| &set.files).map(|file| &file.member);
+        let all: Vec<Member> = members.iter().copied().chain(converted).cloned().collect();
         let files = files.into_iter().map(|(start, member)| (start, member.clone()));
-        let watch = Watch { serial, files: files.collect() };
-        found.sources.push(Source::new(
-            &common_path(&members),
-            "empatica_embrace_plus",
-            members,
-            watch,
-        ));
+        let watch = Watch { serial, files: files.collect(), conversions };
+        let path = common_path(&members);
+        found.sources.push(Source::new(&path, "empatica_embrace_plus", &all, watch));
     }
+    found.sources.extend(sets::sources(sets));
 }
 
 /// Enough of its first record to tell whose it is and when it starts. Nothing for other Avro files.
@@ -109,6 +124,7 @@ impl Reader for Watch {
             return Ok(());
         }
         let (mut last_whole, mut seen) = (None::<(i64, &Member)>, BTreeSet::new());
+        let (mut coverage, mut has_old_gyroscope) = (Coverage::default(), false);
         for (start, member) in &self.files {
             reading.file(member, |reading, content| {
                 if let Some((_, kept)) = last_whole.filter(|last| Some(last.0) == *start) {
@@ -122,7 +138,8 @@ impl Reader for Watch {
                     for record in records {
                         let record = record?;
                         if seen.insert(extent_of(Node::from(&record))) {
-                            read_record(Node::from(&record), reading)?;
+                            has_old_gyroscope |= is_of_old_gyroscope(Node::from(&record));
+                            read_record(Node::from(&record), &mut coverage, reading)?;
                         } else {
                             let message = "A record in it was read before, and is passed over.";
                             reading.report(Finding::note("duplicate_file", message));
@@ -133,6 +150,10 @@ impl Reader for Watch {
                 Ok(())
             });
         }
+        if has_old_gyroscope {
+            reading.report(assumed_gyroscope_scale());
+        }
+        coverage.check(&self.conversions, reading);
         Ok(())
     }
 }
@@ -147,7 +168,11 @@ fn extent_of(record: Node) -> ([(Option<i64>, usize); SENSORS.len()], Option<i64
     (sensors, raw.field("tags").field("tagsTimeMicros").items().find_map(Node::integer))
 }
 
-fn read_record(record: Node, reading: &mut Reading) -> Result<(), Failure> {
+fn read_record(
+    record: Node,
+    coverage: &mut Coverage,
+    reading: &mut Reading,
+) -> Result<(), Failure> {
     reading.attribute(
         "model",
         match record.field("deviceModel").text() {
@@ -166,6 +191,7 @@ fn read_record(record: Node, reading: &mut Reading) -> Result<(), Failure> {
         match samples_of(raw.field(field), arrays, scale) {
             // The rate differs from file to file, and files do not join exactly.
             Ok(samples) => {
+                coverage.add(quantity.name, &samples);
                 reading.emit(
                     &quantity.stream(names::EMPATICA, arrays.len(), Timing::Stamped),
                     samples,
@@ -228,21 +254,35 @@ fn samples_of(
 }
 
 fn acceleration_per_count(parameters: Node) -> Option<f64> {
-    Some(STANDARD_GRAVITY * per_count(parameters)?)
+    Some(STANDARD_GRAVITY * stated_factor(parameters).or_else(|| ratio_of_ranges(parameters))?)
 }
 
 fn turn_rate_per_count(parameters: Node) -> Option<f64> {
     // The schema says rad/s and the scripts say °/s. A 16-bit gyroscope spans ±125 to ±4000 °/s, so
     // a count is over 0.0038 in °/s and under 0.0025 in rad/s.
     const LEAST_IN_DPS: f64 = 0.003;
-    let per_count = per_count(parameters)?;
+    let per_count = stated_factor(parameters).unwrap_or(DPS_PER_COUNT);
     Some(if per_count.abs() < LEAST_IN_DPS { per_count } else { RADIANS_PER_DEGREE * per_count })
 }
 
+/// Whether the record has samples of a gyroscope, and no factor for them.
+fn is_of_old_gyroscope(record: Node) -> bool {
+    let gyroscope = record.field("rawData").field("gyroscope");
+    gyroscope.field("x").items().len() > 0 && stated_factor(gyroscope.field("imuParams")).is_none()
+}
+
+fn assumed_gyroscope_scale() -> Finding {
+    let message = format!(
+        "It states no factor for its gyroscope, so a count is taken to be {DPS_PER_COUNT} °/s. That \
+         is a guess: by a range of ±2000 °/s, turn rates would be 13% lower."
+    );
+    Finding::warning("scale_assumed", message)
+        .with_fix("Where the size of turn rates matters, check it on a turn of a known angle.")
+}
+
 /// Schema 6.5 added `conversionFactor`, and from then on the ranges only approximate it.
-fn per_count(parameters: Node) -> Option<f64> {
-    let stated = parameters.field("conversionFactor").number().filter(|factor| factor.is_normal());
-    stated.or_else(|| ratio_of_ranges(parameters))
+fn stated_factor(parameters: Node) -> Option<f64> {
+    parameters.field("conversionFactor").number().filter(|factor| factor.is_normal())
 }
 
 fn ratio_of_ranges(parameters: Node) -> Option<f64> {
