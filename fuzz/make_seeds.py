@@ -114,6 +114,8 @@ def seeds() -> dict[str, list[list[bytes]]]:
             [b""] * 6 + fixtures("apple_watch", "WristMotion.csv"),
             [b""] * 3 + [logger[3], b"", b"", b"", *logger[:2]],
         ],
+        "exports": exports(),
+        "workbooks": [[xlsx_parts()], [xls_records()]],
         "axivity": [[cwa(layout, rows)] for layout, rows in ((0x30, 120), (0x32, 80), (0x62, 40))],
         "gt3x": [
             [gt3x_log(), info],
@@ -142,6 +144,82 @@ def seeds() -> dict[str, list[list[bytes]]]:
         "stream_lines": [[text.encode()] for text in lines_of_samples()] + [[logger[0]]],
         "stream_push": [[requests()]],
     }
+
+
+def exports() -> list[list[bytes]]:
+    """Sensor Logger's JSON and combined CSV, and EmbracePlus files with their conversions."""
+    sample = {"time": "1700000000000000001", "seconds_elapsed": "0", "x": "1", "y": 0.5, "z": "9"}
+    sensors = ["Accelerometer", "Gravity", "Gravity", "GyroscopeUncalibrated", "Annotation"]
+    records = [{"sensor": name, **sample} for name in sensors]
+    records.append({"sensor": "Metadata", "platform": "ios"})
+    names = b"".join(b",%s_%c" % (n, a) for n in (b"accelerometer", b"gravity") for a in b"zyx")
+    combined = b"seconds_elapsed%s,annotation_text\n0.5,1,2,3,9,0,0,sat\n" % names
+    axes = b"unix_timestamp,x,y,z\n1700000000000000,2048,0,-5\n1700000000015625,2040,1,-5\n"
+    converted = [b"", b"", axes, axes, b"tags_timestamp\n1700000000000001\n"]
+    later = axes.replace(b"1700000000", b"1700000900")
+    return [
+        [json.dumps(records).encode()],
+        [b"", combined],
+        [*converted, later],
+        [*converted, later, avro()],
+    ]
+
+
+def xlsx_parts() -> bytes:
+    """An export of phyphox, with a line for each part that fuzz_targets/workbooks.rs lists."""
+
+    def sheet(*rows: list[str | float]) -> str:
+        def cell(value: str | float) -> str:
+            kind = "t='str'" if isinstance(value, str) else "s='0'"
+            return f"<c {kind}><v>{value}</v></c>"
+
+        cells = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
+        last = "<row r='9'><c r='A9' t='s'><v>0</v></c><c s='1'><f>A1</f><v>45356.5</v></c></row>"
+        return f"<worksheet><sheetData>{cells}{last}</sheetData></worksheet>"
+
+    def relations(kind: str, *targets: str) -> str:
+        url = f"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}"
+        listed = (f"<Relationship Id='{path}' Type='{url}' Target='{path}'/>" for path in targets)
+        return f"<Relationships>{''.join(listed)}</Relationships>"
+
+    paths = {"Gyroscope": "worksheets/sheet1.xml", "Metadata Time": "worksheets/sheet2.xml"}
+    listed = "".join(f"<sheet name='{name}' r:id='{path}'/>" for name, path in paths.items())
+    parts = [
+        sheet(["Time (s)", "X (rad/s)", "Y (rad/s)", "Z (rad/s)"], [0.5, 1, 2, 3]),
+        sheet(["event", "experiment time", "system time"], ["START", 0, 1700000000]),
+        "<sst><si><t>PAUSE</t></si></sst>",
+        "<styleSheet><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/></cellXfs></styleSheet>",
+        f"<workbook><sheets>{listed}</sheets></workbook>",
+        relations("worksheet", *paths.values()),
+        relations("officeDocument", "xl/workbook.xml"),
+    ]
+    return "\n".join(parts).encode()
+
+
+def xls_records() -> bytes:
+    """One sheet, with a shared text, a number, a run of numbers and merged cells."""
+
+    def record(kind: int, layout: str = "", *values: object) -> bytes:
+        data = struct.pack(f"<{layout}", *values)
+        return struct.pack("<HH", kind, len(data)) + data
+
+    def opening(start: int) -> bytes:
+        return (
+            record(0x809, "HH12x", 0x600, 5)
+            + record(0x85, "IHBB1s", start, 0, 1, 0, b"A")
+            + record(0xFC, "IIHB5s", 1, 1, 5, 0, b"event")
+            + record(0xA)
+        )
+
+    return (
+        opening(len(opening(0)))
+        + record(0x809, "HH12x", 0x600, 16)
+        + record(0xFD, "3HI", 0, 0, 0, 0)
+        + record(0x203, "3Hd", 1, 0, 0, 2.5)
+        + record(0xBD, "2HHIHIH", 2, 0, 0, 6, 0, 10, 1)
+        + record(0xE5, "5H", 1, 3, 3, 0, 1)
+        + record(0xA)
+    )
 
 
 def cwa(layout: int, rows: int) -> bytes:

@@ -1,12 +1,15 @@
 //! Files, wherever they are kept: in a folder, a zip or a zip in a zip, gzipped or not.
+//! The sheets of a workbook count as files too.
 //!
 //! Nothing is ever extracted, so a name inside a zip is only a label and leads nowhere on disk.
 
 mod lazy_zip;
+mod sheets;
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use flate2::bufread::MultiGzDecoder;
 use instep_model::Finding;
@@ -14,45 +17,56 @@ use zip::ZipArchive;
 
 use crate::limits::{self, Bounded, OverLimit};
 use lazy_zip::LazyZip;
+use sheets::Sheet;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// One file, on disk or inside a zip.
+/// One file, on disk or inside a zip, or one sheet of a workbook.
 #[derive(Debug, Clone)]
 pub(crate) struct Member {
     /// Its path below the searched folder, with `/` between the parts. A zip counts as a folder.
     pub(crate) path: String,
     /// The file on disk: itself, or its zip.
     pub(crate) file: PathBuf,
-    /// Its size, once out of its zip.
+    /// Its size, once out of its zip. A sheet has that of its workbook.
     pub(crate) bytes: u64,
     /// The most that it may unpack to, out of its zip and its gzip.
     most_bytes: u64,
     entry: Option<(ZipArchive<LazyZip>, usize)>,
-    /// How many names at the end of its path are inside zips.
+    /// How many names at the end of its path are inside zips or a workbook.
     depth_in_zips: usize,
+    sheet: Option<Arc<Sheet>>,
 }
 
 impl Member {
-    /// The file itself or, if it is a zip, the files in it.
+    /// The file itself or, if it is a zip or a workbook, the files or sheets in it.
     pub(crate) fn list(file: &Path, path: String) -> io::Result<Vec<Self>> {
         let mut opened = File::open(file)?;
         let mut magic = Vec::new();
         opened.by_ref().take(4).read_to_end(&mut magic)?;
         let bytes = opened.metadata()?.len();
         let most_bytes = bytes.saturating_mul(limits::EXPANSION).max(limits::FREE_EXPANSION_BYTES);
-        let whole =
-            Self { path, file: file.to_owned(), bytes, most_bytes, entry: None, depth_in_zips: 0 };
+        let whole = Self {
+            path,
+            file: file.to_owned(),
+            bytes,
+            most_bytes,
+            entry: None,
+            depth_in_zips: 0,
+            sheet: None,
+        };
         // Office documents are zips too, but what is inside them is not a recording.
-        let document =
-            matches!(whole.extension().as_str(), "xlsx" | "ods" | "docx" | "pptx" | "odt");
+        let document = matches!(
+            whole.extension().as_str(),
+            "xls" | "xlsx" | "xlsm" | "ods" | "docx" | "pptx" | "odt"
+        );
         if whole.extension() == "zip" || (magic == b"PK\x03\x04" && !document) {
             // What is left of a cut-off .gt3x is for its reader to save.
             let is_gt3x = whole.extension() == "gt3x";
             whole.list_zip().or_else(|error| if is_gt3x { Ok(vec![whole]) } else { Err(error) })
         } else {
-            Ok(vec![whole])
+            Ok(whole.or_its_sheets())
         }
     }
 
@@ -102,6 +116,7 @@ impl Member {
                 most_bytes: entry.compressed_size().saturating_mul(expansion),
                 entry: Some((archive.clone(), index)),
                 depth_in_zips: self.depth_in_zips + parts.len().max(1),
+                sheet: None,
             });
             packed_bytes = packed_bytes.saturating_add(entry.compressed_size());
         }
@@ -114,7 +129,7 @@ impl Member {
             let share = free * u128::from(member.bytes) / total.max(1);
             member.most_bytes = member.most_bytes.max(share as u64);
         }
-        Ok(members)
+        Ok(members.into_iter().flat_map(Self::or_its_sheets).collect())
     }
 
     /// Lends its bytes as they are stored, which may be gzipped.
@@ -133,8 +148,16 @@ impl Member {
         })
     }
 
-    /// Takes the gzip, if there is any, off its stored bytes.
+    /// Its content, from its stored bytes.
     pub(crate) fn unpack<'a>(&self, stored: &'a mut dyn Read) -> Box<dyn Read + 'a> {
+        let content = self.without_gzip(stored);
+        match &self.sheet {
+            Some(sheet) => Box::new(Arc::clone(sheet).text(content)),
+            None => content,
+        }
+    }
+
+    fn without_gzip<'a>(&self, stored: &'a mut dyn Read) -> Box<dyn Read + 'a> {
         // Raw samples can begin with any two bytes.
         if self.name().to_lowercase().ends_with(".bin") {
             return Box::new(stored);
@@ -191,9 +214,9 @@ impl Member {
         header.file.parent().and_then(real).into_iter().chain(linked).any(|f| file.starts_with(f))
     }
 
-    /// Whether it is a file of its own, and not inside a zip.
+    /// Whether it is a file of its own, and not inside a zip or a workbook.
     pub(crate) fn is_on_disk(&self) -> bool {
-        self.entry.is_none()
+        self.entry.is_none() && self.sheet.is_none()
     }
 
     pub(crate) fn depth_in_zips(&self) -> usize {

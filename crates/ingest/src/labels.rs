@@ -10,8 +10,8 @@ use instep_model::Finding;
 
 use crate::{Sheet, SheetRow};
 
-/// A CSV file with the column `patient`, and some of `label`, `start`, `end` and `subject`. Other
-/// columns are passed over.
+/// A CSV file or workbook with the column `patient`, and some of `label`, `start`, `end` and
+/// `subject`. Other columns are passed over.
 #[derive(Debug, Clone)]
 pub struct LabelFile {
     sheet: Sheet,

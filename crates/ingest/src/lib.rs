@@ -26,12 +26,14 @@ mod read;
 mod read_source;
 mod sample_checks;
 mod sheet;
+mod small_table;
 mod source;
 mod start;
 mod text;
 mod unrecognised;
 #[doc(hidden)]
 pub mod wildcards;
+mod workbook;
 mod written;
 
 pub use discover::{discover, discover_among, discover_with};

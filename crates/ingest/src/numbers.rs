@@ -4,7 +4,8 @@ use std::path::Path;
 
 use instep_model::Finding;
 
-use crate::sheet::{MISSING, MOST_ROWS, read_text, refusal, with_plain_line_ends};
+use crate::sheet::{MISSING, MOST_ROWS, with_plain_line_ends};
+use crate::small_table::{read_text, refusal};
 use crate::text::{Line, excerpt, parse_number};
 
 /// A title and a header may fill this many lines above the numbers.
@@ -23,7 +24,8 @@ pub struct Numbers {
 impl Numbers {
     /// Reads the file at `path`. An error names the file, the line, the cause and the fix.
     pub fn read(path: &Path) -> Result<Self, Box<Finding>> {
-        Self::from_text(&path.display().to_string(), &read_text(path)?)
+        let (name, text) = read_text(path, |_| true)?;
+        Self::from_text(&name, &text)
     }
 
     /// The same for the `text` of a file, which errors call `file`.

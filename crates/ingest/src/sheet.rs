@@ -1,13 +1,13 @@
 //! A small table that a person made, such as a list of scores or of labelled intervals.
 
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::path::Path;
 
 use chrono_tz::Tz;
 use instep_model::Finding;
 
-use crate::text::{Header, Line, decode_whole, excerpt, parse_number};
+use crate::small_table::{read_text, refusal};
+use crate::text::{Header, Line, excerpt, parse_number};
 use crate::written::{Kind, Written};
 
 /// Spreadsheets allow about this many rows, and no table of labels comes near it.
@@ -23,7 +23,8 @@ const UNIX_SECONDS: std::ops::Range<f64> = 1e8..1e10;
 /// How people, R and SPSS write that there is no value.
 pub(crate) const MISSING: [&str; 8] = ["", "na", "n/a", "#n/a", "nan", "null", "-", "."];
 
-/// A CSV file with a header, held whole. It may be saved in any of the ways that a recording may.
+/// A CSV file or a sheet of a workbook, with a header, held whole. It may be saved in any of the ways
+/// that a recording may.
 ///
 /// An error is a finding that names the file, the line, the cause and the fix.
 #[derive(Debug, Clone)]
@@ -43,8 +44,12 @@ pub struct SheetRow<'a> {
 
 impl Sheet {
     /// Reads the file at `path`. Its header is the first line that has all the `required` columns.
+    /// Of an Excel workbook, the one sheet with such a header is read.
     pub fn read(path: &Path, required: &[&str]) -> Result<Self, Box<Finding>> {
-        Self::from_text(&path.display().to_string(), &read_text(path)?, required)
+        let has_header =
+            |text: &str| records(text).take(HEADER_LINES).any(|line| has_columns(&line, required));
+        let (name, text) = read_text(path, has_header)?;
+        Self::from_text(&name, &text, required)
     }
 
     /// The same for the `text` of a file, which errors call `file`.
@@ -52,17 +57,17 @@ impl Sheet {
         let text = with_plain_line_ends(text);
         let mut lines = records(&text);
         let above: Vec<Line> = lines.by_ref().take(HEADER_LINES).collect();
-        let has_all = |line: &Line| {
-            let names = folded(&line.cells());
-            required.iter().all(|name| Header::position(&names, &name.to_lowercase()).is_some())
-        };
-        let Some(header) = above.iter().position(has_all) else {
+        let Some(header) = above.iter().position(|line| has_columns(line, required)) else {
             let first = excerpt(above.first().map_or("", |line| &line.text));
             let message = format!(
                 "No header has the columns {}. It starts with {first}.",
                 required.join(", ")
             );
-            return Err(refusal(file, message, "Name the columns so, and save it as CSV."));
+            return Err(refusal(
+                file,
+                message,
+                "Name the columns so, and save it as CSV or .xlsx.",
+            ));
         };
         let (delimiter, columns) = (above[header].delimiter(), above[header].cells());
         let at = |line: &Line, message: String, fix: &str| {
@@ -89,7 +94,7 @@ impl Sheet {
                 return Err(at(
                     &line,
                     message,
-                    "Put quotes around a cell that holds the separator.",
+                    "Put quotes around a cell that holds the separator, or give its column a name.",
                 ));
             }
             if line.text.contains('\n') && line.text.matches('"').count() % 2 == 1 {
@@ -173,13 +178,6 @@ impl<'a> SheetRow<'a> {
     }
 }
 
-pub(crate) fn read_text(path: &Path) -> Result<String, Box<Finding>> {
-    File::open(path).and_then(|mut content| decode_whole(&mut content)).map_err(|error| {
-        let message = format!("It cannot be read: {error}.");
-        refusal(&path.display().to_string(), message, "Name a CSV file.")
-    })
-}
-
 pub(crate) fn with_plain_line_ends(text: &str) -> String {
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
@@ -211,12 +209,13 @@ fn leaves_quote_open(line: &str) -> bool {
     is_open
 }
 
-fn folded(names: &[String]) -> Vec<String> {
-    names.iter().map(|name| name.to_lowercase()).collect()
+fn has_columns(line: &Line, required: &[&str]) -> bool {
+    let names = folded(&line.cells());
+    required.iter().all(|name| Header::position(&names, &name.to_lowercase()).is_some())
 }
 
-pub(crate) fn refusal(file: &str, message: String, fix: &str) -> Box<Finding> {
-    Box::new(Finding::error("bad_table", message).in_source(file).with_fix(fix))
+fn folded(names: &[String]) -> Vec<String> {
+    names.iter().map(|name| name.to_lowercase()).collect()
 }
 
 #[cfg(test)]

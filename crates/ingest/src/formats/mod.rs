@@ -35,9 +35,9 @@ pub(crate) const FORMATS: &[Format] = &[
     Format { description: "ActiGraph .gt3x and ActiLife raw CSV", find: actigraph::find },
     Format { description: "GENEActiv .bin", find: geneactiv::find },
     Format { description: "Moticon OpenGo text export", find: moticon::find },
-    Format { description: "Sensor Logger CSV", find: sensor_logger::find },
+    Format { description: "Sensor Logger CSV and JSON", find: sensor_logger::find },
     Format { description: "RADAR-base phone CSV", find: radar::find },
-    Format { description: "Empatica EmbracePlus Avro", find: embrace_plus::find },
+    Format { description: "Empatica EmbracePlus Avro and converted CSV", find: embrace_plus::find },
     Format { description: "Empatica E4 CSV", find: e4::find },
 ];
 

@@ -11,7 +11,8 @@ pub(super) fn match_path(pattern: &str, member: &Member) -> Option<Words> {
     let mut parts: Vec<&str> = path.iter().map(String::as_str).collect();
     let name = parts.pop()?;
     parts.push(without_gz(name));
-    parsed(pattern).words_at_end(&parts)
+    // A pattern for a workbook is one for each of its sheets.
+    parsed(pattern).words_at_end(&parts).or_else(|| match_path(pattern, &member.workbook()?))
 }
 
 /// Whether `pattern`, in the language of a mapping's `files`, fits `path` or a folder in it.

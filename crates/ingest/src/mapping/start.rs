@@ -245,7 +245,8 @@ impl Search<'_> {
         // It may lie above the folder that was searched, as a study's list of starts does.
         let out_of_zips = "../".repeat(self.member.depth_in_zips());
         let file = self.member.file.parent()?.join(path.strip_prefix(&out_of_zips)?);
-        file.is_file().then(|| Member::list(&file, below).ok()?.pop().filter(Member::is_on_disk))?
+        let listed = file.is_file().then(|| Member::list(&file, below.clone()).ok()?.pop())?;
+        listed.filter(|member| member.path == below)
     }
 }
 

@@ -12,7 +12,7 @@ use crate::container::{peek, read_whole};
 ///
 /// Anything else passes untouched: digits and delimiters are the same bytes in UTF-8 and
 /// Windows-1252, and the few cells that hold more go through [`decode`].
-pub(super) fn narrow<'a>(content: &'a mut dyn Read) -> io::Result<Box<dyn Read + 'a>> {
+pub(crate) fn narrow<'a>(content: &'a mut dyn Read) -> io::Result<Box<dyn Read + 'a>> {
     let (start, mut whole) = peek(content, 64);
     let (encoding, mark_bytes) = Encoding::for_bom(&start).unwrap_or((unmarked(&start), 0));
     whole.read_exact(&mut [0; 3][..mark_bytes])?;

@@ -25,7 +25,7 @@ mod table;
 pub(crate) use blocks::too_long;
 pub(crate) use cursor::Cursor;
 pub(crate) use dialect::Dialect;
-pub(crate) use encoding::{decode, decode_whole};
+pub(crate) use encoding::{decode, decode_whole, narrow};
 pub(crate) use head::{Head, Header};
 pub(crate) use line::Line;
 pub(crate) use lines::for_each_line;

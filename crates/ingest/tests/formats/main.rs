@@ -14,6 +14,8 @@ mod limits;
 mod mappings;
 mod moticon;
 mod phones;
+mod sensor_logger;
 mod support;
 mod text;
 mod unisens;
+mod workbooks;

@@ -14,8 +14,9 @@ use instep_pipeline::DayEntry;
 pub(crate) struct Labelled {
     /// A folder that `instep run` wrote
     results: PathBuf,
-    /// A CSV of intervals with the columns patient, start and end, and optionally label (freeze,
-    /// annotated or ignore) and subject. Times are Unix seconds, or dates with a time of day
+    /// A CSV or .xlsx of intervals with the columns patient, start and end, and optionally label
+    /// (freeze, annotated or ignore) and subject. Times are Unix seconds, or dates with a time of
+    /// day
     #[arg(long, value_name = "CSV")]
     pub(super) labels: PathBuf,
     /// An accelerometer to use; may be repeated [default: the ankle's, and the trunk's if it helps]

@@ -14,7 +14,7 @@ use instep_model::Finding;
 use instep_report::Page;
 use instep_stage::{Analysis, Block};
 
-const SCORES: &str = "A CSV with the column patient, and one for each clinical score";
+const SCORES: &str = "A CSV or .xlsx with the column patient, and one for each clinical score";
 const MEASURE: &str = "The measure to draw against the scores; all are fitted [default: the first]";
 
 #[derive(Debug, clap::Subcommand)]
@@ -39,7 +39,7 @@ pub(crate) enum Command {
     },
     /// Relate any table of trials to clinical scores
     Regress {
-        /// A CSV with the column patient, and one for each measure, such as steps
+        /// A CSV or .xlsx with the column patient, and one for each measure, such as steps
         trials: PathBuf,
         #[arg(long, value_name = "CSV", help = SCORES)]
         scores: PathBuf,

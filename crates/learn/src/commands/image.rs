@@ -16,7 +16,7 @@ const LARGEST_SIDE: usize = 8192;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// A CSV with no header: one column for a grey image, or three for one colour per axis
+    /// A CSV or .xlsx with no header: one column for a grey image, or three for one colour per axis
     series: PathBuf,
     /// Which image to make
     #[arg(long)]

@@ -17,7 +17,7 @@ use crate::settings::MOST_SENSORS;
 pub(crate) struct Labelled {
     /// A folder that `instep run` wrote, or one with a folder of C3D trials for each patient
     pub(super) data: PathBuf,
-    /// A CSV with the columns patient and label, and optionally start, end and subject
+    /// A CSV or .xlsx with the columns patient and label, and optionally start, end and subject
     #[arg(long, value_name = "CSV")]
     pub(super) labels: PathBuf,
     /// An experiment file, or a shipped one: default, tremor, tremor_sensors, tremor_inputs,

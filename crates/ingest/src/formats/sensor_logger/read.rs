@@ -1,0 +1,119 @@
+//! Reading the chosen signals of an export, each file once.
+
+use std::io::Read;
+
+use instep_model::{Event, Finding, Samples, Timing, names};
+
+use super::export::Export;
+use super::gravity::Follower;
+use super::json;
+use super::metadata::Metadata;
+use super::sensor::Sensor;
+use super::signal::{Signal, Store};
+use crate::quantity::{self, Quantity};
+use crate::read::{Failure, Reading};
+use crate::text::{Rows, TextTable};
+
+pub(super) fn read_signals(export: &Export, reading: &mut Reading) {
+    let gravity = export.signal(Sensor::Gravity);
+    for signals in export.signals.chunk_by(|a, b| a.member.path == b.member.path) {
+        let member = &signals[0].member;
+        let has_linear = signals.iter().any(|signal| signal.sensor == Sensor::Accelerometer);
+        let read = |reading: &mut Reading, follower: Option<&mut Follower>| {
+            reading.file(member, |reading, content| {
+                read_file(export, signals, follower, content, reading)
+            });
+        };
+        let read_with = |gravity: &Signal, reading: &mut Reading, content: &mut dyn Read| {
+            let layout = Layout::of(std::slice::from_ref(gravity), &export.metadata);
+            let mut follower = Follower::new(&layout, content)?;
+            read(reading, Some(&mut follower));
+            follower.finish(gravity.member.path != member.path, reading)
+        };
+        match gravity {
+            // Gravity may lie far from acceleration in the file, which is therefore opened twice.
+            Some(gravity) if has_linear && gravity.member.path == member.path => {
+                let result =
+                    member.with_content(|content| Ok(read_with(gravity, reading, content)));
+                if let Err(failure) = result.unwrap_or_else(|error| Err(error.into())) {
+                    reading.fail(failure, &member.path);
+                }
+            }
+            Some(gravity) if has_linear => reading
+                .file(&gravity.member, |reading, content| read_with(gravity, reading, content)),
+            _ if signals.iter().all(|signal| signal.sensor == Sensor::Gravity) => {}
+            _ => read(reading, None),
+        }
+    }
+}
+
+/// What to take from one file: a stream for each signal, and the annotations as texts.
+pub(super) enum Layout {
+    Table(TextTable),
+    Json(json::Selection),
+}
+
+impl Layout {
+    fn of(signals: &[Signal], metadata: &Metadata) -> Self {
+        let Store::Table(header, time) = &signals[0].store else {
+            return Self::Json(json::Selection::of(signals, metadata));
+        };
+        let mut table = TextTable::under(header, *time, Vec::new());
+        for signal in signals {
+            match signal.sensor {
+                Sensor::Annotation => table.texts = signal.columns(metadata).columns,
+                _ => table.streams.push(signal.columns(metadata)),
+            }
+        }
+        Self::Table(table)
+    }
+}
+
+fn read_file(
+    export: &Export,
+    signals: &[Signal],
+    mut follower: Option<&mut Follower>,
+    content: &mut dyn Read,
+    reading: &mut Reading,
+) -> Result<(), Failure> {
+    let streams: Vec<&Signal> = signals.iter().filter(|s| s.sensor != Sensor::Annotation).collect();
+    let mut has_samples = vec![false; streams.len()];
+    let deliver = |reading: &mut Reading, rows: Rows| {
+        for (time, cells) in rows.texts {
+            let event = Event { time, value: None, label: cells.concat() };
+            reading.event(export.device, names::MARKERS, event);
+        }
+        let mut emit = |quantity: Quantity, samples: Samples| {
+            let stream = quantity.stream(export.device, samples.channels(), Timing::Stamped);
+            reading.emit(&stream, samples)
+        };
+        for (index, (times, values)) in rows.streams.into_iter().enumerate() {
+            let sensor = streams[index].sensor;
+            let samples = Samples::from_parts(sensor.spellings()[0].len(), times, values);
+            has_samples[index] |= !samples.is_empty();
+            if let (Sensor::Accelerometer, Some(follower)) = (sensor, &mut follower) {
+                emit(quantity::ACC, follower.add_gravity(&samples))?;
+            }
+            if sensor == Sensor::WristMotion {
+                emit(quantity::ACC, by_axis(&samples, |row, axis| row[axis] + row[axis + 3]))?;
+                emit(quantity::LINEAR_ACC, by_axis(&samples, |row, axis| row[axis]))?;
+            } else if let Some(quantity) = sensor.quantity() {
+                emit(quantity, samples)?;
+            }
+        }
+        Ok(())
+    };
+    match Layout::of(signals, &export.metadata) {
+        Layout::Table(table) => table.read(content, reading, deliver)?,
+        Layout::Json(selection) => selection.read(content, reading, deliver)?,
+    }
+    for (signal, _) in streams.iter().zip(has_samples).filter(|(_, has_samples)| !has_samples) {
+        reading.report(Finding::warning("no_samples", format!("{} has no samples.", signal.name)));
+    }
+    Ok(())
+}
+
+fn by_axis(samples: &Samples, value: impl Fn(&[f32], usize) -> f32) -> Samples {
+    let values = samples.rows().flat_map(|(_, row)| [0, 1, 2].map(|axis| value(row, axis)));
+    Samples::from_parts(3, samples.times().to_vec(), values.collect())
+}
