@@ -93,7 +93,9 @@ def main() -> int:
 
 
 def check_day(file: h5py.File, path: Path, patient: str) -> None:
-    check_header(file, path, patient, "instep-day", DAY)
+    reviewer = {name: "text" for name in ("accepted_by", "accepted_at") if name in file.attrs}
+    check_header(file, path, patient, "instep-day", DAY | reviewer)
+    require(file.attrs["accepted"] or not reviewer, file, "has a reviewer, but is not accepted")
     facts = file.attrs
     require((path.parent / "raw" / path.name).is_file(), file, "has no raw day file")
     require(facts["date_basis"] in DATE_BASES, file, "has an unknown date_basis")

@@ -67,6 +67,8 @@ def compare_with_days(table: pl.DataFrame, results: Path) -> list[str]:
 def expected_cells(facts: dict[str, Any]) -> dict[str, Any]:
     timing = facts["timing"]
     cells = {"reference": timing["reference"], "accepted": timing["accepted"]}
+    for key in "by", "at":
+        cells[f"accepted_{key}"] = facts["sign_off"][key] if timing["accepted"] else None
     cells["needs_review"] = bool(timing["review"]) and timing["accepted"] is None
     for device in timing["devices"]:
         name = device["device"]

@@ -19,6 +19,7 @@ from made_study import (
 from playwright.sync_api import expect
 
 REASON = '=1+1 </script><script>alert("why")</script> \\n \\ \'é\' \x7f 🙂'
+REVIEWER = '=Zoë <img src="x" onerror="alert(3)"> \\'
 
 
 def drag(page, plot, start, end):
@@ -104,6 +105,44 @@ def test_the_sign_off_settles_a_review(study, page):
     page.reload()
     expect(page.locator("#verdict q")).to_have_text(REASON)
     expect(page.locator("#verdict")).not_to_contain_text("What to do next")
+
+
+def test_a_sign_off_names_its_reviewer_lapses_and_is_given_again(study, page):
+    report, index = study.file(FAILED_DAY, "html").as_uri(), (study.results / "index.html").as_uri()
+
+    def add(text):
+        with (study.input / "overrides.toml").open("a", encoding="utf-8") as overrides:
+            overrides.write(text)
+        study.run()
+
+    page.clock.set_fixed_time("2024-03-20T12:00:00Z")
+    page.goto(report)
+    page.fill("#reviewed-by", REVIEWER)
+    text = copied(page, "reviewed-toml")
+    [entry] = tomllib.loads(text)["override"]
+    assert (entry["by"], entry["at"]) == (REVIEWER, "2024-03-20T17:45:00+05:45")
+    assert entry["verdicts"] == {"android": "synchronised", "empatica": "not_synchronised"}
+    assert [clock["recording"] for clock in entry["clocks"]] == ["phone 2", FAILED_RECORDING]
+    add(text)
+    page.reload()
+    expect(page.locator("#verdict")).to_contain_text(f"signed off by {REVIEWER} on 2024-03-20.")
+    page.goto(index)
+    expect(page.locator("#day-table")).to_contain_text(f"Accepted by {REVIEWER} on 2024-03-20:")
+
+    keys = {"kind": "offset", "patient": PATIENT, "recording": FAILED_RECORDING, "offset_s": 300}
+    lines = "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
+    add(f"[[override]]\nreason = 'From the diary'\n{lines}")
+    lapse = f"The sign-off by {REVIEWER} on 2024-03-20 has lapsed. {FAILED_RECORDING} has moved"
+    page.reload()
+    expect(page.locator("#day-table [data-review]")).to_contain_text(lapse)
+    page.clock.set_fixed_time("2024-03-21T12:00:00Z")
+    page.goto(report)
+    expect(page.locator("#verdict")).to_contain_text(f"{lapse} by up to 300.000 s.")
+
+    add(copied(page, "reviewed-toml"))
+    page.reload()
+    expect(page.locator("#verdict")).to_contain_text("It was signed off on 2024-03-21.")
+    expect(page.locator("#lapsed")).to_have_count(0)
 
 
 def test_a_good_day_draws_zooms_prints_and_fits_a_phone(study, page):

@@ -104,6 +104,15 @@ impl DayWriter {
         })
     }
 
+    /// Notes who accepted the day and when, as far as their sign-off says.
+    #[doc(hidden)]
+    pub fn write_reviewer(&self, by: Option<&str>, at: Option<&str>) -> Result<(), StoreError> {
+        self.output.write(|file| {
+            by.into_iter().try_for_each(|by| file.set_text("accepted_by", by))?;
+            at.into_iter().try_for_each(|at| file.set_text("accepted_at", at))
+        })
+    }
+
     /// Writes the bound on a device's timing error at each row.
     pub fn write_sync_uncertainty(&self, device: &str, seconds: &[f32]) -> Result<(), StoreError> {
         self.output.write(|file| {

@@ -103,11 +103,18 @@ impl Freedom {
 pub struct Fit {
     layouts: Vec<Layout>,
     covariance: DMatrix<f64>,
+    has_failed: bool,
     /// How many standard deviations each observation is from the fit.
     pub misfits: Vec<f64>,
 }
 
 impl Fit {
+    /// Whether the equations had no solution, so that the clocks were left as they were.
+    #[doc(hidden)]
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
     /// The standard deviation of a weighted sum of common times on the fitted `clocks`.
     pub fn sigma_s(&self, clocks: &[Clock], moments: &[Moment]) -> f64 {
         let terms = gradient(&self.layouts, clocks, moments);
@@ -149,14 +156,15 @@ pub fn fit(
     let Some(solved) = best else {
         // Only numbers that are not finite get here. The clocks stay, with no claim to accuracy.
         let covariance = DMatrix::identity(unknowns, unknowns) * LOOSE_OFFSET_S.powi(2);
-        return Fit { layouts, covariance, misfits: vec![f64::INFINITY; observations.len()] };
+        let misfits = vec![f64::INFINITY; observations.len()];
+        return Fit { layouts, covariance, has_failed: true, misfits };
     };
     for (layout, clock) in layouts.iter().zip(clocks) {
         layout.apply(&solved.change, clock);
     }
     let misfits =
         rows[..observations.len()].iter().map(|row| row.misfit(&solved.change, 0.0)).collect();
-    Fit { layouts, covariance: solved.factor.inverse(), misfits }
+    Fit { layouts, covariance: solved.factor.inverse(), has_failed: false, misfits }
 }
 
 /// Where one clock's free parameters are among the unknowns.
@@ -349,7 +357,15 @@ mod tests {
         let fitted = fit(&mut clocks, &FREEDOMS, &[], &observations);
         assert!((clocks[1].mean_rate() - 4e-4).abs() < 1e-6);
         assert!((clocks[1].cut_size_s(0) - 20.0).abs() < 0.002);
-        assert!(fitted.misfits[30] > 50.0);
+        assert!(fitted.misfits[30] > 50.0 && !fitted.has_failed());
+    }
+
+    #[test]
+    fn a_fit_with_no_solution_says_so_and_leaves_the_clocks() {
+        let mut clocks = [Clock::stated(0.0..10_000.0), Clock::stated(0.0..10_000.0)];
+        let observation = Observation::apart((1, 0.0), (0, 3.0), f64::NAN, 0.002);
+        assert!(fit(&mut clocks, &FREEDOMS, &[], &[observation]).has_failed());
+        assert_eq!(clocks[1].common(500.0), 500.0);
     }
 
     #[test]

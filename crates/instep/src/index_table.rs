@@ -22,6 +22,8 @@ fn table(index: &StudyIndex) -> Table {
     let days: Vec<_> = rows.iter().map(|row| row.day).collect();
     let set_aside: Vec<_> = rows.iter().map(|row| row.set_aside).collect();
     let all: Vec<_> = rows.iter().map(Some).collect();
+    let accepted = days.iter().map(|day| day.filter(|day| day.timing.accepted.is_some()));
+    let sign_offs: Vec<_> = accepted.map(|day| day?.sign_off.as_ref()).collect();
     let reason = |row: &IndexRow<'_>| (!row.reasons.is_empty()).then(|| row.reasons.join(" "));
     let columns = [
         ("patient", Text(cells(&all, |row| row.patient.to_owned()))),
@@ -41,6 +43,8 @@ fn table(index: &StudyIndex) -> Table {
         ("set_aside_recordings", Text(cells(&set_aside, |day| day.recordings.join(" | ")))),
         ("set_aside_s", Number(cells(&set_aside, |day| day.recorded_s))),
         ("patient_errors", Integer(cells(&all, |row| row.patient_errors as i64))),
+        ("accepted_by", Text(sign_offs.iter().map(|one| (*one)?.by.clone()).collect())),
+        ("accepted_at", Text(sign_offs.iter().map(|one| (*one)?.at.clone()).collect())),
     ];
     let mut table = Table::default();
     columns.into_iter().for_each(|(name, column)| table.push(name, column));

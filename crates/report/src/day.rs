@@ -6,6 +6,7 @@ mod methods;
 mod overview;
 mod page;
 mod plots;
+mod sign_off;
 mod signals;
 
 use std::collections::BTreeMap;
@@ -21,6 +22,7 @@ use serde::{Deserialize, Serialize};
 use crate::{AnalysisFacts, ReportError, json};
 pub use cleaning::{CalibrationFacts, CalibrationOutcome};
 pub use overview::{Overview, OverviewRun};
+pub use sign_off::SignOff;
 pub use signals::{Excerpt, PartOfDay, Presence, Rotation, Stretch, Timeline, Trace, Walk};
 
 /// Everything that the report of one patient-day says.
@@ -39,6 +41,12 @@ pub struct DayReport {
     pub span: Span<CommonTime>,
     /// How far the timing can be trusted.
     pub timing: DayTiming,
+    /// The day's latest sign-off, whether it holds or has lapsed.
+    #[serde(default)]
+    pub sign_off: Option<SignOff>,
+    /// The lines of TOML that tie a new `reviewed` override to this day's clocks and verdicts.
+    #[serde(default)]
+    pub sign_off_keys: String,
     /// What each device is and where it was worn, by name.
     #[serde(default)]
     pub devices: Vec<Device>,
@@ -81,6 +89,8 @@ impl DayReport {
             timezone,
             span,
             timing,
+            sign_off: None,
+            sign_off_keys: String::new(),
             devices: Vec::new(),
             recordings: Vec::new(),
             streams: Vec::new(),

@@ -13,7 +13,8 @@ mod wording;
 
 pub use day::{
     CalibrationFacts, CalibrationOutcome, DayReport, Excerpt, Overview, OverviewRun, PartOfDay,
-    PipelineFacts, Presence, RecordingFacts, Rotation, StreamFacts, Stretch, Timeline, Trace, Walk,
+    PipelineFacts, Presence, RecordingFacts, Rotation, SignOff, StreamFacts, Stretch, Timeline,
+    Trace, Walk,
 };
 pub use error::ReportError;
 pub use index::{

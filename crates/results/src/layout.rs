@@ -21,6 +21,9 @@ const SCRATCH: &str = "scratch";
 const SUMMARY: &str = ".summary.json";
 const MANIFEST: &str = ".manifest.json";
 const STAMPS: &str = "stamps.json";
+/// The folder below a patient's results that has, for each date, the clocks of a sign-off that
+/// lists none itself.
+pub const SIGN_OFFS: &str = ".sign-offs";
 
 /// A folder of results.
 #[derive(Debug)]

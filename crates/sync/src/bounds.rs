@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use instep_drift::{Clock, Fit, Moment, Observation};
-use instep_model::{ClockMap, CommonTime, DeviceTime, Knot, Span};
+use instep_model::{ClockMap, ClockMapError, CommonTime, DeviceTime, Knot, Span};
 
 use crate::Settings;
 use crate::correction::Correction;
@@ -168,8 +168,14 @@ impl Bounds {
                 .sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
     }
 
-    /// Clock `index` as a map over `span`, which is its track's to the nanosecond.
-    pub(crate) fn map(&self, index: usize, span: Span<DeviceTime>, against: Against) -> ClockMap {
+    /// Clock `index` as a map over `span`, which is its track's to the nanosecond. There is
+    /// none if its time does not advance, as at the ends of the calendar, where times saturate.
+    pub(crate) fn map(
+        &self,
+        index: usize,
+        span: Span<DeviceTime>,
+        against: Against,
+    ) -> Result<ClockMap, ClockMapError> {
         let clock = &self.clocks[index];
         let start = clock.span().start;
         let mut edges: Vec<f64> = self.uncertain_spans[index]
@@ -218,8 +224,6 @@ impl Bounds {
             };
             (times.len() > 1).then(|| times.into_iter().map(knot).collect())
         };
-        // Only times at the very ends of the calendar, where they saturate, can fail to rise.
         ClockMap::new((0..=clock.cuts().len()).filter_map(piece).collect())
-            .unwrap_or_else(|_| ClockMap::shifted(span, 0.0, None))
     }
 }

@@ -8,7 +8,7 @@ use instep_model::{
 };
 
 use crate::bounds::Against;
-use crate::describe::words;
+use crate::describe::{unfitted, words};
 use crate::link::NEAR_S;
 use crate::track_summary::{BRIEF_S, TrackSummary};
 use crate::{Settings, Solution};
@@ -153,7 +153,10 @@ impl Solution {
             }
             Against::Nearest(&tied)
         };
-        alignment.map = self.bounds.map(index, summary.span, against);
+        match self.bounds.map(index, summary.span, against) {
+            Ok(map) => alignment.map = map,
+            Err(_) => alignment = unfitted(&summary.devices.join(" and "), summary.span),
+        }
         alignment
     }
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use instep_model::{Alignment, Basis, CommonTime, DeviceTime, Finding, Jump, JumpKind, Span};
+use instep_model::{
+    Alignment, Basis, ClockMap, CommonTime, DeviceTime, Finding, Jump, JumpKind, Span,
+};
 
 use crate::Settings;
 use crate::bounds::{Against, Bounds};
@@ -24,11 +26,26 @@ fn cuts_of(clock: &instep_drift::Clock) -> impl Iterator<Item = usize> {
     (0..clock.cuts().len()).filter(|&cut| clock.cut_size_s(cut) != 0.0)
 }
 
+/// The alignment of a recording of `device` whose fitted clock gives no map.
+pub(crate) fn unfitted(device: &str, span: Span<DeviceTime>) -> Alignment {
+    let reason = "Time did not advance on its fitted clock, so it stays at its stated time.";
+    let mut alignment = Alignment::new(ClockMap::shifted(span, 0.0, None), Basis::Stated, reason);
+    let message = format!("The clock of {device} could not be fitted. {reason}");
+    alignment.findings.push(not_fitted(message));
+    alignment
+}
+
+fn not_fitted(message: String) -> Finding {
+    Finding::warning("clock_not_fitted", message)
+        .with_fix("Check the recording's dates, and any overrides of it.")
+}
+
 /// All that the solver found.
 pub(crate) struct SolverResults<'a> {
     pub(crate) recordings: &'a [SolverRecording<'a>],
     pub(crate) placements: &'a [Placement],
     pub(crate) groups: &'a [usize],
+    pub(crate) matched_groups: &'a [usize],
     pub(crate) refined: &'a Refined,
     /// The seconds by which the vote on the date moved each recording.
     pub(crate) moves: &'a [f64],
@@ -47,8 +64,10 @@ impl SolverResults<'_> {
             Basis::Override if placement.is_root() => Against::Override(index),
             _ => Against::Common,
         };
-        let mut alignment =
-            Alignment::new(self.bounds.map(index, recording.track.span, against), basis, reason);
+        let mut alignment = match self.bounds.map(index, recording.track.span, against) {
+            Ok(map) => Alignment::new(map, basis, reason),
+            Err(_) => return unfitted(recording.device(), recording.track.span),
+        };
         let was_fitted = !placement.is_root() && clock.mean_rate() != 0.0;
         alignment.drift_ppm = was_fitted
             .then(|| -1e6 * clock.mean_rate() / (1.0 + clock.mean_rate()))
@@ -72,6 +91,8 @@ impl SolverResults<'_> {
             is_root: self.placements[index].is_root(),
             has_own_clock: self.placements[index].shares_with.is_none(),
             group: self.groups[index],
+            matched_group: self.matched_groups[index],
+            is_placed_by_movement: self.placements[index].is_by_evidence(),
             was_outvoted: self.moves[index] != 0.0 && !self.is_alone(index),
             moving_times: moving.into_iter().step_by(8).map(|time| time as f64).collect(),
             if_unmatched: self.why_unmatched(index),
@@ -230,6 +251,11 @@ impl SolverResults<'_> {
                 Finding::warning("clock_moved", message)
                     .with_fix("Check the date against the study's diary."),
             );
+        }
+        if self.refined.fits[index].has_failed() && !self.placements[index].is_root() {
+            findings.push(not_fitted(format!(
+                "The clock of {device} could not be fitted, so it is only roughly placed."
+            )));
         }
         if let Some(Sharing::Contradicted(apart_s)) = self.refined.sharing[index] {
             let partner = self.placements[index]

@@ -6,6 +6,7 @@
 use instep_drift::Clock;
 
 use crate::bounds::{Against, Bounds};
+use crate::conflicts::SAME_MOMENT_S;
 use crate::correction::Correction;
 use crate::describe::words;
 use crate::placement::Placement;
@@ -25,7 +26,7 @@ pub(crate) fn enforce(
 ) -> Vec<Correction> {
     let mut corrections = vec![Correction::default(); recordings.len()];
     for (index, recording) in recordings.iter().enumerate() {
-        for (hint, outcome) in recording.track.hints.iter().zip(&mut outcomes[index]) {
+        for &(number, hint) in &recording.hints {
             if let Hint::Loss { at, size_s } = *hint {
                 let seen_s = enforce_loss(&mut clocks[index], at.seconds(), size_s);
                 if (seen_s - size_s).abs() > LOSS_TOLERANCE_S {
@@ -34,7 +35,7 @@ pub(crate) fn enforce(
                     } else {
                         format!("a jump of {seen_s:.2} s")
                     };
-                    *outcome =
+                    outcomes[index][number] =
                         HintOutcome::Contradicted(format!("The movement shows {seen} here."));
                 }
                 corrections[index]
@@ -44,23 +45,9 @@ pub(crate) fn enforce(
         }
     }
 
-    // A root defines the common time, so of two pinned recordings it is the other that gives way.
-    let gives_way = |index: usize, pin: &Pin| match pin.target {
-        PinTarget::Common(_) => true,
-        PinTarget::Other(other, _)
-            if placements[index].is_root() != placements[other].is_root() =>
-        {
-            placements[other].is_root()
-        }
-        PinTarget::Other(..) => pin.hint.0 == index,
-    };
-    let all = recordings
-        .iter()
-        .enumerate()
-        .flat_map(|(index, recording)| recording.pins.iter().map(move |pin| (index, pin)));
-    let mut pins: Vec<(usize, &Pin)> = all.filter(|(index, pin)| gives_way(*index, pin)).collect();
-    pins.dedup_by_key(|(index, pin)| (*index, pin.hint));
-    pins.sort_by_key(|(_, pin)| matches!(pin.target, PinTarget::Other(..)));
+    // A clock is put in its place before any that is pinned to it.
+    let (mut pins, depths) = (binding_pins(recordings, placements), depths(recordings, placements));
+    pins.sort_by_key(|(index, pin)| (depths[*index], matches!(pin.target, PinTarget::Other(..))));
     for (index, pin) in pins {
         let (target, against) = match &pin.target {
             PinTarget::Common(common) => (*common, Against::Common),
@@ -93,7 +80,7 @@ pub(crate) fn enforce(
         if correction.bends.is_empty() {
             clocks[index].shift(apart_s);
             correction.bends.push((pin.time, 0.0));
-        } else if correction.bends.iter().all(|bend| (bend.0 - pin.time).abs() > 1.0) {
+        } else if correction.bends.iter().all(|bend| (bend.0 - pin.time).abs() > SAME_MOMENT_S) {
             correction.bends.push((pin.time, apart_s));
             correction.bends.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
@@ -101,6 +88,50 @@ pub(crate) fn enforce(
             correction.override_pin.or(matches!(pin.target, PinTarget::Common(_)).then_some(*pin));
     }
     corrections
+}
+
+/// For each recording, the longest chain of pins from it to a clock that gives way to no other.
+pub(crate) fn depths(recordings: &[SolverRecording], placements: &[Placement]) -> Vec<usize> {
+    let pins = binding_pins(recordings, placements);
+    let mut depths = vec![0; recordings.len()];
+    // No chain is longer than all the pins, and a circle of them has no end.
+    for _ in 0..pins.len() {
+        for &(index, pin) in &pins {
+            if let PinTarget::Other(other, _) = pin.target {
+                depths[index] = depths[index].max(depths[other] + 1).min(pins.len());
+            }
+        }
+    }
+    depths
+}
+
+/// Each pin, with the recording that gives way to it. A root defines the common time, so of two
+/// pinned recordings it is the other that gives way, and else the one that is first named.
+fn binding_pins<'a>(
+    recordings: &'a [SolverRecording],
+    placements: &[Placement],
+) -> Vec<(usize, &'a Pin)> {
+    let first_named = |index: usize, other: usize| {
+        let is_between = |pin: &&Pin| matches!(pin.target, PinTarget::Other(to, _) if to == other);
+        recordings[index].pins.iter().find(is_between).map(|pin| pin.hint.0)
+    };
+    let gives_way = |index: usize, pin: &Pin| match pin.target {
+        PinTarget::Common(_) => true,
+        PinTarget::Other(other, _)
+            if placements[index].is_root() != placements[other].is_root() =>
+        {
+            placements[other].is_root()
+        }
+        // The same one gives way to all pins of the pair, or each pin would undo the last.
+        PinTarget::Other(other, _) => first_named(index, other) == Some(index),
+    };
+    let all = recordings
+        .iter()
+        .enumerate()
+        .flat_map(|(index, recording)| recording.pins.iter().map(move |pin| (index, pin)));
+    let mut pins: Vec<(usize, &Pin)> = all.filter(|(index, pin)| gives_way(*index, pin)).collect();
+    pins.dedup_by_key(|(index, pin)| (*index, pin.hint));
+    pins
 }
 
 /// Gives the cut at `at` its stated size, in place of all that was found around it. Returns the

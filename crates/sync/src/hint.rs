@@ -47,4 +47,11 @@ pub enum HintOutcome {
     Contradicted(String),
     /// It could not be applied, for this reason.
     Unmatched(String),
+    /// It was not applied, because no clock could obey both it and another.
+    Conflicting {
+        /// The index of the other hint's track, and its index among the hints of that track.
+        with: (usize, usize),
+        /// What the two imply.
+        why: String,
+    },
 }

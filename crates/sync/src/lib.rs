@@ -5,12 +5,14 @@
 //!
 //! The steps, in order: `placement` places one track after another against those already placed,
 //! each by a `link`; `refine` fits all clocks to all evidence at once; `date` lets the devices vote
-//! on the date; `enforce` makes the clocks obey people's hints; `describe` and `day` say what came
-//! of it.
+//! on the date; `enforce` makes the clocks obey people's hints, and `conflicts` refuses those
+//! that none can; `describe` and `day` say what came of it.
 
 mod activity_levels;
 mod bounds;
 mod components;
+mod confirmation;
+mod conflicts;
 mod correction;
 mod date;
 mod day;

@@ -14,16 +14,12 @@ const DOUBTFUL_SCORE: f64 = 0.85;
 /// Other devices are pinned to the window too if they match it with this share of the best gain.
 const GOOD_ENOUGH: f64 = 0.6;
 
-/// Gives the recordings their pins; one between two recordings goes to both. Returns what has
-/// become of each hint so far.
-pub(crate) fn pin(recordings: &mut [SolverRecording]) -> Vec<Vec<HintOutcome>> {
-    let mut outcomes: Vec<_> = recordings
-        .iter()
-        .map(|recording| vec![HintOutcome::Applied; recording.track.hints.len()])
-        .collect();
+/// Gives the recordings their pins; one between two recordings goes to both. Notes in `outcomes`
+/// what has become of each hint so far.
+pub(crate) fn pin(recordings: &mut [SolverRecording], outcomes: &mut [Vec<HintOutcome>]) {
     let mut pins = Vec::new();
     for (index, recording) in recordings.iter().enumerate() {
-        for (number, hint) in recording.track.hints.iter().enumerate() {
+        for &(number, hint) in &recording.hints {
             let pin = |time, target, uncertainty_s| Pin {
                 hint: (index, number),
                 time,
@@ -76,7 +72,6 @@ pub(crate) fn pin(recordings: &mut [SolverRecording]) -> Vec<Vec<HintOutcome>> {
             });
         }
     }
-    outcomes
 }
 
 /// The best match of `window` in each other device that shares it, the phone's first.

@@ -3,16 +3,17 @@
 use instep_model::Alignment;
 use rayon::prelude::*;
 
-use crate::bounds::Bounds;
+use crate::bounds::{Against, Bounds};
 use crate::components::components;
+use crate::conflicts::{Enforced, Refusal};
 use crate::correction::Correction;
 use crate::describe::SolverResults;
-use crate::enforce::enforce;
+use crate::enforce::{depths, enforce};
 use crate::placement::{Placement, place_all};
 use crate::refine::refine;
 use crate::solver_recording::SolverRecording;
 use crate::track_summary::TrackSummary;
-use crate::{HintOutcome, Settings, Track, date, pins};
+use crate::{Hint, HintOutcome, Settings, Track, date, pins};
 
 /// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
 #[derive(Debug, Clone)]
@@ -32,11 +33,32 @@ pub struct Solution {
 ///
 /// The result depends on the tracks' order only through ties, and not on the number of threads.
 pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
+    let mut outcomes: Vec<_> =
+        tracks.iter().map(|track| vec![HintOutcome::Applied; track.hints.len()]).collect();
+    // A hint also guides the search, so one that is refused must be left out from the start.
+    // Each round refuses at least one more.
+    loop {
+        match solve_with_hints(tracks, settings, outcomes.clone()) {
+            Ok(solution) => return solution,
+            Err(refusals) => {
+                refusals.into_iter().for_each(|((track, hint), why)| outcomes[track][hint] = why);
+            }
+        }
+    }
+}
+
+/// Solves with the hints whose outcome is still `Applied`, or says which of them to refuse.
+fn solve_with_hints(
+    tracks: &[Track],
+    settings: &Settings,
+    mut hint_outcomes: Vec<Vec<HintOutcome>>,
+) -> Result<Solution, Vec<Refusal>> {
+    let recording = |(track, outcomes): (_, &Vec<_>)| SolverRecording::new(track, outcomes);
     let mut recordings: Vec<SolverRecording> =
-        tracks.par_iter().map(SolverRecording::new).collect();
-    let mut hint_outcomes = pins::pin(&mut recordings);
+        tracks.par_iter().zip(&hint_outcomes).map(recording).collect();
+    pins::pin(&mut recordings, &mut hint_outcomes);
     let placements = place_all(&recordings, settings);
-    let groups = groups(&placements);
+    let (groups, matched_groups) = (groups(&placements), matched_groups(&placements));
     let mut refined = refine(&recordings, &placements, &groups, settings);
     let moves = date::vote(&recordings, &placements, &groups, &mut refined.clocks);
     let uncorrected = Bounds::new(
@@ -48,11 +70,25 @@ pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
     );
     let corrections =
         enforce(&recordings, &placements, &uncorrected, &mut refined.clocks, &mut hint_outcomes);
+    let enforced = Enforced {
+        recordings: &recordings,
+        clocks: &refined.clocks,
+        corrections: &corrections,
+        depths: &depths(&recordings, &placements),
+    };
+    let mut refusals = enforced.refusals();
     let bounds = Bounds::new(&recordings, &placements, &refined, corrections, settings);
+    if refusals.is_empty() {
+        refusals = hints_that_leave_no_map(&recordings, &bounds);
+    }
+    if !refusals.is_empty() {
+        return Err(refusals);
+    }
     let results = SolverResults {
         recordings: &recordings,
         placements: &placements,
         groups: &groups,
+        matched_groups: &matched_groups,
         refined: &refined,
         moves: &moves,
         bounds: &bounds,
@@ -62,14 +98,38 @@ pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
         .into_par_iter()
         .map(|index| (results.alignment(index), results.summary(index)))
         .unzip();
-    Solution {
+    Ok(Solution {
         alignments,
         hint_outcomes,
         summaries,
         bounds,
         chosen_reference: settings.reference.clone(),
         reference_order: settings.reference_order.clone(),
+    })
+}
+
+/// The hints that move a clock which then gives no map, as one past the end of the calendar.
+fn hints_that_leave_no_map(recordings: &[SolverRecording], bounds: &Bounds) -> Vec<Refusal> {
+    let mut refusals = Vec::new();
+    for (index, recording) in recordings.iter().enumerate() {
+        let losses = recording.hints.iter().filter(|(_, hint)| matches!(hint, Hint::Loss { .. }));
+        let mut hints: Vec<_> = losses.map(|&(number, _)| (index, number)).collect();
+        hints.extend(recording.pins.iter().map(|pin| pin.hint));
+        if !hints.is_empty() && bounds.map(index, recording.track.span, Against::Nothing).is_err() {
+            let why = format!("With it, the time of {} would not advance.", recording.device());
+            refusals.extend(hints.into_iter().map(|id| (id, HintOutcome::Unmatched(why.clone()))));
+        }
     }
+    refusals
+}
+
+/// As [`groups`], by the ties of shared movement alone.
+fn matched_groups(placements: &[Placement]) -> Vec<usize> {
+    let matched = placements.iter().enumerate().filter(|(_, own)| own.is_by_evidence());
+    let edges = matched.flat_map(|(index, placement)| {
+        placement.link.iter().flat_map(|link| &link.ties).map(move |tie| (index, tie.partner))
+    });
+    components(placements.len(), edges)
 }
 
 /// For each recording, the least index among those that it is tied to, directly or not.

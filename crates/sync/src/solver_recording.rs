@@ -7,7 +7,7 @@ use instep_model::ClockKind;
 
 use crate::activity_levels::ActivityLevels;
 use crate::gesture::{Gesture, gestures};
-use crate::{Hint, Track};
+use crate::{Hint, HintOutcome, Track};
 
 pub(crate) const BUSY_WINDOW_S: f64 = 16.0;
 /// The start of the year 2000. A clock that says less has lost its setting.
@@ -16,6 +16,8 @@ pub(crate) const UNSET_BEFORE: f64 = 946_684_800.0;
 #[derive(Debug)]
 pub(crate) struct SolverRecording<'a> {
     pub(crate) track: &'a Track,
+    /// The track's hints that have not been refused, each with its index among all.
+    pub(crate) hints: Vec<(usize, &'a Hint)>,
     /// The sensors that have acceleration.
     pub(crate) sensors: Vec<SensorTrace<'a>>,
     /// Its clock as stated, with exact repeats taken out and known losses reopened.
@@ -62,7 +64,11 @@ impl SensorTrace<'_> {
 }
 
 impl<'a> SolverRecording<'a> {
-    pub(crate) fn new(track: &'a Track) -> Self {
+    /// `outcomes` says what has become of each of the track's hints so far.
+    pub(crate) fn new(track: &'a Track, outcomes: &[HintOutcome]) -> Self {
+        let hints = track.hints.iter().enumerate();
+        let hints: Vec<_> =
+            hints.filter(|(number, _)| outcomes[*number] == HintOutcome::Applied).collect();
         let moving = track.sensors.iter().filter(|sensor| !sensor.trace.is_empty());
         let sensors: Vec<SensorTrace> = moving
             .map(|sensor| SensorTrace {
@@ -75,7 +81,7 @@ impl<'a> SolverRecording<'a> {
         for repeat in sensors.first().map_or(&[][..], |sensor| sensor.trace.repeats()) {
             base.insert_cut(Cut::exact(repeat.at), -repeat.length_s);
         }
-        for hint in &track.hints {
+        for &(_, hint) in &hints {
             if let Hint::Loss { at, size_s } = *hint {
                 base.insert_cut(Cut::exact(at.seconds()), size_s);
             }
@@ -88,7 +94,7 @@ impl<'a> SolverRecording<'a> {
             .filter(|seconds| seconds.len() as f64 > 0.75 * BUSY_WINDOW_S);
         let busy_times = busy.map(|seconds| (seconds[0] as f64 + 0.5) * BUSY_WINDOW_S).collect();
         let levels = ActivityLevels::new(sensors.iter().map(|sensor| sensor.trace));
-        Self { track, sensors, base, levels, busy_times, pins: Vec::new() }
+        Self { track, hints, sensors, base, levels, busy_times, pins: Vec::new() }
     }
 
     /// The device that stands for the track: the first by name.
@@ -116,7 +122,7 @@ impl<'a> SolverRecording<'a> {
     }
 
     pub(crate) fn rotation_windows(&self) -> impl Iterator<Item = Range<f64>> {
-        self.track.hints.iter().filter_map(|hint| match hint {
+        self.hints.iter().filter_map(|(_, hint)| match hint {
             Hint::Rotation(window) => Some(window.start.seconds()..window.end.seconds()),
             _ => None,
         })

@@ -22,6 +22,9 @@ pub struct Track {
     pub follows: Option<usize>,
     /// What people have said about its clock.
     pub hints: Vec<Hint>,
+    /// Whether its samples are timed by a rate that an app only aimed at, and not by a clock.
+    #[doc(hidden)]
+    pub has_nominal_rate: bool,
 }
 
 /// One device of a [`Track`].
@@ -36,6 +39,7 @@ pub struct Sensor {
 impl Track {
     /// A track that continues no other.
     pub fn new(clock: ClockKind, span: Span<DeviceTime>, sensors: Vec<Sensor>) -> Self {
-        Self { clock, span, sensors, serial: None, follows: None, hints: Vec::new() }
+        let hints = Vec::new();
+        Self { clock, span, sensors, serial: None, follows: None, hints, has_nominal_rate: false }
     }
 }

@@ -17,6 +17,9 @@ pub(crate) struct TrackSummary {
     /// It is not declared to share another's clock.
     pub(crate) has_own_clock: bool,
     pub(crate) group: usize,
+    /// The same by shared movement alone, without overrides and declared clocks.
+    pub(crate) matched_group: usize,
+    pub(crate) is_placed_by_movement: bool,
     pub(crate) was_outvoted: bool,
     /// An even sample of the device's times at which it moves.
     pub(crate) moving_times: Vec<f64>,

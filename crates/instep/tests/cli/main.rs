@@ -23,6 +23,7 @@ mod pipelines;
 mod privacy;
 mod reported_faults;
 mod reruns;
+mod review;
 mod saved_settings;
 mod selection;
 mod stages;

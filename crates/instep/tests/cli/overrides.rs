@@ -1,5 +1,8 @@
 //! People's corrections, from `overrides.toml` to the day file.
 
+mod refusals;
+mod sign_offs;
+
 use chrono::DateTime;
 use instep_dayfile::DayFile;
 use instep_model::{CommonTime, DeviceTime, Verdict};

@@ -1,5 +1,8 @@
 //! Cuts a patient's recordings into days on the corrected time.
 
+mod reader_findings;
+pub(super) mod review;
+
 use std::collections::BTreeSet;
 use std::io;
 
@@ -44,10 +47,12 @@ fn cover_idle_sleep(recordings: &[Recording], clocks: &Clocks, day: &mut Day) {
     }
 }
 
-/// The clocks of the parts that have samples in order on `day`.
+/// The clocks of the parts that have samples in order on `day`, with the reasons for review.
 pub(super) fn clocks_of(recordings: &[Recording], clocks: &Clocks, day: &Day) -> DayClocks {
     let parts: BTreeSet<PartId> = ordered_streams(recordings, day).map(PartId::from).collect();
-    clocks.of_day(parts.into_iter().collect(), day)
+    let mut of_day = clocks.of_day(recordings, parts.into_iter().collect(), day);
+    review::add_reasons(recordings, clocks, day, &mut of_day);
+    of_day
 }
 
 fn ordered_streams<'a>(

@@ -18,7 +18,10 @@ pub(super) fn of_day(context: &Context<'_>, day: &PatientDay<'_>, raw: &Key) -> 
     let excluded: Vec<_> =
         excluded.map(|(id, spans)| (&day.recordings[id.recording].key, id.part, spans)).collect();
     let times = (day.day.data_span, day.day.recorded_s, &day.clocks.timing);
-    Key::of((raw, context.plan.day_toml(), times, clocks, excluded, day.all_devices()))
+    let sign_off = context.overrides.sign_off(day.patient, day.day.date);
+    let sign_off = sign_off.map(|(one, sign_off)| (&one.reason, sign_off));
+    let review = (sign_off, &day.clocks.doubts, &day.clocks.unapplied);
+    Key::of((raw, context.plan.day_toml(), times, clocks, excluded, day.all_devices(), review))
 }
 
 /// The key of a raw day file: which rows of which recordings it holds.

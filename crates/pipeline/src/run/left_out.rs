@@ -36,25 +36,31 @@ pub(super) fn warn_of_overlap(
     }
 }
 
+/// A reason for review: its name in a sign-off, and its sentence.
+type Reason = (String, String);
+
 /// The reason for review, if the `findings` on a stream of `device` say that samples were left out.
-pub(super) fn of_stream(device: &str, findings: &[Finding]) -> Option<String> {
+pub(super) fn of_stream(device: &str, findings: &[Finding]) -> Option<Reason> {
     let is_left_out = |f: &Finding| f.code == "samples_overlap" && f.severity > Severity::Note;
     findings.iter().any(is_left_out).then(|| {
-        format!(
+        let sentence = format!(
             "Recordings of {device} overlap, so some of their samples were left out of the day \
              file. They may be of two devices."
-        )
+        );
+        (format!("samples_overlap: {device}"), sentence)
     })
 }
 
 /// The reasons for review that concern whole recordings, given the `findings` on those that do not
 /// fit the others.
-pub(super) fn of_recordings(day: &PatientDay<'_>, findings: &[Finding]) -> BTreeSet<String> {
+pub(super) fn of_recordings(day: &PatientDay<'_>, findings: &[Finding]) -> BTreeSet<Reason> {
     let misfits = findings.iter().filter_map(|finding| finding.source.as_deref());
     let misfits = misfits.map(|id| (id, "its channels differ from another recording's"));
     let jumbled = day.day.streams.iter().filter(|s| day.spool(s).parts()[s.part].is_jumbled());
     let jumbled = jumbled.map(|share| (day.recording_id(share), "they are in no order of time"));
-    let reason =
-        |(id, why)| format!("Samples of {id} were left out of the day file, because {why}.");
+    let reason = |(id, why)| {
+        let sentence = format!("Samples of {id} were left out of the day file, because {why}.");
+        (format!("samples_left_out: {id}"), sentence)
+    };
     misfits.chain(jumbled).map(reason).collect()
 }

@@ -1,15 +1,17 @@
 //! Matches a patient's overrides to the parts of their recordings.
 
-use chrono::{NaiveDate, TimeZone};
+mod matcher;
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
 use chrono_tz::Tz;
-use instep_model::{AppliedOverride, DeviceTime, Finding, Samples, Span};
-use instep_study::overrides::{Action, Moment, Override, Target};
+use instep_model::{AppliedOverride, CommonTime, DeviceTime, Finding, Samples, Span};
+use instep_study::overrides::{Action, Override};
 use instep_sync::{Hint, HintOutcome};
 
 use super::recording::{PartId, Recording};
-
-const EVER: Span<DeviceTime> =
-    Span::new(DeviceTime::from_nanos(i64::MIN), DeviceTime::from_nanos(i64::MAX));
+use matcher::{EVER, Matcher, Miss, Scope};
 
 /// A patient's overrides, by the solver's tracks.
 #[derive(Debug, Default)]
@@ -20,8 +22,7 @@ pub(super) struct Corrections {
     pub(super) excluded: Vec<Vec<Span<DeviceTime>>>,
     applied: Vec<Applied>,
     sign_offs: Vec<(NaiveDate, Override)>,
-    /// An error for each override that matches nothing.
-    errors: Vec<Finding>,
+    refused: Vec<(Scope, Unapplied)>,
 }
 
 #[derive(Debug)]
@@ -35,8 +36,19 @@ struct Applied {
     contradiction: Option<String>,
 }
 
-/// Why an override matches nothing, and what to do.
-type Miss = (String, String);
+/// An override that had no effect.
+#[derive(Debug, Clone)]
+pub(super) struct Unapplied {
+    /// Its kind and its recording, which stay the same when its line changes.
+    pub(super) name: String,
+    pub(super) error: Finding,
+}
+
+impl Unapplied {
+    fn new(one: &Override, error: Finding) -> Self {
+        Self { name: format!("{} of {}", one.kind(), recording_of(one)), error }
+    }
+}
 
 impl Corrections {
     /// `parts` lists the part that each track is made from.
@@ -58,7 +70,8 @@ impl Corrections {
             let error = one.unknown_recording(&ids).or_else(|| {
                 corrections.add(one, &matcher).err().map(|(cause, fix)| one.unmatched(&cause, fix))
             });
-            corrections.errors.extend(error);
+            let refused = error.map(|error| (matcher.scope(one), Unapplied::new(one, error)));
+            corrections.refused.extend(refused);
         }
         corrections
     }
@@ -66,7 +79,7 @@ impl Corrections {
     fn add(&mut self, one: &Override, matcher: &Matcher<'_>) -> Result<(), Miss> {
         let (target, time) = match (&one.target, &one.action) {
             (Some(target), _) => (target, |moment| matcher.time(moment)),
-            (None, &Action::Reviewed { day }) => {
+            (None, &Action::Reviewed { day, .. }) => {
                 self.sign_offs.push((day, one.clone()));
                 return Ok(());
             }
@@ -161,21 +174,31 @@ impl Corrections {
 
     /// Takes in what the solver made of the hints.
     pub(super) fn settle(&mut self, outcomes: &[Vec<HintOutcome>]) {
+        let lines: BTreeMap<_, _> = (self.applied.iter())
+            .filter_map(|one| Some(((one.tracks[0], one.hint?), one.source.line()?)))
+            .collect();
         self.applied.retain_mut(|applied| {
-            match applied.hint.map(|hint| &outcomes[applied.tracks[0]][hint]) {
-                Some(HintOutcome::Contradicted(how)) => applied.contradiction = Some(how.clone()),
-                Some(HintOutcome::Unmatched(why)) => {
-                    self.errors.push(
-                        applied.source.unmatched(
-                            why,
-                            "Check the times, which are on the device's own clock.",
-                        ),
-                    );
-                    return false;
+            let (cause, fix) = match applied.hint.map(|hint| &outcomes[applied.tracks[0]][hint]) {
+                Some(HintOutcome::Contradicted(how)) => {
+                    applied.contradiction = Some(how.clone());
+                    return true;
                 }
-                _ => {}
-            }
-            true
+                Some(HintOutcome::Unmatched(why)) => {
+                    (why.clone(), "Check the times, which are on the device's own clock.")
+                }
+                Some(HintOutcome::Conflicting { with, why }) => {
+                    let other = lines
+                        .get(with)
+                        .map_or("another".to_owned(), |line| format!("the one on line {line}"));
+                    let fix = "Check the times of both, which are on each device's own clock. \
+                               If data was lost between them, add a `loss` override.";
+                    (format!("It conflicts with {other}. {why}"), fix)
+                }
+                _ => return true,
+            };
+            let unapplied = Unapplied::new(&applied.source, applied.source.unmatched(&cause, fix));
+            self.refused.push((Scope::Tracks(applied.tracks.clone()), unapplied));
+            false
         });
     }
 
@@ -184,7 +207,7 @@ impl Corrections {
         let shown = |applied: &Applied| {
             AppliedOverride::new(
                 applied.source.kind().to_owned(),
-                applied.source.target.iter().map(|target| target.recording.as_str()).collect(),
+                recording_of(&applied.source).to_owned(),
                 applied.effect.clone(),
                 applied.source.reason.clone(),
                 applied.contradiction.clone(),
@@ -197,9 +220,26 @@ impl Corrections {
             .collect()
     }
 
-    /// The reason for which `date` was accepted, if it was.
-    pub(super) fn acceptance(&self, date: NaiveDate) -> Option<String> {
-        self.sign_offs.iter().find(|(day, _)| *day == date).map(|(_, one)| one.reason.clone())
+    /// The overrides that were meant for `day`, on which `tracks` have samples, and were refused.
+    pub(super) fn refused_on(&self, day: Span<CommonTime>, tracks: &[usize]) -> Vec<Unapplied> {
+        let refused = self.refused.iter().filter(|(scope, _)| scope.includes(day, tracks));
+        refused.map(|(_, unapplied)| unapplied.clone()).collect()
+    }
+
+    /// The `reference` overrides of the `outranked` tracks, whose day has another `reference`.
+    pub(super) fn outranked_references(
+        &self,
+        outranked: &[usize],
+        reference: &str,
+    ) -> Vec<Unapplied> {
+        let cause = format!("Another makes {reference} the reference of this day.");
+        let named = self.applied.iter().filter(|applied| {
+            applied.source.action == Action::Reference && outranked.contains(&applied.tracks[0])
+        });
+        let unapplied = |Applied { source, .. }: &Applied| {
+            Unapplied::new(source, source.unmatched(&cause, "Keep one of the two."))
+        };
+        named.map(unapplied).collect()
     }
 
     /// An error for each override that matches nothing, given the patient's `dates`.
@@ -212,8 +252,18 @@ impl Corrections {
                 format!("Their days are {listed}."),
             )
         });
-        self.errors.iter().cloned().chain(stray).collect()
+        let refused = self.refused.iter().map(|(_, unapplied)| unapplied.error.clone());
+        refused.chain(stray).collect()
     }
+}
+
+/// The same name as [`Unapplied::name`], for an override that was applied.
+pub(super) fn name_of(one: &AppliedOverride) -> String {
+    format!("{} of {}", one.kind, one.recording)
+}
+
+fn recording_of(one: &Override) -> &str {
+    one.target.as_ref().map_or("", |target| &target.recording)
 }
 
 /// `samples` less those in any of the `excluded` spans.
@@ -228,90 +278,4 @@ pub(super) fn without(samples: &Samples, excluded: &[Span<DeviceTime>]) -> Sampl
 
 fn instant(time: DeviceTime) -> Span<DeviceTime> {
     Span::new(time, time.plus_seconds(1e-6))
-}
-
-struct Matcher<'a> {
-    recordings: &'a [Recording],
-    parts: &'a [PartId],
-    zone: Tz,
-}
-
-impl Matcher<'_> {
-    fn time(&self, moment: Moment) -> Result<DeviceTime, Miss> {
-        let exact = match moment {
-            Moment::Exact(exact) => exact,
-            Moment::Local(local) => self
-                .zone
-                .from_local_datetime(&local)
-                .single()
-                .map(|time| time.fixed_offset())
-                .ok_or_else(|| {
-                    (
-                        format!(
-                            "{local} is skipped or repeated by a clock change in {}.",
-                            self.zone
-                        ),
-                        "Add the offset from UTC, such as +01:00.".to_owned(),
-                    )
-                })?,
-        };
-        let nanos = exact.timestamp_nanos_opt().ok_or_else(|| {
-            (format!("{exact} is outside the years 1678 to 2262."), "Check the year.".to_owned())
-        })?;
-        Ok(DeviceTime::from_nanos(nanos))
-    }
-
-    fn said(&self, time: DeviceTime) -> String {
-        self.zone.timestamp_nanos(time.nanos()).format("%Y-%m-%dT%H:%M:%S%.3f%:z").to_string()
-    }
-
-    fn span(&self, track: usize) -> Span<DeviceTime> {
-        let PartId { recording, part } = self.parts[track];
-        self.recordings[recording].spool.parts()[part].span()
-    }
-
-    /// The tracks of `target` that have some of `span`; at least one.
-    fn tracks(&self, target: &Target, span: Span<DeviceTime>) -> Result<Vec<usize>, Miss> {
-        let of_recording = (0..self.parts.len())
-            .filter(|&track| target.names(&self.recordings[self.parts[track].recording].info.id));
-        let of_recording: Vec<usize> = of_recording.collect();
-        let is_meant = |&track: &usize| {
-            target.part.is_none_or(|part| part == self.parts[track].part)
-                && self.span(track).intersection(span).is_some()
-        };
-        let tracks: Vec<usize> = of_recording.iter().copied().filter(is_meant).collect();
-        if tracks.is_empty() {
-            let extent = |&track: &usize| {
-                format!(
-                    "part {} runs from {} to {}",
-                    self.parts[track].part,
-                    self.said(self.span(track).start),
-                    self.said(self.span(track).end)
-                )
-            };
-            let extents: Vec<String> = of_recording.iter().take(5).map(extent).collect();
-            return Err((
-                format!("{} has no samples there.", target.recording),
-                format!("On its own clock, {}.", extents.join("; ")),
-            ));
-        }
-        Ok(tracks)
-    }
-
-    fn one_track(&self, target: &Target, span: Span<DeviceTime>) -> Result<usize, Miss> {
-        match self.tracks(target, span)?[..] {
-            [track] => Ok(track),
-            _ => Err((
-                format!(
-                    "The clock of {} stepped back, so it has that time twice.",
-                    target.recording
-                ),
-                "Say which is meant with `part`.".to_owned(),
-            )),
-        }
-    }
-
-    fn first_track(&self, target: &Target) -> Result<usize, Miss> {
-        Ok(self.tracks(target, EVER)?[0])
-    }
 }

@@ -70,6 +70,8 @@ fn prune(
     for path in [results.summary(id), results.stamps(id), results.manifest(id)] {
         path.exists().then(|| fs::remove_file(path)).transpose()?;
     }
+    let sign_offs = results.of_patient(id, instep_results::layout::SIGN_OFFS);
+    sign_offs.exists().then(|| fs::remove_dir_all(sign_offs)).transpose()?;
     // A folder that still holds a person's files refuses to go.
     results.folders(id).iter().rev().for_each(|folder| _ = fs::remove_dir(folder));
     Ok(dates)

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use instep_dayfile::write_whole;
 use instep_model::{DayTiming, Device, Finding, StreamInfo, flags, names};
-use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, StreamFacts};
+use instep_report::{DayReport, PipelineFacts, RecordingFacts, SetAside, SignOff, StreamFacts};
 use instep_results::failure::{Failure, guarded};
 use instep_results::layout::DayPath;
 use instep_signal::{Grid, Processed, Recipe};
@@ -25,6 +25,9 @@ pub(super) use signals::Signals;
 #[derive(Debug)]
 pub(super) struct Written {
     pub(super) timing: DayTiming,
+    pub(super) sign_off: Option<SignOff>,
+    /// The TOML that ties a new sign-off to this day's clocks.
+    pub(super) sign_off_keys: String,
     pub(super) devices: Vec<Device>,
     pub(super) streams: Vec<StreamFacts>,
     /// What was kept of them for the report's plots.
@@ -53,6 +56,8 @@ pub(super) fn facts(context: &Context<'_>, day: &PatientDay<'_>, written: Writte
     (report.devices, report.streams) = (written.devices, written.streams);
     report.findings = day.recordings_present().flat_map(|r| r.findings.clone()).collect();
     report.findings.extend(written.findings);
+    report.findings.extend(day.clocks.unapplied.iter().map(|one| one.error.clone()));
+    (report.sign_off, report.sign_off_keys) = (written.sign_off, written.sign_off_keys);
     let add_signals = || guarded(|| written.signals.add_to(&mut report, day));
     if let Err(failure) = timed("picked the report's excerpts", add_signals) {
         report.findings.push(failure.finding("not_drawn", "Some plots could not be drawn"));

@@ -6,7 +6,8 @@ use std::io;
 use chrono::NaiveDate;
 use chrono_tz::Tz;
 use instep_model::{
-    Alignment, ClockPiece, CommonTime, DayTiming, DeviceTime, EventTable, Finding, Samples, Span,
+    Alignment, ClockKind, ClockPiece, CommonTime, DayTiming, DeviceTime, EventTable, Finding,
+    Samples, Span, StreamInfo, Timing,
 };
 use instep_restructure::{Day, DayEvents, Spool};
 use instep_study::overrides::Override;
@@ -14,7 +15,7 @@ use instep_sync::{Sensor, Settings, Solution, SolvedDay, Trace, TraceBuilder, Tr
 use rayon::prelude::*;
 
 use super::is_acceleration;
-use super::overrides::{Corrections, without};
+use super::overrides::{Corrections, Unapplied, name_of, without};
 use super::recording::{PartId, Recording};
 
 /// The solved clocks of one patient.
@@ -34,6 +35,10 @@ pub(super) struct DayClocks {
     pub(super) alignments: BTreeMap<PartId, Alignment>,
     /// The spans of each part that an override leaves out.
     pub(super) excluded: BTreeMap<PartId, Vec<Span<DeviceTime>>>,
+    /// The overrides that were meant for this day, and had no effect.
+    pub(super) unapplied: Vec<Unapplied>,
+    /// The reasons for review, but for the verdicts, under names that a sign-off can keep.
+    pub(super) doubts: Vec<String>,
 }
 
 /// Solves the clocks of all `recordings` together.
@@ -59,6 +64,9 @@ pub(super) fn solve(
             devices.iter().flat_map(|own| &own.serials).map(|s| &**s).collect();
         track.serial = (!serials.is_empty()).then(|| serials.join(" ").to_lowercase());
         track.follows = (id.part > 0).then(|| index - 1);
+        let is_counted = |stream: &StreamInfo| matches!(stream.timing, Timing::Counted { .. });
+        track.has_nominal_rate =
+            info.clock == ClockKind::Phone && spool.streams().iter().any(is_counted);
         Ok(track)
     };
     let tracks: Vec<Track> = parts.par_iter().enumerate().map(track).collect::<io::Result<_>>()?;
@@ -73,37 +81,62 @@ impl Clocks {
         &self.solution.alignments[self.track_of(part)]
     }
 
-    /// The clocks of `day`, in which `parts`, which are sorted, have samples.
-    pub(super) fn of_day(&self, mut parts: Vec<PartId>, day: &Day) -> DayClocks {
-        let tracks = |parts: &[PartId]| -> Vec<usize> {
-            parts.iter().map(|&part| self.track_of(part)).collect()
-        };
-        let overrides = self.corrections.applied_to(&tracks(&parts));
+    /// The clocks of `day`, in which `parts`, which are sorted, have samples. Only the solver's
+    /// reasons for review are in it yet.
+    pub(super) fn of_day(
+        &self,
+        recordings: &[Recording],
+        mut parts: Vec<PartId>,
+        day: &Day,
+    ) -> DayClocks {
+        let mut overrides = self.corrections.applied_to(&self.tracks_of(&parts));
+        let mut unapplied = self.corrections.refused_on(day.span, &self.tracks_of(&parts));
         let excluded: BTreeMap<_, _> = parts
             .iter()
             .map(|&part| (part, self.corrections.excluded[self.track_of(part)].clone()))
             .collect();
-        parts.retain(|part| {
-            let knots = self.alignment(*part).map.pieces().iter().map(ClockPiece::device_span);
-            let whole = knots.reduce(Span::hull);
-            !excluded[part].iter().any(|span| whole.is_some_and(|whole| span.hull(whole) == *span))
-        });
-        let SolvedDay { mut timing, alignments, .. } = self.solution.day(&tracks(&parts), day.span);
-        let contradicted =
-            overrides.iter().filter_map(|one| Some((one, one.contradiction.as_ref()?)));
-        timing.review.extend(contradicted.map(|(one, how)| {
-            format!(
-                "The `{}` override of {} was applied against the evidence. {how}",
-                one.kind, one.recording
-            )
-        }));
-        (timing.overrides, timing.accepted) = (overrides, self.corrections.acceptance(day.date));
-        DayClocks { timing, alignments: parts.into_iter().zip(alignments).collect(), excluded }
+        parts.retain(|&part| !self.is_excluded(part));
+        let SolvedDay { mut timing, alignments, .. } =
+            self.solution.day(&self.tracks_of(&parts), day.span);
+        let is_outranked = |part: &PartId| {
+            recordings[part.recording].devices.iter().all(|own| own.name != timing.reference)
+        };
+        let outranked: Vec<_> = parts.iter().copied().filter(is_outranked).collect();
+        let references =
+            self.corrections.outranked_references(&self.tracks_of(&outranked), &timing.reference);
+        overrides.retain(|one| references.iter().all(|other| other.name != name_of(one)));
+        unapplied.extend(references);
+        timing.overrides = overrides;
+        let alignments = parts.into_iter().zip(alignments).collect();
+        DayClocks { timing, alignments, excluded, unapplied, doubts: Vec::new() }
+    }
+
+    /// Whether an override leaves out the whole of `part`.
+    pub(super) fn is_excluded(&self, part: PartId) -> bool {
+        let pieces = self.alignment(part).map.pieces().iter().map(ClockPiece::device_span);
+        let whole = pieces.reduce(Span::hull);
+        let excluded = &self.corrections.excluded[self.track_of(part)];
+        excluded.iter().any(|span| whole.is_some_and(|whole| span.hull(whole) == *span))
+    }
+
+    /// Whether another device shows that these `parts` of one recording were rightly placed.
+    pub(super) fn confirms_parts(&self, parts: &[PartId]) -> bool {
+        self.solution.confirms_parts(&self.tracks_of(parts))
+    }
+
+    /// Whether `part` is timed by a person's word, or by a recording whose index `is_trusted`.
+    pub(super) fn confirms_start(&self, part: PartId, is_trusted: impl Fn(usize) -> bool) -> bool {
+        let is_trusted = |track: usize| is_trusted(self.parts[track].recording);
+        self.solution.confirms_start(self.track_of(part), is_trusted)
     }
 
     /// An error for each override that matches nothing, given the patient's `dates`.
     pub(super) fn override_errors(&self, dates: &[NaiveDate]) -> Vec<Finding> {
         self.corrections.errors(dates)
+    }
+
+    fn tracks_of(&self, parts: &[PartId]) -> Vec<usize> {
+        parts.iter().map(|&part| self.track_of(part)).collect()
     }
 
     /// A jumbled part has no track. It is filed under days by the clock of the part before it.

@@ -1,5 +1,7 @@
 //! Writes one day file: every stream filtered and resampled onto the day's grid.
 
+mod sign_off;
+
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -69,7 +71,16 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
         signals.extend(written.signals);
         findings.extend(written.findings);
     }
-    timing.review.extend(left_out);
+    let mut doubts = day.clocks.doubts.clone();
+    for (doubt, sentence) in left_out {
+        doubts.push(doubt);
+        timing.review.push(sentence);
+    }
+    let state = sign_off::state_of(day, doubts);
+    let sign_off = sign_off::judge(context, day, &state, &mut timing)?;
+    if let Some(valid) = sign_off.as_ref().filter(|_| timing.accepted.is_some()) {
+        writer.write_reviewer(valid.by.as_deref(), valid.at.as_deref())?;
+    }
     let mut named: BTreeSet<String> = timing.devices.iter().map(|own| own.device.clone()).collect();
     write_clocks(&writer, day, grid, &timing.reference)?;
     for events in &day.day.events {
@@ -87,7 +98,15 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     files.sort_by(|a, b| a.path.cmp(&b.path));
     files.dedup();
     writer.finish(&timing, context.plan.day_toml(), &files)?;
-    Ok(Written { timing, devices, streams, signals, findings })
+    Ok(Written {
+        timing,
+        sign_off,
+        sign_off_keys: state.to_toml(),
+        devices,
+        streams,
+        signals,
+        findings,
+    })
 }
 
 fn grid(context: &Context<'_>, day: &PatientDay<'_>) -> Grid {

@@ -24,6 +24,10 @@ pub(super) fn next_steps(day: &DayReport) -> Vec<NextStep> {
         return steps;
     }
     let mut step = |text: String, section, link| steps.push(NextStep { text, section, link });
+    if day.findings.iter().any(is_unapplied) {
+        let text = "Correct or remove each override that was not applied.".to_owned();
+        step(text, "overrides", "Overrides");
+    }
     let stray = day.recordings.iter().filter(|r| r.alignment.basis == Basis::Stated);
     let stray = list(stray.map(|recording| &recording.id));
     if !stray.is_empty() {
@@ -51,17 +55,33 @@ pub(super) fn next_steps(day: &DayReport) -> Vec<NextStep> {
     if day.findings.iter().any(is_left_out) {
         let text = "See which recordings overlap, and whether they are of two devices.".to_owned();
         step(text, "findings", "Findings");
+    } else if day.findings.iter().any(|f| f.severity > Severity::Note && !is_unapplied(f)) {
+        let text = "Read the warnings, and see whether they touch the data you need.".to_owned();
+        step(text, "findings", "Findings");
     }
     let was_moved = day.recordings.iter().any(|r| r.alignment.offset_s.abs() >= NOTABLE_OFFSET_S);
-    if was_moved || matches!(day.timing.date_basis, DateBasis::Disputed | DateBasis::Outvoted) {
+    let is_alone = day.recordings.iter().all(|r| r.alignment.basis == Basis::Reference);
+    if was_moved
+        || is_alone
+        || matches!(day.timing.date_basis, DateBasis::Disputed | DateBasis::Outvoted)
+    {
         let text = "Check the date and the hours against the study's diary.".to_owned();
         step(text, "timeline", "Timeline");
     }
     if stray.is_empty() && !day.walks.is_empty() {
         step("Check that the steps line up across the devices.".to_owned(), "walking", "Walking");
     }
-    step("If the day will do as it is, sign it off.".to_owned(), "accept", "Accept the day");
+    let text = match day.sign_off {
+        Some(_) => "If the day will do as it now is, sign it off again.",
+        None => "If the day will do as it is, sign it off.",
+    };
+    step(text.to_owned(), "accept", "Accept the day");
     steps
+}
+
+/// Whether `finding` is that an override had no effect.
+pub(super) fn is_unapplied(finding: &Finding) -> bool {
+    finding.code == "override_unmatched"
 }
 
 /// The gaps that were reopened on this day, which an analyst should know of even on a good one.

@@ -32,6 +32,8 @@ const MOST_ROWS: usize = 200;
 
 pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
     let findings = findings(day);
+    let errors = findings.iter().filter(|finding| finding.severity == Severity::Error);
+    let (unapplied, errors): (Vec<_>, Vec<_>) = errors.cloned().partition(advice::is_unapplied);
     let mut files: Vec<_> = day.recordings.iter().flat_map(|recording| &recording.files).collect();
     files.sort_by_key(|file| &file.path);
     files.dedup();
@@ -45,7 +47,8 @@ pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
         next_steps => Serde(advice::next_steps(day)),
         places => Serde(day.timing.devices.iter().map(|own| place(day, &own.device)).collect::<Vec<_>>()),
         losses => Serde(advice::losses(day)),
-        errors => findings.iter().filter(|finding| finding.severity == Severity::Error).count(),
+        errors => errors.len(),
+        unapplied => Serde(&unapplied),
         findings => Serde(findings),
         files => Serde(files),
         has_idle_sleep => day.has_idle_sleep(),

@@ -59,6 +59,7 @@ pub(super) fn data(day: &DayReport) -> String {
         "patient": day.patient,
         "date": day.date,
         "span": day.span,
+        "sign_off_keys": day.sign_off_keys,
         "zone": zone(day.timezone, day.span.start.seconds()),
         "reference": day.timing.reference,
         "devices": day.timing.devices,

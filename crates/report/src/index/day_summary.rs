@@ -7,7 +7,7 @@ use chrono_tz::Tz;
 use instep_model::{CommonTime, DayTiming, JumpKind, Site, Span, names};
 use serde::{Deserialize, Serialize};
 
-use crate::{DayReport, RecordingFacts};
+use crate::{DayReport, RecordingFacts, SignOff};
 
 /// A day that was written; see [`DayReport::summary`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -21,6 +21,9 @@ pub struct DaySummary {
     pub span: Span<CommonTime>,
     /// The verdicts, and the reasons for review.
     pub timing: DayTiming,
+    /// The day's latest sign-off, whether it holds or has lapsed.
+    #[serde(default)]
+    pub sign_off: Option<SignOff>,
     /// The wear and the clock of each device, by name.
     #[serde(default)]
     pub devices: BTreeMap<String, DeviceSummary>,
@@ -67,6 +70,7 @@ impl DaySummary {
             timezone: day.timezone,
             span: day.span,
             timing: day.timing.clone(),
+            sign_off: day.sign_off.clone(),
             devices: names.map(|name| (name.clone(), DeviceSummary::of(day, name))).collect(),
             losses_s: losses_s(day, day.recordings.iter()),
             pipeline: day.pipeline.name.clone(),

@@ -36,7 +36,7 @@ function main() {
   }
   for (const button of document.querySelectorAll("[data-copy]")) button.onclick = () => copy(button);
   excludeForm(day);
-  overrideForm("reviewed", () => ({ patient: day.patient, day: day.date }))();
+  signOffForm(day);
   addSections(day);
   drawPlots();
 }

@@ -7,19 +7,41 @@ const SHORTEST_WINDOW_S = 3;
 /** Clocks that were set by hand are off by less than this. */
 const NEAR_S = 900;
 
-/** Keeps `#<name>-toml` showing the override that `fields()` gives, with the reason as typed. */
-function overrideForm(name, fields) {
+/**
+ * Keeps `#<name>-toml` showing the override that `fields()` gives, with the reason as typed, and
+ * then the `lastLines`.
+ */
+function overrideForm(name, fields, lastLines = "") {
   const [reason, output] = ["reason", "toml"].map((part) => document.getElementById(`${name}-${part}`));
   const update = () => {
     const entries = Object.entries({ kind: name, ...fields(), reason: reason.value.trim() });
     const lines = entries.filter(([, value]) => value !== null)
       .map(([key, value]) => `${key} = ${typeof value === "number" ? value : tomlString(value)}`);
     const hasReason = reason.value.trim() !== "";
-    output.textContent = hasReason ? `[[override]]\n${lines.join("\n")}\n` : "Give a reason.";
+    output.textContent = hasReason ? `[[override]]\n${lines.join("\n")}\n${lastLines}` : "Give a reason.";
     output.nextElementSibling.disabled = !hasReason;
   };
   reason.oninput = update;
   return update;
+}
+
+/** The sign-off of the day as it now is. Its time is that at which it was last shown or copied. */
+function signOffForm(day) {
+  const name = document.getElementById("reviewed-by");
+  const fields = () => ({ patient: day.patient, day: day.date, by: name.value.trim() || null, at: now() });
+  const update = overrideForm("reviewed", fields, day.sign_off_keys);
+  name.oninput = update;
+  // The capturing listener runs before the click reaches the button that copies.
+  document.getElementById("accept").addEventListener("click", ({ target }) => {
+    if (target.dataset.copy) update();
+  }, { capture: true });
+  update();
+}
+
+/** The present time to the second, in the reader's own zone. */
+function now() {
+  const time = new Date();
+  return timestamp([[0, -time.getTimezoneOffset()]], time.getTime() / 1000).replace(/\.\d+/, "");
 }
 
 /** Offers to leave out each recording that could not be synchronised. */

@@ -2,13 +2,16 @@
 //!
 //! A field's doc comment is also the help that a user gets for that key.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, NaiveDate, NaiveDateTime};
+use instep_model::Verdict;
 use instep_settings::Problem;
 use instep_settings::suggest::quoted;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Action, Moment, Override, Target};
+use super::{Action, Moment, Override, SignOff, SignedClock, SignedState, Target};
 
 /// The longest window that is searched for a rotation, in seconds.
 const LONGEST_WINDOW_S: f64 = 600.0;
@@ -16,6 +19,16 @@ const LONGEST_WINDOW_S: f64 = 600.0;
 /// One sample of a day file: what a person can read off a plot.
 fn one_sample_s() -> f64 {
     1.0 / 32.0
+}
+
+/// A device's verdict.
+#[derive(JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[expect(dead_code, reason = "it only gives the schema of a type that has none")]
+enum VerdictName {
+    Synchronised,
+    Uncertain,
+    NotSynchronised,
 }
 
 macro_rules! entries {
@@ -35,14 +48,26 @@ macro_rules! entries {
                 /// Why this is right, for whoever reads the results later.
                 reason: String,
             },)*
-            /// Accepts a day as it is, so that it no longer needs review.
+            /// Accepts a day as it is, so that it no longer needs review while its clocks stay.
             Reviewed {
                 /// The patient's ID: the name of their folder.
                 patient: String,
                 /// The day's date in the results, such as "2024-03-12".
                 day: String,
+                /// Who reviewed the day.
+                by: Option<String>,
+                /// When they did, such as "2024-03-20T14:05:00+01:00" or "2024-03-20".
+                at: Option<String>,
                 /// Why the day can be used, for whoever reads the results later.
                 reason: String,
+                /// Each device's verdict when the day was reviewed. The day's report gives them.
+                #[schemars(with = "Option<BTreeMap<String, VerdictName>>")]
+                verdicts: Option<BTreeMap<String, Verdict>>,
+                /// The other reasons for review that the day had then. The day's report gives them.
+                doubts: Option<Vec<String>>,
+                /// Each recording's clock when the day was reviewed. The day's report gives them.
+                #[schemars(length(min = 1))]
+                clocks: Option<Vec<SignedClock>>,
             },
         }
 
@@ -188,7 +213,17 @@ impl Entry {
                 from.zip(to).map(|(from, to)| check_order(from, to, f64::INFINITY)).transpose()?;
                 Action::Exclude { from, to }
             }
-            Self::Reviewed { day, .. } => Action::Reviewed {
+            Self::Reviewed { day, by, at, verdicts, doubts, clocks, .. } => Action::Reviewed {
+                sign_off: SignOff {
+                    by: by.as_deref().map(reviewer).transpose()?,
+                    at: at.as_deref().map(|at| at.trim().to_owned()),
+                    order: at.as_deref().map(time_of_review).transpose()?,
+                    state: signed_state(
+                        verdicts.clone().unwrap_or_default(),
+                        doubts.clone().unwrap_or_default(),
+                        clocks.clone(),
+                    )?,
+                },
                 day: NaiveDate::parse_from_str(day.trim(), "%Y-%m-%d").map_err(|_| {
                     Problem::new(
                         format!("{} is not a date.", quoted(day)),
@@ -199,6 +234,43 @@ impl Entry {
             },
         })
     }
+}
+
+fn reviewer(name: &str) -> Result<String, Problem> {
+    match name.trim() {
+        "" => Err(Problem::new("The name is empty.", "Say who reviewed the day.").within("by")),
+        name => Ok(name.to_owned()),
+    }
+}
+
+fn time_of_review(text: &str) -> Result<i64, Problem> {
+    let time = match NaiveDate::parse_from_str(text.trim(), "%Y-%m-%d") {
+        Ok(date) => Moment::Local(date.into()),
+        Err(_) => moment("at", text)?,
+    };
+    Ok(match time {
+        Moment::Exact(time) => time.timestamp(),
+        Moment::Local(time) => time.and_utc().timestamp(),
+    })
+}
+
+fn signed_state(
+    verdicts: BTreeMap<String, Verdict>,
+    doubts: Vec<String>,
+    clocks: Option<Vec<SignedClock>>,
+) -> Result<Option<SignedState>, Problem> {
+    const FIX: &str = "Copy the whole entry from the day's report again.";
+    let Some(clocks) = clocks else {
+        return match verdicts.is_empty() && doubts.is_empty() {
+            true => Ok(None),
+            false => Err(Problem::new("It has `verdicts` or `doubts`, but no `clocks`.", FIX)),
+        };
+    };
+    if let Some(index) = clocks.iter().position(|clock| !clock.is_in_order()) {
+        let problem = Problem::new("The times of this clock are not in order.", FIX);
+        return Err(problem.within(index).within("clocks"));
+    }
+    Ok(Some(SignedState { verdicts, doubts, clocks }))
 }
 
 /// A path may have been copied on Windows, or completed by a shell.

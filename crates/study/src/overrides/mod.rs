@@ -1,6 +1,7 @@
 //! People's corrections, in `overrides.toml`.
 
 mod entry;
+mod signed_state;
 
 use std::path::Path;
 
@@ -13,6 +14,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use entry::Entry;
+pub use signed_state::{SignedClock, SignedState, TOLERANCE_S};
 
 const FILE_NAME: &str = "overrides.toml";
 
@@ -50,7 +52,18 @@ pub enum Action {
     Loss { at: Moment, size_s: f64 },
     Reference,
     Exclude { from: Option<Moment>, to: Option<Moment> },
-    Reviewed { day: NaiveDate },
+    Reviewed { day: NaiveDate, sign_off: SignOff },
+}
+
+/// Who accepted a day, when, and what they saw. Entries from release 0.1.0 have none of these.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct SignOff {
+    pub by: Option<String>,
+    /// As it was typed.
+    pub at: Option<String>,
+    /// The same in Unix seconds, with a local time taken as UTC. It only tells which is later.
+    pub(crate) order: Option<i64>,
+    pub state: Option<SignedState>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -93,6 +106,19 @@ impl Overrides {
         self.all.iter().filter(|one| one.patient == id).collect()
     }
 
+    /// The sign-off that counts for a day: the latest, of those that list clocks if any does. The
+    /// others may stay in the file as a record.
+    #[doc(hidden)]
+    pub fn sign_off(&self, patient: &str, date: NaiveDate) -> Option<(&Override, &SignOff)> {
+        let of_day = self.all.iter().filter_map(|one| match &one.action {
+            Action::Reviewed { day, sign_off } if one.patient == patient && *day == date => {
+                Some((one, sign_off))
+            }
+            _ => None,
+        });
+        of_day.max_by_key(|(_, sign_off)| (sign_off.state.is_some(), sign_off.order))
+    }
+
     /// An error for each correction that names none of the `patients`.
     #[doc(hidden)]
     pub fn unknown_patients(&self, patients: &[&str]) -> Vec<Finding> {
@@ -117,6 +143,11 @@ impl Target {
 }
 
 impl Override {
+    /// The line of the file on which it starts.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+
     /// Its `kind` in the file.
     pub fn kind(&self) -> &'static str {
         match self.action {

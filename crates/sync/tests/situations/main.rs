@@ -3,5 +3,6 @@
 mod dates;
 mod devices;
 mod drift;
+mod hints;
 mod rotations;
 mod solved;

@@ -1,0 +1,134 @@
+//! Finds the hints that no clock can obey, so that they are refused and never half applied.
+
+use instep_drift::Clock;
+
+use crate::HintOutcome;
+use crate::correction::Correction;
+use crate::describe::words;
+use crate::solver_recording::{Pin, PinTarget, SolverRecording};
+
+/// No clock is further from its stated rate. A crystal is within 0.1%, and the RC oscillators that
+/// time some sensor chips are specified to a few percent.
+const MOST_RATE_ERROR: f64 = 0.05;
+/// The same for a phone's samples that are only counted. HyperIMU's period has been seen 18% off.
+const MOST_NOMINAL_RATE_ERROR: f64 = 0.25;
+/// However unsure two pins are said to be, the clock between them is not stretched by more than
+/// this share. Time would run backwards at 1.
+const MOST_STRETCH: f64 = 0.5;
+/// Pins that are no further apart than this fix one moment, and give no rate.
+pub(crate) const SAME_MOMENT_S: f64 = 1.0;
+/// Allowed beyond a pin's own uncertainty, which may be given as 0: one sample of a day file.
+const SLACK_S: f64 = 1.0 / 32.0;
+
+/// A hint, by the index of its track and its own, and why it is refused.
+pub(crate) type Refusal = ((usize, usize), HintOutcome);
+
+/// The clocks once the hints have been enforced.
+pub(crate) struct Enforced<'a> {
+    pub(crate) recordings: &'a [SolverRecording<'a>],
+    pub(crate) clocks: &'a [Clock],
+    pub(crate) corrections: &'a [Correction],
+    /// For each recording, how many pins lie between it and a clock that gives way to none.
+    pub(crate) depths: &'a [usize],
+}
+
+impl Enforced<'_> {
+    /// The hints to refuse next. Others may only seem wrong because of these, and are judged
+    /// again once the clocks have been solved without them.
+    pub(crate) fn refusals(&self) -> Vec<Refusal> {
+        let mut by_depth: Vec<usize> = (0..self.recordings.len()).collect();
+        by_depth.sort_by_key(|&index| self.depths[index]);
+        for level in by_depth.chunk_by(|&a, &b| self.depths[a] == self.depths[b]) {
+            let refusals: Vec<_> =
+                level.iter().flat_map(|&index| self.impossible_rates(index)).collect();
+            if !refusals.is_empty() {
+                return refusals;
+            }
+        }
+        (0..self.recordings.len()).flat_map(|index| self.undone_pins(index)).collect()
+    }
+
+    fn common(&self, index: usize, time: f64) -> f64 {
+        self.clocks[index].common(time) + self.corrections[index].at(time)
+    }
+
+    fn target(&self, pin: &Pin) -> f64 {
+        match pin.target {
+            PinTarget::Common(common) => common,
+            PinTarget::Other(other, time) => self.common(other, time),
+        }
+    }
+
+    /// Both hints of each two neighbouring pins between which the clock could not have run.
+    fn impossible_rates(&self, index: usize) -> Vec<Refusal> {
+        let (recording, clock) = (&self.recordings[index], &self.clocks[index]);
+        // A pin that a dependent recording hangs on says nothing about this clock.
+        let holds_it = |pin: &&Pin| match pin.target {
+            PinTarget::Common(_) => true,
+            PinTarget::Other(other, _) => self.depths[other] <= self.depths[index],
+        };
+        let mut pins: Vec<&Pin> = recording.pins.iter().filter(holds_it).collect();
+        pins.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let mut refusals = Vec::new();
+        for pair in pins.windows(2).filter(|pair| pair[0].hint != pair[1].hint) {
+            let (first, second) = (pair[0], pair[1]);
+            let cuts = clock.segment(first.time)..clock.segment(second.time);
+            let lost_s: f64 = cuts.map(|cut| clock.cut_size_s(cut)).sum();
+            let own_s = second.time - first.time;
+            let stated_s = self.target(second) - self.target(first);
+            let excess_s = (stated_s - lost_s - own_s).abs();
+            let allowed_s = self.most_rate_error(index, [first, second]) * own_s
+                + first.uncertainty_s
+                + second.uncertainty_s
+                + SLACK_S;
+            // Two matches that were measured differ by their errors, which the fit weighs.
+            let is_off = excess_s > allowed_s && !(first.is_measured && second.is_measured);
+            if is_off || (own_s > SAME_MOMENT_S && excess_s > MOST_STRETCH * own_s) {
+                let why = impossible_rate(recording.device(), own_s, stated_s);
+                refusals.extend([(first, second), (second, first)].map(|(own, other)| {
+                    (own.hint, HintOutcome::Conflicting { with: other.hint, why: why.clone() })
+                }));
+            }
+        }
+        refusals
+    }
+
+    fn most_rate_error(&self, index: usize, pins: [&Pin; 2]) -> f64 {
+        let partners = pins.into_iter().filter_map(|pin| match pin.target {
+            PinTarget::Other(other, _) => Some(other),
+            PinTarget::Common(_) => None,
+        });
+        match partners.chain([index]).any(|index| self.recordings[index].track.has_nominal_rate) {
+            true => MOST_NOMINAL_RATE_ERROR,
+            false => MOST_RATE_ERROR,
+        }
+    }
+
+    /// The hints of `index` whose figures the clocks do not obey, as in a circle of pins that
+    /// disagree, where the last to be enforced undoes the first.
+    fn undone_pins(&self, index: usize) -> Vec<Refusal> {
+        let recording = &self.recordings[index];
+        let stated = recording.pins.iter().filter(|pin| pin.hint.0 == index && !pin.is_measured);
+        let refusal = |pin: &Pin| {
+            let apart_s = (self.target(pin) - self.common(index, pin.time)).abs();
+            (apart_s > pin.uncertainty_s + SLACK_S).then(|| {
+                let why = format!(
+                    "Other overrides put {} {} away from it.",
+                    recording.device(),
+                    words::duration(apart_s)
+                );
+                (pin.hint, HintOutcome::Unmatched(why))
+            })
+        };
+        stated.filter_map(refusal).collect()
+    }
+}
+
+fn impossible_rate(device: &str, own_s: f64, stated_s: f64) -> String {
+    let (own, stated) = (words::duration(own_s), words::duration(stated_s.abs()));
+    let order = if stated_s < 0.0 { " and in the opposite order" } else { "" };
+    format!(
+        "Together they imply an impossible rate: two moments that are {own} apart on the clock \
+         of {device} would be {stated} apart{order}."
+    )
+}
