@@ -3,6 +3,8 @@
 //! A wrap is told from a restart by its size: the times run on evenly once the counter's whole range
 //! is added. Any other step is left as it is, to be judged with the clock's other steps.
 
+use std::cmp::Reverse;
+
 use instep_model::{DeviceTime, Finding};
 
 use crate::written::{DAY_NS, SECOND_NS};
@@ -36,7 +38,7 @@ pub(super) struct Counting {
 #[derive(Debug)]
 pub(super) struct Counter {
     second_ns: i64,
-    /// The periods that every cell so far has fitted, with their widths in bits.
+    /// The periods that every cell so far has fitted, with their widths in bits. Longest first.
     periods: Vec<(i64, u32)>,
     /// The one at which it was seen to wrap.
     known: Option<(i64, u32)>,
@@ -65,6 +67,7 @@ impl Counter {
             }
         }
         periods.retain(|(period, _)| holds(*period, first_ns, first_ns));
+        periods.sort_unstable_by_key(|(period, _)| Reverse(*period));
         Self {
             second_ns,
             periods,
@@ -116,20 +119,22 @@ impl Counter {
     }
 
     fn see(&mut self, cell: i64) {
-        if cell < self.lowest || cell > self.highest {
-            (self.lowest, self.highest) = (self.lowest.min(cell), self.highest.max(cell));
-            let (lowest, highest) = (self.lowest, self.highest);
-            self.periods.retain(|(period, _)| holds(*period, lowest, highest));
-        }
-        if self.periods.is_empty() {
-            return;
-        }
+        (self.lowest, self.highest) = (self.lowest.min(cell), self.highest.max(cell));
+        // What fits the shortest period fits them all, so most rows take one test.
+        while self
+            .periods
+            .pop_if(|(period, _)| !holds(*period, self.lowest, self.highest))
+            .is_some()
+        {}
+        let Some(&(shortest, _)) = self.periods.last() else { return };
         // Both cells are within a period, so nothing here overflows.
         let mut step = cell - std::mem::replace(&mut self.last, cell);
         let is_wrap = |(period, _): &&(i64, u32)| {
             2 * step.abs() > *period && self.is_wrap(cell, step, *period)
         };
-        if let Some(&(period, bits)) = self.periods.iter().find(is_wrap) {
+        if 2 * step.abs() > shortest
+            && let Some(&(period, bits)) = self.periods.iter().rfind(is_wrap)
+        {
             let turn = -step.signum() * period;
             (step, self.added_ns) = (step + turn, self.added_ns.saturating_add(turn));
             (self.known, self.periods) = (Some((period, bits)), vec![(period, bits)]);

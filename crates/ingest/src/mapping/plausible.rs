@@ -5,7 +5,7 @@ use instep_model::{Finding, names};
 
 use super::layout::Layout;
 use super::magnitudes::Magnitudes;
-use super::table::{Top, cell};
+use super::table::{Top, cell, split_unit};
 use super::timing::Cells;
 use crate::text::parse_number;
 
@@ -18,7 +18,8 @@ const LONGEST_STEP_NS: f64 = 0.9e9;
 pub(super) fn objection(layout: &Layout, top: &Top, cells: &Cells) -> Option<Finding> {
     let cause = has_gravity(layout, top)
         .then_some("its `linear_acc` holds gravity, or is in another unit")
-        .or_else(|| is_slow(layout, top, cells).then_some("its times are in another unit"))?;
+        .or_else(|| is_slow(layout, top, cells).then_some("its times are in another unit"))
+        .or_else(|| has_unread_axes(layout, top).then_some("it has the axes of another sensor"))?;
     let message = format!("Its first rows do not bear out its mapping: {cause}.");
     let fix = "Correct the mapping in study.toml, or narrow its `files`.";
     Some(Finding::error("mapping_does_not_fit", message).with_fix(fix))
@@ -42,4 +43,15 @@ fn is_slow(layout: &Layout, top: &Top, cells: &Cells) -> bool {
     let (long, short): (Vec<f64>, Vec<f64>) =
         steps.filter(|step| *step > 0.0).partition(|step| *step > LONGEST_STEP_NS);
     long.len() > short.len()
+}
+
+/// Whether the names of two neighbouring columns that are not read end in `x` and `y`.
+fn has_unread_axes(layout: &Layout, top: &Top) -> bool {
+    let read = layout.columns();
+    let is_unread = |at: usize, axis: [char; 2]| {
+        let name = &top.names[at];
+        let stem = split_unit(name).map_or(name.as_str(), |(stem, _)| stem);
+        stem.trim_end().ends_with(axis) && !read.contains(&at)
+    };
+    (1..top.names.len()).any(|at| is_unread(at - 1, ['x', 'X']) && is_unread(at, ['y', 'Y']))
 }

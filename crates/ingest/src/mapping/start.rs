@@ -83,8 +83,8 @@ impl Search<'_> {
             let text = value(name)
                 .ok_or_else(|| no_start(format!("It has no attribute {}.", excerpt(name))))?;
             let others = other_names(name).chain(start.time_of_day.clone());
-            let others = others.filter_map(|other| Some((value(&other)?, other)));
-            self.in_named((name, &text), others.map(|(text, name)| (name, text)), &Order::BOTH)?
+            let others = others.filter_map(|other| value(&other).map(|text| (other, text)));
+            self.in_named((name, &text), others, &Order::BOTH)?
         } else if let Some(path) = &start.file {
             let lines = self.companion(path, companion)?;
             let place = excerpt(&fill(path, self.words));

@@ -56,6 +56,10 @@ fn without_the_g_force_it_is_told_from_a_home_made_logger() {
     let alone = table("time,ax,ay,az", 0.02, &walking_without_gravity);
     assert_eq!(read(TOOLBOX, &alone).names(), ["android/linear_acc"]);
 
+    let with_gyro =
+        Folder::empty().write(TOOLBOX, table("time,ax,ay,az,gx,gy,gz", 0.02, &both)).read();
+    assert_eq!(with_gyro.problems(), ["unrecognised_file"]);
+
     let still = |z: f64| move |time_s: f64| format!("{time_s:.2},0,{z},0,0,{time_s:.2}");
     for text in [
         table("time,ax,ay,az,wx,wy,wz", 0.02, &still(9.8)),
