@@ -138,8 +138,7 @@ impl Member {
             return Err(OverLimit::expansion().into());
         }
         if self.bytes > limits::FILE_BYTES {
-            let what = format!("It is larger than the limit of {} GB.", limits::FILE_BYTES >> 30);
-            return Err(OverLimit::new(what, "Split the recording.").into());
+            return Err(OverLimit::file_size().into());
         }
         Ok(match &self.entry {
             // The library refuses to unpack more than the zip states.

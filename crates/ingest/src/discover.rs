@@ -7,7 +7,7 @@ use instep_model::Finding;
 
 use crate::formats::FORMATS;
 use crate::inventory::Inventory;
-use crate::{Discovery, Mappings, unrecognised};
+use crate::{Discovery, Mappings, side_files, unrecognised};
 
 /// Finds the recordings in a folder or file, from the first few kilobytes of each file.
 ///
@@ -33,10 +33,12 @@ fn discover_in(
     let mut found = Discovery::default();
     let inventory = list(&mut found.findings);
     let misfits = mappings.find(&inventory, &mut found);
+    side_files::pass_over_summaries(&inventory);
     for format in FORMATS {
         (format.find)(&inventory, &mut found);
     }
     Mappings::find_profiles(&inventory, &mut found);
+    side_files::pass_over_rest(&inventory, &mut found);
     unrecognised::explain_all(&inventory, mappings, misfits, &mut found);
     found.findings.sort_by(|a, b| a.source.cmp(&b.source));
 

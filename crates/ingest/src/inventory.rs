@@ -2,18 +2,36 @@
 
 use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeMap, BTreeSet};
-use std::io;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use instep_model::Finding;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::container::{Member, is_hidden, unreadable};
+use crate::limits::{self, OverLimit};
+use crate::system_folders::{is_system_folder, system_folder_in};
 use crate::text::Head;
 
 /// Files sorted by path.
+#[derive(Default)]
 pub(crate) struct Inventory {
     candidates: Vec<Candidate>,
+    /// Those that were met, and not looked into.
+    system_folders: BTreeSet<String>,
+}
+
+/// What a download may hold besides recordings.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum SideFile {
+    PerMinuteTables,
+    Metadata,
+    OtherTopics,
+    Surveys,
+    Positions,
+    OtherSensors,
+    SystemFolders,
 }
 
 /// A file that may be part of a recording.
@@ -23,12 +41,13 @@ pub(crate) struct Candidate {
     /// companions.
     pub(crate) asked_for: bool,
     claimed: Cell<bool>,
+    side_file: Cell<Option<SideFile>>,
     head: OnceCell<(Head, Option<io::Error>)>,
 }
 
 impl Inventory {
     pub(crate) fn of(path: &Path, findings: &mut Vec<Finding>) -> Self {
-        let mut inventory = Self { candidates: Vec::new() };
+        let mut inventory = Self::default();
         // An absolute path has the names of the folders around it, which recognition may need.
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let name = path.file_name().map_or(".".into(), |name| name.to_string_lossy());
@@ -47,7 +66,7 @@ impl Inventory {
     }
 
     pub(crate) fn among(folder: &Path, files: &[PathBuf], findings: &mut Vec<Finding>) -> Self {
-        let mut inventory = Self { candidates: Vec::new() };
+        let mut inventory = Self::default();
         for file in files {
             let parts = file.strip_prefix(folder).unwrap_or(file).iter();
             let path = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
@@ -65,10 +84,15 @@ impl Inventory {
             let joined = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
             if joined.is_empty() { ".".to_owned() } else { joined }
         };
-        let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
-        for entry in
-            walk.filter_entry(|e| e.depth() == 0 || !is_hidden(&e.file_name().to_string_lossy()))
-        {
+        let mut system_folders = Vec::new();
+        let is_the_users = |entry: &DirEntry| {
+            let name = entry.file_name().to_string_lossy();
+            let is_systems = entry.file_type().is_dir() && is_system_folder(&name);
+            system_folders.extend(is_systems.then(|| relative(entry.path())));
+            !is_systems && !is_hidden(&name)
+        };
+        let walk = WalkDir::new(root).min_depth(1).follow_links(true).sort_by_file_name();
+        for entry in walk.into_iter().filter_entry(is_the_users) {
             match entry {
                 Ok(entry) if entry.file_type().is_file() => {
                     self.add(entry.path(), &relative(entry.path()), true, findings);
@@ -77,10 +101,14 @@ impl Inventory {
                 // A link to a folder above has no I/O error, and leads to nothing new.
                 Err(error) => {
                     let source = relative(error.path().unwrap_or(root));
-                    findings.extend(error.io_error().map(|cause| unreadable(&source, cause)));
+                    // Only an administrator may open some of them.
+                    let is_systems = system_folder_in(&format!("{source}/")).is_some();
+                    let cause = error.io_error().filter(|_| !is_systems);
+                    findings.extend(cause.map(|cause| unreadable(&source, cause)));
                 }
             }
         }
+        self.system_folders.extend(system_folders);
     }
 
     fn add_neighbours(&mut self, folder: &Path, named: &Path) {
@@ -98,13 +126,26 @@ impl Inventory {
         let mut listed = |path: &str, members: io::Result<Vec<Member>>| {
             members.inspect_err(|error| findings.push(unreadable(path, error))).unwrap_or_default()
         };
-        for member in listed(path, Member::list(file, path.to_owned())) {
+        let mut is_the_users = |path: &str| {
+            let folder = system_folder_in(path);
+            self.system_folders.extend(folder.map(str::to_owned));
+            folder.is_none()
+        };
+        if !is_the_users(path) {
+            return;
+        }
+        for member in listed(path, list_within_limit(file, path)) {
+            if !is_the_users(&member.path) {
+                continue;
+            }
             let inner = member.list_inner().map(|inner| listed(&member.path, inner));
             let members = inner.unwrap_or_else(|| vec![member]).into_iter();
+            let members = members.filter(|member| is_the_users(&member.path));
             self.candidates.extend(members.map(|member| Candidate {
                 member,
                 asked_for,
                 claimed: Cell::new(false),
+                side_file: Cell::new(None),
                 head: OnceCell::new(),
             }));
         }
@@ -116,6 +157,9 @@ impl Inventory {
         for (path, &packed) in &paths {
             let plain = path.strip_suffix(".gz").or_else(|| path.strip_suffix(".GZ"));
             let Some(&plain) = plain.and_then(|plain| paths.get(plain)) else { continue };
+            if plain.member.bytes > limits::FILE_BYTES {
+                continue;
+            }
             let is_cut_off = packed.member.holds_more_than(&plain.member);
             let (kept, copy) = if is_cut_off { (packed, plain) } else { (plain, packed) };
             let message =
@@ -127,6 +171,13 @@ impl Inventory {
     /// The files that were asked for, and that no format has claimed yet.
     pub(crate) fn unclaimed(&self) -> impl Iterator<Item = &Candidate> {
         self.candidates.iter().filter(|candidate| candidate.asked_for && !candidate.claimed.get())
+    }
+
+    /// The kind and path of each side file and system folder.
+    pub(crate) fn passed_over(&self) -> impl Iterator<Item = (SideFile, String)> {
+        let asked_for = self.all().filter(|candidate| candidate.asked_for);
+        let files = asked_for.filter_map(|c| Some((c.side_file.get()?, c.member.path.clone())));
+        files.chain(self.system_folders.iter().map(|path| (SideFile::SystemFolders, path.clone())))
     }
 
     /// Every file, asked for or not.
@@ -184,6 +235,25 @@ impl Candidate {
         self.claimed.set(true);
         self.member.clone()
     }
+
+    /// Claims it for the one note on side files.
+    pub(crate) fn pass_over(&self, kind: SideFile) {
+        self.claimed.set(true);
+        self.side_file.set(Some(kind));
+    }
+}
+
+/// A zip is searched from its end for its list of files, which in a damaged one means all of it. Any
+/// other file is refused when it is first opened, so that a header that lists it can still find it.
+fn list_within_limit(file: &Path, path: &str) -> io::Result<Vec<Member>> {
+    if file.metadata()?.len() > limits::FILE_BYTES {
+        let mut magic = [0; 2];
+        File::open(file)?.read_exact(&mut magic)?;
+        if magic == *b"PK" || path.to_lowercase().ends_with(".zip") {
+            return Err(OverLimit::file_size().into());
+        }
+    }
+    Member::list(file, path.to_owned())
 }
 
 /// Groups files of one format, each with the word for its sensor, into recordings and their paths.

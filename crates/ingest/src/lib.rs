@@ -26,9 +26,11 @@ mod read;
 mod read_source;
 mod sample_checks;
 mod sheet;
+mod side_files;
 mod small_table;
 mod source;
 mod start;
+mod system_folders;
 mod text;
 mod unrecognised;
 #[doc(hidden)]
@@ -48,3 +50,5 @@ pub use read::{Outcome, ReadOptions};
 pub use read_source::read;
 pub use sheet::{Sheet, SheetRow};
 pub use source::Source;
+#[doc(hidden)]
+pub use system_folders::is_system_folder;

@@ -7,6 +7,13 @@ use instep_model::Finding;
 /// The longest line of text. An insole header, the longest real line, has 1.5 kB.
 pub(crate) const LINE_BYTES: usize = 1 << 16;
 
+/// How much of a file's start it is recognised by. It holds an insole export's comments, header and
+/// first rows several times over.
+pub(crate) const HEAD_BYTES: usize = 16 << 10;
+
+/// The most lines of that start, blank ones aside. The column names must be among them.
+pub(crate) const HEAD_LINES: usize = 48;
+
 /// The most columns in a table. An insole export has about 60.
 pub(crate) const COLUMNS: usize = 1024;
 
@@ -75,6 +82,11 @@ impl OverLimit {
     /// For what is not split, but is simply never this large.
     pub(crate) fn damaged(what: String) -> Self {
         Self::new(what, "The file is damaged, or is of another kind: copy or export it again.")
+    }
+
+    pub(crate) fn file_size() -> Self {
+        let what = format!("It is larger than the limit of {} GB.", FILE_BYTES >> 30);
+        Self::new(what, "Split the recording.")
     }
 
     pub(crate) fn expansion() -> Self {

@@ -9,7 +9,7 @@ mod embrace_plus;
 mod geneactiv;
 mod moticon;
 pub(crate) mod phyphox;
-mod radar;
+pub(crate) mod radar;
 mod sensor_logger;
 mod single_file;
 mod unisens;

@@ -117,9 +117,9 @@ impl Top {
         // Past the names, a cell is a sign that a row was split wrongly.
         let width = if names.is_empty() { usual_width(&rows) } else { names.len() };
         let widest = rows.iter().map(Vec::len).max().unwrap_or(0);
+        let dialect = Dialect::of_rows(delimiter, lines).under_names(&names);
         names.resize(if names.is_empty() { widest } else { width }, String::new());
-        let storage =
-            Storage::Text { dialect: Dialect::of_rows(delimiter, lines), header_lines, width };
+        let storage = Storage::Text { dialect, header_lines, width };
         Self {
             names,
             rows,

@@ -23,6 +23,8 @@ pub(super) struct Blocks<'a> {
     /// The start of a line that the last block stopped in.
     carried: Vec<u8>,
     lines_to_skip: u64,
+    /// The last of the lines that were skipped.
+    pub(super) header: Vec<u8>,
     spare: Vec<Vec<u8>>,
     ended: bool,
     /// Why the blocks ended early, if they did.
@@ -40,6 +42,7 @@ impl<'a> Blocks<'a> {
             block_bytes,
             carried: Vec::new(),
             lines_to_skip,
+            header: Vec::new(),
             spare: Vec::new(),
             ended: false,
             error: None,
@@ -95,6 +98,7 @@ impl Iterator for Blocks<'_> {
         let mut start = 0;
         while self.lines_to_skip > 0 && start < length {
             let (line, ending) = next_line(&padded[start..length]);
+            padded[start..start + line].clone_into(&mut self.header);
             start += line + ending;
             self.lines_to_skip -= 1;
         }
@@ -116,7 +120,7 @@ pub(super) fn next_line(text: &[u8]) -> (usize, usize) {
     }
 }
 
-pub(crate) fn too_long(line: u64) -> Finding {
+pub(super) fn too_long(line: u64) -> Finding {
     let limit_kb = limits::LINE_BYTES >> 10;
     let message =
         format!("The line is longer than the limit of {limit_kb} kB, so reading stopped here.");

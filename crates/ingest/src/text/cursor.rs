@@ -6,7 +6,9 @@ use instep_model::{DeviceTime, Finding, Samples, StreamInfo};
 
 use super::blocks::{Block, Blocks, too_long};
 use super::problems::Problems;
+use super::row_ends::without_stray_ends;
 use super::rows::{Parsed, Rows, parse_row_by_row};
+use super::short_rows::{Fill, HeldRows};
 use super::table::TextTable;
 use crate::limits;
 use crate::read::{Failure, Reading};
@@ -66,6 +68,7 @@ impl TextTable {
             lines: self.header_lines,
             blanks: 0,
             problems: Problems::default(),
+            held: HeldRows::default(),
             has_samples: false,
         }
     }
@@ -88,19 +91,33 @@ pub(crate) struct Cursor<'a> {
     /// How many of those, at their end, are blank.
     blanks: u64,
     problems: Problems,
+    held: HeldRows,
     has_samples: bool,
+}
+
+/// A parsed block, with what its rows show and the bytes that they took.
+#[derive(Default)]
+struct Judged {
+    parsed: Parsed,
+    fill: Fill,
+    bytes: usize,
 }
 
 impl Cursor<'_> {
     /// The next rows, parsed on this thread.
     pub(crate) fn next_rows(&mut self) -> Result<Option<Rows>, Failure> {
-        let Some(block) = self.blocks.next() else { return Ok(None) };
-        let (parsed, mut next) = (parse(self.table, &block), None);
-        self.blocks.recycle(block);
-        self.account(parsed, &mut |rows| {
-            next = Some(rows);
-            Ok(())
-        })?;
+        let mut next = None;
+        while next.is_none()
+            && let Some(block) = self.blocks.next()
+        {
+            let judged = judge(self.table, &block);
+            self.blocks.recycle(block);
+            self.account(judged, &mut |rows| {
+                next = Some(rows);
+                Ok(())
+            })?;
+        }
+        self.refuse_short_rows()?;
         Ok(next)
     }
 
@@ -113,12 +130,12 @@ impl Cursor<'_> {
         let table = self.table;
         let batch_blocks = (4 * rayon::current_num_threads()).min(MOST_BLOCKS_AT_ONCE);
         let mut batch: Vec<Block> = self.blocks.by_ref().take(batch_blocks).collect();
-        let mut ready: Vec<Parsed> = Vec::new();
+        let mut ready: Vec<Judged> = Vec::new();
         while !batch.is_empty() || !ready.is_empty() {
-            let mut parsed: Vec<Parsed> = batch.iter().map(|_| Parsed::default()).collect();
+            let mut parsed: Vec<Judged> = batch.iter().map(|_| Judged::default()).collect();
             let following = rayon::in_place_scope(|scope| {
                 for (block, slot) in batch.iter().zip(&mut parsed) {
-                    scope.spawn(move |_| *slot = parse(table, block));
+                    scope.spawn(move |_| *slot = judge(table, block));
                 }
                 ready.drain(..).try_for_each(|parsed| self.account(parsed, &mut deliver))?;
                 Ok::<_, Failure>(self.blocks.by_ref().take(batch_blocks).collect())
@@ -133,7 +150,7 @@ impl Cursor<'_> {
 
     fn account(
         &mut self,
-        parsed: Parsed,
+        Judged { parsed, fill, bytes }: Judged,
         deliver: &mut impl FnMut(Rows) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         if parsed.last_blanks < parsed.lines {
@@ -144,11 +161,20 @@ impl Cursor<'_> {
         }
         self.blanks += parsed.last_blanks;
         self.problems.append(&parsed.problems, self.lines);
+        let trusted = self.held.pass(parsed.rows, fill, self.lines, bytes);
         self.lines += parsed.lines;
-        refuse_rounded_times(self.table, &parsed.rows)?;
-        self.has_samples |= parsed.rows.streams.iter().any(|(_, values)| !values.is_empty());
-        deliver(parsed.rows)?;
+        if let Some(rows) = trusted {
+            refuse_rounded_times(self.table, &rows)?;
+            self.has_samples |= rows.streams.iter().any(|(_, values)| !values.is_empty());
+            deliver(rows)?;
+        } else if self.held.is_full() {
+            self.refuse_short_rows()?;
+        }
         if parsed.too_long { Err(too_long(self.lines).into()) } else { Ok(()) }
+    }
+
+    fn refuse_short_rows(&self) -> Result<(), Failure> {
+        self.held.refusal(self.table, &self.blocks.header).map_or(Ok(()), |error| Err(error.into()))
     }
 
     /// Reports the faults that were met. Fails as `result` did, or if the file gave out early.
@@ -157,6 +183,7 @@ impl Cursor<'_> {
         result: Result<(), Failure>,
         reading: &mut Reading,
     ) -> Result<(), Failure> {
+        self.refuse_short_rows()?;
         self.problems.findings().for_each(|finding| reading.report(finding));
         result?;
         self.blocks.error.map_or(Ok(()), Err)?;
@@ -189,6 +216,13 @@ fn refuse_rounded_times(table: &TextTable, rows: &Rows) -> Result<(), Failure> {
             .into());
     }
     Ok(())
+}
+
+fn judge(table: &TextTable, block: &Block) -> Judged {
+    let dialect = table.dialect;
+    let tidied = dialect.has_stray_ends.then(|| without_stray_ends(block, dialect.delimiter));
+    let block = tidied.as_ref().unwrap_or(block);
+    Judged { parsed: parse(table, block), fill: Fill::of(table, block), bytes: block.length }
 }
 
 fn parse(table: &TextTable, block: &Block) -> Parsed {

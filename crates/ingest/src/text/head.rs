@@ -6,10 +6,10 @@ use super::blocks::next_line;
 use super::dialect::Dialect;
 use super::encoding::{decode, narrow};
 use super::line::Line;
+use crate::limits::{HEAD_BYTES, HEAD_LINES};
 
-/// Enough for an insole export's comments, header and first rows several times over.
-const HEAD_BYTES: usize = 16 << 10;
-const HEAD_LINES: usize = 48;
+/// Where a tar has its signature. One of text files is otherwise much like text.
+const TAR_SIGNATURE: (usize, &[u8]) = (257, b"ustar");
 
 /// The start of a file.
 #[derive(Debug, Default)]
@@ -49,7 +49,9 @@ impl Head {
         // Text may have a stray control character. In random bytes, one in twelve is of this kind.
         let controls =
             bytes[..written].iter().filter(|byte| matches!(byte, 0..=8 | 14..=25)).count();
-        let binary = controls * 40 > written;
+        let is_tar = controls > 0
+            && bytes.get(TAR_SIGNATURE.0..).is_some_and(|rest| rest.starts_with(TAR_SIGNATURE.1));
+        let binary = controls * 40 > written || is_tar;
         let mut lines = Vec::new();
         let (mut rest, mut number) = (if binary { &[] } else { &bytes[..written] }, 0);
         while !rest.is_empty() && lines.len() < times * HEAD_LINES {
@@ -96,10 +98,9 @@ impl Head {
                 .iter()
                 .map(|cell| cell.trim_start_matches(['#', ' ', '"']).to_lowercase())
                 .collect();
-            wanted(&names).then(|| Header {
-                line: line.number,
-                names,
-                dialect: Dialect::of_rows(line.delimiter(), &self.lines[index + 1..]),
+            wanted(&names).then(|| {
+                let dialect = Dialect::of_rows(line.delimiter(), &self.lines[index + 1..]);
+                Header { line: line.number, dialect: dialect.under_names(&names), names }
             })
         })
     }

@@ -18,11 +18,12 @@ mod plain;
 mod problems;
 #[cfg(target_arch = "x86_64")]
 mod quads;
+mod row_ends;
 mod row_rule;
 mod rows;
+mod short_rows;
 mod table;
 
-pub(crate) use blocks::too_long;
 pub(crate) use cursor::Cursor;
 pub(crate) use dialect::Dialect;
 pub(crate) use encoding::{decode, decode_whole, narrow};

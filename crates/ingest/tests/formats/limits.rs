@@ -16,7 +16,7 @@ fn assert_refused(all: &Everything, limit: &str) {
 fn a_table_has_at_most_1024_columns() {
     let with_columns = |count: usize| {
         let names = ",c".repeat(count - 5);
-        let text = format!("time,seconds_elapsed,z,y,x{names}\n1,0,3,2,1\n");
+        let text = format!("time,seconds_elapsed,z,y,x{names}\n1,0,3,2,1{names}\n");
         Folder::empty().write("Gyroscope.csv", text).read()
     };
     assert_eq!(with_columns(1024).samples("android/gyro").len(), 1);
@@ -109,6 +109,37 @@ fn a_file_past_256_gb_is_not_read() {
     let file = std::fs::File::options().write(true).open(folder.path("acc.csv")).unwrap();
     file.set_len(257 << 30).unwrap();
     assert_refused(&folder.read(), "256 GB");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_past_256_gb_is_refused_whatever_it_is() {
+    for name in ["week.zip", "week.gt3x", "ACC.csv", "week.h5", "week.fit"] {
+        let folder = Folder::of("e4");
+        folder.write(name, if name.ends_with("gt3x") { &b"PK\x03\x04"[..] } else { b"1" });
+        let file = std::fs::File::options().write(true).open(folder.path(name)).unwrap();
+        file.set_len(257 << 30).unwrap();
+        let all = folder.read();
+        assert_refused(&all, "256 GB");
+        assert_eq!(all.finding("over_limit").source.as_deref(), Some(name));
+        assert!(all.names().contains(&"empatica/eda"), "{name}");
+    }
+}
+
+#[test]
+fn too_much_above_the_column_names_is_refused_as_that() {
+    let with = |line: &str, count: usize| {
+        let folder = Folder::of("moticon");
+        let text = folder.text("walk.txt");
+        let above = text.lines().position(|line| line.starts_with("# time")).unwrap();
+        folder.write("walk.txt", line.repeat(count - above) + &text).read()
+    };
+    assert_eq!(with("# Note: 1\n", 47).problems(), [""; 0]);
+    let all = with("# Note: 1\n", 48);
+    assert_refused(&all, "47 lines above the column names");
+    assert_eq!(all.finding("over_limit").line, Some(50));
+    assert_refused(&with("setting,1\n", 300), "47 lines");
+    assert_refused(&with(&format!("# {}\n", "word ".repeat(400)), 20), "16 kB");
 }
 
 #[test]

@@ -56,6 +56,22 @@ fn seeded(cases: u32) -> ProptestConfig {
 }
 
 #[test]
+fn rows_may_end_in_a_separator_and_must_fill_their_header() {
+    let keys = format!("time = {{ column = 't', unit = 's' }}\n{ACC}");
+    for delimiter in [",", ";", "\t", " "] {
+        let table = |names: &str, end: &str| {
+            let rows = format!("{names}\n1700000000,1,2,9\n1700000000.02,1,2,10\n");
+            read_table(&rows.replace(',', delimiter).replace('\n', end), &keys)
+        };
+        for end in [";\n", ",\r\n", " |\n"] {
+            table("t,x,y,z", end).assert_values("d/acc", 1.0, &[1.0, 2.0, 9.0, 1.0, 2.0, 10.0]);
+        }
+        let short = table("t,x,y,z,temp", "\n");
+        assert_eq!((short.names(), short.problems()), (vec![], vec!["wrong_columns"]));
+    }
+}
+
+#[test]
 fn columns_by_number_take_any_delimiter_and_header() {
     let keys = "files = '*.csv'\ntime = { column = 1, unit = 'ms' }\nstart = { at = 1700000000 }\n\
                 stream = [{ name = 'acc', columns = '2..4', unit = 'mg' }]";

@@ -45,6 +45,7 @@ fn a_link_does_not_hide_that_results_are_among_the_input() {
 fn results_in_the_study_are_never_taken_for_a_patient() {
     let study = Study::with_patients(&["P01"]);
     study.write("study/.git/HEAD", "");
+    study.wrist("#recycle/P02/wrist", "2024-03-05T09:00:00+01:00", 5);
     study.write("study/__MACOSX/P01/._wrist", "");
     for out in ["study/results", "study/results", "study/tries/1", "study/tries/2", "out"] {
         let ran = study.instep(&["run", "study", "--out", out]).exits(0).says(" 1 patient ");

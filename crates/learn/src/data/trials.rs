@@ -24,7 +24,8 @@ impl Trials {
     /// `None` if the folder holds no C3D file.
     pub(super) fn find(folder: &Path) -> Option<Self> {
         let is_shown = |entry: &walkdir::DirEntry| {
-            entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.')
+            let name = entry.file_name().to_string_lossy();
+            entry.depth() == 0 || !(name.starts_with('.') || instep_ingest::is_system_folder(&name))
         };
         let all = WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name();
         // A broken link or a folder that cannot be listed stays in, to be reported when it is read.

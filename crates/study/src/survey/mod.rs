@@ -15,10 +15,6 @@ use crate::patient_pattern::PatientPattern;
 use crate::{RunError, Study};
 use patterns::Share;
 
-/// Folders that systems and archivers leave behind, besides those whose names start with a dot.
-const SYSTEM_FOLDERS: &[&str] =
-    &["__MACOSX", "$RECYCLE.BIN", "@eaDir", "lost+found", "System Volume Information"];
-
 /// How far down a folder is searched for results. It also ends a loop of links.
 const DEEPEST_RESULTS: usize = 8;
 
@@ -196,7 +192,7 @@ fn visible_entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
 }
 
 pub(crate) fn is_visible(name: &str) -> bool {
-    !name.starts_with('.') && !SYSTEM_FOLDERS.contains(&name)
+    !name.starts_with('.') && !instep_ingest::is_system_folder(name)
 }
 
 /// What to say of a file that lies beside the patients' folders, if anything.

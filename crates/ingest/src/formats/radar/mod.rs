@@ -1,34 +1,28 @@
 //! RADAR-base: a folder per topic, with a file for each hour.
 
 mod source_ids;
+mod topics;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufReader, Read};
 use std::sync::Arc;
 
-use instep_model::units::STANDARD_GRAVITY;
 use instep_model::{ClockKind, Finding, StreamInfo, Timing, names};
 use rayon::prelude::*;
 
-use super::{Reader, no_raw_signals, not_read};
+use super::Reader;
 use crate::container::Member;
-use crate::inventory::{Inventory, common_path};
-use crate::quantity::{self, Quantity};
+use crate::inventory::{Inventory, SideFile, common_path};
 use crate::read::{Failure, Reading};
 use crate::text::{Columns, Header, TextTable, TimeColumn, TimeUnit, parse_nanos};
 use crate::{Discovery, Source};
 use source_ids::{RowsOfPhone, spans_in};
+use topics::{TOPICS, named_topic, only_other_topics, topic_of, unread_axes};
+pub(crate) use topics::{is_of_motion, is_topic};
 
 const TIME: &str = "value.time";
 const SOURCE_ID: &str = "key.sourceid";
 const AXES: [&str; 3] = ["value.x", "value.y", "value.z"];
-
-/// The topics have the same columns, so only the name tells them apart.
-const TOPICS: [(&str, Quantity, f64); 3] = [
-    ("android_phone_acceleration", quantity::ACC, STANDARD_GRAVITY),
-    ("android_phone_gyroscope", quantity::GYRO, 1.0),
-    ("android_phone_magnetic_field", quantity::MAGNETIC_FIELD, 1.0),
-];
 
 /// The files of one phone of one participant, in order of time.
 #[derive(Debug)]
@@ -59,11 +53,15 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         };
         let member = candidate.claim();
         let (Some(time), Some(axes)) = (header.column(TIME), header.columns(&AXES)) else {
+            candidate.pass_over(SideFile::OtherTopics);
             others.push(&candidate.member);
             continue;
         };
         let Some((_, quantity, factor)) = topic_of(&member) else {
-            unnamed.entry(candidate.member.folder()).or_insert(member.path);
+            match named_topic(&member) {
+                Some(topic) if !is_of_motion(&topic) => candidate.pass_over(SideFile::OtherTopics),
+                topic => _ = unnamed.entry(candidate.member.folder()).or_insert((member, topic)),
+            }
             continue;
         };
         let time_of = |row: &[String]| parse_nanos(header.cell(row, TIME), TimeUnit::Seconds);
@@ -95,17 +93,8 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
             candidate.member.folder().split('/').take_while(|part| !in_topic(part)).collect();
         files.push(((above, value("key.userid")), hour));
     }
-    for path in unnamed.into_values() {
-        let topics = TOPICS.map(|topic| topic.0).join(", ");
-        let message =
-            "This RADAR-base file, and any like it beside it, is not under a phone's topic.";
-        let fix =
-            format!("If it is from the phone, keep it in a folder named for its sensor: {topics}.");
-        found
-            .findings
-            .push(Finding::error("unknown_sensor", message).in_source(path).with_fix(fix));
-    }
-    found.findings.extend(other_topics(&others, files.is_empty()));
+    found.findings.extend(unnamed.into_values().map(|(file, topic)| unread_axes(&file, topic)));
+    found.findings.extend(only_other_topics(&others).filter(|_| files.is_empty()));
     add_phones(files, found);
     let schemas = inventory.unclaimed().filter(|c| c.member.name().starts_with("schema-"));
     schemas.filter(|c| c.member.extension() == "json").for_each(|schema| drop(schema.claim()));
@@ -226,27 +215,6 @@ fn join_sources(sources: impl Iterator<Item = Vec<Hour>>) -> Vec<Phone> {
         }
     }
     phones
-}
-
-/// Looks in the file's name, and in the two folders around it: hours may be filed by month.
-fn topic_of(member: &Member) -> Option<(&'static str, Quantity, f64)> {
-    let folders = member.surrounding_folders().into_iter().take(2).map(|name| name.to_lowercase());
-    let mut names = std::iter::once(member.plain_name()).chain(folders);
-    names.find_map(|name| TOPICS.into_iter().find(|topic| name.contains(topic.0)))
-}
-
-fn other_topics(members: &[&Member], nothing_else: bool) -> Option<Finding> {
-    let topic = |member: &Member| {
-        Some(member.folder()).filter(|f| !f.is_empty()).unwrap_or(&member.path).to_owned()
-    };
-    let topics: BTreeSet<String> = members.iter().map(|member| topic(member)).collect();
-    let topics: Vec<String> = topics.into_iter().collect();
-    if nothing_else && !topics.is_empty() {
-        return Some(
-            no_raw_signals(&topics, "Add the topic android_phone_acceleration.").in_source("."),
-        );
-    }
-    not_read(&topics).map(|note| note.in_source("."))
 }
 
 impl Reader for Phone {
