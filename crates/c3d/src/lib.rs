@@ -109,13 +109,15 @@ impl Layout {
         let held = bytes.file.len().saturating_sub(start) / frame_bytes.max(1);
         // The header counts to 65,535. Each vendor has a place of its own for more.
         let long = |name| parameters.long("TRIAL", name);
+        let stated = (word(5)? + 1).saturating_sub(word(4)?);
+        let data = bytes.file.get(start..).unwrap_or_default();
         let frames = match (word(5)?, long("ACTUAL_START_FIELD"), long("ACTUAL_END_FIELD")) {
-            (last @ ..0xffff, ..) => (last + 1).saturating_sub(word(4)?),
+            (..0xffff, ..) => stated,
             (_, Some(first), Some(last)) if last >= 0xffff => (last + 1).saturating_sub(first),
             _ => ["LONG_FRAMES", "FRAMES"]
                 .into_iter()
                 .find_map(|name| parameters.float("POINT", name))
-                .map_or(held, |frames| frames as usize),
+                .map_or_else(|| frames_in(data, frame_bytes, stated), |frames| frames as usize),
         };
         if points > 0 && held < frames {
             return Err(C3dError(format!("It is cut off after {held} of its {frames} frames.")));
@@ -134,4 +136,17 @@ impl Layout {
         let is_seen = number(3)? >= 0.0 && position.iter().all(|value| value.is_finite());
         Ok(if is_seen { position } else { [f32::NAN; 3] })
     }
+}
+
+/// The frames in `data` where the header's count is at its highest, and no parameter has another.
+///
+/// The `stated` count is right if only the rest of a block follows. Otherwise the writer went on
+/// without counting, up to the zeros with which it padded the file.
+fn frames_in(data: &[u8], frame_bytes: usize, stated: usize) -> usize {
+    if frame_bytes == 0 || data.len() <= (stated * frame_bytes).next_multiple_of(BLOCK) {
+        return stated;
+    }
+    let mut frames = data.chunks_exact(frame_bytes);
+    let last = frames.rposition(|frame| frame.iter().any(|&byte| byte != 0));
+    last.map_or(0, |last| last + 1).max(stated)
 }

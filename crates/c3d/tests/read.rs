@@ -36,6 +36,24 @@ fn integers_are_scaled_and_analog_samples_are_passed_over() {
 }
 
 #[test]
+fn a_last_frame_of_65535_gains_no_padding_and_loses_no_frame() {
+    let read = |first: u16, frames: usize, padding: u8, more_blocks: usize| {
+        let mut file = trial().to_c3d().unwrap();
+        file[6..10].copy_from_slice(&[first.to_le_bytes(), [0xff; 2]].concat());
+        file.truncate(1024);
+        file.extend([1.0_f32, 2.0, 3.0, 0.0].map(f32::to_le_bytes).concat().repeat(2 * frames));
+        file.resize(file.len().next_multiple_of(512) + 512 * more_blocks, padding);
+        Trial::read(&file).map(|read| read.frames()).map_err(|error| error.to_string())
+    };
+    assert_eq!(read(1, 65_535, 0, 0), Ok(65_535));
+    assert_eq!(read(65_501, 35, 0, 0), Ok(35));
+    assert_eq!(read(65_501, 35, 0x20, 0), Ok(35));
+    assert_eq!(read(65_501, 35, 0, 2), Ok(35));
+    assert_eq!(read(1, 70_001, 0, 0), Ok(70_001));
+    assert_eq!(read(1, 32, 0, 0), Err("It is cut off after 32 of its 65535 frames.".into()));
+}
+
+#[test]
 fn another_file_and_one_that_is_cut_off_are_refused() {
     let refusal = |file: &[u8]| Trial::read(file).unwrap_err().to_string();
     assert!(refusal(b"time,x,y,z\n").contains("does not begin as a C3D"));
