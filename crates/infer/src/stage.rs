@@ -1,7 +1,8 @@
 //! A model's way through a day.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use instep_stage::{Analysis, Day, Finding, Form, LiveStage, Stage, StageError, Stream};
@@ -42,17 +43,31 @@ impl Stage for Learn {
     }
 
     fn inputs(&self) -> Vec<PathBuf> {
-        // Exporters put an ONNX model's weights in a file beside it.
         let Model { file, program, .. } = &*self.0;
-        let beside = [file.with_added_extension("data"), file.with_extension("onnx_data")];
-        let weights = beside.into_iter().filter(|path| path.is_file());
-        [file.clone(), program.clone()].into_iter().chain(weights).collect()
+        [file.clone(), program.clone()].into_iter().chain(weights_beside(file)).collect()
     }
 
     fn live(&self, streams: &[Stream]) -> Option<Result<Box<dyn LiveStage>, StageError>> {
         let picks = self.0.feed.picks(streams);
         Some(picks.map(|picks| Box::new(LiveModel::new(Arc::clone(&self.0), picks)) as _))
     }
+}
+
+/// Every file from which RTen 0.28 would load weights if the ONNX `model` named it. It looks beside
+/// the file that a link leads to.
+fn weights_beside(model: &Path) -> BTreeSet<PathBuf> {
+    let may_hold_weights = |path: &PathBuf| {
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        (extension.starts_with("data") || extension.starts_with("onnx_data")) && path.is_file()
+    };
+    let entries = model.canonicalize().ok().and_then(|real| fs::read_dir(real.parent()?).ok());
+    entries
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(may_hold_weights)
+        .collect()
 }
 
 impl Model {

@@ -48,6 +48,27 @@ fn it_gets_the_declared_channels_in_the_declared_unit_in_either_layout() {
 }
 
 #[test]
+fn it_runs_again_when_any_file_that_may_hold_its_weights_changes() {
+    let folder = Folder::with_cohort(1);
+    folder.stage(DECLARED);
+    folder.write("m.onnx", model("ReduceMax", [0, 2, 64], 2));
+    folder.instep(APPLY, 0);
+    let manifest = || folder.bytes("results/P00/.manifest.json");
+    for (name, content, is_tracked) in [
+        ("weights.data", "1", true),
+        ("weights.data", "2", true),
+        ("part.data_1", "1", true),
+        ("m.onnx_data_2", "1", true),
+        ("m.data.txt", "1", false),
+    ] {
+        let before = manifest();
+        folder.write(name, content);
+        folder.instep(APPLY, 0);
+        assert_eq!(manifest() != before, is_tracked, "{name}");
+    }
+}
+
+#[test]
 fn a_declaration_that_does_not_fit_is_refused_before_any_work() {
     let folder = Folder::with_cohort(1);
     folder.write("m.onnx", model("ReduceMax", [0, 2, 64], 2));
