@@ -133,13 +133,61 @@ def test_variables_meant_for_other_jobs_do_no_harm(study, monkeypatch):
     assert "3 of 3 tasks finished" in run(study, study.parent / "out", "--slurm", "--wait")
 
 
-def test_the_index_follows_its_tasks_to_their_cluster(study, tmp_path, monkeypatch):
-    # A choice of clusters needs a database, so this stands in for sbatch.
-    mock, calls = tmp_path / "bin/sbatch", tmp_path / "calls"
-    mock.parent.mkdir()
-    mock.write_text(f'#!/bin/sh\necho "$@" >>{calls}\necho "7;north"\necho "low on credit" >&2\n')
-    mock.chmod(0o755)
-    monkeypatch.setenv("PATH", str(mock.parent), prepend=os.pathsep)
+@pytest.mark.parametrize(
+    ("variable", "flags", "granted"),
+    [
+        ("SBATCH_MEM_PER_CPU", [], "MinMemoryCPU=1500M"),
+        ("SBATCH_MEM_PER_NODE", [], "MinMemoryNode=1500M"),
+        ("SBATCH_MEM_PER_CPU", ["--memory", "3G"], "MinMemoryNode=3G"),
+    ],
+)
+def test_a_variable_for_memory_overrules_only_the_default(
+    study, monkeypatch, variable, flags, granted
+):
+    monkeypatch.setenv(variable, "1500M")
+    said = run(study, study.parent / "out", "--slurm", "--wait", "--patient", ODD[1], *flags)
+    assert granted in slurm("scontrol", "show", "job", re.search(r"as job (\d+)", said)[1])
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Puts a script in the place of a program, since a choice of clusters needs a database."""
+    (tmp_path / "bin").mkdir()
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
+
+    def write(program, script):
+        (tmp_path / "bin" / program).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "bin" / program).chmod(0o755)
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("variable", "clusters", "tasks"),
+    [
+        ("SBATCH_CLUSTERS", "", 9),
+        ("SBATCH_CLUSTERS", "north", 2),
+        ("SLURM_CLUSTERS", "north,south", 1),
+        ("SBATCH_CLUSTERS", "west,north", 2),
+        ("SBATCH_CLUSTERS", "all", 1),
+    ],
+)
+def test_the_array_limit_is_that_of_the_chosen_clusters(
+    study, stand_in, monkeypatch, variable, clusters, tasks
+):
+    sizes = "*=north) n=2;; *=south) n=1;; *=west) n=0;; show) n=9;;"
+    stand_in("scontrol", f'case $1 in {sizes} esac; echo "MaxArraySize = $n"')
+    stand_in("sacctmgr", "echo north; echo south")
+    stand_in("sbatch", "echo 7")
+    monkeypatch.setenv(variable, clusters)
+    run(study, study.parent / "out", "--slurm")
+    [stated] = study.parent.glob("out/.instep/slurm/*/tasks-per-array")
+    assert int(stated.read_text()) == tasks
+
+
+def test_the_index_follows_its_tasks_to_their_cluster(study, tmp_path, stand_in):
+    calls = tmp_path / "calls"
+    stand_in("sbatch", f'echo "$@" >>{calls}; echo "7;north"; echo "low on credit" >&2')
     assert "low on credit" in run(study, study.parent / "out", "--slurm")
     array, index = calls.read_text().splitlines()
     assert "--clusters" not in array and "--clusters=north --dependency=afterany:7 " in index

@@ -1,5 +1,7 @@
 //! What is asked of Slurm's own programs, and what they answer.
 
+use std::collections::BTreeSet;
+use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -13,6 +15,13 @@ use super::tasks::TASKS_PER_ARRAY;
 /// hold up the submission, or keep Slurm's messages out of the logs.
 const UNWANTED_VARIABLES: [&str; 4] =
     ["SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR", "SBATCH_OPEN_MODE"];
+
+/// Each asks for memory in its own way. A `--mem`, even in a script, makes sbatch drop the last two.
+const MEMORY_VARIABLES: [&str; 3] =
+    ["SBATCH_MEM_PER_NODE", "SBATCH_MEM_PER_CPU", "SBATCH_MEM_PER_GPU"];
+
+/// Either names the clusters that sbatch may choose from.
+const CLUSTER_VARIABLES: [&str; 2] = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"];
 
 /// A job that Slurm has taken.
 #[derive(Debug, PartialEq)]
@@ -61,11 +70,42 @@ fn log_pattern(script: &Path, name: &str) -> PathBuf {
     }
 }
 
-/// The most tasks that go into an array here, which is 0 if the cluster has no arrays.
-/// If `scontrol` does not tell, sbatch will say what it refuses.
+/// Whether one of Slurm's own variables says how much memory a job gets.
+pub(super) fn is_memory_set() -> bool {
+    MEMORY_VARIABLES.into_iter().filter_map(env::var_os).any(|value| !value.is_empty())
+}
+
+/// The most tasks that go into an array wherever sbatch may send it, which is 0 if no such cluster
+/// has arrays. If `scontrol` does not tell, sbatch will say what it refuses.
 pub(super) fn tasks_per_array() -> usize {
-    let shown = Command::new("scontrol").args(["show", "config"]).stdin(Stdio::null()).output();
-    array_limit_in(&String::from_utf8_lossy(&shown.map(|shown| shown.stdout).unwrap_or_default()))
+    let limit = |cluster: Option<&String>| {
+        let mut command = Command::new("scontrol");
+        // It takes one cluster at a time, and would refuse a list in this variable.
+        command.env_remove("SLURM_CLUSTERS").args(cluster.map(|name| format!("--clusters={name}")));
+        array_limit_in(&printed_by(command.args(["show", "config"])))
+    };
+    let clusters = chosen_clusters();
+    if clusters.is_empty() {
+        return limit(None);
+    }
+    clusters.iter().map(Some).map(limit).filter(|&tasks| tasks > 0).min().unwrap_or(0)
+}
+
+/// The clusters that the variables name; none if jobs stay on this one.
+fn chosen_clusters() -> BTreeSet<String> {
+    let lists: Vec<_> = CLUSTER_VARIABLES.into_iter().flat_map(env::var).collect();
+    let mut names = lists.join(",");
+    if names.split(',').any(|name| name.trim().eq_ignore_ascii_case("all")) {
+        let arguments = ["--noheader", "--parsable2", "list", "clusters", "format=Cluster"];
+        names = printed_by(Command::new("sacctmgr").args(arguments));
+    }
+    let names = names.split([',', '\n']).map(str::trim);
+    names.filter(|name| !name.is_empty()).map(str::to_owned).collect()
+}
+
+fn printed_by(command: &mut Command) -> String {
+    let printed = command.stdin(Stdio::null()).output().map(|output| output.stdout);
+    String::from_utf8_lossy(&printed.unwrap_or_default()).into_owned()
 }
 
 /// `MaxArraySize` limits the index, and `max_array_tasks` in `SchedulerParameters` the count.

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use instep_pipeline::RunOptions;
 
 use super::Args;
+use super::cluster::is_memory_set;
 use super::tasks::FOLDER;
 
 const DEFAULT_CPUS: usize = 2;
@@ -89,7 +90,8 @@ impl<'a> Submission<'a> {
         flags.push(format!("--cpus-per-task={cpus}"));
         flags.extend(self.given_limits());
         flags.extend(self.args.time.is_none().then(|| format!("--time={DEFAULT_MINUTES}")));
-        flags.extend(self.args.memory.is_none().then(|| format!("--mem={DEFAULT_MEMORY}")));
+        let lacks_memory = self.args.memory.is_none() && !is_memory_set();
+        flags.extend(lacks_memory.then(|| format!("--mem={DEFAULT_MEMORY}")));
         flags.push("--open-mode=append".to_owned());
         flags.iter().fold("#!/bin/bash\n".to_owned(), |text, flag| text + "#SBATCH " + flag + "\n")
     }
