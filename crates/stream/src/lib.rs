@@ -22,7 +22,7 @@ pub use engine::{Engine, StreamId};
 pub use event::{CueReason, Event, Listener};
 pub use port::Unit;
 pub use push::{Phones, Rejection, http};
-pub use setup::{Settings, Setup, Unstreamable};
+pub use setup::{PhoneSign, Settings, Setup, Unstreamable};
 pub use text::{TextInput, TextOptions, TimeUnit};
 
 const SECOND_NS: i64 = 1_000_000_000;

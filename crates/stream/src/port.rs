@@ -50,6 +50,8 @@ pub(crate) struct Port {
     /// The stream unless it was refused, and the factor to its unit.
     open: Option<(Option<StreamId>, f32)>,
     scaled: Vec<f32>,
+    /// For an iPhone's accelerometer. If it turns out to hold gravity, it was no iPhone's.
+    pub(crate) negates_linear_acc: bool,
 }
 
 impl Port {
@@ -60,6 +62,7 @@ impl Port {
             held: Vec::new(),
             open: None,
             scaled: Vec::new(),
+            negates_linear_acc: false,
         }
     }
 
@@ -107,7 +110,8 @@ impl Port {
         let held = std::mem::take(&mut self.held);
         let (name, unit) = self.decide(name, unit, AccelerationSize::of(&held), listener);
         let stream = engine.declare(stream(&self.device, name, 3), listener);
-        self.open = Some((stream, unit.in_m_s2() as f32));
+        let sign = if self.negates_linear_acc && name == names::LINEAR_ACC { -1.0 } else { 1.0 };
+        self.open = Some((stream, sign * unit.in_m_s2() as f32));
         held.iter().for_each(|(time_ns, row)| self.push(*time_ns, row, engine, listener));
     }
 

@@ -16,10 +16,25 @@ pub struct Setup {
 pub struct Settings {
     /// How long the cue stays on after a freeze's end was found.
     pub cue_hold_s: f64,
-    /// How long a stream or a source may be silent before it is no longer waited for.
+    /// How long a stream or a source may be silent before it is no longer waited for. A phone
+    /// that sends long batches gets more.
     pub max_wait_s: f64,
     /// How long a phone's message is held for an earlier one that has not come.
     pub reorder_wait_s: f64,
+    /// Which sign the phones' accelerations come with.
+    pub phone_sign: PhoneSign,
+}
+
+/// Android and iOS give accelerations opposite signs. The stages always get Android's.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PhoneSign {
+    /// It is told from each recording's first accelerations.
+    Inferred,
+    /// That of Android, and of an iPhone on which the app standardises its units and frames.
+    Android,
+    /// That of any other iPhone.
+    Ios,
 }
 
 /// Why a pipeline cannot stream.
@@ -82,6 +97,7 @@ impl Default for Settings {
             // Sensor Logger sends a batch each second, and one may be held for another.
             max_wait_s: 3.0,
             reorder_wait_s: 1.5,
+            phone_sign: PhoneSign::Inferred,
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn read(options: TextOptions, setup: &Setup, output: &mut Output) -> 
         );
     }
     let (stop, arrivals) = (Stop::on_signals()?, read_on_a_thread());
-    let (mut input, max_wait_s) = (TextInput::new(setup, options), setup.settings().max_wait_s);
+    let mut input = TextInput::new(setup, options);
     // How many rows the stages have had and since when, unless the source has stalled since.
     let mut progress = (0, None);
     let reason = loop {
@@ -40,11 +40,12 @@ pub(super) fn read(options: TextOptions, setup: &Setup, output: &mut Output) -> 
             break CueReason::EndOfInput;
         }
         input.tick(Instant::now(), output);
+        let max_wait_s = input.stall_limit_s().unwrap_or(setup.settings().max_wait_s);
         let is_overdue = |since: &mut Instant| since.elapsed().as_secs_f64() >= max_wait_s;
         if input.rows() != progress.0 {
             progress = (input.rows(), Some(Instant::now()));
         } else if progress.1.take_if(is_overdue).is_some() {
-            let message = format!("No usable sample has come for {max_wait_s} s.");
+            let message = format!("No usable sample has come for {max_wait_s:.0} s.");
             output.problem(Finding::warning("stall", message));
             input.stall(output);
         }

@@ -16,7 +16,7 @@ use chrono_tz::Tz;
 use instep_console::usage::Usage;
 use instep_model::{Finding, names};
 use instep_pipeline::config::Plan;
-use instep_stream::{Listener, Settings, Setup, TextOptions, TimeUnit, Unit};
+use instep_stream::{Listener, PhoneSign, Settings, Setup, TextOptions, TimeUnit, Unit};
 
 use crate::plugins;
 use crate::run::parse_zone;
@@ -53,6 +53,9 @@ pub(crate) struct Args {
     /// A file with the token that a phone must show [default: the variable INSTEP_TOKEN]
     #[arg(long, value_name = "FILE", requires = "listen")]
     token_file: Option<PathBuf>,
+    /// Which sign Sensor Logger's accelerations come with [default: by what each phone sends]
+    #[arg(long, value_name = "PLATFORM", ignore_case = true, conflicts_with = "replay")]
+    phone_sign: Option<Platform>,
     /// What to call a device that has no name. A name such as ankle says where it is worn
     /// [default: sensor, or android for a phone]
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
@@ -72,6 +75,14 @@ pub(crate) struct Args {
     cue_hold: f64,
     #[command(flatten)]
     lines: LineArgs,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Platform {
+    /// They are kept. This is also for an iPhone with Standardise Units & Frames
+    Android,
+    /// They are negated
+    Ios,
 }
 
 #[derive(Debug, clap::Args)]
@@ -98,6 +109,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<ExitCode> {
     let plan = Plan::load(&args.pipeline, plugins::ALL).map_err(Usage::from)?;
     let mut settings = Settings::default();
     settings.cue_hold_s = args.cue_hold;
+    settings.phone_sign = match args.phone_sign {
+        None => PhoneSign::Inferred,
+        Some(Platform::Android) => PhoneSign::Android,
+        Some(Platform::Ios) => PhoneSign::Ios,
+    };
     let setup = Setup::new(plan, settings).map_err(Usage::new)?;
     let mut output = Output::new(CueCommands::start(args.on_cue.clone(), args.on_cue_off.clone()));
     for sentence in setup.left_out() {

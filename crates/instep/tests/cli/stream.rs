@@ -138,7 +138,7 @@ fn a_phone_with_the_token_is_cued_until_the_stream_is_stopped() {
         socket.read_to_string(&mut answer).unwrap();
         answer[9..12].to_owned()
     };
-    assert_eq!([post("wrong", "{}".into()), post("open-sesame", "{".into())], ["401", "400"]);
+    assert_eq!([post("wrong", "{}".into()), post("open-sesame", "{".into())], ["499", "499"]);
 
     let samples = walker::samples(26, 0.8);
     let reading = |[time, x, y, z]: &[f64; 4]| json!({ "name": "totalacceleration", "time": (time * 1e6) as i64 * 1000, "values": { "x": x, "y": y, "z": z } });

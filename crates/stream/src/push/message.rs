@@ -1,11 +1,16 @@
 //! One message of the Sensor Logger app, as its documentation of data pushing describes it.
 
+use std::time::Duration;
+
 use serde_json::Value;
 
 use super::Rejection;
 
 /// The app's IDs are UUIDs, of 36.
 const LONGEST_ID: usize = 128;
+
+/// Between the size of gravity in g and in m/s², by as many times from each.
+const BETWEEN_G_AND_M_S2: f32 = 3.1;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Message {
@@ -17,6 +22,8 @@ pub(super) struct Message {
     pub(super) readings: Vec<Reading>,
     /// How many more lacked a time or an axis.
     pub(super) bad_readings: usize,
+    /// Whether it has something that iOS does not send, unless it is set to imitate Android.
+    pub(super) shows_android: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,12 +63,20 @@ impl Message {
                 })
         };
         let (mut readings, mut bad_readings) = (Vec::new(), 0);
+        // Most of the uncalibrated accelerations are in m/s² if this ends above zero.
+        let mut votes_for_m_s2 = 0_i64;
         for entry in payload {
             let sensor = match entry["name"].as_str().map(str::to_ascii_lowercase).as_deref() {
                 Some("gravity") => Some(Sensor::Gravity),
                 Some("totalacceleration") => Some(Sensor::TotalAcceleration),
                 Some("accelerometer") => Some(Sensor::Accelerometer),
                 Some("gyroscope") => Some(Sensor::Gyroscope),
+                Some("accelerometeruncalibrated") => {
+                    let reading = Reading::read(Sensor::TotalAcceleration, entry);
+                    let size = reading.map(|Reading { values: [x, y, z], .. }| x.hypot(y).hypot(z));
+                    votes_for_m_s2 += if size > Some(BETWEEN_G_AND_M_S2) { 1 } else { -1 };
+                    continue;
+                }
                 Some(_) => continue,
                 None => None,
             };
@@ -72,7 +87,20 @@ impl Message {
         }
         readings.sort_by_key(|reading| (reading.time_ns, reading.sensor));
         let (device_id, session_id) = (text("deviceId")?, text("sessionId")?);
-        Ok(Self { id: value["messageId"].as_u64(), device_id, session_id, readings, bad_readings })
+        let shows_android = votes_for_m_s2 > 0
+            || payload.iter().any(|entry| entry["accuracy"].is_number())
+            || readings.iter().any(|reading| reading.sensor == Sensor::TotalAcceleration);
+        let id = value["messageId"].as_u64();
+        Ok(Self { id, device_id, session_id, readings, bad_readings, shows_android })
+    }
+
+    /// The time that its readings cover, told from their middle half, which wild times are not in.
+    pub(super) fn length(&self) -> Option<Duration> {
+        let count = self.readings.len();
+        let (first, last) = (count / 4, 3 * count / 4);
+        let middle_ns = self.readings.get(last)?.time_ns.abs_diff(self.readings[first].time_ns);
+        let whole_ns = middle_ns.saturating_mul(count as u64).checked_div((last - first) as u64);
+        whole_ns.map(Duration::from_nanos)
     }
 
     /// A time that one wild reading does not move.

@@ -2,6 +2,7 @@
 
 pub mod http;
 mod message;
+mod pace;
 mod reorder;
 mod session;
 
@@ -16,7 +17,8 @@ use session::{Session, Tagged};
 
 const MOST_SESSIONS: usize = 16;
 
-/// The app does not say when a recording ends. One that is silent for this long has.
+/// The app does not say when a recording ends. One that is silent for this long, and has missed two
+/// batches, has.
 const SESSION_LASTS: Duration = Duration::from_secs(60);
 
 /// One that is silent for this long makes room for a new one.
@@ -112,6 +114,11 @@ impl<'a> Phones<'a> {
         self.earlier_rows + self.sessions.iter().map(Session::rows).sum::<u64>()
     }
 
+    /// The silence that counts as a stall of the phone that sends least often.
+    pub(crate) fn stall_limit(&self) -> Option<Duration> {
+        self.sessions.iter().map(|session| session.pace.stall_limit()).max()
+    }
+
     /// Ends every recording.
     pub fn finish(&mut self, reason: CueReason, listener: &mut dyn Listener) {
         self.end_sessions(|_| true, reason, listener);
@@ -123,8 +130,10 @@ impl<'a> Phones<'a> {
         silence: Duration,
         listener: &mut dyn Listener,
     ) {
-        let is_silent =
-            |session: &Session<'_>| now.saturating_duration_since(session.heard_at) >= silence;
+        let is_silent = |session: &Session<'_>| {
+            let limit = silence.max(session.pace.two_batches_missed());
+            now.saturating_duration_since(session.heard_at) >= limit
+        };
         self.end_sessions(is_silent, CueReason::Stall, listener);
     }
 

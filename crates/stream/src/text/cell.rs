@@ -54,13 +54,14 @@ impl Cell<'_> {
 pub(super) const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
 
 /// The cells of `line`, without their quotes and the space around them, and without empty ones at
-/// the end.
+/// the end. Some writers end each line in another delimiter, as in `1,2,3;`.
 pub(super) fn split(line: &str, delimiter: char) -> Vec<Cell<'_>> {
     let mut is_quoted = false;
     let divides = |c: char| {
         is_quoted ^= c == '"';
         !is_quoted && (c == delimiter || (delimiter == ' ' && c.is_whitespace()))
     };
+    let line = line.trim_end_matches(DELIMITERS);
     let texts = line.split(divides).filter(|text| delimiter != ' ' || !text.is_empty());
     let cell = |text| Cell::Text(str::trim(text).trim_matches(['"', '\'']).trim().into());
     let mut cells = Vec::with_capacity(16);

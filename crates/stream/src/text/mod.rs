@@ -100,6 +100,12 @@ impl<'a> TextInput<'a> {
         self.reader.router.engine.stall(listener);
     }
 
+    /// The silence that counts as a stall, if the lines are messages of a phone, which sets the pace.
+    #[doc(hidden)]
+    pub fn stall_limit_s(&self) -> Option<f64> {
+        self.reader.phones.stall_limit().map(|limit| limit.as_secs_f64())
+    }
+
     /// See [`Engine::rows`].
     pub fn rows(&self) -> u64 {
         self.reader.router.engine.rows() + self.reader.phones.rows()

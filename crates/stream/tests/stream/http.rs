@@ -116,6 +116,23 @@ fn idle_connections_cannot_keep_a_phone_out() {
     };
     assert_eq!(post.body(), b"{}");
     post.answer(Err(Rejection::TooManySessions));
-    assert!(io::read_to_string(phone).unwrap().starts_with("HTTP/1.1 429 "));
+    let answer = io::read_to_string(phone).unwrap();
+    assert!(answer.starts_with("HTTP/1.1 499 ") && answer.ends_with("Stop one.\n"), "{answer}");
     assert_eq!(idle[0].read(&mut [0]).unwrap(), 0);
+}
+
+#[test]
+fn a_refusal_that_the_app_can_meet_has_the_status_that_it_shows() {
+    let server = Server::bind("127.0.0.1:0".parse().unwrap(), Token::new("secret")).unwrap();
+    for (request, status, says) in [
+        ("POST /?token=wrong HTTP/1.1\r\nContent-Length: 0", "499", "right token"),
+        ("POST /?token=secret HTTP/1.1\r\nContent-Length: 9999999", "499", "batch period"),
+        ("GET /?token=secret HTTP/1.1", "405", "no POST"),
+    ] {
+        let mut phone = TcpStream::connect(server.address()).unwrap();
+        phone.write_all(format!("{request}\r\n\r\n").as_bytes()).unwrap();
+        assert!(server.next(Duration::from_secs(60)).unwrap().is_err());
+        let answer = io::read_to_string(phone).unwrap();
+        assert!(answer[9..].starts_with(status) && answer.contains(says), "{answer}");
+    }
 }

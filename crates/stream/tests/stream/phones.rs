@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use instep_stream::{CueReason, Phones, Rejection, TextInput, TextOptions};
+use instep_stream::{
+    CueReason, PhoneSign, Phones, Rejection, Settings, Setup, TextInput, TextOptions,
+};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
-use crate::probe::{Heard, samples, setup, sine};
+use crate::probe::{Heard, plan, samples, setup, sine};
 
 const ANDROID: [&str; 4] = ["accelerometer", "gravity", "totalacceleration", "magnetometer"];
 
@@ -33,8 +35,12 @@ fn messages(sensors: &[&str], x: impl Fn(f64) -> f64) -> Vec<Value> {
 
 /// Pushes one message each tenth of a second.
 fn push(keys: &str, messages: &[Value]) -> Heard {
-    let (setup, mut heard, mut now) = (setup(keys), Heard::default(), Instant::now());
-    let mut phones = Phones::new(&setup, "android");
+    push_to(&setup(keys), messages)
+}
+
+fn push_to(setup: &Setup, messages: &[Value]) -> Heard {
+    let (mut heard, mut now) = (Heard::default(), Instant::now());
+    let mut phones = Phones::new(setup, "android");
     for message in messages {
         now += Duration::from_millis(100);
         phones.take(message.to_string().as_bytes(), now, &mut heard).unwrap();
@@ -52,6 +58,69 @@ fn acceleration_has_gravity_whichever_sensors_give_it() {
 
     let alone = push("streams = ['android/linear_acc']", &messages(&["accelerometer"], sine(1.0)));
     assert!(alone.error(0.2..9.8, sine(1.0)) < 0.01);
+}
+
+/// The same movement as an iPhone sends it: with no accuracy, and with values times `sign`.
+fn from_iphone(sensors: &[&str], sign: f64) -> Vec<Value> {
+    let mut messages = messages(sensors, sine(1.0));
+    for reading in messages.iter_mut().flat_map(|all| all["payload"].as_array_mut().unwrap()) {
+        reading.as_object_mut().unwrap().remove("accuracy");
+        for value in reading["values"].as_object_mut().unwrap().values_mut() {
+            *value = json!(sign * value.as_f64().unwrap());
+        }
+    }
+    messages
+}
+
+#[test]
+fn an_iphone_has_the_sign_of_android() {
+    let both = ["accelerometer", "gravity"];
+    let android = push("", &messages(&both, sine(1.0))).events;
+    let iphone = push("", &from_iphone(&both, -1.0));
+    assert_eq!((iphone.counts().as_str(), &iphone.events), ("1 unknown_platform", &android));
+    let alone = push("streams = ['android/linear_acc']", &from_iphone(&both[..1], -1.0));
+    assert!(alone.error(0.2..9.8, sine(1.0)) < 0.01);
+
+    // A raw acceleration in m/s² shows that the app standardises, and so does the user's word.
+    let raw =
+        push("", &from_iphone(&["accelerometer", "gravity", "accelerometeruncalibrated"], 1.0));
+    assert!(raw.events == android && raw.problems.is_empty());
+    for (stated, sign) in [(PhoneSign::Android, 1.0), (PhoneSign::Ios, -1.0)] {
+        let mut settings = Settings::default();
+        settings.phone_sign = stated;
+        let setup = Setup::new(plan("kind = 'probe'"), settings).unwrap();
+        let heard = push_to(&setup, &from_iphone(&both, sign));
+        assert!(heard.events == android && heard.problems.is_empty(), "{stated:?}");
+    }
+}
+
+#[test]
+fn the_stall_limit_follows_the_batch_period() {
+    for (period_s, limit_s) in [(1, 3), (5, 9), (10, 17), (70, 107)] {
+        let (setup, mut heard, start) = (setup(""), Heard::default(), Instant::now());
+        let mut phones = Phones::new(&setup, "android");
+        let samples = samples(50.0, 3.0 * period_s as f64, |_| 6.0);
+        let mut batches = samples.chunks_exact(50 * period_s).enumerate();
+        let mut stalled_s = None;
+        for second in 0..5 * period_s + 3 {
+            let now = start + Duration::from_secs(second as u64);
+            phones.tick(now, &mut heard);
+            if second % period_s == 0
+                && let Some((id, batch)) = batches.next()
+            {
+                let reading = |&(time, [x, y, z]): &(i64, [f32; 3])| json!({"name": "totalacceleration", "time": time, "x": x, "y": y, "z": z});
+                let payload: Vec<_> = batch.iter().map(reading).collect();
+                let message = json!({"messageId": id, "payload": payload}).to_string();
+                phones.take(message.as_bytes(), now, &mut heard).unwrap();
+            }
+            stalled_s = stalled_s.or(heard.named("cue_off").first().map(|_| second));
+        }
+        assert_eq!(stalled_s, Some(2 * period_s + limit_s), "{period_s}");
+        assert_eq!(
+            heard.counts(),
+            if period_s == 1 { "1 stall" } else { "1 long_batches, 1 stall" }
+        );
+    }
 }
 
 #[test]

@@ -8,6 +8,9 @@ use std::fmt;
 pub use request::{LARGEST_BODY_BYTES, read_post};
 pub use server::{BindError, Post, Server};
 
+/// Sensor Logger shows the body of an answer on the phone if it has this status, and only then.
+const SHOWN_ON_PHONE: &str = "499 Refused";
+
 /// The secret that a client must show. Only its hash is kept, so it cannot be printed.
 #[derive(Clone)]
 pub struct Token(blake3::Hash);
@@ -67,15 +70,14 @@ impl fmt::Debug for Token {
 }
 
 impl Refusal {
+    /// Only what the app never sends gets one of the usual statuses.
     fn status(self) -> &'static str {
         match self {
             Self::NotHttp | Self::CutShort => "400 Bad Request",
-            Self::NoToken => "401 Unauthorized",
+            Self::NoToken | Self::TooSlow | Self::BodyTooLarge => SHOWN_ON_PHONE,
             Self::FromBrowser => "403 Forbidden",
             Self::NotPost => "405 Method Not Allowed",
-            Self::TooSlow => "408 Request Timeout",
             Self::NoLength => "411 Length Required",
-            Self::BodyTooLarge => "413 Content Too Large",
             Self::HeadTooLarge => "431 Request Header Fields Too Large",
         }
     }

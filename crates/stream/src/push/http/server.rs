@@ -8,7 +8,7 @@ use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Refusal, Token, read_post};
+use super::{Refusal, SHOWN_ON_PHONE, Token, read_post};
 use crate::Rejection;
 
 /// Beyond this many the oldest is closed, so that idle connections cannot keep a phone out.
@@ -114,11 +114,8 @@ fn serve(socket: &TcpStream, token: Option<&Token>, arrivals: &Arrivals) {
     _ = arrivals.send(read.map(|body| Post { body, answer }));
     let (status, text) = match refusal.map_or_else(|| Ok(answered.recv()), Err) {
         Ok(Ok(Ok(()))) => ("200 OK", "success".to_owned()),
-        Ok(Ok(Err(full @ Rejection::TooManySessions))) => {
-            ("429 Too Many Requests", full.to_string())
-        }
-        Ok(Ok(Err(malformed))) => ("400 Bad Request", malformed.to_string()),
-        Ok(Err(_)) => ("503 Service Unavailable", "The stream has ended.".to_owned()),
+        Ok(Ok(Err(rejection))) => (SHOWN_ON_PHONE, rejection.to_string()),
+        Ok(Err(_)) => (SHOWN_ON_PHONE, "The stream has ended.".to_owned()),
         Err(refusal) => (refusal.status(), refusal.to_string()),
     };
     let hint = match refusal {
