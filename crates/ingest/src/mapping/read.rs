@@ -126,7 +126,9 @@ fn read_part(
     };
     let empty = outlets.iter().filter(|outlet| outlet.samples == 0 && is_needed(outlet.info));
     let empty: Vec<_> = empty.map(|o| format!("{}/{}", o.info.device, o.info.name)).collect();
-    if !empty.is_empty() {
+    // Then the table is at fault, and not the mapping.
+    let is_short = matches!(&result, Err(Failure::Content(error)) if error.code == "wrong_columns");
+    if !empty.is_empty() && !is_short {
         let message = format!("No row gave a sample of {}.", empty.join(", "));
         let fix =
             "Check `columns`, `where` and `side` in the mapping, or mark the stream `optional`.";

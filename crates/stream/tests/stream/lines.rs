@@ -81,9 +81,9 @@ fn with(change: impl Fn(&mut TextOptions)) -> TextOptions {
 #[test]
 fn lines_may_end_in_another_separator() {
     for (head, row) in [
-        ("time,x,y,z;\n", "<s>,<x>,0,9.80665;"),
-        ("", "<s>,<x>,0,9.80665 ;"),
-        ("time;x;y;z\n", "<s>;<x>;0;9,80665,"),
+        ("time,x,y,z;\n", "<unix>,<x>,0,9.80665;"),
+        ("", "<unix>,<x>,0,9.80665 ;"),
+        ("time;x;y;z\n", "<unix>;<x>;0;9,80665,"),
     ] {
         check("sensor/acc", TextOptions::default(), text(head, row), "");
     }
