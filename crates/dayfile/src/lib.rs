@@ -26,6 +26,8 @@ pub use day_file::{DayEvent, DayFile, StoredClock, StoredStream};
 pub use day_writer::DayWriter;
 pub use error::{Cause, StoreError};
 pub use header::{Header, TimeAxis};
+#[doc(hidden)]
+pub use persist::sync_file;
 pub use persist::write_whole;
 pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};
 pub use raw_day_writer::{RawDayWriter, RawPlace, RawSamples};

@@ -29,11 +29,17 @@ pub(crate) fn temporary_for(path: &Path) -> io::Result<NamedTempFile> {
 /// A rename can reach the disk before the content does, which leaves an empty file in place of a
 /// good one. A network drive may also tell only now that it is full.
 pub(crate) fn persist(temporary: TempPath, path: &Path) -> io::Result<()> {
-    unless_unsupported(File::options().write(true).open(&temporary)?.sync_all())?;
+    sync_file(&File::options().write(true).open(&temporary)?)?;
     temporary.persist(path).map_err(|failure| failure.error)?;
     // So the new name is on the disk before an old day is removed. Windows cannot open a folder so.
     let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// Waits until all of `file` is on the disk, if its file system can be asked to.
+#[doc(hidden)]
+pub fn sync_file(file: &File) -> io::Result<()> {
+    unless_unsupported(file.sync_all())
 }
 
 /// The outcome of a flush, for which some network and FUSE file systems cannot be asked.

@@ -6,9 +6,10 @@ use std::ops::Range;
 use chrono::DateTime;
 use chrono_tz::Tz;
 use instep_dayfile::{DayEvent, DayFile, StoredStream};
-use instep_model::{CommonTime, Span};
+use instep_model::{CommonTime, Span, Verdict};
 use serde_json::{Value, json};
 
+use crate::pipeline::DayPipeline;
 use crate::rows::{self, Block, SelectedDevice};
 use crate::{ExportError, Selection, Source};
 
@@ -18,6 +19,7 @@ const FORMAT_VERSION: u32 = 1;
 pub(crate) struct Day<'a> {
     pub(crate) source: &'a Source,
     pub(crate) file: DayFile,
+    pub(crate) pipeline: DayPipeline,
     zone: Tz,
     selection: &'a Selection,
     spans: Vec<Span<CommonTime>>,
@@ -41,7 +43,8 @@ impl<'a> Day<'a> {
             zone: header.timezone.clone(),
         })?;
         let spans = selection.spans(header.span, zone);
-        Ok(Self { source, file, zone, selection, spans, met: BTreeMap::new() })
+        let pipeline = DayPipeline::of(&file)?;
+        Ok(Self { source, file, pipeline, zone, selection, spans, met: BTreeMap::new() })
     }
 
     /// The devices that have a selected stream, by name.
@@ -131,6 +134,11 @@ impl<'a> Day<'a> {
         time.unwrap_or_default().with_timezone(&self.zone)
     }
 
+    /// The worst verdict on any of the day's devices, selected or not.
+    pub(crate) fn verdict(&self) -> Option<Verdict> {
+        self.file.timing().devices.iter().map(|device| device.verdict).max()
+    }
+
     /// What a reader must know of the day, under the names that the day file uses.
     pub(crate) fn facts(&self) -> Value {
         let (header, timing) = (self.file.header(), self.file.timing());
@@ -144,6 +152,9 @@ impl<'a> Day<'a> {
             "rate_hz": self.file.axis().rate_hz,
             "reference": timing.reference,
             "date_basis": timing.date_basis,
+            "pipeline": self.pipeline.facts(),
+            "verdict": self.verdict(),
+            "needs_review": timing.needs_review(),
             "verdicts": timing.devices,
             // Without serial numbers, which could lead back to a person.
             "devices": Vec::from_iter(self.file.devices().iter().map(|device| json!({

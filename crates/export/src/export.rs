@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use instep_model::Verdict;
 use rayon::prelude::*;
 
 use crate::day::Day;
@@ -47,6 +48,12 @@ pub struct Written {
     pub needs_review: bool,
     /// The devices that have data in the selection, none of it within the bound on the timing.
     pub beyond_bound: Vec<String>,
+    /// The worst verdict on any of the day's devices.
+    pub verdict: Option<Verdict>,
+    /// The name of the pipeline that made the day.
+    pub pipeline_name: String,
+    /// A hash of that pipeline's stages. Days that share it were processed alike.
+    pub pipeline_fingerprint: String,
 }
 
 /// What became of one selected day.
@@ -123,6 +130,9 @@ impl Export {
             files: folder.publish()?,
             needs_review: day.file.timing().needs_review(),
             beyond_bound: day.beyond_bound(),
+            verdict: day.verdict(),
+            pipeline_name: day.pipeline.name,
+            pipeline_fingerprint: day.pipeline.fingerprint,
         })
     }
 }

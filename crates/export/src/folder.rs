@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use instep_dayfile::sync_file;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -28,6 +29,8 @@ pub(crate) struct Folder {
     made: usize,
     /// Each finished file's temporary path, and its own.
     finished: Vec<(PathBuf, PathBuf)>,
+    /// A test makes it fail, as no local disk will.
+    sync: fn(&File) -> io::Result<()>,
 }
 
 /// A file that is being written. It is only kept if it is given to [`Folder::keep`].
@@ -41,7 +44,7 @@ impl Folder {
     pub(crate) fn within(out: &Path) -> Result<Self, ExportError> {
         let temporary = tempfile::Builder::new().prefix(".").suffix(".partial").tempdir_in(out);
         let temporary = temporary.map_err(failure(out))?;
-        Ok(Self { out: out.to_owned(), temporary, made: 0, finished: Vec::new() })
+        Ok(Self { out: out.to_owned(), temporary, made: 0, finished: Vec::new(), sync: sync_file })
     }
 
     /// Starts the file `name`, which has `/` between its parts.
@@ -53,11 +56,13 @@ impl Folder {
         Ok(Draft { file: BufWriter::with_capacity(1 << 18, file), temporary, path })
     }
 
+    /// Puts the file on the disk. A network drive may tell only now that it is full.
     pub(crate) fn keep(
         &mut self,
         Draft { file, temporary, path }: Draft,
     ) -> Result<(), ExportError> {
-        file.into_inner().map_err(|error| failure(&path)(error.into_error()))?;
+        let file = file.into_inner().map_err(|error| failure(&path)(error.into_error()))?;
+        (self.sync)(&file).map_err(failure(&path))?;
         self.finished.push((temporary, path));
         Ok(())
     }
@@ -76,12 +81,16 @@ impl Folder {
         self.finished.is_empty()
     }
 
-    /// Moves the files into place, and says how many there are.
+    /// Moves all the files into place or none, and says how many there are.
     pub(crate) fn publish(self) -> Result<usize, ExportError> {
-        for (temporary, path) in &self.finished {
-            (fs::create_dir_all(path.parent().unwrap_or(&self.out)))
-                .and_then(|()| fs::rename(temporary, path))
-                .map_err(failure(path))?;
+        for (moved, (temporary, path)) in self.finished.iter().enumerate() {
+            let folder = path.parent().unwrap_or(&self.out);
+            if let Err(cause) =
+                fs::create_dir_all(folder).and_then(|()| fs::rename(temporary, path))
+            {
+                self.finished[..moved].iter().for_each(|(_, path)| _ = fs::remove_file(path));
+                return Err(failure(path)(cause));
+            }
         }
         Ok(self.finished.len())
     }
@@ -107,4 +116,33 @@ impl Write for Draft {
 fn failure(path: &Path) -> impl Fn(io::Error) -> ExportError + use<> {
     let path = path.to_owned();
     move |cause| ExportError::Write { path: path.clone(), cause }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_disk_that_is_full_only_when_synced_fails_the_file() {
+        let out = TempDir::new().unwrap();
+        let mut folder = Folder::within(out.path()).unwrap();
+        folder.sync = |file| match file.metadata()?.len() {
+            ..4 => Ok(()),
+            _ => Err(ErrorKind::StorageFull.into()),
+        };
+        folder.add("short.csv", "1").unwrap();
+        assert!(folder.add("long.csv", "1,2,3").unwrap_err().to_string().contains("long.csv"));
+        drop(folder);
+        assert_eq!(fs::read_dir(out.path()).unwrap().count(), 0);
+    }
+
+    #[test]
+    fn a_file_that_cannot_be_moved_takes_the_others_with_it() {
+        let out = TempDir::new().unwrap();
+        let mut folder = Folder::within(out.path()).unwrap();
+        folder.add("a", "1").unwrap();
+        folder.add("a/b", "2").unwrap();
+        assert!(folder.publish().is_err());
+        assert_eq!(fs::read_dir(out.path()).unwrap().count(), 0);
+    }
 }

@@ -10,6 +10,7 @@ mod error;
 mod export;
 mod folder;
 mod names;
+mod pipeline;
 mod rows;
 mod selection;
 mod source;

@@ -1,5 +1,6 @@
 //! `instep export`: day files as Parquet, CSV, BIDS or TSDF.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -7,7 +8,8 @@ use chrono::NaiveDate;
 use instep_console::files::days_in;
 use instep_console::terminal::{self, count, printable};
 use instep_console::usage::Usage;
-use instep_export::{DayOutcome, Export, Format, Moment, Source, StreamName};
+use instep_export::{DayOutcome, Export, Format, Moment, Source, StreamName, Written};
+use instep_model::Verdict;
 
 use crate::run::parse_date;
 
@@ -125,6 +127,9 @@ fn summarise(days: &[DayOutcome<'_>], args: &Args) -> anyhow::Result<ExitCode> {
             lines.push(format!("{day}: this day still needs review."));
         }
     }
+    for warning in mixes(days) {
+        terminal::complain(&(printable(&format!("warning: {warning}")) + "\n"));
+    }
     let failed = days.iter().filter(|(_, outcome)| outcome.is_err()).count();
     match days.len() - exported - failed {
         0 => {}
@@ -134,6 +139,52 @@ fn summarise(days: &[DayOutcome<'_>], args: &Args) -> anyhow::Result<ExitCode> {
     lines.push(format!("Exported {exported} as {files} in {}", args.out.display()));
     terminal::say(&lines.iter().map(|line| printable(line) + "\n").collect::<String>())?;
     Ok(instep_console::exit_code(failed == 0))
+}
+
+/// A warning for each way in which the exported days are not alike.
+fn mixes(days: &[DayOutcome<'_>]) -> impl Iterator<Item = String> {
+    let pipelines = mix(days, |day| {
+        (
+            day.pipeline_fingerprint.clone(),
+            format!("`{}` {}", day.pipeline_name, day.pipeline_fingerprint),
+        )
+    });
+    let verdicts = mix(days, |day| {
+        let words = match day.verdict {
+            Some(Verdict::Synchronised) => "synchronised",
+            Some(Verdict::Uncertain) => "uncertain",
+            Some(Verdict::NotSynchronised) | None => "not synchronised",
+        };
+        (words.to_owned(), words.to_owned())
+    });
+    let pipelines = pipelines.map(|groups| {
+        format!(
+            "The days were made by different pipelines: {groups}. To compare them, run the whole \
+             study with one pipeline, and export again."
+        )
+    });
+    let verdicts = verdicts.map(|groups| {
+        format!(
+            "The days have different verdicts: {groups}. Before comparing devices, select by the \
+             verdict in each day's JSON, or with --max-uncertainty-s."
+        )
+    });
+    pipelines.into_iter().chain(verdicts)
+}
+
+/// Lists the groups of exported days, if there are several. `group_of` gives a key and its label.
+fn mix(days: &[DayOutcome<'_>], group_of: fn(&Written) -> (String, String)) -> Option<String> {
+    let mut groups = BTreeMap::new();
+    for (source, outcome) in days {
+        if let Some((key, label)) = outcome.as_ref().ok().filter(|day| day.files > 0).map(group_of)
+        {
+            groups.entry(key).or_insert((label, *source, 0)).2 += 1;
+        }
+    }
+    let describe = |(label, first, size): &(String, &Source, usize)| {
+        format!("{label} ({}, such as {} {})", count(*size, "day"), first.patient, first.date)
+    };
+    (groups.len() > 1).then(|| groups.values().map(describe).collect::<Vec<_>>().join("; "))
 }
 
 fn parse_bound(text: &str) -> Result<f64, &'static str> {

@@ -1,11 +1,12 @@
 //! What BIDS says of each column: `channels.tsv`, and the sidecars of motion and physio files.
 
-use instep_dayfile::{DayFile, StoredStream};
+use instep_dayfile::StoredStream;
 use instep_model::flags;
 use serde_json::{Map, Value, json};
 
 use super::tsv::{self, MISSING};
 use crate::columns::{Column, Content};
+use crate::day::Day;
 use crate::names::{ascii_unit, distinct};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -66,9 +67,9 @@ pub(super) fn table(columns: &[Column<'_>]) -> String {
     tsv::table(header, columns.iter().zip(names(columns)).map(row))
 }
 
-pub(super) fn motion_sidecar(file: &DayFile, columns: &[Column<'_>], rows: usize) -> Value {
-    let mut sidecar = shared_sidecar(file, columns);
-    let rate_hz = file.axis().rate_hz;
+pub(super) fn motion_sidecar(day: &Day<'_>, columns: &[Column<'_>], rows: usize) -> Value {
+    let mut sidecar = shared_sidecar(day, columns);
+    let rate_hz = day.file.axis().rate_hz;
     let count = |kind| columns.iter().filter(|column| kind_of(column).0 == kind).count();
     for kind in ["ACCEL", "ANGACCEL", "GYRO", "JNTANG", "LATENCY", "MAGN", "ORNT", "POS", "VEL"] {
         sidecar[format!("{kind}ChannelCount")] = count(kind).into();
@@ -83,8 +84,8 @@ pub(super) fn motion_sidecar(file: &DayFile, columns: &[Column<'_>], rows: usize
     sidecar
 }
 
-pub(super) fn physio_sidecar(file: &DayFile, columns: &[Column<'_>]) -> Value {
-    let mut sidecar = shared_sidecar(file, columns);
+pub(super) fn physio_sidecar(day: &Day<'_>, columns: &[Column<'_>]) -> Value {
+    let mut sidecar = shared_sidecar(day, columns);
     let names = names(columns);
     for (column, name) in columns.iter().zip(&names) {
         let mut about = json!({ "Description": description(column) });
@@ -100,19 +101,19 @@ pub(super) fn physio_sidecar(file: &DayFile, columns: &[Column<'_>]) -> Value {
 }
 
 /// It has none of the day file's sentences, since they may give a date away.
-fn shared_sidecar(file: &DayFile, columns: &[Column<'_>]) -> Value {
+fn shared_sidecar(day: &Day<'_>, columns: &[Column<'_>]) -> Value {
     let mut filters = Map::new();
     for column in columns {
         if let Content::Flags { stream, .. } = column.content {
             filters.insert(stream.name.clone(), json!({ "Description": stream.filters }));
         }
     }
-    let timing = file.timing();
+    let timing = day.file.timing();
     let own = timing.devices.iter().find(|own| own.device == columns[0].device.name);
     json!({
         "TaskName": super::TASK,
         "TaskDescription": "Whatever the subject did while wearing the sensors.",
-        "SamplingFrequency": file.axis().rate_hz,
+        "SamplingFrequency": day.file.axis().rate_hz,
         "SoftwareFilters": filters,
         "Synchronisation": {
             "ReferenceDevice": timing.reference,
@@ -120,5 +121,15 @@ fn shared_sidecar(file: &DayFile, columns: &[Column<'_>]) -> Value {
             "MedianUncertainty": own.and_then(|own| own.median_uncertainty_s),
             "NeedsReview": timing.needs_review(),
         },
+        "Instep": origin(day),
+    })
+}
+
+/// How the day was made and judged, for each of its sidecars.
+pub(super) fn origin(day: &Day<'_>) -> Value {
+    json!({
+        "pipeline": day.pipeline.facts(),
+        "verdict": day.verdict(),
+        "needs_review": day.file.timing().needs_review(),
     })
 }

@@ -51,7 +51,7 @@ pub(super) fn write(
         return Ok(());
     };
     if !events.is_empty() {
-        write_events(&events, start, &format!("{place}/{stem}_events"), folder)?;
+        write_events(day, &events, start, &format!("{place}/{stem}_events"), folder)?;
         if scans.is_empty() {
             scans.push(format!("{stem}_events.tsv"));
         }
@@ -151,14 +151,14 @@ impl Recording<'_> {
             Sink::Motion(file) => {
                 folder.keep(file)?;
                 folder.add(&format!("{place}/{stem}_channels.tsv"), channels::table(&columns))?;
-                let sidecar = channels::motion_sidecar(&day.file, &columns, rows);
+                let sidecar = channels::motion_sidecar(day, &columns, rows);
                 folder.add_json(&format!("{place}/{stem}_motion.json"), &sidecar)?;
                 Ok(format!("{stem}_motion.tsv"))
             }
             Sink::Physio(packer) => {
                 let failure = packer.get_ref().failure();
                 folder.keep(packer.finish().map_err(failure)?)?;
-                let sidecar = channels::physio_sidecar(&day.file, &columns);
+                let sidecar = channels::physio_sidecar(day, &columns);
                 folder.add_json(&format!("{place}/{stem}_physio.json"), &sidecar)?;
                 Ok(format!("{stem}_physio.tsv.gz"))
             }
@@ -179,6 +179,7 @@ impl Sink {
 }
 
 fn write_events(
+    day: &Day<'_>,
     events: &[(&Events, &instep_dayfile::DayEvent)],
     start: f64,
     stem: &str,
@@ -199,6 +200,7 @@ fn write_events(
     folder.add(&format!("{stem}.tsv"), tsv::table(header, rows))?;
     let sidecar = json!({
         "TaskName": TASK,
+        "Instep": channels::origin(day),
         "trial_type": { "Description": "The kind of event, such as tags, beats or markers." },
         "device": { "Description": "The device that recorded it." },
         "value": { "Description": "A number that goes with it, such as a beat's interval in seconds." },

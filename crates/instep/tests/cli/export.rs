@@ -96,6 +96,42 @@ fn a_device_beyond_the_bound_is_left_out_and_named() {
 }
 
 #[test]
+fn each_day_states_its_pipeline_and_verdict_and_a_mix_is_warned_of() {
+    let study = results();
+    let json = |name: &str| serde_json::from_str::<serde_json::Value>(&study.read(name)).unwrap();
+    let alike = export(&study, "csv", "--patient P01").exits(0);
+    assert!(!alike.stderr.contains("warning"), "{}", alike.stderr);
+    let first = json("x/P01/2024-03-05.json")["pipeline"].clone();
+    let toml = first["toml"].as_str().unwrap();
+    assert!(first["name"] == "default" && toml.contains("rate_hz = 32"), "{first}");
+
+    study.write("copy.toml", toml.replace("\"default\"", "\"copy\""));
+    study.run(&["--pipeline", "copy.toml", "--patient", "P02"]).exits(0);
+    let renamed = export(&study, "csv", "").exits(0).complains("different verdicts");
+    assert!(!renamed.stderr.contains("pipelines"), "{}", renamed.stderr);
+
+    study.write("faster.toml", toml.replace("rate_hz = 32", "rate_hz = 64"));
+    study.run(&["--pipeline", "faster.toml", "--patient", "P02"]).exits(0);
+    let motion =
+        "sub-P02/ses-20240305/motion/sub-P02_ses-20240305_task-home_tracksys-android_motion";
+    for (format, file, pointer) in [
+        ("parquet", "P02/2024-03-05", ""),
+        ("tsdf", "P02/2024-03-05/android_meta", "/instep"),
+        ("bids", motion, "/Instep"),
+    ] {
+        export(&study, format, "")
+            .exits(0)
+            .complains("different pipelines")
+            .complains("(2 days, such as P01 2024-03-05)")
+            .complains("not synchronised (1 day, such as P02 2024-03-05)");
+        let facts = json(&format!("x/{file}.json")).pointer(pointer).unwrap().clone();
+        assert!(facts["verdict"] == "not_synchronised" && facts["needs_review"] == true, "{facts}");
+        assert!(facts["pipeline"]["toml"].as_str().unwrap().contains("rate_hz = 64"));
+        assert_ne!(facts["pipeline"]["fingerprint"], first["fingerprint"]);
+    }
+}
+
+#[test]
 fn a_mistaken_request_is_refused_and_writes_nothing() {
     let study = results();
     for (options, says) in [
