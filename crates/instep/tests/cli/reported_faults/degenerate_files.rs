@@ -36,9 +36,19 @@ fn one_sample_is_kept_and_given_no_rate() {
 
 #[test]
 fn fewer_cells_than_names_shift_no_column() {
+    let cells = |time_s: f64| if time_s < 10.0 { "9.75,0.5" } else { "9.75,0.5,0.25" }.to_owned();
+    let study = study_with(1000, cells);
+    assert_eq!(inspect(&study, "P01/phone")["streams"][0]["mean"].to_string(), "[0.25,0.5,9.75]");
+    study.run(&[]).exits(0).complains("too few cells").complains("500, the first on this line");
+}
+
+#[test]
+fn a_file_whose_every_row_is_short_is_an_error_and_costs_nothing_else() {
     let study = study_with(1000, |_| "9.75,0.5".to_owned());
-    assert_eq!(inspect(&study, "P01/phone")["streams"][0]["mean"].to_string(), "[null,0.5,9.75]");
-    study.run(&[]).exits(0).complains("too few cells").complains("1000, the first on this line");
+    assert_eq!(inspect(&study, "P01/phone")["findings"][0]["code"], "wrong_columns");
+    study.run(&[]).exits(1).complains("Every row is short").complains(PHONE_HEADER.trim());
+    let day = study.day("P01", DATE);
+    assert!(day.stream("empatica", "acc").is_some() && day.stream("android", "acc").is_none());
 }
 
 #[test]
