@@ -33,6 +33,7 @@ const WARNINGS: &[(Review, &[&str])] = &[
     // The start is a guess, or its zone is.
     (Review::UnlessStartIsConfirmed, &["start_from_name", "unknown_start", "ambiguous_local_time"]),
     (Review::UnlessStartIsConfirmed, &["unknown_timezone", "bad_header"]),
+    (Review::UnlessStartIsConfirmed, &["epoch_inferred", "starts_disagree"]),
     (Review::UnlessPartsAreConfirmed, &["recording_split"]),
     // Put right without a guess.
     (Review::Never, &["rows_reordered", "repeated_session", "repeated_blocks"]),
