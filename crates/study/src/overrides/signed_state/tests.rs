@@ -114,7 +114,7 @@ fn a_damaged_entry_is_refused() {
         ("clocks = [{ recording = 'a', offsets = [[1, 0]] }]", "takes at least 2"),
         ("clocks = [{ recording = 'a', offsets = [[2, 0], [1, 0]] }]", "not in order"),
         ("clocks = [{ recording = 'a', offsets = [[1, nan], [2, 0]] }]", "must be a number"),
-        ("verdicts = { a = 'uncertian' }", "Did you mean `uncertain`?"),
+        ("verdicts = { a = 'uncertian' }", "`a` cannot be `uncertian`"),
     ] {
         let error = read(&format!("{HEAD}{keys}")).unwrap_err();
         assert!(error.contains(cause), "{error}");
