@@ -371,3 +371,14 @@ fn converted_files_may_hold_counts() {
     // Other programs have the same columns, with seconds.
     assert!(read("1700000000", "0,0.5,1").recordings.is_empty());
 }
+
+#[test]
+fn a_converted_file_may_gain_a_column_that_is_no_signal() {
+    let read = |name: &str| {
+        let text = format!("unix_timestamp,{name},eda\n1700000000000001,7,0.5\n");
+        Folder::empty().write("eda.csv", text).read()
+    };
+    read("date").assert_values("empatica/eda", 1.0, &[0.5]);
+    assert!(read("date").finding("not_raw_signals").message.contains("`date`"));
+    assert!(read("temp").recordings.is_empty());
+}

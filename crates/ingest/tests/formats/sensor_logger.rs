@@ -229,6 +229,9 @@ fn gravity_that_ends_early_is_a_warning() {
 fn a_combined_table_may_be_saved_again_or_lack_its_times() {
     let (folder, text) = (Folder::empty(), combined_of(&ANDROID, 3));
     assert_every_saving_reads_the_same(folder.write("a.csv", &text), "a.csv", true);
+    let expected = folder.read().content();
+    folder.replace("a.csv", "TotalAcceleration_", "Total Acceleration ");
+    assert_eq!(folder.read().content(), expected);
     let untimed: Vec<&str> = text.lines().map(|line| line.split_once(',').unwrap().1).collect();
     let read = |name| Folder::empty().write(name, untimed.join("\n")).read();
     let all = read("Walk-2023-11-14_22-13-20.csv");

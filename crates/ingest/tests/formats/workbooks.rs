@@ -66,6 +66,20 @@ fn a_long_sheet_is_read_to_its_end_and_may_start_at_the_workbooks_name() {
 }
 
 #[test]
+fn a_users_own_experiment_and_other_sensors_are_known_in_a_workbook_too() {
+    let rows: String =
+        (0..64).map(|row| format!("{},0.25,-0.5,9.75\n", row as f64 / 64.0)).collect();
+    let own = format!("time,Acceleration x,Acceleration y,Acceleration z\n{rows}");
+    let mut sheets = phyphox_sheets();
+    sheets.retain(|sheet| sheet.0.starts_with("Metadata"));
+    sheets.push(("Mine".to_owned(), own));
+    sheets.push(("Humidity".to_owned(), "Time (s),Humidity (%)\n0.5,40\n1,41".to_owned()));
+    let all = Folder::empty().write("Walk.xls", xls(&sheets)).read();
+    all.assert_values("android/acc", 1.0, &[0.25, -0.5, 9.75].repeat(64));
+    assert_eq!((all.times("android/acc")[32], all.problems()), (500_000_000, vec![]));
+}
+
+#[test]
 fn a_mapping_that_names_a_workbook_is_for_each_of_its_sheets() {
     let sheets = [("Monday", rows_of("a,b\n1,2\n3,4")), ("Tuesday", rows_of("a,b\n1,2\n3,4"))];
     let mapping: Mapping = toml::from_str("files = 'diary.xlsx'\nignore = true").unwrap();

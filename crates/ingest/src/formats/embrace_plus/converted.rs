@@ -68,6 +68,8 @@ pub(super) struct File {
     pub(super) content: Content,
     pub(super) table: TextTable,
     pub(super) start: Option<DeviceTime>,
+    /// The names of its columns that are not read.
+    unread: Vec<String>,
     /// Of three axes in the first rows: their usual size, and whether all are whole numbers.
     size: Option<f64>,
     is_whole: bool,
@@ -124,11 +126,22 @@ impl File {
             Content::Events(_) => TimeColumn::unix(columns[0], TimeUnit::Microseconds),
             _ => TimeColumn::unix(header.column(TIME)?, TimeUnit::Microseconds),
         };
-        // A table with further signals is somebody's own, and needs a mapping.
-        let named = header.names.iter().filter(|name| !name.is_empty()).count();
-        if named > columns.len() + usize::from(columns[0] != time.column) {
+        // People add a date or a magnitude. A table with further signals needs a mapping.
+        let is_other = |(at, name): &(usize, &String)| {
+            !name.is_empty() && !columns.contains(at) && *at != time.column
+        };
+        let others: Vec<String> = header
+            .names
+            .iter()
+            .enumerate()
+            .filter(is_other)
+            .map(|(_, name)| name.clone())
+            .collect();
+        let is_signal = |name: &String| SENSOR_WORDS.iter().any(|word| name.starts_with(word));
+        if others.len() >= AXES.len() || others.iter().any(is_signal) {
             return None;
         }
+        let unread = if content == Content::Derived { vec!["steps".to_owned()] } else { others };
         let rows: Vec<Vec<String>> = head.rows(&header).collect();
         let first_ns = rows.iter().find_map(|row| parse_nanos(row.get(time.column)?, time.unit));
         if !rows.is_empty() && !first_ns.is_some_and(|nanos| TIMES_NS.contains(&nanos)) {
@@ -146,7 +159,7 @@ impl File {
             _ => table.texts = columns,
         }
         let start = first_ns.map(DeviceTime::from_nanos);
-        Some(Self { member: member.clone(), content, table, start, size, is_whole })
+        Some(Self { member: member.clone(), content, table, start, unread, size, is_whole })
     }
 
     pub(super) fn is_signal(&self) -> bool {
@@ -213,9 +226,8 @@ impl Set {
 
     /// `told` has the messages that earlier sets of the recording have given.
     pub(super) fn read(&self, told: &mut BTreeSet<String>, reading: &mut Reading) {
-        let has_steps = self.files.iter().any(|file| file.content == Content::Derived);
-        let derived = not_read(&["steps".to_owned()]).filter(|_| has_steps);
-        for finding in self.findings.iter().cloned().chain(derived) {
+        let unread: Vec<String> = self.files.iter().flat_map(|file| file.unread.clone()).collect();
+        for finding in self.findings.iter().cloned().chain(not_read(&unread)) {
             if told.insert(finding.message.clone()) {
                 reading.report(finding);
             }

@@ -1,6 +1,8 @@
 //! The combined CSV, in which the app has put all sensors on one grid of times. A column is named
 //! for its sensor and its value, as in `totalAcceleration_x`.
 
+use std::collections::BTreeSet;
+
 use instep_model::Finding;
 
 use super::export::Export;
@@ -14,6 +16,9 @@ use crate::written::Written;
 
 const ELAPSED: &str = "seconds_elapsed";
 
+/// What may stand between the words of a name.
+const JOINS: [char; 4] = ['_', ' ', '.', '-'];
+
 pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
     for candidate in inventory.unclaimed() {
         let Some(header) = candidate.head().header(is_combined) else { continue };
@@ -21,10 +26,11 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
         let Some((time, doubt)) = time_of(candidate, &header) else { continue };
         let member = &candidate.claim();
         let first_rows: Vec<_> = candidate.head().rows(&header).collect();
-        let entries = sensors_in(&header).into_iter().map(|name| {
+        let sensors = sensors_in(&header);
+        let entries = sensors.iter().map(|name| {
             let Some(sensor) = Sensor::named(name) else { return Entry::passed_over(name) };
-            let own = |column: &String| match parts_of(column) {
-                Some((of, value)) if of == name => value.to_owned(),
+            let own = |column: &String| match known_parts(column) {
+                Some((of, value)) if of == *name => value,
                 _ => String::new(),
             };
             let names: Vec<String> = header.names.iter().map(own).collect();
@@ -42,26 +48,32 @@ pub(super) fn find(inventory: &Inventory, found: &mut Discovery) {
 }
 
 fn is_combined(names: &[String]) -> bool {
-    let is_known = |name: &String| {
-        parts_of(name).is_some_and(|(sensor, value)| {
-            Sensor::named(sensor).is_some_and(|sensor| sensor.spellings()[0].contains(&value))
-        })
-    };
-    Header::position(names, ELAPSED).is_some() && names.iter().any(is_known)
+    let has = |name| Header::position(names, name).is_some();
+    // The file of one sensor has no word before its values, though a watch's has `gravityX`.
+    has(ELAPSED)
+        && !has("x")
+        && !has("accelerationx")
+        && names.iter().any(|name| known_parts(name).is_some())
 }
 
-/// The sensor and the value in the name of a column.
-fn parts_of(name: &str) -> Option<(&str, &str)> {
-    name.split_once(['_', ' ', '.', '-'])
+/// The sensor and the value in the name of a column that is read, however its words are joined.
+fn known_parts(name: &str) -> Option<(String, String)> {
+    let letters = name.replace(JOINS, "");
+    letters.char_indices().find_map(|(at, _)| {
+        let (sensor, value) = letters.split_at(at);
+        let mut spellings = Sensor::named(sensor)?.with_companions().flat_map(Sensor::spellings);
+        spellings.any(|columns| columns.contains(&value)).then(|| (sensor.into(), value.into()))
+    })
 }
 
-fn sensors_in(header: &Header) -> Vec<&str> {
+fn sensors_in(header: &Header) -> BTreeSet<String> {
     let elapsed = header.column(ELAPSED);
     let names = header.names.iter().enumerate().filter(|(at, _)| Some(*at) != elapsed);
-    let mut sensors: Vec<&str> = names.filter_map(|(_, name)| Some(parts_of(name)?.0)).collect();
-    sensors.sort_unstable();
-    sensors.dedup();
-    sensors
+    let sensor_of = |(_, name): (usize, &String)| match known_parts(name) {
+        Some((sensor, _)) => Some(sensor),
+        None => Some(name.split_once(JOINS)?.0.to_owned()),
+    };
+    names.filter_map(sensor_of).collect()
 }
 
 /// Its column of Unix times, or else its seconds since the time in its name, with a warning.

@@ -179,7 +179,7 @@ impl Record<'_> {
 
     pub(super) fn find(&self, key: &str) -> Option<&str> {
         let field = self.fields.iter().find(|field| field.0.0.eq_ignore_ascii_case(key));
-        field.map(|field| field.1.0.as_ref())
+        field.map(|field| field.1.0.trim())
     }
 }
 

@@ -139,7 +139,7 @@ impl Selection {
                 values.truncate(first);
             }
         }
-        let label = is_annotation.then(|| record.get("text").trim()).filter(|t| !t.is_empty());
+        let label = is_annotation.then(|| record.get("text")).filter(|t| !t.is_empty());
         rows.texts.extend(label.map(|label| (time, vec![label.to_owned()])));
         Run::Read
     }
