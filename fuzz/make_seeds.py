@@ -168,13 +168,12 @@ def exports() -> list[list[bytes]]:
 def xlsx_parts() -> bytes:
     """An export of phyphox, with a line for each part that fuzz_targets/workbooks.rs lists."""
 
-    def sheet(*rows: list[str | float]) -> str:
+    def sheet(*rows: list[str | float], last: str = "") -> str:
         def cell(value: str | float) -> str:
             kind = "t='str'" if isinstance(value, str) else "s='0'"
             return f"<c {kind}><v>{value}</v></c>"
 
         cells = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
-        last = "<row r='9'><c r='A9' t='s'><v>0</v></c><c s='1'><f>A1</f><v>45356.5</v></c></row>"
         return f"<worksheet><sheetData>{cells}{last}</sheetData></worksheet>"
 
     def relations(kind: str, *targets: str) -> str:
@@ -184,9 +183,10 @@ def xlsx_parts() -> bytes:
 
     paths = {"Gyroscope": "worksheets/sheet1.xml", "Metadata Time": "worksheets/sheet2.xml"}
     listed = "".join(f"<sheet name='{name}' r:id='{path}'/>" for name, path in paths.items())
+    pause = "<row r='9'><c r='A9' t='s'><v>0</v></c><c s='1'><f>A1</f><v>45356.5</v></c></row>"
     parts = [
         sheet(["Time (s)", "X (rad/s)", "Y (rad/s)", "Z (rad/s)"], [0.5, 1, 2, 3]),
-        sheet(["event", "experiment time", "system time"], ["START", 0, 1700000000]),
+        sheet(["event", "experiment time", "system time"], ["START", 0, 1700000000], last=pause),
         "<sst><si><t>PAUSE</t></si></sst>",
         "<styleSheet><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/></cellXfs></styleSheet>",
         f"<workbook><sheets>{listed}</sheets></workbook>",
