@@ -1,6 +1,7 @@
 //! Turns a pipeline file into a checked [`Plan`]. Others may build on what these pages show.
 
 mod analysis_stage;
+mod extension;
 mod filter_stage;
 mod order;
 mod pipeline_file;

@@ -5,8 +5,8 @@ use instep_settings::Problem;
 use crate::stage::Stage;
 
 /// When a stage runs. Stages of one phase may come in any order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Phase {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Phase {
     Offsets,
     Rates,
     Days,
@@ -110,24 +110,24 @@ pub(crate) fn check(stages: &[Stage]) -> Result<(), Problem> {
             return clash(message, fix, early, "this comes too early");
         }
     }
-    let required = [
-        Stage::Restructure(Default::default()),
-        Stage::Resample(Default::default()),
-        Stage::Store {},
-    ];
-    match required.iter().map(rule).find(|needed| rules.iter().all(|r| r.kind != needed.kind)) {
+    match required().iter().map(rule).find(|needed| rules.iter().all(|r| r.kind != needed.kind)) {
         Some(needed) => Err(missing(&needed, &rules)),
         None => Ok(()),
     }
 }
 
-/// Refuses any stage that a file cannot add to the pipeline that it extends.
-pub(crate) fn check_only_analyses(stages: &[Stage]) -> Result<(), Problem> {
-    let Some(index) = stages.iter().position(|stage| !stage.is_analysis()) else { return Ok(()) };
-    let kind = rule(&stages[index]).kind;
-    let message = format!("A file with `extends` can only add analyses, and `{kind}` is not one.");
-    let fix = "Remove this stage. To change it, list all stages in a copy of that pipeline.";
-    Err(Problem::new(message, fix).within("kind").within(index))
+/// When `stage` runs.
+pub(crate) fn phase(stage: &Stage) -> Phase {
+    rule(stage).phase
+}
+
+/// Whether every pipeline needs the stage of this `kind`.
+pub(crate) fn is_required(kind: &str) -> bool {
+    required().iter().any(|stage| rule(stage).kind == kind)
+}
+
+fn required() -> [Stage; 3] {
+    [Stage::Restructure(Default::default()), Stage::Resample(Default::default()), Stage::Store {}]
 }
 
 fn missing(needed: &Rule<'_>, rules: &[Rule<'_>]) -> Problem {

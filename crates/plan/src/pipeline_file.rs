@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::analysis_stage::{AnalysisStage, PluginStage};
+use crate::extension::{self, TypedStage};
 use crate::order;
 use crate::stage::Stage;
 
@@ -32,11 +33,15 @@ pub(crate) struct PipelineFile {
     /// What this pipeline is for.
     #[serde(default)]
     pub(crate) description: String,
-    /// A shipped pipeline whose stages run first. This file then lists only analyses to add.
+    /// A shipped pipeline to start from. This file then lists only the stages to add, and the keys to change.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     extends: Option<String>,
+    /// The stages of that pipeline to leave out, by their `kind` or `name`, as in `["drift"]`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 200))]
+    without: Vec<String>,
     /// One `[[stage]]` table for each step, in the order in which they run.
-    #[serde(rename = "stage")]
+    #[serde(default, rename = "stage")]
     #[schemars(length(min = 1, max = 200))]
     pub(crate) stages: Vec<Stage>,
 }
@@ -45,9 +50,12 @@ pub(crate) struct PipelineFile {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Checked {
     pub(crate) whole: PipelineFile,
-    /// The part that makes the day file. If the file extends a pipeline, this has that one's name.
+    /// The part that makes the day file. If the file only changes another pipeline's analyses, this
+    /// has that one's name.
     pub(crate) of_days: PipelineFile,
     pub(crate) analyses: Vec<AnalysisStage>,
+    /// The stages of `whole`, before their defaults were filled in.
+    typed: Vec<TypedStage>,
 }
 
 /// Checks the `text` of `file`. Paths in it start at `folder`.
@@ -64,7 +72,21 @@ pub(crate) fn parse(
         if pipeline.name.is_empty() {
             pipeline.name = Path::new(file).file_stem().unwrap_or_default().display().to_string();
         }
-        pipeline.check(plugins, folder, mapped)
+        let own = TypedStage::all_of(value, &pipeline.stages);
+        let checker = Checker { schema: &schema, plugins, folder, mapped };
+        match pipeline.extends.take() {
+            Some(base) => checker.extend(&base, pipeline, &own),
+            None if !pipeline.without.is_empty() => {
+                let message = "`without` leaves stages out of another pipeline, and none is named.";
+                Err(Problem::new(message, "Add a line such as extends = \"default\".")
+                    .with_key("without"))
+            }
+            None if own.is_empty() => Err(Problem::new(
+                "This file has no `stage`.",
+                "Add a [[stage]] table for each step, or a line such as extends = \"default\".",
+            )),
+            None => checker.check(pipeline, own),
+        }
     })
 }
 
@@ -79,37 +101,78 @@ pub(crate) fn schema(plugins: &[Plugin]) -> Value {
     schema
 }
 
-impl PipelineFile {
-    fn check(
-        mut self,
-        plugins: &[Plugin],
-        folder: &Path,
-        mapped: Mapped<'_>,
-    ) -> Result<Checked, Problem> {
-        let base = self.extends.take().map(|name| shipped(&name, plugins, folder)).transpose()?;
-        match &base {
-            Some(_) => order::check_only_analyses(&self.stages),
-            None => order::check(&self.stages),
-        }
-        .map_err(|problem| problem.within("stage"))?;
+/// What a file's stages are checked against.
+struct Checker<'a> {
+    schema: &'a Value,
+    plugins: &'a [Plugin],
+    folder: &'a Path,
+    mapped: Mapped<'a>,
+}
 
-        let mut analyses = base.as_ref().map(|base| base.analyses.clone()).unwrap_or_default();
-        for index in 0..self.stages.len() {
-            let (earlier, rest) = self.stages.split_at_mut(index);
-            let checked = rest[0].check(earlier, mapped).and_then(|()| {
-                rest[0].analysis(plugins, folder)?.map(|new| unique(new, &analyses)).transpose()
+impl Checker<'_> {
+    /// Checks a `file` that lists all of its stages.
+    fn check(&self, mut file: PipelineFile, typed: Vec<TypedStage>) -> Result<Checked, Problem> {
+        order::check(&file.stages).map_err(|problem| problem.within("stage"))?;
+        let mut analyses = Vec::new();
+        for index in 0..file.stages.len() {
+            let (earlier, rest) = file.stages.split_at_mut(index);
+            let checked = rest[0].check(earlier, self.mapped).and_then(|()| {
+                let analysis = rest[0].analysis(self.plugins, self.folder)?;
+                analysis.map(|new| unique(new, &analyses)).transpose()
             });
             analyses.extend(checked.map_err(|problem| problem.within(index).within("stage"))?);
         }
-        let Some(Checked { whole: base, of_days, .. }) = base else {
-            let mut of_days = self.clone();
-            of_days.stages.retain(|stage| !stage.is_analysis());
-            return Ok(Checked { whole: self, of_days, analyses });
+        let mut of_days = file.clone();
+        of_days.stages.retain(|stage| !stage.is_analysis());
+        Ok(Checked { whole: file, of_days, analyses, typed })
+    }
+
+    /// Checks a `file` whose `own` stages change the shipped pipeline called `name`.
+    fn extend(
+        &self,
+        name: &str,
+        mut file: PipelineFile,
+        own: &[TypedStage],
+    ) -> Result<Checked, Problem> {
+        let base = shipped(name, self.plugins, self.folder)?;
+        let inherited = extension::inherited(&base.typed, &std::mem::take(&mut file.without))?;
+        let stages = extension::merged(&inherited, own)?;
+        let problem = match self.check_merged(&file, &stages) {
+            Ok(checked) if checked.of_days.stages == base.of_days.stages => {
+                return Ok(Checked { of_days: base.of_days, ..checked });
+            }
+            Ok(checked) => return Ok(checked),
+            Err(problem) => problem,
         };
-        let (report, before): (Vec<_>, Vec<_>) =
-            base.stages.into_iter().partition(|stage| *stage == Stage::Report {});
-        self.stages = [before, self.stages, report].concat();
-        Ok(Checked { whole: self, of_days, analyses })
+        let (at, problem) = problem.in_item_of("stage");
+        let Some(stage) = at.and_then(|at| stages.get(at)) else { return Err(problem) };
+        if let Some(index) = stage.index {
+            return Err(problem.within(index).within("stage"));
+        }
+        // That stage has no line in this file, so the blame goes to the first stage here that breaks it.
+        let breaks_it = |&index: &usize| {
+            let stages = extension::merged(&inherited, &own[..=index]);
+            stages
+                .and_then(|stages| self.check_merged(&file, &stages))
+                .is_err_and(|other| other.message == problem.message)
+        };
+        let message = format!(
+            "This does not fit a `{}` stage of `{name}`. {}",
+            stage.name(),
+            problem.message
+        );
+        let blamed = Problem::new(message, problem.fix.as_str());
+        Err(match (0..own.len()).find(breaks_it) {
+            Some(index) => blamed.within("kind").within(index).within("stage"),
+            None => blamed.within("extends"),
+        })
+    }
+
+    fn check_merged(&self, file: &PipelineFile, typed: &[TypedStage]) -> Result<Checked, Problem> {
+        let tables = typed.iter().map(|stage| toml::Value::Table(stage.table.clone())).collect();
+        let value = toml::Table::from_iter([("stage".to_owned(), toml::Value::Array(tables))]);
+        let PipelineFile { stages, .. } = shape::read(&toml::Value::Table(value), self.schema)?;
+        self.check(PipelineFile { stages, ..file.clone() }, typed.to_vec())
     }
 }
 

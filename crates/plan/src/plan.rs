@@ -50,7 +50,13 @@ impl Plan {
         Self::load_for(&Study::default(), name_or_file.as_ref(), plugins)
     }
 
-    /// The same for a pipeline that may also name the devices of `study`.
+    /// Whether `name` is that of a shipped pipeline.
+    #[doc(hidden)]
+    pub fn is_shipped(name: &str) -> bool {
+        SHIPPED.iter().any(|(shipped, _)| *shipped == name)
+    }
+
+    /// The same as [`Self::load`] for a pipeline that may also name the devices of `study`.
     #[doc(hidden)]
     pub fn load_for(study: &Study, path: &Path, plugins: &[Plugin]) -> Result<Self, ConfigError> {
         let mapped = study.device_names();
@@ -79,7 +85,7 @@ impl Plan {
         folder: &Path,
         mapped: clocks::Mapped<'_>,
     ) -> Result<Self, ConfigError> {
-        let Checked { whole, of_days, analyses } =
+        let Checked { whole, of_days, analyses, .. } =
             pipeline_file::parse(file, text, plugins, folder, mapped)?;
         let written = |pipeline| {
             toml::to_string(pipeline).map_err(|error| {
@@ -101,7 +107,8 @@ impl Plan {
         &self.resolved_toml
     }
 
-    /// The name of the part that makes the day file: the pipeline that it extends, if there is one.
+    /// The name of the part that makes the day file: the pipeline that it extends, if it changes
+    /// only analyses.
     #[doc(hidden)]
     pub fn day_name(&self) -> &str {
         &self.day_name

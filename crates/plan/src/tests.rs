@@ -1,5 +1,6 @@
 //! Whole files in; settings, or a refusal with its line and its fix, out.
 
+mod extension;
 mod mappings;
 
 use std::fs;
@@ -277,7 +278,10 @@ fn the_example_study_and_the_manuals_examples_are_valid() {
 
     let manual = include_str!("../../../docs/pipelines.md");
     let examples = manual.split("```toml").skip(1).filter_map(|rest| rest.split("```").next());
-    let [pipeline, study] = examples.collect::<Vec<_>>()[..] else { panic!("two examples") };
+    let [pipeline, extending, study] = examples.collect::<Vec<_>>()[..] else {
+        panic!("three examples")
+    };
+    assert_eq!(Plan::from_toml("manual", extending).unwrap().rate_hz(), 64);
     assert_eq!(Plan::from_toml("manual", pipeline).unwrap().rate_hz(), 64);
     assert!(Study::from_toml("manual", study).unwrap().timezone().is_some());
 }

@@ -35,6 +35,19 @@ impl Problem {
         self
     }
 
+    /// If it lies in an item of the list `key`: the item's index, and the problem as seen from the item.
+    pub fn in_item_of(mut self, key: &str) -> (Option<usize>, Self) {
+        let index = match &self.path[..] {
+            [list, index, ..] if list == key => index.parse().ok(),
+            _ => None,
+        };
+        if index.is_some() {
+            self.path.drain(..2);
+            self.related = None;
+        }
+        (index, self)
+    }
+
     /// Blames `key` itself.
     pub fn with_key(self, key: &str) -> Self {
         Self { blames_key: true, ..self.within(key) }

@@ -31,7 +31,7 @@ fn a_mistake_is_refused_at_its_line() {
         ("kind = 'count'; device = ''", 4, "It is empty. Name one."),
         ("kind = 'count'; name = '../up'", 4, "cannot be a stage's name"),
         ("kind = 'count'; [[stage]]; kind = 'count'", 4, "Two stages are called `count`"),
-        ("kind = 'drift'", 3, "can only add analyses"),
+        ("kind = 'drift'; [[stage]]; kind = 'drift'", 5, "already sets this `drift`"),
         (&format!("{program}; command = ['no-such-program mine.py']"), 5, "There is no program"),
         (&format!("{program}; command = []"), 5, "takes at least 1"),
     ] {
