@@ -5,15 +5,22 @@ use std::{fs, io};
 
 use anyhow::Context;
 use chrono_tz::Tz;
-use instep_results::{DayEntry, list_days};
+use instep_results::layout::Results;
+use instep_results::{DayEntry, copies, list_days};
 use instep_stage::Day;
 
+use crate::terminal::{complain, printable};
 use crate::usage::Usage;
 
-/// The days in `results`. There is at least one.
+/// The days in `results`. There is at least one. It warns of patients who would be counted twice.
 pub fn days_in(results: &Path) -> Result<Vec<DayEntry>, Usage> {
     let cause = match list_days(results) {
-        Ok(days) if !days.is_empty() => return Ok(days),
+        Ok(days) if !days.is_empty() => {
+            for finding in copies::warnings(&Results::at(results), |_| false) {
+                complain(&format!("warning: {}\n", printable(&finding.to_string())));
+            }
+            return Ok(days);
+        }
         Ok(_) => "holds no day file".to_owned(),
         Err(error) => format!("cannot be read: {error}"),
     };

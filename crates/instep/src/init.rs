@@ -111,6 +111,10 @@ format_version = 1
 # {origin}
 {timezone}
 
+# The shipped pipeline to use when --pipeline is not given. Without this key that is the one that
+# the results were last run with, or else "default".
+# pipeline = "gait"
+
 # Whose each file is, unless each folder here is a patient. In a path, * stands for any text, ** for
 # any folders, and {{patient}} for the ID, whose form may follow: in {{patient:P#}}, # is a number.
 {patterns}

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use chrono::{Datelike, NaiveDate};
 use chrono_tz::Tz;
-use instep_pipeline::config::{ConfigError, Plan, parse_timezone};
-use instep_pipeline::{RunError, RunOptions, RunOutcome, RunPart};
+use instep_pipeline::config::{ConfigError, parse_timezone};
+use instep_pipeline::{PipelineChoice, RunError, RunOptions, RunOutcome, RunPart};
 
 use crate::progress::Progress;
 use crate::{slurm, summary};
-use instep_console::usage::refusal;
+use instep_console::usage::{Usage, refusal};
 use instep_console::{EXIT_FAILED, EXIT_USAGE, terminal};
 
 #[derive(Debug, clap::Args)]
@@ -23,8 +23,9 @@ pub(crate) struct Args {
     #[arg(long, value_name = "RESULTS")]
     out: PathBuf,
     /// A shipped pipeline (default, gait, freeze, live, posture, twente), or a pipeline file
-    #[arg(long, value_name = "NAME|FILE", default_value = Plan::DEFAULT)]
-    pipeline: PathBuf,
+    /// [default: from study.toml, then the one that RESULTS was last run with, then default]
+    #[arg(long, value_name = "NAME|FILE")]
+    pipeline: Option<PathBuf>,
     /// Run only this patient; may be repeated
     #[arg(long = "patient", value_name = "ID")]
     patients: Vec<String>,
@@ -35,13 +36,13 @@ pub(crate) struct Args {
     /// from the recordings]
     #[arg(long, value_name = "ZONE", value_parser = parse_zone)]
     timezone: Option<Tz>,
-    /// Show what is stale and why, and write nothing
+    /// Show what is stale and why and what would be removed, and write nothing
     #[arg(long)]
     dry_run: bool,
     /// Parse and write everything again, even what is up to date
     #[arg(long)]
     force: bool,
-    /// Remove the results whose input is missing, unreadable, or not selected by --patient or --day
+    /// Remove the results whose input is missing, unreadable, overwritten, or not selected by --patient or --day
     #[arg(long)]
     prune: bool,
     #[command(flatten)]
@@ -58,7 +59,10 @@ pub(crate) struct Args {
 /// `task_threads` is what each task of `--slurm` asks for.
 pub(crate) fn run(args: &Args, task_threads: Option<NonZeroUsize>) -> anyhow::Result<ExitCode> {
     let mut options = RunOptions::new(&args.study, &args.out);
-    options.pipeline.clone_from(&args.pipeline);
+    options.pipeline = match &args.pipeline {
+        Some(named) => named.clone(),
+        None => choose_pipeline(args)?,
+    };
     options.patients.clone_from(&args.patients);
     options.days.clone_from(&args.days);
     options.timezone = args.timezone;
@@ -75,7 +79,8 @@ pub(crate) fn run(args: &Args, task_threads: Option<NonZeroUsize>) -> anyhow::Re
         options.part = RunPart::Patients;
     } else if args.cluster.slurm {
         let mut dry = options.clone();
-        dry.dry_run = true;
+        // This runs on a login node, and need only know who is stale.
+        (dry.dry_run, dry.skips_solving) = (true, true);
         let Some(plan) = run_or_refuse(&dry) else { return Ok(ExitCode::from(EXIT_USAGE)) };
         if plan.patients.iter().any(|patient| !patient.reasons.is_empty()) {
             options.threads = task_threads;
@@ -89,6 +94,18 @@ pub(crate) fn run(args: &Args, task_threads: Option<NonZeroUsize>) -> anyhow::Re
         None => summary::print(&outcome)?,
     }
     Ok(exit_code(&outcome))
+}
+
+/// Finds the pipeline when none is named, and says which it is.
+fn choose_pipeline(args: &Args) -> anyhow::Result<PathBuf> {
+    let choice = PipelineChoice::of(&args.study, Some(&args.out), crate::plugins::ALL)
+        .map_err(Usage::from)?;
+    let line = terminal::printable(&format!("Pipeline: {choice}.")) + "\n";
+    // Standard output then holds only scripts, which name the pipeline themselves.
+    if !(args.cluster.slurm && args.dry_run) {
+        terminal::say(&line)?;
+    }
+    Ok(choice.pipeline)
 }
 
 fn run_or_refuse(options: &RunOptions) -> Option<RunOutcome> {

@@ -6,6 +6,8 @@ mod run;
 
 pub use instep_results::{DayEntry, Reason, StoredDay, list_days, serve};
 pub use instep_study::RunError;
+#[doc(hidden)]
+pub use run::PipelineChoice;
 pub use run::{
     CheckedStudy, DayAction, DayOutcome, IndexFormat, Observer, PatientContents, PatientOutcome,
     RunOptions, RunOutcome, RunPart, Silent, Step, StudyContents, check, run,

@@ -38,7 +38,7 @@ pub struct Input {
     path: String,
     bytes: u64,
     /// None if it could not be read, or changed while it was.
-    xxh128: Option<String>,
+    pub(crate) xxh128: Option<String>,
 }
 
 /// The files of a recording, and their stamps at one moment.

@@ -9,7 +9,7 @@ use instep_model::result_names::WORK_FOLDER;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
-use crate::lock::{Lock, sweep};
+use crate::lock::sweep;
 
 /// Keeps the work folder from being empty, since archives and copies often drop empty folders.
 const ABOUT: &str = "Instep keeps its working files here, and knows a folder of results by it.\n";
@@ -174,8 +174,19 @@ impl Results {
     }
 
     /// The lock on the files of the whole study. Whoever holds it reads the latest summaries.
-    pub fn lock_index(&self) -> io::Result<Lock> {
-        Lock::take(&self.work_folder().join("index.lock"), || {})
+    pub fn index_lock(&self) -> PathBuf {
+        self.work_folder().join("index.lock")
+    }
+
+    /// The note of the pipeline that the folder was last run with.
+    pub fn last_pipeline(&self) -> PathBuf {
+        self.work_folder().join("pipeline.json")
+    }
+
+    /// Removes the temporary files that a killed run left of the files of the whole study that have
+    /// these `names`. The lock on the index must be held.
+    pub fn sweep_shared(&self, names: &[&str]) {
+        sweep(&self.root, |name| names.contains(&name));
     }
 
     /// Writes a file beside the patients' folders, unless a person's own has its name. The lock on
@@ -184,7 +195,6 @@ impl Results {
     /// Such a file is listed by an empty one of the same name, since that cannot be damaged.
     pub fn write_shared(&self, name: &str, content: impl AsRef<[u8]>) -> io::Result<()> {
         let (path, listed) = (self.root.join(name), self.work_folder().join("written"));
-        sweep(&self.root, |other| other == name);
         if !listed.join(name).exists() {
             let is_ours = |old: Vec<u8>| {
                 old == content.as_ref() || str::from_utf8(&old).is_ok_and(is_instep_page)

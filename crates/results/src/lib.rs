@@ -11,6 +11,8 @@ pub mod cache;
 #[doc(hidden)]
 pub mod changes;
 #[doc(hidden)]
+pub mod copies;
+#[doc(hidden)]
 pub mod failure;
 mod forms;
 #[doc(hidden)]

@@ -4,14 +4,12 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::Path;
 
-use instep_model::Finding;
-
 /// A lock that the system releases when this is dropped, or the process dies.
+///
+/// On a cluster it may hold on one node only, or not at all, so it is never relied on alone.
 #[derive(Debug)]
 pub struct Lock {
     _file: File,
-    /// The warning to give if the file system has no locks, as on some clusters.
-    pub warning: Option<Finding>,
 }
 
 impl Lock {
@@ -21,20 +19,11 @@ impl Lock {
     pub fn take(path: &Path, on_wait: impl FnOnce()) -> io::Result<Self> {
         path.parent().map(fs::create_dir_all).transpose()?;
         let file = File::options().append(true).read(true).create(true).open(path)?;
-        let locked = match file.try_lock() {
-            Ok(()) => Ok(()),
-            Err(TryLockError::Error(error)) => Err(error),
-            Err(TryLockError::WouldBlock) => {
-                on_wait();
-                Ok(file.lock()?)
-            }
-        };
-        let warning = locked.err().map(|error| {
-            let message = format!("The results could not be locked against other runs: {error}.");
-            Finding::warning("not_locked", message)
-                .with_fix("Do not run the same patient twice at once.")
-        });
-        Ok(Self { _file: file, warning })
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            on_wait();
+            file.lock()?;
+        }
+        Ok(Self { _file: file })
     }
 }
 

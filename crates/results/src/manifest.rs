@@ -1,7 +1,7 @@
 //! The list of what Instep wrote for one patient, and of what it was made from.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io;
+use std::{fs, io};
 
 use chrono::NaiveDate;
 use instep_model::{Finding, Fingerprint, RecordingInfo, Severity};
@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::hashes::Input;
 use crate::key::{Key, Settings};
-use crate::layout::DayPath;
+use crate::layout::{DayPath, Results};
 
 /// A manifest of another version is rebuilt from the results, as a damaged one is.
 const FORMAT_VERSION: u32 = 1;
@@ -50,6 +50,9 @@ pub struct RecordingRecord {
     pub inputs: Vec<Input>,
     /// Over all streams; 0 if it could not be read.
     pub samples: u64,
+    /// The hash of its first samples, by which a copy is known even if it has been saved anew or has grown.
+    #[serde(default)]
+    pub opening: Option<String>,
     pub findings: Vec<Finding>,
 }
 
@@ -69,6 +72,9 @@ pub struct DayRecord {
     pub sources: Vec<SourceRecord>,
     /// The sources for want of which the day was kept as it was.
     pub lacking: Vec<String>,
+    /// If those are there but have changed, what of the day they no longer hold, in words.
+    #[serde(default)]
+    pub lost: Vec<String>,
     /// What it adds to the index.
     pub rows: Option<PatientSummary>,
     pub clocks: Vec<ClockRecord>,
@@ -107,6 +113,9 @@ pub struct AnalysisRecord {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct SourceRecord {
     pub path: String,
+    /// 0 if it is not known.
+    #[serde(default)]
+    pub bytes: u64,
     pub xxh128: String,
     pub has_error: bool,
 }
@@ -120,6 +129,11 @@ struct Envelope {
 }
 
 impl Manifest {
+    /// That of `patient` as it is stored, if it is sound. It needs no lock.
+    pub fn read(results: &Results, patient: &str) -> Option<Self> {
+        Self::from_json(&fs::read(results.manifest(patient)).ok()?)
+    }
+
     /// The key of the last solution.
     pub fn key(&self) -> Key {
         let recordings: Vec<_> = self.recordings.values().map(|record| &record.key).collect();
@@ -157,6 +171,7 @@ impl SourceRecord {
         let errors = || findings.iter().filter(|finding| finding.severity == Severity::Error);
         let files = info.files.iter().map(|file| Self {
             path: file.path.clone(),
+            bytes: file.bytes,
             xxh128: file.xxh128.clone(),
             has_error: errors().any(|error| error.source.as_ref() == Some(&file.path)),
         });

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use chrono_tz::Tz;
 use instep_ingest::{Mappings, Source};
 use instep_model::Finding;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::RunError;
 use crate::survey::{self, Found, PatientFolder};
@@ -20,6 +21,22 @@ pub struct Patient {
     /// What was noticed before reading.
     pub findings: Vec<Finding>,
 }
+
+impl Patient {
+    /// Whether they have any file, other than those that systems leave behind.
+    pub fn has_files(&self) -> bool {
+        let is_theirs = |entry: &DirEntry| {
+            let name = entry.file_name().to_string_lossy();
+            let is_of_windows = FILES_OF_WINDOWS.iter().any(|own| name.eq_ignore_ascii_case(own));
+            entry.depth() == 0 || (survey::is_visible(&name) && !is_of_windows)
+        };
+        let entries = WalkDir::new(&self.folder).into_iter().filter_entry(is_theirs);
+        entries.flatten().any(|entry| !entry.file_type().is_dir() && entry.depth() > 0)
+    }
+}
+
+/// Explorer writes these into folders that are otherwise empty.
+const FILES_OF_WINDOWS: [&str; 2] = ["desktop.ini", "Thumbs.db"];
 
 /// Zones by name, so that they are listed in order.
 type Zones = BTreeMap<&'static str, Tz>;

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use chrono_tz::Tz;
 use instep_ingest::{Mapping, Mappings};
 use instep_model::Finding;
+use instep_pipelines::SHIPPED;
 use instep_settings::document::{self, Document, first_format_version};
+use instep_settings::suggest::{did_you_mean, quoted};
 use instep_settings::{ConfigError, Problem, text, zone};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -21,6 +23,9 @@ const FILE_NAME: &str = "study.toml";
 #[derive(Debug, Clone, PartialEq)]
 pub struct Study {
     timezone: Option<Tz>,
+    /// The name of a shipped pipeline.
+    #[doc(hidden)]
+    pub pipeline: Option<String>,
     pub(crate) patient_patterns: Vec<PatientPattern>,
     #[doc(hidden)]
     pub reference: Option<String>,
@@ -34,6 +39,7 @@ impl Default for Study {
     fn default() -> Self {
         Self {
             timezone: None,
+            pipeline: None,
             patient_patterns: Vec::new(),
             reference: None,
             shared_clocks: Vec::new(),
@@ -64,10 +70,12 @@ impl Study {
 
     /// Checks the `text` of a `study.toml`. Errors call it `file`.
     pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
-        let StudyFile { zone, patterns, reference, shared_clocks, mappings, devices, .. } =
-            document::parse(file, text)?;
+        let StudyFile {
+            zone, pipeline, patterns, reference, shared_clocks, mappings, devices, ..
+        } = document::parse(file, text)?;
         Ok(Self {
             timezone: zone,
+            pipeline,
             patient_patterns: patterns,
             reference,
             shared_clocks,
@@ -126,6 +134,8 @@ pub struct StudyFile {
     format_version: u32,
     /// Where the recordings were made, as an IANA name such as "Europe/Amsterdam".
     timezone: Option<String>,
+    /// The shipped pipeline to use when --pipeline is not given, such as "gait".
+    pipeline: Option<String>,
     /// Paths that tell whose each file is, as in `["*/{patient}"]`, if not a folder per patient.
     #[serde(default)]
     patient_patterns: Vec<String>,
@@ -158,6 +168,9 @@ impl Document for StudyFile {
         if let Some(name) = &self.timezone {
             self.zone = Some(zone::find(name).map_err(|problem| problem.within("timezone"))?);
         }
+        if let Some(name) = &self.pipeline {
+            check_pipeline(name).map_err(|problem| problem.within("pipeline"))?;
+        }
         self.patterns = PatientPattern::parse_all(&self.patient_patterns)?;
         self.mappings = mappings::check(std::mem::take(&mut self.mapping))?;
         let mut mapped = self.mappings.devices();
@@ -172,4 +185,17 @@ impl Document for StudyFile {
         }
         clocks::check_groups(&self.shared_clocks, Some(&mapped))
     }
+}
+
+/// A pipeline file can run a program, and a study's folder may come from anybody.
+fn check_pipeline(name: &str) -> Result<(), Problem> {
+    let names: Vec<_> = SHIPPED.iter().map(|(name, _)| *name).collect();
+    if names.contains(&name) {
+        return Ok(());
+    }
+    let fix = format!(
+        "{} Give a file of your own with --pipeline: the results remember it.",
+        did_you_mean(name, &names)
+    );
+    Err(Problem::new(format!("{} is not a shipped pipeline.", quoted(name)), fix))
 }

@@ -47,15 +47,25 @@ pub(super) fn plan(outcome: &RunOutcome) -> Vec<String> {
     for patient in &outcome.patients {
         lines.push(why(patient));
         lines.extend(reading(patient, "Would parse", "take"));
-        lines.extend(patient.days.iter().filter_map(|day| match day.action {
-            DayAction::Removed => Some(format!("  {}: would be pruned", day.date)),
-            DayAction::Kept => {
-                Some(format!("  {}: would be kept, for want of its input", day.date))
-            }
-            _ => None,
-        }));
+        lines.extend(patient.days.iter().filter_map(
+            |DayOutcome { date, action, changes, .. }| {
+                let what = match (action, changes.join(", ")) {
+                    (DayAction::Removed, why) if why.is_empty() => "pruned".to_owned(),
+                    (DayAction::Removed, why) => format!("removed, as {why}"),
+                    (DayAction::Rewritten, lost) => format!("rewritten without {lost}"),
+                    (DayAction::Kept, _) => "kept, for want of its input".to_owned(),
+                    _ => return None,
+                };
+                Some(format!("  {date}: would be {what}"))
+            },
+        ));
+        for of_day in patient.files_to_remove.chunk_by(|one, next| one.0 == next.0) {
+            let names: Vec<&str> = of_day.iter().map(|(_, name)| name.as_str()).collect();
+            lines.push(format!("  Would remove {}", names.join(", ")));
+        }
     }
     lines.extend(outcome.pruned.iter().map(|(id, date)| format!("{id} {date}: would be pruned")));
+    lines.extend(analyses(outcome));
     let stale = outcome.patients.iter().filter(|patient| !patient.reasons.is_empty()).count();
     let all = count(outcome.patients.len(), "patient");
     lines.push(format!("Would run {stale} of {all}. Nothing was written."));
@@ -89,9 +99,10 @@ pub(super) fn analyses(outcome: &RunOutcome) -> Vec<String> {
     };
     let ran = days_by_name(|patient| &patient.analysed)
         .map(|(name, days)| format!("Ran {name} on {days}."));
+    let removed = if outcome.is_dry_run { "Would remove" } else { "Removed" };
     let dropped = days_by_name(|patient| &patient.analyses_dropped).map(|(name, days)| {
         format!(
-            "Removed the results of {name} from {days}, as the pipeline no longer has that stage."
+            "{removed} the results of {name} from {days}, as the pipeline no longer has that stage."
         )
     });
     ran.chain(dropped).collect()

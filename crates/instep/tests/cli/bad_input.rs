@@ -59,3 +59,23 @@ fn a_damaged_list_of_days_is_called_out_and_then_rebuilt() {
     assert_eq!(study.run(&["--patient", "P01"]).exits(0).stderr, "");
     assert!(study.read("out/index.html").contains("P01/2024-03-05.html"));
 }
+
+#[test]
+fn a_patient_who_has_files_and_gets_no_day_is_an_error_on_every_run() {
+    const NO_DAY: &str = "error: P02: This patient has files, but no day can be made from them.";
+    let study = Study::with_patients(&["P01"]);
+    study.write("study/P02/.DS_Store", "");
+    study.write("study/P02/wrist/Thumbs.db", "");
+    study.run(&[]).exits(0);
+    study.write("study/P02/wrist/notes.md", "The wristband was lost.");
+    study.instep(&["check", "study"]).exits(1).complains(NO_DAY);
+    for flags in [&["--dry-run"][..], &[], &[]] {
+        study.run(flags).exits(1).complains(NO_DAY);
+    }
+    assert!(study.read("out/index.html").contains("no day can be made"));
+
+    study.wrist("P02/wrist", "2024-03-06T09:00:00+01:00", 0);
+    study.run(&[]).exits(1).complains("error: P02");
+    study.wrist("P02/wrist", "2024-03-06T09:00:00+01:00", 20);
+    study.run(&["--day", "2024-03-05"]).exits(0);
+}

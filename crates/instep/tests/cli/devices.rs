@@ -43,7 +43,7 @@ fn actilife(study: &Study, file: &str, serial: &str, (moving_s, asleep_s): (u32,
     );
     for row in 0..30 * (2 * moving_s + asleep_s) {
         let is_asleep = (30 * moving_s..30 * (moving_s + asleep_s)).contains(&row);
-        let step = if is_asleep { 1 } else { 1 + row % 97 * (row % 97) % 29 };
+        let step = if is_asleep { 1 } else { 1 + (moving_s + row % 97 * (row % 97)) % 29 };
         writeln!(text, "{:.3},0.012,0.996", f64::from(step) * 0.002).unwrap();
     }
     study.write(&format!("study/{file}"), text);

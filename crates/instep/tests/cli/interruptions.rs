@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
+use std::time::{Duration, SystemTime};
 
 use crate::reruns::three_days;
 use crate::study::{Ran, Study};
@@ -135,6 +136,29 @@ fn a_run_waits_for_the_one_that_has_the_patient_and_for_no_other() {
     assert!(run.try_wait().unwrap().is_none());
     lock.unlock().unwrap();
     Ran::from(run.wait_with_output().unwrap()).exits(0).says("Wrote 3 days");
+}
+
+#[test]
+fn a_run_waits_for_one_on_another_node_whose_lock_it_cannot_see_and_spares_its_files() {
+    let study = three_days();
+    let (claim, unfinished) =
+        ("out/.instep/patients/P01/lock.claim", "out/P01/.2024-03-05.h5.a1B2c3.partial");
+    for has_died in [false, true] {
+        study.write(claim, "instep-claim-1 another-node 4000000 1\n");
+        study.write(unfinished, "half");
+        let mut run = start(&study, &[]);
+        let mut log = BufReader::new(run.stderr.take().unwrap()).lines();
+        assert_eq!(log.next().unwrap().unwrap(), "Waiting for another run to finish with P01.");
+        assert!(run.try_wait().unwrap().is_none() && study.path(unfinished).exists());
+        if has_died {
+            let file = File::options().write(true).open(study.path(claim)).unwrap();
+            file.set_modified(SystemTime::now() - Duration::from_secs(3600)).unwrap();
+        } else {
+            fs::remove_file(study.path(claim)).unwrap();
+        }
+        Ran::from(run.wait_with_output().unwrap()).exits(0);
+        assert!(!study.path(unfinished).exists() && !study.path(claim).exists());
+    }
 }
 
 #[test]

@@ -184,7 +184,7 @@ fn a_deleted_or_altered_result_is_made_again() {
     }
 }
 
-fn offset(patient: &str, recording: &str, offset_s: f64) -> String {
+pub(crate) fn offset(patient: &str, recording: &str, offset_s: f64) -> String {
     format!(
         "[[override]]\nkind = \"offset\"\npatient = {patient:?}\nrecording = {recording:?}\n\
          offset_s = {offset_s:?}\nreason = \"Set by hand\"\n"

@@ -76,7 +76,7 @@ fn a_stage_runs_again_only_when_it_is_stale_and_rewrites_no_day() {
     study.wrist("P01/evening", "2024-03-05T19:00:00+01:00", 20);
     study.run(MINE).exits(0).says("Ran mine on 1 day.");
     study.assert_as_if_fresh(MINE);
-    study.run(&[]).exits(0).says("Removed the results of mine from 1 day");
+    study.run(&["--pipeline", "default"]).exits(0).says("Removed the results of mine from 1 day");
     study.assert_as_if_fresh(&[]);
 }
 
@@ -89,6 +89,8 @@ fn results_go_with_their_day_and_outlast_a_lost_manifest() {
     study.assert_as_if_fresh(MINE);
     study.wrist("P01/wrist", "2024-03-07T09:00:00+01:00", 20);
     study.run(MINE).exits(0);
+    assert!(study.path(TABLE).exists());
+    study.run(&[MINE, &["--prune"]].concat()).exits(0);
     assert!(!study.path(TABLE).exists());
     study.assert_as_if_fresh(MINE);
 }
@@ -164,7 +166,7 @@ fn no_file_in_a_study_can_make_a_program_run() {
     study.write("other.toml", study.read("default").replace("'default'", "'study/pipeline.toml'"));
     study.run(&["--pipeline", "other.toml"]).exits(2).complains("is not a shipped pipeline");
     study.write("study/study.toml", "pipeline = 'pipeline.toml'");
-    study.run(&[]).exits(2).complains("`pipeline` is not a key");
+    study.run(&[]).exits(2).complains("`pipeline.toml` is not a shipped pipeline");
     assert!(!study.files("").keys().any(|name| name.ends_with("runs")));
 }
 

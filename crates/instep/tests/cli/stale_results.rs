@@ -2,22 +2,22 @@
 
 use std::fs;
 
-use crate::reruns::three_days;
+use crate::reruns::{offset, three_days};
 use crate::study::Study;
 
-const KEPT: &str = "The results for 2024-03-06 stay as an earlier run wrote them";
+pub(crate) const KEPT: &str = "The results for 2024-03-06 stay as an earlier run wrote them";
 
-fn files_of(study: &Study, date: &str) -> Vec<(String, Vec<u8>)> {
+pub(crate) fn files_of(study: &Study, date: &str) -> Vec<(String, Vec<u8>)> {
     study.files("out/P01").into_iter().filter(|(name, _)| name.contains(date)).collect()
 }
 
 #[test]
 fn the_day_that_a_recording_leaves_is_removed_or_rewritten() {
     let study = three_days();
-    study.wrist("P01/next", "2024-03-05T15:00:00+01:00", 25);
+    study.write("study/overrides.toml", offset("P01", "next", -18.0 * 3600.0));
     study.run(&[]).exits(0).says("2024-03-06: removed").says("next: absent -> on this day");
     study.assert_as_if_fresh(&[]);
-    study.wrist("P01/next", "2024-03-07T15:00:00+01:00", 25);
+    study.write("study/overrides.toml", offset("P01", "next", 30.0 * 3600.0));
     study.run(&[]).exits(0).says("2024-03-07: new").says("next: on this day -> absent");
     study.assert_as_if_fresh(&[]);
 }
@@ -33,7 +33,8 @@ fn a_day_whose_input_has_gone_stays_until_it_is_pruned() {
         assert!(files_of(&study, "2024-03-06") == before);
     }
     assert!(study.read("out/index.html").contains("P01/2024-03-06.html"));
-    assert_eq!(study.run(&["--prune"]).exits(0).says("2024-03-06: removed").stderr, "");
+    let ran = study.run(&["--prune", "--pipeline", "default"]).exits(0);
+    assert_eq!(ran.says("2024-03-06: removed").stderr, "");
     study.assert_as_if_fresh(&[]);
 }
 

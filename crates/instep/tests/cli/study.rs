@@ -40,8 +40,11 @@ impl Study {
     /// A study in which each patient has a short wrist recording on 5 March 2024.
     pub(crate) fn with_patients(patients: &[&str]) -> Self {
         let study = Self::new();
-        for patient in patients {
+        for (index, patient) in patients.iter().enumerate() {
             study.wrist(&format!("{patient}/wrist"), "2024-03-05T09:00:00+01:00", 20);
+            // The first sample differs, so that no patient is a copy of another.
+            let path = format!("study/{patient}/wrist/ACC.csv");
+            study.write(&path, study.read(&path).replacen("\n0,-2,", &format!("\n{index},-2,"), 1));
         }
         study
     }

@@ -13,6 +13,8 @@ use instep_study::survey::{self, Found};
 use instep_study::{Overrides, RunError, Study, patient};
 use rayon::prelude::*;
 
+use super::no_day;
+
 /// The patients and recordings of a study, as told from the start of each file.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -88,6 +90,7 @@ pub fn check(
         let recordings: Vec<&str> = patient.sources.iter().map(Source::id).collect();
         let own = overrides.of_patient(&patient.id);
         patient.findings.extend(own.iter().filter_map(|one| one.unknown_recording(&recordings)));
+        patient.findings.extend(no_day::before_run(&patient));
         let Patient { id, sources, findings, .. } = patient;
         PatientContents { id, sources, devices: roster.devices, findings }
     });

@@ -10,6 +10,7 @@ use instep_results::failure::{Failure, guarded};
 use instep_results::layout::Results;
 
 use super::PatientOutcome;
+use super::claim::Exclusive;
 
 /// A further form of the index. The program supplies these, so that this crate needs no Polars.
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +30,11 @@ pub(super) fn write(
 ) -> Option<PathBuf> {
     let path = results.root().join(INDEX_PAGE);
     let written = guarded(|| {
-        let _lock = results.lock_index()?;
+        let lock = Exclusive::take(&results.index_lock(), || {})?;
+        if lock.is_certain() {
+            let names = formats.iter().map(|format| format.file_name).chain([INDEX_PAGE]);
+            results.sweep_shared(&names.collect::<Vec<_>>());
+        }
         let mut patients = read_summaries(results, findings)?;
         for PatientOutcome { summary, .. } in run.iter().filter(|patient| !patient.is_stored) {
             patients.retain(|stored| stored.patient != summary.patient);

@@ -42,12 +42,15 @@ pub(super) fn of_raw_day(day: &PatientDay<'_>) -> io::Result<Key> {
 
 /// All that a patient's results depend on besides their recordings.
 pub(super) fn settings(context: &Context<'_>, patient: &str, zone: Tz) -> Settings {
+    // The pipeline counts by its stages, wherever it is named.
+    let mut study = context.study.clone();
+    study.pipeline = None;
     Settings {
         build: context.build.clone(),
         patient: patient.to_owned(),
         zone: zone.name().to_owned(),
         pipeline: Key::of(context.plan.day_toml()),
-        study: Key::of(context.study),
+        study: Key::of(study),
         // Their serial form has no line numbers, which shift with other patients' overrides.
         overrides: Key::of(serde_json::json!(context.overrides.of_patient(patient))),
     }

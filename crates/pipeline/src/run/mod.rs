@@ -7,17 +7,22 @@
 mod analysis;
 mod batch;
 mod check;
+mod claim;
 mod day_stream;
 mod days;
 mod devices;
+mod foresee;
 mod index;
 mod keys;
 mod left_out;
+mod lost_input;
+mod no_day;
 mod observer;
 mod options;
 mod outcome;
 mod overrides;
 mod patient;
+mod pipeline_choice;
 mod prune;
 mod queue;
 mod raw_day;
@@ -38,6 +43,7 @@ use std::time::Instant;
 use chrono::NaiveDate;
 use instep_model::{StreamInfo, names};
 use instep_plan::Plan;
+use instep_results::copies;
 use instep_results::key::Key;
 use instep_results::layout::Results;
 use instep_study::{Overrides, RunError, Study, survey};
@@ -47,6 +53,7 @@ pub use index::IndexFormat;
 pub use observer::{Observer, Silent, Step};
 pub use options::{RunOptions, RunPart};
 pub use outcome::{DayAction, DayOutcome, PatientOutcome, RunOutcome};
+pub use pipeline_choice::PipelineChoice;
 
 /// Turns the recordings of a study into day files, reports and an index.
 ///
@@ -93,10 +100,15 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         options.timezone.or(study.timezone()),
         &survey.patients,
     )?;
+    let prepare = || {
+        let results = Results::create(&options.results)?;
+        pipeline_choice::remember(&results, &options.pipeline, &plan).map(|()| results)
+    };
     let results = match options.dry_run {
         true => Results::at(&options.results),
-        false => Results::create(&options.results).map_err(|cause| {
-            RunError::ResultsUnwritable { results: options.results.clone(), cause }
+        false => prepare().map_err(|cause| RunError::ResultsUnwritable {
+            results: options.results.clone(),
+            cause,
         })?,
     };
     let context = Context {
@@ -144,6 +156,9 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         true => prune::unselected(&context, &mut outcomes, &mut findings),
         false => Vec::new(),
     };
+    if is_last {
+        findings.extend(copies::warnings(&results, |id| !ids.contains(&id)));
+    }
     let write_index = || index::write(&results, &options.index_formats, &outcomes, &mut findings);
     let index =
         (is_last && !options.dry_run).then(|| timed("wrote the index", write_index)).flatten();

@@ -36,6 +36,9 @@ pub struct RunOptions {
     pub index_formats: Vec<IndexFormat>,
     /// Whether to find out only what is stale, and write nothing.
     pub dry_run: bool,
+    /// Whether a dry run reads no recording, and so cannot say which of a stale patient's days would go.
+    #[doc(hidden)]
+    pub skips_solving: bool,
     /// Whether to parse and write all that is selected, stale or not.
     pub force: bool,
     /// Whether to remove the results whose input is missing, unreadable or not selected.
@@ -73,6 +76,7 @@ impl RunOptions {
             threads: None,
             index_formats: Vec::new(),
             dry_run: false,
+            skips_solving: false,
             force: false,
             prune: false,
             part: RunPart::Whole,

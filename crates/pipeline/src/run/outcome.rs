@@ -55,12 +55,16 @@ pub struct PatientOutcome {
     pub parsed: Vec<String>,
     /// The IDs of those that were read back from the raw day files.
     pub restored: Vec<String>,
-    /// What became of each day, in order. A dry run cannot know which it would write.
+    /// What became of each day, in order. A dry run lists those that would be kept or removed,
+    /// or would lose samples.
     pub days: Vec<DayOutcome>,
     /// The name of each analysis that was run, with the day that it was run on.
     pub analysed: Vec<(String, NaiveDate)>,
     /// The same for those whose results were removed, because the pipeline no longer has them.
     pub analyses_dropped: Vec<(String, NaiveDate)>,
+    /// In a dry run, the files of the selected days that a run would remove, by their path below the
+    /// patient's folder of results.
+    pub files_to_remove: Vec<(NaiveDate, String)>,
     /// The findings of this run that the manifest does not keep.
     pub(super) found: Vec<Finding>,
     /// Whether the index will find these rows on disk.
@@ -82,6 +86,7 @@ impl PatientOutcome {
             days: Vec::new(),
             analysed: Vec::new(),
             analyses_dropped: Vec::new(),
+            files_to_remove: Vec::new(),
             found: Vec::new(),
             is_stored: false,
             device_entries: None,
@@ -98,6 +103,7 @@ pub struct DayOutcome {
     /// What was done with its files.
     pub action: DayAction,
     /// For a day that was rewritten, a line for each verdict, offset, drift or loss that differs.
+    /// In a dry run, what it would lose, or why it would be removed though it lacks no input.
     pub changes: Vec<String>,
 }
 
@@ -117,7 +123,7 @@ pub enum DayAction {
     Rewritten,
     /// Nothing needed doing.
     UpToDate,
-    /// They stay as they were, because some of their input is missing or unreadable.
+    /// They stay as they were, because some of their input is missing, unreadable or overwritten.
     Kept,
     /// They were removed.
     Removed,

@@ -7,15 +7,15 @@ use instep_results::cache::Cache;
 use instep_results::failure::{Failure, guarded};
 use instep_results::key::{Key, Settings};
 use instep_results::layout::{DayPath, write_if_changed};
-use instep_results::lock::Lock;
-use instep_results::manifest::DayRecord;
 use instep_study::patient::Patient;
 
+use super::claim::Exclusive;
 use super::days::{self, PatientDay};
+use super::lost_input::{self, PresentInput};
 use super::read::{self, Candidate};
 use super::{
-    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, devices, index, keys,
-    restore, solve, stale, timed, update,
+    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, devices, foresee,
+    index, keys, no_day, solve, stale, timed, update,
 };
 
 /// Writes all that is stale and can be written for `patient`. It neither fails nor panics.
@@ -36,7 +36,6 @@ fn bring_up_to_date(
     outcome: &mut PatientOutcome,
 ) -> Result<(), Failure> {
     let lock = lock(context, &patient.id)?;
-    outcome.summary.findings.extend(lock.as_ref().and_then(|lock| lock.warning.clone()));
     let mut cache = Cache::load(context.results, &patient.id);
     let settings = keys::settings(context, &patient.id, patient.zone);
     let candidates = read::candidates(context, &cache, patient, &settings);
@@ -47,9 +46,17 @@ fn bring_up_to_date(
     }
 
     if context.options.dry_run {
-        match are_days_stale {
-            true => foresee(context, &cache, &candidates, outcome),
-            false => describe(context, &cache, outcome),
+        let has_days = cache.manifest.days.keys().any(|&date| context.selects(date));
+        if !are_days_stale {
+            outcome.summary.findings.extend(lack_of_days(context, &cache, patient, outcome));
+            describe(context, &cache, outcome);
+            foresee::analyses(context, &cache, outcome);
+        } else if has_days && !context.options.skips_solving {
+            // Only the solved clocks tell which of them would go.
+            steps(context, &mut cache, patient, settings, &candidates, outcome)?;
+        } else {
+            foresee::reading(&cache, &candidates, outcome);
+            outcome.summary.findings.extend(no_day::before_run(patient).filter(|_| !has_days));
         }
         return Ok(());
     }
@@ -81,6 +88,8 @@ fn bring_up_to_date(
             outcome.summary.findings.push(failure.finding("patient_failed", what));
         }
     }
+    outcome.summary.findings.extend(lack_of_days(context, &cache, patient, outcome));
+    outcome.summary.findings.extend(lock.as_ref().and_then(Exclusive::warning));
     let noticed = outcome.summary.findings.clone();
     describe(context, &cache, outcome);
     cache.save()?;
@@ -91,12 +100,14 @@ fn bring_up_to_date(
 
 /// Waits until no other run is at work on the patient, and clears up after one that was killed.
 /// A dry run does neither.
-pub(super) fn lock(context: &Context<'_>, id: &str) -> Result<Option<Lock>, Failure> {
+pub(super) fn lock(context: &Context<'_>, id: &str) -> Result<Option<Exclusive>, Failure> {
     if context.options.dry_run {
         return Ok(None);
     }
-    let lock = Lock::take(&context.results.lock(id), || context.observer.patient_awaited(id))?;
-    context.results.sweep(id);
+    let lock = Exclusive::take(&context.results.lock(id), || context.observer.patient_awaited(id))?;
+    if lock.is_certain() {
+        context.results.sweep(id);
+    }
     Ok(Some(lock))
 }
 
@@ -144,34 +155,24 @@ fn steps(
         .iter()
         .map(|(day, clocks)| PatientDay { patient: &patient.id, zone, recordings, clocks, day })
         .collect();
-    timed("wrote the days", || update::update(context, cache, recordings, &days, outcome))
+    let mut input = PresentInput::new(&patient.folder, recordings);
+    if context.options.dry_run {
+        foresee::stored_days(context, cache, &mut input, &days, outcome);
+        return Ok(());
+    }
+    timed("wrote the days", || update::update(context, cache, &mut input, &days, outcome))
 }
 
-/// Says what a run would do, as far as that is known before the clocks are solved.
-fn foresee(
+/// The error for a patient who has files and no day, if no other error says why.
+fn lack_of_days(
     context: &Context<'_>,
     cache: &Cache<'_>,
-    candidates: &[Candidate<'_>],
-    outcome: &mut PatientOutcome,
-) {
-    for Candidate { source, reusable, .. } in candidates {
-        match reusable {
-            Some(record) if record.samples == 0 => {}
-            Some(record) if restore::can_restore(cache, source.id(), record) => {
-                outcome.restored.push(source.id().to_owned());
-            }
-            _ => outcome.parsed.push(source.id().to_owned()),
-        }
-    }
-    let is_found = |id: &String| candidates.iter().any(|candidate| candidate.source.id() == id);
-    let action = if context.options.prune { DayAction::Removed } else { DayAction::Kept };
-    for (&date, day) in cache.manifest.days.iter().filter(|(date, _)| context.selects(**date)) {
-        if !day.recordings.keys().all(is_found)
-            || (context.options.prune && !day.lacking.is_empty())
-        {
-            outcome.days.push(DayOutcome::new(date, action));
-        }
-    }
+    patient: &Patient,
+    outcome: &PatientOutcome,
+) -> Option<Finding> {
+    let mut all = outcome.summary.clone();
+    add_rows(cache, &mut all, |_| true);
+    no_day::after_run(patient, &cache.manifest, context.overrides, &all.findings)
 }
 
 /// Fills in the selected days as they now stand, whether this run wrote them or not.
@@ -210,7 +211,7 @@ fn add_rows(cache: &Cache<'_>, summary: &mut PatientSummary, wants: impl Fn(Naiv
     }
     summary.findings.extend(manifest.findings.iter().cloned());
     for (&date, day) in manifest.days.iter().filter(|(date, _)| wants(**date)) {
-        summary.findings.extend((!day.lacking.is_empty()).then(|| kept(date, day)));
+        summary.findings.extend((!day.lacking.is_empty()).then(|| lost_input::warning(date, day)));
         summary.findings.extend(day.analyses.values().flat_map(|record| record.findings.clone()));
         let Some(mut rows) = day.rows.clone() else { continue };
         let has = |file| day.files.contains_key(&file) && cache.path(date, file).is_file();
@@ -219,17 +220,4 @@ fn add_rows(cache: &Cache<'_>, summary: &mut PatientSummary, wants: impl Fn(Naiv
         summary.set_aside.extend(rows.set_aside.into_iter().filter(|_| has(DayPath::SetAside)));
         summary.findings.extend(rows.findings);
     }
-}
-
-fn kept(date: NaiveDate, day: &DayRecord) -> Finding {
-    let files = match &day.lacking[..] {
-        [first, rest @ ..] if !rest.is_empty() => format!("{first} and {} more are", rest.len()),
-        only => format!("{} is", only.concat()),
-    };
-    let message = format!(
-        "The results for {date} stay as an earlier run wrote them, because {files} missing or \
-         unreadable."
-    );
-    Finding::warning("left_from_earlier_run", message)
-        .with_fix("Put that input back, or give --prune to go on without it.")
 }

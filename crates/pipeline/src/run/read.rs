@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use chrono_tz::Tz;
 use instep_ingest::{ReadOptions, Source};
-use instep_model::{Finding, RecordingInfo};
+use instep_model::{Finding, Fingerprint, RecordingInfo};
 use instep_restructure::{Spool, SpoolFile, SpoolWriter};
 use instep_results::Reason;
 use instep_results::cache::Cache;
@@ -21,6 +21,9 @@ use rayon::prelude::*;
 
 use super::recording::Recording;
 use super::{Context, Step, restore};
+
+/// A copy is known by this many rows of its first stream: some seconds, which no two people share.
+const OPENING_ROWS: usize = 512;
 
 /// A recording that was found, and how it compares with the last run's.
 #[derive(Debug)]
@@ -78,7 +81,11 @@ pub(super) fn read_all(
     settings: &Settings,
 ) -> Result<ReadRecordings, Failure> {
     context.observer.step_started(Step::Reading, candidates.iter().map(|c| c.source.bytes()).sum());
-    let file = SpoolFile::create(&context.results.work_folder())?;
+    let file = match SpoolFile::create(&context.results.work_folder()) {
+        // A dry run needs no right to write in the results.
+        Err(_) if context.options.dry_run => SpoolFile::create(&std::env::temp_dir())?,
+        file => file?,
+    };
     let observer = Arc::clone(context.observer);
     let options = ReadOptions::default()
         .with_timezone(zone)
@@ -149,12 +156,35 @@ fn parse(
         samples,
         &findings,
     ));
-    let record = RecordingRecord { key, format, method, inputs, samples, findings };
+    let opening = read.as_ref().and_then(|(_, spool)| opening(spool));
+    let record = RecordingRecord { key, format, method, inputs, samples, opening, findings };
     let (key, findings) = (record.key.clone(), record.findings.clone());
     (
         record,
         read.map(|(info, spool)| Recording { key, info, spool, findings, devices: Vec::new() }),
     )
+}
+
+/// The hash of the first times and values, unless the values are all the same and so tell nothing.
+fn opening(spool: &Spool) -> Option<String> {
+    let stream = spool.parts().first()?.streams().next()?;
+    let mut rows = Vec::new();
+    for block in spool.blocks(0, stream) {
+        let block = block.ok()?;
+        for (time, values) in block.rows().take(OPENING_ROWS - rows.len()) {
+            let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+            rows.push((time.nanos(), bytes));
+        }
+        if rows.len() == OPENING_ROWS {
+            break;
+        }
+    }
+    let mut hash = Fingerprint::default();
+    for (nanos, values) in &rows {
+        hash.update(&nanos.to_le_bytes());
+        hash.update(values);
+    }
+    rows.iter().any(|(_, values)| *values != rows[0].1).then(|| hash.to_hex())
 }
 
 fn read_source(

@@ -7,12 +7,12 @@ use instep_results::changes;
 use instep_results::failure::Failure;
 use instep_results::key::Key;
 use instep_results::layout::DayPath;
-use instep_results::manifest::{ClockRecord, DayRecord, SourceRecord};
+use instep_results::manifest::{ClockRecord, DayRecord};
 use rayon::prelude::*;
 
 use super::batch::batches;
 use super::days::PatientDay;
-use super::recording::Recording;
+use super::lost_input::{PresentInput, Shortfall, sources};
 use super::write_day::{self, Done, Job};
 use super::{
     Context, DayAction, DayOutcome, PatientOutcome, Step, keys, raw_day, synchronised_day,
@@ -22,12 +22,12 @@ use super::{
 pub(super) fn update(
     context: &Context<'_>,
     cache: &mut Cache<'_>,
-    recordings: &[Recording],
+    input: &mut PresentInput<'_>,
     days: &[PatientDay<'_>],
     outcome: &mut PatientOutcome,
 ) -> Result<(), Failure> {
     let solution = cache.manifest.key();
-    let kept = keep_days_that_lack_input(context, cache, recordings, &solution);
+    let kept = keep_days_that_lack_input(context, cache, input, &solution);
     let mut jobs = Vec::new();
     for day in days.iter().filter(|day| !kept.contains(&day.day.date)) {
         let job = job(context, cache, day)?;
@@ -72,21 +72,22 @@ pub(super) fn update(
     Ok(())
 }
 
-/// Marks the selected days that were made from a file that is now missing or unreadable.
+/// Marks the selected days that hold samples which the input no longer has.
 fn keep_days_that_lack_input(
     context: &Context<'_>,
     cache: &mut Cache<'_>,
-    recordings: &[Recording],
+    input: &mut PresentInput<'_>,
     solution: &Key,
 ) -> Vec<NaiveDate> {
-    let present = sources(recordings.iter());
     let mut kept = Vec::new();
-    for (&date, day) in cache.manifest.days.iter_mut().filter(|(date, _)| context.selects(**date)) {
-        let lacking = day.sources.iter().filter(|source| !source.is_among(&present));
-        day.lacking = lacking.map(|source| source.path.clone()).collect();
-        if context.options.prune {
-            day.lacking.clear();
-        }
+    let dates = cache.manifest.days.keys().copied().filter(|&date| context.selects(date));
+    for date in dates.collect::<Vec<_>>() {
+        let Shortfall { files, lost } = match context.options.prune {
+            true => Shortfall::default(),
+            false => input.shortfall(cache, date),
+        };
+        let day = cache.day(date);
+        (day.lacking, day.lost) = (files, lost);
         day.checked = (!day.lacking.is_empty()).then(|| solution.clone());
         kept.extend(day.checked.is_some().then_some(date));
     }
@@ -99,6 +100,15 @@ fn keep_days_that_lack_input(
     kept
 }
 
+/// The files that `day` should have, besides its raw one.
+pub(super) fn files_of(context: &Context<'_>, day: &PatientDay<'_>) -> Vec<DayPath> {
+    match (day.is_set_aside(), context.plan.writes_reports()) {
+        (true, _) => vec![],
+        (false, false) => vec![DayPath::Synchronised],
+        (false, true) => vec![DayPath::Synchronised, DayPath::Page, DayPath::Facts],
+    }
+}
+
 fn job<'a>(
     context: &Context<'_>,
     cache: &Cache<'_>,
@@ -107,11 +117,7 @@ fn job<'a>(
     let date = day.day.date;
     let raw_key = keys::of_raw_day(day)?;
     let key = keys::of_day(context, day, &raw_key);
-    let files = match (day.is_set_aside(), context.plan.writes_reports()) {
-        (true, _) => vec![],
-        (false, false) => vec![DayPath::Synchronised],
-        (false, true) => vec![DayPath::Synchronised, DayPath::Page, DayPath::Facts],
-    };
+    let files = files_of(context, day);
     let before = cache.manifest.days.get(&date).filter(|_| !context.options.force);
     let is_intact = |&file: &DayPath| {
         cache.is_awaited(date, file) || cache.condition(date, file) == Some(Condition::Intact)
@@ -184,10 +190,6 @@ fn record(
 fn day_outcome(date: NaiveDate, before: Option<&DayRecord>, after: &DayRecord) -> DayOutcome {
     let Some(before) = before else { return DayOutcome::new(date, DayAction::Added) };
     DayOutcome { date, action: DayAction::Rewritten, changes: changes::between(before, after) }
-}
-
-fn sources<'a>(recordings: impl Iterator<Item = &'a Recording>) -> Vec<SourceRecord> {
-    recordings.flat_map(|r| SourceRecord::all_of(&r.info, &r.findings)).collect()
 }
 
 fn clock_records(day: &PatientDay<'_>) -> Vec<ClockRecord> {

@@ -44,6 +44,7 @@ fn draw(index: &StudyIndex) -> Result<String, Error> {
         days => days().count(),
         to_review => days().filter(|day| day.needs_review()).count(),
         accepted => days().filter(|day| day.timing.accepted.is_some()).count(),
+        copies => Serde(index.findings.iter().filter(|f| f.code == "same_recordings").collect::<Vec<_>>()),
         tally => Serde(tally),
         devices => Serde(index.devices()),
         sites => Serde(index.devices().into_iter().map(|name| sites(index, name)).collect::<Vec<_>>()),

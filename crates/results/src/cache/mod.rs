@@ -112,7 +112,12 @@ impl<'a> Cache<'a> {
 
     /// Whether each of these files, by its name, has its hash.
     pub fn has_intact(&self, files: &BTreeMap<String, String>) -> bool {
-        files.iter().all(|(name, hash)| self.compare(name, hash) == Condition::Intact)
+        files.iter().all(|(name, hash)| self.is_intact(name, hash))
+    }
+
+    /// Whether the file with this `name` has this `hash`.
+    pub fn is_intact(&self, name: &str, hash: &str) -> bool {
+        self.compare(name, hash) == Condition::Intact
     }
 
     /// Whether something other than content with this `hash` has this `name`.

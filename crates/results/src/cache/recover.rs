@@ -69,6 +69,7 @@ fn recognise(cache: &Cache<'_>, date: NaiveDate, file: DayPath) -> Option<Found>
             let sources = day.sources().ok()?.into_iter();
             found.sources.extend(sources.map(|file| SourceRecord {
                 path: file.path,
+                bytes: file.bytes,
                 xxh128: file.xxh128,
                 has_error: false,
             }));

@@ -115,7 +115,7 @@ fn is_current(context: &Context<'_>, cache: &Cache<'_>, day: &DayRecord, index: 
 }
 
 /// The stages that have results for `day`, and that the pipeline does not list.
-fn dropped(context: &Context<'_>, day: &DayRecord) -> Vec<String> {
+pub(super) fn dropped(context: &Context<'_>, day: &DayRecord) -> Vec<String> {
     let is_listed = |name: &String| context.plan.analyses().iter().any(|stage| stage.name == *name);
     day.analyses.keys().filter(|name| !is_listed(name)).cloned().collect()
 }
