@@ -64,11 +64,14 @@ fn input_counts_by_its_content_and_not_its_time_stamp() {
 #[test]
 fn a_new_recording_is_the_only_one_parsed_and_its_day_the_only_one_written() {
     let study = three_days();
+    // A patient's first phone would also put the days without it up for review.
+    study.phone("P01/next phone", ZONE, &[("2024-03-06T09:00:00+01:00", 25)]);
+    study.run(&[]).exits(0).says("    verdict: no review needed -> needs review");
     study.phone("P01/a phone", ZONE, &[("2024-03-05T09:00:00+01:00", 20)]);
     let written = study.written_by(|| {
         let ran = study.run(&["-vv"]).exits(0).says("P01: the recording a phone is new.");
         assert_eq!(parsed(&ran), ["a phone"]);
-        ran.says("    verdict: no review needed -> needs review").says("a phone: absent -> on this")
+        ran.says("    android: absent -> ").says("a phone: absent -> on this")
     });
     assert_eq!(written, FIRST);
     study.assert_as_if_fresh(&[]);
@@ -215,9 +218,9 @@ fn an_override_parses_nothing_and_rewrites_only_the_days_that_it_changes() {
 #[test]
 fn an_override_that_matches_nothing_is_told_on_every_run_with_its_present_line() {
     let study = three_days();
-    for (above, line) in [("", 1), ("", 1), ("# A comment\n", 2)] {
+    for (above, line, days) in [("", 1, 2), ("", 1, 0), ("# A comment\n", 2, 2)] {
         study.write("study/overrides.toml", format!("{above}{}", offset("P01", "absent", 1.0)));
-        let ran = study.run(&[]).exits(1).says("Wrote 0 days");
+        let ran = study.run(&[]).exits(1).says(&format!("Wrote {days} days"));
         ran.complains(&format!("error: overrides.toml, line {line}:"));
     }
 }
