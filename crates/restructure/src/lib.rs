@@ -1,20 +1,22 @@
 //! Turns a week per sensor into a day per patient.
 //!
-//! Read each recording once into a [`SpoolWriter`]. The finished [`Spool`] is divided into
-//! [`Part`]s wherever the clock steps back. When each part has a clock map, [`plan_days`] says which
-//! samples and events fall on which [`Day`] of a [`Calendar`].
+//! Read each recording once into a [`SpoolWriter`]. The finished [`Spool`] has its rows in order of
+//! time, and is divided into [`Part`]s wherever the clock steps back. When each part has a clock map,
+//! [`plan_days`] says which samples and events fall on which [`Day`] of a [`Calendar`].
 
 mod block;
 mod calendar;
 mod day;
 mod events;
 mod matching;
+mod order;
 mod plan;
 mod run;
 mod selection;
 mod spool;
 mod spool_file;
 mod spool_writer;
+mod stream_writer;
 mod timed_recording;
 
 pub use calendar::Calendar;

@@ -19,6 +19,9 @@ pub(crate) const LEAP: i64 = 365 * 86_400 * SECOND;
 /// A longer pause does not count as data. The slowest streams have one sample a minute.
 pub(crate) const PAUSE: i64 = 65 * SECOND;
 
+/// Each part is solved on its own, and a real clock steps a few times a week at most.
+pub(crate) const MOST_RUNS: usize = 100;
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct BlockRun {
     pub(crate) blocks: Vec<Block>,

@@ -1,69 +1,44 @@
-//! Takes a recording as it is read, and notes where its clock steps.
+//! Takes a recording as it is read, puts its rows in order, and divides it where its clock steps.
 
 use std::io;
 
 use instep_model::{DeviceTime, Finding, SampleSink, Samples, StreamInfo};
 
-use crate::block::{Block, RecentTimes};
 use crate::matching::match_runs;
-use crate::run::{BlockRun, Burst, JITTER, LEAP, PAUSE};
+use crate::order::{ClockStep, UnorderedStream, reordering_finding};
+use crate::run::MOST_RUNS;
+use crate::stream_writer::{Disk, StreamWriter};
 use crate::{Part, Spool, SpoolFile};
-
-/// Each part is solved on its own, and a real clock steps a few times a week at most.
-const MOST_RUNS: usize = 100;
-
-/// Fewer rows than this wait for more, so that the index stays small however the reader cuts them.
-const FEWEST_BLOCK_ROWS: usize = 2048;
-
-/// More rows than this are cut up, so that reading one block back takes little memory.
-const MOST_BLOCK_ROWS: usize = 65_536;
 
 /// A [`SampleSink`] that keeps one recording on disk, and only an index of it in memory.
 #[derive(Debug)]
 pub struct SpoolWriter {
     disk: Disk,
     streams: Vec<StreamWriter>,
-}
-
-#[derive(Debug)]
-struct Disk {
-    file: SpoolFile,
-    recent: RecentTimes,
-}
-
-#[derive(Debug)]
-struct StreamWriter {
-    info: StreamInfo,
-    /// After `MOST_RUNS` of them, one more takes all that is left, in whatever order.
-    runs: Vec<BlockRun>,
-    open: BlockRun,
-    burst: Option<OpenBurst>,
-    waiting_times: Vec<DeviceTime>,
-    waiting_values: Vec<f32>,
-}
-
-#[derive(Debug, Clone, Copy)]
-struct OpenBurst {
-    first: i64,
-    latest: i64,
-    steps: i64,
+    sorts: bool,
 }
 
 impl SpoolWriter {
     /// A writer of one recording into `file`.
     pub fn new(file: &SpoolFile) -> Self {
-        let disk = Disk { file: file.clone(), recent: RecentTimes::default() };
-        Self { disk, streams: Vec::new() }
+        Self { disk: Disk::new(file), streams: Vec::new(), sorts: true }
     }
 
-    /// Writes what is left, and divides the recording into parts.
+    /// A writer of rows that an earlier spool has put in order: every step back is the clock's.
+    #[doc(hidden)]
+    pub fn for_ordered_rows(file: &SpoolFile) -> Self {
+        Self { sorts: false, ..Self::new(file) }
+    }
+
+    /// Writes what is left, sorts rows that are out of order, drops those that are there twice, and
+    /// divides the recording into parts.
     pub fn finish(mut self) -> io::Result<Spool> {
         self.streams
             .sort_by(|a, b| (&a.info.device, &a.info.name).cmp(&(&b.info.device, &b.info.name)));
         let (mut infos, mut ordered, mut jumbled) = (Vec::new(), Vec::new(), Vec::new());
-        let mut findings = Vec::new();
+        self.streams.iter_mut().try_for_each(|stream| stream.close_run(&mut self.disk))?;
+        let mut findings = Vec::from_iter(self.put_in_order()?);
         for mut stream in self.streams {
-            stream.close_run(&mut self.disk)?;
             let rest = if stream.runs.len() > MOST_RUNS { stream.runs.pop() } else { None };
             findings.extend(rest.iter().map(|rest| too_many_steps(&stream.info, rest.rows())));
             jumbled.push(rest);
@@ -77,6 +52,42 @@ impl SpoolWriter {
             parts.push(Part::new(jumbled, true));
         }
         Ok(Spool { file: self.disk.file, streams: infos, parts, findings })
+    }
+
+    fn put_in_order(&mut self) -> io::Result<Option<Finding>> {
+        let mut unordered = Vec::new();
+        for stream in self.streams.iter_mut().filter(|stream| self.sorts && stream.goes_back) {
+            let blocks = stream.runs.iter().flat_map(|run| &run.blocks).copied().collect();
+            let channels = stream.info.channels.len();
+            if let Some(rows) = UnorderedStream::survey(&self.disk.file, blocks, channels)? {
+                unordered.push((stream, rows.steps_back(&[])?, rows));
+            }
+        }
+        let clock_steps: Vec<Vec<ClockStep>> =
+            unordered.iter().map(|(_, steps, _)| steps.of_clock.clone()).collect();
+        let mut reordered = Vec::new();
+        for (index, (stream, mut steps, rows)) in unordered.into_iter().enumerate() {
+            let of_others = [&clock_steps[..index], &clock_steps[index + 1..]].concat().concat();
+            if !of_others.is_empty() && !rows.is_in_order(&steps) {
+                steps = rows.steps_back(&of_others)?;
+            }
+            if rows.is_in_order(&steps) || steps.of_clock.len() >= MOST_RUNS {
+                continue;
+            }
+            let mut parts: Vec<_> = (0..=steps.of_clock.len())
+                .map(|_| StreamWriter::new(stream.info.clone()))
+                .collect();
+            let done = rows.reorder(&steps, |part, time, values| {
+                parts[part].accept(&mut self.disk, &[DeviceTime::from_nanos(time)], values)
+            })?;
+            stream.runs.clear();
+            for mut part in parts {
+                part.close_run(&mut self.disk)?;
+                stream.runs.append(&mut part.runs);
+            }
+            reordered.push((stream.info.clone(), done));
+        }
+        Ok(reordering_finding(&reordered))
     }
 }
 
@@ -113,118 +124,6 @@ impl SampleSink for SpoolWriter {
     }
 }
 
-impl StreamWriter {
-    fn new(info: StreamInfo) -> Self {
-        let (waiting_times, waiting_values) = (Vec::new(), Vec::new());
-        Self {
-            info,
-            runs: Vec::new(),
-            open: BlockRun::default(),
-            burst: None,
-            waiting_times,
-            waiting_values,
-        }
-    }
-
-    fn accept(
-        &mut self,
-        disk: &mut Disk,
-        mut times: &[DeviceTime],
-        mut values: &[f32],
-    ) -> io::Result<()> {
-        loop {
-            let rows = self.rows_before_step(times);
-            let (before, after) = values.split_at(rows * self.info.channels.len());
-            self.append(disk, &times[..rows], before)?;
-            (times, values) = (&times[rows..], after);
-            if times.is_empty() {
-                return Ok(());
-            }
-            self.close_run(disk)?;
-        }
-    }
-
-    /// Follows the clock through `times`, up to the first that belongs to another run.
-    fn rows_before_step(&mut self, times: &[DeviceTime]) -> usize {
-        if self.runs.len() >= MOST_RUNS {
-            return times.len();
-        }
-        let mut burst = self.burst.unwrap_or(OpenBurst::before(times[0].nanos()));
-        let mut rows = 0;
-        for time in times.iter().map(|time| time.nanos()) {
-            let step = time.saturating_sub(burst.latest);
-            if !(-JITTER..=LEAP).contains(&step) {
-                break;
-            }
-            if step > PAUSE {
-                self.open.bursts.push(burst.close());
-                burst = OpenBurst::before(time);
-            }
-            burst.latest = burst.latest.max(time);
-            burst.steps += 1;
-            rows += 1;
-        }
-        self.burst = Some(burst);
-        rows
-    }
-
-    fn append(&mut self, disk: &mut Disk, times: &[DeviceTime], values: &[f32]) -> io::Result<()> {
-        if times.len() >= FEWEST_BLOCK_ROWS {
-            self.flush(disk)?;
-            return disk.write(times, values, &mut self.open);
-        }
-        self.waiting_times.extend_from_slice(times);
-        self.waiting_values.extend_from_slice(values);
-        if self.waiting_times.len() >= FEWEST_BLOCK_ROWS { self.flush(disk) } else { Ok(()) }
-    }
-
-    fn flush(&mut self, disk: &mut Disk) -> io::Result<()> {
-        disk.write(&self.waiting_times, &self.waiting_values, &mut self.open)?;
-        self.waiting_times.clear();
-        self.waiting_values.clear();
-        Ok(())
-    }
-
-    fn close_run(&mut self, disk: &mut Disk) -> io::Result<()> {
-        self.flush(disk)?;
-        self.open.bursts.extend(self.burst.take().map(OpenBurst::close));
-        let run = std::mem::take(&mut self.open);
-        if !run.blocks.is_empty() {
-            self.runs.push(run);
-        }
-        Ok(())
-    }
-}
-
-impl Disk {
-    fn write(
-        &mut self,
-        times: &[DeviceTime],
-        values: &[f32],
-        run: &mut BlockRun,
-    ) -> io::Result<()> {
-        let Some(channels) = values.len().checked_div(times.len()) else { return Ok(()) };
-        for (times, values) in
-            times.chunks(MOST_BLOCK_ROWS).zip(values.chunks(MOST_BLOCK_ROWS * channels))
-        {
-            run.blocks.push(Block::write(&self.file, &mut self.recent, times, values)?);
-        }
-        Ok(())
-    }
-}
-
-impl OpenBurst {
-    /// A burst that has yet to count its first sample, at `time`.
-    fn before(time: i64) -> Self {
-        Self { first: time, latest: time, steps: -1 }
-    }
-
-    fn close(self) -> Burst {
-        let period = self.latest.saturating_sub(self.first) / self.steps.max(1);
-        Burst { start: self.first, end: self.latest.saturating_add(period) }
-    }
-}
-
 fn clock_steps(parts: &[Part]) -> Option<Finding> {
     let [first, second, ..] = parts else { return None };
     let step_s = second.span().start.seconds_since(first.span().end);
@@ -249,6 +148,6 @@ fn too_many_steps(info: &StreamInfo, rows: usize) -> Finding {
         info.device, info.name
     );
     Finding::error("too_many_clock_steps", message).with_fix(
-        "Check that the time column is the right one, and that the rows are in the order recorded.",
+        "Check that the time column is the right one, and that the file holds only one device.",
     )
 }

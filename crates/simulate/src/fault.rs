@@ -71,6 +71,16 @@ pub enum Fault {
         /// How long it is.
         length_s: f64,
     },
+    /// A batch of rows is written after the next one, with its own timestamps. A device with no
+    /// timestamps cannot do this.
+    LateBatch {
+        /// When the batch starts.
+        at_s: f64,
+        /// How long each of the two batches is.
+        length_s: f64,
+    },
+    /// The rows are written newest first. A device with no timestamps cannot do this.
+    NewestFirst,
     /// Lone accelerations of 100 m/s², or of the most that the file can hold.
     Spikes {
         /// How many.
@@ -96,6 +106,7 @@ impl Fault {
             Self::Loss { at_s, length_s }
             | Self::Gap { at_s, length_s }
             | Self::StepBack { at_s, length_s }
+            | Self::LateBatch { at_s, length_s }
             | Self::Repeat { at_s, length_s } => Some((at_s, length_s)),
             _ => None,
         }

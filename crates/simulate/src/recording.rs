@@ -27,6 +27,9 @@ pub(crate) struct Recording {
     pub(crate) knots_s: Vec<f64>,
     /// The runs in file order, with a new part wherever the stated time steps back.
     pub(crate) parts: Vec<Vec<SampleRange>>,
+    /// Each batch that is written after the one that follows it: its first sample and its length.
+    pub(crate) late_batches: Vec<(i64, i64)>,
+    pub(crate) is_newest_first: bool,
     /// The accelerometer samples that are spikes, in order.
     pub(crate) spikes: Vec<i64>,
 }
@@ -52,10 +55,32 @@ pub(crate) struct Tick {
 impl Recording {
     /// Every sample of a stream at `rate_hz`, in file order.
     pub(crate) fn ticks(&self, rate_hz: f64) -> impl Iterator<Item = Tick> {
-        self.parts.iter().flatten().flat_map(move |&run| self.ticks_of(run, rate_hz))
+        let runs = self.parts.iter().flatten().flat_map(|&run| self.batches_as_written(run));
+        let mut ticks = runs.flat_map(move |run| self.ticks_of(run, rate_hz));
+        std::iter::from_fn(
+            move || if self.is_newest_first { ticks.next_back() } else { ticks.next() },
+        )
     }
 
-    pub(crate) fn ticks_of(&self, run: SampleRange, rate_hz: f64) -> impl Iterator<Item = Tick> {
+    fn batches_as_written(&self, mut run: SampleRange) -> Vec<SampleRange> {
+        let mut batches = Vec::new();
+        for &(first, length) in &self.late_batches {
+            let (middle, end) = (first + length, first + 2 * length);
+            if run.first <= first && end <= run.end {
+                let written = [(run.first, first), (middle, end), (first, middle)];
+                batches.extend(written.map(|(first, end)| SampleRange { first, end, ..run }));
+                run.first = end;
+            }
+        }
+        batches.push(run);
+        batches
+    }
+
+    pub(crate) fn ticks_of(
+        &self,
+        run: SampleRange,
+        rate_hz: f64,
+    ) -> impl DoubleEndedIterator<Item = Tick> {
         let ratio = rate_hz / self.rate_hz;
         let row = |sample: i64| ((sample + run.shift) as f64 * ratio).ceil() as i64;
         let shift = run.shift as f64 * ratio;

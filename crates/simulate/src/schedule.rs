@@ -137,9 +137,13 @@ fn record(scenario: &Scenario, timetable: &Timetable, spell: &Spell) -> Result<R
     let start_ms = start_ms * grain_ms;
     let start_s = start_ms as f64 / 1e3;
     let sample_at = |true_s| ((clock.reading_s(true_s) - start_s) * rate_hz).round() as i64;
-    let parts = parts(spell, rate_hz, sample_at).map_err(|reason| {
-        format!("in the recording of {device:?} from day {}, {reason}", day + 1)
-    })?;
+    let refusal = |reason| format!("in the recording of {device:?} from day {}, {reason}", day + 1);
+    let parts = parts(spell, rate_hz, sample_at).map_err(refusal)?;
+    let late_batches = late_batches(spell, rate_hz, sample_at, &parts).map_err(refusal)?;
+    let is_newest_first = scenario.has(device, day, Fault::NewestFirst);
+    if device.counts_samples() && (is_newest_first || !late_batches.is_empty()) {
+        return Err(refusal("rows cannot be out of order, as they have no timestamps".to_owned()));
+    }
 
     let length_s = clock.reading_s(spell.span_s.end) - start_s;
     let knots = 0..=(length_s / KNOT_SPACING_S) as u32 + 2;
@@ -153,6 +157,8 @@ fn record(scenario: &Scenario, timetable: &Timetable, spell: &Spell) -> Result<R
         rate_ppm: clock.rate_ppm,
         knots_s: knots.map(|k| clock.true_s(start_s + f64::from(k) * KNOT_SPACING_S)).collect(),
         parts,
+        late_batches,
+        is_newest_first,
         spikes: Vec::new(),
     })
 }
@@ -168,6 +174,7 @@ fn parts(
     for &(at_s, length_s, fault) in &spell.interruptions {
         let (at, length) = (sample_at(at_s), (length_s * rate_hz).round() as i64);
         let (skip, shift, steps_back) = match fault {
+            Fault::LateBatch { .. } => continue,
             Fault::Loss { .. } => (length, -length, false),
             Fault::StepBack { .. } => (0, -length, true),
             Fault::Repeat { .. } if spell.device.counts_samples() => (-length, length, false),
@@ -190,6 +197,26 @@ fn parts(
     runs.push(open);
     parts.push(runs);
     Ok(parts)
+}
+
+fn late_batches(
+    spell: &Spell,
+    rate_hz: f64,
+    sample_at: impl Fn(f64) -> i64,
+    parts: &[Vec<SampleRange>],
+) -> Result<Vec<(i64, i64)>, String> {
+    let (mut batches, mut free_from) = (Vec::new(), 0);
+    let is_late = |(.., fault): &&(f64, f64, Fault)| matches!(fault, Fault::LateBatch { .. });
+    for &(at_s, length_s, fault) in spell.interruptions.iter().filter(is_late) {
+        let (first, length) = (sample_at(at_s), (length_s * rate_hz).round() as i64);
+        let holds = |run: &SampleRange| run.first <= first && first + 2 * length <= run.end;
+        if first < free_from || !parts.iter().flatten().any(holds) {
+            return Err(format!("{fault:?} does not fit between its ends and its other faults"));
+        }
+        batches.push((first, length));
+        free_from = first + 2 * length;
+    }
+    Ok(batches)
 }
 
 /// Puts one spike in the middle half of each of `count` equal shares of the samples.

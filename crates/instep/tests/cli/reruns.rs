@@ -82,7 +82,7 @@ fn a_changed_filter_parses_nothing_and_leaves_the_raw_days() {
     let study = three_days();
     study.wrist("P01/night", "2024-03-05T23:59:50+01:00", 20);
     study.write("study/P01/night/tags.csv", "1709679595.5\n1709679605.25\n");
-    let mut bursts = vec![("2024-03-05T23:59:55+01:00", 10); 102];
+    let mut bursts = vec![("2024-03-05T23:59:59+01:00", 2); 102];
     bursts.push(("2024-03-08T09:00:00+01:00", 1));
     study.phone("P01/jumbled", ZONE, &bursts);
     study.run(&[]).exits(1);

@@ -82,11 +82,12 @@ impl Study {
         bursts: &[(&str, i64)],
     ) -> Vec<(i64, f32)> {
         let (mut text, mut samples) = ("time,seconds_elapsed,z,y,x\n".to_owned(), Vec::new());
-        for &(start, seconds) in bursts {
+        for (burst, &(start, seconds)) in bursts.iter().enumerate() {
             let start_ns = unix(start) * 1_000_000_000;
             for row in 0..seconds * PHONE_HZ {
-                let (time, x) =
-                    (start_ns + row * 1_000_000_000 / PHONE_HZ, (row % 97) as f32 / 128.0);
+                let time = start_ns + row * 1_000_000_000 / PHONE_HZ;
+                // No burst is a copy of another.
+                let x = (row % 97) as f32 / 128.0 + burst as f32 / 1024.0;
                 samples.push((time, x));
                 writeln!(text, "{time},{},9.75,0.5,{x}", (time - samples[0].0) as f64 / 1e9)
                     .unwrap();

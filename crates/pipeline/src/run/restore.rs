@@ -33,8 +33,8 @@ pub(super) fn restore(
 ) -> Option<Recording> {
     let files = open_files(cache, id, record);
     let (info, pieces) = assemble(&files, id, record)?;
-    // Each stream's rows come in the order first read, so the spool finds the same parts again.
-    let mut writer = SpoolWriter::new(spool);
+    // Each stream's rows come in the order first stored, so the spool finds the same parts again.
+    let mut writer = SpoolWriter::for_ordered_rows(spool);
     for Piece { file, stream, kind, rows } in pieces {
         let mut as_read = stream.info.clone();
         as_read.device.clone_from(kind);

@@ -1,10 +1,12 @@
 use chrono::NaiveTime;
 use instep_model::{ClockMap, CommonTime, DeviceTime, Event, EventTable, Knot, Span};
-use instep_restructure::{Calendar, Day, SHORTEST_DAY_S, Spool, TimedRecording, plan_days};
+use instep_restructure::{
+    Calendar, Day, SHORTEST_DAY_S, Spool, SpoolFile, SpoolWriter, TimedRecording, plan_days,
+};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{MIDNIGHT, SECOND, at, spool, ticks};
+use crate::{MIDNIGHT, SECOND, at, spool, spool_through, ticks};
 
 const DAY: f64 = 86_400.0;
 
@@ -202,17 +204,20 @@ fn times() -> impl Strategy<Value = Vec<DeviceTime>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 128, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 256, ..Default::default() })]
 
     #[test]
     fn every_sample_is_in_exactly_one_day_whatever_the_block_size(
         streams in prop::collection::vec(times(), 1..4),
         (offset_s, ppm, jump_s) in (-30.0..30.0f64, -1e3..1e3f64, -60.0..600.0f64),
         block_rows in 1..3000usize,
+        sorts in any::<bool>(),
     ) {
         let mut plans = Vec::new();
         for block_rows in [block_rows, 100_000] {
-            let spool = spool(&streams, block_rows);
+            let file = SpoolFile::create(&std::env::temp_dir()).unwrap();
+            let writer = if sorts { SpoolWriter::new(&file) } else { SpoolWriter::for_ordered_rows(&file) };
+            let spool = spool_through(writer, &streams, block_rows);
             let map = |start: DeviceTime| jumping(at(start.seconds_since(at(0.0)).clamp(-1e9, 1e9) + 25.0), offset_s, ppm, jump_s);
             let maps: Vec<_> = spool.parts().iter().map(|part| map(part.span().start)).collect();
             let days = plan(&[(&spool, &maps, &[])]);
@@ -226,7 +231,7 @@ proptest! {
                 prop_assert_eq!(&values, &samples.values()[2 * middle.start..2 * middle.end]);
                 let before: usize = spool.parts()[..share.part].iter().map(|part| part.rows(share.stream)).sum();
                 for ((time, values), row) in samples.rows().zip(selection.ranges().iter().cloned().flatten()) {
-                    let row = before + row as usize;
+                    let row = if sorts { values[0] as usize } else { before + row as usize };
                     prop_assert_eq!((time, values), (streams[share.stream][row], &[row as f32, share.stream as f32][..]));
                     prop_assert_eq!(calendar().date_of(maps[share.part].to_common(time)), day.date);
                     seen[share.stream][row] += 1;

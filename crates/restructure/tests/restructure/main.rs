@@ -4,6 +4,7 @@
 
 mod calendar;
 mod days;
+mod order;
 mod parts;
 
 use instep_model::{DeviceTime, SampleSink, Samples, StreamInfo, Timing};
@@ -46,7 +47,10 @@ fn samples(stream: usize, first_row: usize, times: &[DeviceTime]) -> Samples {
 
 /// Feeds the streams in turn, `block_rows` at a time.
 fn spool_into(file: &SpoolFile, streams: &[Vec<DeviceTime>], block_rows: usize) -> Spool {
-    let mut writer = SpoolWriter::new(file);
+    spool_through(SpoolWriter::new(file), streams, block_rows)
+}
+
+fn spool_through(mut writer: SpoolWriter, streams: &[Vec<DeviceTime>], block_rows: usize) -> Spool {
     let infos: Vec<_> = (0..streams.len()).map(info).collect();
     for first in (0..streams.iter().map(Vec::len).max().unwrap_or(0)).step_by(block_rows) {
         for (stream, times) in streams.iter().enumerate().rev() {

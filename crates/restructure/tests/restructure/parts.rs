@@ -34,7 +34,8 @@ fn jitter_bunches_and_gaps_are_no_steps() {
 
 #[test]
 fn a_clock_that_creeps_back_steps_once_it_is_past_jitter() {
-    check([[9.0, 8.8, 8.6, 8.4, 8.5].map(at).into()], &[[3], [2]]);
+    let creeping = [(0.0, 9.0), (8.7, 8.72), (8.4, 20.0)];
+    check([ticks(50.0, &creeping)], &[[451], [580]]);
 }
 
 #[test]
@@ -75,7 +76,7 @@ fn a_step_is_described() {
 
 #[test]
 fn endless_steps_end_in_one_jumbled_part() {
-    let spool = spool(&[(0..5000).map(|row| at(f64::from(-row))).collect()], 64);
+    let spool = spool(&[ticks(10.0, &[(0.0, 10.0); 149])], 64);
     let last = &spool.parts()[100];
     assert_eq!((spool.parts().len(), last.is_jumbled(), last.rows(0)), (101, true, 4900));
     let finding = &spool.findings()[0];
