@@ -16,6 +16,7 @@ mod discover;
 mod discovery;
 mod formats;
 mod gravity;
+mod intervals;
 mod inventory;
 mod labels;
 mod limits;
@@ -40,6 +41,8 @@ mod written;
 
 pub use discover::{discover, discover_among, discover_with};
 pub use discovery::{Discovery, Proposal};
+#[doc(hidden)]
+pub use intervals::Intervals;
 #[doc(hidden)]
 pub use labels::{LabelFile, LabelRow};
 #[doc(hidden)]

@@ -13,7 +13,7 @@ use instep_model::{
 
 use crate::container::{Member, unreadable};
 use crate::limits::{self, OverLimit};
-use crate::sample_checks::SampleChecks;
+use crate::sample_checks::{EARLY_CODES, SampleChecks};
 
 /// A recognised recording, which knows how to read itself.
 pub(crate) trait Reader: Debug + Send + Sync {
@@ -37,6 +37,28 @@ pub(crate) fn glimpse(
     reading.attributes
 }
 
+/// What a glimpse is enough to find wrong with the recording `id`.
+pub(crate) fn early_findings(reader: &dyn Reader, id: &str, format: &str) -> Vec<Finding> {
+    let (options, mut sink) = (ReadOptions::default().with_timezone(Tz::UTC), Nowhere);
+    let mut reading = Reading::new(&options, &mut sink, 0);
+    reading.glimpse = Some(Glimpse { purpose: Purpose::Check, files: 0, streams: BTreeSet::new() });
+    if let Err(failure) = reader.read(&mut reading) {
+        reading.fail(failure, id);
+    }
+    let mut findings = reading.finish(id, format, reader.clock()).findings;
+    findings.retain(|finding| EARLY_CODES.contains(&finding.code.as_str()));
+    findings
+}
+
+/// A sink for a reading whose samples are not wanted.
+pub(crate) struct Nowhere;
+
+impl SampleSink for Nowhere {
+    fn accept(&mut self, _: &StreamInfo, _: Samples) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Enough for every file of an E4 session or a phone's export.
 const GLIMPSED_FILES: usize = 8;
 
@@ -45,6 +67,7 @@ const GLIMPSED_FILES: usize = 8;
 pub(crate) enum Purpose {
     FindCopies,
     FindDevices,
+    Check,
 }
 
 struct Glimpse {
@@ -82,7 +105,7 @@ impl ReadOptions {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The recording, unless it gave no samples or the sink failed.
+    /// The recording, unless it gave no samples, its times are impossible, or the sink failed.
     pub recording: Option<RecordingInfo>,
     /// What was noticed, and what could not be read.
     pub findings: Vec<Finding>,
@@ -172,7 +195,12 @@ impl<'a> Reading<'a> {
         if let Some(glimpse) = &mut self.glimpse {
             glimpse.files += 1;
             if glimpse.files <= GLIMPSED_FILES {
-                _ = member.with_stored(|stored| consume(self, &mut member.unpack(stored)));
+                let earlier_findings = self.findings.len();
+                let read = member.with_stored(|stored| consume(self, &mut member.unpack(stored)));
+                if let Ok(Err(failure)) = read {
+                    self.fail(failure, &member.path);
+                }
+                name_source(&mut self.findings[earlier_findings..], &member.path);
             }
             return;
         }
@@ -267,8 +295,12 @@ impl<'a> Reading<'a> {
             progress(self.bytes_left);
         }
         // A reader that knows where its unit came from has said it better.
-        let mut noticed = self.checks.findings();
-        noticed.retain(|new| self.findings.iter().all(|told| told.code != new.code));
+        let mut noticed = self.checks.findings(format);
+        let is_told = |new: &Finding| {
+            self.findings.iter().any(|told| told.code == new.code && told.severity >= new.severity)
+        };
+        let counts_from_1970 = self.findings.iter().any(|told| told.code == "unknown_start");
+        noticed.retain(|new| !(is_told(new) || counts_from_1970 && new.code == "unlikely_date"));
         self.findings.extend(noticed);
         let explained = self.findings.iter().any(|finding| finding.severity > Severity::Note);
         if let Some(error) = &self.sink_error {
@@ -278,7 +310,8 @@ impl<'a> Reading<'a> {
         }
         name_source(&mut self.findings, id);
         self.files.sort_by(|a, b| a.path.cmp(&b.path));
-        let recording = (self.samples > 0 && !self.is_given_up()).then(|| {
+        let is_usable = self.samples > 0 && self.sink_error.is_none() && !self.checks.is_refused();
+        let recording = is_usable.then(|| {
             let mut info = RecordingInfo::new(id.to_owned(), format.to_owned(), clock);
             (info.attributes, info.files, info.events) = (self.attributes, self.files, self.events);
             info
@@ -323,18 +356,10 @@ impl Read for Metered<'_> {
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
+mod tests {
     use instep_model::DeviceTime;
 
     use super::*;
-
-    pub(crate) struct Nowhere;
-
-    impl SampleSink for Nowhere {
-        fn accept(&mut self, _: &StreamInfo, _: Samples) -> io::Result<()> {
-            Ok(())
-        }
-    }
 
     #[test]
     fn events_past_their_limit_are_refused_once() {

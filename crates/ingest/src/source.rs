@@ -130,6 +130,12 @@ impl Source {
         crate::read::glimpse(&*self.reader, crate::read::Purpose::FindDevices, sink)
     }
 
+    /// What the first rows of its files show to be wrong with its rates and dates.
+    #[doc(hidden)]
+    pub fn early_findings(&self) -> Vec<instep_model::Finding> {
+        crate::read::early_findings(&*self.reader, self.id(), self.format())
+    }
+
     /// The time zone that the recording names, if any.
     pub fn timezone(&self) -> Option<Tz> {
         self.timezone

@@ -150,7 +150,9 @@ fn a_list_of_tags_is_limited() {
 #[test]
 fn a_recording_has_samples_on_at_most_1000_days() {
     let on_days = |days: i64| {
-        let rows = (0..days).map(|day| format!("{},0,3,2,1\n", day * 86_400_000_000_000 + 1));
+        let rows = (0..5 * days).map(|row| {
+            format!("{},0,3,2,1\n", row / 5 * 86_400_000_000_000 + row % 5 * 10_000_000 + 1)
+        });
         let text = format!("time,seconds_elapsed,z,y,x\n{}", rows.collect::<String>());
         Folder::empty().write("Gyroscope.csv", text).read()
     };

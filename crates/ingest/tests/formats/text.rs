@@ -85,7 +85,8 @@ fn a_line_that_is_cut_inside_its_last_number_shows_where_decimals_are_padded() {
         assert_eq!(read(cut), (20, "cut_off_line".to_owned()), "{cut}");
     }
     assert_eq!([read("31.75"), read("31.5\n")], [(21, String::new()), (21, String::new())]);
-    let all = read_phone(&("1,0,3,2,1\n".repeat(20) + "2,0,3,2,"));
+    let all =
+        read_phone(&("1700000000000000001,0,3,2,1\n".repeat(20) + "1700000000000000002,0,3,2,"));
     assert_eq!((all.samples("android/gyro").len(), all.problems()), (20, vec!["cut_off_line"]));
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
+use instep_ingest::Intervals;
 use instep_model::{DeviceTime, SampleSink, Samples, StreamInfo, Timing};
 use serde::Serialize;
 
@@ -35,8 +36,7 @@ struct Totals {
     start: DeviceTime,
     end: DeviceTime,
     previous: Option<DeviceTime>,
-    /// For the steps of each bit length in nanoseconds, their number and their sum.
-    steps: [(u64, u64); 64],
+    intervals: Intervals,
     /// For each channel, the number of values and their sum.
     values: Vec<(u64, f64)>,
 }
@@ -51,7 +51,7 @@ impl SampleSink for Summariser {
             start: first,
             end: first,
             previous: None,
-            steps: [(0, 0); 64],
+            intervals: Intervals::default(),
             values: vec![(0, 0.0); samples.channels()],
         });
         totals.samples += samples.len();
@@ -84,10 +84,8 @@ impl Summariser {
 impl Totals {
     fn add(&mut self, time: DeviceTime, row: &[f32]) {
         (self.start, self.end) = (self.start.min(time), self.end.max(time));
-        if let Some(previous) = self.previous.replace(time).filter(|previous| *previous <= time) {
-            let step = time.nanos().saturating_sub(previous.nanos()) as u64;
-            let (count, sum) = &mut self.steps[(u64::BITS - step.leading_zeros()) as usize];
-            (*count, *sum) = (*count + 1, sum.saturating_add(step));
+        if let Some(previous) = self.previous.replace(time) {
+            self.intervals.add(previous, time);
         }
         for ((count, sum), value) in self.values.iter_mut().zip(row) {
             *count += u64::from(!value.is_nan());
@@ -95,19 +93,11 @@ impl Totals {
         }
     }
 
-    /// Phones give bunches of samples one time, so the median step can be 0, and the mean is used.
-    /// A gap is a step of over a second that is also several times the usual one.
     fn rate_hz(&self) -> Option<f64> {
-        const BITS_OF_A_SECOND: usize = 30;
-        if let Timing::Counted { rate_hz } = self.info.timing {
-            return Some(rate_hz);
+        match self.info.timing {
+            Timing::Counted { rate_hz } => Some(rate_hz),
+            Timing::Stamped => self.intervals.rate_hz(),
         }
-        let count_up_to = |bits: usize| self.steps[1..=bits].iter().map(|step| step.0).sum::<u64>();
-        let usual_bits = (1..64).find(|&bits| 2 * count_up_to(bits) >= count_up_to(63))?;
-        let unbroken = self.steps.iter().take((usual_bits + 2).max(BITS_OF_A_SECOND) + 1);
-        let (count, nanos) =
-            unbroken.fold((0, 0.0), |(n, sum), step| (n + step.0, sum + step.1 as f64));
-        (nanos > 0.0).then(|| count as f64 * 1e9 / nanos)
     }
 }
 

@@ -6,6 +6,8 @@ mod calendar;
 mod degenerate_files;
 mod gaps;
 mod messages;
+mod rows_out_of_order;
+mod senseless_times;
 mod uneven_times;
 mod units_and_text;
 

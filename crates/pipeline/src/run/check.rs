@@ -4,7 +4,7 @@ use std::path::Path;
 
 use chrono_tz::Tz;
 use instep_ingest::Source;
-use instep_model::{Device, Finding, Severity};
+use instep_model::{Device, Finding, Severity, fault};
 use instep_plan::Plan;
 use instep_stage::Plugin;
 use instep_study::devices::{Roster, Seen, propose_entries};
@@ -86,6 +86,7 @@ pub fn check(
     let used = rosters.iter().flat_map(|roster| roster.used_entries.iter().copied()).collect();
     let patients = patients.into_iter().zip(rosters).map(|(mut patient, roster)| {
         patient.findings.extend(roster.findings);
+        patient.findings.extend(early_findings(&patient.sources));
         plan.sync_settings_for(&facts, &roster.devices, &mut patient.findings);
         let recordings: Vec<&str> = patient.sources.iter().map(Source::id).collect();
         let own = overrides.of_patient(&patient.id);
@@ -149,6 +150,12 @@ impl StudyContents {
         let of_patients = self.patients.iter().flat_map(|patient| &patient.findings);
         self.findings.iter().chain(of_patients).any(|finding| finding.severity == Severity::Error)
     }
+}
+
+/// A recording whose reader panics is for the run to report.
+fn early_findings(sources: &[Source]) -> Vec<Finding> {
+    let of_source = |source: &Source| fault::caught(|| source.early_findings()).unwrap_or_default();
+    sources.par_iter().flat_map_iter(of_source).collect()
 }
 
 fn devices_of(

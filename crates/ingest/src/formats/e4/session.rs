@@ -13,6 +13,7 @@ use crate::gravity::{magnitude, unit_by_gravity};
 use crate::limits::{self, OverLimit};
 use crate::quantity::{self, Quantity};
 use crate::read::{Failure, Reader, Reading};
+use crate::sample_checks::rate_not_offered;
 use crate::start::{Start, lacks_digits, rounded_start};
 use crate::text::{Columns, TextTable, TimeColumn, TimeUnit, decode_whole, parse_number};
 
@@ -120,6 +121,8 @@ fn read_signal(
         TextTable::counted(opening.dialect, opening.last_line, Columns::new(0..channels, factor));
     let mut result = hold(&table, content, reading, (&mut values, limits::E4_VALUES));
 
+    check_rate(quantity, rate_hz, values.first().copied(), opening, reading)?;
+
     let mut rows = values.len() / channels;
     let end_of = |rows: usize| start.plus_seconds(rows as f64 / rate_hz);
     // Heart rate is a running mean, so its two copies differ, and it is cut where the others were.
@@ -151,6 +154,40 @@ fn read_signal(
         reading.emit(&stream, Samples::from_parts(channels, times, block.to_vec()))?;
     }
     result
+}
+
+/// An E4 has one rate for each signal. If the row of the rate is gone, the first sample stands in its
+/// place, and is much like the next.
+fn check_rate(
+    quantity: Quantity,
+    rate_hz: f64,
+    first_value: Option<f32>,
+    opening: &Opening,
+    reading: &mut Reading,
+) -> Result<(), Failure> {
+    let offered_hz = match quantity.name {
+        names::ACC => 32.0,
+        names::BVP => 64.0,
+        names::HR => 1.0,
+        _ => 4.0,
+    };
+    if rate_hz == offered_hz {
+        return Ok(());
+    }
+    let name = quantity.name;
+    if first_value.is_some_and(|value| (f64::from(value) / rate_hz - 1.0).abs() < 0.2) {
+        let message = format!(
+            "Its second row, {rate_hz}, looks like a sample, but should be the rate: an E4 records \
+             {name} at {offered_hz} Hz. The file was not read."
+        );
+        let fix =
+            format!("Put back a row with {offered_hz} after the first, or download it again.");
+        let finding = Finding::error("bad_rate", message).at_line(opening.last_line);
+        return Err(finding.with_fix(fix).into());
+    }
+    let finding = rate_not_offered(rate_hz, &format!("an E4's {name} sensor"), &[offered_hz]);
+    reading.report(finding.at_line(opening.last_line));
+    Ok(())
 }
 
 /// Adds a table's values to `values`, and stops soon after `most` of them.
@@ -257,7 +294,7 @@ fn read_tags(
 mod tests {
     use super::*;
     use crate::ReadOptions;
-    use crate::read::tests::Nowhere;
+    use crate::read::Nowhere;
     use crate::text::Dialect;
 
     #[test]

@@ -25,7 +25,8 @@ fn check(
     let all = read_times(&Vec::from_iter(seconds.iter().map(shown)), keys);
     let expected = seconds.iter().map(|second| (*second as f64 + shift_h * 3600.0 - START_S) * 1e3);
     assert_eq!(times_ms(&all, "d/acc"), Vec::from_iter(expected), "{from_h} {format}");
-    assert_eq!(all.problems(), problems, "{from_h} {format}");
+    // So few rows keep the tables small, but no accelerometer is that slow.
+    assert_eq!(all.problems(), [problems, &["unlikely_rate"]].concat(), "{from_h} {format}");
 }
 
 fn started(at: &str) -> String {
