@@ -13,17 +13,38 @@ pub(super) fn length_of_content(line: &[u8]) -> usize {
     line.iter().rposition(is_content).map_or(0, |last| last + 1)
 }
 
-pub(super) fn has_stray_end(line: &[u8], delimiter: u8) -> bool {
-    line[length_of_content(line)..].iter().any(|byte| *byte != delimiter && *byte != b' ')
+/// Where the semicolon is in a line that ends like `"9.81;"`. A spreadsheet writes that when it
+/// has taken the end of the row for a part of the last cell.
+fn quoted_semicolon(content: &[u8]) -> Option<usize> {
+    let before = content.strip_suffix(b";\"")?;
+    let is_in_quotes = memchr::memchr_iter(b'"', before).count() % 2 == 1;
+    (is_in_quotes && !before.ends_with(b"\"")).then_some(before.len())
 }
 
-/// The line without other separators at its end. Its own stay, since they stand for empty cells.
+pub(super) fn has_stray_end(line: &[u8], delimiter: u8) -> bool {
+    let (content, end) = line.split_at(length_of_content(line));
+    end.iter().any(|byte| *byte != delimiter && *byte != b' ')
+        || quoted_semicolon(content).is_some()
+}
+
+/// Adds the line to `out` without other separators at its end. Its own stay, since they stand for
+/// empty cells.
+fn push_without_stray_end(out: &mut Vec<u8>, line: &[u8], delimiter: u8) {
+    let (content, end) = line.split_at(length_of_content(line));
+    match quoted_semicolon(content) {
+        Some(at) => out.extend(content[..at].iter().chain(b"\"")),
+        None => out.extend_from_slice(content),
+    }
+    out.extend(end.iter().filter(|byte| **byte == delimiter));
+}
+
 pub(super) fn without_stray_end(line: &str, delimiter: u8) -> Cow<'_, str> {
     if !has_stray_end(line.as_bytes(), delimiter) {
         return line.into();
     }
-    let (content, end) = line.split_at(length_of_content(line.as_bytes()));
-    content.chars().chain(end.chars().filter(|c| *c == char::from(delimiter))).collect()
+    let mut tidied = Vec::new();
+    push_without_stray_end(&mut tidied, line.as_bytes(), delimiter);
+    String::from_utf8_lossy(&tidied).into_owned().into()
 }
 
 /// The same for every line of a block, which can then be parsed as quickly as any other.
@@ -32,9 +53,7 @@ pub(super) fn without_stray_ends(block: &Block, delimiter: u8) -> Block {
     let mut rest = &block.padded[..block.length];
     while !rest.is_empty() {
         let (length, ending) = next_line(rest);
-        let (content, end) = rest[..length].split_at(length_of_content(&rest[..length]));
-        padded.extend_from_slice(content);
-        padded.extend(end.iter().filter(|byte| **byte == delimiter));
+        push_without_stray_end(&mut padded, &rest[..length], delimiter);
         // One kind of line end, or a line that became empty could join a CR to the LF after it.
         padded.extend((ending > 0).then_some(b'\n'));
         rest = &rest[length + ending..];

@@ -48,6 +48,16 @@ fn lines_that_end_in_any_separator_read_the_same() {
 }
 
 #[test]
+fn a_spreadsheet_may_have_put_the_semicolon_in_quotes() {
+    for delimiter in [",", ";"] {
+        let names = "time,seconds_elapsed,z,y,\"x;\"".replace(',', delimiter);
+        let all = read_phone(&names, &"1,0,3,2,\"1.5;\"\n".replace(',', delimiter));
+        all.assert_values("android/gyro", 1.0, &[1.5, 2.0, 3.0]);
+        assert_eq!(all.problems(), [""; 0]);
+    }
+}
+
+#[test]
 fn one_column_with_decimal_commas_may_end_in_a_semicolon() {
     let all = Folder::empty().write("EDA.csv", "1700000000,0;\n4,0;\n1,5;\n2,25;\n").read();
     all.assert_values("empatica/eda", 1.0, &[1.5, 2.25]);
