@@ -118,7 +118,7 @@ impl Cursor<'_> {
             })?;
         }
         self.refuse_short_rows()?;
-        Ok(next)
+        next.map_or_else(|| self.last_rows(), |rows| Ok(Some(rows)))
     }
 
     /// While the pool parses one batch, this thread delivers the batch before and reads the one
@@ -145,7 +145,18 @@ impl Cursor<'_> {
             }
             ready = parsed;
         }
-        Ok(())
+        self.last_rows()?.map_or(Ok(()), deliver)
+    }
+
+    /// The rows that are still held at the end of the file, because none of them has a value.
+    fn last_rows(&mut self) -> Result<Option<Rows>, Failure> {
+        self.held.release().map(|rows| self.checked(rows)).transpose()
+    }
+
+    fn checked(&mut self, rows: Rows) -> Result<Rows, Failure> {
+        refuse_rounded_times(self.table, &rows)?;
+        self.has_samples |= rows.streams.iter().any(|(_, values)| !values.is_empty());
+        Ok(rows)
     }
 
     fn account(
@@ -164,9 +175,7 @@ impl Cursor<'_> {
         let trusted = self.held.pass(parsed.rows, fill, self.lines, bytes);
         self.lines += parsed.lines;
         if let Some(rows) = trusted {
-            refuse_rounded_times(self.table, &rows)?;
-            self.has_samples |= rows.streams.iter().any(|(_, values)| !values.is_empty());
-            deliver(rows)?;
+            deliver(self.checked(rows)?)?;
         } else if self.held.is_full() {
             self.refuse_short_rows()?;
         }

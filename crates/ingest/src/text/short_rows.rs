@@ -110,11 +110,17 @@ impl HeldRows {
             Some(held) => held.append(rows),
             None => self.rows = Some(rows),
         }
-        if self.are_all_short() {
-            self.bytes += bytes;
+        self.bytes += bytes;
+        // Rows with no values wait too, or they would outlive a refusal if a block ended after them.
+        if self.fill == Fill::NoRows && self.bytes < SEARCHED_BYTES {
             return None;
         }
-        self.rows.take()
+        self.release()
+    }
+
+    /// What is held, unless every row was short.
+    pub(super) fn release(&mut self) -> Option<Rows> {
+        if self.are_all_short() { None } else { self.rows.take() }
     }
 
     fn are_all_short(&self) -> bool {
