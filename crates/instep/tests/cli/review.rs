@@ -114,3 +114,17 @@ fn too_many_clock_steps_need_review() {
     let study = stamped((0..250 * 120).map(time));
     assert_always_reviewed(&study, 1, "2024-03-05", "steps 100 times or more");
 }
+
+#[test]
+fn an_unlikely_rate_needs_review() {
+    let study = stamped((0..600).map(|row| 1_709_629_200.0 + f64::from(row)));
+    assert_always_reviewed(&study, 0, "2024-03-05", "where acc is sampled at a rate of");
+}
+
+#[test]
+fn rows_that_were_only_out_of_order_need_none() {
+    let rows = (0..400).chain(500..600).chain(400..500).chain(600..1000);
+    let study = stamped(rows.map(|row| 1_709_629_200.0 + f64::from(row) / 50.0));
+    study.run(&[]).exits(0).says("No day needs review.");
+    assert!(study.read("out/P01/2024-03-05.json").contains("rows_reordered"));
+}
