@@ -38,6 +38,24 @@ struct Pace {
     age: Duration,
 }
 
+/// What a claim held at one moment. If it holds the same much later, it has been silent since.
+#[derive(Debug, Clone)]
+pub(super) struct Sighting {
+    content: Vec<u8>,
+    since: Instant,
+}
+
+impl Sighting {
+    /// That of the claim beside the lock at `path`, if there is one.
+    pub(super) fn of(path: &Path) -> Option<Self> {
+        Some(Self { content: fs::read(claim_of(path)).ok()?, since: Instant::now() })
+    }
+}
+
+fn claim_of(lock: &Path) -> PathBuf {
+    lock.with_added_extension("claim")
+}
+
 /// The sole right to write some results, until it is dropped.
 #[derive(Debug)]
 pub(super) struct Exclusive {
@@ -48,11 +66,16 @@ pub(super) struct Exclusive {
 
 impl Exclusive {
     /// Takes the lock at `path`, and its claim. If another run has either, this calls `on_wait` and waits.
-    pub(super) fn take(path: &Path, on_wait: impl FnOnce()) -> io::Result<Self> {
+    /// An `earlier` sighting shortens the wait for a claim that is dead.
+    pub(super) fn take(
+        path: &Path,
+        earlier: Option<Sighting>,
+        on_wait: impl FnOnce(),
+    ) -> io::Result<Self> {
         let mut on_wait = Some(on_wait);
         let mut announce = || on_wait.take().into_iter().for_each(|on_wait| on_wait());
         let lock = Lock::take(path, &mut announce)?;
-        let claim = Claim::take(&path.with_added_extension("claim"), &node(), PACE, announce);
+        let claim = Claim::take(&claim_of(path), &node(), PACE, earlier, announce);
         Ok(Self { claim, _lock: lock })
     }
 
@@ -84,7 +107,13 @@ struct Claim {
 }
 
 impl Claim {
-    fn take(path: &Path, node: &str, pace: Pace, mut on_wait: impl FnMut()) -> io::Result<Self> {
+    fn take(
+        path: &Path,
+        node: &str,
+        pace: Pace,
+        mut earlier: Option<Sighting>,
+        mut on_wait: impl FnMut(),
+    ) -> io::Result<Self> {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let line = format!("{FORMAT} {node} {} {now}\n", std::process::id());
         let mut is_takeover = false;
@@ -101,7 +130,7 @@ impl Claim {
                     }
                 }
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                    is_takeover = outlast(path, node, pace, &mut on_wait)?;
+                    is_takeover = outlast(path, node, pace, earlier.take(), &mut on_wait)?;
                 }
                 Err(error) => return Err(error),
             }
@@ -109,15 +138,14 @@ impl Claim {
     }
 
     fn start(mut file: File, path: &Path, line: &str, pace: Pace) -> io::Result<Self> {
-        // Other nodes see a write only once it is flushed.
-        let mut append = move |bytes: &[u8]| file.write_all(bytes).map(|()| _ = file.sync_data());
-        append(line.as_bytes()).inspect_err(|_| _ = fs::remove_file(path))?;
+        file.write_all(line.as_bytes()).inspect_err(|_| _ = fs::remove_file(path))?;
         let mut claim = Self { path: path.to_owned(), line: line.to_owned(), heart: None };
         let (sender, receiver) = mpsc::channel();
         let heart = thread::Builder::new().spawn(move || {
             while receiver.recv_timeout(pace.beat) == Err(RecvTimeoutError::Timeout) {
-                // If this keeps failing the claim is lost, which `is_held` then tells.
-                _ = append(b".");
+                // Other nodes see a write only once it is flushed. If this keeps failing the claim
+                // is lost, which `is_held` then tells.
+                _ = file.write_all(b".").and_then(|()| file.sync_data());
             }
         })?;
         claim.heart = Some((sender, heart));
@@ -143,8 +171,15 @@ impl Drop for Claim {
 }
 
 /// Waits until another's claim has gone, and says whether it was dead and had to be removed.
-fn outlast(path: &Path, node: &str, pace: Pace, on_wait: &mut impl FnMut()) -> io::Result<bool> {
-    let (mut last, mut changed) = (Vec::new(), Instant::now());
+fn outlast(
+    path: &Path,
+    node: &str,
+    pace: Pace,
+    earlier: Option<Sighting>,
+    on_wait: &mut impl FnMut(),
+) -> io::Result<bool> {
+    let (mut last, mut changed) =
+        earlier.map_or((Vec::new(), Instant::now()), |seen| (seen.content, seen.since));
     loop {
         // It is opened each time, since only that makes an NFS client ask its server again.
         let content = match fs::read(path) {
@@ -213,7 +248,7 @@ mod tests {
             for node in ["a", "b", "c", "d"] {
                 scope.spawn(move || {
                     for _ in 0..10 {
-                        let claim = Claim::take(path, node, QUICK, || {}).unwrap();
+                        let claim = Claim::take(path, node, QUICK, None, || {}).unwrap();
                         assert_eq!(at_work.fetch_add(1, Ordering::SeqCst), 0);
                         thread::sleep(QUICK.beat);
                         assert!(claim.is_held());
@@ -226,10 +261,21 @@ mod tests {
     }
 
     #[test]
+    fn silence_counts_from_the_first_sighting() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = folder.path().join("lock");
+        fs::write(claim_of(&lock), format!("{FORMAT} a 1 1\n")).unwrap();
+        let (earlier, pace) = (Sighting::of(&lock), Pace { silence: QUICK.beat, ..QUICK });
+        thread::sleep(2 * pace.silence);
+        let claim = Claim::take(&claim_of(&lock), "b", pace, earlier, || panic!("it waited"));
+        assert!(claim.unwrap().is_held());
+    }
+
+    #[test]
     fn a_claim_shows_that_its_holder_lives() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("claim");
-        let claim = Claim::take(&path, "a", QUICK, || {}).unwrap();
+        let claim = Claim::take(&path, "a", QUICK, None, || {}).unwrap();
         while !fs::read(&path).unwrap().ends_with(b"...") {
             thread::sleep(QUICK.poll);
         }
@@ -240,8 +286,10 @@ mod tests {
     fn a_silent_claim_is_taken_over_and_its_holder_then_leaves_the_new_one_alone() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("claim");
-        let suspended = Claim::take(&path, "a", Pace { beat: PACE.age, ..QUICK }, || {}).unwrap();
-        let claim = Claim::take(&path, "b", Pace { silence: QUICK.beat, ..QUICK }, || {}).unwrap();
+        let suspended =
+            Claim::take(&path, "a", Pace { beat: PACE.age, ..QUICK }, None, || {}).unwrap();
+        let claim =
+            Claim::take(&path, "b", Pace { silence: QUICK.beat, ..QUICK }, None, || {}).unwrap();
         assert!(!suspended.is_held());
         drop(suspended);
         assert!(claim.is_held());

@@ -30,7 +30,7 @@ pub(super) fn write(
 ) -> Option<PathBuf> {
     let path = results.root().join(INDEX_PAGE);
     let written = guarded(|| {
-        let lock = Exclusive::take(&results.index_lock(), || {})?;
+        let lock = Exclusive::take(&results.index_lock(), None, || {})?;
         if lock.is_certain() {
             let names = formats.iter().map(|format| format.file_name).chain([INDEX_PAGE]);
             results.sweep_shared(&names.collect::<Vec<_>>());

@@ -2,7 +2,8 @@
 //!
 //! Each step is a module that takes and gives plain data: `read`, `devices`, `solve` and `days` for a patient,
 //! then `raw_day`, `synchronised_day` and `report` for each day, and last `analysis`. `patient` puts
-//! them in order, and `stale` and `update` keep them to what is stale.
+//! them in order, and `stale` and `update` keep them to what is stale. `lost_input` finds the days
+//! that must stay, and `foresee` takes the place of `update` in a dry run.
 
 mod analysis;
 mod batch;
@@ -37,6 +38,7 @@ mod update;
 mod wear;
 mod write_day;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -47,6 +49,8 @@ use instep_results::copies;
 use instep_results::key::Key;
 use instep_results::layout::Results;
 use instep_study::{Overrides, RunError, Study, survey};
+
+use claim::Sighting;
 
 pub use check::{CheckedStudy, PatientContents, StudyContents, check};
 pub use index::IndexFormat;
@@ -77,6 +81,8 @@ struct Context<'a> {
     build: Key,
     /// The key of each of the plan's analyses.
     analysis_keys: Vec<Key>,
+    /// Other runs' claims on patients when this one began, so that dead ones are waited out together.
+    claims: BTreeMap<String, Sighting>,
     observer: &'a Arc<dyn Observer>,
 }
 
@@ -119,6 +125,9 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         options,
         build: Key::of_build(),
         analysis_keys: analysis::keys(&plan),
+        claims: (patients.iter())
+            .filter_map(|one| Some((one.id.clone(), Sighting::of(&results.lock(&one.id))?)))
+            .collect(),
         observer,
     };
 

@@ -104,7 +104,9 @@ pub(super) fn lock(context: &Context<'_>, id: &str) -> Result<Option<Exclusive>,
     if context.options.dry_run {
         return Ok(None);
     }
-    let lock = Exclusive::take(&context.results.lock(id), || context.observer.patient_awaited(id))?;
+    let lock = Exclusive::take(&context.results.lock(id), context.claims.get(id).cloned(), || {
+        context.observer.patient_awaited(id)
+    })?;
     if lock.is_certain() {
         context.results.sweep(id);
     }
