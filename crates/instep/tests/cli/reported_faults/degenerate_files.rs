@@ -46,6 +46,7 @@ fn fewer_cells_than_names_shift_no_column() {
 fn a_file_whose_every_row_is_short_is_an_error_and_costs_nothing_else() {
     let study = study_with(1000, |_| "9.75,0.5".to_owned());
     assert_eq!(inspect(&study, "P01/phone")["findings"][0]["code"], "wrong_columns");
+    study.instep(&["check", "study"]).exits(1).complains("Every row is short");
     study.run(&[]).exits(1).complains("Every row is short").complains(PHONE_HEADER.trim());
     let day = study.day("P01", DATE);
     assert!(day.stream("empatica", "acc").is_some() && day.stream("android", "acc").is_none());
