@@ -8,7 +8,7 @@ from pages import ROOT
 SOURCES = ["ingest/src", "restructure/src", "sync/src", "pipeline/src", "posture/src", "infer/src"]
 SOURCES += ["gait/src", "freeze/src/stage", "instep/src/inspect", "instep/src/slurm"]
 SOURCES += ["model/src/fault.rs", "plan/src", "results/src", "signal/src", "study/src"]
-LEFT_OUT = {"cohort", "numbers.rs", "sheet.rs", "tests.rs"}
+LEFT_OUT = {"cohort", "numbers.rs", "sheet.rs", "small_table.rs", "tests.rs"}
 MADE = re.compile(r'(?:Finding::(?:error|warning|note)|\bfinding)\(\s*"(\w+)"')
 
 

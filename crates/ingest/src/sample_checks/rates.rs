@@ -7,7 +7,6 @@ use std::ops::RangeInclusive;
 use instep_model::{DeviceTime, Finding, Span, StreamInfo, Timing, names};
 
 use crate::intervals::Intervals;
-use crate::quantity;
 
 /// Fewer rows do not show a rate, and make no day of any size.
 const FEWEST_ROWS: u64 = 32;
@@ -30,7 +29,7 @@ const MOVEMENT: [&str; 6] =
 fn usual_rates_hz(stream: &str) -> RangeInclusive<f64> {
     match stream {
         _ if MOVEMENT.contains(&stream) => 2.0..=4000.0,
-        _ if [names::BVP, quantity::ECG.name].contains(&stream) => 8.0..=16_000.0,
+        names::BVP | "ecg" => 8.0..=16_000.0,
         names::EDA => 0.5..=4000.0,
         _ => 0.0..=4000.0,
     }
@@ -199,7 +198,13 @@ mod tests {
     fn severity(format: &str, streams: &[(&str, Vec<f64>)]) -> Option<Severity> {
         let mut rates = Rates::default();
         for (name, seconds) in streams {
-            let info = quantity::Quantity::named(name).unwrap().stream("d", 1, Timing::Stamped);
+            let info = StreamInfo::new(
+                "d".into(),
+                (*name).into(),
+                "1".into(),
+                Vec::new(),
+                Timing::Stamped,
+            );
             let times: Vec<_> = seconds.iter().map(|&s| DeviceTime::from_seconds(s)).collect();
             rates.see(&info, &times);
         }

@@ -1,14 +1,12 @@
 //! Choosing, from the sensors of an export, those that a device's streams are made of.
 
-use instep_model::{ClockKind, Finding, names};
+use instep_model::{Finding, names};
 
 use super::metadata::Metadata;
-use super::read::read_signals;
 use super::sensor::Sensor;
 use super::signal::{Entry, Signal};
 use crate::container::Member;
-use crate::formats::{no_raw_signals, not_read};
-use crate::read::{Failure, Reader, Reading};
+use crate::read::Reading;
 use crate::{Discovery, Source};
 
 /// The signals of the phone, or those of its watch, which has a clock of its own.
@@ -17,7 +15,7 @@ pub(super) struct Export {
     pub(super) device: &'static str,
     pub(super) signals: Vec<Signal>,
     pub(super) metadata: Metadata,
-    passed_over: Vec<String>,
+    pub(super) passed_over: Vec<String>,
 }
 
 impl Export {
@@ -114,11 +112,11 @@ impl Export {
         self.signal(sensor).is_some_and(|signal| signal.has_rows)
     }
 
-    fn has_signals(&self) -> bool {
+    pub(super) fn has_signals(&self) -> bool {
         self.signals.iter().any(|signal| signal.sensor.quantity().is_some())
     }
 
-    fn report_choices(&self, reading: &mut Reading) {
+    pub(super) fn report_choices(&self, reading: &mut Reading) {
         for (sensor, stream) in [
             (Sensor::UncalibratedAccelerometer, names::ACC),
             (Sensor::UncalibratedGyroscope, names::GYRO),
@@ -148,35 +146,5 @@ impl Export {
             let fix = format!("Add {of}TotalAcceleration or {of}Gravity of the same recording.");
             reading.report(Finding::warning("no_gravity", message).with_fix(fix));
         }
-    }
-}
-
-impl Reader for Export {
-    /// A watch is set from its phone only now and then.
-    fn clock(&self) -> ClockKind {
-        if self.device == names::WATCH { ClockKind::FreeRunning } else { ClockKind::Phone }
-    }
-
-    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
-        let fix = "Record with Accelerometer, Gravity and Gyroscope switched on.";
-        if !self.has_signals() {
-            return Err(no_raw_signals(&self.passed_over, fix).into());
-        }
-        let findings = not_read(&self.passed_over).into_iter().chain(self.metadata.doubt.clone());
-        findings.for_each(|finding| reading.report(finding));
-        reading.attribute("platform", self.metadata.platform);
-        reading.attribute("serial", &self.metadata.serial_of(self.device));
-        if self.device == names::WATCH {
-            let is_apple =
-                self.signal(Sensor::WristMotion).is_some() || self.metadata.platform == "ios";
-            reading.attribute("model", if is_apple { "Apple Watch" } else { "Wear OS" });
-        }
-        self.report_choices(reading);
-        if let Some(member) = &self.metadata.member {
-            // It was parsed when it was found, and is only hashed here.
-            reading.file(member, |_, _| Ok(()));
-        }
-        read_signals(self, reading);
-        Ok(())
     }
 }

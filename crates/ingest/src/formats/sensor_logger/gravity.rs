@@ -6,7 +6,7 @@ use std::io::Read;
 use instep_model::{DeviceTime, Finding, Samples};
 
 use super::json;
-use super::read::Layout;
+use super::layout::Layout;
 use crate::read::{Failure, Reading};
 use crate::text::Cursor;
 

@@ -9,6 +9,7 @@ mod export;
 mod files;
 mod gravity;
 mod json;
+mod layout;
 mod metadata;
 mod read;
 mod sensor;

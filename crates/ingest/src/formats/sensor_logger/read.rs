@@ -2,19 +2,49 @@
 
 use std::io::Read;
 
-use instep_model::{Event, Finding, Samples, Timing, names};
+use instep_model::{ClockKind, Event, Finding, Samples, Timing, names};
 
 use super::export::Export;
 use super::gravity::Follower;
-use super::json;
-use super::metadata::Metadata;
+use super::layout::Layout;
 use super::sensor::Sensor;
-use super::signal::{Signal, Store};
+use super::signal::Signal;
+use crate::formats::{no_raw_signals, not_read};
 use crate::quantity::{self, Quantity};
-use crate::read::{Failure, Reading};
-use crate::text::{Rows, TextTable};
+use crate::read::{Failure, Reader, Reading};
+use crate::text::Rows;
 
-pub(super) fn read_signals(export: &Export, reading: &mut Reading) {
+impl Reader for Export {
+    /// A watch is set from its phone only now and then.
+    fn clock(&self) -> ClockKind {
+        if self.device == names::WATCH { ClockKind::FreeRunning } else { ClockKind::Phone }
+    }
+
+    fn read(&self, reading: &mut Reading) -> Result<(), Failure> {
+        let fix = "Record with Accelerometer, Gravity and Gyroscope switched on.";
+        if !self.has_signals() {
+            return Err(no_raw_signals(&self.passed_over, fix).into());
+        }
+        let findings = not_read(&self.passed_over).into_iter().chain(self.metadata.doubt.clone());
+        findings.for_each(|finding| reading.report(finding));
+        reading.attribute("platform", self.metadata.platform);
+        reading.attribute("serial", &self.metadata.serial_of(self.device));
+        if self.device == names::WATCH {
+            let is_apple =
+                self.signal(Sensor::WristMotion).is_some() || self.metadata.platform == "ios";
+            reading.attribute("model", if is_apple { "Apple Watch" } else { "Wear OS" });
+        }
+        self.report_choices(reading);
+        if let Some(member) = &self.metadata.member {
+            // It was parsed when it was found, and is only hashed here.
+            reading.file(member, |_, _| Ok(()));
+        }
+        read_signals(self, reading);
+        Ok(())
+    }
+}
+
+fn read_signals(export: &Export, reading: &mut Reading) {
     let gravity = export.signal(Sensor::Gravity);
     for signals in export.signals.chunk_by(|a, b| a.member.path == b.member.path) {
         let member = &signals[0].member;
@@ -44,28 +74,6 @@ pub(super) fn read_signals(export: &Export, reading: &mut Reading) {
             _ if signals.iter().all(|signal| signal.sensor == Sensor::Gravity) => {}
             _ => read(reading, None),
         }
-    }
-}
-
-/// What to take from one file: a stream for each signal, and the annotations as texts.
-pub(super) enum Layout {
-    Table(TextTable),
-    Json(json::Selection),
-}
-
-impl Layout {
-    fn of(signals: &[Signal], metadata: &Metadata) -> Self {
-        let Store::Table(header, time) = &signals[0].store else {
-            return Self::Json(json::Selection::of(signals, metadata));
-        };
-        let mut table = TextTable::under(header, *time, Vec::new());
-        for signal in signals {
-            match signal.sensor {
-                Sensor::Annotation => table.texts = signal.columns(metadata).columns,
-                _ => table.streams.push(signal.columns(metadata)),
-            }
-        }
-        Self::Table(table)
     }
 }
 

@@ -30,7 +30,8 @@ fn floats(times_ms: &[i64]) -> Vec<f64> {
 fn every_way_of_writing_whole_seconds_is_spread_from_the_seconds_start() {
     let true_ms = at_50_hz(&[(0, 5000)]);
     let started = "time = { column = 't' }\nstart = { at = '2023-11-14 23:13:20' }";
-    let cuts: [(fn(i64) -> String, &str); 6] = [
+    type Cut = fn(i64) -> String;
+    let cuts: [(Cut, &str); 6] = [
         (unix, UNIX),
         (|second| unix(second) + "000", UNIX),
         (|second| format!("2023-11-14 23:13:{}", 20 + second), UNIX),
