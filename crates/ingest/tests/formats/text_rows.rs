@@ -4,12 +4,17 @@ use instep_model::Severity;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::support::{Everything, Folder};
+use crate::support::{Everything, Folder, START_NS};
 
 const NAMES: &str = "time,seconds_elapsed,z,y,x";
 
 fn read_phone(names: &str, rows: &str) -> Everything {
     Folder::empty().write("Gyroscope.csv", format!("{names}\n{rows}")).read()
+}
+
+/// The time of a row at 50 Hz.
+fn time_of(row: usize) -> i64 {
+    START_NS + row as i64 * 20_000_000
 }
 
 #[track_caller]
@@ -51,7 +56,8 @@ fn lines_that_end_in_any_separator_read_the_same() {
 fn a_spreadsheet_may_have_put_the_semicolon_in_quotes() {
     for delimiter in [",", ";"] {
         let names = "time,seconds_elapsed,z,y,\"x;\"".replace(',', delimiter);
-        let all = read_phone(&names, &"1,0,3,2,\"1.5;\"\n".replace(',', delimiter));
+        let all =
+            read_phone(&names, &format!("{START_NS},0,3,2,\"1.5;\"\n").replace(',', delimiter));
         all.assert_values("android/gyro", 1.0, &[1.5, 2.0, 3.0]);
         assert_eq!(all.problems(), [""; 0]);
     }
@@ -107,7 +113,7 @@ fn empty_columns_at_the_end_are_no_fault() {
     for (names, end) in
         [(",", ""), (";", ""), (",event,Event label", ""), (",notes", ","), (",bias", ",")]
     {
-        let all = read_phone(&format!("{NAMES}{names}"), &format!("1,0,3,2,1{end}\n"));
+        let all = read_phone(&format!("{NAMES}{names}"), &format!("{START_NS},0,3,2,1{end}\n"));
         all.assert_values("android/gyro", 1.0, &[1.0, 2.0, 3.0]);
         assert_eq!(all.problems(), [""; 0], "{names}");
     }
@@ -121,12 +127,19 @@ fn empty_columns_at_the_end_are_no_fault() {
 fn short_rows_wait_for_a_whole_one_but_not_for_ever() {
     let padding = "0".repeat(1000);
     let read = |short: usize| {
-        let rows: String = (1..=short).map(|row| format!("{row},{padding},3,2\n")).collect();
-        read_phone(NAMES, &format!("{rows}{},0,3,2,1\n", short + 1))
+        let rows: String =
+            (1..=short).map(|row| format!("{},{padding},3,2\n", time_of(row))).collect();
+        read_phone(NAMES, &format!("{rows}{},0,3,2,1\n", time_of(short + 1)))
     };
     let all = read(3000);
     assert_eq!(all.problems(), ["short_rows"]);
-    assert!(all.samples("android/gyro").times().iter().map(|time| time.nanos()).eq(1..=3001));
+    assert!(
+        all.samples("android/gyro")
+            .times()
+            .iter()
+            .map(|time| time.nanos())
+            .eq((1..=3001).map(time_of))
+    );
     let all = read(18_000);
     assert_refused(&all, "android/gyro");
     assert!(all.finding("wrong_columns").message.contains("first 16 MB"));
@@ -145,8 +158,8 @@ proptest! {
         rows in prop::collection::vec((-999..999_i32, "[;,|\t ]{0,3}"), 1..40),
         delimiter in "[;,|\t]",
     ) {
-        let line = |(time, (x, end)): (usize, &(i32, String))| {
-            format!("{time},0,3,2,{x}.5").replace(',', &delimiter) + end + "\n"
+        let line = |(row, (x, end)): (usize, &(i32, String))| {
+            format!("{},0,3,2,{x}.5", time_of(row)).replace(',', &delimiter) + end + "\n"
         };
         let text: String = rows.iter().enumerate().map(line).collect();
         let all = read_phone(&NAMES.replace(',', &delimiter), &text);
