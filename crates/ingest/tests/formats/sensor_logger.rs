@@ -166,8 +166,8 @@ fn damaged_json_costs_only_its_own_records() {
         (text.replace(&second, "soon"), 3, "unreadable_times"),
         (text.replacen("sensor", "sense", 1), 3, "unknown_sensor"),
         (text.replace("-0.125", "oops"), 4, "unreadable_cells"),
-        (text[..text.find("0.06").unwrap()].to_owned(), 3, "cut_off_line"),
-        (text.replace(']', ""), 4, "cut_off_line"),
+        (text[..text.find("0.06").unwrap()].to_owned(), 3, "damaged_blocks"),
+        (text.replace(']', ""), 4, "damaged_blocks"),
         (text.replace("\"0.06\"", &long), 3, "over_limit"),
         (text.replace(']', &"{?".repeat(1001)), 4, "over_limit"),
     ] {
@@ -223,6 +223,43 @@ fn gravity_that_ends_early_is_a_warning() {
     let folder = folder_of(&IOS, 100, "ios");
     folder.write("walk/Gravity.csv", folder_of(&IOS, 50, "ios").text("walk/Gravity.csv"));
     assert!(folder.read().finding("no_gravity").message.contains("of 100 samples"));
+}
+
+/// The y of `acc` in each row, when the two files hold these rows. Gravity's y is its row's number.
+fn summed(linear: &[i64], gravity: &[i64]) -> (Vec<f32>, Everything) {
+    let folder = folder_of(&[], 0, "android");
+    for (name, rows, slope) in [("Accelerometer", linear, 0), ("Gravity", gravity, 1)] {
+        let line = |row: &i64| format!("{},0,0,{},9\n", START_NS + row * 20_000_000, row * slope);
+        let lines: String = rows.iter().map(line).collect();
+        folder.write(&format!("walk/{name}.csv"), format!("time,seconds_elapsed,x,y,z\n{lines}"));
+    }
+    let all = folder.read();
+    (all.samples("android/acc").values().chunks(3).map(|row| row[1]).collect(), all)
+}
+
+#[test]
+fn gravity_is_found_where_either_sensor_has_late_or_repeated_rows() {
+    let in_order = Vec::from_iter(0..400);
+    for batches in [
+        [0..100, 101..300, 100..101, 300..400],
+        [0..100, 200..300, 100..200, 300..400],
+        [0..200, 200..300, 200..300, 300..400],
+        [300..400, 200..300, 100..200, 0..100],
+    ] {
+        let rows = Vec::from_iter(batches.into_iter().flatten());
+        for (linear, gravity) in [(&in_order, &rows), (&rows, &in_order), (&rows, &rows)] {
+            let (found, all) = summed(linear, gravity);
+            assert_eq!((found.len(), all.problems()), (linear.len(), vec![]));
+            // A tenth of a second is five rows.
+            assert!(found.iter().zip(linear).all(|(y, row)| (y - *row as f32).abs() <= 5.0));
+        }
+    }
+}
+
+#[test]
+fn gravity_that_is_out_of_order_and_not_found_has_its_own_warning() {
+    let gravity = Vec::from_iter((50..100).chain(0..30));
+    assert_eq!(summed(&Vec::from_iter(0..100), &gravity).1.problems(), ["gravity_out_of_order"]);
 }
 
 #[test]

@@ -102,7 +102,7 @@ impl<'a> Records<'a> {
         let cut_off = self.is_open.then(|| {
             let message = "The file ends before its list of records does. Sensors that come later \
                            in it are missing, and so may be the phone's platform.";
-            Finding::warning("cut_off_line", message).with_fix("Copy or export it again.")
+            Finding::warning("damaged_blocks", message).with_fix("Copy or export it again.")
         });
         let what = "Places that are not valid JSON were left out";
         self.damage.by_byte("damaged_blocks", what).into_iter().chain(cut_off)
