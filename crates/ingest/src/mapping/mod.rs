@@ -10,6 +10,7 @@ mod check;
 mod columns;
 mod counter;
 mod day_clock;
+mod earliest;
 mod evidence;
 mod extent;
 mod half_day;

@@ -7,6 +7,7 @@ use chrono_tz::Tz;
 use instep_model::{ClockKind, Finding, Samples, StreamInfo, names};
 
 use super::counter::{Counter, Counting};
+use super::earliest::{Sought, earliest_time};
 use super::evidence::{doubt_gravity, settle_gravity, settle_order};
 use super::half_day;
 use super::language::{Since, Unit};
@@ -16,9 +17,9 @@ use super::part::Part;
 use super::rows::RowReader;
 use super::start::Origin;
 use super::stream_timer::{StreamTimer, TimeCorrections, stretched};
-use super::timing::{Base, Cells, YEAR_2000_NS};
+use super::timing::{Base, Cells, YEAR_2000_NS, usual_since};
 use super::wall_clock::Timed;
-use crate::written::{DAY_NS, Form, Order, SECOND_NS, Written};
+use crate::written::{DAY_NS, Form, Kind, Order, SECOND_NS, Written};
 
 use crate::read::{Failure, Reader, Reading};
 
@@ -166,7 +167,11 @@ fn corrections(
     let first = corrections.stretch.map_or(first, |by| stretched(first, by));
     let half_day_ns = corrections.dial.and_then(|dial| dial.first_shift_ns).unwrap_or(0);
     let first = first.saturating_add(half_day_ns);
-    match &part.times.base {
+    let (base, first) = match reading.is_glimpse() {
+        true => (part.times.base.clone(), first),
+        false => from_earliest_row(part, (cells, first), &corrections)?,
+    };
+    match &base {
         Base::Unix => {}
         // Apps set a Polar's clock to UTC or to local time.
         Base::Year2000 => (corrections.shift_ns, corrections.zone) = (YEAR_2000_NS, own_zone),
@@ -176,7 +181,10 @@ fn corrections(
         Base::Start(Origin::Unknown, _) => {}
         Base::Start(Origin::At(start) | Origin::On(start), Since::Midnight) => {
             let zone = zone.ok_or_else(no_timezone)?;
-            corrections.shift_ns = midnight_before(*start, first, zone);
+            // Rows that are newest first count back through midnight, to below zero.
+            let days_back_ns = first.div_euclid(DAY_NS).min(0).saturating_mul(DAY_NS);
+            corrections.shift_ns =
+                midnight_before(*start, first - days_back_ns, zone).saturating_sub(days_back_ns);
             corrections.zone = Some(zone);
         }
         Base::Start(Origin::At(start) | Origin::On(start), since) => {
@@ -186,6 +194,34 @@ fn corrections(
         }
     }
     Ok(corrections)
+}
+
+/// What the cells count from, and the time that belongs to the start, in whatever order rows come.
+fn from_earliest_row(
+    part: &Part,
+    (cells, first): (&Cells, i64),
+    corrections: &TimeCorrections,
+) -> Result<(Base, i64), Failure> {
+    let base = part.times.base.clone();
+    let earliest = |sought| earliest_time(part, (cells, first), corrections, sought);
+    let start = part.mapping.start.as_ref();
+    Ok(match (&base, cells) {
+        // A start that stands in the first row is that row's own time.
+        _ if start.is_some_and(|start| start.column.is_some() && start.file.is_none()) => {
+            (base, first)
+        }
+        (Base::Start(_, Since::Boot), _) => (base, earliest(Sought::AnyLateRow)?),
+        (Base::Start(origin, since), Cells::Written { kind: Kind::TimeOfDay, .. }) => {
+            let earliest = earliest(Sought::NewestFirst)?;
+            let is_stated = part.mapping.time.as_ref().is_some_and(|time| time.since.is_some());
+            let since = match is_stated || earliest == first {
+                true => *since,
+                false => usual_since(earliest.rem_euclid(DAY_NS)),
+            };
+            (Base::Start(origin.clone(), since), earliest)
+        }
+        _ => (base, first),
+    })
 }
 
 /// The midnight, by the wall clock, from which the `first` time of day counts.

@@ -121,11 +121,7 @@ impl RowTimes {
         let mut stated_start = None;
         let base = match (start, &cells) {
             (Some(start), _) if !(is_dated || is_unix) || since == Some(Since::Boot) => {
-                // A stopwatch begins near 0. So does a wall clock at midnight, and then both agree.
-                let usual = match is_time_of_day && first >= 60 * SECOND_NS {
-                    true => Since::Midnight,
-                    false => Since::Start,
-                };
+                let usual = if is_time_of_day { usual_since(first) } else { Since::Start };
                 let (origin, since) = (start(notes)?, since.unwrap_or(usual));
                 match origin {
                     Origin::At(start) if since == Since::Midnight => stated_start = Some(start),
@@ -178,6 +174,12 @@ impl RowTimes {
             _ => self.first,
         }
     }
+}
+
+/// What times of day count from. A stopwatch begins near 0. So does a wall clock at midnight, and
+/// then both agree.
+pub(super) fn usual_since(first_ns: i64) -> Since {
+    if first_ns >= 60 * SECOND_NS { Since::Midnight } else { Since::Start }
 }
 
 fn rate(time: &Time, top: &Top) -> Found<Option<f64>> {

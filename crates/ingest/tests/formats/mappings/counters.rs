@@ -55,7 +55,23 @@ fn a_restart_or_a_gap_is_no_wrap() {
 #[test]
 fn the_newest_row_may_come_first() {
     let all = read_counts([44, 24, 4, 65_520, 65_500], "unit = 'ms'");
-    assert_eq!(times_ms(&all, "d/acc"), [0., -20., -40., -60., -80.]);
+    assert_eq!(times_ms(&all, "d/acc"), [80., 60., 40., 20., 0.]);
+}
+
+#[test]
+fn the_start_belongs_to_the_earliest_row_unless_the_clock_restarted() {
+    for (batches, earliest) in [
+        ([100..200, 0..100, 200..300], 0),
+        ([200..300, 100..200, 0..100], 0),
+        ([1..2, 0..1, 2..300], 0),
+        ([100..200, 0..100, 100..300], 100),
+        ([500..600, 0..100, 100..200], 500),
+    ] {
+        let rows = Vec::from_iter(batches.into_iter().flatten());
+        let all = read_counts(rows.iter().map(|row| 5_000_000 + 20 * row), "unit = 'ms'");
+        let expected = Vec::from_iter(rows.iter().map(|row| (20 * (row - earliest)) as f64));
+        assert_eq!(times_ms(&all, "d/acc"), expected);
+    }
 }
 
 #[test]

@@ -76,3 +76,27 @@ fn a_start_without_a_time_of_day_is_uncertain() {
     let midnight = read_titled("Date 2023-11-14\nTime 00:00:00", "after = 'Date'");
     assert_eq!((times_ms(&midnight, "d/acc")[0], midnight.problems()), (-83_600e3, vec![]));
 }
+
+#[test]
+fn times_of_day_that_are_newest_first_count_from_where_they_would_in_order() {
+    for (start, in_order) in [
+        ("2023-11-14 10:00:00", ["00:00:00.5", "00:00:40.5", "00:01:20.5", "00:02:00.5"]),
+        ("2023-11-14 23:59:50", ["23:59:50.5", "23:59:55.5", "00:00:00.5", "00:00:05.5"]),
+        ("2023-11-14 23:59:00", ["23:59:00.5", "00:01:00.5", "01:20:00.5", "02:00:00.5"]),
+    ] {
+        let keys = format!("time = {{ column = 't' }}\nstart = {{ at = '{start}' }}");
+        let times = |cells: &[&str]| times_ms(&super::read_times(cells, &keys), "d/acc");
+        let mut found = times(&Vec::from_iter(in_order.into_iter().rev()));
+        found.reverse();
+        assert_eq!(found, times(&in_order), "{start}");
+    }
+}
+
+#[test]
+fn a_start_in_the_first_row_stays_with_that_row() {
+    let row = |s: i32| format!("2023-11-14 23:13:2{s},{},1,2,9\n", 5000 + s);
+    let text = format!("phone,t,x,y,z\n{}", [3, 2, 1, 0].map(row).concat());
+    let time = "time = { column = 't', unit = 's', since = 'boot' }";
+    let all = super::read_table(&text, &format!("{time}\nstart = {{ column = 'phone' }}\n{ACC}"));
+    assert_eq!(times_ms(&all, "d/acc"), [3000., 2000., 1000., 0.]);
+}
