@@ -77,6 +77,8 @@ fn solve_with_hints(
         depths: &depths(&recordings, &placements),
     };
     let mut refusals = enforced.refusals();
+    let max_drift_ppm = settings.drift.clone().unwrap_or_default().max_drift_ppm;
+    enforced.doubt_rates(max_drift_ppm, &mut hint_outcomes);
     let bounds = Bounds::new(&recordings, &placements, &refined, corrections, settings);
     if refusals.is_empty() {
         refusals = hints_that_leave_no_map(&recordings, &bounds);

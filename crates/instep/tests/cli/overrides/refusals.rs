@@ -76,3 +76,15 @@ fn one_that_matches_nothing_shows_on_its_own_day_and_follows_its_line() {
         assert!(!study.read("out/P01/2024-03-05.html").contains("Not applied: line"));
     }
 }
+
+#[test]
+fn two_instants_that_need_more_drift_than_a_clock_has_are_reviewed() {
+    let case = Case::stranded(&[]);
+    for (late_s, is_doubted) in [(0.6, false), (20.0, true)] {
+        let second = case.same_instant(900.0, 900.0 + late_s);
+        let day = case.run(&(case.same_instant(300.0, 300.0) + &second));
+        let doubted = day.timing().overrides.iter().filter(|one| one.contradiction.is_some());
+        assert_eq!(doubted.count(), if is_doubted { 2 } else { 0 });
+        assert_eq!(day.timing().review.concat().contains("more drift than"), is_doubted);
+    }
+}
