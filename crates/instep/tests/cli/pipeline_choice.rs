@@ -37,6 +37,19 @@ fn results_keep_their_pipeline_until_the_study_or_the_flag_names_another() {
 }
 
 #[test]
+fn a_trial_on_a_part_of_the_study_costs_the_rest_no_analysis() {
+    let study = Study::with_patients(&["P01", "P02"]);
+    study.run(&["--pipeline", "gait"]).exits(0);
+    for (flag, value, status) in [("--patient", "P02", 0), ("--day", "2020-01-01", 2)] {
+        study.run(&["--pipeline", "default", flag, value]).exits(status);
+        study.run(&[]).exits(2).complains("others have results of `gait`").complains("--pipeline");
+        assert!(study.path(STEPS).is_file());
+    }
+    study.run(&["--pipeline", "gait", "--patient", "P02"]).exits(0);
+    study.run(&[]).exits(0).says(&format!("Pipeline: gait, {LAST}"));
+}
+
+#[test]
 fn a_study_names_only_a_shipped_pipeline() {
     let study = Study::with_patients(&["P01"]);
     study.write("mine.toml", FINER);
@@ -73,6 +86,16 @@ fn results_with_no_note_of_their_pipeline_go_by_its_name_or_are_refused() {
     study.write("out/.instep/pipeline.json", "{");
     study.run(&[]).exits(2).complains("a pipeline called `mine`, whose file is not known");
     assert!(study.path(STEPS).is_file());
+}
+
+#[test]
+fn an_edited_pipeline_that_bears_a_shipped_name_is_not_taken_for_that_one() {
+    let study = Study::with_patients(&["P01"]);
+    study.write("copy.toml", format!("name = 'gait'\n{FINER}"));
+    study.run(&["--pipeline", "copy.toml"]).exits(0);
+    fs::remove_file(study.path("out/.instep/pipeline.json")).unwrap();
+    study.run(&[]).exits(2).complains("whose file is not known");
+    assert_eq!(study.day("P01", "2024-03-05").axis().rate_hz, 64.0);
 }
 
 #[cfg(unix)]

@@ -108,7 +108,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
     )?;
     let prepare = || {
         let results = Results::create(&options.results)?;
-        pipeline_choice::remember(&results, &options.pipeline, &plan).map(|()| results)
+        pipeline_choice::remember(&results, options, &plan).map(|()| results)
     };
     let results = match options.dry_run {
         true => Results::at(&options.results),

@@ -14,6 +14,8 @@ use instep_stage::Plugin;
 use instep_study::Study;
 use serde::{Deserialize, Serialize};
 
+use super::RunOptions;
+
 const FORMAT_VERSION: u32 = 1;
 
 const NAME_ONE: &str = "Name the pipeline with --pipeline. Any analysis that it lacks has its \
@@ -37,6 +39,9 @@ struct Remembered {
     file: Option<String>,
     /// If that file runs a program, the key of its time stamps on this disk.
     named_as: Option<Key>,
+    /// Whether that run was of some patients or days only, so that others may have another pipeline.
+    #[serde(default)]
+    is_partial: bool,
 }
 
 impl PipelineChoice {
@@ -64,10 +69,16 @@ impl fmt::Display for PipelineChoice {
     }
 }
 
-/// Notes in `results` that they are run with the `plan` that `pipeline` names.
-pub(super) fn remember(results: &Results, pipeline: &Path, plan: &Plan) -> io::Result<()> {
-    let mut record =
-        Remembered { format_version: FORMAT_VERSION, shipped: None, file: None, named_as: None };
+/// Notes in `results` that they are run with the `plan` that the `options` name.
+pub(super) fn remember(results: &Results, options: &RunOptions, plan: &Plan) -> io::Result<()> {
+    let pipeline = &options.pipeline;
+    let mut record = Remembered {
+        format_version: FORMAT_VERSION,
+        shipped: None,
+        file: None,
+        named_as: None,
+        is_partial: !(options.patients.is_empty() && options.days.is_empty()),
+    };
     match pipeline.to_str().filter(|name| Plan::is_shipped(name)) {
         Some(name) => record.shipped = Some(name.to_owned()),
         None => {
@@ -89,15 +100,42 @@ fn last_run(
 ) -> Result<Option<PathBuf>, ConfigError> {
     let stored = fs::read(results.last_pipeline()).ok();
     let stored = stored.and_then(|bytes| serde_json::from_slice::<Remembered>(&bytes).ok());
-    let (file, named_as) = match stored.filter(|stored| stored.format_version == FORMAT_VERSION) {
-        Some(Remembered { shipped: Some(name), .. }) if Plan::is_shipped(&name) => {
-            return Ok(Some(name.into()));
+    let stored = stored.filter(|stored| stored.format_version == FORMAT_VERSION);
+    let is_partial = stored.as_ref().is_some_and(|stored| stored.is_partial);
+    let pipeline = match stored {
+        Some(Remembered { shipped: Some(name), .. }) if Plan::is_shipped(&name) => name.into(),
+        Some(Remembered { file: Some(file), named_as, .. }) => {
+            remembered_file(results, &file, named_as, study, plugins)?
         }
-        Some(Remembered { file: Some(file), named_as, .. }) => (file, named_as),
         _ => return named_by_days(results, plugins),
     };
+    // A trial on one patient must not cost the others their analyses.
+    if is_partial {
+        let plan = Plan::load_for(study, &pipeline, plugins)?;
+        let lacking = lacking_analyses(&current_manifests(results), &plan);
+        if !lacking.is_empty() {
+            let message = format!(
+                "Only some patients or days of {} were last run with the pipeline {}, and others \
+                 have results of {}, which it lacks.",
+                results.root().display(),
+                pipeline.display(),
+                listed(&Vec::from_iter(lacking.iter().map(String::as_str))),
+            );
+            return Err(ConfigError::new(message, NAME_ONE));
+        }
+    }
+    Ok(Some(pipeline))
+}
+
+fn remembered_file(
+    results: &Results,
+    file: &str,
+    named_as: Option<Key>,
+    study: &Study,
+    plugins: &[Plugin],
+) -> Result<PathBuf, ConfigError> {
     let root = results.root().canonicalize().unwrap_or_else(|_| results.root().to_owned());
-    let path = Path::new(&file).components().fold(root, |mut path, part| {
+    let path = Path::new(file).components().fold(root, |mut path, part| {
         match part {
             Component::ParentDir => _ = path.pop(),
             _ => path.push(part),
@@ -117,31 +155,47 @@ fn last_run(
         let cause = "which runs a program, and has been changed or copied since";
         return Err(refusal(cause, "If you trust that file, name it once more with --pipeline."));
     }
-    Ok(Some(path))
+    Ok(path)
 }
 
 /// For results that have no note of their pipeline: the shipped one whose name all their days bear.
 fn named_by_days(results: &Results, plugins: &[Plugin]) -> Result<Option<PathBuf>, ConfigError> {
-    let (mut names, mut analyses) = (BTreeSet::new(), BTreeSet::new());
-    for manifest in results.patients().iter().filter_map(|id| Manifest::read(results, id)) {
-        for day in manifest.days.into_values().filter(|day| day.lacking.is_empty()) {
-            names.extend(day.rows.into_iter().flat_map(|rows| rows.days).map(|row| row.pipeline));
-            analyses.extend(day.analyses.into_keys());
-        }
-    }
-    let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    let spares_the_analyses = |plan: Plan| {
-        analyses.iter().all(|name| plan.analyses().iter().any(|stage| stage.name == *name))
+    let manifests = current_manifests(results);
+    let days = manifests.iter().flat_map(|manifest| manifest.days.values());
+    let rows = days.flat_map(|day| &day.rows).flat_map(|rows| &rows.days);
+    let names = Vec::from_iter(BTreeSet::from_iter(rows.map(|row| row.pipeline.as_str())));
+    // An edited copy of a shipped file often keeps its name.
+    let made_them = |plan: Plan| {
+        let key = Key::of(plan.day_toml());
+        manifests.iter().flat_map(|manifest| &manifest.settings).all(|used| used.pipeline == key)
+            && lacking_analyses(&manifests, &plan).is_empty()
     };
     let cause = match names[..] {
         [] => return Ok(None),
-        [name] if Plan::is_shipped(name) && spares_the_analyses(Plan::load(name, plugins)?) => {
+        [name] if Plan::is_shipped(name) && made_them(Plan::load(name, plugins)?) => {
             return Ok(Some(name.into()));
         }
         [_] => format!("a pipeline called {}, whose file is not known", listed(&names)),
         _ => format!("several pipelines: {}", listed(&names)),
     };
     Err(ConfigError::new(format!("{} was run with {cause}.", results.root().display()), NAME_ONE))
+}
+
+/// The manifests with only the days that a run may change: not those that stay for want of input.
+fn current_manifests(results: &Results) -> Vec<Manifest> {
+    let patients = results.patients();
+    let mut manifests =
+        Vec::from_iter(patients.iter().filter_map(|id| Manifest::read(results, id)));
+    manifests.iter_mut().for_each(|one| one.days.retain(|_, day| day.lacking.is_empty()));
+    manifests.retain(|one| !one.days.is_empty());
+    manifests
+}
+
+/// The analyses whose results `plan` would remove.
+fn lacking_analyses(manifests: &[Manifest], plan: &Plan) -> BTreeSet<String> {
+    let days = manifests.iter().flat_map(|manifest| manifest.days.values());
+    let names = days.flat_map(|day| day.analyses.keys());
+    names.filter(|name| plan.analyses().iter().all(|stage| stage.name != **name)).cloned().collect()
 }
 
 fn runs_a_program(plan: &Plan) -> bool {
