@@ -178,3 +178,21 @@ fn a_start_that_is_corrected_in_a_header_file_moves_the_day() {
     study.run(&[]).exits(0).says("2024-03-06: removed");
     study.assert_as_if_fresh(&[]);
 }
+
+#[test]
+fn the_sign_off_of_a_day_that_stays_is_no_error_until_the_day_is_pruned() {
+    let study = three_days();
+    let entry = "kind = 'reviewed'\npatient = 'P01'\nday = 2024-03-06\nreason = 'Seen'";
+    study.write("study/overrides.toml", format!("[[override]]\n{entry}"));
+    study.run(&[]).exits(0);
+    study.wrist("P01/next", "2024-03-09T09:00:00+01:00", 40);
+    study.run(&[]).exits(0).complains(KEPT).complains("takes up no new recording");
+    study.run(&["--prune"]).exits(1).complains("The patient has no day 2024-03-06.");
+}
+
+#[test]
+fn the_warning_names_the_file_that_was_emptied_and_not_those_beside_it() {
+    let study = with_phone();
+    study.write(PHONE, "");
+    study.run(&[]).complains("because phone/TotalAcceleration.csv is missing or unreadable.");
+}

@@ -54,8 +54,11 @@ impl<'a> PresentInput<'a> {
         let mut missing = sources.clone();
         missing.retain(|source| !source.is_among(&self.files));
         // A corrected mapping may leave a file unused, which is no loss while the file is there.
-        if !missing.is_empty() && day.recordings.keys().all(|id| self.has_read_whole(id)) {
-            missing.retain(|source| !self.holds(source));
+        // Nor is a sound file to blame when it is unused because another has gone.
+        let mut gone = missing.clone();
+        gone.retain(|source| !self.holds(source));
+        if !gone.is_empty() || day.recordings.keys().all(|id| self.has_read_whole(id)) {
+            missing = gone;
         }
         let missing: Vec<_> = missing.iter().map(|source| source.path.clone()).collect();
         if !missing.is_empty() {
@@ -148,6 +151,7 @@ pub(super) fn warning(date: NaiveDate, day: &DayRecord) -> Finding {
     };
     let message =
         format!("The results for {date} stay as an earlier run wrote them, because {cause}.");
-    Finding::warning("left_from_earlier_run", message)
-        .with_fix("Put that input back, or give --prune to go on without it.")
+    let fix = "Put that input back, or give --prune to go on without it. Until then the day takes \
+               up no new recording, setting or override.";
+    Finding::warning("left_from_earlier_run", message).with_fix(fix)
 }

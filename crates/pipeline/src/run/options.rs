@@ -41,7 +41,7 @@ pub struct RunOptions {
     pub skips_solving: bool,
     /// Whether to parse and write all that is selected, stale or not.
     pub force: bool,
-    /// Whether to remove the results whose input is missing, unreadable or not selected.
+    /// Whether to remove the results whose input is missing, unreadable, overwritten or not selected.
     pub prune: bool,
     /// Which part of the work this is, where several machines share it.
     pub part: RunPart,

@@ -1,5 +1,7 @@
 //! Takes one patient through the steps if they are stale, and collects what each has to say.
 
+use std::collections::BTreeSet;
+
 use chrono::NaiveDate;
 use instep_model::{Finding, Severity};
 use instep_report::PatientSummary;
@@ -144,9 +146,6 @@ fn steps(
     manifest.settings = Some(settings);
     manifest.recordings = read.records;
     manifest.dates = days.iter().map(|day| day.date).collect();
-    manifest.findings = clocks.override_errors(&manifest.dates);
-    manifest.override_lines = (!manifest.findings.is_empty()).then(|| Key::of(&overrides));
-    manifest.findings.extend(roster.findings);
     manifest.device_entries = roster.used_entries;
     cache.hashes.keep_inputs(manifest.recordings.values().flat_map(|record| &record.inputs));
 
@@ -162,7 +161,16 @@ fn steps(
         foresee::stored_days(context, cache, &mut input, &days, outcome);
         return Ok(());
     }
-    timed("wrote the days", || update::update(context, cache, &mut input, &days, outcome))
+    let written =
+        timed("wrote the days", || update::update(context, cache, &mut input, &days, outcome));
+
+    // A day that stays for want of its input is still there, so its sign-off is no mistake.
+    let manifest = &mut cache.manifest;
+    let dates = BTreeSet::from_iter(manifest.dates.iter().chain(manifest.days.keys()).copied());
+    manifest.findings = clocks.override_errors(&Vec::from_iter(dates));
+    manifest.override_lines = (!manifest.findings.is_empty()).then(|| Key::of(&overrides));
+    manifest.findings.extend(roster.findings);
+    written
 }
 
 /// The error for a patient who has files and no day, if no other error says why.
