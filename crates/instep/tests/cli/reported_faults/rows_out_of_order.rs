@@ -33,7 +33,7 @@ fn a_late_and_a_repeated_batch_are_said_and_move_nothing_also_in_a_rerun() {
 #[test]
 fn a_simulated_day_has_the_same_signals_whatever_the_order_of_its_rows() {
     let signals = |faults: &[(Device, Fault)]| {
-        let day = Day::lasting_minutes(4.0).starting(&format!("{DATE} 09:00"));
+        let day = Day::lasting_minutes(4.0).starting(format!("{DATE} 09:00"));
         let day = faults.iter().fold(day, |day, &(device, fault)| day.with(device, fault));
         let study = Study::without_zone();
         write_study(&study.path("study"), &[Scenario::new("P01", 3).day(day)]).unwrap();
