@@ -22,6 +22,9 @@ const DAY_S: f64 = 86_400.0;
 /// The bounds are 95% bounds.
 const LEAST_SHARE_HOLDING: f64 = 0.95;
 
+/// Of the moving seconds of all trials together. Bounds would also hold if nothing were placed.
+const LEAST_SHARE_WITHIN_ONE_SAMPLE: f64 = 0.95;
+
 /// Which trials to run.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Choice<'a> {
@@ -57,7 +60,7 @@ fn section(name: &'static str, trials: &[Trial], choice: Choice) -> Result<Optio
         page: "accuracy.md",
         name,
         markdown: tables::all(&results),
-        failure: failure(name, &pooled),
+        failure: failure(name, &pooled).or_else(|| below_floor(name, &pooled, choice)),
     }))
 }
 
@@ -67,6 +70,13 @@ fn failure(name: &str, pooled: &Tally) -> Option<String> {
         Some(share) => Some(format!("only {:.2}% of the {name} bounds hold", 100.0 * share)),
         None => Some(format!("no {name} trial claimed a bound")),
     }
+}
+
+/// Some situations cannot reach the floor, so it is only for all of the published trials together.
+fn below_floor(name: &str, pooled: &Tally, choice: Choice) -> Option<String> {
+    let share = pooled.moving.score().map_or(0.0, |score| score.within_one_sample);
+    (choice.only.is_none() && choice.round == 0 && share < LEAST_SHARE_WITHIN_ONE_SAMPLE)
+        .then(|| format!("only {:.2}% of the {name} seconds are within one sample", 100.0 * share))
 }
 
 /// A seed that depends on the trial's name alone (by FNV-1a), so that nobody picks it, and adding

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 use instep_model::{Alignment, CommonTime, DeviceTime, Span};
+use instep_pipeline::config::{Plan, Study};
 use instep_simulate::{Capture, Device, Errors, Fault, Placement, Scenario};
 use instep_sync::{Sensor, Settings, SolvedDay, TraceBuilder, Track, solve};
 
@@ -33,7 +34,8 @@ pub(super) struct Trial {
 
 impl Trial {
     pub(super) fn new(situation: &'static str, case: &str, scenario: Scenario) -> Self {
-        let (case, settings) = (case.to_owned(), Settings::default());
+        let shipped = Plan::load(Plan::DEFAULT, &[]).expect("the default pipeline is sound");
+        let (case, settings) = (case.to_owned(), shipped.sync_settings(&Study::default()));
         Self { situation, case, scenario, settings, real_motion_s: None, stranger: None }
     }
 
