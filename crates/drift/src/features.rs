@@ -6,6 +6,7 @@
 
 use std::array::from_fn;
 use std::f32::consts::PI;
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use instep_simd::dispatch;
@@ -25,7 +26,7 @@ pub(crate) const FINE_PAGE_SAMPLES: usize = 2 * PAGE_SAMPLES;
 const FRAME: usize = 128;
 const HOP: usize = FRAME / 2;
 /// The bins from 0.5 to 13.75 Hz.
-const BAND: std::ops::Range<usize> = 2..56;
+const BAND: Range<usize> = 2..56;
 /// Components weaker than sensor noise of this size, in m/s², are not boosted.
 const NOISE_FLOOR: f32 = 0.04;
 /// Half the length of the moving average that gives the direction of gravity.
@@ -57,7 +58,7 @@ pub(crate) fn summarise(
 ) -> Page {
     let seconds = from_fn(|index| second(page, index));
     let detail = seconds.iter().flatten().any(Second::is_moving).then(|| {
-        Box::new(detail(&from_fn(|axis| {
+        Box::new(detail(from_fn(|axis| {
             let mut fine = vec![f32::NAN; FINE_PAGE_SAMPLES + 2 * FINE_MARGIN];
             let (head, rest) = fine.split_at_mut(FINE_MARGIN);
             let (middle, tail) = rest.split_at_mut(FINE_PAGE_SAMPLES);
@@ -68,7 +69,6 @@ pub(crate) fn summarise(
             if let Some(after) = after {
                 tail.copy_from_slice(&after.axes[axis][..FINE_MARGIN]);
             }
-            hold_through_gaps(&mut fine);
             fine
         })))
     });
@@ -91,19 +91,43 @@ fn second(page: &FinePage, index: usize) -> Option<Second> {
     Some(Second { mean, level: variance.sqrt() })
 }
 
-/// A held value whitens to nothing, where a zero would be a step of 1 g.
-fn hold_through_gaps(values: &mut [f32]) {
-    let mut held = values.iter().copied().find(|v| !v.is_nan()).unwrap_or(0.0);
-    for value in values {
-        held = if value.is_nan() { held } else { *value };
-        *value = held;
+/// Draws a straight line through each gap, so that the filters do not ring, and returns the gaps.
+fn bridge_gaps(values: &mut [f32]) -> Vec<Range<usize>> {
+    let (mut from, mut gaps) = (0, Vec::new());
+    while let Some(start) = values[from..].iter().position(|v| v.is_nan()).map(|at| from + at) {
+        let end = start + values[start..].iter().take_while(|v| v.is_nan()).count();
+        let (before, after) = (values[..start].last().copied(), values.get(end).copied());
+        let (first, last) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
+        let slope = (last - first) / (end - start + 1) as f32;
+        for (steps, value) in (1_u16..).zip(&mut values[start..end]) {
+            *value = first + slope * f32::from(steps);
+        }
+        gaps.push(start..end);
+        from = end;
+    }
+    gaps
+}
+
+/// Makes `signal` go on after each of the fine `gaps` from where it was before. A change of posture
+/// in a gap would otherwise be a bump, and the bumps of two devices that restart together match.
+fn level_gaps(signal: &mut [f32], gaps: &[Range<usize>]) {
+    const FINE_LEAD: usize = 2 * GRAVITY_REACH + DECIMATION_REACH + IMPACT_REACH;
+    let index_of = |fine: usize| (fine.saturating_sub(FINE_LEAD) / 2).min(signal.len() - 1);
+    let spread = |gap: &Range<usize>| {
+        (index_of(gap.start.saturating_sub(DECIMATION_REACH)), index_of(gap.end + DECIMATION_REACH))
+    };
+    for (start, end) in gaps.iter().map(spread).collect::<Vec<_>>() {
+        let (held, change) = (signal[start], signal[end] - signal[start]);
+        signal[start..end].fill(held);
+        signal[end..].iter_mut().for_each(|value| *value -= change);
     }
 }
 
-fn detail(fine: &[Vec<f32>; 3]) -> Detail {
+fn detail(mut fine: [Vec<f32>; 3]) -> Detail {
+    let gaps = fine.each_mut().map(|axis| bridge_gaps(axis)).concat();
     let kernels = &*KERNELS;
     let mut impact = vec![0.0; fine[0].len() - 2 * IMPACT_REACH];
-    for axis in fine {
+    for axis in &fine {
         for (sum, vibration) in impact.iter_mut().zip(convolve(axis, &kernels.impact)) {
             *sum += vibration * vibration;
         }
@@ -128,6 +152,7 @@ fn detail(fine: &[Vec<f32>; 3]) -> Detail {
             signals[feature::VERTICAL + along][index] = dot3(acceleration, *direction);
         }
     }
+    signals.iter_mut().for_each(|signal| level_gaps(signal, &gaps));
     let stored = |axis: &[f32], index: usize| {
         (axis[index + HOP + GRAVITY_REACH] * ACCELERATION_SCALE).round() as i16
     };

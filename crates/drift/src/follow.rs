@@ -10,6 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::correlate::{Hit, Spectra, hits};
+use crate::jump_check::check_outer_jumps;
 use crate::trace::{PAGE_S, Page, page_middle};
 use crate::{Anchor, Clock, Limits, Match, Partner, Path, Trace};
 
@@ -81,7 +82,9 @@ pub fn follow(
         }
     }
     let shared_bouts = search.shared_bouts();
-    search.path.map(|path| Path { shared_bouts, ..path })
+    let mut path = Path { shared_bouts, ..search.path? };
+    check_outer_jumps(own, &mut path, partners);
+    Some(path)
 }
 
 /// A page in which at least one sensor of the recording moves.

@@ -14,12 +14,16 @@ mod correlate;
 mod features;
 mod fit;
 mod follow;
+mod jump_check;
+mod lag_profile;
 mod locate;
 mod matches;
 mod path;
 mod repeats;
 mod signature;
 mod step_ambiguity;
+mod step_check;
+mod summed;
 mod trace;
 mod trace_builder;
 
@@ -31,6 +35,10 @@ pub use locate::locate_cut;
 pub use matches::{Anchor, Match, Partner};
 pub use path::{Limits, Path};
 pub use repeats::Repeat;
+#[doc(hidden)]
+pub use step_check::check_steps;
+#[doc(hidden)]
+pub use summed::follow_summed;
 pub use trace::{RATE_HZ, Second, Trace};
 pub use trace_builder::TraceBuilder;
 

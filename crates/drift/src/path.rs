@@ -15,6 +15,9 @@ const FIRM_REACH_S: f64 = 40.0;
 /// The standard deviation of a firm match about the clock, for the first rough fit.
 const MATCH_SIGMA_S: f64 = 0.06;
 
+/// A loss is not undone by a repeat of just its size within this long.
+const BRIEF_DETOUR_S: f64 = 300.0;
+
 /// The way through time and lag along which a recording agrees with its partners.
 #[derive(Debug, Clone)]
 pub struct Path {
@@ -137,17 +140,22 @@ impl Path {
     }
 }
 
-/// A chain that jumps by a step and then jumps back has only followed the echo of a few bouts.
+/// A chain that jumps by a step and then jumps back has only followed the echo of a few bouts. One
+/// that jumps far and is soon back has matched a bout with a like one.
 fn without_detours(chain: &Chain, candidates: &[Candidate]) -> Vec<Vec<usize>> {
     let jump_s = |from: &[usize], to: &[usize]| {
         let (last, first) = (candidates[from[from.len() - 1]], candidates[to[0]]);
         first.lag - last.lag - chain.rate * (first.time - last.time)
     };
+    let is_brief = |segment: &[usize]| {
+        candidates[segment[segment.len() - 1]].time - candidates[segment[0]].time < BRIEF_DETOUR_S
+    };
     let mut kept: Vec<Vec<usize>> = Vec::new();
     for segment in &chain.segments {
         match &mut kept[..] {
             [.., before, detour]
-                if jump_s(before, detour).abs() < *step_ambiguity::STRIDE_S.end()
+                if (jump_s(before, detour).abs() < *step_ambiguity::STRIDE_S.end()
+                    || is_brief(detour))
                     && jump_s(before, segment).abs() < MIN_JUMP_S =>
             {
                 before.extend(segment);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use instep_drift::{Anchor, Clock, Limits, Partner, Path, follow};
+use instep_drift::{Anchor, Clock, Limits, Partner, Path, check_steps, follow, follow_summed};
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
@@ -32,6 +32,8 @@ pub(crate) struct Link {
     pub(crate) ties: Vec<Tie>,
     /// Every gesture that matched anywhere nearby, on the path or not.
     pub(crate) gestures: Vec<SharedGesture>,
+    /// The stretches in which it may as well lie a step away, and the length of that step.
+    pub(crate) rivals: Vec<(Range<f64>, f64)>,
     /// Whether its ties are people's pins.
     pub(crate) is_by_hand: bool,
 }
@@ -128,7 +130,39 @@ fn by_movement(
         Some(Anchor { time: gesture.time(), partner, partner_time: gesture.partner_time(), gain })
     };
     let anchors: Vec<Anchor> = gestures.iter().filter_map(anchor).collect();
-    let path = follow(&own.traces(), &own.base, expected_s, &anchors, &partners, limits)?;
+    let (traces, _span) =
+        (own.traces(), tracing::debug_span!("link", device = own.device()).entered());
+    let is_proven = |path: &Path| {
+        let is_on_path = |gesture: &&SharedGesture| {
+            path.matches
+                .iter()
+                .any(|m| m.bout.is_none() && m.partner_time == gesture.partner_time())
+        };
+        let gesture_gain =
+            gestures.iter().filter(is_on_path).map(SharedGesture::gain).reduce(f64::max);
+        let Some(first) = path.matches.first().map(|first| first.time) else { return false };
+        let is_near = !is_guess
+            && (path.clock.common(first) - own.base.common(first) - expected_s).abs() < NEAR_S;
+        tracing::debug!(
+            expected_s,
+            is_near,
+            path.score,
+            path.matched_bouts,
+            path.shared_bouts,
+            jumps = path.jumps(),
+            gesture_gain,
+            "followed"
+        );
+        holds(path, is_near, gesture_gain)
+    };
+    let mut path = match follow(&traces, &own.base, expected_s, &anchors, &partners, limits) {
+        Some(path) if is_proven(&path) => path,
+        // A guess from a search has had too many chances for weak evidence to count.
+        _ if is_guess => return None,
+        unproven => follow_summed(&traces, &own.base, expected_s, &partners, limits, unproven)?,
+    };
+    let has_gesture = path.matches.iter().any(|m| m.bout.is_none());
+    let rivals = if has_gesture { Vec::new() } else { check_steps(&traces, &mut path, &partners) };
     let tie = |m: &instep_drift::Match| Tie {
         time: m.time,
         partner: names[m.partner].0,
@@ -137,31 +171,8 @@ fn by_movement(
         gain: m.gain,
         is_gesture: m.bout.is_none(),
     };
-    let ties: Vec<Tie> = path.matches.iter().map(tie).collect();
-    let is_on_path = |gesture: &&SharedGesture| {
-        ties.iter().any(|tie| tie.is_gesture && tie.partner_time == gesture.partner_time())
-    };
-    let gesture_gain = gestures.iter().filter(is_on_path).map(SharedGesture::gain).reduce(f64::max);
-    let first = ties.first()?.time;
-    let is_near = !is_guess
-        && (path.clock.common(first) - own.base.common(first) - expected_s).abs() < NEAR_S;
-    tracing::debug!(
-        device = own.device(),
-        expected_s,
-        is_near,
-        path.score,
-        path.matched_bouts,
-        path.shared_bouts,
-        jumps = path.jumps(),
-        gesture_gain,
-        "followed"
-    );
-    holds(&path, is_near, gesture_gain).then_some(Link {
-        clock: path.clock,
-        ties,
-        gestures,
-        is_by_hand: false,
-    })
+    let ties = path.matches.iter().map(tie).collect();
+    Some(Link { clock: path.clock, ties, gestures, rivals, is_by_hand: false })
 }
 
 /// Whether a path is more than chance. `gesture_gain` is that of the best gesture on it.
@@ -201,5 +212,5 @@ fn by_best_gesture(
         gain: best.gain(),
         is_gesture: true,
     };
-    Some(Link { clock, ties: vec![tie], gestures, is_by_hand: false })
+    Some(Link { clock, ties: vec![tie], gestures, rivals: Vec::new(), is_by_hand: false })
 }

@@ -318,7 +318,13 @@ impl Placer<'_> {
             });
         }
         ties.sort_by(|a, b| a.time.total_cmp(&b.time));
-        (!ties.is_empty()).then_some(Link { clock, ties, gestures: Vec::new(), is_by_hand: true })
+        (!ties.is_empty()).then_some(Link {
+            clock,
+            ties,
+            gestures: Vec::new(),
+            rivals: Vec::new(),
+            is_by_hand: true,
+        })
     }
 
     fn place_by_hand(&mut self, index: usize) -> bool {

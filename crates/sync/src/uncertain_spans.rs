@@ -48,6 +48,7 @@ pub(crate) fn uncertain_spans(
             ends(0.05 * (last - first) / uncertain_spans.len() as f64).map(|end| (end, largest_s)),
         );
     }
+    uncertain_spans.extend(placements[index].link.iter().flat_map(|link| link.rivals.clone()));
     uncertain_spans.extend(echoes(
         clock,
         &matched,

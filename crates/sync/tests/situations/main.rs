@@ -6,3 +6,4 @@ mod drift;
 mod hints;
 mod rotations;
 mod solved;
+mod weak_evidence;

@@ -1,0 +1,109 @@
+//! Checks a path against its rivals one step away, by the sum over many windows.
+//!
+//! In regular walking single windows match about as well a step early or late, and a path may follow
+//! that echo. The sum over all walking tells them apart, or else shows that they cannot be told.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use crate::lag_profile::{Correlations, LagProfile, Passage};
+use crate::step_ambiguity::STRIDE_S;
+use crate::summed::highest;
+use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
+use crate::{Partner, Path, Trace};
+
+/// The lags that are scored on each side of the path, 4 s.
+const REACH: usize = 4 * SAMPLES_PER_SECOND;
+/// A peak within this many samples, 0.19 s, is the path's own: body sites lag each other by less.
+const OWN_REACH: usize = 6;
+/// These bound the work, at about 20 ms for each partner.
+const MOST_PASSAGES: usize = 16;
+/// A peak that is this many times higher than another has beaten it. In real Timed-Up-and-Go runs,
+/// a wrong step has been twice as high as the true instant.
+const CLEAR_RATIO: f32 = 3.0;
+/// Opposite legs match a step early and a step late, at least this evenly, and not in between.
+const TWIN_RATIO: f32 = 0.4;
+/// Peaks on both sides that are this even have the true instant between them, whatever its height.
+const SYMMETRIC_RATIO: f32 = 0.6;
+
+/// Moves each segment of `path` that a rival beats. Returns the stretches of the device's
+/// time in which a rival stays possible, and how far away that rival is.
+#[doc(hidden)]
+pub fn check_steps(
+    own: &[&Trace],
+    path: &mut Path,
+    partners: &[Partner],
+) -> Vec<(Range<f64>, f64)> {
+    let passages = Passage::all_of(own, &path.clock);
+    let mut in_doubt = Vec::new();
+    for segment in 0..=path.clock.cuts().len() {
+        let span = path.clock.segment_span(segment);
+        let is_matched = |passage: &&Passage| {
+            span.contains(&passage.middle()) && passage.holds_any(&path.matches)
+        };
+        let matched: Vec<Passage> = passages.iter().filter(is_matched).cloned().collect();
+        let chosen = Passage::spread(&matched, MOST_PASSAGES);
+        let profiles = LagProfile::all((own, &path.clock), &chosen, partners, REACH, |found| found);
+        let Some(rival) = rival_of(&sum_of(profiles)) else { continue };
+        let moves = rival.ratio > 1.0 && rival.twin < TWIN_RATIO && is_free(path, segment);
+        if moves {
+            path.clock.offsets[segment] += rival.shift_s;
+            let inside = path.matches.iter_mut().filter(|m| span.contains(&m.time));
+            inside.for_each(|m| m.partner_time += rival.shift_s);
+        }
+        let winner = if moves { rival.ratio } else { 1.0 / rival.ratio };
+        if winner < CLEAR_RATIO && rival.twin < SYMMETRIC_RATIO {
+            in_doubt.push((span.start - 1.0..span.end + 1.0, rival.shift_s.abs()));
+        }
+    }
+    in_doubt
+}
+
+/// Whether a segment can move without changing a jump whose size is known.
+fn is_free(path: &Path, segment: usize) -> bool {
+    let cuts = path.clock.cuts();
+    cuts[segment.saturating_sub(1)..cuts.len().min(segment + 1)]
+        .iter()
+        .all(|cut| cut.search.is_some())
+}
+
+/// The score of each lag, for all sensors and partners. Each pair's passages are added before they are
+/// squared: the rhythm that makes an echo differs from walk to walk, and the true peak does not.
+fn sum_of(profiles: Vec<LagProfile<Correlations>>) -> [f32; 2 * REACH + 1] {
+    let mut of_pairs: BTreeMap<_, Correlations> = BTreeMap::new();
+    for LagProfile { passage, partner, by_lag, .. } in profiles {
+        of_pairs
+            .entry((passage.sensor, partner))
+            .and_modify(|sum| sum.add(&by_lag))
+            .or_insert(by_lag);
+    }
+    let mut sums = [0.0; 2 * REACH + 1];
+    for correlations in of_pairs.values() {
+        sums.iter_mut().zip(correlations.scores()).for_each(|(sum, score)| *sum += score);
+    }
+    sums
+}
+
+/// The highest peak within a stride that is not the path's.
+struct Rival {
+    shift_s: f64,
+    /// Its height over that of the path's.
+    ratio: f32,
+    /// The height as far away on the other side, over its own.
+    twin: f32,
+}
+
+fn rival_of(sums: &[f32; 2 * REACH + 1]) -> Option<Rival> {
+    let mut sorted = *sums;
+    let median = *sorted.select_nth_unstable_by(REACH, f32::total_cmp).1;
+    let around = |lag: usize| highest(&sums[lag - OWN_REACH..=lag + OWN_REACH]) - median;
+    let stride = (STRIDE_S.end() * RATE_HZ) as usize;
+    let is_peak =
+        |&lag: &usize| lag.abs_diff(REACH) > OWN_REACH && sums[lag] - median >= around(lag);
+    let peaks = (REACH - stride..=REACH + stride).filter(is_peak);
+    let lag = peaks.max_by(|&a, &b| sums[a].total_cmp(&sums[b]))?;
+    let (own, rival, twin) = (around(REACH), around(lag), around(2 * REACH - lag));
+    let shift_s = (lag as f64 - REACH as f64) / RATE_HZ;
+    tracing::debug!(shift_s, own, rival, twin, "rival");
+    (rival > 0.0).then(|| Rival { shift_s, ratio: rival / own.max(0.0), twin: twin / rival })
+}

@@ -1,0 +1,185 @@
+//! Finds a clock from movement that is too weak for any single window.
+//!
+//! The [profiles](crate::lag_profile) of a recording's passages are added along every line of offset
+//! and rate, and only the sum is judged. It is judged against the best line elsewhere, which shows
+//! what chance gives for these two signals, however alike their rhythms are. No jump is looked for.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::chain::MIN_JUMP_S;
+use crate::lag_profile::{LagProfile, Passage};
+use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND, page_middle};
+use crate::{Clock, Limits, Match, Partner, Path, Trace};
+
+/// How far from where it is expected a recording is looked for, in samples: about 6 minutes. With
+/// the longest passage, that fills a transform of 2¹⁵.
+const REACH: usize = 384 * SAMPLES_PER_SECOND;
+/// A passage blurs at more than this rate, and real clocks are within it.
+const FASTEST_RATE: f64 = 2e-4;
+/// Passages further than this from the most vigorous one are left out: wander bends a line in days.
+const HALF_SPAN_S: f64 = 8.0 * 3600.0;
+/// These bound the work, at about 0.1 s for each partner.
+const MOST_PASSAGES: usize = 32;
+/// Within this many samples of the best line, 3 s, a peak is an echo of it and not chance.
+const ECHO_REACH: usize = 3 * SAMPLES_PER_SECOND;
+/// How many times further above the median the best line must be than any other. On real
+/// devices, the wearer's own sessions reach about 3 or more, and other people's about 1.4.
+pub(crate) const LEAST_HEIGHT: f32 = 2.0;
+/// How many times the whole passages must score what their pages do one by one. It is about 1 where
+/// a single bump matches, and at most the number of pages that match.
+const LEAST_AGREEMENT: f32 = 1.5;
+/// A passage matches if the line has this share of its best score at any lag.
+const MATCHING_SHARE: f32 = 0.8;
+
+type Scores = LagProfile<Vec<f32>>;
+
+/// The path with no new jump along which the sum stands out, if there is one. The arguments are
+/// those of [`follow`](crate::follow), and `unproven` is what that found.
+#[doc(hidden)]
+pub fn follow_summed(
+    own: &[&Trace],
+    base: &Clock,
+    expected_s: f64,
+    partners: &[Partner],
+    limits: Limits,
+    unproven: Option<Path>,
+) -> Option<Path> {
+    let mut clock = base.clone();
+    clock.shift(expected_s);
+    let passages = passages(own, &clock, partners)?;
+    let profiles = Scores::all((own, &clock), &passages, partners, REACH, |found| found.scores());
+    let lines = Lines::new(&profiles)?;
+    let (rate, lag, height) = lines.best(limits.max_rate.min(FASTEST_RATE))?;
+
+    let on_line = profiles.iter().filter_map(|p| Some((p, lines.lag_of(p, rate, lag)?)));
+    let mut on_line: Vec<(&Scores, usize, f32)> = on_line
+        .map(|(p, lag)| (p, lag, p.by_lag[lag] / highest(&p.by_lag).max(f32::MIN_POSITIVE)))
+        .collect();
+    let best_share = on_line.iter().map(|of| of.2).fold(0.0, f32::max);
+    on_line.retain(|of| of.2 >= MATCHING_SHARE * best_share);
+    let (whole, pages) = on_line.iter().fold((0.0, 0.0), |sum, &(p, lag, _)| {
+        let (whole, pages) =
+            p.whole_and_pages(own[p.passage.sensor], partners[p.partner].trace, lag);
+        (sum.0 + whole, sum.1 + pages)
+    });
+    let (offset_s, agreement) = ((lag as f64 - REACH as f64) / RATE_HZ, whole / pages);
+    tracing::debug!(offset_s, rate, height, agreement, passages = on_line.len(), "summed");
+    if !(height >= LEAST_HEIGHT && agreement >= LEAST_AGREEMENT) {
+        return None;
+    }
+
+    let at_middle = clock.common(lines.middle) + offset_s;
+    clock.rate += rate;
+    clock.shift(at_middle - clock.common(lines.middle));
+    let mut matches = Vec::new();
+    for (bout, &(profile, lag, _)) in on_line.iter().enumerate() {
+        let LagProfile { passage, partner, .. } = profile;
+        let gain = f64::from(profile.by_lag[lag]) / passage.pages.len() as f64;
+        let of_page = |time: f64| Match {
+            time,
+            sensor: passage.sensor,
+            partner: *partner,
+            partner_time: profile.partner_time(time, lag) + rate * (time - passage.middle()),
+            surprise: 0.0,
+            gain,
+            bout: Some(bout),
+        };
+        let all = passage.pages.iter().map(|&page| of_page(page_middle(page)));
+        matches.extend(all.filter(|m| partners[m.partner].trace.is_lively_at(m.partner_time)));
+    }
+    // Single windows that fall on the line show how far along the recording it holds.
+    let is_on_line = |m: &Match| {
+        let common = partners[m.partner].clock.common(m.partner_time);
+        m.bout.is_some() && (common - clock.common(m.time)).abs() < MIN_JUMP_S
+    };
+    matches.extend(unproven.into_iter().flat_map(|path| path.matches).filter(is_on_line));
+    matches.sort_by(|a, b| a.time.total_cmp(&b.time));
+    (!matches.is_empty()).then(|| Path {
+        clock,
+        score: matches.iter().map(|m| m.gain).sum(),
+        firm: vec![matches.clone()],
+        matches,
+        matched_bouts: on_line.len(),
+        shared_bouts: profiles.len(),
+    })
+}
+
+/// The passages that a partner may have been on for.
+fn passages(own: &[&Trace], clock: &Clock, partners: &[Partner]) -> Option<Vec<Passage>> {
+    let reach_s = 2.0 * REACH as f64 / RATE_HZ;
+    let spans: Vec<Range<f64>> = partners.iter().map(|p| p.clock.common_span()).collect();
+    let mut passages = Passage::all_of(own, clock);
+    passages.retain(|passage| {
+        let common = clock.common(passage.middle());
+        spans.iter().any(|span| span.start - reach_s < common && common < span.end + reach_s)
+    });
+    let centre = Passage::most_vigorous(&passages)?.middle();
+    passages.retain(|passage| (passage.middle() - centre).abs() <= HALF_SPAN_S);
+    Some(Passage::spread(&passages, MOST_PASSAGES))
+}
+
+/// A line is a rate, and the index of its lag at the `middle` time.
+struct Lines<'a> {
+    profiles: &'a [Scores],
+    middle: f64,
+    length_s: f64,
+}
+
+impl<'a> Lines<'a> {
+    fn new(profiles: &'a [Scores]) -> Option<Self> {
+        let (first, last) = (profiles.first()?.passage.middle(), profiles.last()?.passage.middle());
+        Some(Self { profiles, middle: first.midpoint(last), length_s: last - first })
+    }
+
+    /// The best line, and how many times further it is above the median than the best elsewhere.
+    fn best(&self, max_rate: f64) -> Option<(f64, usize, f32)> {
+        // From one rate to the next, each end of a line moves by a sample.
+        let step = 2.0 / RATE_HZ / self.length_s.max(1.0);
+        let steps = (max_rate / step).round() as i32;
+        let rates: Vec<f64> = (-steps..=steps).map(|index| f64::from(index) * step).collect();
+        let peak = |&rate: &f64| {
+            let sums = self.sums(rate);
+            let lag = (0..sums.len()).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0);
+            (rate, lag, sums[lag])
+        };
+        let peaks: Vec<_> = rates.par_iter().map(peak).collect();
+        let (rate, lag, top) = peaks.into_iter().max_by(|a, b| a.2.total_cmp(&b.2))?;
+
+        // A line that crosses the best one shares a passage with it, and so is no measure of chance.
+        let elsewhere = |&other: &f64| {
+            let crossing = (other - rate).abs() * self.length_s / 2.0 * RATE_HZ;
+            let (sums, near) = (self.sums(other), ECHO_REACH + crossing as usize);
+            let after = sums.get(lag + near..).unwrap_or_default();
+            highest(&sums[..lag.saturating_sub(near)]).max(highest(after))
+        };
+        let rival = rates.par_iter().map(elsewhere).reduce(|| 0.0, f32::max);
+        let mut sums = self.sums(rate);
+        let median = *sums.select_nth_unstable_by(REACH, f32::total_cmp).1;
+        Some((rate, lag, (top - median) / (rival - median)))
+    }
+
+    fn sums(&self, rate: f64) -> Vec<f32> {
+        let mut sums = vec![0.0; 2 * REACH + 1];
+        for profile in self.profiles {
+            let shift = self.shift_of(profile, rate);
+            let scores = &profile.by_lag[shift.max(0) as usize..];
+            let shifted = sums[(-shift).max(0) as usize..].iter_mut().zip(scores);
+            shifted.for_each(|(sum, score)| *sum += score);
+        }
+        sums
+    }
+
+    fn lag_of(&self, profile: &Scores, rate: f64, lag: usize) -> Option<usize> {
+        lag.checked_add_signed(self.shift_of(profile, rate)).filter(|&lag| lag <= 2 * REACH)
+    }
+
+    fn shift_of(&self, profile: &Scores, rate: f64) -> isize {
+        (rate * (profile.passage.middle() - self.middle) * RATE_HZ).round() as isize
+    }
+}
+
+pub(crate) fn highest(scores: &[f32]) -> f32 {
+    scores.iter().copied().fold(0.0, f32::max)
+}
