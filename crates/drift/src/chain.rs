@@ -6,26 +6,10 @@
 
 use rayon::prelude::*;
 
-/// How far one window's lag strays from the clock's, mostly because body sites lag each other.
-const LAG_SIGMA_S: f64 = 0.04;
-/// A match further from the prediction than this many standard deviations is not on the path.
-const GATE: f64 = 3.5;
-/// The variance that wander adds to the rate per second: about 2 ppm in an hour.
-const RATE_DIFFUSION: f64 = 1e-15;
-/// The step between the rates from which searches start.
-const RATE_STEP: f64 = 1e-4;
-/// Smaller jumps cannot be told from a change of gait.
-pub(crate) const MIN_JUMP_S: f64 = 0.3;
-/// In nats: about one loss in a hundred bouts, at one of some thousand sizes.
-const LOSS_COST: f64 = 13.0;
-/// Repeats that are not sample for sample are rarer still.
-const REPEAT_COST: f64 = 19.0;
-/// Paths this far behind the best, in nats, are dropped.
-const BEAM: f64 = 26.0;
-/// Beyond this many, only paths with a match in the last `YOUNG_S` are kept. A path that has just
-/// paid for a jump needs that long to overtake the chance hits of the past.
-const MAX_SURVIVORS: usize = 24;
-const YOUNG_S: f64 = 50.0;
+use crate::tuning::{
+    BEAM, LAG_SIGMA_S, LOSS_COST, MAX_SURVIVORS, MIN_JUMP_S, PATH_GATE, RATE_DIFFUSION, RATE_STEP,
+    REPEAT_COST, YOUNG_S,
+};
 
 /// One candidate match.
 #[derive(Debug, Clone, Copy)]
@@ -61,10 +45,10 @@ pub(crate) fn best_chain(
     max_rate: f64,
     max_jump_s: f64,
 ) -> Chain {
-    let steps = (max_rate / RATE_STEP).ceil() as i32;
+    let steps = (max_rate / RATE_STEP.get()).ceil() as i32;
     let rates: Vec<f64> = match known_rate {
         Some(rate) => vec![rate],
-        None => (-steps..=steps).map(|step| f64::from(step) * RATE_STEP).collect(),
+        None => (-steps..=steps).map(|step| f64::from(step) * RATE_STEP.get()).collect(),
     };
     let chains: Vec<Chain> =
         rates.par_iter().map(|&rate| chain_from(candidates, rate, max_jump_s)).collect();
@@ -92,14 +76,14 @@ enum Transition {
 
 fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
     // Most clocks are within 100 ppm, but a tail of them is far worse.
-    let start_score = -(rate / RATE_STEP).powi(2).ln_1p() / 2.0;
+    let start_score = -(rate / RATE_STEP.get()).powi(2).ln_1p() / 2.0;
     let unknown = KalmanFilter {
         time: 0.0,
         lag: 0.0,
         rate,
         lag_variance: 0.0,
         covariance: 0.0,
-        rate_variance: (RATE_STEP / 2.0).powi(2),
+        rate_variance: (RATE_STEP.get() / 2.0).powi(2),
     };
     let mut transitions = Vec::with_capacity(candidates.len());
     let (mut survivors, mut predictions) = (Vec::<Survivor>::new(), Vec::new());
@@ -158,7 +142,7 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
 /// Sorts best first, and keeps the best few of each lane, so that rival lanes are not crowded out.
 fn prune(survivors: &mut Vec<Survivor>, now: f64) {
     survivors.sort_by(|a, b| b.score.total_cmp(&a.score));
-    let floor = survivors.first().map_or(0.0, |best| best.score - BEAM);
+    let floor = survivors.first().map_or(0.0, |best| best.score - BEAM.get());
     let mut kept = 0;
     for index in 0..survivors.len() {
         let survivor = survivors[index];
@@ -167,10 +151,10 @@ fn prune(survivors: &mut Vec<Survivor>, now: f64) {
             // A path that has already crossed a long rest has paid for that, and one before it has not.
             elapsed < 60.0
                 && (better.filter.lag + better.filter.rate * elapsed - survivor.filter.lag).abs()
-                    < LAG_SIGMA_S
+                    < LAG_SIGMA_S.get()
         };
         if survivor.score > floor
-            && (kept < MAX_SURVIVORS || now - survivor.filter.time < YOUNG_S)
+            && (kept < MAX_SURVIVORS.get() || now - survivor.filter.time < YOUNG_S.get())
             && survivors[..kept].iter().filter(shares_lane).count() < 2
         {
             survivors[kept] = survivor;
@@ -194,7 +178,7 @@ struct KalmanFilter {
 impl KalmanFilter {
     fn at(self, time: f64) -> Self {
         let elapsed = time - self.time;
-        let added = RATE_DIFFUSION * elapsed.abs();
+        let added = RATE_DIFFUSION.get() * elapsed.abs();
         Self {
             time,
             lag: self.lag + self.rate * elapsed,
@@ -214,22 +198,25 @@ impl KalmanFilter {
         max_jump_s: f64,
     ) -> Option<(f64, Transition)> {
         let surprise = candidate.lag - self.lag;
-        let variance = self.lag_variance + LAG_SIGMA_S * LAG_SIGMA_S;
-        if surprise * surprise < GATE * GATE * variance {
+        let variance = self.lag_variance + LAG_SIGMA_S.get() * LAG_SIGMA_S.get();
+        if surprise * surprise < PATH_GATE.get() * PATH_GATE.get() * variance {
             // While the prediction is vague, a hit inside it means less, and the first one pays in full.
-            let noise = LAG_SIGMA_S * LAG_SIGMA_S / candidate.weight;
+            let noise = LAG_SIGMA_S.get() * LAG_SIGMA_S.get() / candidate.weight;
             let spread = (self.lag_variance / noise).ln_1p() / 2.0;
             let cost = spread + surprise * surprise / (2.0 * (self.lag_variance + noise));
             Some((cost, Transition::Continue(from)))
-        } else if (MIN_JUMP_S..=max_jump_s).contains(&surprise.abs()) {
-            Some((if surprise > 0.0 { LOSS_COST } else { REPEAT_COST }, Transition::Jump(from)))
+        } else if (MIN_JUMP_S.get()..=max_jump_s).contains(&surprise.abs()) {
+            Some((
+                if surprise > 0.0 { LOSS_COST.get() } else { REPEAT_COST.get() },
+                Transition::Jump(from),
+            ))
         } else {
             None
         }
     }
 
     fn updated(self, candidate: &Candidate) -> Self {
-        let variance = self.lag_variance + LAG_SIGMA_S * LAG_SIGMA_S / candidate.weight;
+        let variance = self.lag_variance + LAG_SIGMA_S.get() * LAG_SIGMA_S.get() / candidate.weight;
         let (lag_gain, rate_gain) = (self.lag_variance / variance, self.covariance / variance);
         let surprise = candidate.lag - self.lag;
         Self {
@@ -244,7 +231,7 @@ impl KalmanFilter {
 
     /// The lag starts afresh at `candidate`; the rate is the same clock's, and stays.
     fn restarted(self, candidate: &Candidate) -> Self {
-        let lag_variance = LAG_SIGMA_S * LAG_SIGMA_S / candidate.weight;
+        let lag_variance = LAG_SIGMA_S.get() * LAG_SIGMA_S.get() / candidate.weight;
         Self { time: candidate.time, lag: candidate.lag, lag_variance, covariance: 0.0, ..self }
     }
 }

@@ -2,11 +2,7 @@
 
 use std::ops::Range;
 
-/// The time between the knots of the wander, at most. A crystal follows its temperature, which
-/// changes over tens of minutes.
-const WANDER_STEP_S: f64 = 2400.0;
-/// A recording of over a week gets its knots further apart, to keep the fit quick.
-const MAX_WANDER_STEPS: usize = 252;
+use crate::tuning::{MAX_WANDER_STEPS, WANDER_STEP_S};
 
 /// A device's clock against the common time.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,8 +45,8 @@ impl Clock {
     /// A clock that is right over `span`.
     pub fn stated(span: Range<f64>) -> Self {
         let span = span.start..span.end.max(span.start + 1e-3);
-        let steps = ((span.end - span.start) / WANDER_STEP_S).ceil() as usize;
-        let wander = vec![0.0; steps.clamp(1, MAX_WANDER_STEPS) + 1];
+        let steps = ((span.end - span.start) / WANDER_STEP_S.get()).ceil() as usize;
+        let wander = vec![0.0; steps.clamp(1, MAX_WANDER_STEPS.get()) + 1];
         Self { span, cuts: Vec::new(), offsets: vec![0.0], rate: 0.0, wander }
     }
 

@@ -9,33 +9,17 @@ use std::ops::Range;
 
 use crate::signature::{CENTRE, LAGS_PER_SECOND, PAIRS, Signature};
 use crate::trace::PAGE_S;
+use crate::tuning::{
+    CONTRAST_SIGMA_S, LEAST_CONTRAST_SIGMA_S, LEAST_SIGNATURE_CORRELATION, LEAST_SIGNATURE_PEAK,
+    MAX_STRETCHES, MIN_COUPLING, MIN_SIMILARITY, PEAK_SIGMA_S, SIGNATURE_PEAK_REACH, STRETCH_PAGES,
+};
 use crate::{Partner, dot, parabola_peak};
 
-/// A stretch is at most this many pages, about a minute.
-const STRETCH_PAGES: usize = 4;
-/// The cost grows with the square of this, and the error hardly falls beyond it.
-const MAX_STRETCHES: usize = 96;
 /// Signatures are compared over this many lags on each side, 0.3 s. Further out they depend on
 /// the cadence more than on the clock.
 const REACH: usize = 19;
 /// The largest shift between two signatures that is looked for, in lags.
 const MAX_SHIFT: usize = 6;
-/// A contrast errs by about this times (1 - similarity). The same line fitted three public data
-/// sets, from 25 to 128 Hz, with and without Parkinson's disease.
-const CONTRAST_SIGMA_S: f64 = 0.03;
-const LEAST_SIGMA_S: f64 = 0.0015;
-/// Below this similarity a contrast says no more than each signature's own peak does.
-const MIN_SIMILARITY: f64 = 0.4;
-/// How far the peak of one stretch strays from the mean lag between the two sites.
-const PEAK_SIGMA_S: f64 = 0.035;
-/// A signature's own peak is looked for within this many lags, 0.14 s.
-const PEAK_REACH: usize = 9;
-/// In standard deviations of unrelated signals.
-const MIN_PEAK: f32 = 4.0;
-/// Opposite legs have no peak at the true instant, and reach about half of this there.
-const MIN_HEIGHT: f32 = 0.1;
-/// A signature's energy, as a multiple of what unrelated signals give, below which it is noise.
-const MIN_COUPLING: f32 = 1.3;
 
 /// A weighted sum of lags: `Σ weight × (common(time) - partner's common(partner_time))`.
 #[derive(Debug, Clone)]
@@ -68,7 +52,8 @@ pub fn compare_gaits(own: Partner, partner: Partner, excluded: &[Range<f64>]) ->
         lags.push(GaitLag {
             terms: [second.scaled_terms(1.0), first.scaled_terms(-1.0)].concat(),
             value_s: pair.shift / LAGS_PER_SECOND,
-            sigma_s: (CONTRAST_SIGMA_S * (1.0 - pair.similarity)).max(LEAST_SIGMA_S),
+            sigma_s: (CONTRAST_SIGMA_S.get() * (1.0 - pair.similarity))
+                .max(LEAST_CONTRAST_SIGMA_S.get()),
             has_site_lag: false,
         });
         pairs.retain(|other| clusters[other.first].is_some() && clusters[other.second].is_some());
@@ -93,8 +78,8 @@ fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<Gai
     });
     let shared: Vec<(i64, f64)> = shared.collect();
     let runs = shared.chunk_by(|a, b| a.0 + 1 == b.0);
-    let pieces =
-        runs.flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil(STRETCH_PAGES))));
+    let pieces = runs
+        .flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil(STRETCH_PAGES.get()))));
     let cluster = |pages: &[(i64, f64)]| {
         let mean = |of: fn(&(i64, f64)) -> f64| {
             of(&pages[0])
@@ -105,8 +90,8 @@ fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<Gai
         GaitCluster::new(Signature::measure(own.trace, partner.trace, pages), vec![term])
     };
     let coupled: Vec<GaitCluster> =
-        pieces.map(cluster).filter(|cluster| cluster.coupling() > MIN_COUPLING).collect();
-    let group = coupled.len().div_ceil(MAX_STRETCHES).max(1);
+        pieces.map(cluster).filter(|cluster| cluster.coupling() > MIN_COUPLING.get()).collect();
+    let group = coupled.len().div_ceil(MAX_STRETCHES.get()).max(1);
     let clearest = |clusters: &[GaitCluster]| {
         clusters.iter().max_by(|a, b| a.coupling().total_cmp(&b.coupling())).cloned()
     };
@@ -174,11 +159,12 @@ impl GaitCluster {
     /// Where the features that mean the same at every site match. A leg often has two such peaks,
     /// for the heel and the toe, so this is their centre, and their spread adds to its error.
     fn own_peak(&self) -> Option<GaitLag> {
-        let alike = &self.signature.alike[CENTRE - PEAK_REACH..=CENTRE + PEAK_REACH];
+        let alike = &self.signature.alike
+            [CENTRE - SIGNATURE_PEAK_REACH.get()..=CENTRE + SIGNATURE_PEAK_REACH.get()];
         let (_, height) = inner_peak(alike)?;
         let weights = alike.iter().enumerate().map(|(lag, &value)| {
             (
-                (lag as f64 - PEAK_REACH as f64) / LAGS_PER_SECOND,
+                (lag as f64 - SIGNATURE_PEAK_REACH.get() as f64) / LAGS_PER_SECOND,
                 f64::from(value.max(0.0) / height).powi(4),
             )
         });
@@ -186,12 +172,12 @@ impl GaitCluster {
             |power| weights.clone().map(|(lag_s, weight)| lag_s.powi(power) * weight).sum::<f64>();
         let value_s = moment(1) / moment(0);
         let spread = moment(2) / moment(0) - value_s * value_s;
-        let is_clear =
-            height > MIN_HEIGHT && height * (self.signature.samples / 2.0).sqrt() > MIN_PEAK;
+        let is_clear = height > LEAST_SIGNATURE_CORRELATION.get()
+            && height * (self.signature.samples / 2.0).sqrt() > LEAST_SIGNATURE_PEAK.get();
         is_clear.then(|| GaitLag {
             terms: self.terms.clone(),
             value_s,
-            sigma_s: (spread + PEAK_SIGMA_S.powi(2) / self.terms.len() as f64).sqrt(),
+            sigma_s: (spread + PEAK_SIGMA_S.get().powi(2) / self.terms.len() as f64).sqrt(),
             has_site_lag: true,
         })
     }
@@ -219,7 +205,7 @@ fn pairs_with(clusters: &[Option<GaitCluster>], second: usize) -> Vec<Pair> {
         let (shift, similarity) = inner_peak(&similarities)?;
         let pair =
             Pair { first, second, shift: shift - MAX_SHIFT as f64, similarity: similarity.into() };
-        (pair.similarity > MIN_SIMILARITY).then_some(pair)
+        (pair.similarity > MIN_SIMILARITY.get()).then_some(pair)
     };
     clusters[..second].iter().enumerate().filter_map(pair).collect()
 }

@@ -8,18 +8,13 @@ use rustfft::num_complex::Complex32;
 
 use crate::parabola_peak;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
+use crate::tuning::{
+    LEAST_CHANCE_SCALE, MIN_SURPRISE, PEAKS_PER_BLOCK, STATISTIC_DEGREES, UNRELATED_MEAN,
+    WINDOW_PEAK_REACH,
+};
 
 /// A block is two pages, so a page fits into it at one page's worth of lags.
 pub(crate) const BLOCK_SAMPLES: usize = 2 * PAGE_SAMPLES;
-/// The mean of the match statistic between unrelated signals: nine squares, and half of a doubled one.
-const UNRELATED_MEAN: f32 = 10.0;
-/// Its degrees of freedom in effect; fewer than its terms, since the features are not independent.
-const DEGREES: f64 = 8.0;
-/// Peaks less surprising than this, in nats, are not kept.
-const MIN_SURPRISE: f64 = 5.0;
-/// A peak must be the highest within this many samples.
-const PEAK_REACH: usize = 5;
-const PEAKS_PER_BLOCK: usize = 3;
 
 /// The spectra of the features of a page or a block.
 pub(crate) struct Spectra {
@@ -107,19 +102,19 @@ pub(crate) fn hits(page: &Spectra, partner: &Trace, block: i64) -> Vec<Hit> {
     }
     // Two unrelated walks at one cadence match well at many lags, which raises the bar for all.
     let mean = statistic.iter().sum::<f32>() / statistic.len() as f32;
-    let scale = (mean / UNRELATED_MEAN).max(0.6);
+    let scale = (mean / UNRELATED_MEAN.get()).max(LEAST_CHANCE_SCALE.get());
     let mut hits = peaks(&statistic, scale, block);
     hits.sort_by(|a, b| b.surprise.total_cmp(&a.surprise));
-    hits.truncate(PEAKS_PER_BLOCK);
+    hits.truncate(PEAKS_PER_BLOCK.get());
     hits
 }
 
 fn peaks(statistic: &[f32], scale: f32, block: i64) -> Vec<Hit> {
     let mut hits = Vec::new();
     for (lag, &value) in statistic.iter().enumerate() {
-        let ratio = value / (scale * UNRELATED_MEAN);
-        let around =
-            &statistic[lag.saturating_sub(PEAK_REACH)..statistic.len().min(lag + PEAK_REACH + 1)];
+        let ratio = value / (scale * UNRELATED_MEAN.get());
+        let around = &statistic[lag.saturating_sub(WINDOW_PEAK_REACH.get())
+            ..statistic.len().min(lag + WINDOW_PEAK_REACH.get() + 1)];
         if ratio < 2.0 || around.iter().any(|&other| other > value) {
             continue;
         }
@@ -130,7 +125,7 @@ fn peaks(statistic: &[f32], scale: f32, block: i64) -> Vec<Hit> {
         } else {
             0.0
         };
-        if surprise >= MIN_SURPRISE {
+        if surprise >= MIN_SURPRISE.get() {
             let partner_time = (block as f64 + 0.5) * PAGE_S + (lag as f64 + between) / RATE_HZ;
             hits.push(Hit { partner_time, surprise });
         }
@@ -141,7 +136,7 @@ fn peaks(statistic: &[f32], scale: f32, block: i64) -> Vec<Hit> {
 /// The negative log tail of a chi-square at `ratio` times its mean: Chernoff's bound, and the
 /// 1.7 nats by which that falls short in the range that matters.
 fn surprise(ratio: f64) -> f64 {
-    DEGREES / 2.0 * (ratio - 1.0 - ratio.ln()) + 1.7
+    STATISTIC_DEGREES.get() / 2.0 * (ratio - 1.0 - ratio.ln()) + 1.7
 }
 
 struct FftPlans {

@@ -17,6 +17,7 @@ use crate::trace::{
     ACCELERATION_SCALE, Detail, FEATURE_SCALE, PAGE_SAMPLES, Page, SAMPLES_PER_SECOND, Second,
     feature,
 };
+use crate::tuning::NOISE_FLOOR;
 
 /// Impacts are measured at twice the trace's rate, since much of their energy is above 16 Hz.
 pub(crate) const FINE_SAMPLES_PER_SECOND: usize = 2 * SAMPLES_PER_SECOND;
@@ -27,8 +28,6 @@ const FRAME: usize = 128;
 const HOP: usize = FRAME / 2;
 /// The bins from 0.5 to 13.75 Hz.
 const BAND: Range<usize> = 2..56;
-/// Components weaker than sensor noise of this size, in m/s², are not boosted.
-const NOISE_FLOOR: f32 = 0.04;
 /// Half the length of the moving average that gives the direction of gravity.
 const GRAVITY_REACH: usize = 40;
 const DECIMATION_REACH: usize = 12;
@@ -185,7 +184,7 @@ fn upright_axes(gravity: [f32; 3]) -> [[f32; 3]; 3] {
 /// Keeps the phase of each component and drops its size. `signal` has a hop to spare on each side.
 fn whiten(signal: &[f32]) -> [i8; PAGE_SAMPLES] {
     let kernels = &*KERNELS;
-    let floor = NOISE_FLOOR * NOISE_FLOOR * HOP as f32;
+    let floor = NOISE_FLOOR.get() * NOISE_FLOOR.get() * HOP as f32;
     let mut white = vec![0.0; signal.len()];
     let (mut frame, mut spectrum) = ([0.0; FRAME], kernels.forward.make_output_vec());
     let mut forward_scratch = kernels.forward.make_scratch_vec();

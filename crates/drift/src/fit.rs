@@ -7,16 +7,10 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use crate::Clock;
-
-/// The spreads of wander that are tried; the data picks one. A watch crystal moves by 1 to 5 ppm
-/// between a wrist and a bedside table.
-const WANDER_PPM: [f64; 3] = [1.2, 3.0, 8.0];
-/// The time in which the wander forgets its past.
-const WANDER_MEMORY_S: f64 = 7200.0;
-/// The prior on an offset, which only keeps an unobserved one where it is.
-const LOOSE_OFFSET_S: f64 = 100.0;
-const STUDENT_DEGREES: f64 = 4.0;
-const REWEIGHTINGS: usize = 5;
+use crate::tuning::{
+    HIGH_WANDER_PPM, LOOSE_OFFSET_S, LOW_WANDER_PPM, MIDDLE_WANDER_PPM, REWEIGHTINGS,
+    STUDENT_DEGREES, WANDER_MEMORY_S,
+};
 
 /// A measured sum of common times: `Σ weight × common(moment) + Σ weight × lag = value_s`.
 /// The weights add up to zero.
@@ -150,12 +144,14 @@ pub fn fit(
         layout.add_priors(clock, *freedom, &mut rows);
     }
 
-    let fits: Vec<_> =
-        WANDER_PPM.par_iter().map(|ppm| solve(&rows, unknowns, ppm * 1e-6)).collect();
+    let fits: Vec<_> = [LOW_WANDER_PPM.get(), MIDDLE_WANDER_PPM.get(), HIGH_WANDER_PPM.get()]
+        .par_iter()
+        .map(|ppm| solve(&rows, unknowns, ppm * 1e-6))
+        .collect();
     let best = fits.into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost));
     let Some(solved) = best else {
         // Only numbers that are not finite get here. The clocks stay, with no claim to accuracy.
-        let covariance = DMatrix::identity(unknowns, unknowns) * LOOSE_OFFSET_S.powi(2);
+        let covariance = DMatrix::identity(unknowns, unknowns) * LOOSE_OFFSET_S.get().powi(2);
         let misfits = vec![f64::INFINITY; observations.len()];
         return Fit { layouts, covariance, has_failed: true, misfits };
     };
@@ -196,7 +192,7 @@ impl Layout {
             self.offsets
                 .iter()
                 .flatten()
-                .map(|&at| Row::prior(vec![(at, 1.0)], 0.0, LOOSE_OFFSET_S)),
+                .map(|&at| Row::prior(vec![(at, 1.0)], 0.0, LOOSE_OFFSET_S.get())),
         );
         let (Some(first), Freedom::All { rate, rate_sigma }) = (self.rate, freedom) else { return };
         let rate_prior = Row::prior(vec![(first, 1.0)], rate - clock.rate, rate_sigma);
@@ -204,7 +200,7 @@ impl Layout {
         // The slope of the wander is a stationary first-order autoregression.
         let step = clock.wander_step_s();
         for knot in 1..clock.wander.len() {
-            let memory = if knot == 1 { 0.0 } else { (-step / WANDER_MEMORY_S).exp() };
+            let memory = if knot == 1 { 0.0 } else { (-step / WANDER_MEMORY_S.get()).exp() };
             let weights = [1.0 / step, -(1.0 + memory) / step, memory / step];
             let terms = weights.into_iter().zip((1..=knot).rev());
             let now: f64 = terms.clone().map(|(weight, knot)| weight * clock.wander[knot]).sum();
@@ -303,7 +299,7 @@ struct Solved {
 
 fn solve(rows: &[Row], unknowns: usize, wander: f64) -> Option<Solved> {
     let mut solved: Option<Solved> = None;
-    for _ in 0..REWEIGHTINGS {
+    for _ in 0..REWEIGHTINGS.get() {
         let (mut normal, mut target) =
             (DMatrix::zeros(unknowns, unknowns), DVector::zeros(unknowns));
         for row in rows {
@@ -311,7 +307,8 @@ fn solve(rows: &[Row], unknowns: usize, wander: f64) -> Option<Solved> {
                 .as_ref()
                 .filter(|_| row.kind == RowKind::Robust)
                 .map_or(0.0, |s| row.misfit(&s.change, wander));
-            let trust = ((STUDENT_DEGREES + 1.0) / (STUDENT_DEGREES + misfit * misfit)).min(1.0);
+            let trust = ((STUDENT_DEGREES.get() + 1.0) / (STUDENT_DEGREES.get() + misfit * misfit))
+                .min(1.0);
             let weight = trust / row.sigma(wander).powi(2);
             for &(i, a) in &row.terms {
                 target[i] += weight * a * row.residual;
@@ -324,7 +321,9 @@ fn solve(rows: &[Row], unknowns: usize, wander: f64) -> Option<Solved> {
             let square = row.misfit(&change, wander).powi(2);
             match row.kind {
                 RowKind::Gaussian => square,
-                RowKind::Robust => (STUDENT_DEGREES + 1.0) * (square / STUDENT_DEGREES).ln_1p(),
+                RowKind::Robust => {
+                    (STUDENT_DEGREES.get() + 1.0) * (square / STUDENT_DEGREES.get()).ln_1p()
+                }
                 RowKind::Wander => square + 2.0 * wander.ln(),
             }
         };

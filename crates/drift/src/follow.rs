@@ -12,29 +12,12 @@ use rayon::prelude::*;
 use crate::correlate::{Hit, Spectra, hits};
 use crate::jump_check::check_outer_jumps;
 use crate::trace::{PAGE_S, Page, page_middle};
+use crate::tuning::{
+    BESIDE_PATH_S, BOUT_PAGES, CLOSE_TO_PATH_S, COUPLED_WINDOW_ODDS, GAIN_PER_SECOND, IDLE_ROUNDS,
+    LAGS_ON_A_PATH, MAX_ROUNDS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN, PROMISING_GAIN, SEED_WINDOWS,
+    SETTING_ERROR_S, SETTLED_BOUTS,
+};
 use crate::{Anchor, Clock, Limits, Match, Partner, Path, Trace};
-
-/// A longer run of movement counts as several bouts.
-const BOUT_PAGES: usize = 16;
-/// Clocks set by hand are commonly a minute or two off.
-const SETTING_ERROR_S: f64 = 180.0;
-/// How far from the path every window is tried.
-const CLOSE_S: f64 = 3.0;
-/// The windows tried widely per round in each unexplained stretch.
-const SEEDS: usize = 6;
-/// A hit from a wide search that gains this much has its neighbours tried at the same lag.
-const PROMISING_GAIN: f64 = 3.0;
-/// Weaker hits than this are legion, and only count within `BESIDE_S` of the path so far.
-const NOTABLE_GAIN: f64 = 2.5;
-const BESIDE_S: f64 = 1.0;
-/// The most that a second of movement can gain. Any two bumps look alike once they are whitened.
-const GAIN_PER_SECOND: f64 = 0.625;
-const NEIGHBOURS: usize = 4;
-/// The search ends after this many rounds that bring nothing. The last of them reaches further.
-const IDLE_ROUNDS: usize = 3;
-const MAX_ROUNDS: usize = 60;
-/// A path with this many matched bouts beyond its jumps has shown its rate.
-const SETTLED_BOUTS: usize = 8;
 
 /// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
 /// with the jumps already known, and `expected_s` is roughly what must be added to it.
@@ -67,17 +50,17 @@ pub fn follow(
     };
     search.extend_path();
     let mut idle = 0;
-    for _ in 0..MAX_ROUNDS {
+    for _ in 0..MAX_ROUNDS.get() {
         let score = search.score();
-        let losses = if idle + 1 == IDLE_ROUNDS { 3.0 } else { 1.0 };
-        if !search.try_widely(expected_s, SETTING_ERROR_S + losses * limits.max_loss_s)
-            && idle + 1 == IDLE_ROUNDS
+        let losses = if idle + 1 == IDLE_ROUNDS.get() { 3.0 } else { 1.0 };
+        if !search.try_widely(expected_s, SETTING_ERROR_S.get() + losses * limits.max_loss_s)
+            && idle + 1 == IDLE_ROUNDS.get()
         {
             break;
         }
         search.extend_path();
-        idle = if search.score() > score + PROMISING_GAIN { 0 } else { idle + 1 };
-        if idle == IDLE_ROUNDS {
+        idle = if search.score() > score + PROMISING_GAIN.get() { 0 } else { idle + 1 };
+        if idle == IDLE_ROUNDS.get() {
             break;
         }
     }
@@ -103,7 +86,7 @@ fn windows(own: &[&Trace]) -> Vec<Window> {
         *vigours.entry(page.number).or_insert(0.0) += page.vigour();
     }
     let pages: Vec<(i64, f32)> = vigours.into_iter().collect();
-    let bouts = pages.chunk_by(|a, b| a.0 + 1 == b.0).flat_map(|run| run.chunks(BOUT_PAGES));
+    let bouts = pages.chunk_by(|a, b| a.0 + 1 == b.0).flat_map(|run| run.chunks(BOUT_PAGES.get()));
     let window = |bout, &(page, vigour)| Window { page, bout, vigour, tried_s: 0.0 };
     bouts
         .enumerate()
@@ -135,17 +118,17 @@ impl Search<'_> {
             let settled = self
                 .path
                 .as_ref()
-                .filter(|path| path.matched_bouts >= SETTLED_BOUTS + path.jumps());
+                .filter(|path| path.matched_bouts >= SETTLED_BOUTS.get() + path.jumps());
             let known_rate = settled.map(|path| path.clock.mean_rate());
             let is_beside_path = |m: &Match| {
                 let common = self.partners[m.partner].clock.common(m.partner_time);
                 let places = self.path.iter().flat_map(|path| places_on(&path.clock, m.time));
-                places.into_iter().any(|place| (place - common).abs() < BESIDE_S)
+                places.into_iter().any(|place| (place - common).abs() < BESIDE_PATH_S.get())
             };
             let mut matches: Vec<Match> = self
                 .matches
                 .iter()
-                .filter(|m| m.gain >= NOTABLE_GAIN || is_beside_path(m))
+                .filter(|m| m.gain >= NOTABLE_GAIN.get() || is_beside_path(m))
                 .copied()
                 .collect();
             self.path =
@@ -153,10 +136,13 @@ impl Search<'_> {
             let Some(path) = &self.path else { return };
             let places = self.windows.iter().enumerate().flat_map(|(index, window)| {
                 let commons = places_on(&path.clock, page_middle(window.page));
-                commons.into_iter().map(move |common| (index, common - CLOSE_S..common + CLOSE_S))
+                commons.into_iter().map(move |common| {
+                    (index, common - CLOSE_TO_PATH_S.get()..common + CLOSE_TO_PATH_S.get())
+                })
             });
             // Weak hits beside a path that has just been found have not been counted yet.
-            if self.correlate(places.collect()).is_empty() && self.score() < before + PROMISING_GAIN
+            if self.correlate(places.collect()).is_empty()
+                && self.score() < before + PROMISING_GAIN.get()
             {
                 return;
             }
@@ -182,7 +168,7 @@ impl Search<'_> {
         let matched: BTreeSet<usize> = trusted
             .iter()
             .flat_map(|path| path.firm.iter().flatten())
-            .filter(|m| m.gain > PROMISING_GAIN)
+            .filter(|m| m.gain > PROMISING_GAIN.get())
             .filter_map(|m| m.bout)
             .collect();
         let mut places = Vec::new();
@@ -198,12 +184,12 @@ impl Search<'_> {
                         .any(|partner| blocks(partner, range(window)).next().is_some())
             };
             let open: Vec<usize> = (0..self.windows.len()).filter(is_open).collect();
-            let seeds = if trusted.is_some() { SEEDS } else { 2 * SEEDS };
+            let seeds = if trusted.is_some() { SEED_WINDOWS.get() } else { 2 * SEED_WINDOWS.get() };
             for group in open.chunks(open.len().div_ceil(seeds).max(1)) {
                 // A bout that has been tried in vain is probably one in which only this site moved.
                 let merit = |&&index: &&usize| {
-                    let near = &self.windows[index.saturating_sub(BOUT_PAGES)
-                        ..self.windows.len().min(index + BOUT_PAGES)];
+                    let near = &self.windows[index.saturating_sub(BOUT_PAGES.get())
+                        ..self.windows.len().min(index + BOUT_PAGES.get())];
                     let tries = near
                         .iter()
                         .filter(|w| w.bout == self.windows[index].bout && w.tried_s > 0.0)
@@ -232,13 +218,13 @@ impl Search<'_> {
         let mut places = Vec::new();
         for of_window in found.chunk_by(|a, b| a.0 == b.0) {
             let mut promising: Vec<_> =
-                of_window.iter().filter(|(_, m)| m.gain >= PROMISING_GAIN).collect();
+                of_window.iter().filter(|(_, m)| m.gain >= PROMISING_GAIN.get()).collect();
             promising.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain));
             for (index, m) in promising.into_iter().take(3) {
                 let lag = self.partners[m.partner].clock.common(m.partner_time)
                     - self.base.common(m.time);
-                for near in
-                    index.saturating_sub(NEIGHBOURS)..self.windows.len().min(index + NEIGHBOURS + 1)
+                for near in index.saturating_sub(NEIGHBOUR_WINDOWS.get())
+                    ..self.windows.len().min(index + NEIGHBOUR_WINDOWS.get() + 1)
                 {
                     let common = self.base.common(page_middle(self.windows[near].page)) + lag;
                     places.push((near, common - 1.0..common + 1.0));
@@ -277,8 +263,8 @@ impl Search<'_> {
             self.own.iter().enumerate().filter(|(_, trace)| trace.is_lively_at(time))
         {
             let spectra = Spectra::of_page(trace, window.page);
-            let most =
-                GAIN_PER_SECOND * trace.page(window.page).map_or(0, Page::moving_seconds) as f64;
+            let most = GAIN_PER_SECOND.get()
+                * trace.page(window.page).map_or(0, Page::moving_seconds) as f64;
             for &(partner, block) in blocks {
                 let Partner { trace, clock } = self.partners[partner];
                 for hit in hits(&spectra, trace, block) {
@@ -316,9 +302,8 @@ impl Search<'_> {
 /// One window in five is taken to show the coupling. Its tail probability `p` is then taken to
 /// have the density `0.4 p^-0.6`, which stays fair if chance has heavier tails than the theory.
 fn gain(surprise: f64) -> f64 {
-    const LAGS_ON_A_PATH: f64 = 3.0;
-    let likelihood_ratio = 0.4 * (0.6 * (surprise.min(100.0) - LAGS_ON_A_PATH.ln())).exp();
-    (0.25 * likelihood_ratio).ln_1p()
+    let likelihood_ratio = 0.4 * (0.6 * (surprise.min(100.0) - LAGS_ON_A_PATH.get().ln())).exp();
+    (COUPLED_WINDOW_ODDS.get() * likelihood_ratio).ln_1p()
 }
 
 /// The common times that `time` may have: one, or more where a cut may be on either side.
@@ -335,7 +320,7 @@ fn unexplained(path: Option<&Path>) -> Vec<Range<f64>> {
     let (mut stretches, mut from) = (Vec::new(), f64::NEG_INFINITY);
     for run in path.iter().flat_map(|path| &path.firm) {
         let bouts: Vec<&[Match]> =
-            run.chunk_by(|a, b| b.time - a.time < BOUT_PAGES as f64 * PAGE_S / 4.0).collect();
+            run.chunk_by(|a, b| b.time - a.time < BOUT_PAGES.get() as f64 * PAGE_S / 4.0).collect();
         let (first, last) = (1.min(bouts.len() - 1), bouts.len().saturating_sub(2));
         stretches.push(from..bouts[first.min(last)][0].time);
         from = bouts[last][0].time;

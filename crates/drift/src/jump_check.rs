@@ -6,18 +6,13 @@
 use std::ops::Range;
 
 use crate::lag_profile::{LagProfile, Passage};
-use crate::summed::{LEAST_HEIGHT, highest};
+use crate::summed::highest;
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
+use crate::tuning::{LEAST_HEIGHT, MOST_JUMP_CHECK_PASSAGES, ONE_BOUT_S, ROUGH_CLOCK_REACH};
 use crate::{Clock, Partner, Path, Trace};
 
-/// Matches within this long of each other may all be of one bout.
-const ONE_BOUT_S: f64 = 120.0;
 /// The lags that are scored on each side, 32 s: enough to show what chance gives.
 const REACH: usize = 32 * SAMPLES_PER_SECOND;
-/// Far from its matches a rough clock may be this many samples off, 1.5 s. A jump must be over twice
-/// that to be checked here.
-const OWN_REACH: usize = 3 * SAMPLES_PER_SECOND / 2;
-const MOST_PASSAGES: usize = 16;
 
 /// Removes the first and the last jump of `path`, if one bout is all that lies beyond it, and the
 /// weak evidence there agrees with the rest of the path.
@@ -33,8 +28,8 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
         };
         let has_gesture = path.matches.iter().any(|m| m.bout.is_none() && span.contains(&m.time));
         if cuts[cut].search.is_none()
-            || size_s.abs() < 2.0 * OWN_REACH as f64 / RATE_HZ
-            || latest - earliest > ONE_BOUT_S
+            || size_s.abs() < 2.0 * ROUGH_CLOCK_REACH.get() as f64 / RATE_HZ
+            || latest - earliest > ONE_BOUT_S.get()
             || has_gesture
         {
             continue;
@@ -56,16 +51,16 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
 fn agrees(own: &[&Trace], clock: &Clock, span: Range<f64>, partners: &[Partner]) -> bool {
     let mut passages = Passage::all_of(own, clock);
     passages.retain(|passage| passage.lies_within(&span));
-    let chosen = Passage::spread(&passages, MOST_PASSAGES);
+    let chosen = Passage::spread(&passages, MOST_JUMP_CHECK_PASSAGES.get());
     let mut sums = vec![0.0; 2 * REACH + 1];
     for profile in LagProfile::all((own, clock), &chosen, partners, REACH, |found| found.scores()) {
         sums.iter_mut().zip(profile.by_lag).for_each(|(sum, score)| *sum += score);
     }
-    let peak = highest(&sums[REACH - OWN_REACH..=REACH + OWN_REACH]);
-    let rival =
-        highest(&sums[..REACH - 2 * OWN_REACH]).max(highest(&sums[REACH + 2 * OWN_REACH..]));
+    let peak = highest(&sums[REACH - ROUGH_CLOCK_REACH.get()..=REACH + ROUGH_CLOCK_REACH.get()]);
+    let rival = highest(&sums[..REACH - 2 * ROUGH_CLOCK_REACH.get()])
+        .max(highest(&sums[REACH + 2 * ROUGH_CLOCK_REACH.get()..]));
     let median = *sums.select_nth_unstable_by(REACH, f32::total_cmp).1;
     let height = (peak - median) / (rival - median);
     tracing::debug!(height, passages = chosen.len(), "summed without a jump");
-    height >= LEAST_HEIGHT
+    height >= LEAST_HEIGHT.get()
 }

@@ -11,14 +11,9 @@ use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use rustfft::num_complex::Complex32;
 
-use crate::trace::{PAGE_S, PAGE_SAMPLES, Page, RATE_HZ, SAMPLES_PER_SECOND, feature, page_middle};
+use crate::trace::{PAGE_S, PAGE_SAMPLES, Page, RATE_HZ, feature, page_middle};
+use crate::tuning::{NEARBY_LAGS, PASSAGE_PAGES};
 use crate::{Clock, Match, Partner, Trace, dot};
-
-/// The longest passage, 256 s. A clock that is 100 ppm off slips by under one sample in it.
-const PASSAGE_PAGES: i64 = 16;
-/// A score is scaled by the mean within this many lags, 4 s, since walks at one cadence raise it
-/// at all of them.
-const NEARBY_LAGS: usize = 4 * SAMPLES_PER_SECOND;
 
 /// The lively pages of one sensor within a few minutes, with no jump between them.
 #[derive(Debug, Clone)]
@@ -37,7 +32,7 @@ impl Passage {
             for page in trace.lively_pages().filter(is_sure) {
                 let goes_on = |last: &&mut Self| {
                     last.sensor == sensor
-                        && page.number < last.pages[0] + PASSAGE_PAGES
+                        && page.number < last.pages[0] + PASSAGE_PAGES.get()
                         && clock.segment(last.middle()) == clock.segment(page.middle())
                 };
                 match passages.last_mut().filter(goes_on) {
@@ -267,6 +262,7 @@ fn scaled(raw: &[f32]) -> Vec<f32> {
     };
     // Rounding in the transforms leaves far less than one sample's product.
     let overall = mean_within(0, raw.len()).max(1.0);
-    let scaled = |lag| (mean_within(lag, 1) / (mean_within(lag, NEARBY_LAGS) + overall)) as f32;
+    let scaled =
+        |lag| (mean_within(lag, 1) / (mean_within(lag, NEARBY_LAGS.get()) + overall)) as f32;
     (0..raw.len()).map(scaled).collect()
 }

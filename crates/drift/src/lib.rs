@@ -26,6 +26,8 @@ mod step_check;
 mod summed;
 mod trace;
 mod trace_builder;
+#[doc(hidden)]
+pub mod tuning;
 
 pub use clock::{Clock, Cut};
 pub use contrast::{GaitLag, compare_gaits};

@@ -8,25 +8,14 @@ use std::ops::Range;
 
 use crate::signature::{CENTRE, CROSSED, Signature, cubic_taps};
 use crate::trace::{PAGE_S, SAMPLES_PER_SECOND, Trace};
+use crate::tuning::{
+    ACTIVITY_WEIGHT, GRAVITY_STEP_COST, LOSS_PLACE_TAIL, MAX_STEP_EVIDENCE, MAX_WAVEFORM_EVIDENCE,
+    PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT, STEP_SECONDS, TAIL_NATS, TEACHING_PAGES,
+};
 use crate::{Clock, Partner, dot};
 
-/// The probability that is left outside the reported stretch, at each end.
-const TAIL: f64 = 0.01;
-/// Odds are taken almost at their word up to about this many nats, and ever less beyond, since a
-/// run of misleading seconds is far likelier than that many independent ones.
-const TAIL_NATS: f64 = 8.0;
-/// Moving and resting last several seconds, so each second counts for this much of a new fact.
-const ACTIVITY_WEIGHT: f64 = 0.12;
-/// The pages on each side of the cut from which the waveform's predictor is learnt.
-const TEACHING_PAGES: usize = 6;
 /// The predictor reaches this many samples either way.
 const PREDICTOR_REACH: usize = 8;
-/// The gait may have changed since the predictor was learnt, so it is trusted this far.
-const PREDICTOR_TRUST: f32 = 0.5;
-/// The still seconds on each side over which a step is measured.
-const STEP_SECONDS: i64 = 12;
-/// The most, in nats, that a step can say: a nudge to the sensor makes one too.
-const MAX_STEP_EVIDENCE: f64 = 9.0;
 
 /// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 98%
 /// probability; `None` if the cut is exact.
@@ -64,12 +53,15 @@ pub fn locate_cut(
     let (mut cumulative, mut total) = (Vec::with_capacity(log_odds.len()), 0.0);
     for (second, odds) in (first..).zip(log_odds) {
         let step = own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
-        total += (1.0 + (best - odds) / TAIL_NATS).powf(-TAIL_NATS) * step.exp();
+        total += (1.0 + (best - odds) / TAIL_NATS.get()).powf(-TAIL_NATS.get()) * step.exp();
         cumulative.push(total);
     }
     let quantile =
         |share: f64| (first + cumulative.partition_point(|&sum| sum < share * total) as i64) as f64;
-    Some((quantile(0.5), quantile(TAIL) - 1.0..quantile(1.0 - TAIL) + 1.0))
+    Some((
+        quantile(0.5),
+        quantile(LOSS_PLACE_TAIL.get()) - 1.0..quantile(1.0 - LOSS_PLACE_TAIL.get()) + 1.0,
+    ))
 }
 
 /// The log of how much likelier each state of a sensor is, given a partner's: `[partner][own]`.
@@ -78,8 +70,7 @@ struct Agreement([[f64; 2]; 2]);
 impl Agreement {
     /// `None` if the two were never on together.
     fn learn(trace: &Trace, clock: &Clock, partner: Partner) -> Option<Self> {
-        const PRIOR: f64 = 5.0;
-        let mut counts = [[PRIOR; 2]; 2];
+        let mut counts = [[PRIOR_ACTIVITY_COUNT.get(); 2]; 2];
         for (time, second) in trace.seconds().step_by(3) {
             let time = time as f64 + 0.5;
             let theirs =
@@ -94,7 +85,7 @@ impl Agreement {
                 / ((counts[theirs][0] + counts[theirs][1]) * (counts[0][own] + counts[1][own])))
                 .ln()
         };
-        (total > 4.0 * PRIOR)
+        (total > 4.0 * PRIOR_ACTIVITY_COUNT.get())
             .then(|| Self([0, 1].map(|theirs| [0, 1].map(|own| ratio(theirs, own)))))
     }
 }
@@ -132,9 +123,9 @@ impl SensorPair<'_> {
             });
         let shared: Vec<(i64, f64)> = shared.collect();
         let nearest = if is_before {
-            shared.rchunks(TEACHING_PAGES).next()
+            shared.rchunks(TEACHING_PAGES.get()).next()
         } else {
-            shared.chunks(TEACHING_PAGES).next()
+            shared.chunks(TEACHING_PAGES.get()).next()
         };
         nearest.map(|pages| Signature::measure(self.trace, self.partner.trace, pages))
     }
@@ -147,7 +138,7 @@ impl SensorPair<'_> {
         else {
             return 0.0;
         };
-        let activity = ACTIVITY_WEIGHT
+        let activity = ACTIVITY_WEIGHT.get()
             * agreement.0[usize::from(theirs.is_moving())][usize::from(own.is_moving())];
         let predictor = predictor.filter(|_| own.is_moving() && theirs.is_moving());
         activity
@@ -157,6 +148,7 @@ impl SensorPair<'_> {
     fn waveform_evidence(&self, second: i64, partner_start: f64, predictor: &Signature) -> f64 {
         const WIDE: usize = SAMPLES_PER_SECOND + 2 * PREDICTOR_REACH;
         let taps = cubic_taps(partner_start * SAMPLES_PER_SECOND as f64 - PREDICTOR_REACH as f64);
+        let trust = PREDICTOR_TRUST.get();
         let mut predicted = [[0.0; SAMPLES_PER_SECOND]; CROSSED.end - CROSSED.start];
         for (theirs, feature) in CROSSED.enumerate() {
             let mut stored = [0.0; WIDE + 3];
@@ -170,7 +162,7 @@ impl SensorPair<'_> {
                     predicted
                         .iter_mut()
                         .zip(&values[lag..])
-                        .for_each(|(sum, value)| *sum += PREDICTOR_TRUST * weight * value);
+                        .for_each(|(sum, value)| *sum += trust * weight * value);
                 }
             }
         }
@@ -180,14 +172,14 @@ impl SensorPair<'_> {
             dot(&seen, predicted) - dot(predicted, predicted) / 2.0
         };
         // Half the time the predictor does not apply, as when the hand is busy during a walk.
-        let log_ratio = f64::from(PREDICTOR_TRUST * CROSSED.zip(&predicted).map(fit).sum::<f32>());
-        (0.5 + 0.5 * log_ratio.min(3.0).exp()).ln()
+        let log_ratio = f64::from(trust * CROSSED.zip(&predicted).map(fit).sum::<f32>());
+        (0.5 + 0.5 * log_ratio.min(MAX_WAVEFORM_EVIDENCE.get()).exp()).ln()
     }
 }
 
 /// The log odds that a resting sensor's mean steps at `second`, beyond what a slow tilt explains.
 fn step_evidence(trace: &Trace, second: i64) -> f64 {
-    let around: Option<Vec<[f32; 3]>> = (second - STEP_SECONDS..second + STEP_SECONDS)
+    let around: Option<Vec<[f32; 3]>> = (second - STEP_SECONDS.get()..second + STEP_SECONDS.get())
         .map(|time| trace.second(time).filter(|s| !s.is_moving()).map(|s| s.mean))
         .collect();
     let Some(around) = around else { return 0.0 };
@@ -209,7 +201,8 @@ fn step_evidence(trace: &Trace, second: i64) -> f64 {
             - sum(&|i| value(i) * ramp(i)).powi(2) / ramp_energy
             - by_step;
     }
-    // A step of unknown size costs about 6 nats, and half of all cuts leave none.
+    // Half of all cuts leave no step.
     let chi_square = explained / (left / (3.0 * (count - 3.0))).max(1e-7);
-    (0.5 + 0.5 * (chi_square / 2.0 - 6.0).min(MAX_STEP_EVIDENCE).exp()).ln()
+    (0.5 + 0.5 * (chi_square / 2.0 - GRAVITY_STEP_COST.get()).min(MAX_STEP_EVIDENCE.get()).exp())
+        .ln()
 }

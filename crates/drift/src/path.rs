@@ -2,21 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::chain::{Candidate, Chain, MIN_JUMP_S, best_chain};
+use crate::chain::{Candidate, Chain, best_chain};
 use crate::trace::PAGE_S;
+use crate::tuning::{
+    BOUT_GAIN, BRIEF_DETOUR_S, FIRM_GAIN, FIRM_REACH_S, LONGEST_STRIDE_S, MATCH_SIGMA_S, MIN_JUMP_S,
+};
 use crate::{Clock, Cut, Freedom, Match, Observation, Partner, fit, step_ambiguity};
-
-/// The most, in nats, that one bout can say for a path. Its windows share one gait, and so one
-/// chance of looking like some other walk, or of matching best a step off.
-const BOUT_GAIN: f64 = 30.0;
-/// A match is firm if those within `FIRM_REACH_S` of it gain this much; chance seldom does.
-const FIRM_GAIN: f64 = 9.0;
-const FIRM_REACH_S: f64 = 40.0;
-/// The standard deviation of a firm match about the clock, for the first rough fit.
-const MATCH_SIGMA_S: f64 = 0.06;
-
-/// A loss is not undone by a repeat of just its size within this long.
-const BRIEF_DETOUR_S: f64 = 300.0;
 
 /// The way through time and lag along which a recording agrees with its partners.
 #[derive(Debug, Clone)]
@@ -70,7 +61,7 @@ impl Path {
             lag: common(m) - base.common(m.time),
             slot,
             gain: m.gain,
-            weight: m.bout.map_or(1.0, |_| (BOUT_GAIN / bout_gains[&m.bout]).min(1.0)),
+            weight: m.bout.map_or(1.0, |_| (BOUT_GAIN.get() / bout_gains[&m.bout]).min(1.0)),
         };
         let candidates: Vec<Candidate> = slots
             .iter()
@@ -104,7 +95,7 @@ impl Path {
                     (1, m.time),
                     (0, common(m)),
                     0.0,
-                    MATCH_SIGMA_S,
+                    MATCH_SIGMA_S.get(),
                 ));
                 firm_gains.extend(
                     m.bout.map(|bout| (bout, firm_gains.get(&bout).unwrap_or(&0.0) + m.gain)),
@@ -123,7 +114,8 @@ impl Path {
         let mut clocks = [Clock::stated(0.0..1.0), clock];
         fit(&mut clocks, &[Freedom::Fixed, Freedom::UNKNOWN_RATE], &[], &observations);
         let [_, clock] = clocks;
-        let matched_bouts = firm_gains.values().filter(|&&gain| gain >= 1.5 * FIRM_GAIN).count();
+        let matched_bouts =
+            firm_gains.values().filter(|&&gain| gain >= 1.5 * FIRM_GAIN.get()).count();
         Some(Self {
             clock,
             matches: kept,
@@ -148,15 +140,15 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> Vec<Vec<usize>> {
         first.lag - last.lag - chain.rate * (first.time - last.time)
     };
     let is_brief = |segment: &[usize]| {
-        candidates[segment[segment.len() - 1]].time - candidates[segment[0]].time < BRIEF_DETOUR_S
+        candidates[segment[segment.len() - 1]].time - candidates[segment[0]].time
+            < BRIEF_DETOUR_S.get()
     };
     let mut kept: Vec<Vec<usize>> = Vec::new();
     for segment in &chain.segments {
         match &mut kept[..] {
             [.., before, detour]
-                if (jump_s(before, detour).abs() < *step_ambiguity::STRIDE_S.end()
-                    || is_brief(detour))
-                    && jump_s(before, segment).abs() < MIN_JUMP_S =>
+                if (jump_s(before, detour).abs() < LONGEST_STRIDE_S.get() || is_brief(detour))
+                    && jump_s(before, segment).abs() < MIN_JUMP_S.get() =>
             {
                 before.extend(segment);
                 kept.pop();
@@ -169,13 +161,14 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> Vec<Vec<usize>> {
 
 fn firm_among(matches: &[Match]) -> Vec<Match> {
     let is_firm = |m: &&Match| {
-        let from = matches.partition_point(|other| other.time < m.time - FIRM_REACH_S);
-        let near = matches[from..].iter().take_while(|other| other.time <= m.time + FIRM_REACH_S);
+        let from = matches.partition_point(|other| other.time < m.time - FIRM_REACH_S.get());
+        let near =
+            matches[from..].iter().take_while(|other| other.time <= m.time + FIRM_REACH_S.get());
         m.bout.is_none() || {
             // A window that matches by chance does so with every partner, so each counts once.
             let near: Vec<&Match> = near.collect();
             let best = |window: &[&Match]| window.iter().map(|m| m.gain).fold(0.0, f64::max);
-            near.chunk_by(|a, b| a.time == b.time).map(best).sum::<f64>() >= FIRM_GAIN
+            near.chunk_by(|a, b| a.time == b.time).map(best).sum::<f64>() >= FIRM_GAIN.get()
         }
     };
     matches.iter().filter(is_firm).copied().collect()

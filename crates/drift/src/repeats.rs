@@ -6,16 +6,12 @@ use std::collections::HashMap;
 
 use instep_model::DeviceTime;
 
+use crate::tuning::{LEAST_REPEAT_SAMPLES, LEAST_RUN_CHANGES, LONG_REPLAY_S};
+
 /// Samples are compared in runs of this many: the 8-bit digests that fill a `u128`.
 const RUN: usize = 16;
 /// One run in this many, picked by its content, is remembered.
 const SPARSENESS: u64 = 32;
-/// A shorter repeat could be a resting sensor that flickers between two values.
-const MIN_SAMPLES: usize = 3 * RUN;
-/// A run with fewer changes than this says too little about where it is from.
-const MIN_CHANGES: usize = RUN * 3 / 4;
-/// A replay this long counts even if it goes on, as when a whole session is there three times.
-const LONG_S: f64 = 30.0;
 
 /// A stretch that replays the samples just before it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -70,8 +66,9 @@ impl RepeatFinder {
             compared = first + length;
             let reaches_the_end = first + length == digests.len();
             let is_whole = length + RUN >= back || reaches_the_end;
-            let is_periodic = length > back + back / 2 && (back as f64 * self.period_s) < LONG_S;
-            if length.min(back) >= MIN_SAMPLES && is_whole && !is_periodic {
+            let is_periodic =
+                length > back + back / 2 && (back as f64 * self.period_s) < LONG_REPLAY_S.get();
+            if length.min(back) >= LEAST_REPEAT_SAMPLES.get() && is_whole && !is_periodic {
                 let at = start + (first as f64 - 0.5) * self.period_s;
                 repeats.push(Repeat { at, length_s: back as f64 * self.period_s });
                 (settled, compared) = (first + back, first + back);
@@ -84,7 +81,7 @@ impl RepeatFinder {
 /// Whether `run` both keeps changing and takes many values.
 fn is_varied(run: &[u8]) -> bool {
     let new = run.iter().enumerate().filter(|(index, digest)| !run[..*index].contains(digest));
-    new.count() >= MIN_CHANGES
+    new.count() >= LEAST_RUN_CHANGES.get()
 }
 
 /// Fibonacci hashing, with the high bits folded back in.

@@ -4,18 +4,11 @@
 //! matches a right ankle one step early and one step late, and not at all in between.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use crate::Match;
-
-/// From a brisk stride to a slow one.
-pub(crate) const STRIDE_S: RangeInclusive<f64> = 0.7..=1.8;
-/// Only windows that match this well have a say on whether two sensors are on opposite legs.
-const CLEAR_SURPRISE: f64 = 15.0;
-/// Twins are at least this alike in strength.
-const TWIN_RATIO: f64 = 0.4;
-/// A window that matches in more places than this says nothing about any of them.
-const MAX_CANDIDATES: usize = 6;
+use crate::tuning::{
+    CLEAR_SURPRISE, LONGEST_STRIDE_S, MAX_CANDIDATES, SHORTEST_STRIDE_S, WINDOW_TWIN_RATIO,
+};
 
 /// Turns each window's hits with each partner, the `slots`, into candidates for the true instant.
 pub(crate) fn resolve(slots: &[&[Match]]) -> Vec<Vec<Match>> {
@@ -24,10 +17,10 @@ pub(crate) fn resolve(slots: &[&[Match]]) -> Vec<Vec<Match>> {
         let Some(best) = hits.iter().max_by(|a, b| a.surprise.total_cmp(&b.surprise)) else {
             continue;
         };
-        if best.surprise >= CLEAR_SURPRISE {
+        if best.surprise >= CLEAR_SURPRISE.get() {
             let vote = if twin_of(best, hits).is_some() { 1.0 } else { -1.0 };
             *votes.entry((best.sensor, best.partner)).or_insert(0.0) +=
-                vote * best.surprise.min(3.0 * CLEAR_SURPRISE);
+                vote * best.surprise.min(3.0 * CLEAR_SURPRISE.get());
         }
     }
     let resolve_slot = |hits: &&[Match]| match hits[0] {
@@ -39,7 +32,7 @@ pub(crate) fn resolve(slots: &[&[Match]]) -> Vec<Vec<Match>> {
     };
     let strongest = |mut slot: Vec<Match>| {
         slot.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        slot.truncate(MAX_CANDIDATES);
+        slot.truncate(MAX_CANDIDATES.get());
         slot
     };
     slots.iter().map(resolve_slot).map(strongest).filter(|slot| !slot.is_empty()).collect()
@@ -52,8 +45,9 @@ fn twin_of<'a>(hit: &Match, hits: &'a [Match]) -> Option<&'a Match> {
         let fills_the_gap = |other: &Match| {
             (other.partner_time - middle).abs() < 0.2 && other.surprise > 0.8 * twin.surprise
         };
-        STRIDE_S.contains(&(twin.partner_time - hit.partner_time).abs())
-            && (TWIN_RATIO * hit.surprise..=hit.surprise).contains(&twin.surprise)
+        (SHORTEST_STRIDE_S.get()..=LONGEST_STRIDE_S.get())
+            .contains(&(twin.partner_time - hit.partner_time).abs())
+            && (WINDOW_TWIN_RATIO.get() * hit.surprise..=hit.surprise).contains(&twin.surprise)
             && !hits.iter().any(fills_the_gap)
     })
 }
@@ -74,7 +68,7 @@ fn discounted(hit: &Match, hits: &[Match]) -> Match {
 fn strongest_near(hit: &Match, hits: &[Match]) -> f64 {
     let near = hits
         .iter()
-        .filter(|other| (other.partner_time - hit.partner_time).abs() <= *STRIDE_S.end());
+        .filter(|other| (other.partner_time - hit.partner_time).abs() <= LONGEST_STRIDE_S.get());
     near.map(|other| other.surprise).fold(hit.surprise, f64::max)
 }
 

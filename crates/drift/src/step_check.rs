@@ -7,24 +7,16 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::lag_profile::{Correlations, LagProfile, Passage};
-use crate::step_ambiguity::STRIDE_S;
 use crate::summed::highest;
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
+use crate::tuning::{
+    CLEAR_RATIO, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, OWN_PEAK_REACH, SYMMETRIC_RATIO,
+    TWIN_RATIO,
+};
 use crate::{Partner, Path, Trace};
 
 /// The lags that are scored on each side of the path, 4 s.
 const REACH: usize = 4 * SAMPLES_PER_SECOND;
-/// A peak within this many samples, 0.19 s, is the path's own: body sites lag each other by less.
-const OWN_REACH: usize = 6;
-/// These bound the work, at about 20 ms for each partner.
-const MOST_PASSAGES: usize = 16;
-/// A peak that is this many times higher than another has beaten it. In real Timed-Up-and-Go runs,
-/// a wrong step has been twice as high as the true instant.
-const CLEAR_RATIO: f32 = 3.0;
-/// Opposite legs match a step early and a step late, at least this evenly, and not in between.
-const TWIN_RATIO: f32 = 0.4;
-/// Peaks on both sides that are this even have the true instant between them, whatever its height.
-const SYMMETRIC_RATIO: f32 = 0.6;
 
 /// Moves each segment of `path` that a rival beats. Returns the stretches of the device's
 /// time in which a rival stays possible, and how far away that rival is.
@@ -42,17 +34,17 @@ pub fn check_steps(
             span.contains(&passage.middle()) && passage.holds_any(&path.matches)
         };
         let matched: Vec<Passage> = passages.iter().filter(is_matched).cloned().collect();
-        let chosen = Passage::spread(&matched, MOST_PASSAGES);
+        let chosen = Passage::spread(&matched, MOST_STEP_CHECK_PASSAGES.get());
         let profiles = LagProfile::all((own, &path.clock), &chosen, partners, REACH, |found| found);
         let Some(rival) = rival_of(&sum_of(profiles)) else { continue };
-        let moves = rival.ratio > 1.0 && rival.twin < TWIN_RATIO && is_free(path, segment);
+        let moves = rival.ratio > 1.0 && rival.twin < TWIN_RATIO.get() && is_free(path, segment);
         if moves {
             path.clock.offsets[segment] += rival.shift_s;
             let inside = path.matches.iter_mut().filter(|m| span.contains(&m.time));
             inside.for_each(|m| m.partner_time += rival.shift_s);
         }
         let winner = if moves { rival.ratio } else { 1.0 / rival.ratio };
-        if winner < CLEAR_RATIO && rival.twin < SYMMETRIC_RATIO {
+        if winner < CLEAR_RATIO.get() && rival.twin < SYMMETRIC_RATIO.get() {
             in_doubt.push((span.start - 1.0..span.end + 1.0, rival.shift_s.abs()));
         }
     }
@@ -96,10 +88,13 @@ struct Rival {
 fn rival_of(sums: &[f32; 2 * REACH + 1]) -> Option<Rival> {
     let mut sorted = *sums;
     let median = *sorted.select_nth_unstable_by(REACH, f32::total_cmp).1;
-    let around = |lag: usize| highest(&sums[lag - OWN_REACH..=lag + OWN_REACH]) - median;
-    let stride = (STRIDE_S.end() * RATE_HZ) as usize;
-    let is_peak =
-        |&lag: &usize| lag.abs_diff(REACH) > OWN_REACH && sums[lag] - median >= around(lag);
+    let around = |lag: usize| {
+        highest(&sums[lag - OWN_PEAK_REACH.get()..=lag + OWN_PEAK_REACH.get()]) - median
+    };
+    let stride = (LONGEST_STRIDE_S.get() * RATE_HZ) as usize;
+    let is_peak = |&lag: &usize| {
+        lag.abs_diff(REACH) > OWN_PEAK_REACH.get() && sums[lag] - median >= around(lag)
+    };
     let peaks = (REACH - stride..=REACH + stride).filter(is_peak);
     let lag = peaks.max_by(|&a, &b| sums[a].total_cmp(&sums[b]))?;
     let (own, rival, twin) = (around(REACH), around(lag), around(2 * REACH - lag));

@@ -8,30 +8,17 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::chain::MIN_JUMP_S;
 use crate::lag_profile::{LagProfile, Passage};
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND, page_middle};
+use crate::tuning::{
+    ECHO_REACH, FASTEST_RATE, HALF_SPAN_S, LEAST_AGREEMENT, LEAST_HEIGHT, MATCHING_SHARE,
+    MIN_JUMP_S, MOST_SUMMED_PASSAGES,
+};
 use crate::{Clock, Limits, Match, Partner, Path, Trace};
 
 /// How far from where it is expected a recording is looked for, in samples: about 6 minutes. With
 /// the longest passage, that fills a transform of 2¹⁵.
 const REACH: usize = 384 * SAMPLES_PER_SECOND;
-/// A passage blurs at more than this rate, and real clocks are within it.
-const FASTEST_RATE: f64 = 2e-4;
-/// Passages further than this from the most vigorous one are left out: wander bends a line in days.
-const HALF_SPAN_S: f64 = 8.0 * 3600.0;
-/// These bound the work, at about 0.1 s for each partner.
-const MOST_PASSAGES: usize = 32;
-/// Within this many samples of the best line, 3 s, a peak is an echo of it and not chance.
-const ECHO_REACH: usize = 3 * SAMPLES_PER_SECOND;
-/// How many times further above the median the best line must be than any other. On real
-/// devices, the wearer's own sessions reach about 3 or more, and other people's about 1.4.
-pub(crate) const LEAST_HEIGHT: f32 = 2.0;
-/// How many times the whole passages must score what their pages do one by one. It is about 1 where
-/// a single bump matches, and at most the number of pages that match.
-const LEAST_AGREEMENT: f32 = 1.5;
-/// A passage matches if the line has this share of its best score at any lag.
-const MATCHING_SHARE: f32 = 0.8;
 
 type Scores = LagProfile<Vec<f32>>;
 
@@ -51,14 +38,14 @@ pub fn follow_summed(
     let passages = passages(own, &clock, partners)?;
     let profiles = Scores::all((own, &clock), &passages, partners, REACH, |found| found.scores());
     let lines = Lines::new(&profiles)?;
-    let (rate, lag, height) = lines.best(limits.max_rate.min(FASTEST_RATE))?;
+    let (rate, lag, height) = lines.best(limits.max_rate.min(FASTEST_RATE.get()))?;
 
     let on_line = profiles.iter().filter_map(|p| Some((p, lines.lag_of(p, rate, lag)?)));
     let mut on_line: Vec<(&Scores, usize, f32)> = on_line
         .map(|(p, lag)| (p, lag, p.by_lag[lag] / highest(&p.by_lag).max(f32::MIN_POSITIVE)))
         .collect();
     let best_share = on_line.iter().map(|of| of.2).fold(0.0, f32::max);
-    on_line.retain(|of| of.2 >= MATCHING_SHARE * best_share);
+    on_line.retain(|of| of.2 >= MATCHING_SHARE.get() * best_share);
     let (whole, pages) = on_line.iter().fold((0.0, 0.0), |sum, &(p, lag, _)| {
         let (whole, pages) =
             p.whole_and_pages(own[p.passage.sensor], partners[p.partner].trace, lag);
@@ -66,7 +53,7 @@ pub fn follow_summed(
     });
     let (offset_s, agreement) = ((lag as f64 - REACH as f64) / RATE_HZ, whole / pages);
     tracing::debug!(offset_s, rate, height, agreement, passages = on_line.len(), "summed");
-    if !(height >= LEAST_HEIGHT && agreement >= LEAST_AGREEMENT) {
+    if !(height >= LEAST_HEIGHT.get() && agreement >= LEAST_AGREEMENT.get()) {
         return None;
     }
 
@@ -92,7 +79,7 @@ pub fn follow_summed(
     // Single windows that fall on the line show how far along the recording it holds.
     let is_on_line = |m: &Match| {
         let common = partners[m.partner].clock.common(m.partner_time);
-        m.bout.is_some() && (common - clock.common(m.time)).abs() < MIN_JUMP_S
+        m.bout.is_some() && (common - clock.common(m.time)).abs() < MIN_JUMP_S.get()
     };
     matches.extend(unproven.into_iter().flat_map(|path| path.matches).filter(is_on_line));
     matches.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -116,8 +103,8 @@ fn passages(own: &[&Trace], clock: &Clock, partners: &[Partner]) -> Option<Vec<P
         spans.iter().any(|span| span.start - reach_s < common && common < span.end + reach_s)
     });
     let centre = Passage::most_vigorous(&passages)?.middle();
-    passages.retain(|passage| (passage.middle() - centre).abs() <= HALF_SPAN_S);
-    Some(Passage::spread(&passages, MOST_PASSAGES))
+    passages.retain(|passage| (passage.middle() - centre).abs() <= HALF_SPAN_S.get());
+    Some(Passage::spread(&passages, MOST_SUMMED_PASSAGES.get()))
 }
 
 /// A line is a rate, and the index of its lag at the `middle` time.
@@ -150,7 +137,7 @@ impl<'a> Lines<'a> {
         // A line that crosses the best one shares a passage with it, and so is no measure of chance.
         let elsewhere = |&other: &f64| {
             let crossing = (other - rate).abs() * self.length_s / 2.0 * RATE_HZ;
-            let (sums, near) = (self.sums(other), ECHO_REACH + crossing as usize);
+            let (sums, near) = (self.sums(other), ECHO_REACH.get() + crossing as usize);
             let after = sums.get(lag + near..).unwrap_or_default();
             highest(&sums[..lag.saturating_sub(near)]).max(highest(after))
         };

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Repeat;
+use crate::tuning::MOVING_LEVEL;
 
 /// The rate of a trace. Its samples lie on whole multiples of 1/32 s of the device's clock.
 pub const RATE_HZ: f64 = 32.0;
@@ -12,8 +13,6 @@ pub(crate) const SAMPLES_PER_SECOND: usize = RATE_HZ as usize;
 pub(crate) const PAGE_SECONDS: usize = 16;
 pub(crate) const PAGE_S: f64 = PAGE_SECONDS as f64;
 pub(crate) const PAGE_SAMPLES: usize = PAGE_SECONDS * SAMPLES_PER_SECOND;
-/// Twice the noise of the coarsest sensor, the E4 with its steps of 1/64 g.
-const MOVING_LEVEL: f32 = 0.2;
 /// Counts per m/s², for a range of ±16 g.
 pub(crate) const ACCELERATION_SCALE: f32 = 200.0;
 /// Counts per standard deviation. Clipping at 3.5 keeps one bump from deciding a match.
@@ -66,7 +65,7 @@ pub struct Second {
 impl Second {
     /// Whether there is more in it than sensor noise.
     pub fn is_moving(&self) -> bool {
-        self.level > MOVING_LEVEL
+        self.level > MOVING_LEVEL.get()
     }
 }
 

@@ -7,6 +7,7 @@ use instep_model::{DeviceTime, Samples, Timing};
 use crate::features::{self, FINE_PAGE_SAMPLES, FinePage};
 use crate::repeats::RepeatFinder;
 use crate::trace::{PAGE_S, Trace};
+use crate::tuning::{IMPOSSIBLE_ACCELERATION, LONGEST_BRIDGED_GAP_NS, SPIKE_HEIGHT};
 
 /// Nanoseconds between the samples of a [`FinePage`].
 const FINE_STEP_NS: i64 = 1_000_000_000 / features::FINE_SAMPLES_PER_SECOND as i64;
@@ -14,12 +15,6 @@ const FINE_STEP_NS: i64 = 1_000_000_000 / features::FINE_SAMPLES_PER_SECOND as i
 const BATCH_SAMPLES: usize = 8192;
 /// More samples than a phone gives one timestamp.
 const LONGEST_BUNCH: usize = 512;
-/// Longer gaps than this are not bridged.
-const MAX_GAP_NS: i64 = 500_000_000;
-/// A lone sample this far from both neighbours, in m/s², would swamp a rotation's match.
-const SPIKE: f32 = 40.0;
-/// No worn sensor reaches this, in m/s².
-const IMPOSSIBLE: f32 = 2000.0;
 
 /// Makes a [`Trace`] from blocks of three-channel acceleration in m/s².
 #[derive(Debug)]
@@ -100,7 +95,7 @@ impl TraceBuilder {
                 repeats.push(time, value);
             }
             let is_later = self.held.is_none_or(|held| time.nanos() > held.nanos);
-            if is_later && value.iter().all(|v| v.abs() < IMPOSSIBLE) {
+            if is_later && value.iter().all(|v| v.abs() < IMPOSSIBLE_ACCELERATION.get()) {
                 let next = Sample { nanos: time.nanos(), value };
                 if let Some(held) = self.held.replace(next) {
                     self.fill_up_to(self.without_spike(held, next));
@@ -132,7 +127,9 @@ impl TraceBuilder {
         for axis in 0..3 {
             let between = (last.value[axis] + next.value[axis]) / 2.0;
             let height = (sample.value[axis] - between).abs();
-            if height > SPIKE && (last.value[axis] - next.value[axis]).abs() < height / 4.0 {
+            if height > SPIKE_HEIGHT.get()
+                && (last.value[axis] - next.value[axis]).abs() < height / 4.0
+            {
                 sample.value[axis] = between;
             }
         }
@@ -144,7 +141,7 @@ impl TraceBuilder {
     fn fill_up_to(&mut self, sample: Sample) {
         let Some(last) = self.last.replace(sample) else { return };
         let step = sample.nanos.saturating_sub(last.nanos);
-        if step > MAX_GAP_NS {
+        if step > LONGEST_BRIDGED_GAP_NS.get() {
             return;
         }
         for tick in last.nanos.div_euclid(FINE_STEP_NS) + 1..=sample.nanos.div_euclid(FINE_STEP_NS)

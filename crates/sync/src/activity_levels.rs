@@ -1,17 +1,13 @@
 //! Places a recording whose date may be wrong, by when its wearer moved and rested.
 
 use instep_drift::Trace;
+use instep_drift::tuning::{GUESSES_APART_S, LONE_BUMP_VARIANCE, TREND_BINS};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
 const BIN_SECONDS: i64 = 4;
-/// Levels are taken about their mean over this many bins each way, ten minutes, so that it is the
-/// bouts that match and not the shape of the day, which all days share.
-const TREND_BINS: usize = 150;
 /// A recording that spans more than this, 90 days, is compared only by its fullest stretch of it.
 const MAX_BINS: i64 = 90 * 86_400 / BIN_SECONDS;
-/// Places closer than this are one place.
-const APART_S: f64 = 300.0;
 
 /// A recording's log activity level, bin by bin; zero where it has no data.
 #[derive(Debug, Default)]
@@ -52,8 +48,10 @@ impl ActivityLevels {
         let first_bin = bins[0].0;
         let mut values = vec![0.0; (bins[bins.len() - 1].0 - first_bin + 1) as usize];
         for (index, &(bin, level)) in bins.iter().enumerate() {
-            let (from, to) =
-                (index.saturating_sub(TREND_BINS), bins.len().min(index + TREND_BINS + 1));
+            let (from, to) = (
+                index.saturating_sub(TREND_BINS.get()),
+                bins.len().min(index + TREND_BINS.get() + 1),
+            );
             values[(bin - first_bin) as usize] =
                 level - ((sums[to] - sums[from]) / (to - from) as f64) as f32;
         }
@@ -73,9 +71,10 @@ impl ActivityLevels {
         let mut strengths: Vec<f32> = products
             .iter()
             .zip(variances)
-            .map(|(sum, variance)| sum / (variance.max(0.0) + 20.0).sqrt())
+            .map(|(sum, variance)| sum / (variance.max(0.0) + LONE_BUMP_VARIANCE.get()).sqrt())
             .collect();
-        let (length, apart) = (self.values.len() as i64, (APART_S as i64 / BIN_SECONDS) as usize);
+        let (length, apart) =
+            (self.values.len() as i64, (GUESSES_APART_S.get() as i64 / BIN_SECONDS) as usize);
         let mut overlays = Vec::new();
         for _ in 0..count {
             let best = (0..strengths.len())

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use instep_drift::tuning::{
+    BOUND_FLOOR_S, BOUND_KNOT_STEP_S, COVERAGE, CREEP_SIGMA_S, CREEP_TIME_S, UNFITTED_RATE,
+};
 use instep_drift::{Clock, Fit, Moment, Observation};
 use instep_model::{ClockMap, ClockMapError, CommonTime, DeviceTime, Knot, Span};
 
@@ -12,19 +15,6 @@ use crate::refine::{Refined, Sharing};
 use crate::solver_recording::SolverRecording;
 use crate::uncertain_spans::{UncertainSpan, uncertain_spans};
 
-/// Standard deviations in a 95% bound. It is more than 1.96 because the pairs of sensors share
-/// their errors, which the fit takes to be independent.
-const COVERAGE: f64 = 2.6;
-/// Added to every bound, for the rounding of timestamps and all else that the fit leaves out.
-const FLOOR_S: f64 = 0.001;
-/// The bound on the rate of a clock whose rate was not fitted.
-const UNFITTED_RATE: f64 = 1e-3;
-/// The lag of a body site creeps, as a strap loosens or a dose wears off, and that passes for clock
-/// drift. It reaches this standard deviation this long after a rotation.
-const CREEP_SIGMA_S: f64 = 0.006;
-const CREEP_TIME_S: f64 = 900.0;
-/// The time between the knots that carry the bound, at most, and their number per segment.
-const KNOT_STEP_S: f64 = 300.0;
 const MAX_KNOTS: f64 = 4096.0;
 /// The bound changes over this long at the edge of a doubtful stretch.
 const EDGE_S: f64 = 0.01;
@@ -105,7 +95,8 @@ impl Bounds {
                 let override_pin = self.corrections[holder].override_pin?;
                 let since_s =
                     self.clocks[index].common(time) - self.clocks[holder].common(override_pin.time);
-                of_the_override_s = override_pin.uncertainty_s + UNFITTED_RATE * since_s.abs();
+                of_the_override_s =
+                    override_pin.uncertainty_s + UNFITTED_RATE.get() * since_s.abs();
             }
             Against::Itself => return Some(0.0),
             Against::Nothing => return None,
@@ -130,23 +121,26 @@ impl Bounds {
                 .chain(&self.corrections[moment.clock].uncertain_spans)
                 .filter(|(span, _)| span.contains(&moment.time));
             let unfitted = self.set_at[moment.clock]
-                .map_or(0.0, |set_at| UNFITTED_RATE * (moment.time - set_at).abs());
+                .map_or(0.0, |set_at| UNFITTED_RATE.get() * (moment.time - set_at).abs());
             uncertain_spans.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
         };
         let creep_s = |moment: &Moment| {
             let since_s = |times: &Vec<f64>| {
-                times.iter().map(|time| (time - moment.time).abs()).fold(CREEP_TIME_S, f64::min)
+                times
+                    .iter()
+                    .map(|time| (time - moment.time).abs())
+                    .fold(CREEP_TIME_S.get(), f64::min)
             };
             self.rotations[moment.clock]
                 .as_ref()
-                .map_or(0.0, |times| CREEP_SIGMA_S * since_s(times) / CREEP_TIME_S)
+                .map_or(0.0, |times| CREEP_SIGMA_S.get() * since_s(times) / CREEP_TIME_S.get())
         };
         let sigma_s = self.fits[index]
             .sigma_s(&self.clocks, &moments)
             .hypot(moments.iter().map(creep_s).fold(0.0, f64::max));
-        let bound_s = FLOOR_S
+        let bound_s = BOUND_FLOOR_S.get()
             + of_the_override_s
-            + COVERAGE * sigma_s
+            + COVERAGE.get() * sigma_s
             + moments.iter().map(beyond_the_fit).sum::<f64>();
         bound_s.is_finite().then_some(bound_s)
     }
@@ -163,7 +157,7 @@ impl Bounds {
 
     /// The 95% bound on the error in the size of a cut.
     pub(crate) fn of_jump(&self, index: usize, at: f64) -> f64 {
-        COVERAGE
+        COVERAGE.get()
             * self.fits[index]
                 .sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
     }
@@ -200,8 +194,11 @@ impl Bounds {
             let inside = clock.segment_span(segment);
             let length = inside.end - inside.start;
             let is_constant = matches!(against, Against::Itself | Against::Nothing);
-            let steps =
-                if is_constant { 1.0 } else { (length / KNOT_STEP_S).ceil().clamp(1.0, MAX_KNOTS) };
+            let steps = if is_constant {
+                1.0
+            } else {
+                (length / BOUND_KNOT_STEP_S.get()).ceil().clamp(1.0, MAX_KNOTS)
+            };
             let mut times: Vec<f64> = (1..steps as usize)
                 .map(|step| inside.start + length * step as f64 / steps)
                 .collect();

@@ -1,11 +1,8 @@
 //! Whether another device's movement bears out where a track was put.
 
-use crate::Solution;
+use instep_drift::tuning::AGREEING_S;
 
-/// A stated start is borne out by a clock that agrees with it this closely. It is our choice: a
-/// logger that was set from a computer keeps within it for weeks, and a start that was guessed from
-/// the time of an export or in the wrong zone is further off.
-const AGREEING_S: f64 = 60.0;
+use crate::Solution;
 
 impl Solution {
     /// Whether movement shows that `parts`, the tracks that one recording has on one day, were
@@ -27,7 +24,7 @@ impl Solution {
                 || (other != track
                     && is_trusted(other)
                     && self.summaries[other].has_own_clock
-                    && self.alignments[other].offset_s.abs() < AGREEING_S)
+                    && self.alignments[other].offset_s.abs() < AGREEING_S.get())
         })
     }
 

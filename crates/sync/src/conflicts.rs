@@ -1,24 +1,14 @@
 //! Finds the hints that no clock can obey, so that they are refused and never half applied.
 
 use instep_drift::Clock;
+use instep_drift::tuning::{
+    MOST_NOMINAL_RATE_ERROR, MOST_RATE_ERROR, MOST_STRETCH, PIN_SLACK_S, SAME_MOMENT_S,
+};
 
 use crate::HintOutcome;
 use crate::correction::Correction;
 use crate::describe::words;
 use crate::solver_recording::{Pin, PinTarget, SolverRecording};
-
-/// No clock is further from its stated rate. A crystal is within 0.1%, and the RC oscillators that
-/// time some sensor chips are specified to a few percent.
-const MOST_RATE_ERROR: f64 = 0.05;
-/// The same for a phone's samples that are only counted. HyperIMU's period has been seen 18% off.
-const MOST_NOMINAL_RATE_ERROR: f64 = 0.25;
-/// However unsure two pins are said to be, the clock between them is not stretched by more than
-/// this share. Time would run backwards at 1.
-const MOST_STRETCH: f64 = 0.5;
-/// Pins that are no further apart than this fix one moment, and give no rate.
-pub(crate) const SAME_MOMENT_S: f64 = 1.0;
-/// Allowed beyond a pin's own uncertainty, which may be given as 0: one sample of a day file.
-const SLACK_S: f64 = 1.0 / 32.0;
 
 /// A hint, by the index of its track and its own, and why it is refused.
 pub(crate) type Refusal = ((usize, usize), HintOutcome);
@@ -92,9 +82,13 @@ impl Enforced<'_> {
         let mut refusals = Vec::new();
         for stretch in self.stretches(index) {
             let Stretch { pins: [first, second], own_s, excess_s, .. } = stretch;
-            let most =
-                if stretch.has_nominal_rate { MOST_NOMINAL_RATE_ERROR } else { MOST_RATE_ERROR };
-            if stretch.is_off_by(most) || (own_s > SAME_MOMENT_S && excess_s > MOST_STRETCH * own_s)
+            let most = if stretch.has_nominal_rate {
+                MOST_NOMINAL_RATE_ERROR.get()
+            } else {
+                MOST_RATE_ERROR.get()
+            };
+            if stretch.is_off_by(most)
+                || (own_s > SAME_MOMENT_S.get() && excess_s > MOST_STRETCH.get() * own_s)
             {
                 let moments = stretch.in_words(self.recordings[index].device());
                 let why = format!("Together they imply an impossible rate: {moments}.");
@@ -142,7 +136,7 @@ impl Enforced<'_> {
         let stated = recording.pins.iter().filter(|pin| pin.hint.0 == index && !pin.is_measured);
         let refusal = |pin: &Pin| {
             let apart_s = (self.target(pin) - self.common(index, pin.time)).abs();
-            (apart_s > pin.uncertainty_s + SLACK_S).then(|| {
+            (apart_s > pin.uncertainty_s + PIN_SLACK_S.get()).then(|| {
                 let why = format!(
                     "Other overrides put {} {} away from it.",
                     recording.device(),
@@ -170,7 +164,8 @@ impl Stretch<'_> {
     /// Whether the clock's rate would be off by more than this `share`.
     fn is_off_by(&self, share: f64) -> bool {
         let [first, second] = self.pins;
-        let allowed_s = share * self.own_s + first.uncertainty_s + second.uncertainty_s + SLACK_S;
+        let allowed_s =
+            share * self.own_s + first.uncertainty_s + second.uncertainty_s + PIN_SLACK_S.get();
         // Two matches that were measured differ by their errors, which the fit weighs.
         self.excess_s > allowed_s && !(first.is_measured && second.is_measured)
     }

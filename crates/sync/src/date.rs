@@ -3,18 +3,14 @@
 use std::collections::BTreeMap;
 
 use instep_drift::Clock;
+use instep_drift::tuning::{ENOUGH_MOVEMENT_S, NEAR_S, STAYS_WRONG_S};
 
-use crate::link::NEAR_S;
 use crate::placement::Placement;
 use crate::solver_recording::{SensorTrace, SolverRecording, UNSET_BEFORE, offset_s, overlap_s};
 
 /// Every time zone is a whole number of these from every other, so a clock that is wrong by zone or
 /// by date is put right by such steps, and keeps its minutes and seconds.
 const QUARTER_HOUR_S: f64 = 900.0;
-/// A clock is taken to stay wrong in the same way for this long.
-const STAYS_WRONG_S: f64 = 14.0 * 86_400.0;
-/// A recording with this many seconds of movement had its chance to be matched.
-const ENOUGH_MOVEMENT_S: usize = 600;
 
 /// Moves each group whose root is outvoted, and returns the seconds by which each recording moved.
 pub(crate) fn vote(
@@ -44,13 +40,18 @@ pub(crate) fn vote(
         }
         let opinions: Vec<f64> = by_device.into_values().map(median).collect();
         let party = |opinion: f64| -> Vec<f64> {
-            opinions.iter().copied().filter(|other| (other - opinion).abs() < NEAR_S).collect()
+            opinions
+                .iter()
+                .copied()
+                .filter(|other| (other - opinion).abs() < NEAR_S.get())
+                .collect()
         };
         let majority = opinions
             .iter()
             .map(|&opinion| party(opinion))
             .find(|party| 2 * party.len() > opinions.len());
-        let shift_s = majority.map(median).filter(|shift_s| shift_s.abs() >= NEAR_S).unwrap_or(0.0);
+        let shift_s =
+            majority.map(median).filter(|shift_s| shift_s.abs() >= NEAR_S.get()).unwrap_or(0.0);
         members
             .iter()
             .for_each(|&index| moves[index] = (shift_s / QUARTER_HOUR_S).round() * QUARTER_HOUR_S);
@@ -74,7 +75,7 @@ fn follow_siblings(
         let moving = recording.sensors.iter().flat_map(SensorTrace::moving_seconds);
         if offset_s(&clocks[index]) != 0.0
             || !recording.pins.is_empty()
-            || (!recording.is_phone() && moving.count() >= ENOUGH_MOVEMENT_S)
+            || (!recording.is_phone() && moving.count() >= ENOUGH_MOVEMENT_S.get())
         {
             continue;
         }
@@ -84,10 +85,11 @@ fn follow_siblings(
             recording.is_same_unit(&recordings[other]) != Some(false) && !is_alone(other)
         });
         let nearest = siblings
-            .filter(|other| closeness(other) > -STAYS_WRONG_S)
+            .filter(|other| closeness(other) > -STAYS_WRONG_S.get())
             .max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
-        if let Some(shift_s) =
-            nearest.map(|other| offset_s(&clocks[other])).filter(|shift_s| shift_s.abs() >= NEAR_S)
+        if let Some(shift_s) = nearest
+            .map(|other| offset_s(&clocks[other]))
+            .filter(|shift_s| shift_s.abs() >= NEAR_S.get())
         {
             clocks[index].shift(shift_s);
             moves[index] = shift_s;

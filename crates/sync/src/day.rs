@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use instep_drift::tuning::{BRIEF_S, NEAR_S, SYNCHRONISED_SHARE};
 use instep_model::{
     Alignment, Basis, CommonTime, DateBasis, DayTiming, DeviceTime, DeviceTiming, Severity, Span,
     Verdict,
@@ -9,8 +10,7 @@ use instep_model::{
 
 use crate::bounds::Against;
 use crate::describe::{unfitted, words};
-use crate::link::NEAR_S;
-use crate::track_summary::{BRIEF_S, TrackSummary};
+use crate::track_summary::TrackSummary;
 use crate::{Settings, Solution};
 
 const IS_REFERENCE: &str = "It is the reference.";
@@ -18,7 +18,6 @@ const IS_REFERENCE: &str = "It is the reference.";
 /// A device is synchronised if its bound is within one sample at 32 Hz for this share of the time
 /// that it moves. Where nothing moves, a wider bound spoils nothing that the motion shows.
 const ONE_SAMPLE_S: f64 = 1.0 / 32.0;
-const SYNCHRONISED_SHARE: f64 = 0.9;
 
 /// One day's timing.
 #[derive(Debug, Clone)]
@@ -107,11 +106,11 @@ impl Solution {
             (
                 summary.is_named_reference,
                 self.chosen_reference.as_ref() == Some(device),
-                summary.is_phone && (followers > 1 || summary.span.seconds() >= BRIEF_S),
+                summary.is_phone && (followers > 1 || summary.span.seconds() >= BRIEF_S.get()),
                 followers,
                 summary.is_root,
                 Settings::preference(&self.reference_order, device),
-                (summary.span.seconds() / BRIEF_S) as i64,
+                (summary.span.seconds() / BRIEF_S.get()) as i64,
                 summary.is_phone,
                 summary.span.seconds() as i64,
                 std::cmp::Reverse(device.clone()),
@@ -180,7 +179,7 @@ impl Solution {
         });
         let (mut agreeing, mut dissenting) = (BTreeSet::new(), 0);
         for &index in tied {
-            if self.alignments[index].offset_s.abs() < NEAR_S
+            if self.alignments[index].offset_s.abs() < NEAR_S.get()
                 || self.summaries[index].is_set_by_hand
             {
                 agreeing.insert(self.summaries[index].devices.first());
@@ -191,7 +190,7 @@ impl Solution {
         let is_moved = |&index: &usize| {
             !self.summaries[index].is_set_by_hand
                 && (self.summaries[index].was_outvoted
-                    || self.alignments[index].offset_s.abs() >= NEAR_S)
+                    || self.alignments[index].offset_s.abs() >= NEAR_S.get())
         };
         match (references.iter().any(is_moved), agreeing.len(), dissenting) {
             (true, 1.., _) => DateBasis::Outvoted,
@@ -242,7 +241,7 @@ fn judge(
     });
     // A few moments of movement, such as the rotation alone, cannot speak for the day.
     let judged = if moving.len() >= 40 { &moving } else { &throughout };
-    let mostly_s = judged[((judged.len() - 1) as f64 * SYNCHRONISED_SHARE) as usize];
+    let mostly_s = judged[((judged.len() - 1) as f64 * SYNCHRONISED_SHARE.get()) as usize];
     let median_s = throughout[throughout.len() / 2];
 
     let (verdict, reason) = if mostly_s <= ONE_SAMPLE_S {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use instep_drift::tuning::{KNOWN_RATE_SIGMA, NEAR_S, PLENTY_OF_MOVEMENT_S};
 use instep_model::{
     Alignment, Basis, ClockMap, CommonTime, DeviceTime, Finding, Jump, JumpKind, Span,
 };
 
 use crate::Settings;
 use crate::bounds::{Against, Bounds};
-use crate::link::NEAR_S;
 use crate::placement::Placement;
 use crate::refine::{Refined, Sharing, on_a_rotation, rate_sigma};
 use crate::solver_recording::{SensorTrace, SolverRecording, offset_s, overlap_s};
@@ -16,10 +16,6 @@ use crate::track_summary::TrackSummary;
 
 mod evidence;
 pub(crate) mod words;
-
-/// With this many seconds of movement beside another device and no match, a recording is not
-/// merely short of evidence.
-const PLENTY_OF_MOVEMENT_S: usize = 300;
 
 /// The indices of the cuts that jump; an override may have closed others.
 fn cuts_of(clock: &instep_drift::Clock) -> impl Iterator<Item = usize> {
@@ -108,9 +104,9 @@ impl SolverResults<'_> {
         self.groups.iter().filter(|&&group| group == self.groups[index]).count() == 1
     }
 
-    /// Whether the rate is known to 20 ppm, and so says more than the prior does.
+    /// Whether the rate is known well enough to say more than the prior does.
     fn rate_is_known(&self, index: usize) -> bool {
-        rate_sigma(index, &self.refined.clocks, &self.refined.fits[index]) < 2e-5
+        rate_sigma(index, &self.refined.clocks, &self.refined.fits[index]) < KNOWN_RATE_SIGMA.get()
     }
 
     fn basis(&self, index: usize) -> (Basis, String) {
@@ -186,7 +182,8 @@ impl SolverResults<'_> {
             moving.filter(|&time| span.contains(&clocks[one].common(time as f64))).count()
         };
         let both_moved = |&other: &usize| {
-            moving_beside(index, other).min(moving_beside(other, index)) >= PLENTY_OF_MOVEMENT_S
+            moving_beside(index, other).min(moving_beside(other, index))
+                >= PLENTY_OF_MOVEMENT_S.get()
         };
         let cause = if self.settings.rotation.is_none() && self.settings.drift.is_none() {
             "The pipeline does not synchronise"
@@ -231,7 +228,7 @@ impl SolverResults<'_> {
         let (device, offset_s) =
             (self.recordings[index].device(), offset_s(&self.refined.clocks[index]));
         let mut findings = Vec::new();
-        if offset_s.abs() >= NEAR_S && !self.is_set_by_hand(index) {
+        if offset_s.abs() >= NEAR_S.get() && !self.is_set_by_hand(index) {
             let (amount, way) =
                 (words::duration(offset_s.abs()), if offset_s > 0.0 { "behind" } else { "ahead" });
             let message = if self.is_alone(index) {

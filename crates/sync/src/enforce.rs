@@ -4,17 +4,14 @@
 //! Whatever that changes is added to the bound, so that the bound holds whichever side is right.
 
 use instep_drift::Clock;
+use instep_drift::tuning::{LEAST_JUMP_S, LOSS_TOLERANCE_S, SAME_MOMENT_S};
 
 use crate::bounds::{Against, Bounds};
-use crate::conflicts::SAME_MOMENT_S;
 use crate::correction::Correction;
 use crate::describe::words;
 use crate::placement::Placement;
 use crate::solver_recording::{Pin, PinTarget, SolverRecording};
 use crate::{Hint, HintOutcome};
-
-/// A stated loss that the evidence puts within one sample is borne out.
-const LOSS_TOLERANCE_S: f64 = 1.0 / 32.0;
 
 /// Changes `clocks`, whose errors before any change are `bounds`, and updates `outcomes`.
 pub(crate) fn enforce(
@@ -29,8 +26,8 @@ pub(crate) fn enforce(
         for &(number, hint) in &recording.hints {
             if let Hint::Loss { at, size_s } = *hint {
                 let seen_s = enforce_loss(&mut clocks[index], at.seconds(), size_s);
-                if (seen_s - size_s).abs() > LOSS_TOLERANCE_S {
-                    let seen = if seen_s.abs() < 0.15 {
+                if (seen_s - size_s).abs() > LOSS_TOLERANCE_S.get() {
+                    let seen = if seen_s.abs() < LEAST_JUMP_S.get() {
                         "no loss".to_owned()
                     } else {
                         format!("a jump of {seen_s:.2} s")
@@ -80,7 +77,11 @@ pub(crate) fn enforce(
         if correction.bends.is_empty() {
             clocks[index].shift(apart_s);
             correction.bends.push((pin.time, 0.0));
-        } else if correction.bends.iter().all(|bend| (bend.0 - pin.time).abs() > SAME_MOMENT_S) {
+        } else if correction
+            .bends
+            .iter()
+            .all(|bend| (bend.0 - pin.time).abs() > SAME_MOMENT_S.get())
+        {
             correction.bends.push((pin.time, apart_s));
             correction.bends.sort_by(|a, b| a.0.total_cmp(&b.0));
         }

@@ -2,21 +2,12 @@
 
 use std::ops::Range;
 
+use instep_drift::tuning::{
+    BURST_CONTEXT, BURST_LEVEL, BURST_RATIO, GESTURES_PER_HOUR, LONGEST_GESTURE_SECONDS,
+    TURN_DEGREES, TURN_SECONDS,
+};
 use instep_drift::{Second, Trace};
 use nalgebra::Vector3;
-
-/// Gravity must swing this far within `TURN_SECONDS`; a case turned over gives 180°.
-const TURN_RADIANS: f32 = 70.0 * std::f32::consts::PI / 180.0;
-const TURN_SECONDS: usize = 4;
-/// A shake or tap is this many times as strong as the half minute around it, and at least
-/// `BURST_LEVEL` m/s².
-const BURST_RATIO: f32 = 3.0;
-const BURST_LEVEL: f32 = 0.6;
-const BURST_CONTEXT: usize = 15;
-/// Three turns take 15 to 20 s. Anything longer than this is matched in pieces.
-const LONGEST_SECONDS: usize = 28;
-/// A wrist turns over all day long, so only the most marked of each hour are kept.
-const PER_HOUR: usize = 10;
 
 /// A short, marked movement of one sensor.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,9 +38,10 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
         let mut turning = vec![false; run.len()];
         for index in (0..run.len()).filter(|&index| run[index].1.is_moving()) {
             let from = index.saturating_sub(1);
-            let ahead = index..run.len().min(from + TURN_SECONDS + 1);
-            if let Some(to) =
-                ahead.into_iter().find(|&to| angle(&run[from].1, &run[to].1) > TURN_RADIANS)
+            let ahead = index..run.len().min(from + TURN_SECONDS.get() + 1);
+            if let Some(to) = ahead
+                .into_iter()
+                .find(|&to| angle(&run[from].1, &run[to].1) > TURN_DEGREES.get().to_radians())
             {
                 turning[from..=to].fill(true);
             }
@@ -63,7 +55,7 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
             .map(|index| if turning[index] { 0.0 } else { burst_ratio(run, index) })
             .collect();
         for inside in
-            groups(&ratios.iter().map(|&ratio| ratio > BURST_RATIO).collect::<Vec<_>>(), 2)
+            groups(&ratios.iter().map(|&ratio| ratio > BURST_RATIO.get()).collect::<Vec<_>>(), 2)
         {
             let strongest = ratios[inside.clone()].iter().copied().fold(0.0, f32::max);
             all.push(gesture(inside, strongest.ln() / 4.0, false));
@@ -73,7 +65,7 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
     all.sort_by(|a, b| hour(a).cmp(&hour(b)).then(b.salience.total_cmp(&a.salience)));
     let hours = all.chunk_by(|a, b| hour(a) == hour(b));
     let mut kept: Vec<Gesture> =
-        hours.flat_map(|hour| hour.iter().take(PER_HOUR)).cloned().collect();
+        hours.flat_map(|hour| hour.iter().take(GESTURES_PER_HOUR.get())).cloned().collect();
     kept.sort_by(|a, b| b.salience.total_cmp(&a.salience));
     kept
 }
@@ -92,11 +84,11 @@ fn half_turns(seconds: &[(i64, Second)]) -> f32 {
 
 fn burst_ratio(run: &[(i64, Second)], index: usize) -> f32 {
     let level = run[index].1.level;
-    if level < BURST_LEVEL {
+    if level < BURST_LEVEL.get() {
         return 0.0;
     }
-    let around =
-        &run[index.saturating_sub(BURST_CONTEXT)..run.len().min(index + BURST_CONTEXT + 1)];
+    let around = &run
+        [index.saturating_sub(BURST_CONTEXT.get())..run.len().min(index + BURST_CONTEXT.get() + 1)];
     let mut levels: Vec<f32> = around.iter().map(|(_, second)| second.level).collect();
     let (_, median, _) = levels.select_nth_unstable_by(around.len() / 2, f32::total_cmp);
     level / median.max(0.1)
@@ -107,7 +99,10 @@ fn groups(marked: &[bool], pause: usize) -> Vec<Range<usize>> {
     let mut groups: Vec<Range<usize>> = Vec::new();
     for index in (0..marked.len()).filter(|&index| marked[index]) {
         match groups.last_mut() {
-            Some(group) if index <= group.end + pause && index < group.start + LONGEST_SECONDS => {
+            Some(group)
+                if index <= group.end + pause
+                    && index < group.start + LONGEST_GESTURE_SECONDS.get() =>
+            {
                 group.end = index + 1
             }
             _ => groups.push(index..index + 1),

@@ -2,28 +2,15 @@
 
 use std::ops::Range;
 
+use instep_drift::tuning::{
+    BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE, NEAR_S,
+    NEAR_SCORE, PROVING_GAIN,
+};
 use instep_drift::{Anchor, Clock, Limits, Partner, Path, check_steps, follow, follow_summed};
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
 use crate::solver_recording::{SolverRecording, overlap_s};
-
-/// Within this of where it was expected, a recording has not had to be searched for.
-pub(crate) const NEAR_S: f64 = 1800.0;
-/// The least log odds for a path near where it was expected, and for one anywhere else. They allow
-/// for the some 10⁴ and 10⁷ places at which chance could have struck, with a wide margin.
-const NEAR_SCORE: f64 = 16.0;
-const FAR_SCORE: f64 = 45.0;
-/// Walks at one cadence match by chance, so each shared bout raises the bar: steeply at first, while
-/// the search can still pick among them, and then by what chance gains on any path.
-const FIRST_BOUTS_CHANCE: f64 = 4.0;
-const CHANCE_PER_BOUT: f64 = 0.5;
-/// This many matched bouts prove a path, however many others do not match.
-const CONVINCING_BOUTS: usize = 3;
-/// With fewer, at least one in this many of the bouts that both have must match.
-const BOUTS_PER_MATCH: usize = 4;
-/// A gesture that gains this much proves itself: nobody repeats the tremble of their hand.
-const PROVING_GAIN: f64 = 12.0;
 
 /// What ties a recording to others.
 #[derive(Debug, Clone)]
@@ -61,7 +48,8 @@ pub(crate) fn link(
     settings: &Settings,
 ) -> Option<Link> {
     let stated = own.base.common_span();
-    let reach_s = NEAR_S + settings.drift.as_ref().map_or(0.0, |drift| 3.0 * drift.max_loss_s);
+    let reach_s =
+        NEAR_S.get() + settings.drift.as_ref().map_or(0.0, |drift| 3.0 * drift.max_loss_s);
     let expected = stated.start + expected_s..stated.end + expected_s;
     let placed: Vec<_> = placed
         .iter()
@@ -70,7 +58,7 @@ pub(crate) fn link(
         .collect();
     let commons = |time: f64| -> Range<f64> {
         let common = own.base.common(time) + expected_s;
-        common - NEAR_S..common + NEAR_S
+        common - NEAR_S.get()..common + NEAR_S.get()
     };
     let gestures = settings
         .rotation
@@ -142,7 +130,8 @@ fn by_movement(
             gestures.iter().filter(is_on_path).map(SharedGesture::gain).reduce(f64::max);
         let Some(first) = path.matches.first().map(|first| first.time) else { return false };
         let is_near = !is_guess
-            && (path.clock.common(first) - own.base.common(first) - expected_s).abs() < NEAR_S;
+            && (path.clock.common(first) - own.base.common(first) - expected_s).abs()
+                < NEAR_S.get();
         tracing::debug!(
             expected_s,
             is_near,
@@ -180,15 +169,15 @@ fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> bool {
     // Each jump lets a path pick up one coincidence, which must not count for it.
     let bouts = path.matched_bouts.saturating_sub(path.jumps());
     let is_contradicted =
-        bouts < CONVINCING_BOUTS && bouts.max(1) * BOUTS_PER_MATCH < path.shared_bouts;
-    let by_gesture =
-        gesture_gain.is_some_and(|gain| gain >= PROVING_GAIN || (is_near && !is_contradicted));
-    let by_chance = CHANCE_PER_BOUT * path.shared_bouts as f64
-        + (FIRST_BOUTS_CHANCE * path.shared_bouts.saturating_sub(1) as f64)
-            .min(FAR_SCORE - NEAR_SCORE);
+        bouts < CONVINCING_BOUTS.get() && bouts.max(1) * BOUTS_PER_MATCH.get() < path.shared_bouts;
+    let by_gesture = gesture_gain
+        .is_some_and(|gain| gain >= PROVING_GAIN.get() || (is_near && !is_contradicted));
+    let by_chance = CHANCE_PER_BOUT.get() * path.shared_bouts as f64
+        + (FIRST_BOUTS_CHANCE.get() * path.shared_bouts.saturating_sub(1) as f64)
+            .min(FAR_SCORE.get() - NEAR_SCORE.get());
     let by_movement = !is_contradicted
         && bouts > 0
-        && path.score - by_chance >= if is_near { NEAR_SCORE } else { FAR_SCORE };
+        && path.score - by_chance >= if is_near { NEAR_SCORE.get() } else { FAR_SCORE.get() };
     by_gesture || by_movement
 }
 

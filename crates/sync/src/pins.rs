@@ -3,16 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use instep_drift::tuning::{DOUBTFUL_SCORE, GOOD_ENOUGH_SHARE, LEAST_MARKED_SCORE};
+
 use crate::gesture::Gesture;
 use crate::rotations::{SharedGesture, best_match, gesture_sigma_s};
 use crate::solver_recording::{Pin, PinTarget, SensorTrace, SolverRecording, overlap_s};
 use crate::{Hint, HintOutcome};
-
-/// Below this score a window matches nothing, and below the next it matches badly.
-const LEAST_SCORE: f64 = 0.5;
-const DOUBTFUL_SCORE: f64 = 0.85;
-/// Other devices are pinned to the window too if they match it with this share of the best gain.
-const GOOD_ENOUGH: f64 = 0.6;
 
 /// Gives the recordings their pins; one between two recordings goes to both. Notes in `outcomes`
 /// what has become of each hint so far.
@@ -101,7 +97,7 @@ fn matches_of(
                 (recording, sensor, &gesture),
                 (partner, other, partner_sensor),
                 &candidates,
-                LEAST_SCORE,
+                LEAST_MARKED_SCORE.get(),
             );
             if let Some(found) = found.filter(|found| {
                 best.get(other.device()).is_none_or(|known| merit(found) > merit(known))
@@ -113,7 +109,7 @@ fn matches_of(
     let mut matches: Vec<SharedGesture> = best.into_values().collect();
     let top = matches.iter().map(merit).fold(0.0, f64::max);
     matches.retain(|found| {
-        merit(found) == top || (found.is_rigid() && merit(found) >= GOOD_ENOUGH * top)
+        merit(found) == top || (found.is_rigid() && merit(found) >= GOOD_ENOUGH_SHARE.get() * top)
     });
     matches.sort_by_key(|found| !recordings[found.partner].is_phone());
     matches
@@ -146,7 +142,7 @@ fn judge(matches: &[SharedGesture]) -> HintOutcome {
         None => {
             HintOutcome::Unmatched("No other device made the movement in this window.".to_owned())
         }
-        Some(score) if score < DOUBTFUL_SCORE => HintOutcome::Contradicted(format!(
+        Some(score) if score < DOUBTFUL_SCORE.get() => HintOutcome::Contradicted(format!(
             "The best match for this window scores only {score:.2}, where a shared rotation scores over 0.9."
         )),
         Some(_) => HintOutcome::Applied,

@@ -6,17 +6,15 @@
 
 use std::collections::BTreeSet;
 
+use instep_drift::tuning::{ACTIVITY_GUESSES, NEAR_S};
 use instep_drift::{Clock, locate_cut};
 
 use crate::Settings;
-use crate::link::{Link, NEAR_S, Tie, link};
+use crate::link::{Link, Tie, link};
 use crate::solver_recording::{PinTarget, SolverRecording, offset_s, overlap_s};
 
 mod roots;
 mod transfer;
-
-/// The places, suggested by activity alone, at which a recording is tried.
-const GUESSES: usize = 3;
 
 /// How one recording came to be where it is.
 #[derive(Debug, Clone)]
@@ -172,7 +170,7 @@ impl Placer<'_> {
             .into_iter()
             .filter(|(_, other, _)| devices.iter().any(|device| other.has_device(device)));
         declared
-            .filter(|(_, other, _)| shared_s(other) > -NEAR_S)
+            .filter(|(_, other, _)| shared_s(other) > -NEAR_S.get())
             .max_by(|a, b| shared_s(a.1).total_cmp(&shared_s(b.1)))
             .map(|found| found.0)
     }
@@ -192,7 +190,7 @@ impl Placer<'_> {
                         )
                     });
                     let shared_s = shared.fold(f64::MIN, f64::max);
-                    if shared_s > -NEAR_S && !self.tried_near.contains(&(index, partner)) {
+                    if shared_s > -NEAR_S.get() && !self.tried_near.contains(&(index, partner)) {
                         attempts.push((shared_s, index, partner));
                     }
                 }
@@ -245,7 +243,8 @@ impl Placer<'_> {
         for (partner, other, clock) in self.partners(index) {
             if !self.tried_far.contains(&(index, partner)) {
                 tried.push((index, partner));
-                let overlays = recording.levels.overlays(&other.levels, GUESSES).into_iter();
+                let overlays =
+                    recording.levels.overlays(&other.levels, ACTIVITY_GUESSES.get()).into_iter();
                 guesses.extend(overlays.map(|overlay| {
                     (
                         overlay.strength,
@@ -258,8 +257,8 @@ impl Placer<'_> {
         guesses.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut offsets: Vec<f64> = Vec::new();
         for (_, offset) in guesses {
-            if offsets.len() < GUESSES
-                && offsets.iter().all(|known| (known - offset).abs() > NEAR_S / 3.0)
+            if offsets.len() < ACTIVITY_GUESSES.get()
+                && offsets.iter().all(|known| (known - offset).abs() > NEAR_S.get() / 3.0)
             {
                 offsets.push(offset);
             }

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use instep_drift::tuning::{LEAST_JUMP_S, POOR_RATE, REJECTED_MISFIT};
 use instep_drift::{Clock, Fit, Freedom, GaitLag, Observation, Partner, compare_gaits, fit};
 use rayon::prelude::*;
 
@@ -19,11 +20,6 @@ mod observations;
 mod priors;
 
 pub(crate) use priors::{Sharing, rate_sigma};
-
-/// An observation further from the fit than this many standard deviations had no say in it.
-const REJECTED_MISFIT: f64 = 5.0;
-/// A fitted jump smaller than this was the rough clocks disagreeing, not a loss.
-const LEAST_JUMP_S: f64 = 0.15;
 
 /// The fitted clocks.
 #[derive(Debug, Clone)]
@@ -191,7 +187,7 @@ impl Problem<'_> {
             .iter()
             .flat_map(|pair| pair.gestures.iter().map(|gesture| (pair.own, gesture)));
         for ((own, gesture), misfit) in matched.zip(&fitted.misfits) {
-            gestures[own].push((gesture.clone(), misfit.abs() < REJECTED_MISFIT));
+            gestures[own].push((gesture.clone(), misfit.abs() < REJECTED_MISFIT.get()));
         }
         Fitted { members, clocks, fit: Arc::new(fitted), gestures, sharing }
     }
@@ -200,7 +196,7 @@ impl Problem<'_> {
         let rotated = on_a_rotation(self.placements, &fitted.gestures);
         let is_wanting = |&index: &usize| {
             !rotated[index]
-                || priors::rate_sigma(index, &fitted.clocks, &fitted.fit) > priors::POOR_RATE
+                || priors::rate_sigma(index, &fitted.clocks, &fitted.fit) > POOR_RATE.get()
         };
         self.settings.drift.is_some()
             && fitted
@@ -298,7 +294,7 @@ fn measure(
 fn remove_needless_cuts(clock: &mut Clock) -> bool {
     let before = clock.cuts().len();
     let is_needless = |clock: &Clock, cut: usize| {
-        clock.cuts()[cut].search.is_some() && clock.cut_size_s(cut).abs() < LEAST_JUMP_S
+        clock.cuts()[cut].search.is_some() && clock.cut_size_s(cut).abs() < LEAST_JUMP_S.get()
     };
     while let Some(cut) = (0..clock.cuts().len()).find(|&cut| is_needless(clock, cut)) {
         clock.remove_cut(cut);

@@ -5,11 +5,9 @@
 
 use std::ops::Range;
 
+use instep_drift::tuning::MAX_ENERGY_RATIO;
 use instep_drift::{RATE_HZ, Trace, dot};
 use nalgebra::Matrix3;
-
-/// Sensors that move as one feel the same forces. This much imbalance allows for one that clips.
-const MAX_ENERGY_RATIO: f64 = 2.5;
 
 /// The score of a gesture at each of a run of lags, one sample apart.
 #[derive(Debug, Clone)]
@@ -40,8 +38,8 @@ impl ScoreCurve {
                     - f64::from(dot(window(axis), &ones)).powi(2) / length as f64
             };
             let other_energy: f64 = (0..3).map(spread).sum();
-            let is_balanced = other_energy * MAX_ENERGY_RATIO > energy
-                && other_energy < energy * MAX_ENERGY_RATIO;
+            let is_balanced = other_energy * MAX_ENERGY_RATIO.get() > energy
+                && other_energy < energy * MAX_ENERGY_RATIO.get();
             if !is_balanced || missing[lag + length] - missing[lag] > length / 4 {
                 return 0.0;
             }

@@ -8,23 +8,17 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use instep_drift::tuning::{
+    BIAS_SIGMA, KNOT_SAMPLES, LARGE_SLIDE, LARGEST_SLIDE, LEAST_SLIDE, NOISE_REACH_ROWS,
+    RIGID_LAG_ITERATIONS, RIGID_LAG_SLACK, SMALL_SLIDE, TURN_SIGMA,
+};
 use instep_drift::{RATE_HZ, Trace};
 use nalgebra::{DMatrix, DVector, Matrix3, Rotation3, Vector3};
 
 use crate::rigid::{axes, sample_at};
 
-/// The samples between the knots of the creeping turn.
-const KNOT_SAMPLES: usize = 40;
-/// The sizes of slide that are tried, in radians from knot to knot; the data picks one.
-const SLIDES: [f64; 4] = [0.002, 0.01, 0.04, 0.15];
-/// The prior spreads of the bias in m/s², and of the first knot's turn in radians.
-const BIAS_SIGMA: f64 = 0.5;
-const TURN_SIGMA: f64 = 0.3;
 /// Half the length of the interpolating sinc, in samples.
 const REACH: i64 = 6;
-/// The fit may move the lag this many samples from where the match put it.
-const SLACK: i64 = 6;
-const ITERATIONS: usize = 5;
 /// The lag comes first among the unknowns, then the bias, then the knots.
 const FIRST_KNOT: usize = 4;
 
@@ -48,7 +42,7 @@ pub(crate) fn rigid_lag(
 ) -> Option<RigidLag> {
     let samples = sample_at(span.start)..sample_at(span.end);
     let whole = sample_at(lag_s);
-    let margin = REACH + SLACK;
+    let margin = REACH + RIGID_LAG_SLACK.get();
     let own = smoothed(own, samples.clone());
     let partner = smoothed(partner, samples.start + whole - margin..samples.end + whole + margin);
     let mut lag = lag_s * RATE_HZ - whole as f64;
@@ -56,11 +50,11 @@ pub(crate) fn rigid_lag(
 
     let turn = best_turn(&own, &shifted(lag))?;
     let own: Vec<Vector3<f64>> = own.iter().map(|value| turn * value).collect();
-    let knots = own.len().div_ceil(KNOT_SAMPLES) + 1;
+    let knots = own.len().div_ceil(KNOT_SAMPLES.get()) + 1;
     let mut values = DVector::zeros(FIRST_KNOT + 3 * knots);
     values.fixed_rows_mut::<3>(1).copy_from(&(mean(&shifted(lag)) - mean(&own)));
     let mut result = None;
-    for _ in 0..ITERATIONS {
+    for _ in 0..RIGID_LAG_ITERATIONS.get() {
         let seen = shifted(lag);
         let (design, residuals, predicted) = linearise(&own, &seen, &values);
         let whitener = Whitener::fit(&residuals);
@@ -70,7 +64,7 @@ pub(crate) fn rigid_lag(
         let (change, lag_variance) = best_step(&design, &residuals, variance, &values)?;
         lag += change[0];
         values += change;
-        if lag.abs() >= SLACK as f64 {
+        if lag.abs() >= RIGID_LAG_SLACK.get() as f64 {
             return None;
         }
         let rigidity = quick_correlation(&predicted, &seen);
@@ -132,8 +126,8 @@ fn linearise(
 ) -> (DMatrix<f64>, DMatrix<f64>, Vec<Vector3<f64>>) {
     let between = |index: usize| {
         (
-            FIRST_KNOT + 3 * (index / KNOT_SAMPLES),
-            (index % KNOT_SAMPLES) as f64 / KNOT_SAMPLES as f64,
+            FIRST_KNOT + 3 * (index / KNOT_SAMPLES.get()),
+            (index % KNOT_SAMPLES.get()) as f64 / KNOT_SAMPLES.get() as f64,
         )
     };
     let turned = |index: usize| {
@@ -173,8 +167,8 @@ fn best_step(
     let unknowns = values.len();
     let step = |slide: f64| {
         let mut prior = DMatrix::zeros(unknowns, unknowns);
-        (1..FIRST_KNOT).for_each(|at| prior[(at, at)] = BIAS_SIGMA.powi(-2));
-        (FIRST_KNOT..FIRST_KNOT + 3).for_each(|at| prior[(at, at)] = TURN_SIGMA.powi(-2));
+        (1..FIRST_KNOT).for_each(|at| prior[(at, at)] = BIAS_SIGMA.get().powi(-2));
+        (FIRST_KNOT..FIRST_KNOT + 3).for_each(|at| prior[(at, at)] = TURN_SIGMA.get().powi(-2));
         for at in FIRST_KNOT + 3..unknowns {
             for (row, column, sign) in
                 [(at, at, 1.0), (at - 3, at - 3, 1.0), (at, at - 3, -1.0), (at - 3, at, -1.0)]
@@ -192,17 +186,20 @@ fn best_step(
             factor.solve(&DVector::from_fn(unknowns, |row, _| f64::from(row == 0)))[0];
         Some((cost, change, lag_variance))
     };
-    let best = SLIDES.into_iter().filter_map(step).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let best = [LEAST_SLIDE.get(), SMALL_SLIDE.get(), LARGE_SLIDE.get(), LARGEST_SLIDE.get()]
+        .into_iter()
+        .filter_map(step)
+        .min_by(|a, b| a.0.total_cmp(&b.0))?;
     Some((best.1, best.2))
 }
 
 /// Scales the rows by the size of the residuals around them, so that a rattle or a sudden slip
 /// spoils only its own half second.
 fn even_out(design: &mut DMatrix<f64>, residuals: &mut DMatrix<f64>) {
-    const REACH_ROWS: usize = 3 * 8;
     let values = residuals.as_slice();
     let power = |row: usize| {
-        let around = &values[row.saturating_sub(REACH_ROWS)..values.len().min(row + REACH_ROWS)];
+        let around = &values[row.saturating_sub(NOISE_REACH_ROWS.get())
+            ..values.len().min(row + NOISE_REACH_ROWS.get())];
         around.iter().map(|value| value * value).sum::<f64>() / around.len() as f64
     };
     let scales = DVector::from_fn(values.len(), |row, _| (power(row) + 1e-5).sqrt().recip());

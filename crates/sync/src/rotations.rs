@@ -3,6 +3,11 @@
 use std::ops::Range;
 
 use instep_drift::Clock;
+use instep_drift::tuning::{
+    CHANCE_GESTURE_SURPRISE, FIRM_RIGIDITY, FULL_TURN_SALIENCE, GESTURE_CLOSE_S, GESTURE_EXTENT_S,
+    LEADING_GESTURES, LEAST_ROTATION_SIGMA_S, MAX_BURSTS, MAX_GESTURE_GAIN, MIN_RIGIDITY,
+    PARTNER_GESTURES, PROTOCOL_START_S, ROTATION_INFLATION, SLIDING_RIGIDITY,
+};
 use rayon::prelude::*;
 
 use crate::RotationSettings;
@@ -10,29 +15,6 @@ use crate::gesture::Gesture;
 use crate::rigid::ScoreCurve;
 use crate::rigid_lag::{RigidLag, rigid_lag};
 use crate::solver_recording::{SensorTrace, SolverRecording};
-
-/// The most marked gestures that are looked for when the lag is still unknown: so many per half
-/// day, and as many again from the start of the recording, where the protocol puts the rotation.
-const LEADING: usize = 4;
-const START_S: f64 = 1800.0;
-/// The partner's gestures that each is tried against.
-const PARTNER_GESTURES: usize = 6;
-/// Two sensors may disagree by this much on where one gesture starts and ends.
-const EXTENT_S: f64 = 8.0;
-/// How far from the rough clocks a gesture is looked for: less than the quickest step, since one
-/// leg mirrors the other a step later.
-const CLOSE_S: f64 = 0.22;
-/// Below this, two sensors turned alike without being one body, as when a person lies down.
-const MIN_RIGIDITY: f64 = 0.8;
-/// A sensor that rattles in the case keeps this much. It counts only in a turn over and back.
-const SLIDING_RIGIDITY: f64 = 0.45;
-const FULL_TURN_SALIENCE: f32 = 1.2;
-/// Two sensors that share more shakes in a day than this are strapped to one limb, and what they
-/// share is steps.
-const MAX_BURSTS: usize = 3;
-/// Every pair in the case is matched, so each sensor's own error is counted more than once.
-const ROTATION_INFLATION: f64 = 2.0;
-pub(crate) const LEAST_ROTATION_SIGMA_S: f64 = 0.0015;
 
 /// One gesture, matched in another sensor.
 #[derive(Debug, Clone)]
@@ -59,24 +41,26 @@ impl SharedGesture {
     }
 
     pub(crate) fn is_rigid(&self) -> bool {
-        self.fit.rigidity >= MIN_RIGIDITY
+        self.fit.rigidity >= MIN_RIGIDITY.get()
     }
 
     /// The factor by which its lag is less sure than the fit says, because the model did not hold.
     pub(crate) fn looseness(&self) -> f64 {
-        (0.9 / self.fit.rigidity).max(1.0).powi(2)
+        (FIRM_RIGIDITY.get() / self.fit.rigidity).max(1.0).powi(2)
     }
 
     /// The log of the odds that it is one movement, and not two that look alike.
     pub(crate) fn gain(&self) -> f64 {
         let surprise = -(1.0 - self.fit.rigidity.min(0.999).powi(2)).ln();
         let seconds = (self.span.end - self.span.start).min(16.0);
-        ((surprise - 0.8) * (3.0 + 0.75 * seconds)).min(24.0)
+        ((surprise - CHANCE_GESTURE_SURPRISE.get()) * (3.0 + 0.75 * seconds))
+            .min(MAX_GESTURE_GAIN.get())
     }
 }
 
 pub(crate) fn gesture_sigma_s(gesture: &SharedGesture) -> f64 {
-    (ROTATION_INFLATION * gesture.looseness() * gesture.fit.sigma_s).hypot(LEAST_ROTATION_SIGMA_S)
+    (ROTATION_INFLATION.get() * gesture.looseness() * gesture.fit.sigma_s)
+        .hypot(LEAST_ROTATION_SIGMA_S.get())
 }
 
 /// Tries the leading gestures of `own` against those of the `placed` recordings. `commons` gives
@@ -97,7 +81,7 @@ pub(crate) fn discover(
                         .gestures
                         .iter()
                         .filter(|other| within.contains(&clock.common(other.middle())));
-                    for other in near.take(PARTNER_GESTURES) {
+                    for other in near.take(PARTNER_GESTURES.get()) {
                         let lags = lags_between(gesture, other);
                         trials.push(GestureSearch {
                             sensor,
@@ -148,12 +132,15 @@ pub(crate) fn best_match(
     };
     let mut scored: Vec<_> = candidates.par_iter().filter_map(score).collect();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-    scored.into_iter().take(PARTNER_GESTURES).find_map(|(_, other)| trial(other).run(min_score))
+    scored
+        .into_iter()
+        .take(PARTNER_GESTURES.get())
+        .find_map(|(_, other)| trial(other).run(min_score))
 }
 
 fn lags_between(gesture: &Gesture, other: &Gesture) -> Range<f64> {
     let (starts, ends) = (other.span.start - gesture.span.start, other.span.end - gesture.span.end);
-    starts.min(ends) - EXTENT_S..starts.max(ends) + EXTENT_S
+    starts.min(ends) - GESTURE_EXTENT_S.get()..starts.max(ends) + GESTURE_EXTENT_S.get()
 }
 
 /// Tries every gesture of `own` where the rough clocks put it in `partner`.
@@ -178,7 +165,7 @@ pub(crate) fn confirm(
                         partner,
                         partner_sensor,
                         theirs,
-                        lags: lag - CLOSE_S..lag + CLOSE_S,
+                        lags: lag - GESTURE_CLOSE_S.get()..lag + GESTURE_CLOSE_S.get(),
                     });
                 }
             }
@@ -188,10 +175,11 @@ pub(crate) fn confirm(
         trials.into_par_iter().filter_map(|trial| trial.run(settings.min_score)).collect();
     // The clocks already agree here, so a loose sensor's full turn is no coincidence.
     shared.retain(|gesture| {
-        gesture.is_rigid() || (gesture.is_full_turn && gesture.fit.rigidity >= SLIDING_RIGIDITY)
+        gesture.is_rigid()
+            || (gesture.is_full_turn && gesture.fit.rigidity >= SLIDING_RIGIDITY.get())
     });
     let bursts = shared.iter().filter(|gesture| !gesture.is_turn).count();
-    let most = MAX_BURSTS
+    let most = MAX_BURSTS.get()
         * own.sensors.len()
         * recording.sensors.len()
         * (own.seconds() / 86_400.0).ceil() as usize;
@@ -200,13 +188,14 @@ pub(crate) fn confirm(
 }
 
 fn leading<'a>(sensor: &'a SensorTrace, span: Range<f64>) -> impl Iterator<Item = &'a Gesture> {
-    let count = LEADING * ((span.end - span.start) / 43_200.0).ceil().max(1.0) as usize;
+    let count =
+        LEADING_GESTURES.get() * ((span.end - span.start) / 43_200.0).ceil().max(1.0) as usize;
     let early = sensor
         .gestures
         .iter()
         .skip(count)
-        .filter(move |gesture| gesture.span.start < span.start + START_S);
-    sensor.gestures.iter().take(count).chain(early.take(LEADING))
+        .filter(move |gesture| gesture.span.start < span.start + PROTOCOL_START_S.get());
+    sensor.gestures.iter().take(count).chain(early.take(LEADING_GESTURES.get()))
 }
 
 struct GestureSearch<'a> {
@@ -226,7 +215,7 @@ impl GestureSearch<'_> {
         let (lag_s, score) = curve.peaks().first().copied().filter(|peak| peak.1 >= min_score)?;
         let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)?;
         let (span, is_turn) = (gesture.span.clone(), gesture.is_turn);
-        let is_full_turn = is_turn && gesture.salience >= FULL_TURN_SALIENCE;
+        let is_full_turn = is_turn && gesture.salience >= FULL_TURN_SALIENCE.get();
         Some(SharedGesture {
             sensor,
             span,

@@ -2,9 +2,6 @@
 
 use instep_model::{DeviceTime, Span};
 
-/// A device that was only on for less than this, beside longer ones, is no use as a reference.
-pub(crate) const BRIEF_S: f64 = 600.0;
-
 /// What a day's verdict needs to know of one track.
 #[derive(Debug, Clone)]
 pub(crate) struct TrackSummary {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use instep_drift::Clock;
+use instep_drift::tuning::{LONGEST_ECHO_S, OTHER_WALK_S, UNLIKELY_MISS, WINDOWS_PER_CHANCE};
 
 use crate::link::Tie;
 use crate::placement::Placement;
@@ -10,15 +11,6 @@ use crate::solver_recording::{BUSY_WINDOW_S, SolverRecording};
 
 /// A stretch of a device's time, and the seconds by which it may be off there.
 pub(crate) type UncertainSpan = (Range<f64>, f64);
-
-/// Windows fail to match in runs of about this many, as a bout is or is not shared.
-const WINDOWS_PER_CHANCE: f64 = 3.0;
-/// Movement that fails to match counts once it would do so by chance less often than this.
-const UNLIKELY: f64 = 0.2;
-/// A jump up to the length of a slow stride may be a match with the step before or after.
-const LONGEST_ECHO_S: f64 = 1.8;
-/// Matches this far apart belong to two walks, which are unlikely to share one echo.
-const OTHER_WALK_S: f64 = 300.0;
 
 /// The uncertain spans of clock `index`. `is_followed` says whether movement was matched at all.
 pub(crate) fn uncertain_spans(
@@ -69,7 +61,7 @@ pub(crate) fn uncertain_spans(
             placements[index].parents().into_iter().map(own_times).collect();
         for end in ends(BUSY_WINDOW_S / 2.0) {
             let is_unlikely =
-                |busy: &Vec<f64>| chance_of_no_match(busy, &matched, &end) <= UNLIKELY;
+                |busy: &Vec<f64>| chance_of_no_match(busy, &matched, &end) <= UNLIKELY_MISS.get();
             if is_unlikely(&recordings[index].busy_times) && theirs.iter().any(is_unlikely) {
                 uncertain_spans.push((end, f64::INFINITY));
             }
@@ -84,13 +76,13 @@ fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<UncertainSpan
     let mut uncertain_spans = Vec::new();
     for (index, cut) in clock.cuts().iter().enumerate() {
         let size_s = clock.cut_size_s(index).abs();
-        if cut.search.is_none() || size_s > LONGEST_ECHO_S {
+        if cut.search.is_none() || size_s > LONGEST_ECHO_S.get() {
             continue;
         }
         for side in [index, index + 1].map(|segment| clock.segment_span(segment)) {
             let mut inside = matched.iter().filter(|time| side.contains(time));
             let length_s = inside.next().zip(inside.next_back()).map_or(0.0, |(a, b)| b - a);
-            if length_s < OTHER_WALK_S && !gestures.iter().any(|time| side.contains(time)) {
+            if length_s < OTHER_WALK_S.get() && !gestures.iter().any(|time| side.contains(time)) {
                 uncertain_spans.push((side.start - 1.0..side.end + 1.0, size_s));
             }
         }
@@ -103,8 +95,8 @@ fn chance_of_no_match(busy: &[f64], matched: &[f64], stretch: &Range<f64>) -> f6
     let (inside, outside): (Vec<f64>, Vec<f64>) =
         busy.iter().partition(|time| stretch.contains(time));
     let misses = outside.iter().filter(|&&time| !any_within(matched, time, BUSY_WINDOW_S)).count();
-    let miss_rate = ((misses + 1) as f64 / (outside.len() + 2) as f64).max(UNLIKELY);
-    miss_rate.powf(inside.len() as f64 / WINDOWS_PER_CHANCE)
+    let miss_rate = ((misses + 1) as f64 / (outside.len() + 2) as f64).max(UNLIKELY_MISS.get());
+    miss_rate.powf(inside.len() as f64 / WINDOWS_PER_CHANCE.get())
 }
 
 /// The times at which any other recording agrees with `index` by a tie that `counts`, in order.

@@ -2,14 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use instep_drift::tuning::{BRIEF_S, RESET_S};
+
 use super::{Placement, Placer};
 use crate::Settings;
 use crate::solver_recording::{SolverRecording, UNSET_BEFORE, overlap_s};
-use crate::track_summary::BRIEF_S;
-
-/// A clock that steps back further than this, beyond the start of its recording, was reset or
-/// corrected, and did not merely stumble.
-const RESET_S: f64 = 3600.0;
 
 impl Placer<'_> {
     /// Starts a generation with the best-founded recording that is left; `false` if there is none.
@@ -57,7 +54,7 @@ impl Placer<'_> {
             .iter()
             .filter(|other| overlap_s(&other.base.span(), &recording.base.span()) > 0.0);
         let longest_s = beside.clone().map(SolverRecording::seconds).fold(0.0, f64::max);
-        let is_brief = recording.seconds() < BRIEF_S.min(longest_s / 2.0);
+        let is_brief = recording.seconds() < BRIEF_S.get().min(longest_s / 2.0);
         let witnesses = beside.map(SolverRecording::device).collect::<BTreeSet<_>>().len();
         let order = &self.settings.reference_order;
         let preference =
@@ -86,7 +83,7 @@ impl Placer<'_> {
             let (earlier, start) =
                 (self.recordings[before].base.span(), recording.base.span().start);
             start < earlier.end
-                && (start > earlier.start - RESET_S
+                && (start > earlier.start - RESET_S.get()
                     || (start < UNSET_BEFORE && earlier.start >= UNSET_BEFORE))
         })
     }

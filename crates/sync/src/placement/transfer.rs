@@ -4,14 +4,10 @@
 //! happens when there is no phone, or after the phone was switched off.
 
 use instep_drift::Cut;
+use instep_drift::tuning::{MAX_TRANSFERS, TRANSFER_MARGIN_S};
 
 use super::Placer;
 use crate::link::{Link, Tie};
-
-/// Each transfer makes its dependants start again, so there must be an end to them.
-const MAX_TRANSFERS: usize = 200;
-/// A match is for a whole window, and the jump can be this far inside it or beside it.
-const MARGIN_S: f64 = 24.0;
 
 impl Placer<'_> {
     /// Turns the backward jumps of `link` into losses of its partners, where nothing else holds
@@ -20,7 +16,7 @@ impl Placer<'_> {
         let before = self.transfers;
         for (index, cut) in link.clock.cuts().iter().enumerate() {
             let size_s = -link.clock.cut_size_s(index);
-            if cut.search.is_some() && size_s > 0.0 && self.transfers < MAX_TRANSFERS {
+            if cut.search.is_some() && size_s > 0.0 && self.transfers < MAX_TRANSFERS.get() {
                 let side = |segment| -> Vec<&Tie> {
                     link.ties.iter().filter(|tie| link.clock.segment(tie.time) == segment).collect()
                 };
@@ -49,12 +45,15 @@ impl Placer<'_> {
             })?;
         let from = before.iter().rfind(|tie| tie.partner == partner)?.partner_time;
         let to = after.iter().find(|tie| tie.partner == partner)?.partner_time;
-        if to < from - MARGIN_S {
+        if to < from - TRANSFER_MARGIN_S.get() {
             // The same stretch of the partner matched twice, so the repeat is real.
             return None;
         }
         let clock = &mut self.placements[partner].as_mut()?.clock;
-        clock.insert_cut(Cut::somewhere_in(from - MARGIN_S..to + MARGIN_S), size_s);
+        clock.insert_cut(
+            Cut::somewhere_in(from - TRANSFER_MARGIN_S.get()..to + TRANSFER_MARGIN_S.get()),
+            size_s,
+        );
         let cut = clock.segment(from.midpoint(to)).saturating_sub(1);
         // Until it can be located, only the stretch between the matches is in doubt.
         clock.move_cut(cut, from.midpoint(to), from..to);

@@ -2,23 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use instep_drift::tuning::{
+    DAILY_LAG_SIGMA_S, LEAST_ROTATION_SIGMA_S, PAIR_LAG_SIGMA_S, SITE_LAG_SIGMA_S, TIE_SIGMA_S,
+};
 use instep_drift::{Clock, Moment, Observation};
 
 use super::PairEvidence;
 use crate::Settings;
 use crate::link::Tie;
 use crate::placement::Placement;
-use crate::rotations::{LEAST_ROTATION_SIGMA_S, gesture_sigma_s};
+use crate::rotations::gesture_sigma_s;
 use crate::solver_recording::{Pin, PinTarget, SolverRecording};
-
-/// The prior spread of how late a body site feels a step, and of what is peculiar to one pair of
-/// sites. Together they allow for the lags of 30 to 90 ms that are seen between sites.
-const SITE_LAG_SIGMA_S: f64 = 0.032;
-const PAIR_LAG_SIGMA_S: f64 = 0.015;
-/// How much that lag changes from one day to the next.
-const DAILY_LAG_SIGMA_S: f64 = 0.010;
-/// The error of one window's match, where nothing finer has been measured.
-const TIE_SIGMA_S: f64 = 0.1;
 
 pub(super) fn of_gestures(pair: &PairEvidence) -> impl Iterator<Item = Observation> {
     pair.gestures.iter().map(|gesture| {
@@ -48,17 +42,17 @@ pub(super) fn of_gaits(
             let mine = recordings[pair.own].sensors[*sensor].device;
             let theirs = recordings[pair.partner].sensors[*other].device;
             let [own_site, their_site] = [mine, theirs].map(|device| {
-                *site_lags.entry(device).or_insert_with(|| new_lag(SITE_LAG_SIGMA_S))
+                *site_lags.entry(device).or_insert_with(|| new_lag(SITE_LAG_SIGMA_S.get()))
             });
             let of_pair = *pair_lags
                 .entry((mine.min(theirs), mine.max(theirs)))
-                .or_insert_with(|| new_lag(PAIR_LAG_SIGMA_S));
+                .or_insert_with(|| new_lag(PAIR_LAG_SIGMA_S.get()));
             let order = if mine < theirs { 1.0 } else { -1.0 };
             let site_lag = vec![
                 (own_site, 1.0),
                 (their_site, -1.0),
                 (of_pair, order),
-                (new_lag(DAILY_LAG_SIGMA_S), 1.0),
+                (new_lag(DAILY_LAG_SIGMA_S.get()), 1.0),
             ];
             let delay_s = |device| {
                 settings
@@ -110,7 +104,12 @@ pub(super) fn of_ties(index: usize, placement: &Placement, clocks: &[Clock]) -> 
     let strongest = halves.filter_map(|half| half.iter().max_by(|a, b| a.gain.total_cmp(&b.gain)));
     strongest
         .map(|tie| {
-            Observation::apart((index, tie.time), (tie.partner, tie.partner_time), 0.0, TIE_SIGMA_S)
+            Observation::apart(
+                (index, tie.time),
+                (tie.partner, tie.partner_time),
+                0.0,
+                TIE_SIGMA_S.get(),
+            )
         })
         .collect()
 }
@@ -127,9 +126,9 @@ pub(super) fn of_pins(
     let observation = |pin: &Pin| {
         let PinTarget::Other(other, time) = pin.target else { return None };
         let apart_s = (clocks[index].common(pin.time) - clocks[other].common(time)).abs();
-        let counts =
-            is_by_hand || (pin.is_measured && pin.hint.0 == index && apart_s < 3.0 * TIE_SIGMA_S);
-        let sigma_s = (pin.uncertainty_s / 1.96).max(LEAST_ROTATION_SIGMA_S);
+        let counts = is_by_hand
+            || (pin.is_measured && pin.hint.0 == index && apart_s < 3.0 * TIE_SIGMA_S.get());
+        let sigma_s = (pin.uncertainty_s / 1.96).max(LEAST_ROTATION_SIGMA_S.get());
         (counts && groups[other] == groups[index])
             .then(|| Observation::apart((index, pin.time), (other, time), 0.0, sigma_s))
     };

@@ -1,17 +1,13 @@
 //! What is expected of clocks, apart from what their movement shows.
 
+use instep_drift::tuning::{
+    CLEAR_WHOLE_SAMPLES, JOINT_SIGMA_S, POOR_RATE, SAME_CRYSTAL, SHARED_CLOCK_SIGMA_S,
+};
 use instep_drift::{Clock, Cut, Fit, Freedom, Moment, Observation};
 
 use crate::Settings;
 use crate::placement::Placement;
 use crate::solver_recording::SolverRecording;
-
-/// Two devices on one clock still stamp their samples with different delays.
-const SHARED_CLOCK_SIGMA_S: f64 = 0.008;
-/// A rate known to worse than this is worth borrowing from the unit's other recordings, if those
-/// are known to a tenth of it and agree to within `SAME_CRYSTAL`.
-pub(super) const POOR_RATE: f64 = 3e-5;
-const SAME_CRYSTAL: f64 = 6e-6;
 
 /// What became of the declaration that a recording shares another's clock.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -62,8 +58,6 @@ pub(super) fn whole_sample_jumps(
     clocks: &[Clock],
     fitted: &Fit,
 ) -> Vec<Observation> {
-    /// The nearest whole number must be this many nats likelier than the next.
-    const CLEAR: f64 = 4.0;
     let clock = &clocks[index];
     let Some(period_s) =
         recording.sensors.first().and_then(|sensor| sensor.trace.counted_period_s())
@@ -78,8 +72,10 @@ pub(super) fn whole_sample_jumps(
         let (off_s, sigma_s) =
             ((whole.value_s - size_s).abs(), fitted.sigma_s(clocks, &whole.moments));
         let (nearest, next) = (off_s / sigma_s, (period_s - off_s) / sigma_s);
-        (place.search.is_some() && nearest < 2.5 && (next * next - nearest * nearest) / 2.0 > CLEAR)
-            .then_some(whole)
+        (place.search.is_some()
+            && nearest < 2.5
+            && (next * next - nearest * nearest) / 2.0 > CLEAR_WHOLE_SAMPLES.get())
+        .then_some(whole)
     };
     clock.cuts().iter().enumerate().filter_map(whole).collect()
 }
@@ -93,14 +89,12 @@ pub(super) fn continuation(
     clocks: &[Clock],
     fitted: &Fit,
 ) -> Option<Observation> {
-    /// About one sample of a phone or an insole.
-    const JOINT_SIGMA_S: f64 = 0.005;
     let before =
         recording.track.follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
     let start = clocks[index].span().start;
     [clocks[before].span().end, start].into_iter().find_map(|time| {
-        let joint = Observation::apart((index, start), (before, time), 0.0, JOINT_SIGMA_S);
-        let sigma_s = fitted.sigma_s(clocks, &joint.moments) + JOINT_SIGMA_S;
+        let joint = Observation::apart((index, start), (before, time), 0.0, JOINT_SIGMA_S.get());
+        let sigma_s = fitted.sigma_s(clocks, &joint.moments) + JOINT_SIGMA_S.get();
         ((clocks[index].common(start) - clocks[before].common(time)).abs() < 3.0 * sigma_s)
             .then_some(joint)
     })
@@ -128,12 +122,12 @@ pub(super) fn shared_clock(
             .abs()
     };
     let is_off = |tie: &&Observation| {
-        apart_s(tie) > 3.0 * (fitted.sigma_s(clocks, &tie.moments) + SHARED_CLOCK_SIGMA_S)
+        apart_s(tie) > 3.0 * (fitted.sigma_s(clocks, &tie.moments) + SHARED_CLOCK_SIGMA_S.get())
     };
     if let Some(worst_s) = ties.iter().filter(is_off).map(apart_s).reduce(f64::max) {
         return Some(Sharing::Contradicted(worst_s));
     }
-    lag_sigmas_s.push(SHARED_CLOCK_SIGMA_S);
+    lag_sigmas_s.push(SHARED_CLOCK_SIGMA_S.get());
     observations.extend(
         ties.into_iter()
             .map(|tie| Observation { lags: vec![(lag_sigmas_s.len() - 1, 1.0)], ..tie }),
@@ -162,15 +156,15 @@ pub(super) fn borrow_rates(
     let free: Vec<usize> =
         (0..recordings.len()).filter(|&index| freedoms[index] == Freedom::UNKNOWN_RATE).collect();
     let mut borrowed = false;
-    for &index in free.iter().filter(|&&index| rate_sigma(index) > POOR_RATE) {
+    for &index in free.iter().filter(|&&index| rate_sigma(index) > POOR_RATE.get()) {
         let known = free.iter().filter(|&&other| {
             recordings[index].is_same_unit(&recordings[other]) == Some(true)
-                && rate_sigma(other) < POOR_RATE / 10.0
+                && rate_sigma(other) < POOR_RATE.get() / 10.0
         });
         let rates: Vec<f64> = known.map(|&other| clocks[other].mean_rate()).collect();
         let rate = rates.iter().sum::<f64>() / rates.len() as f64;
-        if rates.len() >= 2 && rates.iter().all(|other| (other - rate).abs() < SAME_CRYSTAL) {
-            freedoms[index] = Freedom::All { rate, rate_sigma: SAME_CRYSTAL };
+        if rates.len() >= 2 && rates.iter().all(|other| (other - rate).abs() < SAME_CRYSTAL.get()) {
+            freedoms[index] = Freedom::All { rate, rate_sigma: SAME_CRYSTAL.get() };
             borrowed = true;
         }
     }
