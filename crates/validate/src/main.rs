@@ -2,21 +2,26 @@
 
 mod analyses;
 mod clocks;
+mod constants;
 mod daphnet;
 mod lines;
+mod npz;
 mod page;
+mod session;
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::panic::catch_unwind;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Parser, ValueEnum};
 
+use crate::constants::Change;
 use crate::page::Section;
 
-/// Measures Instep's accuracy, and rewrites the tables in docs/.
+/// Measures Instep's accuracy, and rewrites the tables in docs/ and README.md.
 ///
 /// A table whose data is not named is left as it is. Exits with 1 if a target is missed, and with 2
 /// if it could not measure.
@@ -26,6 +31,9 @@ struct Arguments {
     /// A folder with Daphnet's runs, such as S01R01.txt: for the clocks, freezing and learning
     #[arg(long, value_name = "DIR")]
     daphnet: Option<PathBuf>,
+    /// A folder with sessions on real clocks, laid out as docs/accuracy.md says: for the clocks
+    #[arg(long, value_name = "DIR")]
+    clocks: Option<PathBuf>,
     /// A folder with walks of the Oxford step counter data set: for gait
     #[arg(long, value_name = "DIR")]
     steps: Option<PathBuf>,
@@ -36,7 +44,7 @@ struct Arguments {
     #[arg(long, value_name = "DIR")]
     tug: Option<PathBuf>,
     /// Measure only this; may be repeated
-    #[arg(long = "part", value_enum, conflicts_with_all = ["only", "round"])]
+    #[arg(long = "part", value_enum)]
     parts: Vec<Part>,
     /// Write the pages into this folder, and leave docs/ as it is
     #[arg(long, value_name = "DIR")]
@@ -47,11 +55,32 @@ struct Arguments {
     /// Draw other seeds for the clocks, to try a change on trials that it was not fitted to. Writes no page
     #[arg(long, value_name = "N", default_value_t = 0, conflicts_with = "out")]
     round: u32,
+    /// List the solver's tuned constants, each with its value, meaning and origin
+    #[arg(long, exclusive = true)]
+    constants: bool,
+    /// Measure the clocks with this constant changed; may be repeated. Writes no page
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = Change::parse, conflicts_with = "out")]
+    changes: Vec<Change>,
+    /// Show how the clocks' accuracy moves with a constant, with each of a topic, or with `all`; may be repeated. Writes no page
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["out", "parts"])]
+    vary: Vec<String>,
+    /// What --vary multiplies each constant by
+    #[arg(long, value_name = "X,Y", default_value = "0.5,2", value_delimiter = ',', value_parser = constants::parse_factor, requires = "vary")]
+    factors: Vec<f64>,
+}
+
+impl Arguments {
+    fn choice(&self) -> clocks::Choice<'_> {
+        clocks::Choice { only: self.only.as_deref(), round: self.round }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
+    /// On simulated motion, on Daphnet and on real clocks
     Clocks,
+    /// On real clocks alone
+    RealClocks,
     Gait,
     Freezing,
     Posture,
@@ -59,7 +88,7 @@ enum Part {
 }
 
 fn main() -> ExitCode {
-    match validate(&Arguments::parse()) {
+    match run(&Arguments::parse()) {
         Ok(failures) if failures.is_empty() => ExitCode::SUCCESS,
         Ok(failures) => {
             failures.iter().for_each(|failure| eprintln!("failed: {failure}"));
@@ -73,22 +102,67 @@ fn main() -> ExitCode {
 }
 
 /// Returns the targets that were missed.
+fn run(arguments: &Arguments) -> Result<Vec<String>> {
+    if arguments.constants {
+        print!("{}", constants::listing());
+        return Ok(Vec::new());
+    }
+    let task = if arguments.vary.is_empty() { validate } else { vary };
+    if arguments.changes.is_empty() {
+        return task(arguments);
+    }
+    for &Change { constant, value } in &arguments.changes {
+        constant.set(value);
+        let [value, shipped] = [value, constant.shipped].map(constants::shown);
+        println!("{} is {value}, in place of {shipped}", constant.name);
+    }
+    // The solver is only sound near the shipped values.
+    catch_unwind(|| task(arguments)).map_err(|_| {
+        anyhow!("the solver cannot work with these values: stay nearer to the shipped")
+    })?
+}
+
+/// Accuracy is expected to fall here, so no target is missed.
+fn vary(arguments: &Arguments) -> Result<Vec<String>> {
+    let mut changes = Vec::new();
+    for name in &arguments.vary {
+        let named = constants::named(name)?.into_iter();
+        changes.extend(named.flat_map(|constant| Change::by_factors(constant, &arguments.factors)));
+    }
+    ensure!(!changes.is_empty(), "these --factors change nothing: give some further from 1");
+    let subjects = arguments.daphnet.as_deref().map(daphnet::read_folder).transpose()?;
+    let sessions = arguments.clocks.as_deref().map(session::read_folder).transpose()?;
+    let sessions = sessions.unwrap_or_default();
+    clocks::print_varied(&changes, subjects.as_deref(), &sessions, arguments.choice())?;
+    Ok(Vec::new())
+}
+
 fn validate(arguments: &Arguments) -> Result<Vec<String>> {
-    let is_trial = arguments.only.is_some() || arguments.round != 0;
-    let sections = measure(arguments, if is_trial { &[Part::Clocks] } else { &arguments.parts })?;
+    let is_trial =
+        arguments.only.is_some() || arguments.round != 0 || !arguments.changes.is_empty();
+    let is_of_clocks = |part: &Part| matches!(part, Part::Clocks | Part::RealClocks);
+    ensure!(
+        !is_trial || arguments.parts.iter().all(is_of_clocks),
+        "--only, --round and --set are for the clocks: leave out the other parts"
+    );
+    let parts: &[Part] =
+        if is_trial && arguments.parts.is_empty() { &[Part::Clocks] } else { &arguments.parts };
+    let sections = measure(arguments, parts)?;
     ensure!(!sections.is_empty(), "nothing was measured: check the folders, --part and --only");
     sections.iter().for_each(|section| println!("\n{}", section.markdown));
 
-    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let pages: BTreeSet<_> = sections.iter().map(|one| one.page).filter(|_| !is_trial).collect();
     for name in pages {
+        let home = Path::new(if name == "README.md" { "" } else { "docs" });
+        let docs = checkout.join(home);
         let mut page = fs::read_to_string(docs.join(name))
-            .with_context(|| format!("cannot read docs/{name}"))?;
+            .with_context(|| format!("cannot read {}", home.join(name).display()))?;
         for section in sections.iter().filter(|section| section.page == name) {
             page = page::replace(&page, section).context(name)?;
         }
         let folder = arguments.out.as_ref().unwrap_or(&docs);
-        let shown = arguments.out.as_deref().unwrap_or("docs".as_ref()).join(name);
+        let shown = arguments.out.as_deref().unwrap_or(home).join(name);
         fs::create_dir_all(folder)
             .and_then(|()| fs::write(folder.join(name), page))
             .with_context(|| format!("cannot write {}", shown.display()))?;
@@ -110,6 +184,10 @@ fn measure(arguments: &Arguments, parts: &[Part]) -> Result<Vec<Section>> {
     let daphnet = folder(&arguments.daphnet, "--daphnet", needs_daphnet);
     let subjects = daphnet.as_deref().map(daphnet::read_folder).transpose()?;
 
+    let needs_clocks = is_wanted(Part::Clocks) || is_wanted(Part::RealClocks);
+    let sessions = folder(&arguments.clocks, "--clocks", needs_clocks);
+    let sessions = sessions.as_deref().map(session::read_folder).transpose()?;
+
     let mut sections = Vec::new();
     if let Some(walks) = folder(&arguments.steps, "--steps", is_wanted(Part::Gait)) {
         sections.push(analyses::on_walks(&walks)?);
@@ -129,12 +207,15 @@ fn measure(arguments: &Arguments, parts: &[Part]) -> Result<Vec<Section>> {
     if let Some(subjects) = subjects.as_ref().filter(|_| is_wanted(Part::Freezing)) {
         sections.extend(analyses::on_daphnet(subjects)?);
     }
+    let choice = arguments.choice();
     if is_wanted(Part::Clocks) {
-        let choice = clocks::Choice { only: arguments.only.as_deref(), round: arguments.round };
         sections.extend(clocks::on_simulated_motion(choice)?);
         if let Some(subjects) = &subjects {
             sections.extend(clocks::on_real_motion(subjects, choice)?);
         }
+    }
+    if let Some(sessions) = &sessions {
+        sections.extend(clocks::on_real_clocks(sessions, choice));
     }
     Ok(sections)
 }

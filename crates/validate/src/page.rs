@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 /// What one validation measured.
 #[derive(Debug)]
 pub(crate) struct Section {
-    /// The file in `docs/` that shows it.
+    /// The file that shows it: `README.md`, or one in `docs/`.
     pub(crate) page: &'static str,
     /// It goes between `<!-- begin NAME -->` and `<!-- end NAME -->`.
     pub(crate) name: &'static str,
@@ -29,9 +29,21 @@ pub(crate) fn replace(page: &str, section: &Section) -> Result<String> {
 
 /// A Markdown table with its first column on the left, and the others on the right.
 pub(crate) fn table(heads: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
-    let rule = format!("|---|{}\n", "--:|".repeat(heads.len() - 1));
-    let rows: String = rows.map(|cells| format!("| {} |\n", cells.join(" | "))).collect();
-    format!("| {} |\n{rule}{rows}", heads.join(" | "))
+    aligned_table(heads, "--:|", rows)
+}
+
+/// A Markdown table with every column on the left.
+pub(crate) fn text_table(heads: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    aligned_table(heads, "---|", rows)
+}
+
+pub(crate) fn table_row(cells: &[String]) -> String {
+    format!("| {} |\n", cells.join(" | "))
+}
+
+fn aligned_table(heads: &[&str], rule: &str, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: String = rows.map(|cells| table_row(&cells)).collect();
+    format!("| {} |\n|---|{}\n{rows}", heads.join(" | "), rule.repeat(heads.len() - 1))
 }
 
 pub(crate) fn duration(seconds: f64) -> String {

@@ -1,10 +1,12 @@
-//! How well clocks are solved, on simulated motion and on real motion with made faults.
+//! How well clocks are solved, on simulated motion, on real motion with made faults, and on real clocks.
 
 mod real;
+mod sessions;
 mod simulated;
 mod tables;
 mod tally;
 mod trial;
+mod varied;
 
 use anyhow::{Context, Result};
 use instep_simulate::{Day, Device, Fault};
@@ -12,8 +14,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
+pub(crate) use self::sessions::on_real_clocks;
 use self::tally::Tally;
 use self::trial::Trial;
+pub(crate) use self::varied::print_varied;
 use crate::daphnet::Subject;
 use crate::page::Section;
 
@@ -32,20 +36,32 @@ pub(crate) struct Choice<'a> {
     pub(crate) round: u32,
 }
 
-pub(crate) fn on_simulated_motion(choice: Choice) -> Result<Option<Section>> {
-    section("simulated", &simulated::trials(choice.round), choice)
+impl Choice<'_> {
+    fn includes(self, name: &str) -> bool {
+        self.only.is_none_or(|text| name.contains(text))
+    }
 }
 
-pub(crate) fn on_real_motion(subjects: &[Subject], choice: Choice) -> Result<Option<Section>> {
-    section("daphnet", &real::trials(subjects, choice.round)?, choice)
+pub(crate) fn on_simulated_motion(choice: Choice) -> Result<Vec<Section>> {
+    sections("simulated", &simulated::trials(choice.round), None, choice)
 }
 
-/// `None` if no trial is chosen.
-fn section(name: &'static str, trials: &[Trial], choice: Choice) -> Result<Option<Section>> {
-    let is_chosen = |trial: &&Trial| choice.only.is_none_or(|text| trial.name().contains(text));
+pub(crate) fn on_real_motion(subjects: &[Subject], choice: Choice) -> Result<Vec<Section>> {
+    sections("daphnet", &real::trials(subjects, choice.round)?, Some(real::ORDINARY), choice)
+}
+
+/// The manual's tables, and with an `ordinary` situation the README's too. There are none if no
+/// trial is chosen.
+fn sections(
+    name: &'static str,
+    trials: &[Trial],
+    ordinary: Option<&str>,
+    choice: Choice,
+) -> Result<Vec<Section>> {
+    let is_chosen = |trial: &&Trial| choice.includes(&trial.name());
     let trials: Vec<&Trial> = trials.iter().filter(is_chosen).collect();
     if trials.is_empty() {
-        return Ok(None);
+        return Ok(Vec::new());
     }
     println!("Running {} {name} trials", trials.len());
     let run = |&trial| Ok((trial, Trial::run(trial).with_context(|| trial.name())?));
@@ -56,12 +72,19 @@ fn section(name: &'static str, trials: &[Trial], choice: Choice) -> Result<Optio
         }
     }
     let pooled = Tally::pool(results.iter().map(|(_, tally)| tally));
-    Ok(Some(Section {
+    let in_manual = Section {
         page: "accuracy.md",
         name,
         markdown: tables::all(&results),
         failure: failure(name, &pooled).or_else(|| below_floor(name, &pooled, choice)),
-    }))
+    };
+    let in_readme = ordinary.filter(|_| choice.only.is_none()).map(|ordinary| Section {
+        page: "README.md",
+        name: "comparison",
+        markdown: tables::comparison(&results, ordinary),
+        failure: None,
+    });
+    Ok([in_manual].into_iter().chain(in_readme).collect())
 }
 
 fn failure(name: &str, pooled: &Tally) -> Option<String> {

@@ -27,8 +27,11 @@ const LEAST_MOTION_S: f64 = 300.0;
 
 type Plan = fn(Day, &mut Draw) -> Day;
 
+/// The situation with no fault: each clock has only the offset and rate that is usual for its device.
+pub(super) const ORDINARY: &str = "Ordinary clocks";
+
 const SITUATIONS: &[(&str, Plan)] = &[
-    ("Ordinary clocks", |day, _| day),
+    (ORDINARY, |day, _| day),
     ("Rates to 1000 ppm, wander of 5 ppm", drifting),
     ("Losses, with such rates", |day, draw| {
         let day = drifting(day, draw);

@@ -84,6 +84,22 @@ const SITUATIONS: &[(&str, Plan)] = &[
 /// The situation in which the study declares that the insoles take their time from the phone.
 const SHARED_CLOCK: &str = "Insoles on the phone's clock, not rotated";
 
+/// Between them, these use every step of the solver that needs no override.
+const QUICK: [&str; 7] = [
+    "A sensor slides in the case",
+    "Rotation forgotten",
+    "Losses and no phone",
+    "A clock steps back",
+    "A stretch is repeated",
+    "The phone's date is wrong",
+    "Another person's recording",
+];
+
+/// Whether `trial` is one of the few that are run for each value of a constant.
+pub(super) fn is_quick(trial: &Trial) -> bool {
+    QUICK.contains(&trial.situation) && trial.case == GAITS[0].0
+}
+
 pub(super) fn trials(round: u32) -> Vec<Trial> {
     let mut trials = Vec::new();
     for &(situation, plan) in SITUATIONS {
@@ -110,6 +126,12 @@ fn lasting_hours(mut day: Day, hours: f64) -> Day {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn every_quick_situation_exists() {
+        let quick = super::trials(0).into_iter().filter(super::is_quick);
+        assert_eq!(quick.count(), super::QUICK.len());
+    }
+
     #[test]
     fn every_situation_can_happen() {
         for trial in super::trials(0) {

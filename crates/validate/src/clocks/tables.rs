@@ -2,11 +2,11 @@
 
 use instep_simulate::Errors;
 
-use super::tally::{Count, Tally};
+use super::tally::Tally;
 use super::trial::Trial;
 use crate::page::{duration, table};
 
-const NOTHING: &str = "–";
+pub(super) const NOTHING: &str = "–";
 
 /// The errors and the events by situation, and for real motion by subject too.
 pub(super) fn all(results: &[(&Trial, Tally)]) -> String {
@@ -16,6 +16,31 @@ pub(super) fn all(results: &[(&Trial, Tally)]) -> String {
     }
     rows.extend(pool_by(results, |_| "**All**".to_owned()));
     format!("{}\n{}", errors(&rows), events(&rows))
+}
+
+/// The short table for the README. Most of the pooled trials have a fault that a rotation alone
+/// cannot correct, so the `ordinary` situation stands beside them.
+pub(super) fn comparison(results: &[(&Trial, Tally)], ordinary: &str) -> String {
+    let row = |(name, situation): (&str, Option<&str>)| {
+        let chosen =
+            results.iter().filter(|(trial, _)| situation.is_none_or(|one| one == trial.situation));
+        let tally = Tally::pool(chosen.map(|(_, tally)| tally));
+        let cell = |errors: &Errors| {
+            errors.score().map_or(NOTHING.into(), |score| {
+                format!("{} / {}", duration(score.median_s), percent(Some(score.within_one_sample)))
+            })
+        };
+        let holding = percent(tally.claims().share_holding());
+        vec![name.to_owned(), cell(&tally.moving), cell(&tally.rotation_only), holding]
+    };
+    let heads = [
+        "Median error / within one sample",
+        "Instep",
+        "The rotation alone",
+        "Instep's 95% bound holds",
+    ];
+    let rows = [("Ordinary days", Some(ordinary)), ("Those and all faults, pooled", None)];
+    table(&heads, rows.into_iter().map(row))
 }
 
 /// In the order in which the labels first appear.
@@ -71,10 +96,6 @@ fn events(rows: &[(String, Tally)]) -> String {
         "Foreign refused",
         "Days on the true date",
     ];
-    let count = |Count { right, all }| match all {
-        0 => NOTHING.to_owned(),
-        _ => format!("{right} of {all}"),
-    };
     let has_event = |(_, tally): &&(String, Tally)| {
         let dates = tally.days_on_true_date;
         tally.jumps_found.all + tally.jumps_invented + tally.foreign_refused.all > 0
@@ -83,11 +104,11 @@ fn events(rows: &[(String, Tally)]) -> String {
     let row = |(name, tally): &(String, Tally)| {
         vec![
             name.clone(),
-            count(tally.jumps_found),
-            count(tally.jumps_placed),
+            tally.jumps_found.to_string(),
+            tally.jumps_placed.to_string(),
             tally.jumps_invented.to_string(),
-            count(tally.foreign_refused),
-            count(tally.days_on_true_date),
+            tally.foreign_refused.to_string(),
+            tally.days_on_true_date.to_string(),
         ]
     };
     table(&heads, rows.iter().filter(has_event).map(row))
@@ -101,6 +122,6 @@ fn summary(errors: &Errors) -> String {
 }
 
 /// Rounded down, so that 100% means every one.
-fn percent(share: Option<f64>) -> String {
+pub(super) fn percent(share: Option<f64>) -> String {
     share.map_or(NOTHING.into(), |share| format!("{}%", (share * 1000.0).floor() / 10.0))
 }

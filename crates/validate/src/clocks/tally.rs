@@ -1,5 +1,7 @@
 //! Counts what was right and what was wrong, in one trial or in many.
 
+use std::fmt;
+
 use instep_model::{Alignment, ClockMap, DeviceTime, Jump};
 use instep_simulate::Errors;
 
@@ -150,13 +152,22 @@ impl Tally {
 }
 
 impl Count {
-    fn add(&mut self, is_right: bool) {
+    pub(super) fn add(&mut self, is_right: bool) {
         self.merge(Self { right: is_right.into(), all: 1 });
     }
 
-    fn merge(&mut self, other: Self) {
+    pub(super) fn merge(&mut self, other: Self) {
         self.right += other.right;
         self.all += other.all;
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.all {
+            0 => formatter.write_str("–"),
+            all => write!(formatter, "{} of {all}", self.right),
+        }
     }
 }
 

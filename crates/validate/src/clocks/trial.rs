@@ -6,7 +6,7 @@ use std::ops::Range;
 use anyhow::Result;
 use instep_model::{Alignment, CommonTime, DeviceTime, Span};
 use instep_pipeline::config::{Plan, Study};
-use instep_simulate::{Capture, Device, Errors, Fault, Placement, Scenario};
+use instep_simulate::{Capture, Device, Errors, Fault, PatientTruth, Placement, Scenario};
 use instep_sync::{Sensor, Settings, SolvedDay, TraceBuilder, Track, solve};
 
 use super::tally::Tally;
@@ -32,6 +32,14 @@ pub(super) struct Trial {
     pub(super) stranger: Option<Scenario>,
 }
 
+/// What the devices of a trial recorded.
+pub(super) struct Recorded {
+    truth: PatientTruth,
+    captures: Vec<Capture>,
+    /// The devices whose recordings are the stranger's.
+    swapped: Vec<Device>,
+}
+
 impl Trial {
     pub(super) fn new(situation: &'static str, case: &str, scenario: Scenario) -> Self {
         let shipped = Plan::load(Plan::DEFAULT, &[]).expect("the default pipeline is sound");
@@ -44,6 +52,10 @@ impl Trial {
     }
 
     pub(super) fn run(&self) -> Result<Tally> {
+        Ok(self.judge(&self.record()?))
+    }
+
+    pub(super) fn record(&self) -> Result<Recorded> {
         let simulation = self.scenario.simulate()?;
         let (truth, mut captures) = (simulation.truth(), simulation.captures());
         let mut swapped = Vec::new();
@@ -54,6 +66,10 @@ impl Trial {
                 *ours.expect("the patient wears what the stranger does") = theirs;
             }
         }
+        Ok(Recorded { truth, captures, swapped })
+    }
+
+    pub(super) fn judge(&self, Recorded { truth, captures, swapped }: &Recorded) -> Tally {
         let tracks: Vec<Track> = captures.iter().map(track).collect();
         let moving: Vec<_> = captures.iter().map(MovingSeconds::new).collect();
         let mut rotation_only = self.settings.clone();
@@ -116,7 +132,7 @@ impl Trial {
                     .extend_from(&Judged { is_placed: false, ..judged }.errors(part, moves));
             }
         }
-        Ok(tally)
+        tally
     }
 }
 
