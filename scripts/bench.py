@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times Instep on a full-size simulated study, stage by stage, beside a pandas script.
 
-It also times `instep stream`.
+It also times `instep stream`, and how solving the clocks grows with the size of a study.
 Each run starts from an empty folder of results. It needs Linux or macOS, and an idle machine.
 """
 
@@ -85,13 +85,14 @@ def time_streams(instep: str, study: Path, day_s: float) -> None:
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="cargo xtask bench", description=__doc__)
-    for hidden in "--instep", "--simulator":
+    for hidden in "--instep", "--simulator", "--growth":
         parser.add_argument(hidden, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--folder", type=Path, required=True, help="where to work: 5 GB a day")
     parser.add_argument("--days", type=int, default=1, help="default: 1")
     parser.add_argument("--hours", type=float, default=14, help="of each day; default: 14")
     parser.add_argument("--runs", type=int, default=3, help="of Instep; the median counts")
     parser.add_argument("--threads", type=int, default=2, help="to compare with 1; default: 2")
+    parser.add_argument("--minutes", default="20", help="of a day, to time growth; default: 20")
     return parser.parse_args()
 
 
@@ -129,6 +130,8 @@ def main() -> None:
     for stage, name in STAGES.items():
         print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
     time_streams(args.instep, study, args.hours * 3600)
+    print(flush=True)
+    subprocess.run([args.growth, f"--minutes={args.minutes}"], check=True)
     if not is_identical:
         sys.exit("The day files depend on the number of threads.")
     print("\nThe day files are the same, byte for byte, on both numbers of threads.")

@@ -23,6 +23,7 @@ Usage: cargo xtask TASK [ARGUMENTS]
   dist        Build both programs, pack them with the manual, and print where the archive is
   validate    Measure accuracy, and rewrite the tables in docs/. See `validate --help`
   bench       Time Instep on a full-size simulated study, beside a pandas script. See `bench --help`
+  growth      Time only how solving the clocks grows with a study. See `growth --help`
   references  Compare `instep learn` with pyts, ezc3d and PyTorch. It installs about 6 GB of them
   rerun       Build Instep, rerun a study, and list what changed per day. Arguments go to `instep run`
 
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
         Some("build") => build_both(&arguments).map(|program| println!("{}", program.display())),
         Some("dist") => dist(&arguments).map(|archive| println!("{}", archive.display())),
         Some("bench") => bench(&arguments),
+        Some("growth") => growth(&arguments),
         Some("references") => references(&arguments),
         Some("validate") => validate(&arguments),
         Some("help" | "--help" | "-h") => {
@@ -99,7 +101,12 @@ fn bench(arguments: &[OsString]) -> Result<(), String> {
     let mut python = python::with_packages(&packages, &["h5py", "pandas", "scipy"])?;
     python.arg(repository().join("scripts/bench.py"));
     python.arg("--instep").arg(instep).arg("--simulator").arg(simulator);
+    python.arg("--growth").arg(build_program("instep-bench-growth", &[])?);
     run(python.arg("--folder").arg(build_folder()?.join("bench")).args(arguments))
+}
+
+fn growth(arguments: &[OsString]) -> Result<(), String> {
+    run(Command::new(build_program("instep-bench-growth", &[])?).args(arguments))
 }
 
 fn build(arguments: &[OsString]) -> Result<PathBuf, String> {
