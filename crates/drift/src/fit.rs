@@ -3,14 +3,18 @@
 //! All observations are linear in the clocks' parameters, so this is weighted least squares with
 //! Gaussian priors. Reweighting by Student's t lets a few wrong observations go.
 
-use nalgebra::{DMatrix, DVector};
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
+use self::sparse::{Equations, Factor, Terms, merged};
 use crate::Clock;
 use crate::tuning::{
     HIGH_WANDER_PPM, LOOSE_OFFSET_S, LOW_WANDER_PPM, MIDDLE_WANDER_PPM, REWEIGHTINGS,
     STUDENT_DEGREES, WANDER_MEMORY_S,
 };
+
+mod sparse;
 
 /// A measured sum of common times: `Σ weight × common(moment) + Σ weight × lag = value_s`.
 /// The weights add up to zero.
@@ -95,9 +99,9 @@ impl Freedom {
 /// The errors of fitted clocks.
 #[derive(Debug, Clone)]
 pub struct Fit {
-    layouts: Vec<Layout>,
-    covariance: DMatrix<f64>,
-    has_failed: bool,
+    layouts: Layouts,
+    /// `None` if the equations had no solution.
+    factor: Option<Factor>,
     /// How many standard deviations each observation is from the fit.
     pub misfits: Vec<f64>,
 }
@@ -106,16 +110,14 @@ impl Fit {
     /// Whether the equations had no solution, so that the clocks were left as they were.
     #[doc(hidden)]
     pub fn has_failed(&self) -> bool {
-        self.has_failed
+        self.factor.is_none()
     }
 
     /// The standard deviation of a weighted sum of common times on the fitted `clocks`.
     pub fn sigma_s(&self, clocks: &[Clock], moments: &[Moment]) -> f64 {
         let terms = gradient(&self.layouts, clocks, moments);
-        let products = terms
-            .iter()
-            .flat_map(|a| terms.iter().map(|b| a.1 * b.1 * self.covariance[(a.0, b.0)]));
-        products.sum::<f64>().max(0.0).sqrt()
+        let loose = || terms.iter().map(|term| (term.1 * LOOSE_OFFSET_S.get()).powi(2)).sum();
+        self.factor.as_ref().map_or_else(loose, |factor| factor.variance(&terms)).max(0.0).sqrt()
     }
 }
 
@@ -127,10 +129,9 @@ pub fn fit(
     observations: &[Observation],
 ) -> Fit {
     let mut unknowns = lag_sigmas_s.len();
-    let layouts: Vec<Layout> = clocks
-        .iter()
-        .zip(freedoms)
-        .map(|(clock, freedom)| Layout::new(clock, *freedom, &mut unknowns))
+    let free = clocks.iter().zip(freedoms).enumerate().filter(|(_, of)| *of.1 != Freedom::Fixed);
+    let layouts: Layouts = free
+        .map(|(index, (clock, freedom))| (index, Layout::new(clock, *freedom, &mut unknowns)))
         .collect();
     let mut rows: Vec<Row> =
         observations.iter().map(|o| Row::observed(&layouts, clocks, o)).collect();
@@ -140,28 +141,34 @@ pub fn fit(
             .enumerate()
             .map(|(lag, &sigma)| Row::prior(vec![(lag, 1.0)], 0.0, sigma)),
     );
-    for ((layout, clock), freedom) in layouts.iter().zip(&*clocks).zip(freedoms) {
-        layout.add_priors(clock, *freedom, &mut rows);
+    let mut wanted = Vec::new();
+    for (&index, layout) in &layouts {
+        layout.add_priors(&clocks[index], freedoms[index], &mut rows);
+        wanted.extend(layout.unknowns_of_each_moment(&clocks[index]));
     }
+    let terms: Vec<&Terms> = rows.iter().map(|row| row.terms.as_slice()).collect();
+    let equations = Equations::new(unknowns, &terms, &wanted);
 
     let fits: Vec<_> = [LOW_WANDER_PPM.get(), MIDDLE_WANDER_PPM.get(), HIGH_WANDER_PPM.get()]
         .par_iter()
-        .map(|ppm| solve(&rows, unknowns, ppm * 1e-6))
+        .map(|ppm| solve(&rows, &equations, unknowns, ppm * 1e-6))
         .collect();
     let best = fits.into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost));
     let Some(solved) = best else {
         // Only numbers that are not finite get here. The clocks stay, with no claim to accuracy.
-        let covariance = DMatrix::identity(unknowns, unknowns) * LOOSE_OFFSET_S.get().powi(2);
         let misfits = vec![f64::INFINITY; observations.len()];
-        return Fit { layouts, covariance, has_failed: true, misfits };
+        return Fit { layouts, factor: None, misfits };
     };
-    for (layout, clock) in layouts.iter().zip(clocks) {
-        layout.apply(&solved.change, clock);
+    for (&index, layout) in &layouts {
+        layout.apply(&solved.change, &mut clocks[index]);
     }
     let misfits =
         rows[..observations.len()].iter().map(|row| row.misfit(&solved.change, 0.0)).collect();
-    Fit { layouts, covariance: solved.factor.inverse(), has_failed: false, misfits }
+    Fit { layouts, factor: Some(solved.factor), misfits }
 }
+
+/// The layout of each clock that is not fixed, by its index.
+type Layouts = BTreeMap<usize, Layout>;
 
 /// Where one clock's free parameters are among the unknowns.
 #[derive(Debug, Clone)]
@@ -177,8 +184,7 @@ impl Layout {
             *unknowns += count;
             *unknowns - count
         };
-        let is_free =
-            |segment| freedom != Freedom::Fixed && (freedom != Freedom::Reference || segment > 0);
+        let is_free = |segment| freedom != Freedom::Reference || segment > 0;
         Self {
             offsets: (0..clock.offsets.len())
                 .map(|segment| is_free(segment).then(|| take(1)))
@@ -214,7 +220,20 @@ impl Layout {
         }
     }
 
-    fn apply(&self, change: &DVector<f64>, clock: &mut Clock) {
+    /// Each set of unknowns that a common time of `clock` may depend on. Bounds ask for them all.
+    fn unknowns_of_each_moment(&self, clock: &Clock) -> Vec<Vec<usize>> {
+        let Some(rate) = self.rate else { return Vec::new() };
+        let mut sets = Vec::new();
+        for (segment, &offset) in self.offsets.iter().enumerate() {
+            let span = clock.segment_span(segment);
+            for knot in clock.wander_knot(span.start).0..=clock.wander_knot(span.end).0 {
+                sets.push([rate, rate + knot, rate + knot + 1].into_iter().chain(offset).collect());
+            }
+        }
+        sets
+    }
+
+    fn apply(&self, change: &[f64], clock: &mut Clock) {
         for (offset, at) in clock.offsets.iter_mut().zip(&self.offsets) {
             *offset += at.map_or(0.0, |at| change[at]);
         }
@@ -226,10 +245,11 @@ impl Layout {
 }
 
 /// How a weighted sum of common times changes with each unknown.
-fn gradient(layouts: &[Layout], clocks: &[Clock], moments: &[Moment]) -> Vec<(usize, f64)> {
+fn gradient(layouts: &Layouts, clocks: &[Clock], moments: &[Moment]) -> Vec<(usize, f64)> {
     let mut terms = Vec::new();
     for moment in moments {
-        let (layout, clock) = (&layouts[moment.clock], &clocks[moment.clock]);
+        let Some(layout) = layouts.get(&moment.clock) else { continue };
+        let clock = &clocks[moment.clock];
         terms.extend(layout.offsets[clock.segment(moment.time)].map(|at| (at, moment.weight)));
         if let Some(first) = layout.rate {
             terms.push((first, moment.weight * (moment.time - clock.span().start)));
@@ -238,11 +258,7 @@ fn gradient(layouts: &[Layout], clocks: &[Clock], moments: &[Moment]) -> Vec<(us
             terms.push((first + knot + 1, moment.weight * along));
         }
     }
-    terms.sort_by_key(|term| term.0);
-    terms
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()))
-        .collect()
+    merged(terms)
 }
 
 /// One equation for the change in the unknowns: `Σ terms × change = residual ± sigma`.
@@ -266,7 +282,7 @@ impl Row {
         Self { terms, residual, sigma, kind: RowKind::Gaussian }
     }
 
-    fn observed(layouts: &[Layout], clocks: &[Clock], observation: &Observation) -> Self {
+    fn observed(layouts: &Layouts, clocks: &[Clock], observation: &Observation) -> Self {
         let common = |moment: &Moment| clocks[moment.clock].common(moment.time);
         let origin = observation.moments.first().map_or(0.0, common);
         let now: f64 = observation.moments.iter().map(|m| m.weight * (common(m) - origin)).sum();
@@ -284,24 +300,23 @@ impl Row {
         if self.kind == RowKind::Wander { self.sigma * wander } else { self.sigma }
     }
 
-    fn misfit(&self, change: &DVector<f64>, wander: f64) -> f64 {
+    fn misfit(&self, change: &[f64], wander: f64) -> f64 {
         let explained: f64 = self.terms.iter().map(|&(at, weight)| weight * change[at]).sum();
         (self.residual - explained) / self.sigma(wander)
     }
 }
 
 struct Solved {
-    change: DVector<f64>,
-    factor: nalgebra::Cholesky<f64, nalgebra::Dyn>,
+    change: Vec<f64>,
+    factor: Factor,
     /// Twice the negative log of the marginal likelihood, up to a constant.
     cost: f64,
 }
 
-fn solve(rows: &[Row], unknowns: usize, wander: f64) -> Option<Solved> {
+fn solve(rows: &[Row], equations: &Equations, unknowns: usize, wander: f64) -> Option<Solved> {
     let mut solved: Option<Solved> = None;
     for _ in 0..REWEIGHTINGS.get() {
-        let (mut normal, mut target) =
-            (DMatrix::zeros(unknowns, unknowns), DVector::zeros(unknowns));
+        let (mut weights, mut target) = (Vec::with_capacity(rows.len()), vec![0.0; unknowns]);
         for row in rows {
             let misfit = solved
                 .as_ref()
@@ -310,12 +325,10 @@ fn solve(rows: &[Row], unknowns: usize, wander: f64) -> Option<Solved> {
             let trust = ((STUDENT_DEGREES.get() + 1.0) / (STUDENT_DEGREES.get() + misfit * misfit))
                 .min(1.0);
             let weight = trust / row.sigma(wander).powi(2);
-            for &(i, a) in &row.terms {
-                target[i] += weight * a * row.residual;
-                row.terms.iter().for_each(|&(j, b)| normal[(j, i)] += weight * a * b);
-            }
+            row.terms.iter().for_each(|&(at, term)| target[at] += weight * term * row.residual);
+            weights.push(weight);
         }
-        let factor = normal.cholesky()?;
+        let factor = equations.factor(&weights)?;
         let change = factor.solve(&target);
         let row_cost = |row: &Row| {
             let square = row.misfit(&change, wander).powi(2);
