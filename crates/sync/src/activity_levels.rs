@@ -1,5 +1,7 @@
 //! Places a recording whose date may be wrong, by when its wearer moved and rested.
 
+use std::cell::RefCell;
+
 use instep_drift::Trace;
 use instep_drift::tuning::{GUESSES_APART_S, LONE_BUMP_VARIANCE, TREND_BINS};
 use realfft::RealFftPlanner;
@@ -8,6 +10,11 @@ use realfft::num_complex::Complex32;
 const BIN_SECONDS: i64 = 4;
 /// A recording that spans more than this, 90 days, is compared only by its fullest stretch of it.
 const MAX_BINS: i64 = 90 * 86_400 / BIN_SECONDS;
+
+thread_local! {
+    /// It keeps its plans, which take longer to make than to use.
+    static PLANNER: RefCell<RealFftPlanner<f32>> = RefCell::new(RealFftPlanner::new());
+}
 
 /// A recording's log activity level, bin by bin; zero where it has no data.
 #[derive(Debug, Default)]
@@ -25,6 +32,13 @@ pub(crate) struct Overlay {
     pub(crate) partner_time: f64,
     /// Their correlation, in standard deviations of independent bins.
     pub(crate) strength: f32,
+}
+
+impl Overlay {
+    /// The same, as the second recording sees it.
+    pub(crate) fn mirrored(self) -> Self {
+        Self { time: self.partner_time, partner_time: self.time, ..self }
+    }
 }
 
 impl ActivityLevels {
@@ -103,8 +117,9 @@ impl ActivityLevels {
 fn correlate(a: &[f32], b: &[f32]) -> Vec<f32> {
     let lags = a.len() + b.len() - 1;
     let size = (lags + 1).next_power_of_two();
-    let mut planner = RealFftPlanner::new();
-    let forward = planner.plan_fft_forward(size);
+    let (forward, inverse) = PLANNER.with_borrow_mut(|planner| {
+        (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
+    });
     let spectrum = |values: &[f32], at: usize| {
         let (mut padded, mut spectrum) = (vec![0.0; size], forward.make_output_vec());
         padded[at..at + values.len()].copy_from_slice(values);
@@ -115,10 +130,7 @@ fn correlate(a: &[f32], b: &[f32]) -> Vec<f32> {
     let mut cross: Vec<Complex32> =
         spectrum(a, 0).iter().zip(spectrum(b, a.len() - 1)).map(product).collect();
     let mut sums = vec![0.0; size];
-    planner
-        .plan_fft_inverse(size)
-        .process(&mut cross, &mut sums)
-        .expect("the end bins of real signals are real");
+    inverse.process(&mut cross, &mut sums).expect("the end bins of real signals are real");
     sums.truncate(lags);
     sums
 }

@@ -30,6 +30,7 @@ mod rotations;
 mod settings;
 mod solve;
 mod solver_recording;
+mod span_index;
 mod track;
 mod track_summary;
 mod uncertain_spans;

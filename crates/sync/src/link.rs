@@ -10,7 +10,7 @@ use instep_drift::{Anchor, Clock, Limits, Partner, Path, check_steps, follow, fo
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
-use crate::solver_recording::{SolverRecording, overlap_s};
+use crate::solver_recording::SolverRecording;
 
 /// What ties a recording to others.
 #[derive(Debug, Clone)]
@@ -38,6 +38,11 @@ pub(crate) struct Tie {
     pub(crate) is_gesture: bool,
 }
 
+/// How far from where a recording is expected its partners may be.
+pub(crate) fn reach_s(settings: &Settings) -> f64 {
+    NEAR_S.get() + settings.drift.as_ref().map_or(0.0, |drift| 3.0 * drift.max_loss_s)
+}
+
 /// Tries to tie `own` to the `placed` recordings, with about `expected_s` added to its stated time.
 /// `is_guess` says that the expectation itself came from a search.
 pub(crate) fn link(
@@ -47,15 +52,6 @@ pub(crate) fn link(
     is_guess: bool,
     settings: &Settings,
 ) -> Option<Link> {
-    let stated = own.base.common_span();
-    let reach_s =
-        NEAR_S.get() + settings.drift.as_ref().map_or(0.0, |drift| 3.0 * drift.max_loss_s);
-    let expected = stated.start + expected_s..stated.end + expected_s;
-    let placed: Vec<_> = placed
-        .iter()
-        .copied()
-        .filter(|(_, _, clock)| overlap_s(&clock.common_span(), &expected) > -reach_s)
-        .collect();
     let commons = |time: f64| -> Range<f64> {
         let common = own.base.common(time) + expected_s;
         common - NEAR_S.get()..common + NEAR_S.get()
@@ -63,7 +59,7 @@ pub(crate) fn link(
     let gestures = settings
         .rotation
         .iter()
-        .flat_map(|rotation| discover(own, &placed, commons, rotation))
+        .flat_map(|rotation| discover(own, placed, commons, rotation))
         .collect();
     match &settings.drift {
         Some(drift) => {
@@ -79,9 +75,9 @@ pub(crate) fn link(
                 max_rate: clocks * drift.max_drift_ppm * 1e-6,
                 max_loss_s: drift.max_loss_s,
             };
-            by_movement(own, &placed, gestures, expected_s, is_guess, limits)
+            by_movement(own, placed, gestures, expected_s, is_guess, limits)
         }
-        None => by_best_gesture(own, &placed, gestures),
+        None => by_best_gesture(own, placed, gestures),
     }
 }
 

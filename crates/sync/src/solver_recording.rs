@@ -148,6 +148,12 @@ impl<'a> SolverRecording<'a> {
         self.sensors.iter().map(move |sensor| Partner { trace: sensor.trace, clock })
     }
 
+    /// The common times that it covers with `offset_s` added to its stated time.
+    pub(crate) fn span_at(&self, offset_s: f64) -> Range<f64> {
+        let stated = self.base.common_span();
+        stated.start + offset_s..stated.end + offset_s
+    }
+
     pub(crate) fn seconds(&self) -> f64 {
         self.track.span.seconds()
     }

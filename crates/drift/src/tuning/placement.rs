@@ -22,6 +22,15 @@ tuned! {
     PROVING_GAIN: f64 = 12.0, Judgement;
     /// The places, suggested by activity alone, at which a recording is tried.
     ACTIVITY_GUESSES: usize = 3, Cost;
+    /// Offsets that activity suggests are one guess if they are this close.
+    SAME_GUESS_S: f64 = 600.0, Judgement;
+    /// Offsets at which a recording is expected are one offset if they are this close.
+    SAME_OFFSET_S: f64 = 120.0, Judgement;
+    /// The recordings that one is compared with at any moment. Five clocks are all compared.
+    MOST_PARTNERS: usize = 4, Cost;
+    /// A recording that has failed to match this many groups where it was expected is tried with
+    /// further ones only where activity suggests it.
+    MOST_FAILED_GROUPS: usize = 4, Cost;
     /// Activity is taken about its mean over this many bins each way, ten minutes, so that it is
     /// the bouts that match and not the shape of the day, which all days share.
     TREND_BINS: usize = 150, Judgement;

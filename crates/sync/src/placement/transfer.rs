@@ -61,6 +61,7 @@ impl Placer<'_> {
             clock.shift(-size_s);
         }
         self.unplace_dependants(partner);
+        self.note_position(partner);
         Some(())
     }
 
@@ -77,18 +78,5 @@ impl Placer<'_> {
                 if onwards { held.time > tie.partner_time } else { held.time < tie.partner_time }
             },
         )
-    }
-
-    fn unplace_dependants(&mut self, parent: usize) {
-        for index in 0..self.placements.len() {
-            if self.placements[index]
-                .take_if(|placement| placement.parents().contains(&parent))
-                .is_some()
-            {
-                self.tried_near.retain(|tried| tried.0 != index);
-                self.tried_far.retain(|tried| tried.0 != index);
-                self.unplace_dependants(index);
-            }
-        }
     }
 }
