@@ -93,10 +93,19 @@ impl Trace {
 
     /// Every second with data and its start, in order.
     pub fn seconds(&self) -> impl Iterator<Item = (i64, Second)> {
-        self.pages.iter().flat_map(|page| {
-            let times = page.number * PAGE_SECONDS as i64..;
-            times.zip(&page.seconds).filter_map(|(time, second)| Some((time, (*second)?)))
-        })
+        self.pages.iter().flat_map(Page::seconds_with_data)
+    }
+
+    /// Those of [`Self::seconds`] that start within `times`.
+    #[doc(hidden)]
+    pub fn seconds_in(&self, times: &Range<f64>) -> impl Iterator<Item = (i64, Second)> {
+        let seconds = self.pages_during(times).iter().flat_map(Page::seconds_with_data);
+        seconds.filter(|(time, _)| times.contains(&(*time as f64)))
+    }
+
+    /// The pages that hold any of `times`.
+    pub(crate) fn pages_during(&self, times: &Range<f64>) -> &[Page] {
+        self.pages_in((times.start / PAGE_S).floor() as i64..(times.end / PAGE_S).ceil() as i64)
     }
 
     /// The acceleration at each of `samples`, in m/s². Where the sensor lay still it is the mean
@@ -163,6 +172,11 @@ impl Trace {
 }
 
 impl Page {
+    fn seconds_with_data(&self) -> impl Iterator<Item = (i64, Second)> {
+        let times = self.number * PAGE_SECONDS as i64..;
+        times.zip(&self.seconds).filter_map(|(time, second)| Some((time, (*second)?)))
+    }
+
     pub(crate) fn middle(&self) -> f64 {
         page_middle(self.number)
     }

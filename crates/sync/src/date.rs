@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use instep_drift::Clock;
 use instep_drift::tuning::{ENOUGH_MOVEMENT_S, NEAR_S, STAYS_WRONG_S};
 
+use crate::components::members;
 use crate::placement::Placement;
 use crate::solver_recording::{SensorTrace, SolverRecording, UNSET_BEFORE, offset_s, overlap_s};
+use crate::span_index::SpanIndex;
 
 /// Every time zone is a whole number of these from every other, so a clock that is wrong by zone or
 /// by date is put right by such steps, and keeps its minutes and seconds.
@@ -20,9 +22,8 @@ pub(crate) fn vote(
     clocks: &mut [Clock],
 ) -> Vec<f64> {
     let mut moves = vec![0.0; recordings.len()];
-    for group in (0..recordings.len()).filter(|&index| groups[index] == index) {
-        let members: Vec<usize> =
-            (0..recordings.len()).filter(|&index| groups[index] == group).collect();
+    let of_groups = members(groups);
+    for members in of_groups.iter().filter(|members| !members.is_empty()) {
         if members.iter().any(|&index| {
             placements[index].is_root() && recordings[index].stated_offset_s().is_some()
         }) {
@@ -57,19 +58,19 @@ pub(crate) fn vote(
             .for_each(|&index| moves[index] = (shift_s / QUARTER_HOUR_S).round() * QUARTER_HOUR_S);
     }
     clocks.iter_mut().zip(&moves).for_each(|(clock, &shift_s)| clock.shift(shift_s));
-    follow_siblings(recordings, groups, clocks, &mut moves);
+    let is_alone = |index: usize| of_groups[groups[index]].len() == 1;
+    follow_siblings(recordings, is_alone, clocks, &mut moves);
     moves
 }
 
 /// A recording that has too little movement to be placed goes where its device's others went.
 fn follow_siblings(
     recordings: &[SolverRecording],
-    groups: &[usize],
+    is_alone: impl Fn(usize) -> bool,
     clocks: &mut [Clock],
     moves: &mut [f64],
 ) {
-    let is_alone =
-        |index: usize| groups.iter().filter(|&&group| group == groups[index]).count() == 1;
+    let spans = SpanIndex::of(recordings.iter().map(|recording| recording.base.span()));
     for index in (0..recordings.len()).filter(|&index| is_alone(index)) {
         let recording = &recordings[index];
         let moving = recording.sensors.iter().flat_map(SensorTrace::moving_seconds);
@@ -81,12 +82,11 @@ fn follow_siblings(
         }
         let closeness =
             |other: &usize| overlap_s(&recording.base.span(), &recordings[*other].base.span());
-        let siblings = (0..recordings.len()).filter(|&other| {
+        let near = spans.near(&recording.base.span(), STAYS_WRONG_S.get());
+        let siblings = near.into_iter().filter(|&other| {
             recording.is_same_unit(&recordings[other]) != Some(false) && !is_alone(other)
         });
-        let nearest = siblings
-            .filter(|other| closeness(other) > -STAYS_WRONG_S.get())
-            .max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
+        let nearest = siblings.max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
         if let Some(shift_s) = nearest
             .map(|other| offset_s(&clocks[other]))
             .filter(|shift_s| shift_s.abs() >= NEAR_S.get())

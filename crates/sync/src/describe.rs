@@ -10,8 +10,9 @@ use instep_model::{
 use crate::Settings;
 use crate::bounds::{Against, Bounds};
 use crate::placement::Placement;
-use crate::refine::{Refined, Sharing, on_a_rotation, rate_sigma};
-use crate::solver_recording::{SensorTrace, SolverRecording, offset_s, overlap_s};
+use crate::refine::{Refined, Sharing, rate_sigma};
+use crate::solver_recording::{SensorTrace, SolverRecording, offset_s};
+use crate::span_index::SpanIndex;
 use crate::track_summary::TrackSummary;
 
 mod evidence;
@@ -41,6 +42,10 @@ pub(crate) struct SolverResults<'a> {
     pub(crate) recordings: &'a [SolverRecording<'a>],
     pub(crate) placements: &'a [Placement],
     pub(crate) groups: &'a [usize],
+    /// The recordings of each group.
+    pub(crate) members: &'a [Vec<usize>],
+    /// Where the fitted clocks put the recordings.
+    pub(crate) common_spans: &'a SpanIndex,
     pub(crate) matched_groups: &'a [usize],
     pub(crate) refined: &'a Refined,
     /// The seconds by which the vote on the date moved each recording.
@@ -101,7 +106,7 @@ impl SolverResults<'_> {
     }
 
     fn is_alone(&self, index: usize) -> bool {
-        self.groups.iter().filter(|&&group| group == self.groups[index]).count() == 1
+        self.members[self.groups[index]].len() == 1
     }
 
     /// Whether the rate is known well enough to say more than the prior does.
@@ -132,10 +137,7 @@ impl SolverResults<'_> {
         } else {
             "there was too little shared movement to measure its rate"
         };
-        match (
-            on_a_rotation(self.placements, &self.refined.gestures)[index],
-            self.refined.sharing[index],
-        ) {
+        match (self.refined.is_on_a_rotation[index], self.refined.sharing[index]) {
             _ if self.is_set_by_hand(index) => {
                 (Basis::Override, format!("An override gave its offset, and {rate}."))
             }
@@ -166,20 +168,17 @@ impl SolverResults<'_> {
     /// Why `index` is not tied to the other devices of its day, should that be so.
     fn why_unmatched(&self, index: usize) -> String {
         let (recording, clocks) = (&self.recordings[index], &self.refined.clocks);
-        let others = (0..self.recordings.len()).filter(|&other| {
+        let mut beside = self.common_spans.near(&clocks[index].common_span(), 0.0);
+        beside.retain(|&other| {
             self.groups[other] != self.groups[index]
                 && !recording.is_same_device(&self.recordings[other])
         });
-        let beside: Vec<usize> = others
-            .filter(|&other| {
-                overlap_s(&clocks[index].common_span(), &clocks[other].common_span()) > 0.0
-            })
-            .collect();
         let moving_beside = |one: usize, other: usize| {
-            let moving =
-                self.recordings[one].sensors.iter().take(1).flat_map(SensorTrace::moving_seconds);
             let span = clocks[other].common_span();
-            moving.filter(|&time| span.contains(&clocks[one].common(time as f64))).count()
+            let times = clocks[one].device(span.start)..clocks[one].device(span.end);
+            let sensor = self.recordings[one].sensors.first();
+            let seconds = sensor.into_iter().flat_map(|sensor| sensor.trace.seconds_in(&times));
+            seconds.filter(|(_, second)| second.is_moving()).count()
         };
         let both_moved = |&other: &usize| {
             moving_beside(index, other).min(moving_beside(other, index))

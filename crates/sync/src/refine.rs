@@ -4,19 +4,22 @@
 //! between two body sites is an unknown of its own, shared by all days, so that a day with a
 //! rotation lends it to a day without.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use instep_drift::tuning::{LEAST_JUMP_S, POOR_RATE, REJECTED_MISFIT};
 use instep_drift::{Clock, Fit, Freedom, GaitLag, Observation, Partner, compare_gaits, fit};
 use rayon::prelude::*;
 
+use self::pairs::{overlapping_pairs, relocate_cuts};
 use crate::Settings;
-use crate::components::components;
-use crate::placement::{Placement, locate_cuts};
+use crate::components::{components, members};
+use crate::placement::Placement;
 use crate::rotations::{SharedGesture, confirm};
-use crate::solver_recording::{SolverRecording, overlap_s};
+use crate::solver_recording::SolverRecording;
 
 mod observations;
+mod pairs;
 mod priors;
 
 pub(crate) use priors::{Sharing, rate_sigma};
@@ -29,6 +32,8 @@ pub(crate) struct Refined {
     pub(crate) fits: Vec<Arc<Fit>>,
     /// Each recording's shared gestures, and whether the fit agrees with each.
     pub(crate) gestures: Vec<Vec<(SharedGesture, bool)>>,
+    /// Whether a chain of rotations that the fit used leads from each recording to a root.
+    pub(crate) is_on_a_rotation: Vec<bool>,
     /// What became of each recording's declared shared clock.
     pub(crate) sharing: Vec<Option<Sharing>>,
 }
@@ -69,28 +74,38 @@ pub(crate) fn refine(
         recordings,
         placements,
         groups,
-        rough: &rough,
         freedoms: &freedoms,
         evidence: &evidence,
         settings,
     };
 
-    let labels: Vec<usize> = (0..count).filter(|&index| groups[index] == index).collect();
-    let alone: Vec<Fitted> =
-        labels.par_iter().map(|&group| problem.fit(&|index| groups[index] == group)).collect();
-    let needy: Vec<bool> = alone.iter().map(|fitted| problem.needs_other_days(fitted)).collect();
-    let together = (labels.len() > 1 && needy.contains(&true)).then(|| problem.fit(&|_| true));
-    let of = |index: usize| {
-        let group = labels.partition_point(|&label| label < groups[index]);
-        together.as_ref().filter(|_| needy[group]).unwrap_or(&alone[group])
-    };
-    let mut clocks: Vec<Clock> = (0..count).map(|index| of(index).clocks[index].clone()).collect();
+    let mut pairs_of_group = vec![Vec::new(); count];
+    evidence.iter().for_each(|pair| pairs_of_group[groups[pair.own]].push(pair));
+    let mut all_groups: Vec<_> = members(groups).into_iter().zip(pairs_of_group).collect();
+    all_groups.retain(|(members, _)| !members.is_empty());
+    // A group changes only its own clocks, so one copy of them serves many groups.
+    let alone = all_groups
+        .par_iter()
+        .map_init(|| rough.clone(), |clocks, (members, pairs)| problem.fit(members, pairs, clocks));
+    let mut fitted: Vec<Fitted> = alone.flatten_iter().collect();
+    fitted.sort_by_key(|one| one.index);
+    let needy = problem.needy_groups(&fitted);
+    if all_groups.len() > 1 && !needy.is_empty() {
+        for one in
+            problem.fit_all(rough).into_iter().filter(|one| needy.contains(&groups[one.index]))
+        {
+            let index = one.index;
+            fitted[index] = one;
+        }
+    }
+    let mut clocks: Vec<Clock> = fitted.iter().map(|one| one.clock.clone()).collect();
     relocate_cuts(recordings, &mut clocks, &pairs);
     Refined {
         clocks,
-        fits: (0..count).map(|index| Arc::clone(&of(index).fit)).collect(),
-        gestures: (0..count).map(|index| of(index).gestures[index].clone()).collect(),
-        sharing: (0..count).map(|index| of(index).sharing[index]).collect(),
+        fits: fitted.iter().map(|one| Arc::clone(&one.fit)).collect(),
+        is_on_a_rotation: on_a_rotation(placements, &fitted),
+        sharing: fitted.iter().map(|one| one.sharing).collect(),
+        gestures: fitted.into_iter().map(|one| one.gestures).collect(),
     }
 }
 
@@ -98,31 +113,36 @@ struct Problem<'a> {
     recordings: &'a [SolverRecording<'a>],
     placements: &'a [Placement],
     groups: &'a [usize],
-    rough: &'a [Clock],
     freedoms: &'a [Freedom],
     evidence: &'a [PairEvidence],
     settings: &'a Settings,
 }
 
-/// One fit. Its lists have a place for every recording, but speak only of its `members`.
+/// What a fit gave one recording.
 struct Fitted {
-    members: Vec<usize>,
-    clocks: Vec<Clock>,
+    index: usize,
+    clock: Clock,
     fit: Arc<Fit>,
-    gestures: Vec<Vec<(SharedGesture, bool)>>,
-    sharing: Vec<Option<Sharing>>,
+    gestures: Vec<(SharedGesture, bool)>,
+    sharing: Option<Sharing>,
+    has_poor_rate: bool,
 }
 
 impl Problem<'_> {
-    fn fit(&self, is_member: &dyn Fn(usize) -> bool) -> Fitted {
+    fn fit_all(&self, mut rough: Vec<Clock>) -> Vec<Fitted> {
+        self.fit(&Vec::from_iter(0..rough.len()), &Vec::from_iter(self.evidence), &mut rough)
+    }
+
+    /// Fits the `members` among the rough `clocks` to the `evidence` between them.
+    fn fit(
+        &self,
+        members: &[usize],
+        evidence: &[&PairEvidence],
+        clocks: &mut [Clock],
+    ) -> Vec<Fitted> {
         let Self { recordings, placements, groups, .. } = *self;
-        let members: Vec<usize> = (0..recordings.len()).filter(|&index| is_member(index)).collect();
-        let mut clocks = self.rough.to_vec();
-        let freedom =
-            |index: usize| if is_member(index) { self.freedoms[index] } else { Freedom::Fixed };
-        let mut freedoms: Vec<Freedom> = (0..recordings.len()).map(freedom).collect();
-        let evidence: Vec<&PairEvidence> =
-            self.evidence.iter().filter(|pair| is_member(pair.own)).collect();
+        let mut freedoms = vec![Freedom::Fixed; recordings.len()];
+        members.iter().for_each(|&index| freedoms[index] = self.freedoms[index]);
 
         // The gestures come first, so that their misfits can be read back.
         let mut observations: Vec<Observation> =
@@ -130,135 +150,99 @@ impl Problem<'_> {
         let mut lag_sigmas_s = Vec::new();
         observations.extend(observations::of_gaits(
             recordings,
-            &evidence,
+            evidence,
             self.settings,
             &mut lag_sigmas_s,
         ));
-        for &index in &members {
-            observations.extend(observations::of_ties(index, &placements[index], &clocks));
+        for &index in members {
+            observations.extend(observations::of_ties(index, &placements[index], clocks));
             observations.extend(observations::of_pins(
                 index,
                 &recordings[index],
                 &placements[index],
                 groups,
-                &clocks,
+                clocks,
             ));
             observations.extend(priors::exact_jumps(index, &clocks[index]));
         }
-        let mut fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
+        let mut fitted = fit(clocks, &freedoms, &lag_sigmas_s, &observations);
         if members.iter().filter(|&&index| remove_needless_cuts(&mut clocks[index])).count() > 0 {
-            fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
+            fitted = fit(clocks, &freedoms, &lag_sigmas_s, &observations);
         }
 
         // What is only expected is believed where the evidence so far allows it.
         let measured = observations.len();
-        let mut sharing = vec![None; recordings.len()];
-        for &index in &members {
-            sharing[index] = priors::shared_clock(
+        let mut sharing = Vec::new();
+        for &index in members {
+            sharing.push(priors::shared_clock(
                 index,
                 &placements[index],
-                &clocks,
+                clocks,
                 &fitted,
                 &mut observations,
                 &mut lag_sigmas_s,
-            );
+            ));
             observations.extend(priors::continuation(
                 index,
                 &recordings[index],
                 groups,
-                &clocks,
+                clocks,
                 &fitted,
             ));
             observations.extend(priors::whole_sample_jumps(
                 index,
                 &recordings[index],
-                &clocks,
+                clocks,
                 &fitted,
             ));
         }
-        if priors::borrow_rates(recordings, &clocks, &fitted, &mut freedoms)
+        if priors::borrow_rates(recordings, clocks, &fitted, &mut freedoms)
             || observations.len() > measured
         {
-            fitted = fit(&mut clocks, &freedoms, &lag_sigmas_s, &observations);
+            fitted = fit(clocks, &freedoms, &lag_sigmas_s, &observations);
         }
 
-        let mut gestures = vec![Vec::new(); recordings.len()];
+        let mut gestures = BTreeMap::<usize, Vec<_>>::new();
         let matched = evidence
             .iter()
             .flat_map(|pair| pair.gestures.iter().map(|gesture| (pair.own, gesture)));
         for ((own, gesture), misfit) in matched.zip(&fitted.misfits) {
-            gestures[own].push((gesture.clone(), misfit.abs() < REJECTED_MISFIT.get()));
+            let is_used = misfit.abs() < REJECTED_MISFIT.get();
+            gestures.entry(own).or_default().push((gesture.clone(), is_used));
         }
-        Fitted { members, clocks, fit: Arc::new(fitted), gestures, sharing }
+        let fit = Arc::new(fitted);
+        let of_member = |(&index, sharing): (&usize, _)| Fitted {
+            index,
+            clock: clocks[index].clone(),
+            fit: Arc::clone(&fit),
+            gestures: gestures.remove(&index).unwrap_or_default(),
+            sharing,
+            has_poor_rate: priors::rate_sigma(index, clocks, &fit) > POOR_RATE.get(),
+        };
+        members.iter().zip(sharing).map(of_member).collect()
     }
 
-    fn needs_other_days(&self, fitted: &Fitted) -> bool {
-        let rotated = on_a_rotation(self.placements, &fitted.gestures);
-        let is_wanting = |&index: &usize| {
-            !rotated[index]
-                || priors::rate_sigma(index, &fitted.clocks, &fitted.fit) > POOR_RATE.get()
+    /// The groups that need the other days, given what each recording's own group gave it.
+    fn needy_groups(&self, fitted: &[Fitted]) -> BTreeSet<usize> {
+        let rotated = on_a_rotation(self.placements, fitted);
+        let is_wanting = |one: &&Fitted| {
+            self.settings.drift.is_some()
+                && !self.placements[one.index].is_root()
+                && (!rotated[one.index] || one.has_poor_rate)
         };
-        self.settings.drift.is_some()
-            && fitted
-                .members
-                .iter()
-                .filter(|&&index| !self.placements[index].is_root())
-                .any(is_wanting)
+        fitted.iter().filter(is_wanting).map(|one| self.groups[one.index]).collect()
     }
 }
 
-/// For each recording, whether a chain of rotations that the fit used leads from it to a root.
-pub(crate) fn on_a_rotation(
-    placements: &[Placement],
-    gestures: &[Vec<(SharedGesture, bool)>],
-) -> Vec<bool> {
-    let used = gestures.iter().enumerate().flat_map(|(own, all)| {
-        all.iter().filter(|(_, used)| *used).map(move |(gesture, _)| (own, gesture.partner))
+fn on_a_rotation(placements: &[Placement], fitted: &[Fitted]) -> Vec<bool> {
+    let used = fitted.iter().flat_map(|one| {
+        let used = one.gestures.iter().filter(|(_, used)| *used);
+        used.map(|(gesture, _)| (one.index, gesture.partner))
     });
     let labels = components(placements.len(), used);
-    let rooted: Vec<usize> = (0..labels.len())
-        .filter(|&index| placements[index].is_root())
-        .map(|index| labels[index])
-        .collect();
+    let roots = (0..labels.len()).filter(|&index| placements[index].is_root());
+    let rooted: BTreeSet<usize> = roots.map(|index| labels[index]).collect();
     labels.iter().map(|label| rooted.contains(label)).collect()
-}
-
-/// Each two recordings of a group that were on together, the one nearer the root second.
-fn overlapping_pairs(
-    recordings: &[SolverRecording],
-    clocks: &[Clock],
-    groups: &[usize],
-    placements: &[Placement],
-) -> Vec<(usize, usize)> {
-    let all = (0..recordings.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let together = all.filter(|&(a, b)| {
-        groups[a] == groups[b]
-            && !recordings[a].is_same_device(&recordings[b])
-            && overlap_s(&clocks[a].common_span(), &clocks[b].common_span()) > 0.0
-    });
-    together
-        .map(|(a, b)| {
-            if placements[b].parents().contains(&a) || placements[a].is_root() {
-                (b, a)
-            } else {
-                (a, b)
-            }
-        })
-        .collect()
-}
-
-/// A cut was first located against the recordings placed before its own. Now all can help.
-fn relocate_cuts(recordings: &[SolverRecording], clocks: &mut [Clock], pairs: &[(usize, usize)]) {
-    for index in 0..recordings.len() {
-        let others = pairs
-            .iter()
-            .filter_map(|&(a, b)| (a == index).then_some(b).or((b == index).then_some(a)));
-        let others: Vec<_> =
-            others.map(|other| (other, &recordings[other], &clocks[other])).collect();
-        let mut clock = clocks[index].clone();
-        locate_cuts(&recordings[index], &mut clock, &others);
-        clocks[index] = clock;
-    }
 }
 
 fn measure(

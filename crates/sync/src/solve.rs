@@ -1,10 +1,11 @@
 //! From tracks to clock maps.
 
+use instep_drift::Clock;
 use instep_model::Alignment;
 use rayon::prelude::*;
 
 use crate::bounds::{Against, Bounds};
-use crate::components::components;
+use crate::components::{components, members};
 use crate::conflicts::{Enforced, Refusal};
 use crate::correction::Correction;
 use crate::describe::SolverResults;
@@ -12,6 +13,7 @@ use crate::enforce::{depths, enforce};
 use crate::placement::{Placement, place_all};
 use crate::refine::refine;
 use crate::solver_recording::SolverRecording;
+use crate::span_index::SpanIndex;
 use crate::track_summary::TrackSummary;
 use crate::{Hint, HintOutcome, Settings, Track, date, pins};
 
@@ -90,6 +92,8 @@ fn solve_with_hints(
         recordings: &recordings,
         placements: &placements,
         groups: &groups,
+        members: &members(&groups),
+        common_spans: &SpanIndex::of(refined.clocks.iter().map(Clock::common_span)),
         matched_groups: &matched_groups,
         refined: &refined,
         moves: &moves,

@@ -155,12 +155,15 @@ pub(super) fn borrow_rates(
     let rate_sigma = |index| rate_sigma(index, clocks, fitted);
     let free: Vec<usize> =
         (0..recordings.len()).filter(|&index| freedoms[index] == Freedom::UNKNOWN_RATE).collect();
+    let (poor, others): (Vec<usize>, Vec<usize>) =
+        free.into_iter().partition(|&index| rate_sigma(index) > POOR_RATE.get());
+    let well_known: Vec<usize> =
+        others.into_iter().filter(|&other| rate_sigma(other) < POOR_RATE.get() / 10.0).collect();
     let mut borrowed = false;
-    for &index in free.iter().filter(|&&index| rate_sigma(index) > POOR_RATE.get()) {
-        let known = free.iter().filter(|&&other| {
-            recordings[index].is_same_unit(&recordings[other]) == Some(true)
-                && rate_sigma(other) < POOR_RATE.get() / 10.0
-        });
+    for index in poor {
+        let is_of_unit =
+            |other: &&usize| recordings[index].is_same_unit(&recordings[**other]) == Some(true);
+        let known = well_known.iter().filter(is_of_unit);
         let rates: Vec<f64> = known.map(|&other| clocks[other].mean_rate()).collect();
         let rate = rates.iter().sum::<f64>() / rates.len() as f64;
         if rates.len() >= 2 && rates.iter().all(|other| (other - rate).abs() < SAME_CRYSTAL.get()) {
