@@ -92,7 +92,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--hours", type=float, default=14, help="of each day; default: 14")
     parser.add_argument("--runs", type=int, default=3, help="of Instep; the median counts")
     parser.add_argument("--threads", type=int, default=2, help="to compare with 1; default: 2")
-    parser.add_argument("--minutes", default="20", help="of a day, to time growth; default: 20")
+    parser.add_argument("--minutes", default="10", help="of a day, to time growth; default: 10")
     return parser.parse_args()
 
 

@@ -74,63 +74,101 @@ impl ActivityLevels {
 
     /// The best few overlays on `other`, best first.
     pub(crate) fn overlays(&self, other: &Self, count: usize) -> Vec<Overlay> {
+        if self.values.len() > other.values.len() {
+            return other.overlays(self, count).into_iter().map(Overlay::mirrored).collect();
+        }
         let is_flat = |levels: &Self| levels.values.iter().all(|value| value.abs() < 0.01);
         if is_flat(self) || is_flat(other) {
             return Vec::new();
         }
-        let squared = |values: &[f32]| values.iter().map(|value| value * value).collect::<Vec<_>>();
-        let products = correlate(&self.values, &other.values);
-        let variances = correlate(&squared(&self.values), &squared(&other.values));
-        // The added constant keeps a single coinciding bump from standing out.
-        let mut strengths: Vec<f32> = products
-            .iter()
-            .zip(variances)
-            .map(|(sum, variance)| sum / (variance.max(0.0) + LONE_BUMP_VARIANCE.get()).sqrt())
-            .collect();
+        let mut strengths = strengths(&self.values, &other.values);
         let (length, apart) =
-            (self.values.len() as i64, (GUESSES_APART_S.get() as i64 / BIN_SECONDS) as usize);
+            (self.values.len() as i64, GUESSES_APART_S.get() as i64 / BIN_SECONDS);
         let mut overlays = Vec::new();
-        for _ in 0..count {
-            let best = (0..strengths.len())
-                .max_by(|&a, &b| strengths[a].total_cmp(&strengths[b]))
-                .unwrap_or_default();
-            let lag = best as i64 + 1 - length;
+        while overlays.len() < count
+            && let Some(&(lag, strength)) = strengths.iter().max_by(|a, b| a.1.total_cmp(&b.1))
+        {
             let middle = ((-lag).max(0) + length.min(other.values.len() as i64 - lag)) / 2;
-            let (time, partner_time) = (
-                (self.first_bin + middle) * BIN_SECONDS,
-                (other.first_bin + middle + lag) * BIN_SECONDS,
-            );
             overlays.push(Overlay {
-                time: time as f64,
-                partner_time: partner_time as f64,
-                strength: strengths[best],
+                time: ((self.first_bin + middle) * BIN_SECONDS) as f64,
+                partner_time: ((other.first_bin + middle + lag) * BIN_SECONDS) as f64,
+                strength,
             });
-            let end = strengths.len().min(best + apart);
-            strengths[best.saturating_sub(apart)..end].fill(0.0);
+            strengths.retain(|(other, _)| (other - lag).abs() > apart);
         }
-        overlays.retain(|overlay| overlay.strength > 1.0);
         overlays
     }
 }
 
-/// `Σ a[t] b[t + lag]` for every lag from `1 - a.len()` up.
-fn correlate(a: &[f32], b: &[f32]) -> Vec<f32> {
-    let lags = a.len() + b.len() - 1;
-    let size = (lags + 1).next_power_of_two();
+/// Each lag at which `Σ short[t] long[t + lag]` is above its standard deviation, and how many times.
+///
+/// `long` is taken in overlapping blocks, so a day is laid over months in small transforms.
+fn strengths(short: &[f32], long: &[f32]) -> Vec<(i64, f32)> {
+    let (lead, lags) = (short.len() - 1, short.len() + long.len() - 1);
+    let size = lags.min(4 * short.len()).max(2).next_power_of_two();
+    // A block that holds all of `long` wraps round onto the zeros that lead it.
+    let lags_per_block = if size >= lags { lags } else { size - lead };
     let (forward, inverse) = PLANNER.with_borrow_mut(|planner| {
         (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
     });
-    let spectrum = |values: &[f32], at: usize| {
-        let (mut padded, mut spectrum) = (vec![0.0; size], forward.make_output_vec());
-        padded[at..at + values.len()].copy_from_slice(values);
-        forward.process(&mut padded, &mut spectrum).expect("the buffers come from the plan");
-        spectrum
+    // Those of the values and of their squares, which give the variance.
+    let spectra = |values: &[f32], at: usize| {
+        [false, true].map(|is_squared| {
+            let (mut padded, mut spectrum) = (vec![0.0; size], forward.make_output_vec());
+            for (padded, value) in padded[at..].iter_mut().zip(values) {
+                *padded = if is_squared { value * value } else { *value };
+            }
+            forward.process(&mut padded, &mut spectrum).expect("the buffers come from the plan");
+            spectrum
+        })
     };
-    let product = |(a, b): (&Complex32, Complex32)| a.conj() * b / size as f32;
-    let mut cross: Vec<Complex32> =
-        spectrum(a, 0).iter().zip(spectrum(b, a.len() - 1)).map(product).collect();
-    let mut sums = vec![0.0; size];
-    inverse.process(&mut cross, &mut sums).expect("the end bins of real signals are real");
-    sums.truncate(lags);
-    sums
+    let (own, lone_bump, mut strengths) = (spectra(short, 0), LONE_BUMP_VARIANCE.get(), Vec::new());
+    for first in (0..lags).step_by(lags_per_block) {
+        let block = &long[first.saturating_sub(lead)..long.len().min(first + size - lead)];
+        if block.iter().all(|&value| value == 0.0) {
+            continue;
+        }
+        let theirs = spectra(block, lead.saturating_sub(first));
+        let [products, variances] = [0, 1].map(|kind| {
+            let product = |(a, b): (&Complex32, &Complex32)| a.conj() * b / size as f32;
+            let mut cross: Vec<_> = own[kind].iter().zip(&theirs[kind]).map(product).collect();
+            let mut sums = vec![0.0; size];
+            inverse.process(&mut cross, &mut sums).expect("the end bins of real signals are real");
+            sums
+        });
+        for (place, (sum, variance)) in
+            (first..lags).zip(products.into_iter().zip(variances)).take(lags_per_block)
+        {
+            // The added constant keeps a single coinciding bump from standing out.
+            let strength = sum / (variance.max(0.0) + lone_bump).sqrt();
+            strengths.extend((strength > 1.0).then_some((place as i64 - lead as i64, strength)));
+        }
+    }
+    strengths
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn blocks_give_what_plain_sums_do(short in prop::collection::vec(-4.0..4.0f32, 1..40), mut long in prop::collection::vec(-4.0..4.0f32, 40..400), gap in 0..400usize) {
+            long.splice(20..20, vec![0.0; gap]);
+            let found = BTreeMap::from_iter(strengths(&short, &long));
+            for lag in -50..long.len() as i64 + 50 {
+                let products = (lag..).zip(&short).filter_map(|(at, own)| Some(own * long.get(usize::try_from(at).ok()?)?));
+                let variance = products.clone().map(|product| product * product).sum::<f32>();
+                let expected = products.sum::<f32>() / (variance + LONE_BUMP_VARIANCE.get()).sqrt();
+                prop_assert!((found.get(&lag).unwrap_or(&1.0) - expected.max(1.0)).abs() < 1e-3);
+            }
+        }
+    }
 }

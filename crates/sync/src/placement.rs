@@ -65,14 +65,7 @@ impl Placement {
 /// A placement for each recording.
 pub(crate) fn place_all(recordings: &[SolverRecording], settings: &Settings) -> Vec<Placement> {
     let mut placer = Placer::new(recordings, settings);
-    while placer.choose_roots() {
-        placer.link_near();
-        while placer.link_far() || placer.link_stray_roots() {
-            placer.link_near();
-        }
-        placer.generation =
-            Generation { number: placer.generation.number + 1, ..Default::default() };
-    }
+    placer.place_all();
     placer.placements.into_iter().flatten().collect()
 }
 
@@ -145,6 +138,17 @@ impl<'a> Placer<'a> {
             far: FarSearch::new(count),
             turns: 0,
             transfers: 0,
+        }
+    }
+
+    fn place_all(&mut self) {
+        while self.choose_roots() {
+            self.link_near();
+            while self.link_far() || self.link_stray_roots() {
+                self.link_near();
+            }
+            self.generation =
+                Generation { number: self.generation.number + 1, ..Default::default() };
         }
     }
 

@@ -13,6 +13,8 @@ use crate::span_index::enough_partners;
 pub(super) struct Failure {
     offset_s: f64,
     is_guess: bool,
+    /// Whether its movement was compared at all.
+    pub(super) was_followed: bool,
     generation: usize,
     /// In order.
     partners: Vec<usize>,
@@ -38,7 +40,14 @@ impl Placer<'_> {
             let Some(found) = found else {
                 let partners = partners.iter().map(|partner| partner.0).collect();
                 let generation = self.generation.number;
-                self.failures[index].push(Failure { offset_s, is_guess, generation, partners });
+                let was_followed = !is_hopeless;
+                self.failures[index].push(Failure {
+                    offset_s,
+                    is_guess,
+                    was_followed,
+                    generation,
+                    partners,
+                });
                 return false;
             };
             let mut clock = found.clock.clone();
@@ -95,7 +104,8 @@ impl Placer<'_> {
 
     /// Whether `index` has failed with so many groups that it is left to the search by activity.
     fn is_a_stranger(&self, index: usize) -> bool {
-        let expected = self.failures[index].iter().filter(|past| !past.is_guess);
+        let expected =
+            self.failures[index].iter().filter(|past| past.was_followed && !past.is_guess);
         let generations: BTreeSet<usize> = expected.map(|past| past.generation).collect();
         generations.range(..self.generation.number).count() >= MOST_FAILED_GROUPS.get()
             && self.recordings[index].pins.is_empty()

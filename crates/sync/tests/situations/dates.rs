@@ -32,6 +32,22 @@ fn a_wrong_clock_is_moved_to_its_true_day() {
 }
 
 #[test]
+fn a_clock_with_another_wrong_date_each_day_is_found_with_or_without_a_phone() {
+    for devices in [&[Android, Movisens][..], &[Empatica, Movisens, Moticon]] {
+        let day = |days_ahead: f64| {
+            let wrong = Fault::Offset { ahead_s: days_ahead * DAY_S };
+            Day::lasting_minutes(30.0).only(devices).with(Movisens, wrong)
+        };
+        let days = [700.3, -2.0, -900.0, 0.0, 41.7, -1.0].map(day);
+        let solved = Solved::new(&days.into_iter().fold(Scenario::new("P", 7), Scenario::day));
+        for day in (0..6).map(|day| solved.day(day)) {
+            day.assert_aligned(1.0);
+            assert!(day.error_in_date_s(Movisens) < 200.0, "{devices:?}");
+        }
+    }
+}
+
+#[test]
 fn a_clock_hours_off_is_found_without_a_rotation() {
     let solved = Solved::new(
         &Scenario::new("P", 2)

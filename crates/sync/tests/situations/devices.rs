@@ -190,6 +190,30 @@ fn another_persons_recording_stays_at_its_stated_time_with_no_bound() {
 }
 
 #[test]
+fn each_of_many_devices_is_placed_though_it_meets_only_a_few() {
+    let scenario = Scenario::new("P", 15).day(Day::lasting_minutes(20.0));
+    let mut captures = scenario.simulate().unwrap().captures();
+    for ahead_s in [17.0, -41.0, 3.0 * 86_400.0] {
+        let mut further = scenario.clone();
+        for device in [Empatica, Movisens, Moticon] {
+            further = further.with(device, Fault::Offset { ahead_s });
+        }
+        captures.extend(further.simulate().unwrap().captures().into_iter().skip(1));
+    }
+    let mut tracks = tracks(&captures);
+    for (number, track) in tracks.iter_mut().enumerate() {
+        track.sensors.iter_mut().for_each(|sensor| sensor.device += &number.to_string());
+    }
+    let solution = solve(&tracks, &Settings::default());
+    let errors_s = captures.iter().zip(&solution.alignments).map(|(capture, alignment)| {
+        let middle = capture.span.start.plus_seconds(600.0);
+        alignment.map.to_common(middle).seconds_since(capture.true_time(middle))
+    });
+    let errors_s: Vec<f64> = errors_s.collect();
+    assert!(errors_s.iter().all(|error_s| (error_s - errors_s[0]).abs() < 0.03), "{errors_s:?}");
+}
+
+#[test]
 fn no_tracks_is_no_error() {
     assert!(solve(&[], &Settings::default()).alignments.is_empty());
 }

@@ -12,8 +12,8 @@ use crate::wear::{DAY_S, Files, People, Wear, first_midnight};
 /// Solves small and large simulated studies on one thread, and prints a table of their CPU times.
 #[derive(Debug, Parser)]
 struct Arguments {
-    /// The length of a day. The day that is cut into recordings is 15 times as long
-    #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u16).range(5..=90))]
+    /// The length of a day. The day that is cut into recordings is 30 times as long
+    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u16).range(5..=90))]
     minutes: u16,
     /// Only these rows
     #[arg(long, value_delimiter = ',')]
@@ -50,7 +50,7 @@ fn main() -> anyhow::Result<()> {
         for &row in rows {
             let (name, small, large) = match row {
                 Growth::Recordings => {
-                    let wear = Wear::simulate(people, 4, 1, 15.0 * minutes)?;
+                    let wear = Wear::simulate(people, 4, 1, 30.0 * minutes)?;
                     let [small, large] = [1, 300].map(|n| wear.tracks(4, 1, |_| Files::PerDay(n)));
                     ("1 and 300 recordings a device", small, large)
                 }
