@@ -13,7 +13,7 @@ const MOST_THREADS: usize = 1024;
 /// `--verbose` and `--threads`.
 #[derive(Debug, clap::Args)]
 pub struct Options {
-    /// Log each step and its time; give it twice to log each stream as well
+    /// Log each step and its time; give it twice to log each stream, and what the clock solver weighed
     #[arg(short, long, action = ArgAction::Count, global = true, display_order = 100)]
     pub verbose: u8,
     /// How many threads to use; the results are the same [default: one per core]

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::correlate::{Hit, Spectra, hits};
 use crate::jump_check::check_outer_jumps;
+use crate::rival_lags::log_rival_lags;
 use crate::trace::{PAGE_S, Page, page_middle};
 use crate::tuning::{
     BESIDE_PATH_S, BOUT_PAGES, CLOSE_TO_PATH_S, COUPLED_WINDOW_ODDS, GAIN_PER_SECOND, IDLE_ROUNDS,
@@ -64,6 +65,7 @@ pub fn follow(
             break;
         }
     }
+    log_rival_lags(&search.matches, search.path.as_ref(), base, partners);
     let shared_bouts = search.shared_bouts();
     let mut path = Path { shared_bouts, ..search.path? };
     check_outer_jumps(own, &mut path, partners);

@@ -9,7 +9,7 @@ use crate::lag_profile::{LagProfile, Passage};
 use crate::summed::highest;
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
 use crate::tuning::{LEAST_HEIGHT, MOST_JUMP_CHECK_PASSAGES, ONE_BOUT_S, ROUGH_CLOCK_REACH};
-use crate::{Clock, Partner, Path, Trace};
+use crate::{Clock, Partner, Path, Trace, weighed};
 
 /// The lags that are scored on each side, 32 s: enough to show what chance gives.
 const REACH: usize = 32 * SAMPLES_PER_SECOND;
@@ -39,7 +39,18 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
         without.offsets[segment] += if is_first { size_s } else { -size_s };
         without.remove_cut(cut);
         let beyond = if is_first { span.start..earliest } else { latest..span.end };
-        if agrees(own, &without, beyond, partners) {
+        let height = height_of(own, &without, beyond, partners);
+        weighed!(
+            "a jump that rests on one bout",
+            match height >= LEAST_HEIGHT.get() {
+                true => (false, "the movement beyond it agrees without it (LEAST_HEIGHT)"),
+                false => (true, "the movement beyond it does not agree without it (LEAST_HEIGHT)"),
+            },
+            at_s = cuts[cut].at - path.clock.span().start,
+            size_s = size_s,
+            height = height,
+        );
+        if height >= LEAST_HEIGHT.get() {
             // It still counts among the path's jumps, since its gain is still in the score.
             path.matches.retain(|m| !span.contains(&m.time));
             path.clock = without;
@@ -47,8 +58,8 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
     }
 }
 
-/// Whether the sum over the device's times in `span` peaks where `clock` puts them.
-fn agrees(own: &[&Trace], clock: &Clock, span: Range<f64>, partners: &[Partner]) -> bool {
+/// How far the sum over the device's times in `span` stands out where `clock` puts them.
+fn height_of(own: &[&Trace], clock: &Clock, span: Range<f64>, partners: &[Partner]) -> f32 {
     let mut passages = Passage::all_of(own, clock);
     passages.retain(|passage| passage.lies_within(&span));
     let chosen = Passage::spread(&passages, MOST_JUMP_CHECK_PASSAGES.get());
@@ -60,7 +71,5 @@ fn agrees(own: &[&Trace], clock: &Clock, span: Range<f64>, partners: &[Partner])
     let rival = highest(&sums[..REACH - 2 * ROUGH_CLOCK_REACH.get()])
         .max(highest(&sums[REACH + 2 * ROUGH_CLOCK_REACH.get()..]));
     let median = *sums.select_nth_unstable_by(REACH, f32::total_cmp).1;
-    let height = (peak - median) / (rival - median);
-    tracing::debug!(height, passages = chosen.len(), "summed without a jump");
-    height >= LEAST_HEIGHT.get()
+    (peak - median) / (rival - median)
 }

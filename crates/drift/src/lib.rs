@@ -20,6 +20,7 @@ mod locate;
 mod matches;
 mod path;
 mod repeats;
+mod rival_lags;
 mod signature;
 mod step_ambiguity;
 mod step_check;
@@ -28,6 +29,7 @@ mod trace;
 mod trace_builder;
 #[doc(hidden)]
 pub mod tuning;
+mod weighed;
 
 pub use clock::{Clock, Cut};
 pub use contrast::{GaitLag, compare_gaits};

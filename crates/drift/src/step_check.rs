@@ -13,7 +13,7 @@ use crate::tuning::{
     CLEAR_RATIO, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, OWN_PEAK_REACH, SYMMETRIC_RATIO,
     TWIN_RATIO,
 };
-use crate::{Partner, Path, Trace};
+use crate::{Partner, Path, Trace, weighed};
 
 /// The lags that are scored on each side of the path, 4 s.
 const REACH: usize = 4 * SAMPLES_PER_SECOND;
@@ -44,7 +44,22 @@ pub fn check_steps(
             inside.for_each(|m| m.partner_time += rival.shift_s);
         }
         let winner = if moves { rival.ratio } else { 1.0 / rival.ratio };
-        if winner < CLEAR_RATIO.get() && rival.twin < SYMMETRIC_RATIO.get() {
+        let is_open = winner < CLEAR_RATIO.get() && rival.twin < SYMMETRIC_RATIO.get();
+        weighed!(
+            "a rival one step away",
+            match (moves, is_open) {
+                (true, true) => (true, "it is higher; the bound holds both (CLEAR_RATIO)"),
+                (true, false) => (true, "it is clearly higher (CLEAR_RATIO)"),
+                (false, true) => (false, "it does not win; the bound holds both (CLEAR_RATIO)"),
+                _ if winner >= CLEAR_RATIO.get() => (false, "it is clearly lower (CLEAR_RATIO)"),
+                _ => (false, "it has a twin on the other side (SYMMETRIC_RATIO)"),
+            },
+            at_s = span.start - path.clock.span().start,
+            off_path_s = rival.shift_s,
+            ratio = rival.ratio,
+            twin = rival.twin,
+        );
+        if is_open {
             in_doubt.push((span.start - 1.0..span.end + 1.0, rival.shift_s.abs()));
         }
     }
@@ -99,6 +114,5 @@ fn rival_of(sums: &[f32; 2 * REACH + 1]) -> Option<Rival> {
     let lag = peaks.max_by(|&a, &b| sums[a].total_cmp(&sums[b]))?;
     let (own, rival, twin) = (around(REACH), around(lag), around(2 * REACH - lag));
     let shift_s = (lag as f64 - REACH as f64) / RATE_HZ;
-    tracing::debug!(shift_s, own, rival, twin, "rival");
     (rival > 0.0).then(|| Rival { shift_s, ratio: rival / own.max(0.0), twin: twin / rival })
 }

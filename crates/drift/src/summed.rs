@@ -14,7 +14,7 @@ use crate::tuning::{
     ECHO_REACH, FASTEST_RATE, HALF_SPAN_S, LEAST_AGREEMENT, LEAST_HEIGHT, MATCHING_SHARE,
     MIN_JUMP_S, MOST_SUMMED_PASSAGES,
 };
-use crate::{Clock, Limits, Match, Partner, Path, Trace};
+use crate::{Clock, Limits, Match, Partner, Path, Trace, weighed};
 
 /// How far from where it is expected a recording is looked for, in samples: about 6 minutes. With
 /// the longest passage, that fills a transform of 2¹⁵.
@@ -52,8 +52,21 @@ pub fn follow_summed(
         (sum.0 + whole, sum.1 + pages)
     });
     let (offset_s, agreement) = ((lag as f64 - REACH as f64) / RATE_HZ, whole / pages);
-    tracing::debug!(offset_s, rate, height, agreement, passages = on_line.len(), "summed");
-    if !(height >= LEAST_HEIGHT.get() && agreement >= LEAST_AGREEMENT.get()) {
+    let verdict = match (height >= LEAST_HEIGHT.get(), agreement >= LEAST_AGREEMENT.get()) {
+        (false, _) => (false, "it does not stand out from the best line elsewhere (LEAST_HEIGHT)"),
+        (_, false) => (false, "it rests on a single bump (LEAST_AGREEMENT)"),
+        _ => (true, "it stands out, and several windows support it"),
+    };
+    weighed!(
+        "an offset by summed evidence",
+        verdict,
+        offset_s = expected_s + offset_s,
+        drift_ppm = rate * 1e6,
+        height = height,
+        agreement = agreement,
+        passages = on_line.len() as f64,
+    );
+    if !verdict.0 {
         return None;
     }
 

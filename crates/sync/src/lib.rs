@@ -34,6 +34,7 @@ mod span_index;
 mod track;
 mod track_summary;
 mod uncertain_spans;
+mod weighed;
 
 pub use day::SolvedDay;
 pub use hint::{Hint, HintOutcome};

@@ -6,11 +6,14 @@ use instep_drift::tuning::{
     BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE, NEAR_S,
     NEAR_SCORE, PROVING_GAIN,
 };
-use instep_drift::{Anchor, Clock, Limits, Partner, Path, check_steps, follow, follow_summed};
+use instep_drift::{
+    Anchor, Clock, Limits, Partner, Path, check_steps, follow, follow_summed, weighed,
+};
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
 use crate::solver_recording::SolverRecording;
+use crate::weighed::{comparing, log_jumps, start_offset_s};
 
 /// What ties a recording to others.
 #[derive(Debug, Clone)]
@@ -114,8 +117,7 @@ fn by_movement(
         Some(Anchor { time: gesture.time(), partner, partner_time: gesture.partner_time(), gain })
     };
     let anchors: Vec<Anchor> = gestures.iter().filter_map(anchor).collect();
-    let (traces, _span) =
-        (own.traces(), tracing::debug_span!("link", device = own.device()).entered());
+    let (traces, _span) = (own.traces(), comparing(own, placed.iter().map(|partner| partner.1)));
     let is_proven = |path: &Path| {
         let is_on_path = |gesture: &&SharedGesture| {
             path.matches
@@ -128,17 +130,21 @@ fn by_movement(
         let is_near = !is_guess
             && (path.clock.common(first) - own.base.common(first) - expected_s).abs()
                 < NEAR_S.get();
-        tracing::debug!(
-            expected_s,
-            is_near,
-            path.score,
-            path.matched_bouts,
-            path.shared_bouts,
-            jumps = path.jumps(),
-            gesture_gain,
-            "followed"
+        let verdict = holds(path, is_near, gesture_gain);
+        weighed!(
+            "an offset by a path",
+            verdict,
+            expected_s = expected_s,
+            offset_s = start_offset_s(&path.clock, &own.base),
+            drift_ppm = path.clock.mean_rate() * 1e6,
+            score = path.score,
+            needed = least_score(path, is_near),
+            matched_bouts = path.matched_bouts as f64,
+            shared_bouts = path.shared_bouts as f64,
+            rotation_gain = gesture_gain.unwrap_or_default(),
         );
-        holds(path, is_near, gesture_gain)
+        log_jumps(path, verdict.0);
+        verdict.0
     };
     let mut path = match follow(&traces, &own.base, expected_s, &anchors, &partners, limits) {
         Some(path) if is_proven(&path) => path,
@@ -160,21 +166,31 @@ fn by_movement(
     Some(Link { clock: path.clock, ties, gestures, rivals, is_by_hand: false })
 }
 
-/// Whether a path is more than chance. `gesture_gain` is that of the best gesture on it.
-fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> bool {
+/// Whether a path is more than chance, and why. `gesture_gain` is that of the best gesture on it.
+fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> (bool, &'static str) {
     // Each jump lets a path pick up one coincidence, which must not count for it.
     let bouts = path.matched_bouts.saturating_sub(path.jumps());
     let is_contradicted =
         bouts < CONVINCING_BOUTS.get() && bouts.max(1) * BOUTS_PER_MATCH.get() < path.shared_bouts;
     let by_gesture = gesture_gain
         .is_some_and(|gain| gain >= PROVING_GAIN.get() || (is_near && !is_contradicted));
+    if by_gesture {
+        (true, "a rotation on it proves it (PROVING_GAIN), or is near and not contradicted")
+    } else if is_contradicted || bouts == 0 {
+        (false, "too few of the shared bouts match (CONVINCING_BOUTS, BOUTS_PER_MATCH)")
+    } else if path.score >= least_score(path, is_near) {
+        (true, "it scores more than chance would")
+    } else {
+        (false, "chance could score as much (NEAR_SCORE, FAR_SCORE)")
+    }
+}
+
+/// What a path must score by movement alone.
+fn least_score(path: &Path, is_near: bool) -> f64 {
     let by_chance = CHANCE_PER_BOUT.get() * path.shared_bouts as f64
         + (FIRST_BOUTS_CHANCE.get() * path.shared_bouts.saturating_sub(1) as f64)
             .min(FAR_SCORE.get() - NEAR_SCORE.get());
-    let by_movement = !is_contradicted
-        && bouts > 0
-        && path.score - by_chance >= if is_near { NEAR_SCORE.get() } else { FAR_SCORE.get() };
-    by_gesture || by_movement
+    by_chance + if is_near { NEAR_SCORE.get() } else { FAR_SCORE.get() }
 }
 
 /// With no everyday movement to confirm it, the most telling gesture gives the offset.

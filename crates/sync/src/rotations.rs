@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use instep_drift::Clock;
 use instep_drift::tuning::{
     CHANCE_GESTURE_SURPRISE, FIRM_RIGIDITY, FULL_TURN_SALIENCE, GESTURE_CLOSE_S, GESTURE_EXTENT_S,
     LEADING_GESTURES, LEAST_ROTATION_SIGMA_S, MAX_BURSTS, MAX_GESTURE_GAIN, MIN_RIGIDITY,
     PARTNER_GESTURES, PROTOCOL_START_S, ROTATION_INFLATION, SLIDING_RIGIDITY,
 };
+use instep_drift::{Clock, weighed};
 use rayon::prelude::*;
 
 use crate::RotationSettings;
@@ -15,6 +15,9 @@ use crate::gesture::Gesture;
 use crate::rigid::ScoreCurve;
 use crate::rigid_lag::{RigidLag, rigid_lag};
 use crate::solver_recording::{SensorTrace, SolverRecording};
+use crate::weighed::comparing;
+
+const NOT_RIGID: &str = "the sensors did not move as one body (MIN_RIGIDITY)";
 
 /// One gesture, matched in another sensor.
 #[derive(Debug, Clone)]
@@ -97,11 +100,16 @@ pub(crate) fn discover(
             }
         }
     }
-    trials
-        .into_par_iter()
-        .filter_map(|trial| trial.run(settings.min_score))
-        .filter(SharedGesture::is_rigid)
-        .collect()
+    let found: Vec<Found> = trials.par_iter().map(|trial| trial.run(settings.min_score)).collect();
+    let verdict = |gesture: &SharedGesture| match gesture.is_rigid() {
+        true => (true, "the sensors moved as one body, so a path may pass through it"),
+        false => (false, NOT_RIGID),
+    };
+    let judge = |(trial, found): (&GestureSearch, Found)| {
+        let partner = placed.iter().find(|partner| partner.0 == trial.partner)?;
+        trial.judge(found, own, partner.1, verdict)
+    };
+    trials.iter().zip(found).filter_map(judge).collect()
 }
 
 /// The best match of one gesture among a partner's `candidates`, whatever their time.
@@ -135,7 +143,7 @@ pub(crate) fn best_match(
     scored
         .into_iter()
         .take(PARTNER_GESTURES.get())
-        .find_map(|(_, other)| trial(other).run(min_score))
+        .find_map(|(_, other)| trial(other).run(min_score).ok())
 }
 
 fn lags_between(gesture: &Gesture, other: &Gesture) -> Range<f64> {
@@ -171,20 +179,28 @@ pub(crate) fn confirm(
             }
         }
     }
-    let mut shared: Vec<SharedGesture> =
-        trials.into_par_iter().filter_map(|trial| trial.run(settings.min_score)).collect();
+    let found: Vec<Found> = trials.par_iter().map(|trial| trial.run(settings.min_score)).collect();
     // The clocks already agree here, so a loose sensor's full turn is no coincidence.
-    shared.retain(|gesture| {
+    let is_one_body = |gesture: &SharedGesture| {
         gesture.is_rigid()
             || (gesture.is_full_turn && gesture.fit.rigidity >= SLIDING_RIGIDITY.get())
-    });
-    let bursts = shared.iter().filter(|gesture| !gesture.is_turn).count();
+    };
+    let bursts = found.iter().flatten().filter(|one| is_one_body(one) && !one.is_turn).count();
     let most = MAX_BURSTS.get()
         * own.sensors.len()
         * recording.sensors.len()
         * (own.seconds() / 86_400.0).ceil() as usize;
-    shared.retain(|gesture| gesture.is_turn || bursts <= most);
-    shared
+    let verdict = |gesture: &SharedGesture| {
+        if !is_one_body(gesture) {
+            (false, NOT_RIGID)
+        } else if gesture.is_turn || bursts <= most {
+            (true, "it matches where the clocks put it, so it goes into the fit")
+        } else {
+            (false, "the sensors share so many shakes that these are steps (MAX_BURSTS)")
+        }
+    };
+    let all = trials.iter().zip(found);
+    all.filter_map(|(trial, found)| trial.judge(found, own, recording, verdict)).collect()
 }
 
 fn leading<'a>(sensor: &'a SensorTrace, span: Range<f64>) -> impl Iterator<Item = &'a Gesture> {
@@ -208,15 +224,55 @@ struct GestureSearch<'a> {
     lags: Range<f64>,
 }
 
+type Found = Result<SharedGesture, Miss>;
+
+/// A search that gave no match, with the best lag that it saw.
+struct Miss {
+    why: &'static str,
+    lag_s: f64,
+    score: f64,
+}
+
 impl GestureSearch<'_> {
-    fn run(self, min_score: f64) -> Option<SharedGesture> {
-        let Self { sensor, mine, gesture, partner, partner_sensor, theirs, lags } = self;
-        let curve = ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, lags);
-        let (lag_s, score) = curve.peaks().first().copied().filter(|peak| peak.1 >= min_score)?;
-        let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)?;
+    /// The match, if there is one and `verdict` keeps it. Either way it is logged.
+    fn judge(
+        &self,
+        found: Found,
+        own: &SolverRecording,
+        partner: &SolverRecording,
+        verdict: impl Fn(&SharedGesture) -> (bool, &'static str),
+    ) -> Option<SharedGesture> {
+        let (verdict, lag_s, score, rigidity) = match &found {
+            Ok(one) => (verdict(one), one.fit.lag_s, one.score, one.fit.rigidity),
+            Err(miss) => ((false, miss.why), miss.lag_s, miss.score, f64::NAN),
+        };
+        let _span = comparing(own, [partner]);
+        weighed!(
+            "a rotation",
+            verdict,
+            at_s = self.gesture.middle() - own.base.span().start,
+            lag_s = lag_s,
+            score = score,
+            rigidity = rigidity,
+        );
+        found.ok().filter(|_| verdict.0)
+    }
+
+    fn run(&self, min_score: f64) -> Found {
+        let Self { sensor, mine, gesture, partner, partner_sensor, theirs, .. } = *self;
+        let curve = ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, self.lags.clone());
+        let (lag_s, score) = curve.peaks().first().copied().unwrap_or((f64::NAN, f64::NAN));
+        let miss = |why| Miss { why, lag_s, score };
+        if score.is_nan() {
+            return Err(miss("its score has no peak among these lags"));
+        } else if score < min_score {
+            return Err(miss("it scores under the pipeline's min_score"));
+        }
+        let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)
+            .ok_or_else(|| miss("no lag fits it as one body"))?;
         let (span, is_turn) = (gesture.span.clone(), gesture.is_turn);
         let is_full_turn = is_turn && gesture.salience >= FULL_TURN_SALIENCE.get();
-        Some(SharedGesture {
+        Ok(SharedGesture {
             sensor,
             span,
             is_turn,
