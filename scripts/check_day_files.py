@@ -94,7 +94,8 @@ def main() -> int:
 
 def check_day(file: h5py.File, path: Path, patient: str) -> None:
     reviewer = {name: "text" for name in ("accepted_by", "accepted_at") if name in file.attrs}
-    check_header(file, path, patient, "instep-day", DAY | reviewer)
+    tolerance = {"tolerance_s": "f8"} if "tolerance_s" in file.attrs else {}
+    check_header(file, path, patient, "instep-day", DAY | reviewer | tolerance)
     require(file.attrs["accepted"] or not reviewer, file, "has a reviewer, but is not accepted")
     facts = file.attrs
     require((path.parent / "raw" / path.name).is_file(), file, "has no raw day file")

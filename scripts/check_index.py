@@ -70,6 +70,7 @@ def expected_cells(facts: dict[str, Any]) -> dict[str, Any]:
     for key in "by", "at":
         cells[f"accepted_{key}"] = facts["sign_off"][key] if timing["accepted"] else None
     cells["needs_review"] = bool(timing["review"]) and timing["accepted"] is None
+    cells["tolerance_s"] = timing.get("tolerance_s", 1 / 32)
     for device in timing["devices"]:
         name = device["device"]
         cells[f"{name}_verdict"] = device["verdict"]

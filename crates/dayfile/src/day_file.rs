@@ -81,6 +81,9 @@ impl DayFile {
                 file.word("date_basis")?,
                 file.json("verdicts")?,
             );
+            if file.attr_names()?.iter().any(|name| name == "tolerance_s") {
+                timing.tolerance_s = file.number("tolerance_s")?;
+            }
             timing.review = file.json("review")?;
             timing.overrides = file.json("overrides")?;
             timing.accepted = Some(file.text("accepted")?).filter(|reason| !reason.is_empty());

@@ -185,6 +185,7 @@ impl DayWriter {
             }
             file.set_text("reference", &timing.reference)?;
             file.set_text("date_basis", &word(timing.date_basis))?;
+            file.set_number("tolerance_s", timing.tolerance_s)?;
             file.set_json("verdicts", &timing.devices)?;
             file.set_json("review", &timing.review)?;
             file.set_json("overrides", &timing.overrides)?;

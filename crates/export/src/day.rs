@@ -156,6 +156,7 @@ impl<'a> Day<'a> {
             "verdict": self.verdict(),
             "needs_review": timing.needs_review(),
             "verdicts": timing.devices,
+            "tolerance_s": timing.tolerance_s,
             // Without serial numbers, which could lead back to a person.
             "devices": Vec::from_iter(self.file.devices().iter().map(|device| json!({
                 "name": device.name,

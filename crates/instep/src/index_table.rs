@@ -45,6 +45,7 @@ fn table(index: &StudyIndex) -> Table {
         ("patient_errors", Integer(cells(&all, |row| row.patient_errors as i64))),
         ("accepted_by", Text(sign_offs.iter().map(|one| (*one)?.by.clone()).collect())),
         ("accepted_at", Text(sign_offs.iter().map(|one| (*one)?.at.clone()).collect())),
+        ("tolerance_s", Number(cells(&days, |day| day.timing.tolerance_s))),
     ];
     let mut table = Table::default();
     columns.into_iter().for_each(|(name, column)| table.push(name, column));

@@ -123,6 +123,10 @@ format_version = 1
 # the phone, or else the device nearest to the pelvis.
 # reference = "android"
 
+# The timing error that the study can bear, in seconds. A device whose bound is wider is uncertain,
+# and its day needs review. Without this key it is one sample at 32 Hz.
+# tolerance_s = 0.03125
+
 # Groups of devices that take their time from one clock, such as insoles that the phone drives.
 # A device that missed the rotation can then be placed through its partner. Use this key only if
 # it is true of your devices.

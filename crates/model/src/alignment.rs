@@ -134,9 +134,19 @@ pub struct DayTiming {
     pub overrides: Vec<AppliedOverride>,
     /// The reason that a person gave for accepting this day as it is. It answers all of `review`.
     pub accepted: Option<String>,
+    /// The timing error that the study can bear, by which the verdicts were given.
+    #[serde(default = "default_tolerance_s")]
+    pub tolerance_s: f64,
+}
+
+fn default_tolerance_s() -> f64 {
+    DayTiming::DEFAULT_TOLERANCE_S
 }
 
 impl DayTiming {
+    /// The tolerance of a study or a stored day that states none: one sample at 32 Hz.
+    pub const DEFAULT_TOLERANCE_S: f64 = 1.0 / 32.0;
+
     /// A day with nothing to review, and no overrides.
     pub fn new(
         reference: impl Into<String>,
@@ -150,6 +160,7 @@ impl DayTiming {
             review: Vec::new(),
             overrides: Vec::new(),
             accepted: None,
+            tolerance_s: Self::DEFAULT_TOLERANCE_S,
         }
     }
 
@@ -233,7 +244,7 @@ impl DeviceTiming {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
-    /// It is the reference, or its error is bounded by about one sample for most of the day.
+    /// It is the reference, or its error is bounded by the study's tolerance for most of the day.
     Synchronised,
     /// It is placed, but the bound on its error is wider.
     Uncertain,

@@ -36,6 +36,7 @@ pub(crate) fn of(
         rotation
     });
     settings.drift = drift.map(|stage| drift_settings(stage, &devices));
+    settings.tolerance_s = study.tolerance_s;
     settings.reference_order = devices.iter().map(|device| device.name.clone()).collect();
     // Both insoles are on one clock, so the first can stand for the pair.
     settings.reference = study.reference.as_deref().map(|name| {

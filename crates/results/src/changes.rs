@@ -38,6 +38,8 @@ pub fn between(before: &DayRecord, after: &DayRecord) -> Vec<String> {
     };
     compare("verdict", verdict(before), verdict(after));
     if let (Some(before), Some(after)) = (timing(before), timing(after)) {
+        let [was, is] = [before, after].map(|timing| format!("{} s", timing.tolerance_s));
+        compare("tolerance", &was, &is);
         compare("reference", &before.reference, &after.reference);
         let devices = before.devices.iter().chain(&after.devices);
         for device in devices.map(|timing| &timing.device).collect::<BTreeSet<_>>() {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use chrono_tz::Tz;
 use instep_ingest::{Mapping, Mappings};
-use instep_model::Finding;
+use instep_model::{DayTiming, Finding};
 use instep_pipelines::SHIPPED;
 use instep_settings::document::{self, Document, first_format_version};
 use instep_settings::suggest::{did_you_mean, quoted};
@@ -31,6 +31,8 @@ pub struct Study {
     pub reference: Option<String>,
     #[doc(hidden)]
     pub shared_clocks: Vec<Vec<String>>,
+    #[doc(hidden)]
+    pub tolerance_s: f64,
     mappings: Mappings,
     pub(crate) devices: Vec<DeviceEntry>,
 }
@@ -43,6 +45,7 @@ impl Default for Study {
             patient_patterns: Vec::new(),
             reference: None,
             shared_clocks: Vec::new(),
+            tolerance_s: default_tolerance_s(),
             mappings: mappings::none(),
             devices: Vec::new(),
         }
@@ -71,7 +74,15 @@ impl Study {
     /// Checks the `text` of a `study.toml`. Errors call it `file`.
     pub fn from_toml(file: &str, text: &str) -> Result<Self, ConfigError> {
         let StudyFile {
-            zone, pipeline, patterns, reference, shared_clocks, mappings, devices, ..
+            zone,
+            pipeline,
+            patterns,
+            reference,
+            shared_clocks,
+            tolerance_s,
+            mappings,
+            devices,
+            ..
         } = document::parse(file, text)?;
         Ok(Self {
             timezone: zone,
@@ -79,6 +90,7 @@ impl Study {
             patient_patterns: patterns,
             reference,
             shared_clocks,
+            tolerance_s,
             mappings,
             devices,
         })
@@ -146,6 +158,10 @@ pub struct StudyFile {
     /// Groups of devices that take their time from one clock, as in `[["android", "moticon"]]`.
     #[serde(default)]
     shared_clocks: Vec<Vec<String>>,
+    /// The timing error that the study can bear, in seconds, such as 0.1. Verdicts and review go by it.
+    #[serde(default = "default_tolerance_s")]
+    #[schemars(range(min = 0.0001, max = 86_400.0))]
+    tolerance_s: f64,
     /// The devices, each under a [[device]] header of its own, where the files do not tell enough.
     #[serde(default)]
     #[schemars(length(max = 10_000))]
@@ -159,6 +175,10 @@ pub struct StudyFile {
     mappings: Mappings,
     #[serde(skip)]
     zone: Option<Tz>,
+}
+
+fn default_tolerance_s() -> f64 {
+    DayTiming::DEFAULT_TOLERANCE_S
 }
 
 impl Document for StudyFile {

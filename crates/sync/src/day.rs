@@ -15,10 +15,6 @@ use crate::{Settings, Solution};
 
 const IS_REFERENCE: &str = "It is the reference.";
 
-/// A device is synchronised if its bound is within one sample at 32 Hz for this share of the time
-/// that it moves. Where nothing moves, a wider bound spoils nothing that the motion shows.
-const ONE_SAMPLE_S: f64 = 1.0 / 32.0;
-
 /// One day's timing.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -53,8 +49,10 @@ impl Solution {
                 .iter()
                 .for_each(|device| by_device.entry(device).or_default().push((summary, alignment)));
         }
-        let mut devices: Vec<DeviceTiming> =
-            by_device.iter().map(|(device, tracks)| judge(device, tracks, day)).collect();
+        let mut devices: Vec<DeviceTiming> = by_device
+            .iter()
+            .map(|(device, tracks)| judge(device, tracks, day, self.tolerance_s))
+            .collect();
         for timing in devices.iter_mut().filter(|timing| timing.device != reference) {
             timing.reason = timing.reason.replace(IS_REFERENCE, "It shares the reference's clock.");
         }
@@ -88,7 +86,7 @@ impl Solution {
             ));
         }
         let mut timing = DayTiming::new(reference, date_basis, devices);
-        timing.review = review;
+        (timing.review, timing.tolerance_s) = (review, self.tolerance_s);
         SolvedDay { timing, alignments }
     }
 
@@ -205,6 +203,7 @@ fn judge(
     device: &str,
     tracks: &[(&TrackSummary, &Alignment)],
     day: Span<CommonTime>,
+    tolerance_s: f64,
 ) -> DeviceTiming {
     let bounds_at = |times: &dyn Fn(&TrackSummary) -> Vec<DeviceTime>| -> Vec<f64> {
         let of_track = |&(summary, alignment): &(&TrackSummary, &Alignment)| {
@@ -244,17 +243,16 @@ fn judge(
     let mostly_s = judged[((judged.len() - 1) as f64 * SYNCHRONISED_SHARE.get()) as usize];
     let median_s = throughout[throughout.len() / 2];
 
-    let (verdict, reason) = if mostly_s <= ONE_SAMPLE_S {
+    let (verdict, reason) = if mostly_s <= tolerance_s {
         (Verdict::Synchronised, alignment.reason.clone())
     } else if median_s.is_infinite() {
         (Verdict::NotSynchronised, alignment.reason.clone())
     } else if mostly_s.is_infinite() {
         (Verdict::Uncertain, format!("{} Part of its day is not synchronised.", alignment.reason))
     } else {
-        (
-            Verdict::Uncertain,
-            format!("{} It may be off by up to {}.", alignment.reason, words::duration(mostly_s)),
-        )
+        let [bound, tolerance] = [mostly_s, tolerance_s].map(words::duration);
+        let excess = format!("It may be off by up to {bound}, and the tolerance is {tolerance}.");
+        (Verdict::Uncertain, format!("{} {excess}", alignment.reason))
     };
     DeviceTiming::new(device.to_owned(), verdict, reason, median_s.is_finite().then_some(median_s))
 }

@@ -20,13 +20,15 @@ pub(crate) fn enforce(
     bounds: &Bounds,
     clocks: &mut [Clock],
     outcomes: &mut [Vec<HintOutcome>],
+    tolerance_s: f64,
 ) -> Vec<Correction> {
     let mut corrections = vec![Correction::default(); recordings.len()];
     for (index, recording) in recordings.iter().enumerate() {
         for &(number, hint) in &recording.hints {
             if let Hint::Loss { at, size_s } = *hint {
                 let seen_s = enforce_loss(&mut clocks[index], at.seconds(), size_s);
-                if (seen_s - size_s).abs() > LOSS_TOLERANCE_S.get() {
+                // A loss has no uncertainty of its own, as a pin has, so the study's stands in.
+                if (seen_s - size_s).abs() > tolerance_s.max(LOSS_TOLERANCE_S.get()) {
                     let seen = if seen_s.abs() < LEAST_JUMP_S.get() {
                         "no loss".to_owned()
                     } else {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use instep_model::Site;
+use instep_model::{DayTiming, Site};
 
 /// How to solve. The default does everything.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +20,8 @@ pub struct Settings {
     pub reference_order: Vec<String>,
     /// Groups of devices that are declared to take their time from one clock.
     pub shared_clocks: Vec<Vec<String>>,
+    /// The timing error that the study can bear. Verdicts go by it, and no clock does.
+    pub tolerance_s: f64,
 }
 
 /// How to find the shared rotation.
@@ -71,6 +73,7 @@ impl Default for Settings {
             reference: None,
             reference_order: Vec::new(),
             shared_clocks: Vec::new(),
+            tolerance_s: DayTiming::DEFAULT_TOLERANCE_S,
         }
     }
 }

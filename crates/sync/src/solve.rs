@@ -29,6 +29,7 @@ pub struct Solution {
     pub(crate) bounds: Bounds,
     pub(crate) chosen_reference: Option<String>,
     pub(crate) reference_order: Vec<String>,
+    pub(crate) tolerance_s: f64,
 }
 
 /// Puts every track on the common time, as far as the evidence allows.
@@ -70,8 +71,14 @@ fn solve_with_hints(
         vec![Correction::default(); tracks.len()],
         settings,
     );
-    let corrections =
-        enforce(&recordings, &placements, &uncorrected, &mut refined.clocks, &mut hint_outcomes);
+    let corrections = enforce(
+        &recordings,
+        &placements,
+        &uncorrected,
+        &mut refined.clocks,
+        &mut hint_outcomes,
+        settings.tolerance_s,
+    );
     let enforced = Enforced {
         recordings: &recordings,
         clocks: &refined.clocks,
@@ -111,6 +118,7 @@ fn solve_with_hints(
         bounds,
         chosen_reference: settings.reference.clone(),
         reference_order: settings.reference_order.clone(),
+        tolerance_s: settings.tolerance_s,
     })
 }
 

@@ -2,6 +2,7 @@
 
 mod refusals;
 mod sign_offs;
+mod tolerance;
 
 use chrono::DateTime;
 use instep_dayfile::DayFile;

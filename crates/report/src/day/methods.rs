@@ -17,6 +17,7 @@ pub(super) fn paragraph(day: &DayReport) -> String {
     sentences.extend(offsets(day));
     sentences.extend(drift(day));
     sentences.extend(bounds(day));
+    sentences.extend(tolerance(day));
     sentences.extend(signals(day));
     if !day.timing.overrides.is_empty() {
         let kinds: BTreeSet<_> = day.timing.overrides.iter().map(|o| &o.kind).collect();
@@ -106,6 +107,16 @@ fn bounds(day: &DayReport) -> Option<String> {
     });
     let bounds = list(bounds);
     (!bounds.is_empty()).then(|| format!("The median 95% bound on the timing error was {bounds}."))
+}
+
+fn tolerance(day: &DayReport) -> Option<String> {
+    (day.timing.devices.len() > 1).then(|| {
+        format!(
+            "A device counted as synchronised if the 95% bound on its timing error was within a \
+             tolerance of {} for 90% of the time that it moved.",
+            duration(day.timing.tolerance_s)
+        )
+    })
 }
 
 fn signals(day: &DayReport) -> Vec<String> {

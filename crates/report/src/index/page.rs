@@ -8,7 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{Error, context};
 
 use super::{RowVerdict, StudyIndex, grid};
-use crate::{ReportError, html};
+use crate::{ReportError, html, wording};
 
 const TEMPLATES: [(&str, &str); 5] = [
     ("index.html", include_str!("../../templates/index.html")),
@@ -44,6 +44,7 @@ fn draw(index: &StudyIndex) -> Result<String, Error> {
         days => days().count(),
         to_review => days().filter(|day| day.needs_review()).count(),
         accepted => days().filter(|day| day.timing.accepted.is_some()).count(),
+        tolerances => Serde(tolerances(index)),
         copies => Serde(index.findings.iter().filter(|f| f.code == "same_recordings").collect::<Vec<_>>()),
         tally => Serde(tally),
         devices => Serde(index.devices()),
@@ -56,6 +57,16 @@ fn draw(index: &StudyIndex) -> Result<String, Error> {
         program_version => index.program_version.as_str(),
     };
     environment.get_template("index.html")?.render(facts)
+}
+
+/// The tolerances by which the days were judged, in words. There are several if the study's has
+/// changed, and only some days have been run since.
+fn tolerances(index: &StudyIndex) -> Vec<String> {
+    let days = index.patients.iter().flat_map(|patient| &patient.days);
+    let mut all_s: Vec<f64> = days.map(|day| day.timing.tolerance_s).collect();
+    all_s.sort_by(f64::total_cmp);
+    all_s.dedup();
+    all_s.into_iter().map(wording::duration).collect()
 }
 
 /// Every site at which the device called `name` was worn, in words.

@@ -14,7 +14,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use entry::Entry;
-pub use signed_state::{SignedClock, SignedState, TOLERANCE_S};
+pub use signed_state::{SignedClock, SignedState};
 
 const FILE_NAME: &str = "overrides.toml";
 

@@ -6,10 +6,6 @@ use instep_model::{ClockMap, CommonTime, DayTiming, DeviceTime, Span, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A sign-off outlasts a move of the clocks by this much: one sample of a day file, which is also
-/// the bound that the verdict "synchronised" promises.
-pub const TOLERANCE_S: f64 = 1.0 / 32.0;
-
 /// Clocks are written to the millisecond, and knots that add no more than that are left out.
 const PRECISION_S: f64 = 0.001;
 
@@ -49,7 +45,8 @@ impl SignedState {
     }
 
     /// Each way in which the day is `now` something that was not signed for, as a sentence. A
-    /// recording that has left the day, or a verdict that has improved, is none.
+    /// recording that has left the day, or a verdict that has improved, is none. Nor is a move
+    /// within `tolerance_s`, which the verdict "synchronised" allows too.
     pub fn changes(&self, now: &Self, tolerance_s: f64) -> Vec<String> {
         let signed: BTreeMap<_, _> =
             self.clocks.iter().map(|own| ((&own.recording, own.part), own)).collect();

@@ -6,4 +6,5 @@ mod drift;
 mod hints;
 mod rotations;
 mod solved;
+mod tolerance;
 mod weak_evidence;

@@ -9,21 +9,21 @@ const BARE: &str =
 
 impl Case {
     /// The entry that the day's report now offers, signed `at` that time.
-    fn sign_off(&self, at: &str) -> String {
+    pub(super) fn sign_off(&self, at: &str) -> String {
         let facts = self.facts();
         format!("{BARE}by = 'AB'\nat = '{at}'\n{}", facts["sign_off_keys"].as_str().unwrap())
     }
 
-    fn facts(&self) -> serde_json::Value {
+    pub(super) fn facts(&self) -> serde_json::Value {
         serde_json::from_str(&self.study.read(&format!("out/P01/{DATE}.json"))).unwrap()
     }
 
     /// Moves the phone, which is the reference, so that no evidence contradicts the move.
-    fn moved_by(&self, offset_s: f64) -> String {
+    pub(super) fn moved_by(&self, offset_s: f64) -> String {
         self.entry("offset", Android, &format!("offset_s = {offset_s}"))
     }
 
-    fn is_accepted_with(&self, overrides: &str) -> bool {
+    pub(super) fn is_accepted_with(&self, overrides: &str) -> bool {
         let day = self.run(overrides);
         assert_ne!(day.timing().accepted.is_some(), day.timing().needs_review());
         day.timing().accepted.is_some()

@@ -11,7 +11,7 @@ use instep_dayfile::{DayFile, write_whole};
 use instep_model::DayTiming;
 use instep_report::SignOff;
 use instep_results::layout::{DayPath, SIGN_OFFS};
-use instep_study::overrides::{SignedClock, SignedState, TOLERANCE_S};
+use instep_study::overrides::{SignedClock, SignedState};
 use serde::{Deserialize, Serialize};
 
 use crate::run::Context;
@@ -63,7 +63,7 @@ pub(super) fn judge(
         None => recall(&path, &sign_off, || first_seen(context, day, &one.reason, now))?,
     };
     sign_off.lapsed = match signed {
-        Some(signed) => signed.changes(now, TOLERANCE_S),
+        Some(signed) => signed.changes(now, timing.tolerance_s),
         None => vec![format!("The clocks that it was for cannot be read from {name}.")],
     };
     match sign_off.lapsed.is_empty() {

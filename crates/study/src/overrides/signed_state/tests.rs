@@ -3,6 +3,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+
+const TOLERANCE_S: f64 = DayTiming::DEFAULT_TOLERANCE_S;
 use crate::Overrides;
 
 const START: f64 = 1_710_230_400.0;
