@@ -91,6 +91,34 @@ def test_a_dragged_window_repairs_a_failed_day_and_rewrites_no_other(study, page
     expect(page.locator("#rotation .plot")).to_have_count(3)
 
 
+def test_the_entry_beside_a_jump_rejects_it(study, page):
+    samples = study.input / PATIENT / "wrist 1" / "ACC.csv"
+    lines = samples.read_text().splitlines(keepends=True)
+    samples.write_text("".join(lines[: 32 * 430] + lines[32 * 437 :]))
+    study.run()
+    page.goto(study.file(GOOD_DAY, "html").as_uri())
+    form = page.locator("#clocks .reject-jump")
+    expect(form.locator("summary")).to_contain_text("s lost)")
+    form.locator("summary").click()
+    form.locator("input").fill(REASON)
+    text = copied(page, form.locator("pre").get_attribute("id"))
+    [override] = tomllib.loads(text)["override"]
+    at = datetime.fromisoformat(override.pop("at")).timestamp()
+    assert at == pytest.approx(MORNING_S + 2.5 + 430, abs=5)
+    assert override == {
+        "kind": "no_jump",
+        "patient": PATIENT,
+        "recording": "wrist 1",
+        "reason": REASON,
+    }
+
+    (study.input / "overrides.toml").write_text(text, encoding="utf-8")
+    study.run()
+    page.reload()
+    expect(form).to_have_count(0)
+    expect(page.locator("#overrides")).to_contain_text("Contradicted. The movement on its two")
+
+
 def test_the_sign_off_settles_a_review(study, page):
     page.goto(study.file(FAILED_DAY, "html").as_uri())
     expect(page.locator("#verdict")).to_contain_text("What to do next")

@@ -7,6 +7,7 @@
 //!
 //! Times are plain Unix seconds here, which an `f64` holds to 0.2 µs.
 
+mod agreement;
 mod chain;
 mod clock;
 mod contrast;
@@ -31,6 +32,8 @@ mod trace_builder;
 pub mod tuning;
 mod weighed;
 
+#[doc(hidden)]
+pub use agreement::{Agreement, Claim, agreement};
 pub use clock::{Clock, Cut};
 pub use contrast::{GaitLag, compare_gaits};
 pub use fit::{Fit, Freedom, Moment, Observation, fit};

@@ -172,14 +172,15 @@ impl Bounds {
     ) -> Result<ClockMap, ClockMapError> {
         let clock = &self.clocks[index];
         let start = clock.span().start;
-        let mut edges: Vec<f64> = self.uncertain_spans[index]
-            .iter()
-            .flat_map(|(span, _)| [span.start, span.end])
-            .collect();
+        let edges_of = |own: usize| {
+            let spans =
+                self.uncertain_spans[own].iter().chain(&self.corrections[own].uncertain_spans);
+            spans.flat_map(|(span, _)| [span.start, span.end]).filter(|edge| edge.is_finite())
+        };
+        let mut edges: Vec<f64> = edges_of(index).collect();
         if let Against::Nearest(references) = against {
             for &other in references {
-                let theirs =
-                    self.uncertain_spans[other].iter().flat_map(|(span, _)| [span.start, span.end]);
+                let theirs = edges_of(other);
                 edges.extend(theirs.map(|time| clock.device(self.clocks[other].common(time))));
             }
         }

@@ -11,6 +11,7 @@ use crate::Settings;
 use crate::bounds::{Against, Bounds};
 use crate::placement::Placement;
 use crate::refine::{Refined, Sharing, rate_sigma};
+use crate::rotations::SharedGesture;
 use crate::solver_recording::{SensorTrace, SolverRecording, offset_s};
 use crate::span_index::SpanIndex;
 use crate::track_summary::TrackSummary;
@@ -48,6 +49,8 @@ pub(crate) struct SolverResults<'a> {
     pub(crate) common_spans: &'a SpanIndex,
     pub(crate) matched_groups: &'a [usize],
     pub(crate) refined: &'a Refined,
+    /// The matches of each recording's marked rotations.
+    pub(crate) marked: &'a [Vec<SharedGesture>],
     /// The seconds by which the vote on the date moved each recording.
     pub(crate) moves: &'a [f64],
     pub(crate) bounds: &'a Bounds,
@@ -168,6 +171,11 @@ impl SolverResults<'_> {
     /// Why `index` is not tied to the other devices of its day, should that be so.
     fn why_unmatched(&self, index: usize) -> String {
         let (recording, clocks) = (&self.recordings[index], &self.refined.clocks);
+        if recording.pins.iter().any(|pin| pin.is_refuted) {
+            return "It is where an override put it, but its movement never agrees with the other \
+                    devices there, so it may be another person's recording."
+                .to_owned();
+        }
         let mut beside = self.common_spans.near(&clocks[index].common_span(), 0.0);
         beside.retain(|&other| {
             self.groups[other] != self.groups[index]

@@ -10,6 +10,7 @@ use crate::bounds::{Against, Bounds};
 use crate::correction::Correction;
 use crate::describe::words;
 use crate::placement::Placement;
+use crate::rejected_jumps::close_founded;
 use crate::solver_recording::{Pin, PinTarget, SolverRecording};
 use crate::{Hint, HintOutcome};
 
@@ -24,6 +25,8 @@ pub(crate) fn enforce(
 ) -> Vec<Correction> {
     let mut corrections = vec![Correction::default(); recordings.len()];
     for (index, recording) in recordings.iter().enumerate() {
+        let (clock, correction) = (&mut clocks[index], &mut corrections[index]);
+        close_founded((recording, index), placements, clock, correction, &mut outcomes[index]);
         for &(number, hint) in &recording.hints {
             if let Hint::Loss { at, size_s } = *hint {
                 let seen_s = enforce_loss(&mut clocks[index], at.seconds(), size_s);
@@ -87,8 +90,8 @@ pub(crate) fn enforce(
             correction.bends.push((pin.time, apart_s));
             correction.bends.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
-        correction.override_pin =
-            correction.override_pin.or(matches!(pin.target, PinTarget::Common(_)).then_some(*pin));
+        let is_true_time = matches!(pin.target, PinTarget::Common(_)) && !pin.is_refuted;
+        correction.override_pin = correction.override_pin.or(is_true_time.then_some(*pin));
     }
     corrections
 }

@@ -33,6 +33,11 @@ pub enum Hint {
         /// How much.
         size_s: f64,
     },
+    /// The jump that is found here did not happen.
+    NoJump {
+        /// Where it is reported, or any time in the stretch in which it may lie.
+        at: DeviceTime,
+    },
     /// The track is the reference of its days.
     Reference,
 }

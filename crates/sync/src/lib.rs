@@ -6,7 +6,8 @@
 //! The steps, in order: `placement` places one track after another against those already placed,
 //! each by a `link`; `refine` fits all clocks to all evidence at once; `date` lets the devices vote
 //! on the date; `enforce` makes the clocks obey people's hints, and `conflicts` refuses those
-//! that none can; `describe` and `day` say what came of it.
+//! that none can; `strangers` and `rejected_jumps` test hints against the movement; `describe`
+//! and `day` say what came of it.
 
 mod activity_levels;
 mod bounds;
@@ -24,6 +25,7 @@ mod link;
 mod pins;
 mod placement;
 mod refine;
+mod rejected_jumps;
 mod rigid;
 mod rigid_lag;
 mod rotations;
@@ -31,6 +33,7 @@ mod settings;
 mod solve;
 mod solver_recording;
 mod span_index;
+mod strangers;
 mod track;
 mod track_summary;
 mod uncertain_spans;

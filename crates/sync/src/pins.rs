@@ -11,9 +11,12 @@ use crate::solver_recording::{Pin, PinTarget, SensorTrace, SolverRecording, over
 use crate::{Hint, HintOutcome};
 
 /// Gives the recordings their pins; one between two recordings goes to both. Notes in `outcomes`
-/// what has become of each hint so far.
-pub(crate) fn pin(recordings: &mut [SolverRecording], outcomes: &mut [Vec<HintOutcome>]) {
-    let mut pins = Vec::new();
+/// what has become of each hint so far, and returns the matches of each recording's marked rotations.
+pub(crate) fn pin(
+    recordings: &mut [SolverRecording],
+    outcomes: &mut [Vec<HintOutcome>],
+) -> Vec<Vec<SharedGesture>> {
+    let (mut pins, mut marked) = (Vec::new(), vec![Vec::new(); recordings.len()]);
     for (index, recording) in recordings.iter().enumerate() {
         for &(number, hint) in &recording.hints {
             let pin = |time, target, uncertainty_s| Pin {
@@ -22,6 +25,7 @@ pub(crate) fn pin(recordings: &mut [SolverRecording], outcomes: &mut [Vec<HintOu
                 target,
                 uncertainty_s,
                 is_measured: false,
+                is_refuted: false,
             };
             match *hint {
                 Hint::Offset { offset_s, uncertainty_s } => {
@@ -53,8 +57,9 @@ pub(crate) fn pin(recordings: &mut [SolverRecording], outcomes: &mut [Vec<HintOu
                             1.96 * gesture_sigma_s(found),
                         )
                     }));
+                    marked[index].extend(matches);
                 }
-                Hint::Loss { .. } | Hint::Reference => {}
+                Hint::Loss { .. } | Hint::NoJump { .. } | Hint::Reference => {}
             }
         }
     }
@@ -68,6 +73,7 @@ pub(crate) fn pin(recordings: &mut [SolverRecording], outcomes: &mut [Vec<HintOu
             });
         }
     }
+    marked
 }
 
 /// The best match of `window` in each other device that shares it, the phone's first.

@@ -15,7 +15,7 @@ use crate::refine::refine;
 use crate::solver_recording::SolverRecording;
 use crate::span_index::SpanIndex;
 use crate::track_summary::TrackSummary;
-use crate::{Hint, HintOutcome, Settings, Track, date, pins};
+use crate::{Hint, HintOutcome, Settings, Track, date, pins, rejected_jumps, strangers};
 
 /// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
 #[derive(Debug, Clone)]
@@ -59,10 +59,14 @@ fn solve_with_hints(
     let recording = |(track, outcomes): (_, &Vec<_>)| SolverRecording::new(track, outcomes);
     let mut recordings: Vec<SolverRecording> =
         tracks.par_iter().zip(&hint_outcomes).map(recording).collect();
-    pins::pin(&mut recordings, &mut hint_outcomes);
-    let placements = place_all(&recordings, settings);
+    let marked = pins::pin(&mut recordings, &mut hint_outcomes);
+    let strangers = strangers::refute(&mut recordings, settings, groups);
+    let mut placements = place_all(&recordings, settings);
     let (groups, matched_groups) = (groups(&placements), matched_groups(&placements));
     let mut refined = refine(&recordings, &placements, &groups, settings);
+    if rejected_jumps::remove_unfounded(&mut recordings, &mut placements, &refined.clocks) {
+        refined = refine(&recordings, &placements, &groups, settings);
+    }
     let moves = date::vote(&recordings, &placements, &groups, &mut refined.clocks);
     let uncorrected = Bounds::new(
         &recordings,
@@ -79,6 +83,7 @@ fn solve_with_hints(
         &mut hint_outcomes,
         settings.tolerance_s,
     );
+    strangers.iter().for_each(|one| one.contradict(&placements, &groups, &mut hint_outcomes));
     let enforced = Enforced {
         recordings: &recordings,
         clocks: &refined.clocks,
@@ -103,6 +108,7 @@ fn solve_with_hints(
         common_spans: &SpanIndex::of(refined.clocks.iter().map(Clock::common_span)),
         matched_groups: &matched_groups,
         refined: &refined,
+        marked: &marked,
         moves: &moves,
         bounds: &bounds,
         settings,

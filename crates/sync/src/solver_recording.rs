@@ -47,6 +47,8 @@ pub(crate) struct Pin {
     pub(crate) uncertainty_s: f64,
     /// Whether it comes from correlation inside a window, not from the person's own figures.
     pub(crate) is_measured: bool,
+    /// Whether the movement never agrees where it puts the recording, so that it gives no bound.
+    pub(crate) is_refuted: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

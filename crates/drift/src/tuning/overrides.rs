@@ -23,4 +23,17 @@ tuned! {
     SAME_MOMENT_S: f64 = 1.0, Judgement;
     /// Allowed beyond a pin's own uncertainty, which may be given as 0.
     PIN_SLACK_S: f64 = 0.031_25, Derived("one sample of a day file");
+    /// With this many seconds in which two devices move at once, an override that puts them side by
+    /// side is tested against their movement.
+    PLENTY_AT_ONCE_S: usize = 120, Judgement;
+    /// How many times further above the median the sum must be where an override puts a recording
+    /// than at any other lag. It is less than a search needs, because only one lag is asked about.
+    LEAST_MARKED_HEIGHT: f32 = 1.3, Judgement;
+    /// A pin is tested no more widely than this. The search has already tried all around it.
+    WIDEST_PIN_S: f64 = 2.0, Judgement;
+    /// Movement within this long of a moment that a person matched is part of that match, and
+    /// cannot confirm it.
+    MARKED_S: f64 = 30.0, Judgement;
+    /// The time of a rejected jump may be this far from the stretch in which the jump lies.
+    TYPED_WITHIN_S: f64 = 60.0, Derived("a time that is typed to the minute");
 }

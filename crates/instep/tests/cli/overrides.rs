@@ -1,7 +1,9 @@
 //! People's corrections, from `overrides.toml` to the day file.
 
+mod jumps;
 mod refusals;
 mod sign_offs;
+mod strangers;
 mod tolerance;
 
 use chrono::DateTime;
@@ -303,5 +305,5 @@ fn a_faulty_file_is_refused_before_any_work() {
 #[test]
 fn the_example_file_has_every_kind_and_is_sound() {
     let example = include_str!("../../../../configs/overrides.toml");
-    assert_eq!(instep_pipeline::config::Overrides::from_toml("example", example).unwrap().len(), 8);
+    assert_eq!(instep_pipeline::config::Overrides::from_toml("example", example).unwrap().len(), 9);
 }

@@ -133,6 +133,11 @@ impl Corrections {
                     effect,
                 )
             }
+            Action::NoJump { at } => {
+                let at = time(at)?;
+                let effect = format!("It has no jump at {} on its own clock.", matcher.said(at));
+                (vec![matcher.one_track(target, instant(at))?], Some(Hint::NoJump { at }), effect)
+            }
             Action::Reference => (
                 vec![matcher.first_track(target)?],
                 Some(Hint::Reference),
@@ -182,6 +187,14 @@ impl Corrections {
                 Some(HintOutcome::Contradicted(how)) => {
                     applied.contradiction = Some(how.clone());
                     return true;
+                }
+                Some(HintOutcome::Unmatched(why))
+                    if matches!(applied.source.action, Action::NoJump { .. }) =>
+                {
+                    (
+                        why.clone(),
+                        "Copy the entry from beside the jump in the day's report, or remove it.",
+                    )
                 }
                 Some(HintOutcome::Unmatched(why)) => {
                     (why.clone(), "Check the times, which are on the device's own clock.")

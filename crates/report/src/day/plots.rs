@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Offset};
 use chrono_tz::Tz;
-use instep_model::{Basis, CommonTime, DeviceTime, Kind, Knot, RotationEvidence, Span};
+use instep_model::{Basis, CommonTime, DeviceTime, JumpKind, Kind, Knot, RotationEvidence, Span};
 use serde_json::{Value, json};
 
 use super::{DayReport, RecordingFacts, Rotation};
@@ -147,10 +147,16 @@ fn clock(day: &DayReport, recording: &RecordingFacts, among: usize) -> Value {
         let at = since(day, jump.common);
         let [from, to] =
             [jump.within.start, jump.within.end].map(|t| at + t.seconds_since(jump.at));
-        json!({ "at": at, "from": from, "to": to, "size_s": jump.size_s })
+        // A loss whose place is exact was stated by a person, who can take that back instead.
+        let is_stated = jump.kind == JumpKind::Loss && jump.within.seconds() == 0.0;
+        let own = (!is_stated)
+            .then(|| json!({ "time": jump.at, "zone": zone(day.timezone, jump.at.seconds()) }));
+        json!({ "at": at, "from": from, "to": to, "size_s": jump.size_s, "own": own })
     });
     let rotations = alignment.evidence.rotations.iter().filter(|rotation| rotation.used);
     json!({
+        "recording": recording.id,
+        "part": part(recording),
         "pieces": pieces.collect::<Vec<_>>(),
         "evidence": evidence.collect::<Vec<_>>(),
         "jumps": jumps.collect::<Vec<_>>(),

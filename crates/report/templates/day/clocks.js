@@ -56,4 +56,5 @@ function clockPanel(parent, day, index) {
     new Plot(titledColumn(columns, title), { title, height: 180, left: 56, x: dayAxis(day), y, layers, group });
   }
   parent.append(legendOf(whole));
+  clock.jumps.forEach((jump, number) => jump.own && jumpForm(parent, day, clock, jump, `jump-${index}-${number}`));
 }

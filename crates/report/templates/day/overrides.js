@@ -9,7 +9,7 @@ const NEAR_S = 900;
 
 /**
  * Keeps `#<name>-toml` showing the override that `fields()` gives, with the reason as typed, and
- * then the `lastLines`.
+ * then the `lastLines`. Its kind is `name`, unless the fields have one.
  */
 function overrideForm(name, fields, lastLines = "") {
   const [reason, output] = ["reason", "toml"].map((part) => document.getElementById(`${name}-${part}`));
@@ -55,6 +55,21 @@ function excludeForm(day) {
   });
   choice.onchange();
   document.getElementById("exclude").hidden = false;
+}
+
+/** Offers to reject one `jump` of a recording's `clock`. */
+function jumpForm(parent, day, { recording, part }, { at, size_s, own }, name) {
+  const when = timestamp(day.zone, day.span.start + at).slice(11, 19);
+  const copy = element("button", { type: "button" }, "Copy");
+  copy.dataset.copy = `${name}-toml`;
+  const reason = element("input", { id: `${name}-reason`, value: "The movement shows no jump in the day report." });
+  parent.append(element("details", { className: "screen reject-jump" },
+    element("summary", {}, `Reject the jump at ${when} (${duration(size_s)} ${size_s > 0 ? "lost" : "repeated"})`),
+    element("p", {}, "If it did not happen, add this to the study's overrides.toml, and run Instep again."),
+    element("label", {}, "Reason ", reason),
+    element("div", { className: "copyable" }, element("pre", { id: `${name}-toml` }), copy)));
+  const fields = { kind: "no_jump", patient: day.patient, recording, part, at: timestamp(own.zone, own.time) };
+  overrideForm(name, () => fields)();
 }
 
 function partName(recording, part) {

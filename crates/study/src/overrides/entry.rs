@@ -134,6 +134,11 @@ entries! {
         #[schemars(range(min = 0.001, max = 604_800.0))]
         size_s: f64,
     }
+    /// A jump that the report shows, and that did not happen.
+    NoJump {
+        /// Its time on the device's own clock, such as "2024-03-12T11:20:00+01:00". The report gives it.
+        at: String,
+    }
     /// Makes the recording the reference of its days.
     Reference {}
     /// Leaves a span, or the whole recording, out of the synchronised days.
@@ -207,6 +212,7 @@ impl Entry {
             Self::Loss { at, size_s, .. } => {
                 Action::Loss { at: moment("at", at)?, size_s: *size_s }
             }
+            Self::NoJump { at, .. } => Action::NoJump { at: moment("at", at)? },
             Self::Reference { .. } => Action::Reference,
             Self::Exclude { from, to, .. } => {
                 let (from, to) = (optional("from", from)?, optional("to", to)?);

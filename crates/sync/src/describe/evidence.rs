@@ -24,6 +24,10 @@ impl SolverResults<'_> {
             .iter()
             .map(|(gesture, used)| self.rotation(index, gesture, *used))
             .collect();
+        let marked = self.marked[index].iter().filter(|marked| !self.was_found(index, marked));
+        evidence.rotations.extend(marked.map(|gesture| {
+            self.rotation(index, gesture, self.groups[index] == self.groups[gesture.partner])
+        }));
         evidence.rotations.sort_by_key(|rotation| rotation.span.start);
 
         let clocks = &self.refined.clocks;
@@ -49,6 +53,20 @@ impl SolverResults<'_> {
             .map(|(partner, points)| ActivityEvidence { partner: partner.to_owned(), points })
             .collect();
         evidence
+    }
+
+    /// Whether a `marked` rotation of `index` is shown already, by either of its recordings.
+    fn was_found(&self, index: usize, marked: &SharedGesture) -> bool {
+        let has = |own: usize, partner: usize, time: f64, gestures: &[SharedGesture]| {
+            let found = self.refined.gestures[own].iter().map(|(gesture, _)| gesture);
+            found
+                .chain(gestures)
+                .any(|other| other.partner == partner && other.span.contains(&time))
+        };
+        // Where both were marked, the first shows it.
+        let theirs = if marked.partner < index { &self.marked[marked.partner][..] } else { &[] };
+        has(index, marked.partner, marked.time(), &[])
+            || has(marked.partner, index, marked.partner_time(), theirs)
     }
 
     fn rotation(&self, index: usize, gesture: &SharedGesture, used: bool) -> RotationEvidence {

@@ -4,6 +4,7 @@ mod dates;
 mod devices;
 mod drift;
 mod hints;
+mod overrides;
 mod rotations;
 mod solved;
 mod tolerance;

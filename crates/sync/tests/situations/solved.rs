@@ -1,7 +1,7 @@
 //! Solves a scenario, and compares the result with its truth.
 
 use instep_model::{Alignment, CommonTime, DayTiming, Span, Verdict};
-use instep_simulate::{Capture, Device, Errors, Placement, Scenario, Score};
+use instep_simulate::{Capture, Device, Errors, PatientTruth, Placement, Scenario, Score};
 use instep_sync::{Sensor, Settings, Solution, TraceBuilder, Track, solve};
 
 pub(crate) const ONE_SAMPLE_S: f64 = 1.0 / 32.0;
@@ -40,9 +40,20 @@ impl Solved {
     }
 
     pub(crate) fn with(scenario: &Scenario, settings: &Settings) -> Self {
+        Self::hinted(scenario, settings, |_, _, _| {})
+    }
+
+    /// `add_hints` gets the tracks, what they were made from, and the truth.
+    pub(crate) fn hinted(
+        scenario: &Scenario,
+        settings: &Settings,
+        add_hints: impl FnOnce(&mut [Track], &[Capture], &PatientTruth),
+    ) -> Self {
         let simulation = scenario.simulate().expect("the scenario is sound");
         let captures = simulation.captures();
-        let solution = solve(&tracks(&captures), settings);
+        let mut tracks = tracks(&captures);
+        add_hints(&mut tracks, &captures, &simulation.truth());
+        let solution = solve(&tracks, settings);
         Self {
             captures,
             solution,

@@ -86,6 +86,7 @@ impl Matcher<'_> {
             Action::SameInstant { at, other, .. } => (Some(*at), Some(other)),
             Action::Rotation { from: at, .. }
             | Action::TrueStart { starts_at: at, .. }
+            | Action::NoJump { at }
             | Action::Loss { at, .. } => (Some(*at), None),
             Action::Exclude { from, to } => (from.or(*to), None),
             _ => (None, None),
