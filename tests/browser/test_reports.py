@@ -95,7 +95,7 @@ def test_the_entry_beside_a_jump_rejects_it(study, page):
     samples = study.input / PATIENT / "wrist 1" / "ACC.csv"
     lines = samples.read_text().splitlines(keepends=True)
     samples.write_text("".join(lines[: 32 * 430] + lines[32 * 437 :]))
-    study.run()
+    study.run("--prune")
     page.goto(study.file(GOOD_DAY, "html").as_uri())
     form = page.locator("#clocks .reject-jump")
     expect(form.locator("summary")).to_contain_text("s lost)")
