@@ -1,5 +1,8 @@
 //! Lists the solver's tuned constants, and reads the options that change them.
 
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
 use anyhow::{Context, Result, bail, ensure};
 use instep_drift::tuning::{Constant, TOPICS};
 
@@ -74,6 +77,18 @@ pub(crate) fn listing() -> String {
 pub(crate) fn shown(value: f64) -> String {
     let value: f64 = format!("{value:.9e}").parse().unwrap_or(value);
     if value != 0.0 && value.abs() < 1e-3 { format!("{value:e}") } else { value.to_string() }
+}
+
+/// A value far from the shipped one may overrun an array of the solver, on every thread. That is an
+/// outcome of the experiment, so it gets one line for each place.
+pub(crate) fn shorten_panics() {
+    let seen = Mutex::new(BTreeSet::new());
+    std::panic::set_hook(Box::new(move |panic| {
+        let place = panic.location().map(ToString::to_string).unwrap_or_default();
+        if seen.lock().is_ok_and(|mut seen| seen.insert(place.clone())) {
+            eprintln!("note: stopped at {place}: {}", panic.payload_as_str().unwrap_or_default());
+        }
+    }));
 }
 
 pub(crate) fn parse_factor(text: &str) -> Result<f64> {

@@ -107,6 +107,9 @@ fn run(arguments: &Arguments) -> Result<Vec<String>> {
         print!("{}", constants::listing());
         return Ok(Vec::new());
     }
+    if !(arguments.vary.is_empty() && arguments.changes.is_empty()) {
+        constants::shorten_panics();
+    }
     let task = if arguments.vary.is_empty() { validate } else { vary };
     if arguments.changes.is_empty() {
         return task(arguments);

@@ -102,6 +102,17 @@ fn a_constant_that_is_set_reaches_the_solver_and_no_page() {
 }
 
 #[test]
+fn a_value_that_stops_the_solver_is_an_outcome_and_no_crash() {
+    let only = "--only=A single turn, mixed";
+    let (status, printed) = validate(&[only, "--vary=SIGNATURE_PEAK_REACH", "--factors=100,0.5"]);
+    let rows: Vec<_> = printed.lines().filter(|line| line.starts_with("| SIGNATURE")).collect();
+    assert!(status == 0 && rows[0].contains("cannot work") && rows[1].contains("Simulated"));
+    let (status, printed) = validate(&[only, "--set=SIGNATURE_PEAK_REACH=900"]);
+    assert!(status == 2 && printed.contains("error: the solver cannot work"), "{printed}");
+    assert_eq!(printed.matches("note: stopped at ").count(), 1, "{printed}");
+}
+
+#[test]
 fn the_listing_gives_value_meaning_and_origin() {
     let (status, printed) = validate(&["--constants"]);
     let row = printed.lines().find(|line| line.contains("| MOVING_LEVEL |")).unwrap();

@@ -84,7 +84,7 @@ const SITUATIONS: &[(&str, Plan)] = &[
 /// The situation in which the study declares that the insoles take their time from the phone.
 const SHARED_CLOCK: &str = "Insoles on the phone's clock, not rotated";
 
-/// Between them, these use every step of the solver that needs no override.
+/// These have rotations, losses, wrong dates and a stranger, in eight hours of recording.
 const QUICK: [&str; 7] = [
     "A sensor slides in the case",
     "Rotation forgotten",
