@@ -11,6 +11,7 @@ use instep_drift::tuning::{LEAST_JUMP_S, POOR_RATE, REJECTED_MISFIT};
 use instep_drift::{Clock, Fit, Freedom, GaitLag, Observation, Partner, compare_gaits, fit};
 use rayon::prelude::*;
 
+use self::logging::log_fit;
 use self::pairs::{overlapping_pairs, relocate_cuts};
 use crate::Settings;
 use crate::components::{components, members};
@@ -18,6 +19,7 @@ use crate::placement::Placement;
 use crate::rotations::{SharedGesture, confirm};
 use crate::solver_recording::SolverRecording;
 
+mod logging;
 mod observations;
 mod pairs;
 mod priors;
@@ -68,8 +70,10 @@ pub(crate) fn refine(
         .for_each(|index| rough[index].forget_rate());
     let pairs = overlapping_pairs(recordings, &rough, groups, placements);
     relocate_cuts(recordings, &mut rough, &pairs);
-    let evidence: Vec<PairEvidence> =
-        pairs.par_iter().map(|&pair| measure(recordings, &rough, pair, settings)).collect();
+    // Other threads would otherwise log without the patient's ID.
+    let span = tracing::Span::current();
+    let measure = |&pair| span.in_scope(|| measure(recordings, &rough, pair, settings));
+    let evidence: Vec<PairEvidence> = pairs.par_iter().map(measure).collect();
     let problem = Problem {
         recordings,
         placements,
@@ -100,6 +104,9 @@ pub(crate) fn refine(
     }
     let mut clocks: Vec<Clock> = fitted.iter().map(|one| one.clock.clone()).collect();
     relocate_cuts(recordings, &mut clocks, &pairs);
+    for (Fitted { index, gestures, .. }, clock) in fitted.iter().zip(&clocks) {
+        log_fit(recordings, *index, (&placements[*index], clock), gestures);
+    }
     Refined {
         clocks,
         fits: fitted.iter().map(|one| Arc::clone(&one.fit)).collect(),

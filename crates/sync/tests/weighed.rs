@@ -63,6 +63,9 @@ fn each_candidate_is_logged_with_its_recordings_its_figures_and_its_fate() {
     assert!((figure(path, "offset_s") + 40.0).abs() < 0.5, "{path}");
     let jump = first("movisens", "a jump: kept, since ");
     assert!((figure(jump, "size_s") - 20.0).abs() < 0.2, "{jump}");
+    let fitted = first("movisens", "a jump in the fit: kept, since ");
+    assert!((figure(fitted, "size_s") - 20.0).abs() < 0.03, "{fitted}");
+    assert!(first("movisens", "a rotation in the fit: kept").contains("against=\"android 20"));
     assert!(figure(first("movisens", "a rival lag: dropped"), "off_path_s").abs() > 0.1);
 
     assert!(figure(first("empatica", "a rotation: dropped, since "), "at_s") > 0.0);

@@ -3,11 +3,12 @@
 //! When the partner lost data, a recording that is placed against it seems to jump back. That
 //! happens when there is no phone, or after the phone was switched off.
 
-use instep_drift::Cut;
 use instep_drift::tuning::{MAX_TRANSFERS, TRANSFER_MARGIN_S};
+use instep_drift::{Cut, weighed};
 
 use super::Placer;
 use crate::link::{Link, Tie};
+use crate::weighed::comparing;
 
 impl Placer<'_> {
     /// Turns the backward jumps of `link` into losses of its partners, where nothing else holds
@@ -60,6 +61,15 @@ impl Placer<'_> {
         if !moves_tail {
             clock.shift(-size_s);
         }
+        let recording = &self.recordings[partner];
+        comparing(recording, []).in_scope(|| {
+            weighed!(
+                "a loss in a partner",
+                (true, "it explains a jump back in the path above, which is followed again"),
+                at_s = from.midpoint(to) - recording.base.span().start,
+                size_s = size_s,
+            );
+        });
         self.unplace_dependants(partner);
         self.note_position(partner);
         Some(())
