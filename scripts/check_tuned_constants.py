@@ -36,7 +36,6 @@ NOT_TUNED = {
         "drift/src/fit.rs BESIDE_S",
         "sync/src/bounds.rs EDGE_S",
         "sync/src/bounds.rs MAX_KNOTS",
-        "sync/src/day.rs ONE_SAMPLE_S",
         "sync/src/describe/evidence.rs CURVE_S",
         "sync/src/describe/evidence.rs FULL_GAIN",
     ],

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use crate::Match;
 use crate::tuning::{
-    CLEAR_SURPRISE, LONGEST_STRIDE_S, MAX_CANDIDATES, SHORTEST_STRIDE_S, WINDOW_TWIN_RATIO,
+    CLEAR_SURPRISE, HALF_WAY_REACH_S, HALF_WAY_SHARE, LONGEST_STRIDE_S, MAX_CANDIDATES,
+    SHORTEST_STRIDE_S, WINDOW_TWIN_RATIO,
 };
 
 /// Turns each window's hits with each partner, the `slots`, into candidates for the true instant.
@@ -43,7 +44,8 @@ fn twin_of<'a>(hit: &Match, hits: &'a [Match]) -> Option<&'a Match> {
     hits.iter().find(|twin| {
         let middle = hit.partner_time.midpoint(twin.partner_time);
         let fills_the_gap = |other: &Match| {
-            (other.partner_time - middle).abs() < 0.2 && other.surprise > 0.8 * twin.surprise
+            (other.partner_time - middle).abs() < HALF_WAY_REACH_S.get()
+                && other.surprise > HALF_WAY_SHARE.get() * twin.surprise
         };
         (SHORTEST_STRIDE_S.get()..=LONGEST_STRIDE_S.get())
             .contains(&(twin.partner_time - hit.partner_time).abs())

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use instep_drift::tuning::{
     BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE, NEAR_S,
-    NEAR_SCORE, PROVING_GAIN,
+    NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S,
 };
 use instep_drift::{
     Anchor, Clock, Limits, Partner, Path, check_steps, follow, follow_summed, weighed,
@@ -105,7 +105,7 @@ fn by_movement(
             names.iter().position(|&name| name == (gesture.partner, gesture.partner_sensor))?;
         // The other sensors in the case saw the same gesture, which makes it no likelier.
         let witnesses = gestures.iter().filter(|other| {
-            (other.time() - gesture.time()).abs() < 5.0
+            (other.time() - gesture.time()).abs() < SAME_GESTURE_S.get()
                 && (other.partner, other.partner_sensor, other.sensor)
                     != (gesture.partner, gesture.partner_sensor, gesture.sensor)
         });

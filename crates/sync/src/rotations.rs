@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use instep_drift::tuning::{
     CHANCE_GESTURE_SURPRISE, FIRM_RIGIDITY, FULL_TURN_SALIENCE, GESTURE_CLOSE_S, GESTURE_EXTENT_S,
-    LEADING_GESTURES, LEAST_ROTATION_SIGMA_S, MAX_BURSTS, MAX_GESTURE_GAIN, MIN_RIGIDITY,
-    PARTNER_GESTURES, PROTOCOL_START_S, ROTATION_INFLATION, SLIDING_RIGIDITY,
+    GESTURE_WEIGHT, GESTURE_WEIGHT_PER_SECOND, LEADING_GESTURES, LEAST_ROTATION_SIGMA_S,
+    MAX_BURSTS, MAX_GESTURE_GAIN, MIN_RIGIDITY, PARTNER_GESTURES, PROTOCOL_START_S,
+    ROTATION_INFLATION, SLIDING_RIGIDITY,
 };
 use instep_drift::{Clock, weighed};
 use rayon::prelude::*;
@@ -56,7 +57,8 @@ impl SharedGesture {
     pub(crate) fn gain(&self) -> f64 {
         let surprise = -(1.0 - self.fit.rigidity.min(0.999).powi(2)).ln();
         let seconds = (self.span.end - self.span.start).min(16.0);
-        ((surprise - CHANCE_GESTURE_SURPRISE.get()) * (3.0 + 0.75 * seconds))
+        ((surprise - CHANCE_GESTURE_SURPRISE.get())
+            * (GESTURE_WEIGHT.get() + GESTURE_WEIGHT_PER_SECOND.get() * seconds))
             .min(MAX_GESTURE_GAIN.get())
     }
 }

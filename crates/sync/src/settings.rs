@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use instep_drift::tuning::{ANKLE_STEP_DELAY_S, FOOT_STEP_DELAY_S, WRIST_STEP_DELAY_S};
 use instep_model::{DayTiming, Site};
 
 /// How to solve. The default does everything.
@@ -57,9 +58,9 @@ impl DriftSettings {
     /// are the mean lags in three public data sets; other sites have not been measured.
     pub fn usual_step_delay_s(site: Site) -> Option<f64> {
         match site {
-            Site::Wrist | Site::Hand => Some(0.01),
-            Site::Ankle | Site::Shank => Some(-0.02),
-            Site::Foot => Some(-0.025),
+            Site::Wrist | Site::Hand => Some(WRIST_STEP_DELAY_S.get()),
+            Site::Ankle | Site::Shank => Some(ANKLE_STEP_DELAY_S.get()),
+            Site::Foot => Some(FOOT_STEP_DELAY_S.get()),
             _ => None,
         }
     }

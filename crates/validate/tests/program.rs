@@ -113,6 +113,18 @@ fn a_value_that_stops_the_solver_is_an_outcome_and_no_crash() {
 }
 
 #[test]
+fn a_constant_that_the_settings_hold_is_varied_too() {
+    let (_, printed) = validate(&[
+        "--only=Rotation forgotten, mixed",
+        "--vary=WRIST_STEP_DELAY_S",
+        "--factors=20",
+    ]);
+    let rows = printed.lines().filter_map(|line| line.split_once("| Simulated |"));
+    let results: Vec<&str> = rows.map(|(_, results)| results).collect();
+    assert!(results.len() == 2 && results[0] != results[1], "{printed}");
+}
+
+#[test]
 fn the_listing_gives_value_meaning_and_origin() {
     let (status, printed) = validate(&["--constants"]);
     let row = printed.lines().find(|line| line.contains("| MOVING_LEVEL |")).unwrap();

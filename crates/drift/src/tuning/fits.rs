@@ -2,6 +2,8 @@
 
 use super::constant::SIMULATOR;
 
+const MEAN_LAGS: &str = "the mean lag in three public data sets";
+
 tuned! {
     /// The time between the knots of the wander, at most. A crystal follows its temperature, which
     /// changes over tens of minutes.
@@ -27,6 +29,12 @@ tuned! {
     REWEIGHTINGS: usize = 5, Cost;
     /// An observation further from the fit than this many standard deviations had no say in it.
     REJECTED_MISFIT: f64 = 5.0, Judgement;
+    /// How much later than the pelvis the wrist or hand feels a step, unless the study says.
+    WRIST_STEP_DELAY_S: f64 = 0.01, Measured(MEAN_LAGS);
+    /// The same delay for the ankle or shank.
+    ANKLE_STEP_DELAY_S: f64 = -0.02, Measured(MEAN_LAGS);
+    /// The same delay for the foot.
+    FOOT_STEP_DELAY_S: f64 = -0.025, Measured(MEAN_LAGS);
     /// The prior spread of how late a body site feels a step. With `PAIR_LAG_SIGMA_S`, it allows
     /// for the lags of 30 to 90 ms that are seen between sites.
     SITE_LAG_SIGMA_S: f64 = 0.032, Fitted(SIMULATOR);

@@ -44,8 +44,14 @@ tuned! {
     /// How alike, in nats, the trembles of two different gestures are. A match gains by what it has
     /// beyond this.
     CHANCE_GESTURE_SURPRISE: f64 = 0.8, Judgement;
+    /// How many times the likeness of even the briefest gesture counts.
+    GESTURE_WEIGHT: f64 = 3.0, Judgement;
+    /// What each of a gesture's first 16 seconds adds to `GESTURE_WEIGHT`.
+    GESTURE_WEIGHT_PER_SECOND: f64 = 0.75, Judgement;
     /// The most, in nats, that one gesture can say.
     MAX_GESTURE_GAIN: f64 = 24.0, Judgement;
+    /// Matches with other sensors within this of each other are of one gesture, and share its gain.
+    SAME_GESTURE_S: f64 = 5.0, Judgement;
     /// Two sensors that share more shakes in a day than this are strapped to one limb, and what
     /// they share is steps.
     MAX_BURSTS: usize = 3, Fitted(SIMULATOR);

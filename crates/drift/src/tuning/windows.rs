@@ -33,6 +33,10 @@ tuned! {
     /// A window's matches a step early and a step late are twins if they are at least this alike in
     /// strength.
     WINDOW_TWIN_RATIO: f64 = 0.4, Judgement;
+    /// A match within this of the middle between two others lies half-way.
+    HALF_WAY_REACH_S: f64 = 0.2, Judgement;
+    /// Two matches are no twins if one half-way has over this share of the strength of the weaker.
+    HALF_WAY_SHARE: f64 = 0.8, Judgement;
     /// The matches that are kept of one window. A window that matches in more places says nothing
     /// about any of them.
     MAX_CANDIDATES: usize = 6, Judgement;

@@ -111,7 +111,7 @@ pub(super) fn trials(round: u32) -> Vec<Trial> {
             if situation == SHARED_CLOCK {
                 let sites = [Android, Moticon].into_iter().flat_map(Device::sites);
                 let names = sites.map(|site| site.device_name().to_owned());
-                trial.settings.shared_clocks.push(names.collect());
+                trial.shared_clocks.push(names.collect());
             }
             trials.push(trial);
         }

@@ -25,7 +25,8 @@ pub(super) struct Trial {
     /// The kind of gait, or the subject.
     pub(super) case: String,
     pub(super) scenario: Scenario,
-    pub(super) settings: Settings,
+    /// The groups of devices that the study declares to share a clock.
+    pub(super) shared_clocks: Vec<Vec<String>>,
     /// The seconds into the day in which the motion is real. If given, no others are scored.
     pub(super) real_motion_s: Option<Range<f64>>,
     /// Somebody else, whose recordings take the place of the patient's from the same devices.
@@ -42,9 +43,16 @@ pub(super) struct Recorded {
 
 impl Trial {
     pub(super) fn new(situation: &'static str, case: &str, scenario: Scenario) -> Self {
+        let (case, shared_clocks) = (case.to_owned(), Vec::new());
+        Self { situation, case, scenario, shared_clocks, real_motion_s: None, stranger: None }
+    }
+
+    /// They are made anew for each solve, since they hold tuned constants.
+    fn settings(&self) -> Settings {
         let shipped = Plan::load(Plan::DEFAULT, &[]).expect("the default pipeline is sound");
-        let (case, settings) = (case.to_owned(), shipped.sync_settings(&Study::default()));
-        Self { situation, case, scenario, settings, real_motion_s: None, stranger: None }
+        let mut settings = shipped.sync_settings(&Study::default());
+        settings.shared_clocks.extend_from_slice(&self.shared_clocks);
+        settings
     }
 
     pub(super) fn name(&self) -> String {
@@ -72,9 +80,10 @@ impl Trial {
     pub(super) fn judge(&self, Recorded { truth, captures, swapped }: &Recorded) -> Tally {
         let tracks: Vec<Track> = captures.iter().map(track).collect();
         let moving: Vec<_> = captures.iter().map(MovingSeconds::new).collect();
-        let mut rotation_only = self.settings.clone();
+        let settings = self.settings();
+        let mut rotation_only = settings.clone();
         rotation_only.drift = None;
-        let solutions = [&self.settings, &rotation_only].map(|settings| solve(&tracks, settings));
+        let solutions = [&settings, &rotation_only].map(|settings| solve(&tracks, settings));
 
         let mut tally = Tally::default();
         for (number, day) in truth.days.iter().enumerate() {
