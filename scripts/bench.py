@@ -93,6 +93,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--runs", type=int, default=3, help="of Instep; the median counts")
     parser.add_argument("--threads", type=int, default=2, help="to compare with 1; default: 2")
     parser.add_argument("--minutes", default="10", help="of a day, to time growth; default: 10")
+    parser.add_argument("--rows", help="of the table of growth, as `cargo xtask growth` takes them")
     return parser.parse_args()
 
 
@@ -131,7 +132,8 @@ def main() -> None:
         print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
     time_streams(args.instep, study, args.hours * 3600)
     print(flush=True)
-    subprocess.run([args.growth, f"--minutes={args.minutes}"], check=True)
+    only = [f"--rows={args.rows}"] if args.rows else []
+    subprocess.run([args.growth, f"--minutes={args.minutes}", *only], check=True)
     if not is_identical:
         sys.exit("The day files depend on the number of threads.")
     print("\nThe day files are the same, byte for byte, on both numbers of threads.")

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use instep_drift::tuning::{
-    BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE, NEAR_S,
-    NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S,
+    BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE,
+    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S,
 };
 use instep_drift::{
     Anchor, Clock, Limits, Partner, Path, check_steps, follow, follow_summed, weighed,
@@ -178,11 +178,20 @@ fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> (bool, &'stat
         (true, "a rotation on it proves it (PROVING_GAIN), or is near and not contradicted")
     } else if is_contradicted || bouts == 0 {
         (false, "too few of the shared bouts match (CONVINCING_BOUTS, BOUTS_PER_MATCH)")
+    } else if path.matched_bouts == 1 && gain_of_windows(path) < LONE_BOUT_GAIN.get() {
+        (false, "its one bout rests on a window or two, which chance matches (LONE_BOUT_GAIN)")
     } else if path.score >= least_score(path, is_near) {
         (true, "it scores more than chance would")
     } else {
         (false, "chance could score as much (NEAR_SCORE, FAR_SCORE)")
     }
+}
+
+/// What the windows on a path gain if each counts once. A window that matches by chance does so in
+/// both insoles, and with every partner.
+fn gain_of_windows(path: &Path) -> f64 {
+    let windows = path.matches.chunk_by(|a, b| a.time == b.time);
+    windows.map(|same| same.iter().map(|m| m.gain).fold(0.0, f64::max)).sum()
 }
 
 /// What a path must score by movement alone.

@@ -26,6 +26,8 @@ mod declared;
 mod far;
 mod near;
 mod roots;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 /// How one recording came to be where it is.

@@ -1,5 +1,7 @@
 //! When a recording counts as placed, and which clocks give the date.
 
+use super::constant::SIMULATOR;
+
 tuned! {
     /// Within this of where it was expected, a recording has not had to be searched for.
     NEAR_S: f64 = 1800.0, Judgement;
@@ -13,6 +15,9 @@ tuned! {
     FIRST_BOUTS_CHANCE: f64 = 4.0, Judgement;
     /// What chance gains on any path in each shared bout, in nats.
     CHANCE_PER_BOUT: f64 = 0.5, Judgement;
+    /// A path with one matched bout must gain this much with each window counted once, which takes
+    /// three windows. Two strangers' walks have gained 17. With less, the sums decide.
+    LONE_BOUT_GAIN: f64 = 24.0, Fitted(SIMULATOR);
     /// This many matched bouts prove a path, however many others do not match.
     CONVINCING_BOUTS: usize = 3, Judgement;
     /// With fewer than `CONVINCING_BOUTS`, at least one in this many of the shared bouts must

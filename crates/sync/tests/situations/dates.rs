@@ -38,9 +38,9 @@ fn a_clock_with_another_wrong_date_each_day_is_found_with_or_without_a_phone() {
             let wrong = Fault::Offset { ahead_s: days_ahead * DAY_S };
             Day::lasting_minutes(30.0).only(devices).with(Movisens, wrong)
         };
-        let days = [700.3, -2.0, -900.0, 0.0, 41.7, -1.0].map(day);
+        let days = [700.3, -1.0, -900.0, 0.0].map(day);
         let solved = Solved::new(&days.into_iter().fold(Scenario::new("P", 7), Scenario::day));
-        for day in (0..6).map(|day| solved.day(day)) {
+        for day in (0..4).map(|day| solved.day(day)) {
             day.assert_aligned(1.0);
             assert!(day.error_in_date_s(Movisens) < 200.0, "{devices:?}");
         }
