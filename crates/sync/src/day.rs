@@ -93,14 +93,13 @@ impl Solution {
     /// The chosen device, else the phone, else the one that most others are tied to, and of
     /// those the preferred one.
     fn reference(&self, present: &[usize]) -> String {
+        let mut of_groups: BTreeMap<usize, BTreeSet<&String>> = BTreeMap::new();
+        for summary in present.iter().map(|&index| &self.summaries[index]) {
+            of_groups.entry(summary.group).or_default().extend(summary.devices.first());
+        }
         let standing = |&(index, device): &(usize, &String)| {
             let summary = &self.summaries[index];
-            let tied = present
-                .iter()
-                .map(|&other| &self.summaries[other])
-                .filter(|other| other.group == summary.group);
-            let followers =
-                tied.flat_map(|other| other.devices.first()).collect::<BTreeSet<_>>().len();
+            let followers = of_groups[&summary.group].len();
             (
                 summary.is_named_reference,
                 self.chosen_reference.as_ref() == Some(device),
