@@ -80,6 +80,7 @@ pub(super) fn has_clock_plot(recording: &RecordingFacts) -> bool {
     let alignment = &recording.alignment;
     match alignment.basis {
         Basis::Stated => false,
+        _ if !alignment.jumps.is_empty() => true,
         Basis::Reference => alignment.offset_s != 0.0 || !alignment.evidence.activity.is_empty(),
         _ => true,
     }

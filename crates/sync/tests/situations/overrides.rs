@@ -211,6 +211,21 @@ fn rejecting_one_loss_leaves_what_follows_the_next_in_its_place() {
 }
 
 #[test]
+fn a_rejected_loss_of_the_reference_widens_the_bounds_of_the_others() {
+    let day = hour().only(&[Empatica, Movisens]).with(Empatica, Fault::OffAt { at_s: 3000.0 });
+    let day = day.with(Movisens, Fault::Loss { at_s: 1500.0, length_s: 30.0 });
+    let (solved, outcomes) = rejecting(day, &[1499.0]);
+    assert!(matches!(&outcomes[0], HintOutcome::Contradicted(_)), "{outcomes:?}");
+    let day = solved.day(0);
+    assert_eq!(
+        (day.timing.reference.as_str(), day.alignment(Movisens).jumps.len()),
+        ("movisens", 0)
+    );
+    assert_eq!(day.verdict("empatica"), Verdict::Uncertain);
+    assert!(day.score(Empatica).within_claim > 0.98, "{:?}", day.score(Empatica));
+}
+
+#[test]
 fn a_rejected_repeat_is_contradicted_by_its_samples() {
     let day = hour().with(Movisens, Fault::Repeat { at_s: 1500.0, length_s: 20.0 });
     let (solved, outcomes) = rejecting(day, &[1499.0]);
