@@ -4,12 +4,11 @@
 //! Kalman filter of lag and rate. A path therefore stiffens as it gathers matches, and cannot creep
 //! across a loss in small steps: it has to pay for a jump.
 
-use rayon::prelude::*;
-
 use crate::tuning::{
     BEAM, LAG_SIGMA_S, LOSS_COST, MAX_SURVIVORS, MIN_JUMP_S, PATH_GATE, RATE_DIFFUSION, RATE_STEP,
-    REPEAT_COST, YOUNG_S,
+    REPEAT_COST, ROUNDED_START_COST, START_SIGMA_S, YOUNG_S,
 };
+use rayon::prelude::*;
 
 /// One candidate match.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +17,8 @@ pub(crate) struct Candidate {
     pub(crate) time: f64,
     /// The common time less `time`.
     pub(crate) lag: f64,
+    /// The index of its recording, among those that share the clock.
+    pub(crate) recording: usize,
     /// Candidates of one slot are rivals, of which a chain takes at most one.
     pub(crate) slot: usize,
     /// The log of the odds that it adds to a chain that runs through it.
@@ -38,20 +39,24 @@ pub(crate) struct Chain {
 }
 
 /// Finds the best chain among `candidates`, which are sorted by slot and so by time.
-/// With `known_rate` only that is tried; otherwise all up to `max_rate`.
+/// With `known_rate` only that is tried; otherwise all up to `max_rate`. With
+/// `has_rounded_starts`, each recording has its own error in its start.
 pub(crate) fn best_chain(
     candidates: &[Candidate],
     known_rate: Option<f64>,
     max_rate: f64,
     max_jump_s: f64,
+    has_rounded_starts: bool,
 ) -> Chain {
     let steps = (max_rate / RATE_STEP.get()).ceil() as i32;
     let rates: Vec<f64> = match known_rate {
         Some(rate) => vec![rate],
         None => (-steps..=steps).map(|step| f64::from(step) * RATE_STEP.get()).collect(),
     };
-    let chains: Vec<Chain> =
-        rates.par_iter().map(|&rate| chain_from(candidates, rate, max_jump_s)).collect();
+    let chains: Vec<Chain> = rates
+        .par_iter()
+        .map(|&rate| chain_from(candidates, rate, max_jump_s, has_rounded_starts))
+        .collect();
     chains
         .into_iter()
         .reduce(|best, chain| if chain.score > best.score { chain } else { best })
@@ -74,11 +79,17 @@ enum Transition {
     Jump(usize),
 }
 
-fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
+fn chain_from(
+    candidates: &[Candidate],
+    rate: f64,
+    max_jump_s: f64,
+    has_rounded_starts: bool,
+) -> Chain {
     // Most clocks are within 100 ppm, but a tail of them is far worse.
     let start_score = -(rate / RATE_STEP.get()).powi(2).ln_1p() / 2.0;
     let unknown = KalmanFilter {
         time: 0.0,
+        recording: 0,
         lag: 0.0,
         rate,
         lag_variance: 0.0,
@@ -89,12 +100,10 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
     let (mut survivors, mut predictions) = (Vec::<Survivor>::new(), Vec::new());
     for rivals in candidates.chunk_by(|a, b| a.slot == b.slot) {
         predictions.clear();
-        predictions.extend(
-            survivors.iter().map(|survivor| Survivor {
-                filter: survivor.filter.at(rivals[0].time),
-                ..*survivor
-            }),
-        );
+        predictions.extend(survivors.iter().map(|survivor| Survivor {
+            filter: survivor.filter.at(&rivals[0], has_rounded_starts),
+            ..*survivor
+        }));
         for candidate in rivals {
             let gain = candidate.gain * candidate.weight;
             let mut best = (start_score + gain, Transition::Start, unknown);
@@ -109,6 +118,8 @@ fn chain_from(candidates: &[Candidate], rate: f64, max_jump_s: f64) -> Chain {
                 else {
                     continue;
                 };
+                let is_new = has_rounded_starts && candidate.recording != predicted.recording;
+                let cost = cost + if is_new { ROUNDED_START_COST.get() } else { 0.0 };
                 if survivor.score + gain - cost > best.0 {
                     best = (survivor.score + gain - cost, transition, predicted);
                 }
@@ -168,6 +179,8 @@ fn prune(survivors: &mut Vec<Survivor>, now: f64) {
 #[derive(Debug, Clone, Copy)]
 struct KalmanFilter {
     time: f64,
+    /// That of the last candidate that it took.
+    recording: usize,
     lag: f64,
     rate: f64,
     lag_variance: f64,
@@ -176,14 +189,18 @@ struct KalmanFilter {
 }
 
 impl KalmanFilter {
-    fn at(self, time: f64) -> Self {
+    fn at(self, &Candidate { time, recording, .. }: &Candidate, has_rounded_starts: bool) -> Self {
+        let is_new = has_rounded_starts && recording != self.recording;
+        let of_starts = if is_new { 2.0 * START_SIGMA_S.get().powi(2) } else { 0.0 };
         let elapsed = time - self.time;
         let added = RATE_DIFFUSION.get() * elapsed.abs();
         Self {
             time,
+            recording: self.recording,
             lag: self.lag + self.rate * elapsed,
             rate: self.rate,
             lag_variance: self.lag_variance
+                + of_starts
                 + elapsed * (2.0 * self.covariance + elapsed * (self.rate_variance + added / 3.0)),
             covariance: self.covariance + elapsed * (self.rate_variance + added / 2.0),
             rate_variance: self.rate_variance + added,
@@ -206,8 +223,10 @@ impl KalmanFilter {
             let cost = spread + surprise * surprise / (2.0 * (self.lag_variance + noise));
             Some((cost, Transition::Continue(from)))
         } else if (MIN_JUMP_S.get()..=max_jump_s).contains(&surprise.abs()) {
+            // At a restart a clock may be set either way, and the shift from a loss ends.
+            let is_likely = surprise > 0.0 || candidate.recording != self.recording;
             Some((
-                if surprise > 0.0 { LOSS_COST.get() } else { REPEAT_COST.get() },
+                if is_likely { LOSS_COST.get() } else { REPEAT_COST.get() },
                 Transition::Jump(from),
             ))
         } else {
@@ -221,6 +240,7 @@ impl KalmanFilter {
         let surprise = candidate.lag - self.lag;
         Self {
             time: self.time,
+            recording: candidate.recording,
             lag: self.lag + lag_gain * surprise,
             rate: self.rate + rate_gain * surprise,
             lag_variance: self.lag_variance * (1.0 - lag_gain),
@@ -232,7 +252,8 @@ impl KalmanFilter {
     /// The lag starts afresh at `candidate`; the rate is the same clock's, and stays.
     fn restarted(self, candidate: &Candidate) -> Self {
         let lag_variance = LAG_SIGMA_S.get() * LAG_SIGMA_S.get() / candidate.weight;
-        Self { time: candidate.time, lag: candidate.lag, lag_variance, covariance: 0.0, ..self }
+        let Candidate { time, recording, lag, .. } = *candidate;
+        Self { time, recording, lag, lag_variance, covariance: 0.0, ..self }
     }
 }
 
@@ -248,6 +269,7 @@ mod tests {
             [(true_lag(time), 4.0), (rival, 6.0)].map(|(lag, gain)| Candidate {
                 time,
                 lag,
+                recording: 0,
                 slot,
                 gain,
                 weight: 1.0,
@@ -258,7 +280,7 @@ mod tests {
 
     #[test]
     fn follows_a_steep_rate_past_stronger_rivals() {
-        let chain = best_chain(&candidates(|time| 5.0 - 8.7e-4 * time), None, 1e-3, 600.0);
+        let chain = best_chain(&candidates(|time| 5.0 - 8.7e-4 * time), None, 1e-3, 600.0, false);
         assert_eq!(chain.segments, [(0..120).step_by(2).collect::<Vec<_>>()]);
         assert!((chain.rate + 8.7e-4).abs() < 2e-6);
     }
@@ -268,6 +290,7 @@ mod tests {
         let candidate = |slot: usize, lag, gain| Candidate {
             time: 16.0 * slot as f64,
             lag,
+            recording: 0,
             slot,
             gain,
             weight: 1.0,
@@ -280,6 +303,7 @@ mod tests {
             Some(0.0),
             1e-3,
             600.0,
+            false,
         );
         assert_eq!(chain.segments.iter().map(Vec::len).collect::<Vec<_>>(), [10, 20]);
     }
@@ -287,7 +311,7 @@ mod tests {
     #[test]
     fn jumps_at_a_loss_of_half_a_second() {
         let lag = |time: f64| 3e-4 * time + if time > 2950.0 { 0.5 } else { 0.0 };
-        let chain = best_chain(&candidates(lag), None, 1e-3, 600.0);
+        let chain = best_chain(&candidates(lag), None, 1e-3, 600.0, false);
         assert_eq!(chain.segments.iter().map(Vec::len).collect::<Vec<_>>(), [30, 30]);
     }
 }

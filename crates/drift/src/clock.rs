@@ -1,14 +1,19 @@
 //! The model of one clock: an offset per unbroken segment, one rate, and slow wander.
 
-use std::ops::Range;
-
 use crate::tuning::{MAX_WANDER_STEPS, WANDER_STEP_S};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Up to this many cuts are looked through one by one.
+const FEW_CUTS: usize = 16;
 
 /// A device's clock against the common time.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Clock {
     span: Range<f64>,
-    cuts: Vec<Cut>,
+    pub(crate) cuts: Vec<Cut>,
+    /// The device's times, in order, that lie between two recordings.
+    pub(crate) restarts: Arc<[f64]>,
     /// Seconds to add in each segment; one more than there are cuts.
     pub(crate) offsets: Vec<f64>,
     /// Seconds to add per second since the start.
@@ -47,7 +52,14 @@ impl Clock {
         let span = span.start..span.end.max(span.start + 1e-3);
         let steps = ((span.end - span.start) / WANDER_STEP_S.get()).ceil() as usize;
         let wander = vec![0.0; steps.clamp(1, MAX_WANDER_STEPS.get()) + 1];
-        Self { span, cuts: Vec::new(), offsets: vec![0.0], rate: 0.0, wander }
+        Self {
+            span,
+            cuts: Vec::new(),
+            restarts: Arc::new([]),
+            offsets: vec![0.0],
+            rate: 0.0,
+            wander,
+        }
     }
 
     /// The device's times that it covers.
@@ -93,7 +105,14 @@ impl Clock {
     pub fn device(&self, common: f64) -> f64 {
         let last = self.cuts.len();
         let ends_later = |&segment: &usize| common < self.common_in(segment, self.cuts[segment].at);
-        let segment = (0..last).find(ends_later).unwrap_or(last);
+        // Rounded starts make hundreds of cuts, and are too small to turn the common time back.
+        let near = if last > FEW_CUTS {
+            let ends_before = |cut: &Cut| self.common(cut.at) < common;
+            self.cuts.partition_point(ends_before).saturating_sub(FEW_CUTS)
+        } else {
+            0
+        };
+        let segment = (near..last).find(ends_later).unwrap_or(last);
         let mut time = common - self.offsets[segment];
         for _ in 0..3 {
             time -= (self.common_in(segment, time) - common) / (1.0 + self.rate);

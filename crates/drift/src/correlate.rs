@@ -6,12 +6,13 @@ use std::sync::{Arc, LazyLock};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
 
-use crate::parabola_peak;
+use crate::signature::CROSSED;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
 use crate::tuning::{
     LEAST_CHANCE_SCALE, MIN_SURPRISE, PEAKS_PER_BLOCK, STATISTIC_DEGREES, UNRELATED_MEAN,
     WINDOW_PEAK_REACH,
 };
+use crate::{dot, parabola_peak};
 
 /// A block is two pages, so a page fits into it at one page's worth of lags.
 pub(crate) const BLOCK_SAMPLES: usize = 2 * PAGE_SAMPLES;
@@ -107,6 +108,42 @@ pub(crate) fn hits(page: &Spectra, partner: &Trace, block: i64) -> Vec<Hit> {
     hits.sort_by(|a, b| b.surprise.total_cmp(&a.surprise));
     hits.truncate(PEAKS_PER_BLOCK.get());
     hits
+}
+
+/// For each of the partner's `blocks`, at each lag within it: the correlation of its crossed features
+/// with those `expected` of one page, and the variance that chance gives to that.
+pub(crate) fn filtered(
+    expected: &[[f32; PAGE_SAMPLES]],
+    partner: &Trace,
+    blocks: &[i64],
+) -> Vec<[(f32, f32); PAGE_SAMPLES]> {
+    let spectrum = |values: &[f32; PAGE_SAMPLES]| {
+        let (mut padded, mut spectrum) =
+            ([0.0; BLOCK_SAMPLES], FFT_PLANS.forward.make_output_vec());
+        padded[..PAGE_SAMPLES].copy_from_slice(values);
+        FFT_PLANS
+            .forward
+            .process(&mut padded, &mut spectrum)
+            .expect("the buffers come from the plan");
+        spectrum
+    };
+    let spectra: Vec<Vec<Complex32>> = expected.iter().map(spectrum).collect();
+    let energy = dot(expected.as_flattened(), expected.as_flattened());
+    let of_block = |&block: &i64| {
+        let other = Spectra::new(partner, block * PAGE_SAMPLES as i64, BLOCK_SAMPLES);
+        let (mut cross, mut lags) = (FFT_PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
+        for (own, theirs) in spectra.iter().zip(&other.features[CROSSED]) {
+            cross.iter_mut().zip(own).zip(theirs).for_each(|((sum, a), b)| *sum += a.conj() * b);
+        }
+        FFT_PLANS.inverse.process(&mut cross, &mut lags).expect("the end bins are real");
+        from_fn(|lag| {
+            // Where the partner moves only briefly, all of the window's movement may meet just that.
+            let theirs =
+                (other.energy[lag + PAGE_SAMPLES] - other.energy[lag]) / PAGE_SAMPLES as f32;
+            (lags[lag] / BLOCK_SAMPLES as f32, energy * theirs.sqrt().max(0.5))
+        })
+    };
+    blocks.iter().map(of_block).collect()
 }
 
 fn peaks(statistic: &[f32], scale: f32, block: i64) -> Vec<Hit> {

@@ -57,7 +57,7 @@ pub(crate) fn summarise(
 ) -> Page {
     let seconds = from_fn(|index| second(page, index));
     let detail = seconds.iter().flatten().any(Second::is_moving).then(|| {
-        Box::new(detail(from_fn(|axis| {
+        Arc::new(detail(from_fn(|axis| {
             let mut fine = vec![f32::NAN; FINE_PAGE_SAMPLES + 2 * FINE_MARGIN];
             let (head, rest) = fine.split_at_mut(FINE_MARGIN);
             let (middle, tail) = rest.split_at_mut(FINE_PAGE_SAMPLES);

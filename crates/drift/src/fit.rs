@@ -102,6 +102,7 @@ pub struct Fit {
     layouts: Layouts,
     /// `None` if the equations had no solution.
     factor: Option<Factor>,
+    cost: f64,
     /// How many standard deviations each observation is from the fit.
     pub misfits: Vec<f64>,
 }
@@ -111,6 +112,12 @@ impl Fit {
     #[doc(hidden)]
     pub fn has_failed(&self) -> bool {
         self.factor.is_none()
+    }
+
+    /// Twice the negative log of the marginal likelihood, up to a constant.
+    #[doc(hidden)]
+    pub fn cost(&self) -> f64 {
+        self.cost
     }
 
     /// The standard deviation of a weighted sum of common times on the fitted `clocks`.
@@ -157,14 +164,14 @@ pub fn fit(
     let Some(solved) = best else {
         // Only numbers that are not finite get here. The clocks stay, with no claim to accuracy.
         let misfits = vec![f64::INFINITY; observations.len()];
-        return Fit { layouts, factor: None, misfits };
+        return Fit { layouts, factor: None, cost: f64::INFINITY, misfits };
     };
     for (&index, layout) in &layouts {
         layout.apply(&solved.change, &mut clocks[index]);
     }
     let misfits =
         rows[..observations.len()].iter().map(|row| row.misfit(&solved.change, 0.0)).collect();
-    Fit { layouts, factor: Some(solved.factor), misfits }
+    Fit { layouts, factor: Some(solved.factor), cost: solved.cost, misfits }
 }
 
 /// The layout of each clock that is not fixed, by its index.

@@ -15,10 +15,10 @@ use crate::rival_lags::log_rival_lags;
 use crate::trace::{PAGE_S, Page, page_middle};
 use crate::tuning::{
     BESIDE_PATH_S, BOUT_PAGES, CLOSE_TO_PATH_S, COUPLED_WINDOW_ODDS, GAIN_PER_SECOND, IDLE_ROUNDS,
-    LAGS_ON_A_PATH, MAX_ROUNDS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN, PROMISING_GAIN, SEED_WINDOWS,
-    SETTING_ERROR_S, SETTLED_BOUTS,
+    LAGS_ON_A_PATH, MAX_ROUNDS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN, PROMISING_GAIN, ROUNDING_COST,
+    SEED_WINDOWS, SETTING_ERROR_S, SETTLED_BOUTS,
 };
-use crate::{Anchor, Clock, Limits, Match, Partner, Path, Trace};
+use crate::{Anchor, Clock, Limits, Match, Partner, Path, Trace, weighed};
 
 /// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
 /// with the jumps already known, and `expected_s` is roughly what must be added to it.
@@ -48,21 +48,24 @@ pub fn follow(
         tried: BTreeSet::new(),
         matches: anchors.iter().map(anchored).collect(),
         path: None,
+        has_rounded_starts: false,
     };
-    search.extend_path();
-    let mut idle = 0;
-    for _ in 0..MAX_ROUNDS.get() {
-        let score = search.score();
-        let losses = if idle + 1 == IDLE_ROUNDS.get() { 3.0 } else { 1.0 };
-        if !search.try_widely(expected_s, SETTING_ERROR_S.get() + losses * limits.max_loss_s)
-            && idle + 1 == IDLE_ROUNDS.get()
-        {
-            break;
-        }
-        search.extend_path();
-        idle = if search.score() > score + PROMISING_GAIN.get() { 0 } else { idle + 1 };
-        if idle == IDLE_ROUNDS.get() {
-            break;
+    search.run(expected_s);
+    if !base.restarts.is_empty() {
+        // This comes second, since a path with such freedom would leave nothing to be searched for.
+        let exact = search.path.clone();
+        search.has_rounded_starts = true;
+        search.run(expected_s);
+        let gain = search.score() - exact.as_ref().map_or(0.0, |path| path.score);
+        let are_rounded = gain > ROUNDING_COST.get();
+        weighed!(
+            "rounded starts",
+            (are_rounded, "of the path's gain"),
+            gain = gain,
+            needed = ROUNDING_COST.get()
+        );
+        if !are_rounded {
+            search.path = exact;
         }
     }
     log_rival_lags(&search.matches, search.path.as_ref(), base, partners);
@@ -106,9 +109,30 @@ struct Search<'a> {
     tried: BTreeSet<(usize, usize, i64)>,
     matches: Vec<Match>,
     path: Option<Path>,
+    has_rounded_starts: bool,
 }
 
 impl Search<'_> {
+    /// Searches until that brings no more.
+    fn run(&mut self, expected_s: f64) {
+        self.extend_path();
+        let mut idle = 0;
+        for _ in 0..MAX_ROUNDS.get() {
+            let score = self.score();
+            let losses = if idle + 1 == IDLE_ROUNDS.get() { 3.0 } else { 1.0 };
+            if !self.try_widely(expected_s, SETTING_ERROR_S.get() + losses * self.limits.max_loss_s)
+                && idle + 1 == IDLE_ROUNDS.get()
+            {
+                break;
+            }
+            self.extend_path();
+            idle = if self.score() > score + PROMISING_GAIN.get() { 0 } else { idle + 1 };
+            if idle == IDLE_ROUNDS.get() {
+                break;
+            }
+        }
+    }
+
     fn score(&self) -> f64 {
         self.path.as_ref().map_or(0.0, |path| path.score)
     }
@@ -133,8 +157,14 @@ impl Search<'_> {
                 .filter(|m| m.gain >= NOTABLE_GAIN.get() || is_beside_path(m))
                 .copied()
                 .collect();
-            self.path =
-                Path::through(&mut matches, self.base, self.partners, known_rate, self.limits);
+            self.path = Path::through(
+                &mut matches,
+                self.base,
+                self.partners,
+                known_rate,
+                self.limits,
+                self.has_rounded_starts,
+            );
             let Some(path) = &self.path else { return };
             let places = self.windows.iter().enumerate().flat_map(|(index, window)| {
                 let commons = places_on(&path.clock, page_middle(window.page));

@@ -8,6 +8,7 @@
 //! Times are plain Unix seconds here, which an `f64` holds to 0.2 µs.
 
 mod agreement;
+mod brief_losses;
 mod chain;
 mod clock;
 mod contrast;
@@ -18,9 +19,11 @@ mod follow;
 mod jump_check;
 mod lag_profile;
 mod locate;
+mod matched_filter;
 mod matches;
 mod path;
 mod repeats;
+mod restarts;
 mod rival_lags;
 mod signature;
 mod step_ambiguity;
@@ -28,12 +31,15 @@ mod step_check;
 mod summed;
 mod trace;
 mod trace_builder;
+mod trace_join;
 #[doc(hidden)]
 pub mod tuning;
 mod weighed;
 
 #[doc(hidden)]
 pub use agreement::{Agreement, Claim, agreement};
+#[doc(hidden)]
+pub use brief_losses::BriefLosses;
 pub use clock::{Clock, Cut};
 pub use contrast::{GaitLag, compare_gaits};
 pub use fit::{Fit, Freedom, Moment, Observation, fit};

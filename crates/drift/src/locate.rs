@@ -10,7 +10,7 @@ use crate::signature::{CENTRE, CROSSED, Signature, cubic_taps};
 use crate::trace::{PAGE_S, SAMPLES_PER_SECOND, Trace};
 use crate::tuning::{
     ACTIVITY_WEIGHT, GRAVITY_STEP_COST, LOSS_PLACE_TAIL, MAX_STEP_EVIDENCE, MAX_WAVEFORM_EVIDENCE,
-    PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT, STEP_SECONDS, TAIL_NATS, TEACHING_PAGES,
+    PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT, RESTART_ODDS, STEP_SECONDS, TAIL_NATS, TEACHING_PAGES,
 };
 use crate::{Clock, Partner, dot};
 
@@ -26,6 +26,12 @@ pub fn locate_cut(
     partners: &[Partner],
 ) -> Option<(f64, Range<f64>)> {
     let search = clock.cuts()[index].search.clone()?;
+    let neighbours = [index.checked_sub(1), Some(index + 1)];
+    let mut neighbours = neighbours.into_iter().filter_map(|other| clock.cuts().get(other?));
+    if neighbours.any(|cut| clock.is_rounded_start(cut) && search.contains(&cut.at)) {
+        // It may be on either side of that start, and cannot be moved past it.
+        return None;
+    }
     let first = search.start.max(clock.segment_span(index).start).ceil() as i64;
     let last = (search.end.min(clock.segment_span(index + 1).end).floor() as i64).max(first);
     // How much better each second fits the lag before the cut than the lag after it.
@@ -50,18 +56,26 @@ pub fn locate_cut(
         .iter()
         .for_each(|leaning| log_odds.push(log_odds[log_odds.len() - 1] + share * leaning));
     let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
+    let restart_in = |second: i64| clock.restarts_in(second as f64..second as f64 + 1.0).first();
+    let restart_odds = if is_undone_loss(clock, index) { 1.0 } else { RESTART_ODDS.get() };
     let (mut cumulative, mut total) = (Vec::with_capacity(log_odds.len()), 0.0);
     for (second, odds) in (first..).zip(log_odds) {
         let step = own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
-        total += (1.0 + (best - odds) / TAIL_NATS.get()).powf(-TAIL_NATS.get()) * step.exp();
+        let prior = if restart_in(second).is_some() { restart_odds } else { step.exp() };
+        total += (1.0 + (best - odds) / TAIL_NATS.get()).powf(-TAIL_NATS.get()) * prior;
         cumulative.push(total);
     }
     let quantile =
         |share: f64| (first + cumulative.partition_point(|&sum| sum < share * total) as i64) as f64;
-    Some((
-        quantile(0.5),
-        quantile(LOSS_PLACE_TAIL.get()) - 1.0..quantile(1.0 - LOSS_PLACE_TAIL.get()) + 1.0,
-    ))
+    let at = restart_in(quantile(0.5) as i64).copied().unwrap_or(quantile(0.5));
+    Some((at, quantile(LOSS_PLACE_TAIL.get()) - 1.0..quantile(1.0 - LOSS_PLACE_TAIL.get()) + 1.0))
+}
+
+/// Whether cut `index` is a loss that the next one takes back, as a restart does.
+fn is_undone_loss(clock: &Clock, index: usize) -> bool {
+    let next = (index + 1..clock.cuts().len()).find(|&next| clock.cuts()[next].search.is_some());
+    let size_s = clock.cut_size_s(index);
+    size_s > 0.0 && next.is_some_and(|next| (size_s + clock.cut_size_s(next)).abs() < size_s / 2.0)
 }
 
 /// The log of how much likelier each state of a sensor is, given a partner's: `[partner][own]`.

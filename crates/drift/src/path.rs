@@ -43,6 +43,7 @@ impl Path {
         partners: &[Partner],
         known_rate: Option<f64>,
         limits: Limits,
+        has_rounded_starts: bool,
     ) -> Option<Self> {
         let slot = |m: &Match| (m.bout.is_none(), m.sensor, m.partner);
         matches.sort_by(|a, b| a.time.total_cmp(&b.time).then(slot(a).cmp(&slot(b))));
@@ -59,6 +60,7 @@ impl Path {
         let candidate = |slot: usize, m: &Match| Candidate {
             time: base.common(m.time),
             lag: common(m) - base.common(m.time),
+            recording: base.recording_at(m.time),
             slot,
             gain: m.gain,
             weight: m.bout.map_or(1.0, |_| (BOUT_GAIN.get() / bout_gains[&m.bout]).min(1.0)),
@@ -68,7 +70,9 @@ impl Path {
             .enumerate()
             .flat_map(|(slot, rivals)| rivals.iter().map(move |m| candidate(slot, m)))
             .collect();
-        let chain = best_chain(&candidates, known_rate, limits.max_rate, 3.0 * limits.max_loss_s);
+        let max_jump_s = 3.0 * limits.max_loss_s;
+        let chain =
+            best_chain(&candidates, known_rate, limits.max_rate, max_jump_s, has_rounded_starts);
 
         let (mut clock, mut firm, mut kept) = (base.clone(), Vec::<Vec<Match>>::new(), Vec::new());
         clock.rate = chain.rate;
@@ -85,7 +89,13 @@ impl Path {
             match firm.last().and_then(|run| run.last()) {
                 Some(before) => {
                     let search = before.time - 1.5 * PAGE_S..first.time + 1.5 * PAGE_S;
-                    clock.insert_cut(Cut::somewhere_in(search), size_s);
+                    let mut cut = Cut::somewhere_in(search);
+                    // Between two rounded starts, a cut could not be moved to where it belongs.
+                    let restarts = base.restarts_in(before.time..first.time);
+                    if has_rounded_starts && !restarts.is_empty() {
+                        cut.at = restarts[restarts.len() / 2];
+                    }
+                    clock.insert_cut(cut, size_s);
                 }
                 None => clock.shift(size_s),
             }
@@ -111,8 +121,13 @@ impl Path {
         for (index, cut) in base.cuts().iter().enumerate() {
             observations.push(Observation::jump(1, cut.at, base.cut_size_s(index), 1e-3));
         }
+        let mut lag_sigmas_s = Vec::new();
+        if has_rounded_starts {
+            clock.round_starts();
+            observations.extend(clock.start_errors(1, &mut lag_sigmas_s).0);
+        }
         let mut clocks = [Clock::stated(0.0..1.0), clock];
-        fit(&mut clocks, &[Freedom::Fixed, Freedom::UNKNOWN_RATE], &[], &observations);
+        fit(&mut clocks, &[Freedom::Fixed, Freedom::UNKNOWN_RATE], &lag_sigmas_s, &observations);
         let [_, clock] = clocks;
         let matched_bouts =
             firm_gains.values().filter(|&&gain| gain >= 1.5 * FIRM_GAIN.get()).count();

@@ -1,6 +1,7 @@
 //! What the solver keeps of an accelerometer.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::Repeat;
 use crate::tuning::MOVING_LEVEL;
@@ -43,7 +44,7 @@ pub(crate) struct Page {
     /// The device's time at its start, in pages.
     pub(crate) number: i64,
     pub(crate) seconds: [Option<Second>; PAGE_SECONDS],
-    pub(crate) detail: Option<Box<Detail>>,
+    pub(crate) detail: Option<Arc<Detail>>,
 }
 
 #[derive(Debug, Clone)]

@@ -104,7 +104,7 @@ fn default_does_everything_and_twente_only_the_rotation() {
     let mut default = settings(Plan::DEFAULT);
     let delays = std::mem::take(&mut default.drift.as_mut().unwrap().step_delays_s);
     let of_standard = ["empatica", "movisens", "moticon_right"].map(|name| delays[name]);
-    assert_eq!((of_standard, delays.get("android")), ([0.01, -0.02, -0.025], None));
+    assert_eq!((of_standard, delays.get("android")), ([0.01, -0.03, -0.04], Some(&0.0)));
     assert_eq!(default, instep_sync::Settings::default());
     let twente = settings("twente");
     assert!(twente.rotation.is_some() && twente.drift.is_none());
@@ -315,7 +315,7 @@ fn the_solver_goes_by_each_devices_site_and_kind() {
     let plan = Plan::load(Plan::DEFAULT, &[]).unwrap();
     let settings = plan.sync_settings_for(&study, &devices, &mut findings);
     let delays = Vec::from_iter(settings.drift.unwrap().step_delays_s);
-    assert_eq!(delays, [("arm".to_owned(), 0.01), ("leg".to_owned(), -0.02)]);
+    assert_eq!(delays, [("arm".to_owned(), 0.01), ("leg".to_owned(), -0.03)]);
     assert_eq!(settings.reference_order, ["movisens", "phone", "leg", "arm"]);
     assert_eq!(settings.reference.as_deref(), Some("leg"));
     assert_eq!(settings.shared_clocks, [["movisens", "phone"]]);

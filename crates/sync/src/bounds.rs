@@ -1,5 +1,6 @@
 //! How wrong each fitted clock may be, and the clock maps that carry that.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use instep_drift::tuning::{
@@ -13,7 +14,7 @@ use crate::correction::Correction;
 use crate::placement::Placement;
 use crate::refine::{Refined, Sharing};
 use crate::solver_recording::SolverRecording;
-use crate::uncertain_spans::{UncertainSpan, uncertain_spans};
+use crate::uncertain_spans::{Matched, UncertainSpan, uncertain_spans};
 
 const MAX_KNOTS: f64 = 4096.0;
 /// The bound changes over this long at the edge of a doubtful stretch.
@@ -27,6 +28,8 @@ pub(crate) struct Bounds {
     corrections: Vec<Correction>,
     /// For each clock, the stretches in which it may be off by a jump, and by how much.
     uncertain_spans: Vec<Vec<UncertainSpan>>,
+    /// For each clock that matches another, the time from its first match to its last.
+    pub(crate) matched_spans: Vec<Option<Range<f64>>>,
     /// For each clock whose rate was left as stated, the time at which it was set.
     set_at: Vec<Option<f64>>,
     /// For each clock that leans on everyday movement, the times of its rotations.
@@ -66,14 +69,16 @@ impl Bounds {
                 && !matches!(refined.sharing[index], Some(Sharing::Confirmed));
             leans.then(|| ties().filter(|tie| tie.is_gesture).map(|tie| tie.time).collect())
         };
+        let matched = Matched::all(placements);
         Self {
+            matched_spans: matched.iter().map(Matched::span).collect(),
             rotations: (0..placements.len()).map(rotations).collect(),
             clocks: refined.clocks.clone(),
             fits: refined.fits.clone(),
             uncertain_spans: (0..placements.len())
                 .map(|index| {
                     uncertain_spans(
-                        index,
+                        (index, &matched[index]),
                         recordings,
                         placements,
                         &refined.clocks,
@@ -150,6 +155,12 @@ impl Bounds {
         self.corrections[index].override_pin.is_some()
     }
 
+    /// The stretches in which clock `index` moves with its partners, and yet never matches them.
+    pub(crate) fn lost_spans(&self, index: usize) -> impl Iterator<Item = &Range<f64>> {
+        let spans = self.uncertain_spans[index].iter();
+        spans.filter(|(_, size_s)| size_s.is_infinite()).map(|(span, _)| span)
+    }
+
     /// Whether clock `index` was made to pass through a pin.
     pub(crate) fn is_forced(&self, index: usize) -> bool {
         !self.corrections[index].bends.is_empty()
@@ -162,7 +173,7 @@ impl Bounds {
                 .sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
     }
 
-    /// Clock `index` as a map over `span`, which is its track's to the nanosecond. There is
+    /// Clock `index` as a map over `span`, which is one recording's to the nanosecond. There is
     /// none if its time does not advance, as at the ends of the calendar, where times saturate.
     pub(crate) fn map(
         &self,
@@ -171,7 +182,13 @@ impl Bounds {
         against: Against,
     ) -> Result<ClockMap, ClockMapError> {
         let clock = &self.clocks[index];
-        let start = clock.span().start;
+        let (start, end) =
+            (span.start.seconds(), span.end.seconds().max(span.start.seconds() + 1e-3));
+        let own = clock.recording_span(start.midpoint(end));
+        // All of a joined track is asked for too, before it is split.
+        let own =
+            if clock.restarts_in(start + 1.0..end - 1.0).is_empty() { own } else { start..end };
+        let (first, last) = (clock.segment(own.start), clock.segment(own.end.next_down()));
         let edges_of = |own: usize| {
             let spans =
                 self.uncertain_spans[own].iter().chain(&self.corrections[own].uncertain_spans);
@@ -192,7 +209,10 @@ impl Bounds {
         let correction = &self.corrections[index];
         let bends: Vec<f64> = bends.chain(correction.bends.iter().map(|bend| bend.0)).collect();
         let piece = |segment: usize| {
-            let inside = clock.segment_span(segment);
+            let whole = clock.segment_span(segment);
+            // A recording whose start was rounded can reach a little past the restarts beside it.
+            let inside = if segment == first { start } else { whole.start.clamp(start, end) }
+                ..if segment == last { end } else { whole.end.clamp(start, end) };
             let length = inside.end - inside.start;
             let is_constant = matches!(against, Against::Itself | Against::Nothing);
             let steps = if is_constant {
@@ -217,11 +237,15 @@ impl Bounds {
                     device,
                     common: CommonTime::from_nanos(device.nanos())
                         .plus_seconds(clock.common_in(segment, time) - time + correction.at(time)),
-                    uncertainty_s: self.at(index, time.min(inside.end - EDGE_S / 100.0), against),
+                    uncertainty_s: self.at(
+                        index,
+                        time.min(inside.end.min(whole.end) - EDGE_S / 100.0).max(whole.start),
+                        against,
+                    ),
                 }
             };
             (times.len() > 1).then(|| times.into_iter().map(knot).collect())
         };
-        ClockMap::new((0..=clock.cuts().len()).filter_map(piece).collect())
+        ClockMap::new((first..=last).filter_map(piece).collect())
     }
 }

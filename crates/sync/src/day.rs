@@ -38,8 +38,13 @@ impl Solution {
             .copied()
             .filter(|&index| self.summaries[index].devices.contains(&reference))
             .collect();
-        let alignments: Vec<Alignment> =
-            present.iter().map(|&index| self.against(index, &references)).collect();
+        let of_day = |&index: &usize| {
+            let mut alignment = self.against(index, &references);
+            let is_today = |time| day.contains(alignment.map.to_common(time));
+            alignment.findings = self.summaries[index].findings_at(&alignment.findings, is_today);
+            alignment
+        };
+        let alignments: Vec<Alignment> = present.iter().map(of_day).collect();
 
         let mut by_device: BTreeMap<&String, Vec<(&TrackSummary, &Alignment)>> = BTreeMap::new();
         for (&index, alignment) in present.iter().zip(&alignments) {

@@ -19,9 +19,10 @@ use crate::track_summary::TrackSummary;
 mod evidence;
 pub(crate) mod words;
 
-/// The indices of the cuts that jump; an override may have closed others.
+/// The indices of the cuts that jump within a recording; an override may have closed others.
 fn cuts_of(clock: &instep_drift::Clock) -> impl Iterator<Item = usize> {
-    (0..clock.cuts().len()).filter(|&cut| clock.cut_size_s(cut) != 0.0)
+    (0..clock.cuts().len())
+        .filter(|&cut| clock.cut_size_s(cut) != 0.0 && !clock.is_at_restart(&clock.cuts()[cut]))
 }
 
 /// The alignment of a recording of `device` whose fitted clock gives no map.
@@ -78,7 +79,8 @@ impl SolverResults<'_> {
             .filter(|_| self.rate_is_known(index));
         alignment.jumps = cuts_of(clock).map(|cut| self.jump(index, cut)).collect();
         alignment.evidence = self.evidence(index);
-        alignment.findings = self.findings(index, &alignment.jumps);
+        alignment.findings = self.findings(index);
+        alignment.findings.extend(self.timed_findings(index).into_iter().map(|(_, one)| one));
         alignment
     }
 
@@ -100,6 +102,7 @@ impl SolverResults<'_> {
             was_outvoted: self.moves[index] != 0.0 && !self.is_alone(index),
             moving_times: moving.into_iter().step_by(8).map(|time| time as f64).collect(),
             if_unmatched: self.why_unmatched(index),
+            timed_findings: self.timed_findings(index),
         }
     }
 
@@ -231,7 +234,7 @@ impl SolverResults<'_> {
         )
     }
 
-    fn findings(&self, index: usize, jumps: &[Jump]) -> Vec<Finding> {
+    fn findings(&self, index: usize) -> Vec<Finding> {
         let (device, offset_s) =
             (self.recordings[index].device(), offset_s(&self.refined.clocks[index]));
         let mut findings = Vec::new();
@@ -277,17 +280,47 @@ impl SolverResults<'_> {
         if self.recordings[index].track.follows.is_some() {
             findings.push(Finding::note("clock_stepped", format!("The clock of {device} stepped within the recording; what follows was placed on its own.")));
         }
-        let clock = &self.refined.clocks[index];
-        for (jump, cut) in jumps.iter().zip(cuts_of(clock).map(|cut| &clock.cuts()[cut])) {
+        findings
+    }
+
+    /// The findings that are about one moment, and so only about the day that has it.
+    fn timed_findings(&self, index: usize) -> Vec<(DeviceTime, Finding)> {
+        let (device, clock) = (self.recordings[index].device(), &self.refined.clocks[index]);
+        let mut findings = Vec::new();
+        for (number, cut) in clock.cuts().iter().enumerate() {
+            if cut.search.is_some() && clock.is_at_restart(cut) {
+                let size = words::duration(clock.cut_size_s(number).abs());
+                let message = format!(
+                    "The times of {device} shift by {size} at a restart, as they do when a clock is set. The recordings after it were placed by their own movement."
+                );
+                let start = self.recordings[index].start_after(cut.at);
+                findings.push((start, Finding::note("clock_set", message)));
+            }
+        }
+        for (jump, cut) in cuts_of(clock).map(|cut| (self.jump(index, cut), &clock.cuts()[cut])) {
             let (size, place) = (
                 words::duration(jump.size_s.abs()),
                 words::duration(jump.within.seconds().max(1.0)),
             );
-            findings.push(match jump.kind {
-                JumpKind::Loss => Finding::note("data_lost", format!("{device} lost {size} with no mark in the file. The gap was reopened; its place is known to within {place}.")),
-                _ if cut.search.is_some() => Finding::warning("clock_ran_ahead", format!("{device} falls back by {size} against the other devices: either its clock jumped ahead, or they lost data at the same time. Where it overlaps itself, the earlier samples were used.")),
-                _ => Finding::note("data_repeated", format!("{device} holds {size} twice. The first copy was used.")),
-            });
+            let finding = match jump.kind {
+                JumpKind::Loss => Finding::note(
+                    "data_lost",
+                    format!(
+                        "{device} lost {size} with no mark in the file. The gap was reopened; its place is known to within {place}."
+                    ),
+                ),
+                _ if cut.search.is_some() => Finding::warning(
+                    "clock_ran_ahead",
+                    format!(
+                        "{device} falls back by {size} against the other devices: either its clock jumped ahead, or they lost data at the same time. Where it overlaps itself, the earlier samples were used."
+                    ),
+                ),
+                _ => Finding::note(
+                    "data_repeated",
+                    format!("{device} holds {size} twice. The first copy was used."),
+                ),
+            };
+            findings.push((jump.at, finding));
         }
         findings
     }

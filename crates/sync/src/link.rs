@@ -7,7 +7,7 @@ use instep_drift::tuning::{
     LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S,
 };
 use instep_drift::{
-    Anchor, Clock, Limits, Partner, Path, check_steps, follow, follow_summed, weighed,
+    Anchor, Clock, Limits, Match, Partner, Path, check_steps, follow, follow_summed, weighed,
 };
 
 use crate::Settings;
@@ -44,6 +44,13 @@ pub(crate) struct Tie {
 /// How far from where a recording is expected its partners may be.
 pub(crate) fn reach_s(settings: &Settings) -> f64 {
     NEAR_S.get() + settings.drift.as_ref().map_or(0.0, |drift| 3.0 * drift.max_loss_s)
+}
+
+impl Tie {
+    pub(crate) fn new(found: &Match, (partner, partner_sensor): (usize, usize)) -> Self {
+        let Match { time, partner_time, gain, bout, .. } = *found;
+        Self { time, partner, partner_sensor, partner_time, gain, is_gesture: bout.is_none() }
+    }
 }
 
 /// Tries to tie `own` to the `placed` recordings, with about `expected_s` added to its stated time.
@@ -154,15 +161,7 @@ fn by_movement(
     };
     let has_gesture = path.matches.iter().any(|m| m.bout.is_none());
     let rivals = if has_gesture { Vec::new() } else { check_steps(&traces, &mut path, &partners) };
-    let tie = |m: &instep_drift::Match| Tie {
-        time: m.time,
-        partner: names[m.partner].0,
-        partner_sensor: names[m.partner].1,
-        partner_time: m.partner_time,
-        gain: m.gain,
-        is_gesture: m.bout.is_none(),
-    };
-    let ties = path.matches.iter().map(tie).collect();
+    let ties = path.matches.iter().map(|m| Tie::new(m, names[m.partner])).collect();
     Some(Link { clock: path.clock, ties, gestures, rivals, is_by_hand: false })
 }
 

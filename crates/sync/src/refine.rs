@@ -23,6 +23,7 @@ mod logging;
 mod observations;
 mod pairs;
 mod priors;
+mod starts;
 
 pub(crate) use priors::{Sharing, rate_sigma};
 
@@ -171,11 +172,15 @@ impl Problem<'_> {
                 clocks,
             ));
             observations.extend(priors::exact_jumps(index, &clocks[index]));
+            observations.extend(clocks[index].start_errors(index, &mut lag_sigmas_s).0);
         }
         let mut fitted = fit(clocks, &freedoms, &lag_sigmas_s, &observations);
         if members.iter().filter(|&&index| remove_needless_cuts(&mut clocks[index])).count() > 0 {
             fitted = fit(clocks, &freedoms, &lag_sigmas_s, &observations);
         }
+        let equations = (&mut lag_sigmas_s, &mut observations);
+        fitted =
+            starts::round_if_likely((recordings, members), &freedoms, clocks, equations, fitted);
 
         // What is only expected is believed where the evidence so far allows it.
         let measured = observations.len();

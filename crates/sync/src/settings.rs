@@ -42,7 +42,7 @@ pub struct DriftSettings {
     /// The longest unmarked loss that is searched for; 0 not to look for any.
     pub max_loss_s: f64,
     /// How much later than the pelvis each device feels a step, where it is worn. It only matters
-    /// for a recording with no rotation. A device that is not listed counts as 0.
+    /// for a recording with no rotation. A device that is not listed counts as 0, with a wider bound.
     pub step_delays_s: BTreeMap<String, f64>,
 }
 
@@ -58,6 +58,7 @@ impl DriftSettings {
     /// are the mean lags in three public data sets; other sites have not been measured.
     pub fn usual_step_delay_s(site: Site) -> Option<f64> {
         match site {
+            Site::Pelvis | Site::LowerBack | Site::Waist | Site::Hip | Site::Trunk => Some(0.0),
             Site::Wrist | Site::Hand => Some(WRIST_STEP_DELAY_S.get()),
             Site::Ankle | Site::Shank => Some(ANKLE_STEP_DELAY_S.get()),
             Site::Foot => Some(FOOT_STEP_DELAY_S.get()),

@@ -12,10 +12,11 @@ use crate::describe::SolverResults;
 use crate::enforce::{depths, enforce};
 use crate::placement::{Placement, place_all};
 use crate::refine::refine;
+use crate::restarts::{TrackBounds, solve_joined};
 use crate::solver_recording::SolverRecording;
 use crate::span_index::SpanIndex;
 use crate::track_summary::TrackSummary;
-use crate::{Hint, HintOutcome, Settings, Track, date, pins, rejected_jumps, strangers};
+use crate::{Hint, HintOutcome, Settings, Track, date, missed_losses, pins, rejected_jumps, strangers};
 
 /// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
 #[derive(Debug, Clone)]
@@ -26,7 +27,7 @@ pub struct Solution {
     /// For each track, what became of each of its hints.
     pub hint_outcomes: Vec<Vec<HintOutcome>>,
     pub(crate) summaries: Vec<TrackSummary>,
-    pub(crate) bounds: Bounds,
+    pub(crate) bounds: TrackBounds,
     pub(crate) chosen_reference: Option<String>,
     pub(crate) reference_order: Vec<String>,
     pub(crate) tolerance_s: f64,
@@ -36,6 +37,11 @@ pub struct Solution {
 ///
 /// The result depends on the tracks' order only through ties, and not on the number of threads.
 pub fn solve(tracks: &[Track], settings: &Settings) -> Solution {
+    solve_joined(tracks, settings, |joined| solve_apart(joined, settings))
+}
+
+/// Solves with a clock for each track.
+fn solve_apart(tracks: &[Track], settings: &Settings) -> Solution {
     let mut outcomes: Vec<_> =
         tracks.iter().map(|track| vec![HintOutcome::Applied; track.hints.len()]).collect();
     // A hint also guides the search, so one that is refused must be left out from the start.
@@ -62,6 +68,10 @@ fn solve_with_hints(
     let marked = pins::pin(&mut recordings, &mut hint_outcomes);
     let strangers = strangers::refute(&mut recordings, settings, groups);
     let mut placements = place_all(&recordings, settings);
+    if let Some(drift) = &settings.drift {
+        let groups = matched_groups(&placements);
+        missed_losses::find(&recordings, &mut placements, &groups, drift.max_loss_s);
+    }
     let (groups, matched_groups) = (groups(&placements), matched_groups(&placements));
     let mut refined = refine(&recordings, &placements, &groups, settings);
     if rejected_jumps::remove_unfounded(&mut recordings, &mut placements, &refined.clocks) {
@@ -121,7 +131,7 @@ fn solve_with_hints(
         alignments,
         hint_outcomes,
         summaries,
-        bounds,
+        bounds: TrackBounds::new(bounds),
         chosen_reference: settings.reference.clone(),
         reference_order: settings.reference_order.clone(),
         tolerance_s: settings.tolerance_s,

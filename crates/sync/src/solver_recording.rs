@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use instep_drift::{Clock, Cut, Partner, Trace};
-use instep_model::ClockKind;
+use instep_model::{ClockKind, DeviceTime};
 
 use crate::activity_levels::ActivityLevels;
 use crate::gesture::{Gesture, gestures};
@@ -79,7 +79,8 @@ impl<'a> SolverRecording<'a> {
                 gestures: gestures(&sensor.trace),
             })
             .collect();
-        let mut base = Clock::stated(track.span.start.seconds()..track.span.end.seconds());
+        let mut base = Clock::stated(track.span.start.seconds()..track.span.end.seconds())
+            .with_restarts(&track.restarts);
         for repeat in sensors.first().map_or(&[][..], |sensor| sensor.trace.repeats()) {
             base.insert_cut(Cut::exact(repeat.at), -repeat.length_s);
         }
@@ -154,6 +155,13 @@ impl<'a> SolverRecording<'a> {
     pub(crate) fn span_at(&self, offset_s: f64) -> Range<f64> {
         let stated = self.base.common_span();
         stated.start + offset_s..stated.end + offset_s
+    }
+
+    /// A moment early in the recording that begins at `restart`.
+    pub(crate) fn start_after(&self, restart: f64) -> DeviceTime {
+        let mut seconds = self.sensors.iter().take(1).flat_map(|sensor| sensor.trace.seconds());
+        let first = seconds.find(|(time, _)| *time as f64 > restart + 1.0);
+        DeviceTime::from_seconds(first.map_or(restart, |(time, _)| time as f64 + 0.5))
     }
 
     pub(crate) fn seconds(&self) -> f64 {

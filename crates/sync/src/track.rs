@@ -25,6 +25,10 @@ pub struct Track {
     /// Whether its samples are timed by a rate that an app only aimed at, and not by a clock.
     #[doc(hidden)]
     pub has_nominal_rate: bool,
+    /// If it was joined from several recordings, the times between them.
+    pub(crate) restarts: Vec<f64>,
+    /// Whether those all start on a whole second, as they do if their starts were rounded.
+    pub(crate) has_whole_starts: bool,
 }
 
 /// One device of a [`Track`].
@@ -40,6 +44,16 @@ impl Track {
     /// A track that continues no other.
     pub fn new(clock: ClockKind, span: Span<DeviceTime>, sensors: Vec<Sensor>) -> Self {
         let hints = Vec::new();
-        Self { clock, span, sensors, serial: None, follows: None, hints, has_nominal_rate: false }
+        Self {
+            clock,
+            span,
+            sensors,
+            serial: None,
+            follows: None,
+            hints,
+            has_nominal_rate: false,
+            restarts: Vec::new(),
+            has_whole_starts: false,
+        }
     }
 }

@@ -3,30 +3,62 @@
 use std::ops::Range;
 
 use instep_drift::Clock;
-use instep_drift::tuning::{LONGEST_ECHO_S, OTHER_WALK_S, UNLIKELY_MISS, WINDOWS_PER_CHANCE};
+use instep_drift::tuning::{
+    LONGEST_ECHO_S, OTHER_WALK_S, UNLIKELY_BETWEEN, UNLIKELY_MISS, WINDOWS_PER_CHANCE,
+};
 
-use crate::link::Tie;
 use crate::placement::Placement;
 use crate::solver_recording::{BUSY_WINDOW_S, SolverRecording};
 
 /// A stretch of a device's time, and the seconds by which it may be off there.
 pub(crate) type UncertainSpan = (Range<f64>, f64);
 
+/// The times at which any other recording agrees with one clock, in order.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Matched {
+    all: Vec<f64>,
+    gestures: Vec<f64>,
+}
+
+impl Matched {
+    pub(crate) fn all(placements: &[Placement]) -> Vec<Self> {
+        let mut all = vec![Self::default(); placements.len()];
+        for (owner, placement) in placements.iter().enumerate() {
+            for tie in placement.link.iter().flat_map(|link| &link.ties) {
+                for (index, time) in [(owner, tie.time), (tie.partner, tie.partner_time)] {
+                    all[index].all.push(time);
+                    all[index].gestures.extend(tie.is_gesture.then_some(time));
+                }
+            }
+        }
+        for matched in &mut all {
+            matched.all.sort_by(f64::total_cmp);
+            matched.gestures.sort_by(f64::total_cmp);
+        }
+        all
+    }
+
+    /// From the first to the last.
+    pub(crate) fn span(&self) -> Option<Range<f64>> {
+        Some(*self.all.first()?..*self.all.last()?)
+    }
+}
+
 /// The uncertain spans of clock `index`. `is_followed` says whether movement was matched at all.
 pub(crate) fn uncertain_spans(
-    index: usize,
+    (index, matched): (usize, &Matched),
     recordings: &[SolverRecording],
     placements: &[Placement],
     clocks: &[Clock],
     is_followed: bool,
 ) -> Vec<UncertainSpan> {
-    let (clock, matched) = (&clocks[index], matched_times(placements, index, |_| true));
+    let clock = &clocks[index];
     // Samples near a cut may be on its wrong side.
     let found = (0..clock.cuts().len())
         .filter(|&cut| clock.cuts()[cut].search.is_some() && clock.cut_size_s(cut) != 0.0);
-    let mut uncertain_spans: Vec<UncertainSpan> =
-        found.map(|cut| (clock.cuts()[cut].within.clone(), clock.cut_size_s(cut).abs())).collect();
-    let (Some(&first), Some(&last)) = (matched.first(), matched.last()) else {
+    let near = |cut: usize| (clock.cuts()[cut].within.clone(), clock.cut_size_s(cut).abs());
+    let mut uncertain_spans: Vec<UncertainSpan> = found.clone().map(near).collect();
+    let Some(Range { start: first, end: last }) = matched.span() else {
         return uncertain_spans;
     };
     let ends = |safe_s: f64| {
@@ -35,35 +67,40 @@ pub(crate) fn uncertain_spans(
 
     // A device that has lost data will do so again. Beyond its matches, from where the chance of
     // that passes 5%, it may be off by as much.
-    if let Some(largest_s) = uncertain_spans.iter().map(|uncertain| uncertain.1).reduce(f64::max) {
-        uncertain_spans.extend(
-            ends(0.05 * (last - first) / uncertain_spans.len() as f64).map(|end| (end, largest_s)),
-        );
+    let losses = found.filter(|&cut| !clock.is_at_restart(&clock.cuts()[cut]));
+    let sizes_s: Vec<f64> = losses.map(|cut| clock.cut_size_s(cut).abs()).collect();
+    if let Some(largest_s) = sizes_s.iter().copied().reduce(f64::max) {
+        uncertain_spans
+            .extend(ends(0.05 * (last - first) / sizes_s.len() as f64).map(|end| (end, largest_s)));
     }
     uncertain_spans.extend(placements[index].link.iter().flat_map(|link| link.rivals.clone()));
-    uncertain_spans.extend(echoes(
-        clock,
-        &matched,
-        &matched_times(placements, index, |tie| tie.is_gesture),
-    ));
+    uncertain_spans.extend(echoes(clock, &matched.all, &matched.gestures));
 
-    // Where both sides go on moving but no longer match, a loss was probably not found. One side
-    // alone proves nothing: a hand is often busy by itself.
+    // Where both sides go on moving but no longer match, a loss was probably not found, or the clock
+    // was set. One side alone proves nothing: a hand is often busy by itself.
     if is_followed && placements[index].is_by_evidence() {
-        let own_times = |other: usize| -> Vec<f64> {
+        let own_times = |other: usize| {
             let times = recordings[other]
                 .busy_times
                 .iter()
                 .map(|&time| clock.device(clocks[other].common(time)));
-            times.filter(|time| clock.span().contains(time)).collect()
+            Busy::new(times.filter(|time| clock.span().contains(time)).collect(), &matched.all)
         };
-        let theirs: Vec<Vec<f64>> =
-            placements[index].parents().into_iter().map(own_times).collect();
-        for end in ends(BUSY_WINDOW_S / 2.0) {
-            let is_unlikely =
-                |busy: &Vec<f64>| chance_of_no_match(busy, &matched, &end) <= UNLIKELY_MISS.get();
-            if is_unlikely(&recordings[index].busy_times) && theirs.iter().any(is_unlikely) {
-                uncertain_spans.push((end, f64::INFINITY));
+        let own = Busy::new(recordings[index].busy_times.clone(), &matched.all);
+        let theirs: Vec<Busy> = placements[index].parents().into_iter().map(own_times).collect();
+        // Between two matches, only whole recordings can be elsewhere: set, and then set back.
+        let between = matched.all.windows(2).filter_map(|pair| {
+            let [first, .., last] = clock.restarts_in(pair[0]..pair[1]) else { return None };
+            Some((*first..last.next_up(), UNLIKELY_BETWEEN.get()))
+        });
+        for (stretch, limit) in ends(BUSY_WINDOW_S / 2.0)
+            .map(|end| (end, UNLIKELY_MISS.get()))
+            .into_iter()
+            .chain(between)
+        {
+            let is_unlikely = |busy: &Busy| busy.chance_of_no_match(&stretch) <= limit;
+            if is_unlikely(&own) && theirs.iter().any(is_unlikely) {
+                uncertain_spans.push((stretch, f64::INFINITY));
             }
         }
     }
@@ -90,29 +127,31 @@ fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<UncertainSpan
     uncertain_spans
 }
 
-/// The chance that none of the `busy` windows in `stretch` matches, by how often the others did.
-fn chance_of_no_match(busy: &[f64], matched: &[f64], stretch: &Range<f64>) -> f64 {
-    let (inside, outside): (Vec<f64>, Vec<f64>) =
-        busy.iter().partition(|time| stretch.contains(time));
-    let misses = outside.iter().filter(|&&time| !any_within(matched, time, BUSY_WINDOW_S)).count();
-    let miss_rate = ((misses + 1) as f64 / (outside.len() + 2) as f64).max(UNLIKELY_MISS.get());
-    miss_rate.powf(inside.len() as f64 / WINDOWS_PER_CHANCE.get())
+/// The windows in which one device moves, in order, and those of them that match nothing.
+struct Busy {
+    times: Vec<f64>,
+    misses: Vec<f64>,
 }
 
-/// The times at which any other recording agrees with `index` by a tie that `counts`, in order.
-fn matched_times(placements: &[Placement], index: usize, counts: fn(&Tie) -> bool) -> Vec<f64> {
-    let mut times = Vec::new();
-    for (owner, placement) in placements.iter().enumerate() {
-        for tie in placement.link.iter().flat_map(|link| &link.ties).filter(|tie| counts(tie)) {
-            times.extend(
-                (owner == index)
-                    .then_some(tie.time)
-                    .or((tie.partner == index).then_some(tie.partner_time)),
-            );
-        }
+impl Busy {
+    fn new(mut times: Vec<f64>, matched: &[f64]) -> Self {
+        times.sort_by(f64::total_cmp);
+        let is_miss = |time: &f64| !any_within(matched, *time, BUSY_WINDOW_S);
+        Self { misses: times.iter().copied().filter(is_miss).collect(), times }
     }
-    times.sort_by(f64::total_cmp);
-    times
+
+    /// The chance that none of the windows in `stretch` matches, by how often the others did.
+    fn chance_of_no_match(&self, stretch: &Range<f64>) -> f64 {
+        let count = |times: &[f64]| {
+            let before = |time: f64| times.partition_point(|&other| other < time);
+            before(stretch.end).saturating_sub(before(stretch.start))
+        };
+        let inside = count(&self.times);
+        let (misses, outside) =
+            (self.misses.len() - count(&self.misses), self.times.len() - inside);
+        let miss_rate = ((misses + 1) as f64 / (outside + 2) as f64).max(UNLIKELY_MISS.get());
+        miss_rate.powf(inside as f64 / WINDOWS_PER_CHANCE.get())
+    }
 }
 
 fn any_within(sorted: &[f64], time: f64, reach_s: f64) -> bool {

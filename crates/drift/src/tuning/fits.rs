@@ -3,6 +3,8 @@
 use super::constant::SIMULATOR;
 
 const MEAN_LAGS: &str = "the mean lag in three public data sets";
+const ONE_CLOCK: &str = "walks of three public data sets whose sensors share a clock, where the \
+    lags of one person stray by 20 ms in all";
 
 tuned! {
     /// The time between the knots of the wander, at most. A crystal follows its temperature, which
@@ -32,14 +34,18 @@ tuned! {
     /// How much later than the pelvis the wrist or hand feels a step, unless the study says.
     WRIST_STEP_DELAY_S: f64 = 0.01, Measured(MEAN_LAGS);
     /// The same delay for the ankle or shank.
-    ANKLE_STEP_DELAY_S: f64 = -0.02, Measured(MEAN_LAGS);
+    ANKLE_STEP_DELAY_S: f64 = -0.03, Measured(MEAN_LAGS);
     /// The same delay for the foot.
-    FOOT_STEP_DELAY_S: f64 = -0.025, Measured(MEAN_LAGS);
-    /// The prior spread of how late a body site feels a step. With `PAIR_LAG_SIGMA_S`, it allows
+    FOOT_STEP_DELAY_S: f64 = -0.04, Measured(MEAN_LAGS);
+    /// The prior spread of how late an unknown site feels a step. With `PAIR_LAG_SIGMA_S`, it allows
     /// for the lags of 30 to 90 ms that are seen between sites.
     SITE_LAG_SIGMA_S: f64 = 0.032, Fitted(SIMULATOR);
     /// The prior spread of the lag that is peculiar to one pair of sites.
     PAIR_LAG_SIGMA_S: f64 = 0.015, Fitted(SIMULATOR);
+    /// The same as `SITE_LAG_SIGMA_S`, about the usual lag of a site that is known.
+    KNOWN_SITE_LAG_SIGMA_S: f64 = 0.009, Measured(ONE_CLOCK);
+    /// The same as `PAIR_LAG_SIGMA_S`, where both sites are known.
+    KNOWN_PAIR_LAG_SIGMA_S: f64 = 0.012, Measured(ONE_CLOCK);
     /// How much the lag between two sites changes from one day to the next.
     DAILY_LAG_SIGMA_S: f64 = 0.010, Judgement;
     /// The error of one window's match, where nothing finer has been measured.

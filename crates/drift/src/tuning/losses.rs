@@ -2,6 +2,8 @@
 
 use super::constant::SIMULATOR;
 
+const DAPHNET: &str = "losses put into Daphnet's recordings";
+
 tuned! {
     /// The probability that is left outside the reported stretch, at each end.
     LOSS_PLACE_TAIL: f64 = 0.01, Judgement;
@@ -26,6 +28,32 @@ tuned! {
     GRAVITY_STEP_COST: f64 = 6.0, Judgement;
     /// The most, in nats, that a step in gravity can say: a nudge to the sensor makes one too.
     MAX_STEP_EVIDENCE: f64 = 9.0, Fitted(SIMULATOR);
+    /// A window that gains this much shows that no loss lies between it and the rest of its run.
+    SURE_GAIN: f64 = 5.0, Judgement;
+    /// A matched filter is learnt from up to this many windows, the nearest to where it is used.
+    MOST_FILTER_PAGES: usize = 24, Judgement;
+    /// Two sensors that match in fewer windows get no matched filter.
+    LEAST_FILTER_PAGES: usize = 3, Judgement;
+    /// A filter's weight within this many standard deviations of zero is noise.
+    FILTER_NOISE_SIGMAS: f32 = 1.5, Judgement;
+    /// The most windows of one stretch that are filtered, at about 1 ms for each partner.
+    MOST_FILTERED_WINDOWS: usize = 12, Cost;
+    /// Within this many samples of a lag, 2 s, a peak of the filter is its echo.
+    FILTER_ECHO_REACH: i64 = 64, Judgement;
+    /// A window that matches where it is, matches a step away with up to this share of its evidence.
+    ECHO_SHARE: f32 = 0.7, Judgement;
+    /// A filtered window with this much evidence, in nats, matches.
+    FILTER_MATCH: f32 = 3.0, Judgement;
+    /// The evidence, in nats, at which a loss that the filter finds is reported.
+    PROVEN_LOSS_SCORE: f32 = 16.0, Fitted(DAPHNET);
+    /// Such a loss must also have this many times the evidence of the best other lag.
+    PROVEN_LOSS_RATIO: f32 = 2.0, Fitted(DAPHNET);
+    /// The evidence, in nats, at which a loss that is not proven is still added to the bound.
+    POSSIBLE_LOSS_SCORE: f32 = 11.0, Fitted(DAPHNET);
+    /// Such a loss must also have this many times the evidence of the best other lag.
+    POSSIBLE_LOSS_RATIO: f32 = 1.4, Fitted(DAPHNET);
+    /// Each loss that the filter finds at an end leaves a new end to check, up to this many times.
+    MOST_LOSSES_AT_AN_END: usize = 3, Cost;
     /// A fitted jump smaller than this was the rough clocks disagreeing, not a loss.
     LEAST_JUMP_S: f64 = 0.15, Judgement;
     /// A loss is rounded to whole samples if the nearest number is this many nats likelier than the

@@ -18,6 +18,7 @@ mod losses;
 mod overrides;
 mod paths;
 mod placement;
+mod restarts;
 mod rotations;
 mod search;
 mod sums;
@@ -32,6 +33,7 @@ pub use losses::*;
 pub use overrides::*;
 pub use paths::*;
 pub use placement::*;
+pub use restarts::*;
 pub use rotations::*;
 pub use search::*;
 pub use sums::*;
@@ -41,6 +43,7 @@ pub use windows::*;
 /// Every topic with its constants, in the order in which the solver comes to them.
 pub static TOPICS: &[(&str, &[&Constant])] = &[
     ("traces", traces::CONSTANTS),
+    ("restarts", restarts::CONSTANTS),
     ("windows", windows::CONSTANTS),
     ("search", search::CONSTANTS),
     ("paths", paths::CONSTANTS),

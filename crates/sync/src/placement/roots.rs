@@ -119,7 +119,8 @@ fn standing(
         witnesses > 1,
         (!is_brief && !order.is_empty()).then(|| preference.max()),
         witnesses,
-        recording.seconds() as i64,
+        // The starts of joined recordings may be rounded, which the others would have to follow.
+        (recording.track.restarts.is_empty(), recording.seconds() as i64),
     )
 }
 

@@ -3,6 +3,8 @@
 //! When the partner lost data, a recording that is placed against it seems to jump back. That
 //! happens when there is no phone, or after the phone was switched off.
 
+use std::ops::Range;
+
 use instep_drift::tuning::{MAX_TRANSFERS, TRANSFER_MARGIN_S};
 use instep_drift::{Cut, weighed};
 
@@ -17,7 +19,12 @@ impl Placer<'_> {
         let before = self.transfers;
         for (index, cut) in link.clock.cuts().iter().enumerate() {
             let size_s = -link.clock.cut_size_s(index);
-            if cut.search.is_some() && size_s > 0.0 && self.transfers < MAX_TRANSFERS.get() {
+            // Across a restart it is likelier that its own clock was set.
+            let is_inside = |search: &_| link.clock.restarts_in(Range::clone(search)).is_empty();
+            if cut.search.as_ref().is_some_and(is_inside)
+                && size_s > 0.0
+                && self.transfers < MAX_TRANSFERS.get()
+            {
                 let side = |segment| -> Vec<&Tie> {
                     link.ties.iter().filter(|tie| link.clock.segment(tie.time) == segment).collect()
                 };

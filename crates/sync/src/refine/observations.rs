@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use instep_drift::tuning::{
-    DAILY_LAG_SIGMA_S, LEAST_ROTATION_SIGMA_S, PAIR_LAG_SIGMA_S, SITE_LAG_SIGMA_S, TIE_SIGMA_S,
+    DAILY_LAG_SIGMA_S, KNOWN_PAIR_LAG_SIGMA_S, KNOWN_SITE_LAG_SIGMA_S, LEAST_ROTATION_SIGMA_S,
+    PAIR_LAG_SIGMA_S, SITE_LAG_SIGMA_S, TIE_SIGMA_S,
 };
 use instep_drift::{Clock, Moment, Observation};
 
@@ -36,17 +37,26 @@ pub(super) fn of_gaits(
         lag_sigmas_s.len() - 1
     };
     let (mut site_lags, mut pair_lags) = (BTreeMap::new(), BTreeMap::new());
+    let delay_s = |device: &str| settings.drift.as_ref()?.step_delays_s.get(device).copied();
     let mut observations = Vec::new();
     for pair in evidence {
         for ((sensor, other), lags) in pair.gaits.iter().filter(|(_, lags)| !lags.is_empty()) {
             let mine = recordings[pair.own].sensors[*sensor].device;
             let theirs = recordings[pair.partner].sensors[*other].device;
             let [own_site, their_site] = [mine, theirs].map(|device| {
-                *site_lags.entry(device).or_insert_with(|| new_lag(SITE_LAG_SIGMA_S.get()))
+                let sigma_s = if delay_s(device).is_some() {
+                    KNOWN_SITE_LAG_SIGMA_S.get()
+                } else {
+                    SITE_LAG_SIGMA_S.get()
+                };
+                *site_lags.entry(device).or_insert_with(|| new_lag(sigma_s))
             });
+            let are_known = delay_s(mine).and(delay_s(theirs)).is_some();
+            let sigma_s =
+                if are_known { KNOWN_PAIR_LAG_SIGMA_S.get() } else { PAIR_LAG_SIGMA_S.get() };
             let of_pair = *pair_lags
                 .entry((mine.min(theirs), mine.max(theirs)))
-                .or_insert_with(|| new_lag(PAIR_LAG_SIGMA_S.get()));
+                .or_insert_with(|| new_lag(sigma_s));
             let order = if mine < theirs { 1.0 } else { -1.0 };
             let site_lag = vec![
                 (own_site, 1.0),
@@ -54,14 +64,7 @@ pub(super) fn of_gaits(
                 (of_pair, order),
                 (new_lag(DAILY_LAG_SIGMA_S.get()), 1.0),
             ];
-            let delay_s = |device| {
-                settings
-                    .drift
-                    .as_ref()
-                    .and_then(|drift| drift.step_delays_s.get(device))
-                    .unwrap_or(&0.0)
-            };
-            let expected_s = delay_s(theirs) - delay_s(mine);
+            let expected_s = delay_s(theirs).unwrap_or(0.0) - delay_s(mine).unwrap_or(0.0);
             observations.extend(lags.iter().map(|lag| {
                 let moments = lag.terms.iter().flat_map(|&(time, partner_time, weight)| {
                     Moment::difference((pair.own, time), (pair.partner, partner_time))

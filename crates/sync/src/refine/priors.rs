@@ -46,7 +46,11 @@ pub(super) fn freedom(
 
 /// Holds each exact repeat and known loss at its size.
 pub(super) fn exact_jumps(index: usize, clock: &Clock) -> impl Iterator<Item = Observation> {
-    let exact = clock.cuts().iter().enumerate().filter(|(_, cut)| cut.search.is_none());
+    let exact = clock
+        .cuts()
+        .iter()
+        .enumerate()
+        .filter(|(_, cut)| cut.search.is_none() && !clock.is_at_restart(cut));
     exact.map(move |(cut, place)| Observation::jump(index, place.at, clock.cut_size_s(cut), 1e-4))
 }
 
@@ -73,6 +77,7 @@ pub(super) fn whole_sample_jumps(
             ((whole.value_s - size_s).abs(), fitted.sigma_s(clocks, &whole.moments));
         let (nearest, next) = (off_s / sigma_s, (period_s - off_s) / sigma_s);
         (place.search.is_some()
+            && !clock.is_at_restart(place)
             && nearest < 2.5
             && (next * next - nearest * nearest) / 2.0 > CLEAR_WHOLE_SAMPLES.get())
         .then_some(whole)

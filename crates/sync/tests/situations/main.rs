@@ -5,6 +5,7 @@ mod devices;
 mod drift;
 mod hints;
 mod overrides;
+mod restarts;
 mod rotations;
 mod solved;
 mod tolerance;

@@ -1,0 +1,304 @@
+//! Finds the losses that have too little movement beside them for a chain: one near either end of a
+//! recording, or one soon after another.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::matched_filter::{MatchedFilter, deviations};
+use crate::trace::{PAGE_S, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
+use crate::tuning::{
+    ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, MIN_JUMP_S, MOST_FILTERED_WINDOWS,
+    MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE, PROVEN_LOSS_RATIO,
+    PROVEN_LOSS_SCORE, SURE_GAIN,
+};
+use crate::{Clock, Cut, Match, Partner, Trace, weighed};
+
+/// Lags this far beyond those that a loss can have are scored too, 32 s, to show what chance gives.
+const MARGIN: i64 = 32 * SAMPLES_PER_SECOND as i64;
+
+/// Where a loss may have been missed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Stretch {
+    Start,
+    End,
+    /// Around this cut, which may be two.
+    Cut(usize),
+}
+
+/// A lag at which the windows of a stretch match.
+struct Lane {
+    /// Against the segment before the stretch, or after it at the start.
+    lag_s: f64,
+    /// The sure matches on either side of the stretch, or its ends.
+    between: Range<f64>,
+    matches: Vec<Match>,
+    is_proven: bool,
+}
+
+/// A search for brief losses in one clock, and what it has found.
+#[derive(Debug, Default)]
+pub struct BriefLosses {
+    /// The device's times of the matches that show no loss to lie between them and their run.
+    pub sure: Vec<f64>,
+    /// The device's times of all matches of everyday movement.
+    pub matched: Vec<f64>,
+    /// The matches beyond the losses that were found.
+    pub matches: Vec<Match>,
+    /// The stretches that were moved, whose earlier matches were chance.
+    pub moved: Vec<Range<f64>>,
+    /// The stretches that may lie beyond a loss that is not proven, and the size of that.
+    pub in_doubt: Vec<(Range<f64>, f64)>,
+}
+
+impl BriefLosses {
+    /// Adds the losses that it can prove to `clock`, which is that of the sensors in `own`.
+    pub fn find(
+        &mut self,
+        own: &[&Trace],
+        clock: &mut Clock,
+        partners: &[Partner],
+        max_loss_s: f64,
+    ) {
+        self.sure.sort_by(f64::total_cmp);
+        // From the last to the first, so that a new cut renumbers none that is still to come.
+        let cuts = (0..clock.cuts().len()).rev().map(|cut| (Stretch::Cut(cut), 1));
+        let ends = [Stretch::Start, Stretch::End].map(|end| (end, MOST_LOSSES_AT_AN_END.get()));
+        for (stretch, most) in cuts.chain(ends) {
+            for _ in 0..most {
+                let Some(lane) = self.best_lane((own, clock), partners, stretch, max_loss_s) else {
+                    break;
+                };
+                if !lane.is_proven {
+                    self.in_doubt.push((lane.between, lane.lag_s.abs() + MIN_JUMP_S.get()));
+                    break;
+                }
+                self.take(lane, stretch, clock);
+            }
+        }
+    }
+
+    /// The segment that a stretch is measured against, its times, and the lags that it may have.
+    fn extent(
+        &self,
+        stretch: Stretch,
+        clock: &Clock,
+        max_loss_s: f64,
+    ) -> Option<(usize, Range<f64>, Range<f64>)> {
+        let sure_in = |segment: usize| {
+            let span = clock.segment_span(segment);
+            let before = |time: f64| self.sure.partition_point(|&other| other < time);
+            &self.sure[before(span.start)..before(span.end)]
+        };
+        let (span, last) = (clock.span(), clock.cuts().len());
+        let (segment, between, lags_s) = match stretch {
+            Stretch::Start => (0, span.start - PAGE_S..*sure_in(0).first()?, -max_loss_s..0.0),
+            Stretch::End => (last, *sure_in(last).last()?..span.end + PAGE_S, 0.0..max_loss_s),
+            Stretch::Cut(cut) if clock.cuts()[cut].search.is_some() => {
+                (cut, *sure_in(cut).last()?..*sure_in(cut + 1).first()?, 0.0..clock.cut_size_s(cut))
+            }
+            Stretch::Cut(_) => return None,
+        };
+        // A loss ends with its recording.
+        let near = if stretch == Stretch::Start { between.end } else { between.start };
+        let own = clock.recording_span(near);
+        (own.start - PAGE_S <= between.start && between.end <= own.end + PAGE_S)
+            .then_some((segment, between, lags_s))
+    }
+
+    fn best_lane(
+        &self,
+        (own, clock): (&[&Trace], &Clock),
+        partners: &[Partner],
+        stretch: Stretch,
+        max_loss_s: f64,
+    ) -> Option<Lane> {
+        let (segment, between, lags_s) = self.extent(stretch, clock, max_loss_s)?;
+        let samples = |seconds: f64| (seconds * RATE_HZ).round() as i64;
+        let allowed =
+            samples(lags_s.start + MIN_JUMP_S.get())..samples(lags_s.end - MIN_JUMP_S.get());
+        let pages = windows(own, &between);
+        // A lone window is that of the sure match.
+        if allowed.is_empty() || pages.len() < 2 {
+            return None;
+        }
+        let lags = allowed.start - MARGIN..allowed.end + MARGIN;
+        let near = if stretch == Stretch::Start { between.end } else { between.start };
+        let matched = self.matched.iter().filter(|&&time| !clock.is_in_doubt(time, 0.0));
+        let matched: BTreeSet<i64> = matched.map(|time| (time / PAGE_S).floor() as i64).collect();
+        let filters = MatchedFilter::all((own, clock), &Vec::from_iter(matched), partners, near);
+        let known =
+            if let Stretch::Cut(_) = stretch { vec![0, samples(lags_s.end)] } else { vec![0] };
+        let of_page = |&page: &i64| {
+            Evidence::new(&deviations(&filters, (clock, segment), page, &lags), &lags, &known)
+        };
+        let of_pages: Vec<Evidence> = pages.par_iter().map(of_page).collect();
+        let sum = |lag: i64| of_pages.iter().map(|page| page.at(lag)).sum::<f32>();
+        let sums: Vec<(i64, f32)> = lags.clone().map(|lag| (lag, sum(lag))).collect();
+        let inside = sums.iter().filter(|(lag, _)| allowed.contains(lag));
+        let &(lag, score) = inside.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let is_elsewhere = |other: i64| {
+            known.iter().chain([&lag]).all(|at| (other - at).abs() > FILTER_ECHO_REACH.get())
+        };
+        let rivals = sums.iter().filter(|one| is_elsewhere(one.0));
+        let rival = rivals.map(|one| one.1).fold(0.0, f32::max);
+        if std::env::var("DBG").is_ok() {
+            let span = clock.span();
+            eprintln!(
+                "DBG {stretch:?} at {:.0}..{:.0} lag {:.2} score {score:.1} rival {rival:.1} filters {} {:.0?} on {:.0?}",
+                between.start - span.start,
+                between.end - span.start,
+                lag as f64 / 32.0,
+                filters.len(),
+                of_pages.iter().map(|p| p.at(lag)).collect::<Vec<_>>(),
+                of_pages.iter().map(|p| p.where_it_is).collect::<Vec<_>>()
+            );
+            for t in std::env::var("DBG").unwrap().split(',').filter_map(|t| t.parse::<f64>().ok())
+            {
+                let l = samples(t);
+                if allowed.contains(&l) {
+                    eprintln!(
+                        "    true {t} {:.0?}",
+                        of_pages
+                            .iter()
+                            .map(|p| (l - 2..=l + 2).map(|l| p.at(l)).fold(-1.0, f32::max))
+                            .collect::<Vec<_>>()
+                    );
+                }
+            }
+        }
+
+        // All that lies beyond a loss moves, so a window there that is better where it is counts against it.
+        let is_matching = |page: &Evidence| page.at(lag) >= FILTER_MATCH.get();
+        let first = of_pages.iter().position(is_matching)?;
+        let last = of_pages.iter().rposition(is_matching)?;
+        let moving = match stretch {
+            Stretch::Start => &of_pages[..=last],
+            Stretch::End => &of_pages[first..],
+            Stretch::Cut(_) => &of_pages[first..=last],
+        };
+        let staying = moving.iter().filter(|page| !is_matching(page));
+        let score = score - staying.map(|page| page.where_it_is).sum::<f32>();
+        let passes = |least: f32, times: f32| score >= least && score >= times * rival;
+        let (lag_s, is_proven) =
+            (lag as f64 / RATE_HZ, passes(PROVEN_LOSS_SCORE.get(), PROVEN_LOSS_RATIO.get()));
+        let is_possible = passes(POSSIBLE_LOSS_SCORE.get(), POSSIBLE_LOSS_RATIO.get());
+        let why = match (is_proven, is_possible) {
+            (true, _) => "the matched filter stands out",
+            (false, true) => "the matched filter only suggests it, which widens the bound",
+            (false, false) => "the matched filter is no higher than by chance",
+        };
+        weighed!(
+            "a loss with little movement beside it",
+            (is_proven, why),
+            at_s = page_middle(pages[first]) - clock.span().start,
+            size_s = lag_s.abs(),
+            score = score,
+            rival = rival,
+        );
+
+        let mut matches = Vec::new();
+        for (&page, evidence) in pages.iter().zip(&of_pages).filter(|(_, page)| is_matching(page)) {
+            let time = page_middle(page);
+            let common = clock.common_in(segment, time) + lag_s;
+            let with = |filter: &MatchedFilter| {
+                let (sensor, partner) = (filter.sensor, filter.partner_index);
+                let partner_time = partners[partner].clock.device(common);
+                let (gain, bout) = (f64::from(evidence.at(lag)), Some(0));
+                let found =
+                    Match { time, sensor, partner, partner_time, surprise: 0.0, gain, bout };
+                partners[partner].trace.is_lively_at(partner_time).then_some(found)
+            };
+            matches.extend(filters.iter().filter_map(with));
+        }
+        (is_possible && !matches.is_empty()).then_some(Lane { lag_s, between, matches, is_proven })
+    }
+
+    /// Puts the stretch on `lane`.
+    fn take(&mut self, lane: Lane, stretch: Stretch, clock: &mut Clock) {
+        let Lane { lag_s, between, mut matches, .. } = lane;
+        let (first, last) = (matches[0].time, matches[matches.len() - 1].time);
+        // A match is for a whole window, so the loss can be inside either.
+        let cut = |from: f64, to: f64| Cut {
+            at: from.midpoint(to).min(between.end - 1.0).max(between.start + 1.0),
+            ..Cut::somewhere_in(from - PAGE_S..to + PAGE_S)
+        };
+        let inside = between.start + 1.0..between.end - 1.0;
+        self.moved.push(match stretch {
+            Stretch::Start => {
+                clock.shift(lag_s);
+                clock.insert_cut(cut(last, between.end), -lag_s);
+                inside.start..last.min(inside.end)
+            }
+            Stretch::End => {
+                clock.insert_cut(cut(between.start, first), lag_s);
+                first.max(inside.start)..inside.end
+            }
+            Stretch::Cut(index) => {
+                let size_s = clock.cut_size_s(index);
+                clock.resize_cut(index, 0.0);
+                clock.remove_cut(index);
+                clock.insert_cut(cut(between.start, first), lag_s);
+                clock.insert_cut(cut(last, between.end), size_s - lag_s);
+                inside.clone()
+            }
+        });
+        matches.retain(|m| inside.contains(&m.time));
+        self.sure.extend(matches.iter().filter(|m| m.gain >= SURE_GAIN.get()).map(|m| m.time));
+        self.sure.sort_by(f64::total_cmp);
+        self.matches.extend(matches);
+    }
+}
+
+/// The most vigorous page of each share of the stretch `between` two matches. Those of the matches
+/// are among them, since a loss may lie inside either.
+fn windows(own: &[&Trace], between: &Range<f64>) -> Vec<i64> {
+    let numbers =
+        (between.start / PAGE_S).floor() as i64..(between.end / PAGE_S).floor() as i64 + 1;
+    let all = own.iter().flat_map(|trace| trace.pages_in(numbers.clone()));
+    let lively: BTreeSet<i64> =
+        all.filter(|page| page.is_lively()).map(|page| page.number).collect();
+    let lively: Vec<i64> = lively.into_iter().collect();
+    let vigour = |&&number: &&i64| {
+        own.iter().filter_map(|trace| trace.page(number)).map(|page| page.vigour()).sum::<f32>()
+            as i64
+    };
+    let shares = lively.chunks(lively.len().div_ceil(MOST_FILTERED_WINDOWS.get()).max(1));
+    shares.filter_map(|share| share.iter().max_by_key(vigour).copied()).collect()
+}
+
+/// What one window says, in nats.
+struct Evidence {
+    /// For each lag from `first` on: that it lies there, and not where it is.
+    by_lag: Vec<f32>,
+    first: i64,
+    /// That it lies at a lag that is known already.
+    where_it_is: f32,
+}
+
+impl Evidence {
+    fn new(deviations: &[f32], lags: &Range<i64>, known: &[i64]) -> Self {
+        // Half of all windows are taken to show the coupling, with a strength that costs 1 nat to
+        // fit. Each lag gets the best of its neighbours, as a peak may lie between samples.
+        let nats = |index: usize, reach: usize| {
+            let near =
+                &deviations[index.saturating_sub(reach)..deviations.len().min(index + reach + 1)];
+            let log_ratio = near.iter().copied().fold(0.0, f32::max).powi(2) / 2.0 - 1.0;
+            log_ratio.max(0.0) + (-log_ratio.abs()).exp().ln_1p() - std::f32::consts::LN_2
+        };
+        let at_known = known.iter().map(|lag| nats((lag - lags.start) as usize, 3));
+        let where_it_is = at_known.fold(0.0, f32::max);
+        // A window that is better where it is may lie before the loss, and so says nothing.
+        let elsewhere = |index: usize| (nats(index, 1) - ECHO_SHARE.get() * where_it_is).max(0.0);
+        Self {
+            by_lag: (0..deviations.len()).map(elsewhere).collect(),
+            first: lags.start,
+            where_it_is,
+        }
+    }
+
+    fn at(&self, lag: i64) -> f32 {
+        self.by_lag[(lag - self.first) as usize]
+    }
+}

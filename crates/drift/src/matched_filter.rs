@@ -1,0 +1,125 @@
+//! Scores a window against a partner by how the two sensors are known to move together.
+//!
+//! The search for a clock knows nothing of the two sensors, and so adds the squares of all their
+//! correlations. Once they have matched, those correlations are known, and can be the weights of a
+//! matched filter. Half a minute of movement is then enough to find among thousands of lags.
+
+use std::ops::Range;
+
+use crate::correlate::filtered;
+use crate::signature::{CENTRE, CROSSED, Signature};
+use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, page_middle};
+use crate::tuning::{FILTER_NOISE_SIGMAS, LEAST_FILTER_PAGES, MOST_FILTER_PAGES};
+use crate::{Clock, Partner, Trace};
+
+/// The filter reaches this many samples either way.
+const REACH: usize = 8;
+
+/// What one sensor's movement predicts of one partner's.
+pub(crate) struct MatchedFilter<'a> {
+    pub(crate) sensor: usize,
+    pub(crate) partner_index: usize,
+    own: &'a Trace,
+    partner: Partner<'a>,
+    signature: Signature,
+}
+
+impl<'a> MatchedFilter<'a> {
+    /// One for each sensor and partner that move together on enough of the `matched` pages, for use
+    /// around the device's `time`.
+    pub(crate) fn all(
+        (own, clock): (&[&'a Trace], &Clock),
+        matched: &[i64],
+        partners: &[Partner<'a>],
+        time: f64,
+    ) -> Vec<Self> {
+        let mut nearest = matched.to_vec();
+        nearest.sort_by_key(|page| page.abs_diff((time / PAGE_S) as i64));
+        let learn = |(sensor, partner_index): (usize, usize)| {
+            let (trace, partner) = (own[sensor], partners[partner_index]);
+            let shared = nearest.iter().filter_map(|&page| {
+                let time = page_middle(page);
+                let theirs = partner.clock.device(clock.common(time));
+                let both_move = trace.is_lively_at(time) && partner.trace.is_lively_at(theirs);
+                (both_move && !partner.clock.is_in_doubt(theirs, 0.0)).then_some((page, theirs))
+            });
+            let pages: Vec<_> = shared.take(MOST_FILTER_PAGES.get()).collect();
+            (pages.len() >= LEAST_FILTER_PAGES.get()).then(|| {
+                let signature = Signature::measure(trace, partner.trace, &pages);
+                Self { sensor, partner_index, own: trace, partner, signature }
+            })
+        };
+        let pairs = (0..own.len()).flat_map(|sensor| (0..partners.len()).map(move |p| (sensor, p)));
+        pairs.filter_map(learn).collect()
+    }
+
+    /// Adds to `sums` how well `page` matches, and to `variances` what chance gives, when it comes
+    /// each of `lags` samples after `common`.
+    fn add(&self, page: i64, common: f64, lags: &Range<i64>, sums: &mut [(f32, f32)]) {
+        let Partner { trace, clock } = self.partner;
+        let start_page =
+            |lag: i64| (clock.device(common + lag as f64 / RATE_HZ) / PAGE_S - 0.5).floor() as i64;
+        let is_lively = |number: i64| trace.is_lively_at(page_middle(number));
+        let blocks = (start_page(lags.start)..=start_page(lags.end)).filter(|&block| {
+            (is_lively(block) || is_lively(block + 1))
+                && !clock.is_in_doubt(page_middle(block), 0.0)
+        });
+        let blocks: Vec<i64> = blocks.collect();
+        if blocks.is_empty() || !self.own.is_lively_at(page_middle(page)) {
+            return;
+        }
+        for (block, scores) in blocks.iter().zip(filtered(&self.expected(page), trace, &blocks)) {
+            let first = ((clock.common(page_middle(*block)) - common) * RATE_HZ).round() as i64;
+            for (lag, (sum, variance)) in
+                (first..).zip(scores).filter(|(lag, _)| lags.contains(lag))
+            {
+                let slot = &mut sums[(lag - lags.start) as usize];
+                *slot = (slot.0 + sum, slot.1 + variance);
+            }
+        }
+    }
+
+    /// The partner's crossed features during `page`, as far as it foretells them.
+    fn expected(&self, page: i64) -> Vec<[f32; PAGE_SAMPLES]> {
+        let noise = FILTER_NOISE_SIGMAS.get() / self.signature.samples.sqrt();
+        let mut expected = vec![[0.0; PAGE_SAMPLES]; CROSSED.len()];
+        for (mine, feature) in CROSSED.enumerate() {
+            let mut values = [0.0; PAGE_SAMPLES + 2 * REACH];
+            self.own.read_feature(feature, page * PAGE_SAMPLES as i64 - REACH as i64, &mut values);
+            for (theirs, expected) in expected.iter_mut().enumerate() {
+                for tap in 0..=2 * REACH {
+                    let measured = self.signature.crossed[CENTRE + 2 * REACH - 2 * tap]
+                        [mine * CROSSED.len() + theirs];
+                    let weight = (measured.abs() - noise).max(0.0).copysign(measured);
+                    expected.iter_mut().zip(&values[tap..]).for_each(|(sum, v)| *sum += weight * v);
+                }
+            }
+        }
+        expected
+    }
+}
+
+/// How well `page` matches by all `filters`, in standard deviations of chance, at each of `lags`
+/// samples after where `segment` of `clock` puts it.
+pub(crate) fn deviations(
+    filters: &[MatchedFilter],
+    (clock, segment): (&Clock, usize),
+    page: i64,
+    lags: &Range<i64>,
+) -> Vec<f32> {
+    /// Walks at one cadence match at all lags nearby, so chance is measured in runs of 8 s.
+    const RUN: usize = 256;
+    let mut sums = vec![(0.0, 0.0); (lags.end - lags.start) as usize];
+    let common = clock.common_in(segment, page_middle(page));
+    filters.iter().for_each(|filter| filter.add(page, common, lags, &mut sums));
+    let scaled =
+        |&(sum, variance): &(f32, f32)| if variance > 0.0 { sum / variance.sqrt() } else { 0.0 };
+    let raw: Vec<f32> = sums.iter().map(scaled).collect();
+    let mut squares = vec![0.0; raw.len() + 1];
+    (0..raw.len()).for_each(|lag| squares[lag + 1] = squares[lag] + f64::from(raw[lag].powi(2)));
+    let against_nearby = |lag: usize| {
+        let (from, to) = (lag.saturating_sub(RUN), raw.len().min(lag + RUN));
+        raw[lag] / (((squares[to] - squares[from]) / (to - from) as f64) as f32).max(1.0).sqrt()
+    };
+    (0..raw.len()).map(against_nearby).collect()
+}
