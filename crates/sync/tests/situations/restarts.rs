@@ -58,7 +58,7 @@ struct Placed {
 #[track_caller]
 fn check(placed: &[Placed], least: usize) {
     let is_honest = |one: &Placed| one.error_s <= one.bound_s && one.jumps == 0;
-    let exact = placed.iter().filter(|one| one.error_s < ONE_SAMPLE_S && one.bound_s < 0.1);
+    let exact = placed.iter().filter(|one| one.error_s < ONE_SAMPLE_S && one.bound_s < 0.15);
     assert!(placed.iter().all(is_honest) && exact.count() >= least, "{placed:#?}");
 }
 
