@@ -15,8 +15,8 @@ use crate::rival_lags::log_rival_lags;
 use crate::trace::{PAGE_S, Page, page_middle};
 use crate::tuning::{
     BESIDE_PATH_S, BOUT_PAGES, CLOSE_TO_PATH_S, COUPLED_WINDOW_ODDS, GAIN_PER_SECOND, IDLE_ROUNDS,
-    LAGS_ON_A_PATH, MAX_ROUNDS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN, PROMISING_GAIN, ROUNDING_COST,
-    SEED_WINDOWS, SETTING_ERROR_S, SETTLED_BOUTS,
+    LAGS_ON_A_PATH, MAX_ROUNDS, MOST_SEARCHED_RESTARTS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN,
+    PROMISING_GAIN, ROUNDING_COST, SEED_WINDOWS, SETTING_ERROR_S, SETTLED_BOUTS,
 };
 use crate::{Anchor, Clock, Limits, Match, Partner, Path, Trace, weighed};
 
@@ -204,7 +204,7 @@ impl Search<'_> {
             .filter_map(|m| m.bout)
             .collect();
         let mut places = Vec::new();
-        for stretch in unexplained(trusted) {
+        for stretch in unexplained(trusted).into_iter().chain(self.before_restarts(trusted)) {
             let is_open = |&index: &usize| {
                 let window = &self.windows[index];
                 stretch.contains(&page_middle(window.page))
@@ -243,6 +243,20 @@ impl Search<'_> {
         let found = self.correlate(places);
         self.try_neighbours(&found);
         true
+    }
+
+    /// The stretches from a match to a restart that have most movement, where the next match is on
+    /// the same run. A loss may lie in any of them, since the restart would take it back.
+    fn before_restarts(&self, path: Option<&Path>) -> Vec<Range<f64>> {
+        let pairs = path.iter().flat_map(|path| &path.firm).flat_map(|run| run.windows(2));
+        let to_restart = |pair: &[Match]| {
+            Some(pair[0].time..*self.base.restarts_in(pair[0].time..pair[1].time).last()?)
+        };
+        let before = |time: f64| self.windows.partition_point(|w| page_middle(w.page) < time);
+        let mut stretches: Vec<Range<f64>> = pairs.filter_map(to_restart).collect();
+        stretches.sort_by_key(|one| std::cmp::Reverse(before(one.end) - before(one.start)));
+        stretches.truncate(MOST_SEARCHED_RESTARTS.get());
+        stretches
     }
 
     /// One window cannot pay for a jump, so the best hits get the chance to gather a bout.

@@ -57,7 +57,7 @@ pub fn locate_cut(
         .for_each(|leaning| log_odds.push(log_odds[log_odds.len() - 1] + share * leaning));
     let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
     let restart_in = |second: i64| clock.restarts_in(second as f64..second as f64 + 1.0).first();
-    let restart_odds = if is_undone_loss(clock, index) { 1.0 } else { RESTART_ODDS.get() };
+    let restart_odds = if clock.is_undone_loss(index) { 1.0 } else { RESTART_ODDS.get() };
     let (mut cumulative, mut total) = (Vec::with_capacity(log_odds.len()), 0.0);
     for (second, odds) in (first..).zip(log_odds) {
         let step = own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
@@ -69,13 +69,6 @@ pub fn locate_cut(
         |share: f64| (first + cumulative.partition_point(|&sum| sum < share * total) as i64) as f64;
     let at = restart_in(quantile(0.5) as i64).copied().unwrap_or(quantile(0.5));
     Some((at, quantile(LOSS_PLACE_TAIL.get()) - 1.0..quantile(1.0 - LOSS_PLACE_TAIL.get()) + 1.0))
-}
-
-/// Whether cut `index` is a loss that the next one takes back, as a restart does.
-fn is_undone_loss(clock: &Clock, index: usize) -> bool {
-    let next = (index + 1..clock.cuts().len()).find(|&next| clock.cuts()[next].search.is_some());
-    let size_s = clock.cut_size_s(index);
-    size_s > 0.0 && next.is_some_and(|next| (size_s + clock.cut_size_s(next)).abs() < size_s / 2.0)
 }
 
 /// The log of how much likelier each state of a sensor is, given a partner's: `[partner][own]`.

@@ -49,6 +49,14 @@ impl Clock {
         cut.search.is_none() && self.is_at_restart(cut)
     }
 
+    /// Whether cut `index` is a loss that the next one takes back, as a restart does.
+    pub fn is_undone_loss(&self, index: usize) -> bool {
+        let next = (index + 1..self.cuts.len()).find(|&next| self.cuts[next].search.is_some());
+        let size_s = self.cut_size_s(index);
+        size_s > 0.0
+            && next.is_some_and(|next| (size_s + self.cut_size_s(next)).abs() < size_s / 2.0)
+    }
+
     /// Lets each recording have its own error in its start.
     pub fn round_starts(&mut self) {
         let mut cuts: Vec<(Cut, f64)> =

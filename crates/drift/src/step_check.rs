@@ -10,8 +10,8 @@ use crate::lag_profile::{Correlations, LagProfile, Passage};
 use crate::summed::highest;
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
 use crate::tuning::{
-    CLEAR_RATIO, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, OWN_PEAK_REACH, SYMMETRIC_RATIO,
-    TWIN_RATIO,
+    CLEAR_RATIO, FEW_STEP_WINDOWS, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, OWN_PEAK_REACH,
+    SYMMETRIC_RATIO, TWIN_RATIO,
 };
 use crate::{Partner, Path, Trace, weighed};
 
@@ -44,20 +44,26 @@ pub fn check_steps(
             inside.for_each(|m| m.partner_time += rival.shift_s);
         }
         let winner = if moves { rival.ratio } else { 1.0 / rival.ratio };
-        let is_open = winner < CLEAR_RATIO.get() && rival.twin < SYMMETRIC_RATIO.get();
+        // Chance moves the heights less, the more windows there are in the sum.
+        let windows = chosen.iter().map(|passage| passage.pages.len()).sum::<usize>();
+        let of_chance = (FEW_STEP_WINDOWS.get() as f32 / windows as f32).min(1.0).sqrt();
+        let clear_ratio = 1.0 + (CLEAR_RATIO.get() - 1.0) * of_chance;
+        let is_open = winner < clear_ratio && rival.twin < SYMMETRIC_RATIO.get();
         weighed!(
             "a rival one step away",
             match (moves, is_open) {
-                (true, true) => (true, "it is higher; the bound holds both (CLEAR_RATIO)"),
-                (true, false) => (true, "it is clearly higher (CLEAR_RATIO)"),
-                (false, true) => (false, "it does not win; the bound holds both (CLEAR_RATIO)"),
-                _ if winner >= CLEAR_RATIO.get() => (false, "it is clearly lower (CLEAR_RATIO)"),
-                _ => (false, "it has a twin on the other side (SYMMETRIC_RATIO)"),
+                (true, true) => (true, "it is higher; the bound holds both (CLEAR_RATIO.get())"),
+                (true, false) => (true, "it is clearly higher (CLEAR_RATIO.get())"),
+                (false, true) =>
+                    (false, "it does not win; the bound holds both (CLEAR_RATIO.get())"),
+                _ if winner >= clear_ratio => (false, "it is clearly lower (CLEAR_RATIO.get())"),
+                _ => (false, "it has a twin on the other side (SYMMETRIC_RATIO.get())"),
             },
             at_s = span.start - path.clock.span().start,
             off_path_s = rival.shift_s,
             ratio = rival.ratio,
             twin = rival.twin,
+            clear_ratio = clear_ratio,
         );
         if is_open {
             in_doubt.push((span.start - 1.0..span.end + 1.0, rival.shift_s.abs()));
@@ -84,11 +90,19 @@ fn sum_of(profiles: Vec<LagProfile<Correlations>>) -> [f32; 2 * REACH + 1] {
             .and_modify(|sum| sum.add(&by_lag))
             .or_insert(by_lag);
     }
-    let mut sums = [0.0; 2 * REACH + 1];
-    for correlations in of_pairs.values() {
-        sums.iter_mut().zip(correlations.scores()).for_each(|(sum, score)| *sum += score);
+    let scores = |correlations: &Correlations| {
+        let scores = correlations.scores();
+        std::array::from_fn(|lag| scores[lag])
+    };
+    let mut of_pairs: Vec<[f32; 2 * REACH + 1]> = of_pairs.values().map(scores).collect();
+    // Opposite legs would raise both rivals, although they put the true instant between them.
+    let is_one_side = |scores: &[f32; 2 * REACH + 1]| {
+        rival_of(scores).is_none_or(|rival| rival.ratio < 1.0 || rival.twin < TWIN_RATIO.get())
+    };
+    if of_pairs.iter().any(is_one_side) {
+        of_pairs.retain(is_one_side);
     }
-    sums
+    std::array::from_fn(|lag| of_pairs.iter().map(|scores| scores[lag]).sum())
 }
 
 /// The highest peak within a stride that is not the path's.

@@ -288,7 +288,8 @@ impl SolverResults<'_> {
         let (device, clock) = (self.recordings[index].device(), &self.refined.clocks[index]);
         let mut findings = Vec::new();
         for (number, cut) in clock.cuts().iter().enumerate() {
-            if cut.search.is_some() && clock.is_at_restart(cut) {
+            let ends_a_loss = number > 0 && clock.is_undone_loss(number - 1);
+            if cut.search.is_some() && clock.is_at_restart(cut) && !ends_a_loss {
                 let size = words::duration(clock.cut_size_s(number).abs());
                 let message = format!(
                     "The times of {device} shift by {size} at a restart, as they do when a clock is set. The recordings after it were placed by their own movement."

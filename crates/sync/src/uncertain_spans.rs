@@ -88,10 +88,10 @@ pub(crate) fn uncertain_spans(
         };
         let own = Busy::new(recordings[index].busy_times.clone(), &matched.all);
         let theirs: Vec<Busy> = placements[index].parents().into_iter().map(own_times).collect();
-        // Between two matches, only whole recordings can be elsewhere: set, and then set back.
+        // Between two matches a clock can only be elsewhere if a restart then takes that back.
         let between = matched.all.windows(2).filter_map(|pair| {
-            let [first, .., last] = clock.restarts_in(pair[0]..pair[1]) else { return None };
-            Some((*first..last.next_up(), UNLIKELY_BETWEEN.get()))
+            let last = clock.restarts_in(pair[0]..pair[1]).last()?;
+            Some((pair[0] + BUSY_WINDOW_S / 2.0..last.next_up(), UNLIKELY_BETWEEN.get()))
         });
         for (stretch, limit) in ends(BUSY_WINDOW_S / 2.0)
             .map(|end| (end, UNLIKELY_MISS.get()))

@@ -26,6 +26,8 @@ tuned! {
     /// Recordings between two that match are taken to be elsewhere, if they would match nothing by
     /// chance less often than this.
     UNLIKELY_BETWEEN: f64 = 0.001, Judgement;
+    /// The unmatched ends of recordings, between two that match, that are searched for a loss.
+    MOST_SEARCHED_RESTARTS: usize = 4, Cost;
     /// Up to this many recordings in a row that match nothing together are tried one by one.
     FEW_RECORDINGS: usize = 8, Cost;
     /// A series of recordings is broken and solved again at most this often.

@@ -31,10 +31,12 @@ tuned! {
     /// less.
     OWN_PEAK_REACH: usize = 6, Judgement;
     /// The passages that are summed to compare a path with its rivals a step away.
-    MOST_STEP_CHECK_PASSAGES: usize = 16, Cost;
+    MOST_STEP_CHECK_PASSAGES: usize = 32, Cost;
     /// A peak that is this many times higher than another has beaten it. In real Timed-Up-and-Go
     /// runs, a wrong step has been twice as high as the true instant.
     CLEAR_RATIO: f32 = 3.0, Fitted(REAL_CLOCKS);
+    /// With more windows than this, `CLEAR_RATIO` falls towards 1 as their square root grows.
+    FEW_STEP_WINDOWS: usize = 8, Derived("two minutes, the length of those runs");
     /// Opposite legs match a step early and a step late, at least this evenly, and not in between.
     TWIN_RATIO: f32 = 0.4, Fitted(REAL_CLOCKS);
     /// Peaks on both sides that are this even have the true instant between them, whatever its
