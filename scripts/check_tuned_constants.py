@@ -34,6 +34,7 @@ NOT_TUNED = {
     ],
     "how a result is stored or drawn": [
         "drift/src/fit.rs BESIDE_S",
+        "drift/src/restarts.rs EXACT_S",
         "sync/src/bounds.rs EDGE_S",
         "sync/src/bounds.rs MAX_KNOTS",
         "sync/src/describe/evidence.rs CURVE_S",

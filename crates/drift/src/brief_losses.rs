@@ -6,12 +6,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::matched_filter::{MatchedFilter, deviations};
-use crate::trace::{PAGE_S, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
+use crate::matched_filter::{MatchedFilter, Window, deviations};
+use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, SAMPLES_PER_SECOND};
 use crate::tuning::{
-    ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, MIN_JUMP_S, MOST_FILTERED_WINDOWS,
-    MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE, PROVEN_LOSS_RATIO,
-    PROVEN_LOSS_SCORE, SURE_GAIN,
+    ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, MIN_JUMP_S, MOST_DIVIDED_PAGES,
+    MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE,
+    PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE, SURE_GAIN,
 };
 use crate::{Clock, Cut, Match, Partner, Trace, weighed};
 
@@ -118,11 +118,15 @@ impl BriefLosses {
         let samples = |seconds: f64| (seconds * RATE_HZ).round() as i64;
         let allowed =
             samples(lags_s.start + MIN_JUMP_S.get())..samples(lags_s.end - MIN_JUMP_S.get());
-        let pages = windows(own, &between);
+        let pages = pages(own, &between);
         // A lone window is that of the sure match.
         if allowed.is_empty() || pages.len() < 2 {
             return None;
         }
+        // Between two losses there may be only a few steps, on a page that has others too.
+        let is_brief =
+            matches!(stretch, Stretch::Cut(_)) && pages.len() <= MOST_DIVIDED_PAGES.get();
+        let windows = divided(&pages, if is_brief { 4 } else { 1 });
         let lags = allowed.start - MARGIN..allowed.end + MARGIN;
         let near = if stretch == Stretch::Start { between.end } else { between.start };
         let matched = self.matched.iter().filter(|&&time| !clock.is_in_doubt(time, 0.0));
@@ -130,10 +134,10 @@ impl BriefLosses {
         let filters = MatchedFilter::all((own, clock), &Vec::from_iter(matched), partners, near);
         let known =
             if let Stretch::Cut(_) = stretch { vec![0, samples(lags_s.end)] } else { vec![0] };
-        let of_page = |&page: &i64| {
-            Evidence::new(&deviations(&filters, (clock, segment), page, &lags), &lags, &known)
+        let of_page = |window: &Window| {
+            Evidence::new(&deviations(&filters, (clock, segment), window, &lags), &lags, &known)
         };
-        let of_pages: Vec<Evidence> = pages.par_iter().map(of_page).collect();
+        let of_pages: Vec<Evidence> = windows.par_iter().map(of_page).collect();
         let sum = |lag: i64| of_pages.iter().map(|page| page.at(lag)).sum::<f32>();
         let sums: Vec<(i64, f32)> = lags.clone().map(|lag| (lag, sum(lag))).collect();
         let inside = sums.iter().filter(|(lag, _)| allowed.contains(lag));
@@ -143,31 +147,6 @@ impl BriefLosses {
         };
         let rivals = sums.iter().filter(|one| is_elsewhere(one.0));
         let rival = rivals.map(|one| one.1).fold(0.0, f32::max);
-        if std::env::var("DBG").is_ok() {
-            let span = clock.span();
-            eprintln!(
-                "DBG {stretch:?} at {:.0}..{:.0} lag {:.2} score {score:.1} rival {rival:.1} filters {} {:.0?} on {:.0?}",
-                between.start - span.start,
-                between.end - span.start,
-                lag as f64 / 32.0,
-                filters.len(),
-                of_pages.iter().map(|p| p.at(lag)).collect::<Vec<_>>(),
-                of_pages.iter().map(|p| p.where_it_is).collect::<Vec<_>>()
-            );
-            for t in std::env::var("DBG").unwrap().split(',').filter_map(|t| t.parse::<f64>().ok())
-            {
-                let l = samples(t);
-                if allowed.contains(&l) {
-                    eprintln!(
-                        "    true {t} {:.0?}",
-                        of_pages
-                            .iter()
-                            .map(|p| (l - 2..=l + 2).map(|l| p.at(l)).fold(-1.0, f32::max))
-                            .collect::<Vec<_>>()
-                    );
-                }
-            }
-        }
 
         // All that lies beyond a loss moves, so a window there that is better where it is counts against it.
         let is_matching = |page: &Evidence| page.at(lag) >= FILTER_MATCH.get();
@@ -180,7 +159,9 @@ impl BriefLosses {
         };
         let staying = moving.iter().filter(|page| !is_matching(page));
         let score = score - staying.map(|page| page.where_it_is).sum::<f32>();
-        let passes = |least: f32, times: f32| score >= least && score >= times * rival;
+        // Chance has fewer tries in a shorter search.
+        let tries = ((lags_s.end - lags_s.start) / max_loss_s).min(1.0).ln() as f32;
+        let passes = |least: f32, times: f32| score >= least + tries && score >= times * rival;
         let (lag_s, is_proven) =
             (lag as f64 / RATE_HZ, passes(PROVEN_LOSS_SCORE.get(), PROVEN_LOSS_RATIO.get()));
         let is_possible = passes(POSSIBLE_LOSS_SCORE.get(), POSSIBLE_LOSS_RATIO.get());
@@ -192,15 +173,17 @@ impl BriefLosses {
         weighed!(
             "a loss with little movement beside it",
             (is_proven, why),
-            at_s = page_middle(pages[first]) - clock.span().start,
+            at_s = windows[first].middle() - clock.span().start,
             size_s = lag_s.abs(),
             score = score,
             rival = rival,
         );
 
         let mut matches = Vec::new();
-        for (&page, evidence) in pages.iter().zip(&of_pages).filter(|(_, page)| is_matching(page)) {
-            let time = page_middle(page);
+        for (window, evidence) in
+            windows.iter().zip(&of_pages).filter(|(_, page)| is_matching(page))
+        {
+            let time = window.middle();
             let common = clock.common_in(segment, time) + lag_s;
             let with = |filter: &MatchedFilter| {
                 let (sensor, partner) = (filter.sensor, filter.partner_index);
@@ -253,7 +236,7 @@ impl BriefLosses {
 
 /// The most vigorous page of each share of the stretch `between` two matches. Those of the matches
 /// are among them, since a loss may lie inside either.
-fn windows(own: &[&Trace], between: &Range<f64>) -> Vec<i64> {
+fn pages(own: &[&Trace], between: &Range<f64>) -> Vec<i64> {
     let numbers =
         (between.start / PAGE_S).floor() as i64..(between.end / PAGE_S).floor() as i64 + 1;
     let all = own.iter().flat_map(|trace| trace.pages_in(numbers.clone()));
@@ -266,6 +249,14 @@ fn windows(own: &[&Trace], between: &Range<f64>) -> Vec<i64> {
     };
     let shares = lively.chunks(lively.len().div_ceil(MOST_FILTERED_WINDOWS.get()).max(1));
     shares.filter_map(|share| share.iter().max_by_key(vigour).copied()).collect()
+}
+
+fn divided(pages: &[i64], parts: usize) -> Vec<Window> {
+    let length = PAGE_SAMPLES / parts;
+    let of_page = |&page: &i64| {
+        (0..parts).map(move |part| Window { page, samples: part * length..(part + 1) * length })
+    };
+    pages.iter().flat_map(of_page).collect()
 }
 
 /// What one window says, in nats.

@@ -1,6 +1,7 @@
 //! Scores one page of a trace against a block of another, at every lag.
 
 use std::array::from_fn;
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
@@ -111,16 +112,17 @@ pub(crate) fn hits(page: &Spectra, partner: &Trace, block: i64) -> Vec<Hit> {
 }
 
 /// For each of the partner's `blocks`, at each lag within it: the correlation of its crossed features
-/// with those `expected` of one page, and the variance that chance gives to that.
+/// with the `samples` that are `expected` of one page, and the variance that chance gives to that.
 pub(crate) fn filtered(
     expected: &[[f32; PAGE_SAMPLES]],
+    samples: &Range<usize>,
     partner: &Trace,
     blocks: &[i64],
 ) -> Vec<[(f32, f32); PAGE_SAMPLES]> {
     let spectrum = |values: &[f32; PAGE_SAMPLES]| {
         let (mut padded, mut spectrum) =
             ([0.0; BLOCK_SAMPLES], FFT_PLANS.forward.make_output_vec());
-        padded[..PAGE_SAMPLES].copy_from_slice(values);
+        padded[samples.clone()].copy_from_slice(&values[samples.clone()]);
         FFT_PLANS
             .forward
             .process(&mut padded, &mut spectrum)
@@ -128,7 +130,9 @@ pub(crate) fn filtered(
         spectrum
     };
     let spectra: Vec<Vec<Complex32>> = expected.iter().map(spectrum).collect();
-    let energy = dot(expected.as_flattened(), expected.as_flattened());
+    let square =
+        |values: &[f32; PAGE_SAMPLES]| dot(&values[samples.clone()], &values[samples.clone()]);
+    let energy: f32 = expected.iter().map(square).sum();
     let of_block = |&block: &i64| {
         let other = Spectra::new(partner, block * PAGE_SAMPLES as i64, BLOCK_SAMPLES);
         let (mut cross, mut lags) = (FFT_PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
@@ -138,8 +142,8 @@ pub(crate) fn filtered(
         FFT_PLANS.inverse.process(&mut cross, &mut lags).expect("the end bins are real");
         from_fn(|lag| {
             // Where the partner moves only briefly, all of the window's movement may meet just that.
-            let theirs =
-                (other.energy[lag + PAGE_SAMPLES] - other.energy[lag]) / PAGE_SAMPLES as f32;
+            let theirs = (other.energy[lag + samples.end] - other.energy[lag + samples.start])
+                / samples.len() as f32;
             (lags[lag] / BLOCK_SAMPLES as f32, energy * theirs.sqrt().max(0.5))
         })
     };

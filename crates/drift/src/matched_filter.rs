@@ -15,6 +15,19 @@ use crate::{Clock, Partner, Trace};
 /// The filter reaches this many samples either way.
 const REACH: usize = 8;
 
+/// A page, or a part of one.
+#[derive(Debug, Clone)]
+pub(crate) struct Window {
+    pub(crate) page: i64,
+    pub(crate) samples: Range<usize>,
+}
+
+impl Window {
+    pub(crate) fn middle(&self) -> f64 {
+        self.page as f64 * PAGE_S + (self.samples.start + self.samples.end) as f64 / 2.0 / RATE_HZ
+    }
+}
+
 /// What one sensor's movement predicts of one partner's.
 pub(crate) struct MatchedFilter<'a> {
     pub(crate) sensor: usize,
@@ -53,9 +66,9 @@ impl<'a> MatchedFilter<'a> {
         pairs.filter_map(learn).collect()
     }
 
-    /// Adds to `sums` how well `page` matches, and to `variances` what chance gives, when it comes
-    /// each of `lags` samples after `common`.
-    fn add(&self, page: i64, common: f64, lags: &Range<i64>, sums: &mut [(f32, f32)]) {
+    /// Adds to `sums` how well `window` matches, and the variance that chance gives, when the middle
+    /// of its page comes each of `lags` samples after `common`.
+    fn add(&self, window: &Window, common: f64, lags: &Range<i64>, sums: &mut [(f32, f32)]) {
         let Partner { trace, clock } = self.partner;
         let start_page =
             |lag: i64| (clock.device(common + lag as f64 / RATE_HZ) / PAGE_S - 0.5).floor() as i64;
@@ -65,10 +78,15 @@ impl<'a> MatchedFilter<'a> {
                 && !clock.is_in_doubt(page_middle(block), 0.0)
         });
         let blocks: Vec<i64> = blocks.collect();
-        if blocks.is_empty() || !self.own.is_lively_at(page_middle(page)) {
+        if blocks.is_empty() || !self.own.is_lively_at(window.middle()) {
             return;
         }
-        for (block, scores) in blocks.iter().zip(filtered(&self.expected(page), trace, &blocks)) {
+        for (block, scores) in blocks.iter().zip(filtered(
+            &self.expected(window.page),
+            &window.samples,
+            trace,
+            &blocks,
+        )) {
             let first = ((clock.common(page_middle(*block)) - common) * RATE_HZ).round() as i64;
             for (lag, (sum, variance)) in
                 (first..).zip(scores).filter(|(lag, _)| lags.contains(lag))
@@ -99,19 +117,19 @@ impl<'a> MatchedFilter<'a> {
     }
 }
 
-/// How well `page` matches by all `filters`, in standard deviations of chance, at each of `lags`
+/// How well `window` matches by all `filters`, in standard deviations of chance, at each of `lags`
 /// samples after where `segment` of `clock` puts it.
 pub(crate) fn deviations(
     filters: &[MatchedFilter],
     (clock, segment): (&Clock, usize),
-    page: i64,
+    window: &Window,
     lags: &Range<i64>,
 ) -> Vec<f32> {
     /// Walks at one cadence match at all lags nearby, so chance is measured in runs of 8 s.
     const RUN: usize = 256;
     let mut sums = vec![(0.0, 0.0); (lags.end - lags.start) as usize];
-    let common = clock.common_in(segment, page_middle(page));
-    filters.iter().for_each(|filter| filter.add(page, common, lags, &mut sums));
+    let common = clock.common_in(segment, page_middle(window.page));
+    filters.iter().for_each(|filter| filter.add(window, common, lags, &mut sums));
     let scaled =
         |&(sum, variance): &(f32, f32)| if variance > 0.0 { sum / variance.sqrt() } else { 0.0 };
     let raw: Vec<f32> = sums.iter().map(scaled).collect();

@@ -52,12 +52,11 @@ pub fn check_steps(
         weighed!(
             "a rival one step away",
             match (moves, is_open) {
-                (true, true) => (true, "it is higher; the bound holds both (CLEAR_RATIO.get())"),
-                (true, false) => (true, "it is clearly higher (CLEAR_RATIO.get())"),
-                (false, true) =>
-                    (false, "it does not win; the bound holds both (CLEAR_RATIO.get())"),
-                _ if winner >= clear_ratio => (false, "it is clearly lower (CLEAR_RATIO.get())"),
-                _ => (false, "it has a twin on the other side (SYMMETRIC_RATIO.get())"),
+                (true, true) => (true, "it is higher; the bound holds both (CLEAR_RATIO)"),
+                (true, false) => (true, "it is clearly higher (CLEAR_RATIO)"),
+                (false, true) => (false, "it does not win; the bound holds both (CLEAR_RATIO)"),
+                _ if winner >= clear_ratio => (false, "it is clearly lower (CLEAR_RATIO)"),
+                _ => (false, "it has a twin on the other side (SYMMETRIC_RATIO)"),
             },
             at_s = span.start - path.clock.span().start,
             off_path_s = rival.shift_s,

@@ -82,7 +82,7 @@ impl Bounds {
                         recordings,
                         placements,
                         &refined.clocks,
-                        settings.drift.is_some(),
+                        settings.drift.as_ref().map(|drift| drift.max_loss_s),
                     )
                 })
                 .collect(),

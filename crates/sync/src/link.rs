@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use instep_drift::tuning::{
     BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE,
-    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S,
+    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
 };
 use instep_drift::{
     Anchor, Clock, Limits, Match, Partner, Path, check_steps, follow, follow_summed, weighed,
@@ -47,6 +47,11 @@ pub(crate) fn reach_s(settings: &Settings) -> f64 {
 }
 
 impl Tie {
+    /// Whether it alone shows that the two clocks agree at its time.
+    pub(crate) fn is_sure(&self) -> bool {
+        self.is_gesture || self.gain >= SURE_GAIN.get()
+    }
+
     pub(crate) fn new(found: &Match, (partner, partner_sensor): (usize, usize)) -> Self {
         let Match { time, partner_time, gain, bout, .. } = *found;
         Self { time, partner, partner_sensor, partner_time, gain, is_gesture: bout.is_none() }

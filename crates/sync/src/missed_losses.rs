@@ -1,6 +1,5 @@
 //! Looks again for losses in each placed recording, now that all the others can help.
 
-use instep_drift::tuning::SURE_GAIN;
 use instep_drift::{BriefLosses, Clock, Match};
 
 use crate::link::Tie;
@@ -22,9 +21,7 @@ pub(crate) fn find(
     for (owner, placement) in placements.iter().enumerate() {
         for tie in placement.link.iter().flat_map(|link| &link.ties) {
             for (index, time) in [(owner, tie.time), (tie.partner, tie.partner_time)] {
-                searches[index]
-                    .sure
-                    .extend((tie.is_gesture || tie.gain >= SURE_GAIN.get()).then_some(time));
+                searches[index].sure.extend(tie.is_sure().then_some(time));
                 searches[index].matched.extend((!tie.is_gesture).then_some(time));
             }
         }

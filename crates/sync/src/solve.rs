@@ -16,7 +16,9 @@ use crate::restarts::{TrackBounds, solve_joined};
 use crate::solver_recording::SolverRecording;
 use crate::span_index::SpanIndex;
 use crate::track_summary::TrackSummary;
-use crate::{Hint, HintOutcome, Settings, Track, date, missed_losses, pins, rejected_jumps, strangers};
+use crate::{
+    Hint, HintOutcome, Settings, Track, date, missed_losses, pins, rejected_jumps, strangers,
+};
 
 /// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
 #[derive(Debug, Clone)]

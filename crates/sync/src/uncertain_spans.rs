@@ -18,6 +18,8 @@ pub(crate) type UncertainSpan = (Range<f64>, f64);
 pub(crate) struct Matched {
     all: Vec<f64>,
     gestures: Vec<f64>,
+    /// From the first match that chance does not explain to the last.
+    sure: Option<Range<f64>>,
 }
 
 impl Matched {
@@ -28,6 +30,10 @@ impl Matched {
                 for (index, time) in [(owner, tie.time), (tie.partner, tie.partner_time)] {
                     all[index].all.push(time);
                     all[index].gestures.extend(tie.is_gesture.then_some(time));
+                    if tie.is_sure() {
+                        let sure = all[index].sure.get_or_insert(time..time);
+                        *sure = sure.start.min(time)..sure.end.max(time);
+                    }
                 }
             }
         }
@@ -44,13 +50,13 @@ impl Matched {
     }
 }
 
-/// The uncertain spans of clock `index`. `is_followed` says whether movement was matched at all.
+/// The uncertain spans of clock `index`. `max_loss_s` is `None` if movement was not matched at all.
 pub(crate) fn uncertain_spans(
     (index, matched): (usize, &Matched),
     recordings: &[SolverRecording],
     placements: &[Placement],
     clocks: &[Clock],
-    is_followed: bool,
+    max_loss_s: Option<f64>,
 ) -> Vec<UncertainSpan> {
     let clock = &clocks[index];
     // Samples near a cut may be on its wrong side.
@@ -61,24 +67,23 @@ pub(crate) fn uncertain_spans(
     let Some(Range { start: first, end: last }) = matched.span() else {
         return uncertain_spans;
     };
-    let ends = |safe_s: f64| {
-        [clock.span().start - 1.0..first - safe_s, last + safe_s..clock.span().end + 1.0]
+    let beyond = |inside: Range<f64>| {
+        [clock.span().start - 1.0..inside.start, inside.end..clock.span().end + 1.0]
     };
 
-    // A device that has lost data will do so again. Beyond its matches, from where the chance of
-    // that passes 5%, it may be off by as much.
+    // A device that has lost data will do so again. Beyond its sure matches nothing would show that.
     let losses = found.filter(|&cut| !clock.is_at_restart(&clock.cuts()[cut]));
-    let sizes_s: Vec<f64> = losses.map(|cut| clock.cut_size_s(cut).abs()).collect();
-    if let Some(largest_s) = sizes_s.iter().copied().reduce(f64::max) {
-        uncertain_spans
-            .extend(ends(0.05 * (last - first) / sizes_s.len() as f64).map(|end| (end, largest_s)));
+    if let Some(largest_s) = losses.map(|cut| clock.cut_size_s(cut).abs()).reduce(f64::max) {
+        let (sure, size_s) =
+            (matched.sure.clone().unwrap_or(first..last), largest_s.max(max_loss_s.unwrap_or(0.0)));
+        uncertain_spans.extend(beyond(sure).map(|end| (end, size_s)));
     }
     uncertain_spans.extend(placements[index].link.iter().flat_map(|link| link.rivals.clone()));
     uncertain_spans.extend(echoes(clock, &matched.all, &matched.gestures));
 
     // Where both sides go on moving but no longer match, a loss was probably not found, or the clock
     // was set. One side alone proves nothing: a hand is often busy by itself.
-    if is_followed && placements[index].is_by_evidence() {
+    if max_loss_s.is_some() && placements[index].is_by_evidence() {
         let own_times = |other: usize| {
             let times = recordings[other]
                 .busy_times
@@ -93,7 +98,7 @@ pub(crate) fn uncertain_spans(
             let last = clock.restarts_in(pair[0]..pair[1]).last()?;
             Some((pair[0] + BUSY_WINDOW_S / 2.0..last.next_up(), UNLIKELY_BETWEEN.get()))
         });
-        for (stretch, limit) in ends(BUSY_WINDOW_S / 2.0)
+        for (stretch, limit) in beyond(first - BUSY_WINDOW_S / 2.0..last + BUSY_WINDOW_S / 2.0)
             .map(|end| (end, UNLIKELY_MISS.get()))
             .into_iter()
             .chain(between)

@@ -38,6 +38,8 @@ tuned! {
     FILTER_NOISE_SIGMAS: f32 = 1.5, Judgement;
     /// The most windows of one stretch that are filtered, at about 1 ms for each partner.
     MOST_FILTERED_WINDOWS: usize = 12, Cost;
+    /// Around a jump, up to this many windows are filtered by quarters.
+    MOST_DIVIDED_PAGES: usize = 6, Cost;
     /// Within this many samples of a lag, 2 s, a peak of the filter is its echo.
     FILTER_ECHO_REACH: i64 = 64, Judgement;
     /// A window that matches where it is, matches a step away with up to this share of its evidence.
