@@ -37,6 +37,7 @@ NOT_TUNED = {
         "drift/src/restarts.rs EXACT_S",
         "sync/src/bounds.rs EDGE_S",
         "sync/src/bounds.rs MAX_KNOTS",
+        "sync/src/describe/clock_steps.rs ROUNDING_S",
         "sync/src/describe/evidence.rs CURVE_S",
         "sync/src/describe/evidence.rs FULL_GAIN",
     ],

@@ -32,17 +32,21 @@ pub struct Cut {
     pub within: Range<f64>,
     /// The stretch between the matches on either side, or `None` if place and size are exact.
     pub search: Option<Range<f64>>,
+    /// If the device's clock was stepped here, the standard deviation of the size that it was given.
+    #[doc(hidden)]
+    pub step_sigma_s: Option<f64>,
 }
 
 impl Cut {
     /// A cut whose place and size are known exactly.
     pub fn exact(at: f64) -> Self {
-        Self { at, within: at..at, search: None }
+        Self { at, within: at..at, search: None, step_sigma_s: None }
     }
 
     /// A cut that is somewhere in `search`.
     pub fn somewhere_in(search: Range<f64>) -> Self {
-        Self { at: search.start.midpoint(search.end), within: search.clone(), search: Some(search) }
+        let at = search.start.midpoint(search.end);
+        Self { within: search.clone(), search: Some(search), ..Self::exact(at) }
     }
 }
 

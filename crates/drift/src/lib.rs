@@ -11,6 +11,7 @@ mod agreement;
 mod brief_losses;
 mod chain;
 mod clock;
+mod clock_step;
 mod contrast;
 mod correlate;
 mod features;
@@ -25,6 +26,10 @@ mod path;
 mod repeats;
 mod restarts;
 mod rival_lags;
+mod seam_check;
+mod seam_fit;
+mod seam_likeness;
+mod seams;
 mod signature;
 mod step_ambiguity;
 mod step_check;
@@ -48,6 +53,10 @@ pub use locate::locate_cut;
 pub use matches::{Anchor, Match, Partner};
 pub use path::{Limits, Path};
 pub use repeats::Repeat;
+#[doc(hidden)]
+pub use seam_check::{SeamEvidence, SeamReading, check_seams};
+#[doc(hidden)]
+pub use seams::Seam;
 #[doc(hidden)]
 pub use step_check::check_steps;
 #[doc(hidden)]

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Repeat;
+use crate::seams::{Seam, Seams};
 use crate::tuning::MOVING_LEVEL;
 
 /// The rate of a trace. Its samples lie on whole multiples of 1/32 s of the device's clock.
@@ -37,6 +38,7 @@ pub struct Trace {
     pub(crate) pages: Vec<Page>,
     pub(crate) repeats: Vec<Repeat>,
     pub(crate) counted_period_s: Option<f64>,
+    pub(crate) seams: Seams,
 }
 
 #[derive(Debug, Clone)]
@@ -79,6 +81,24 @@ impl Trace {
     /// The stretches that repeat earlier samples exactly. The trace itself leaves them out.
     pub fn repeats(&self) -> &[Repeat] {
         &self.repeats
+    }
+
+    /// The gaps in its timestamps, in order. A recording that counts its samples has none.
+    #[doc(hidden)]
+    pub fn seams(&self) -> &[Seam] {
+        &self.seams.gaps
+    }
+
+    /// The pauses between the recordings that it was joined from, if those stamp their samples.
+    #[doc(hidden)]
+    pub fn pauses(&self) -> &[Seam] {
+        &self.seams.pauses
+    }
+
+    /// The seam from its last timestamp to the first of `next`, if both stamp their samples.
+    #[doc(hidden)]
+    pub fn seam_to(&self, next: &Self) -> Option<Seam> {
+        Some(Seam { after: next.seams.ends?.after, ..self.seams.ends? })
     }
 
     /// The time between samples, if the recording counts them in place of stamping them.

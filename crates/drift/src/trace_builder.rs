@@ -6,6 +6,7 @@ use instep_model::{DeviceTime, Samples, Timing};
 
 use crate::features::{self, FINE_PAGE_SAMPLES, FinePage};
 use crate::repeats::RepeatFinder;
+use crate::seams::SeamFinder;
 use crate::trace::{PAGE_S, Trace};
 use crate::tuning::{IMPOSSIBLE_ACCELERATION, LONGEST_BRIDGED_GAP_NS, SPIKE_HEIGHT};
 
@@ -21,6 +22,7 @@ const LONGEST_BUNCH: usize = 512;
 pub struct TraceBuilder {
     trace: Trace,
     repeats: Option<RepeatFinder>,
+    seams: SeamFinder,
     /// The samples of a batch that is not yet full.
     waiting_times: Vec<i64>,
     waiting_values: Vec<[f32; 3]>,
@@ -48,6 +50,7 @@ impl TraceBuilder {
         Self {
             trace: Trace { counted_period_s, ..Trace::default() },
             repeats: counted_period_s.map(RepeatFinder::new),
+            seams: SeamFinder::default(),
             waiting_times: Vec::new(),
             waiting_values: Vec::new(),
             held: None,
@@ -87,6 +90,7 @@ impl TraceBuilder {
         if self.repeats.is_none() {
             // The day file's samples are spread in the same way, so the clock is fitted to them.
             instep_resample::spread_bunches(&mut self.waiting_times[rows.clone()]);
+            self.seams.push(&self.waiting_times[rows.clone()]);
         }
         for row in rows {
             let (time, value) =
@@ -118,7 +122,7 @@ impl TraceBuilder {
             let (start, end) = (page.middle() - PAGE_S / 2.0, page.middle() + PAGE_S / 2.0);
             !repeats.iter().any(|repeat| start < repeat.at + repeat.length_s && repeat.at < end)
         });
-        Trace { repeats, ..self.trace }
+        Trace { repeats, seams: self.seams.finish(), ..self.trace }
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ impl Trace {
     #[doc(hidden)]
     pub fn append(&mut self, later: &Self) {
         self.repeats.extend(&later.repeats);
+        self.seams.append(&later.seams);
         for page in &later.pages {
             match self.pages.last_mut() {
                 Some(last) if last.number == page.number => *last = merged(last, page),

@@ -46,6 +46,7 @@ fn table(index: &StudyIndex) -> Table {
         ("accepted_by", Text(sign_offs.iter().map(|one| (*one)?.by.clone()).collect())),
         ("accepted_at", Text(sign_offs.iter().map(|one| (*one)?.at.clone()).collect())),
         ("tolerance_s", Number(cells(&days, |day| day.timing.tolerance_s))),
+        ("clock_steps", Integer(cells(&days, |day| day.clock_steps_s.len() as i64))),
     ];
     let mut table = Table::default();
     columns.into_iter().for_each(|(name, column)| table.push(name, column));

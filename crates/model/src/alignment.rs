@@ -77,7 +77,8 @@ pub struct Jump {
     /// The stretch that holds the place with 95% probability.
     #[serde(flatten, with = "JumpBounds")]
     pub within: Span<DeviceTime>,
-    /// The seconds that were lost, or, if negative, repeated.
+    /// The seconds that were lost, or, if negative, repeated. For a step of the clock, the seconds by
+    /// which it was set back, or, if negative, ahead.
     pub size_s: f64,
     /// The 95% bound on the error of `size_s`.
     pub size_uncertainty_s: f64,
@@ -116,6 +117,8 @@ pub enum JumpKind {
     Loss,
     /// The file holds a stretch twice, or its clock ran ahead of its samples.
     Repeat,
+    /// The device's clock was set, as the network sets a phone's. No sample is missing or doubled.
+    ClockStep,
 }
 
 /// How far one day's timing can be trusted.

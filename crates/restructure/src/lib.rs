@@ -13,6 +13,7 @@ mod order;
 mod plan;
 mod run;
 mod selection;
+mod small_steps;
 mod spool;
 mod spool_file;
 mod spool_writer;

@@ -11,6 +11,7 @@ use crate::block::Block;
 pub(crate) const SECOND: i64 = 1_000_000_000;
 
 /// Phones deliver batches a few hundred milliseconds out of order. Further back than this is a step.
+/// A smaller fall is a step only if [`small_steps`](crate::small_steps) says so.
 pub(crate) const JITTER: i64 = SECOND / 2;
 
 /// No recording pauses for a year: a clock that leaps further was set, as from 1970 to today.
@@ -61,6 +62,28 @@ impl BlockRun {
         self.blocks.extend(block.slice(&times, 0..row));
         let bursts = clipped(&self.bursts, cut..i64::MAX);
         self.bursts = clipped(&self.bursts, i64::MIN..cut);
+        Ok(Self { blocks, bursts })
+    }
+
+    /// Takes away `row` and all that follow it. The time steps back there, from `last` to `first`.
+    pub(crate) fn split_off_at_step(
+        &mut self,
+        file: &SpoolFile,
+        mut row: usize,
+        last: i64,
+        first: i64,
+    ) -> io::Result<Self> {
+        let mut index = 0;
+        while row >= self.blocks[index].rows {
+            (row, index) = (row - self.blocks[index].rows, index + 1);
+        }
+        let block = self.blocks[index];
+        let times = block.times(file)?;
+        let mut blocks = self.blocks.split_off(index);
+        blocks.splice(..1, block.slice(&times, row..block.rows));
+        self.blocks.extend(block.slice(&times, 0..row));
+        let bursts = clipped(&self.bursts, first..i64::MAX);
+        self.bursts = clipped(&self.bursts, i64::MIN..last.saturating_add(1));
         Ok(Self { blocks, bursts })
     }
 }

@@ -20,8 +20,8 @@ pub struct Spool {
     pub(crate) findings: Vec<Finding>,
 }
 
-/// A stretch of a recording in which its clock neither steps back by over half a second, nor leaps
-/// forward by over a year. It needs a clock map of its own.
+/// A stretch of a recording in which its clock neither steps back, nor leaps forward by over a
+/// year. It needs a clock map of its own.
 #[derive(Debug)]
 pub struct Part {
     pub(crate) runs: Vec<Option<BlockRun>>,

@@ -8,7 +8,7 @@ use crate::matching::match_runs;
 use crate::order::{ClockStep, UnorderedStream, reordering_finding};
 use crate::run::MOST_RUNS;
 use crate::stream_writer::{Disk, StreamWriter};
-use crate::{Part, Spool, SpoolFile};
+use crate::{Part, Spool, SpoolFile, small_steps};
 
 /// A [`SampleSink`] that keeps one recording on disk, and only an index of it in memory.
 #[derive(Debug)]
@@ -42,6 +42,14 @@ impl SpoolWriter {
             let rest = if stream.runs.len() > MOST_RUNS { stream.runs.pop() } else { None };
             findings.extend(rest.iter().map(|rest| too_many_steps(&stream.info, rest.rows())));
             jumbled.push(rest);
+            if stream.goes_back {
+                let divide = |run| small_steps::divide(&self.disk.file, run);
+                let divided = stream.runs.iter().cloned().map(divide);
+                let divided = divided.collect::<io::Result<Vec<_>>>()?.concat();
+                if divided.len() <= MOST_RUNS {
+                    stream.runs = divided;
+                }
+            }
             ordered.push(stream.runs);
             infos.push(stream.info);
         }

@@ -115,6 +115,28 @@ impl Canvas {
         }
     }
 
+    /// Fills the empty cells in `span` from the ticks on either side, and sets `bits` on their rows.
+    pub(crate) fn bridge(&mut self, span: Span<CommonTime>, bits: u16) {
+        let rows = self.grid.rows_in(span);
+        let Some(before) = rows.start.checked_sub(1).filter(|_| rows.end < self.grid.len()) else {
+            return;
+        };
+        for row in rows.clone() {
+            let along = (row - before) as f32 / (rows.end - before) as f32;
+            for layer in &mut self.layers {
+                for channel in 0..self.channels {
+                    let [from, own, to] =
+                        [before, row, rows.end].map(|row| row * self.channels + channel);
+                    let value = layer[from] + (layer[to] - layer[from]) * along;
+                    if layer[own].is_nan() && !value.is_nan() {
+                        layer[own] = value;
+                        self.flags[row] |= bits | self.flags[before];
+                    }
+                }
+            }
+        }
+    }
+
     /// The seconds of samples that gave way to others.
     pub(crate) fn hidden_s(&self) -> f64 {
         self.hidden_rows as f64 / f64::from(self.grid.rate_hz())

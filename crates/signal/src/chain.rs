@@ -19,6 +19,9 @@ const CHANNELS_PER_COPY: usize = 4;
 /// Pieces that merely touch can share a tick or two. Only more than this is worth a finding.
 const NOTABLE_OVERLAP_S: f64 = 1.0;
 
+/// Two runs that are fewer than this many usual steps apart have no sample missing between them.
+const STEPS_IN_A_JOINT: f64 = 1.5;
+
 /// The state of one stream's way through a recipe.
 pub(crate) struct Chain<'a> {
     grid: Grid,
@@ -31,6 +34,8 @@ pub(crate) struct Chain<'a> {
     resampler: Resampler,
     resampled: Vec<AppliedFilter<'a>>,
     canvas: Canvas,
+    /// The span of each stretch of values so far, and its usual step in seconds.
+    runs: Vec<(Span<CommonTime>, f64)>,
 }
 
 /// Some channels of a run, over rows in which they have every value.
@@ -56,6 +61,7 @@ impl<'a> Chain<'a> {
             resampler: Resampler::new(grid.rate_hz().into()),
             resampled: recipe.resampled.iter().map(step).collect(),
             canvas: Canvas::new(grid, channels, kept + 1),
+            runs: Vec::new(),
         }
     }
 
@@ -107,6 +113,7 @@ impl<'a> Chain<'a> {
     fn add_stretch(&mut self, stretch: Stretch<'_>, piece: &ClockPiece) {
         let Stretch { times, values, channels, period_s } = stretch;
         let span = self.span_of(times, piece);
+        self.runs.push((span, period_s));
         let Span { start, end } = self.slice.span();
         let reach = Span::new(start.plus_seconds(-self.margin_s), end.plus_seconds(self.margin_s));
         let Some(within_reach) = span.intersection(reach) else { return };
@@ -197,8 +204,21 @@ impl<'a> Chain<'a> {
         Span::new(first.plus_seconds(-half_tick_s), last.plus_seconds(half_tick_s))
     }
 
+    /// Where a clock was stepped, one run goes straight on from another, and a tick can lie between.
+    fn bridge_joints(&mut self) {
+        self.runs.sort_by_key(|(span, _)| span.start);
+        for pair in self.runs.windows(2) {
+            let between = Span::new(pair[0].0.end, pair[1].0.start);
+            let longest_s = (STEPS_IN_A_JOINT * pair[0].1).min(self.max_gap_s);
+            if between.start < between.end && between.seconds() < longest_s {
+                self.canvas.bridge(between, flags::INTERPOLATED);
+            }
+        }
+    }
+
     /// The result, with findings that call the stream `name`.
-    pub(crate) fn finish(self, name: &str) -> Processed {
+    pub(crate) fn finish(mut self, name: &str) -> Processed {
+        self.bridge_joints();
         let hidden_s = self.canvas.hidden_s();
         let (layers, flags) = self.canvas.into_arrays();
         let mut layers = layers.into_iter();

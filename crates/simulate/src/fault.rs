@@ -97,6 +97,15 @@ pub enum Fault {
     NotWorn,
     /// The recording is of somebody else, who had the same timetable.
     OtherPerson,
+
+    /// The clock is set ahead, which looks like a gap. A device with no timestamps starts a new
+    /// recording.
+    StepAhead {
+        /// When.
+        at_s: f64,
+        /// How far.
+        length_s: f64,
+    },
 }
 
 impl Fault {
@@ -106,6 +115,7 @@ impl Fault {
             Self::Loss { at_s, length_s }
             | Self::Gap { at_s, length_s }
             | Self::StepBack { at_s, length_s }
+            | Self::StepAhead { at_s, length_s }
             | Self::LateBatch { at_s, length_s }
             | Self::Repeat { at_s, length_s } => Some((at_s, length_s)),
             _ => None,

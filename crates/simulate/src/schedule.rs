@@ -107,6 +107,7 @@ fn restarts(whole: Spell) -> Vec<Spell> {
         let (on_s, clock) = match fault {
             Fault::Gap { .. } => (at_s + length_s, open.clock),
             Fault::StepBack { .. } => (at_s, open.clock.set_back(length_s)),
+            Fault::StepAhead { .. } => (at_s, open.clock.set_back(-length_s)),
             _ => {
                 open.interruptions.push((at_s, length_s, fault));
                 continue;
@@ -177,6 +178,7 @@ fn parts(
             Fault::LateBatch { .. } => continue,
             Fault::Loss { .. } => (length, -length, false),
             Fault::StepBack { .. } => (0, -length, true),
+            Fault::StepAhead { .. } => (0, length, false),
             Fault::Repeat { .. } if spell.device.counts_samples() => (-length, length, false),
             Fault::Repeat { .. } => (-length, 0, true),
             _ => (length, 0, false),

@@ -77,13 +77,16 @@ impl Bounds {
             fits: refined.fits.clone(),
             uncertain_spans: (0..placements.len())
                 .map(|index| {
-                    uncertain_spans(
+                    let mut spans = uncertain_spans(
                         (index, &matched[index]),
                         recordings,
                         placements,
                         &refined.clocks,
                         settings.drift.as_ref().map(|drift| drift.max_loss_s),
-                    )
+                    );
+                    let doubts = recordings[index].step_doubts.iter();
+                    spans.extend(doubts.map(|doubt| (doubt.span.clone(), doubt.size_s.abs())));
+                    spans
                 })
                 .collect(),
             set_at: placements.iter().map(set_at).collect(),
@@ -173,6 +176,13 @@ impl Bounds {
                 .sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
     }
 
+    /// The 95% bound on the error in the time between two moments, each a clock and a time on it.
+    /// Their timestamps add an error of `sigma_s`.
+    pub(crate) fn of_joint(&self, first: (usize, f64), second: (usize, f64), sigma_s: f64) -> f64 {
+        let fitted_s = self.fits[first.0].sigma_s(&self.clocks, &Moment::difference(first, second));
+        COVERAGE.get() * fitted_s.hypot(sigma_s)
+    }
+
     /// Clock `index` as a map over `span`, which is one recording's to the nanosecond. There is
     /// none if its time does not advance, as at the ends of the calendar, where times saturate.
     pub(crate) fn map(
@@ -209,7 +219,10 @@ impl Bounds {
         let correction = &self.corrections[index];
         let bends: Vec<f64> = bends.chain(correction.bends.iter().map(|bend| bend.0)).collect();
         let piece = |segment: usize| {
-            let whole = clock.segment_span(segment);
+            let mut whole = clock.segment_span(segment);
+            if let Some(cut) = segment.checked_sub(1) {
+                whole.start = clock.cuts()[cut].resumes_at().min(whole.end);
+            }
             // A recording whose start was rounded can reach a little past the restarts beside it.
             let inside = if segment == first { start } else { whole.start.clamp(start, end) }
                 ..if segment == last { end } else { whole.end.clamp(start, end) };

@@ -16,13 +16,21 @@ use crate::solver_recording::{SensorTrace, SolverRecording, offset_s};
 use crate::span_index::SpanIndex;
 use crate::track_summary::TrackSummary;
 
+mod clock_steps;
 mod evidence;
 pub(crate) mod words;
 
 /// The indices of the cuts that jump within a recording; an override may have closed others.
-fn cuts_of(clock: &instep_drift::Clock) -> impl Iterator<Item = usize> {
-    (0..clock.cuts().len())
-        .filter(|&cut| clock.cut_size_s(cut) != 0.0 && !clock.is_at_restart(&clock.cuts()[cut]))
+fn cuts_of(
+    recording: &SolverRecording,
+    clock: &instep_drift::Clock,
+) -> impl Iterator<Item = usize> {
+    (0..clock.cuts().len()).filter(|&number| {
+        let cut = &clock.cuts()[number];
+        clock.cut_size_s(number) != 0.0
+            && !clock.is_at_restart(cut)
+            && !recording.is_opening_step(cut)
+    })
 }
 
 /// The alignment of a recording of `device` whose fitted clock gives no map.
@@ -77,10 +85,12 @@ impl SolverResults<'_> {
         alignment.drift_ppm = was_fitted
             .then(|| -1e6 * clock.mean_rate() / (1.0 + clock.mean_rate()))
             .filter(|_| self.rate_is_known(index));
-        alignment.jumps = cuts_of(clock).map(|cut| self.jump(index, cut)).collect();
+        alignment.jumps =
+            cuts_of(&self.recordings[index], clock).map(|cut| self.jump(index, cut)).collect();
         alignment.evidence = self.evidence(index);
         alignment.findings = self.findings(index);
         alignment.findings.extend(self.timed_findings(index).into_iter().map(|(_, one)| one));
+        alignment.jumps.splice(..0, self.opening_step(index));
         alignment
     }
 
@@ -221,6 +231,9 @@ impl SolverResults<'_> {
     fn jump(&self, index: usize, cut: usize) -> Jump {
         let clock = &self.refined.clocks[index];
         let (place, size_s) = (&clock.cuts()[cut], clock.cut_size_s(cut));
+        if place.is_clock_step() {
+            return self.step(index, cut);
+        }
         Jump::new(
             if size_s > 0.0 { JumpKind::Loss } else { JumpKind::Repeat },
             DeviceTime::from_seconds(place.at),
@@ -277,7 +290,7 @@ impl SolverResults<'_> {
                     .with_fix("Check that the two were linked."),
             );
         }
-        if self.recordings[index].track.follows.is_some() {
+        if self.recordings[index].track.follows.is_some() && self.opening_step(index).is_none() {
             findings.push(Finding::note("clock_stepped", format!("The clock of {device} stepped within the recording; what follows was placed on its own.")));
         }
         findings
@@ -286,7 +299,7 @@ impl SolverResults<'_> {
     /// The findings that are about one moment, and so only about the day that has it.
     fn timed_findings(&self, index: usize) -> Vec<(DeviceTime, Finding)> {
         let (device, clock) = (self.recordings[index].device(), &self.refined.clocks[index]);
-        let mut findings = Vec::new();
+        let mut findings = self.step_findings(index);
         for (number, cut) in clock.cuts().iter().enumerate() {
             let ends_a_loss = number > 0 && clock.is_undone_loss(number - 1);
             if cut.search.is_some() && clock.is_at_restart(cut) && !ends_a_loss {
@@ -298,12 +311,15 @@ impl SolverResults<'_> {
                 findings.push((start, Finding::note("clock_set", message)));
             }
         }
-        for (jump, cut) in cuts_of(clock).map(|cut| (self.jump(index, cut), &clock.cuts()[cut])) {
+        for (jump, cut) in cuts_of(&self.recordings[index], clock)
+            .map(|cut| (self.jump(index, cut), &clock.cuts()[cut]))
+        {
             let (size, place) = (
                 words::duration(jump.size_s.abs()),
                 words::duration(jump.within.seconds().max(1.0)),
             );
             let finding = match jump.kind {
+                JumpKind::ClockStep => clock_steps::step_note(device, &jump),
                 JumpKind::Loss => Finding::note(
                     "data_lost",
                     format!(

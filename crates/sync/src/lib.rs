@@ -4,13 +4,14 @@
 //! [`Track`], call [`solve`] once per patient, and [`Solution::day`] once per day.
 //!
 //! The steps, in order: `placement` places one track after another against those already placed,
-//! each by a `link`; `refine` fits all clocks to all evidence at once; `date` lets the devices vote
-//! on the date; `enforce` makes the clocks obey people's hints, and `conflicts` refuses those
-//! that none can; `strangers` and `rejected_jumps` test hints against the movement; `describe`
-//! and `day` say what came of it.
+//! each by a `link`; `refine` fits all clocks to all evidence at once; `clock_steps` has both done
+//! again if a clock was stepped; `date` lets the devices vote on the date; `enforce` makes the clocks
+//! obey people's hints, and `conflicts` refuses those that none can; `strangers` and
+//! `rejected_jumps` test hints against the movement; `describe` and `day` say what came of it.
 
 mod activity_levels;
 mod bounds;
+mod clock_steps;
 mod components;
 mod confirmation;
 mod conflicts;

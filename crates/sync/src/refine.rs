@@ -194,13 +194,7 @@ impl Problem<'_> {
                 &mut observations,
                 &mut lag_sigmas_s,
             ));
-            observations.extend(priors::continuation(
-                index,
-                &recordings[index],
-                groups,
-                clocks,
-                &fitted,
-            ));
+            observations.extend(priors::continuation(index, recordings, groups, clocks, &fitted));
             observations.extend(priors::whole_sample_jumps(
                 index,
                 &recordings[index],

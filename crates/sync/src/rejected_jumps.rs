@@ -17,7 +17,7 @@ use crate::correction::Correction;
 use crate::describe::words;
 use crate::link::Tie;
 use crate::placement::Placement;
-use crate::solver_recording::{SolverRecording, overlap_s};
+use crate::solver_recording::{SolverRecording, StepDoubtCause, overlap_s};
 use crate::{Hint, HintOutcome};
 
 /// Takes the rejected jumps that movement does not speak for out of the `placements`, and their
@@ -74,6 +74,13 @@ pub(crate) fn close_founded(
             false => format!("{} has no jump there.", recording.device()),
         });
     }
+    for doubt in &recording.step_doubts {
+        if let StepDoubtCause::Rejected { hint } = doubt.cause {
+            let size = words::duration(doubt.size_s.abs());
+            let how = format!("The other devices show a step of its clock by {size} there.");
+            outcomes[hint] = HintOutcome::Contradicted(how);
+        }
+    }
     for (number, cut) in rejected_cuts(recording, clock) {
         if matches!(outcomes[number], HintOutcome::Unmatched(_)) {
             outcomes[number] = HintOutcome::Applied;
@@ -94,7 +101,7 @@ pub(crate) fn close_founded(
 }
 
 /// The index and the time of each hint that rejects a jump.
-fn rejections(recording: &SolverRecording) -> impl Iterator<Item = (usize, f64)> {
+pub(crate) fn rejections(recording: &SolverRecording) -> impl Iterator<Item = (usize, f64)> {
     recording.hints.iter().filter_map(|&(number, hint)| match hint {
         Hint::NoJump { at } => Some((number, at.seconds())),
         _ => None,

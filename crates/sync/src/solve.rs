@@ -5,6 +5,7 @@ use instep_model::Alignment;
 use rayon::prelude::*;
 
 use crate::bounds::{Against, Bounds};
+use crate::clock_steps::{Solved, solve_past_steps};
 use crate::components::{components, members};
 use crate::conflicts::{Enforced, Refusal};
 use crate::correction::Correction;
@@ -69,13 +70,9 @@ fn solve_with_hints(
         tracks.par_iter().zip(&hint_outcomes).map(recording).collect();
     let marked = pins::pin(&mut recordings, &mut hint_outcomes);
     let strangers = strangers::refute(&mut recordings, settings, groups);
-    let mut placements = place_all(&recordings, settings);
-    if let Some(drift) = &settings.drift {
-        let groups = matched_groups(&placements);
-        missed_losses::find(&recordings, &mut placements, &groups, drift.max_loss_s);
-    }
-    let (groups, matched_groups) = (groups(&placements), matched_groups(&placements));
-    let mut refined = refine(&recordings, &placements, &groups, settings);
+    let (mut placements, groups, mut refined) =
+        solve_past_steps(&mut recordings, settings, |all| place_and_refine(all, settings));
+    let matched_groups = matched_groups(&placements);
     if rejected_jumps::remove_unfounded(&mut recordings, &mut placements, &refined.clocks) {
         refined = refine(&recordings, &placements, &groups, settings);
     }
@@ -138,6 +135,18 @@ fn solve_with_hints(
         reference_order: settings.reference_order.clone(),
         tolerance_s: settings.tolerance_s,
     })
+}
+
+/// The placements, each recording's group, and the fitted clocks.
+fn place_and_refine(recordings: &[SolverRecording], settings: &Settings) -> Solved {
+    let mut placements = place_all(recordings, settings);
+    if let Some(drift) = &settings.drift {
+        let groups = matched_groups(&placements);
+        missed_losses::find(recordings, &mut placements, &groups, drift.max_loss_s);
+    }
+    let groups = groups(&placements);
+    let refined = refine(recordings, &placements, &groups, settings);
+    (placements, groups, refined)
 }
 
 /// The hints that move a clock which then gives no map, as one past the end of the calendar.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use instep_drift::tuning::JOINT_SIGMA_S;
 use instep_drift::{Clock, Cut, Partner, Trace};
 use instep_model::{ClockKind, DeviceTime};
 
@@ -26,6 +27,33 @@ pub(crate) struct SolverRecording<'a> {
     /// The middle of each window in which it mostly moves, in order.
     pub(crate) busy_times: Vec<f64>,
     pub(crate) pins: Vec<Pin>,
+    pub(crate) step_doubts: Vec<StepDoubt>,
+}
+
+/// A step of a clock that may not have happened, or not where it was put.
+#[derive(Debug, Clone)]
+pub(crate) struct StepDoubt {
+    /// The device's times that may be off by it.
+    pub(crate) span: Range<f64>,
+    /// The seconds to add after it.
+    pub(crate) size_s: f64,
+    pub(crate) cause: StepDoubtCause,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum StepDoubtCause {
+    /// The partners suspect a step at a seam, or are evenly split on it.
+    Undecided,
+    /// The only partner jumps during a longer gap.
+    LonePartner,
+    /// Most partners lose the same time at once, but the timestamps leave no room for a step.
+    NoGap,
+    /// Most partners fall back at once, and the timestamps do not show where.
+    Unmarked,
+    /// Several gaps could hold it.
+    Unplaced,
+    /// The hint with this index says that it did not happen.
+    Rejected { hint: usize },
 }
 
 /// One sensor's movement.
@@ -97,7 +125,16 @@ impl<'a> SolverRecording<'a> {
             .filter(|seconds| seconds.len() as f64 > 0.75 * BUSY_WINDOW_S);
         let busy_times = busy.map(|seconds| (seconds[0] as f64 + 0.5) * BUSY_WINDOW_S).collect();
         let levels = ActivityLevels::new(sensors.iter().map(|sensor| sensor.trace));
-        Self { track, hints, sensors, base, levels, busy_times, pins: Vec::new() }
+        Self {
+            track,
+            hints,
+            sensors,
+            base,
+            levels,
+            busy_times,
+            pins: Vec::new(),
+            step_doubts: Vec::new(),
+        }
     }
 
     /// The device that stands for the track: the first by name.
@@ -162,6 +199,21 @@ impl<'a> SolverRecording<'a> {
         let mut seconds = self.sensors.iter().take(1).flat_map(|sensor| sensor.trace.seconds());
         let first = seconds.find(|(time, _)| *time as f64 > restart + 1.0);
         DeviceTime::from_seconds(first.map_or(restart, |(time, _)| time as f64 + 0.5))
+    }
+
+    /// Whether `cut` only corrects the size of the step back that began this part.
+    pub(crate) fn is_opening_step(&self, cut: &Cut) -> bool {
+        self.track.follows.is_some() && cut.is_clock_step() && cut.at == self.base.span().start
+    }
+
+    /// If it goes straight on from `before`: one instant on that clock and on its own, and the
+    /// standard deviation of the time between them.
+    pub(crate) fn joint_with(&self, before: &Self) -> (f64, f64, f64) {
+        let sensors = before.sensors.first().zip(self.sensors.first());
+        match sensors.and_then(|(before, own)| before.trace.seam_to(own.trace)) {
+            Some(seam) => (seam.before + seam.interval_s, seam.after, seam.sigma_s),
+            None => (before.base.span().end, self.base.span().start, JOINT_SIGMA_S.get()),
+        }
     }
 
     pub(crate) fn seconds(&self) -> f64 {

@@ -12,6 +12,7 @@
 mod constant;
 
 mod bounds;
+mod clock_steps;
 mod fits;
 mod gaits;
 mod losses;
@@ -26,6 +27,7 @@ mod traces;
 mod windows;
 
 pub use bounds::*;
+pub use clock_steps::*;
 pub use constant::{Constant, Number, Origin, Tuned};
 pub use fits::*;
 pub use gaits::*;
@@ -51,6 +53,7 @@ pub static TOPICS: &[(&str, &[&Constant])] = &[
     ("gaits", gaits::CONSTANTS),
     ("fits", fits::CONSTANTS),
     ("losses", losses::CONSTANTS),
+    ("clock_steps", clock_steps::CONSTANTS),
     ("rotations", rotations::CONSTANTS),
     ("placement", placement::CONSTANTS),
     ("bounds", bounds::CONSTANTS),

@@ -31,6 +31,7 @@ mod selection;
 mod stages;
 mod stale_results;
 mod starting;
+mod stepped_clock;
 mod stream;
 mod study;
 mod terminal;

@@ -84,6 +84,20 @@ pub(super) fn is_unapplied(finding: &Finding) -> bool {
     finding.code == "override_unmatched"
 }
 
+/// The steps of clocks on this day, each as "android ahead by 2.0 s at 10:15".
+pub(super) fn clock_steps(day: &DayReport) -> Vec<String> {
+    let of_recordings = day.recordings.iter().flat_map(|recording| {
+        let jumps = recording.alignment.jumps.iter();
+        let steps = jumps.filter(|j| j.kind == JumpKind::ClockStep && day.span.contains(j.common));
+        steps.map(|step| {
+            let at = local_time(step.common.seconds(), day.timezone, "%H:%M");
+            let way = if step.size_s < 0.0 { "ahead" } else { "back" };
+            format!("{} {way} by {} at {at}", list(&recording.devices), duration(step.size_s.abs()))
+        })
+    });
+    of_recordings.collect()
+}
+
 /// The gaps that were reopened on this day, which an analyst should know of even on a good one.
 pub(super) fn losses(day: &DayReport) -> Vec<String> {
     let of_recordings = day.recordings.iter().filter_map(|recording| {

@@ -95,6 +95,12 @@ fn drift(day: &DayReport) -> Vec<String> {
         let sizes: Vec<_> = sizes.collect();
         sentences.extend((!sizes.is_empty()).then(|| format!("{what} ({}).", sizes.join(", "))));
     }
+    let steps = super::advice::clock_steps(day).join("; ");
+    sentences.extend(
+        (!steps.is_empty()).then(|| {
+            format!("Steps of a device's clock were removed from its timestamps ({steps}).")
+        }),
+    );
     sentences
 }
 

@@ -47,6 +47,7 @@ pub(super) fn render(day: &DayReport) -> Result<String, ReportError> {
         next_steps => Serde(advice::next_steps(day)),
         places => Serde(day.timing.devices.iter().map(|own| place(day, &own.device)).collect::<Vec<_>>()),
         losses => Serde(advice::losses(day)),
+        clock_steps => Serde(advice::clock_steps(day)),
         errors => errors.len(),
         unapplied => Serde(&unapplied),
         findings => Serde(findings),

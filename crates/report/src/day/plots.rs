@@ -150,9 +150,11 @@ fn clock(day: &DayReport, recording: &RecordingFacts, among: usize) -> Value {
             [jump.within.start, jump.within.end].map(|t| at + t.seconds_since(jump.at));
         // A loss whose place is exact was stated by a person, who can take that back instead.
         let is_stated = jump.kind == JumpKind::Loss && jump.within.seconds() == 0.0;
-        let own = (!is_stated)
+        // Nor can it be denied that the timestamps go back where a part begins.
+        let is_opening = jump.kind == JumpKind::ClockStep && recording.part > 0 && jump.at <= map.pieces()[0].device_span().start.plus_seconds(1e-3);
+        let own = (!is_stated && !is_opening)
             .then(|| json!({ "time": jump.at, "zone": zone(day.timezone, jump.at.seconds()) }));
-        json!({ "at": at, "from": from, "to": to, "size_s": jump.size_s, "own": own })
+        json!({ "at": at, "from": from, "to": to, "size_s": jump.size_s, "kind": jump.kind, "own": own })
     });
     let rotations = alignment.evidence.rotations.iter().filter(|rotation| rotation.used);
     json!({

@@ -30,6 +30,9 @@ pub struct DaySummary {
     /// The length of each loss of data. One that two devices of a recording share counts once.
     #[serde(default)]
     pub losses_s: Vec<f64>,
+    /// The size of each step of a clock, which is no loss. It is negative for a step ahead.
+    #[serde(default)]
+    pub clock_steps_s: Vec<f64>,
     /// The name of the pipeline that made it.
     pub pipeline: String,
     /// Whether there is a page to link to. A pipeline may drop its report stage.
@@ -72,7 +75,8 @@ impl DaySummary {
             timing: day.timing.clone(),
             sign_off: day.sign_off.clone(),
             devices: names.map(|name| (name.clone(), DeviceSummary::of(day, name))).collect(),
-            losses_s: losses_s(day, day.recordings.iter()),
+            losses_s: jumps_s(day, JumpKind::Loss, day.recordings.iter()),
+            clock_steps_s: jumps_s(day, JumpKind::ClockStep, day.recordings.iter()),
             pipeline: day.pipeline.name.clone(),
             has_report: true,
         }
@@ -106,15 +110,19 @@ impl DeviceSummary {
             wear_s: (recorded_s - not_worn_s.unwrap_or(&0.0)).max(0.0),
             offset_s: longest.map(|recording| recording.alignment.offset_s),
             drift_ppm: longest.and_then(|recording| recording.alignment.drift_ppm),
-            losses_s: losses_s(day, recordings),
+            losses_s: jumps_s(day, JumpKind::Loss, recordings),
         }
     }
 }
 
-/// A recording may run for a week, and each of its losses belongs to the day on which it began.
-fn losses_s<'a>(day: &DayReport, of: impl Iterator<Item = &'a RecordingFacts>) -> Vec<f64> {
+/// A recording may run for a week, and each of its jumps belongs to the day on which it began.
+fn jumps_s<'a>(
+    day: &DayReport,
+    kind: JumpKind,
+    of: impl Iterator<Item = &'a RecordingFacts>,
+) -> Vec<f64> {
     of.flat_map(|recording| &recording.alignment.jumps)
-        .filter(|jump| jump.kind == JumpKind::Loss)
+        .filter(|jump| jump.kind == kind)
         .filter(|jump| (day.span.start..=day.span.end).contains(&jump.common))
         .map(|jump| jump.size_s)
         .collect()

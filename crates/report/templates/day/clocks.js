@@ -19,7 +19,7 @@ function clockPanel(parent, day, index) {
   // `centre` gives the fit's height in a piece, and `perSecond` turns seconds into the plot's unit.
   const layersOf = (centre, dotAt, perSecond, say) => [
     boxesLayer(
-      clock.jumps.map(({ from, to, size_s }) => ({ from, to: to + Math.max(0, size_s), text: "the jump lies in here" })),
+      clock.jumps.map(({ from, to, size_s, kind }) => ({ from, to: to + (kind === "loss" ? size_s : 0), text: "the jump lies in here" })),
       { name: clock.jumps.length ? "where a jump lies" : "", colour: COLOURS.vermilion, opacity: 0.14, leastWidth: 2 },
     ),
     ...pieces.filter(({ bounds }) => !bounds.includes(null)).map((piece) => {
@@ -44,8 +44,12 @@ function clockPanel(parent, day, index) {
   const whole = layersOf(({ offsets }) => offsets, (time, ms) => fitAt(time) + ms / 1000, 1,
     (offset) => `${signed(offset + base, 3)} s`);
   const residual = layersOf(({ xs }) => xs.map(() => 0), (_, ms) => ms, 1000);
-  const jumps = clock.jumps.map(({ at, size_s }) =>
-    ({ at, text: `${duration(size_s)} ${size_s > 0 ? "lost" : "repeated"}` }));
+  const jumps = clock.jumps.map(({ at, size_s, kind }) => ({
+    at,
+    text: kind === "clock_step"
+      ? `clock stepped ${size_s > 0 ? "back" : "ahead"} ${duration(size_s)}`
+      : `${duration(size_s)} ${size_s > 0 ? "lost" : "repeated"}`,
+  }));
   whole.push(marksLayer(jumps, { colour: COLOURS.vermilion }));
 
   const [columns, group] = [parent.appendChild(element("div", { className: "columns" })), []];

@@ -58,13 +58,13 @@ function excludeForm(day) {
 }
 
 /** Offers to reject one `jump` of a recording's `clock`. */
-function jumpForm(parent, day, { recording, part }, { at, size_s, own }, name) {
+function jumpForm(parent, day, { recording, part }, { at, size_s, kind, own }, name) {
   const when = timestamp(day.zone, day.span.start + at).slice(11, 19);
   const copy = element("button", { type: "button" }, "Copy");
   copy.dataset.copy = `${name}-toml`;
   const reason = element("input", { id: `${name}-reason`, value: "The movement shows no jump in the day report." });
   parent.append(element("details", { className: "screen reject-jump" },
-    element("summary", {}, `Reject the jump at ${when} (${duration(size_s)} ${size_s > 0 ? "lost" : "repeated"})`),
+    element("summary", {}, `Reject the jump at ${when} (${duration(size_s)} ${kind === "clock_step" ? "clock step" : size_s > 0 ? "lost" : "repeated"})`),
     element("p", {}, "If it did not happen, add this to the study's overrides.toml, and run Instep again."),
     element("label", {}, "Reason ", reason),
     element("div", { className: "copyable" }, element("pre", { id: `${name}-toml` }), copy)));

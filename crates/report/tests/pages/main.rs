@@ -184,16 +184,18 @@ fn a_days_summary_has_its_own_losses_once_and_only_worn_time() {
     let recording = &mut day.recordings[0];
     recording.devices.push("android".into());
     let loss = recording.alignment.jumps[0];
-    let (mut next_day, mut repeat) = (loss, loss);
+    let (mut next_day, mut repeat, mut step) = (loss, loss, loss);
     next_day.common = loss.common.plus_seconds(86_400.0);
     repeat.kind = JumpKind::Repeat;
-    recording.alignment.jumps.extend([next_day, repeat]);
+    (step.kind, step.size_s) = (JumpKind::ClockStep, 2.0);
+    recording.alignment.jumps.extend([next_day, repeat, step]);
 
     let summary = day.summary();
     let ankle = &summary.devices["ankle"];
     assert_eq!((ankle.recorded_s, ankle.wear_s), (45_000.0, 40_000.0));
     assert_eq!(ankle.drift_ppm, Some(310.0));
     assert_eq!([&summary.losses_s, &ankle.losses_s], [&[113.0]; 2]);
+    assert_eq!(summary.clock_steps_s, [2.0]);
 }
 
 #[test]

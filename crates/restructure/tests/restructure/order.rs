@@ -104,10 +104,31 @@ fn bursts_that_arrive_late_are_sorted() {
 
 #[test]
 fn a_step_back_is_a_step_whether_or_not_it_overlaps() {
-    for back_s in [0.6, 3.0, 29.0, 30.0, 45.0, 90.0, 3600.0] {
+    for back_s in [0.1, 0.25, 0.5, 0.6, 3.0, 29.0, 30.0, 45.0, 90.0, 3600.0] {
         let rows = numbered(ticks(50.0, &[(0.0, 30.0), (30.0 - back_s, 60.0 - back_s)]));
         check(&rows, &[(0, 3000)], &[1500]);
     }
+}
+
+#[test]
+fn a_small_fall_is_no_step_if_it_leaves_a_hole_or_is_a_habit() {
+    let rows = a_minute();
+    for (early, late) in (1..12).flat_map(|early| (1..12).map(move |late| (early, late))) {
+        let (middle, end) = (1500 + late, 1500 + late + early);
+        let written = [&rows[..1500], &rows[middle..end], &rows[1500..middle], &rows[end..]];
+        assert_eq!(write(&[&written.concat()]).parts().len(), 1, "{late} rows, {early} late");
+    }
+    let batches: Vec<_> = (0..20).map(|n| (f64::from(n) * 2.8, f64::from(n) * 2.8 + 3.0)).collect();
+    assert_eq!(write(&[&numbered(ticks(50.0, &batches))]).parts().len(), 1);
+}
+
+#[test]
+fn small_steps_divide_every_stream() {
+    let times = |rate_hz| numbered(ticks(rate_hz, &[(0.0, 60.0), (59.8, 99.8), (99.7, 159.7)]));
+    let spool = write(&[&times(100.0), &times(50.0), &times(1.0)]);
+    let rows = |stream| parts_of(&spool, stream).iter().map(Vec::len).collect::<Vec<_>>();
+    assert_eq!([rows(0), rows(1)], [[6000, 4000, 6000], [3000, 2000, 3000]]);
+    assert_eq!(rows(2).iter().sum::<usize>(), 160);
 }
 
 #[test]

@@ -7,11 +7,12 @@ use instep_simulate::{Capture, Day, Device, Fault, RecordedMotion, Scenario, Sit
 
 use crate::{captures, norm, rows, scenario};
 
-const INTERRUPTIONS: [Fault; 4] = [
+const INTERRUPTIONS: [Fault; 5] = [
     Fault::Loss { at_s: 200.0, length_s: 11.3 },
     Fault::Gap { at_s: 220.0, length_s: 5.1 },
     Fault::StepBack { at_s: 240.0, length_s: 7.7 },
     Fault::Repeat { at_s: 260.0, length_s: 4.0 },
+    Fault::StepAhead { at_s: 280.0, length_s: 6.2 },
 ];
 
 /// Stated minus true time, at the first and the last sample.
@@ -66,8 +67,10 @@ fn a_fast_clock_gains_on_its_offset() {
 #[test]
 fn interruptions_show_as_each_format_would_show_them() {
     // For each of INTERRUPTIONS: the captures, whether the last follows another, and the gain.
-    let counted = [(1, false, -11.3), (2, false, 0.0), (2, false, -7.7), (1, false, 4.0)];
-    let stamped = [(1, false, -11.3), (1, false, 0.0), (2, true, -7.7), (2, true, 0.0)];
+    let counted =
+        [(1, false, -11.3), (2, false, 0.0), (2, false, -7.7), (1, false, 4.0), (2, false, 6.2)];
+    let stamped =
+        [(1, false, -11.3), (1, false, 0.0), (2, true, -7.7), (2, true, 0.0), (1, false, 6.2)];
     for (device, expected) in [(Device::Movisens, counted), (Device::Moticon, stamped)] {
         for (fault, (count, follows, gain_s)) in INTERRUPTIONS.into_iter().zip(expected) {
             let all = captures(Day::lasting_minutes(5.0).only(&[device]).with(device, fault));

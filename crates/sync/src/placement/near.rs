@@ -155,8 +155,10 @@ impl Placer<'_> {
 
     /// The offset at which `index` would go straight on from the part before its clock stepped.
     pub(super) fn continuing_offset(&self, index: usize) -> Option<f64> {
-        let before = &self.placements.get(self.recordings[index].track.follows?)?.as_ref()?.clock;
-        Some(before.common(before.span().end) - self.recordings[index].base.span().start)
+        let before = self.recordings[index].track.follows?;
+        let clock = &self.placements.get(before)?.as_ref()?.clock;
+        let (end, start, _) = self.recordings[index].joint_with(&self.recordings[before]);
+        Some(clock.common(end) - start)
     }
 
     fn nearest_tied_sibling(&self, index: usize) -> Option<usize> {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use instep_drift::tuning::{BRIEF_S, RESET_S};
+use instep_drift::tuning::{BRIEF_S, JOINT_SIGMA_S, NEAR_S, RESET_S};
 
 use super::Placer;
 use crate::Settings;
@@ -59,6 +59,18 @@ impl Placer<'_> {
                     && recording.is_same_device(root)
                     && !continues(self.recordings, index)
             }));
+            // Its samples go straight on past a step back, so the others are matched with all of them.
+            for index in
+                unplaced().filter(|&index| self.is_seamless(index)).collect::<BTreeSet<_>>()
+            {
+                if self.recordings[index]
+                    .track
+                    .follows
+                    .is_some_and(|before| roots.contains(&before))
+                {
+                    roots.insert(index);
+                }
+            }
         }
         for index in roots {
             let mut clock = self.recordings[index].base.clone();
@@ -70,6 +82,19 @@ impl Placer<'_> {
             self.place(index, clock, None, None);
         }
         true
+    }
+
+    /// Whether the timestamps alone say where `index` goes on from the part before it.
+    fn is_seamless(&self, index: usize) -> bool {
+        let recording = &self.recordings[index];
+        let before = recording.track.follows.filter(|_| continues(self.recordings, index));
+        before.is_some_and(|before| {
+            let (end, start, sigma_s) = recording.joint_with(&self.recordings[before]);
+            end - start < NEAR_S.get()
+                && sigma_s <= JOINT_SIGMA_S.get()
+                && recording.pins.is_empty()
+                && !self.replays(index)
+        })
     }
 
     /// Whether `index` starts with the same samples that the part before it has at those times.

@@ -51,7 +51,10 @@ pub(super) fn exact_jumps(index: usize, clock: &Clock) -> impl Iterator<Item = O
         .iter()
         .enumerate()
         .filter(|(_, cut)| cut.search.is_none() && !clock.is_at_restart(cut));
-    exact.map(move |(cut, place)| Observation::jump(index, place.at, clock.cut_size_s(cut), 1e-4))
+    exact.map(move |(cut, place)| {
+        let sigma_s = place.step_sigma_s.unwrap_or(1e-4);
+        Observation::jump(index, place.at, clock.cut_size_s(cut), sigma_s)
+    })
 }
 
 /// A file that counts its samples loses a whole number of them. Where the size of a loss is known
@@ -89,16 +92,16 @@ pub(super) fn whole_sample_jumps(
 /// Whichever the movement bears out is more exact than the movement.
 pub(super) fn continuation(
     index: usize,
-    recording: &SolverRecording,
+    recordings: &[SolverRecording],
     groups: &[usize],
     clocks: &[Clock],
     fitted: &Fit,
 ) -> Option<Observation> {
-    let before =
-        recording.track.follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
-    let start = clocks[index].span().start;
-    [clocks[before].span().end, start].into_iter().find_map(|time| {
-        let joint = Observation::apart((index, start), (before, time), 0.0, JOINT_SIGMA_S.get());
+    let follows = recordings[index].track.follows;
+    let before = follows.filter(|&before| groups.get(before) == Some(&groups[index]))?;
+    let (end, start, joint_sigma_s) = recordings[index].joint_with(&recordings[before]);
+    [end, start].into_iter().find_map(|time| {
+        let joint = Observation::apart((index, start), (before, time), 0.0, joint_sigma_s);
         let sigma_s = fitted.sigma_s(clocks, &joint.moments) + JOINT_SIGMA_S.get();
         ((clocks[index].common(start) - clocks[before].common(time)).abs() < 3.0 * sigma_s)
             .then_some(joint)

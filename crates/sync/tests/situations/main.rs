@@ -1,5 +1,6 @@
 //! The solver on simulated patients, one situation at a time.
 
+mod clock_steps;
 mod dates;
 mod devices;
 mod drift;

@@ -49,8 +49,27 @@ impl Solved {
         settings: &Settings,
         add_hints: impl FnOnce(&mut [Track], &[Capture], &PatientTruth),
     ) -> Self {
+        Self::prepared(scenario, settings, |_| {}, add_hints)
+    }
+
+    /// Solves the captures as `edit` leaves them.
+    pub(crate) fn edited(
+        scenario: &Scenario,
+        settings: &Settings,
+        edit: impl FnOnce(&mut [Capture]),
+    ) -> Self {
+        Self::prepared(scenario, settings, edit, |_, _, _| {})
+    }
+
+    fn prepared(
+        scenario: &Scenario,
+        settings: &Settings,
+        edit: impl FnOnce(&mut [Capture]),
+        add_hints: impl FnOnce(&mut [Track], &[Capture], &PatientTruth),
+    ) -> Self {
         let simulation = scenario.simulate().expect("the scenario is sound");
-        let captures = simulation.captures();
+        let mut captures = simulation.captures();
+        edit(&mut captures);
         let mut tracks = tracks(&captures);
         add_hints(&mut tracks, &captures, &simulation.truth());
         let solution = solve(&tracks, settings);

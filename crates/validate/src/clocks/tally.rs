@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use instep_model::{Alignment, ClockMap, DeviceTime, Jump};
+use instep_model::{Alignment, ClockMap, DeviceTime, Jump, JumpKind};
 use instep_simulate::Errors;
 
 use super::LEAST_SHARE_HOLDING;
@@ -98,7 +98,11 @@ impl Tally {
     pub(super) fn add_jumps(&mut self, who: &str, truth: &ClockMap, jumps: &[Jump]) {
         let origin = truth.pieces()[0].device_span().start;
         let into = |time: DeviceTime| time.seconds_since(origin).round();
-        let mut unpaired = jumps.to_vec();
+        // A step back lies between two captures, where the truth of neither has it.
+        let is_step_back = |jump: &Jump| {
+            jump.kind == JumpKind::ClockStep && jump.at.seconds_since(origin) < PLACE_TOLERANCE_S
+        };
+        let mut unpaired: Vec<Jump> = jumps.iter().filter(|j| !is_step_back(j)).copied().collect();
         for pair in truth.pieces().windows(2) {
             let at = pair[1].device_span().start;
             if at != pair[0].device_span().end {
@@ -195,7 +199,7 @@ impl Claims {
 
 #[cfg(test)]
 mod tests {
-    use instep_model::{Basis, CommonTime, JumpKind, Knot, Span};
+    use instep_model::{Basis, CommonTime, Knot, Span};
     use instep_simulate::Placement;
 
     use super::*;
