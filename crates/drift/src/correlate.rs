@@ -7,7 +7,6 @@ use std::sync::{Arc, LazyLock};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
 
-use crate::signature::CROSSED;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
 use crate::tuning::{
     LEAST_CHANCE_SCALE, MIN_SURPRISE, PEAKS_PER_BLOCK, STATISTIC_DEGREES, UNRELATED_MEAN,
@@ -136,7 +135,7 @@ pub(crate) fn filtered(
     let of_block = |&block: &i64| {
         let other = Spectra::new(partner, block * PAGE_SAMPLES as i64, BLOCK_SAMPLES);
         let (mut cross, mut lags) = (FFT_PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
-        for (own, theirs) in spectra.iter().zip(&other.features[CROSSED]) {
+        for (own, theirs) in spectra.iter().zip(&other.features[feature::CROSSED]) {
             cross.iter_mut().zip(own).zip(theirs).for_each(|((sum, a), b)| *sum += a.conj() * b);
         }
         FFT_PLANS.inverse.process(&mut cross, &mut lags).expect("the end bins are real");

@@ -7,6 +7,7 @@ use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::num_complex::{Complex32, Complex64};
 
 use crate::correlate::{BLOCK_SAMPLES, Spectra};
+pub(crate) use crate::trace::feature::CROSSED;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
 
 /// Lags are twice as fine as samples, so that a cubic can interpolate between them.
@@ -14,8 +15,6 @@ pub(crate) const LAGS_PER_SECOND: f64 = 2.0 * RATE_HZ;
 /// The index of lag zero, and the number of lags on each side of it: half a second.
 pub(crate) const CENTRE: usize = 32;
 pub(crate) const LAGS: usize = 2 * CENTRE + 1;
-/// The features that are crossed: impacts and the three axes. Magnitude adds nothing to them.
-pub(crate) const CROSSED: std::ops::Range<usize> = feature::IMPACT..feature::COUNT;
 pub(crate) const PAIRS: usize = 16;
 
 /// The correlations between the features of two sensors, at lags about the expected one.

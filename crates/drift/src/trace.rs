@@ -29,6 +29,8 @@ pub(crate) mod feature {
     /// Along gravity. The two horizontal axes follow.
     pub(crate) const VERTICAL: usize = 2;
     pub(crate) const COUNT: usize = 5;
+    /// Those that are crossed with each other: impacts and the three axes. Magnitude adds nothing.
+    pub(crate) const CROSSED: std::ops::Range<usize> = IMPACT..COUNT;
 }
 
 /// A light copy of one accelerometer: a summary of every second, and detail where it moves.

@@ -14,8 +14,6 @@ use crate::{Hint, Settings, Solution, Track};
 mod breaks;
 mod split;
 
-pub(crate) use split::TrackBounds;
-
 /// Tracks of one unit that follow each other.
 #[derive(Debug, Clone, PartialEq)]
 struct Series {

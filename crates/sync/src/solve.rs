@@ -1,7 +1,6 @@
 //! From tracks to clock maps.
 
 use instep_drift::Clock;
-use instep_model::Alignment;
 use rayon::prelude::*;
 
 use crate::bounds::{Against, Bounds};
@@ -13,28 +12,13 @@ use crate::describe::SolverResults;
 use crate::enforce::{depths, enforce};
 use crate::placement::{Placement, place_all};
 use crate::refine::refine;
-use crate::restarts::{TrackBounds, solve_joined};
+use crate::restarts::solve_joined;
+use crate::solution::{Solution, TrackBounds};
 use crate::solver_recording::SolverRecording;
 use crate::span_index::SpanIndex;
-use crate::track_summary::TrackSummary;
 use crate::{
     Hint, HintOutcome, Settings, Track, date, missed_losses, pins, rejected_jumps, strangers,
 };
-
-/// The solved clocks of one patient. It holds no trace, so the tracks can be dropped.
-#[derive(Debug, Clone)]
-pub struct Solution {
-    /// One alignment per track, in the same order. Their findings name no source, and their bounds
-    /// are against the clock that their group was placed on; [`Self::day`] has a day's own.
-    pub alignments: Vec<Alignment>,
-    /// For each track, what became of each of its hints.
-    pub hint_outcomes: Vec<Vec<HintOutcome>>,
-    pub(crate) summaries: Vec<TrackSummary>,
-    pub(crate) bounds: TrackBounds,
-    pub(crate) chosen_reference: Option<String>,
-    pub(crate) reference_order: Vec<String>,
-    pub(crate) tolerance_s: f64,
-}
 
 /// Puts every track on the common time, as far as the evidence allows.
 ///

@@ -1,55 +1,13 @@
 //! Tells the solution of joined tracks for each track that went into them.
 
-use instep_model::{
-    ActivityEvidence, Alignment, Basis, ClockMap, ClockMapError, DeviceTime, Evidence, Span,
-};
+use instep_model::{ActivityEvidence, Alignment, Basis, DeviceTime, Evidence, Span};
 use rayon::prelude::*;
 
 use super::Series;
-use crate::bounds::{Against, Bounds};
+use crate::bounds::Against;
 use crate::describe::unfitted;
 use crate::track_summary::TrackSummary;
 use crate::{HintOutcome, Solution, Track};
-
-/// The bounds of the fitted clocks, by the indices of the tracks that they time.
-#[derive(Debug, Clone)]
-pub(crate) struct TrackBounds {
-    pub(crate) of_clocks: Bounds,
-    clock_of: Vec<usize>,
-}
-
-impl TrackBounds {
-    /// For tracks that each have a clock of their own.
-    pub(crate) fn new(of_clocks: Bounds) -> Self {
-        Self { clock_of: (0..of_clocks.clocks.len()).collect(), of_clocks }
-    }
-
-    /// As [`Bounds::has_word`].
-    pub(crate) fn has_word(&self, track: usize) -> bool {
-        self.of_clocks.has_word(self.clock_of[track])
-    }
-
-    /// As [`Bounds::map`].
-    pub(crate) fn map(
-        &self,
-        track: usize,
-        span: Span<DeviceTime>,
-        against: Against,
-    ) -> Result<ClockMap, ClockMapError> {
-        let mut clocks: Vec<usize>;
-        let against = match against {
-            Against::Override(holder) => Against::Override(self.clock_of[holder]),
-            Against::Nearest(tracks) => {
-                clocks = tracks.iter().map(|&other| self.clock_of[other]).collect();
-                clocks.sort_unstable();
-                clocks.dedup();
-                Against::Nearest(&clocks)
-            }
-            Against::Itself | Against::Nothing | Against::Common => against,
-        };
-        self.of_clocks.map(self.clock_of[track], span, against)
-    }
-}
 
 pub(super) fn by_track(
     mut solution: Solution,
