@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
+use crate::Trace;
 use crate::lag_profile::{LagProfile, Passage};
 use crate::summed::highest;
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{ECHO_REACH, HALF_SPAN_S, MARKED_S, MATCHING_SHARE, MOST_SUMMED_PASSAGES};
-use crate::{Clock, Match, Partner, Trace};
+use crate::typed::{Clock, DeviceSeconds, Match, Partner};
 
 /// The lags that are scored on each side, 64 s: enough to show what chance gives.
 const REACH: usize = 64 * SAMPLES_PER_SECOND;
@@ -19,15 +20,15 @@ const REACH: usize = 64 * SAMPLES_PER_SECOND;
 #[doc(hidden)]
 pub struct Claim {
     /// The device's times that it is about.
-    pub span: Range<f64>,
+    pub span: Range<DeviceSeconds>,
     /// The device's time from which the error grows.
-    pub at: f64,
+    pub at: DeviceSeconds,
     /// The largest error there.
     pub within_s: f64,
     /// How fast it may grow, in seconds per second.
     pub max_rate: f64,
     /// The device's times that were picked for looking alike, and so prove nothing.
-    pub marked: Vec<f64>,
+    pub marked: Vec<DeviceSeconds>,
 }
 
 /// How well movement bears out a [`Claim`].
@@ -90,7 +91,7 @@ fn shared_passages(
         partners.iter().any(|partner| partner.trace.is_lively_at(partner.clock.device(common)))
     };
     let is_marked = |&page: &i64| {
-        claim.marked.iter().any(|time| (page_middle(page) - time).abs() < MARKED_S.get())
+        claim.marked.iter().any(|&time| (page_middle(page) - time).abs() < MARKED_S.get())
     };
     let mut passages = Passage::all_of(own, clock);
     passages.retain_mut(|passage| {
@@ -113,7 +114,7 @@ fn matches_of(profile: &LagProfile<Vec<f32>>, bout: usize, near: usize) -> Vec<M
     if by_lag[lag] < MATCHING_SHARE.get() * highest(by_lag) {
         return Vec::new();
     }
-    let of_page = |time: f64| Match {
+    let of_page = |time: DeviceSeconds| Match {
         time,
         sensor: passage.sensor,
         partner: *partner,

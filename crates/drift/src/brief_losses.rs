@@ -13,7 +13,8 @@ use crate::tuning::{
     MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE,
     PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE, SURE_GAIN,
 };
-use crate::{Clock, Cut, Match, Partner, Trace, weighed};
+use crate::typed::{Clock, Cut, DeviceSeconds, Match, Partner};
+use crate::{Trace, weighed};
 
 /// Lags this far beyond those that a loss can have are scored too, 32 s, to show what chance gives.
 const MARGIN: i64 = 32 * SAMPLES_PER_SECOND as i64;
@@ -32,7 +33,7 @@ struct Lane {
     /// Against the segment before the stretch, or after it at the start.
     lag_s: f64,
     /// The sure matches on either side of the stretch, or its ends.
-    between: Range<f64>,
+    between: Range<DeviceSeconds>,
     matches: Vec<Match>,
     is_proven: bool,
 }
@@ -41,15 +42,15 @@ struct Lane {
 #[derive(Debug, Default)]
 pub struct BriefLosses {
     /// The device's times of the matches that show no loss to lie between them and their run.
-    pub sure: Vec<f64>,
+    pub sure: Vec<DeviceSeconds>,
     /// The device's times of all matches of everyday movement.
-    pub matched: Vec<f64>,
+    pub matched: Vec<DeviceSeconds>,
     /// The matches beyond the losses that were found.
     pub matches: Vec<Match>,
     /// The stretches that were moved, whose earlier matches were chance.
-    pub moved: Vec<Range<f64>>,
+    pub moved: Vec<Range<DeviceSeconds>>,
     /// The stretches that may lie beyond a loss that is not proven, and the size of that.
-    pub in_doubt: Vec<(Range<f64>, f64)>,
+    pub in_doubt: Vec<(Range<DeviceSeconds>, f64)>,
 }
 
 impl BriefLosses {
@@ -61,7 +62,7 @@ impl BriefLosses {
         partners: &[Partner],
         max_loss_s: f64,
     ) {
-        self.sure.sort_by(f64::total_cmp);
+        self.sure.sort_by(DeviceSeconds::total_cmp);
         // From the last to the first, so that a new cut renumbers none that is still to come.
         let cuts = (0..clock.cuts().len()).rev().map(|cut| (Stretch::Cut(cut), 1));
         let ends = [Stretch::Start, Stretch::End].map(|end| (end, MOST_LOSSES_AT_AN_END.get()));
@@ -85,10 +86,10 @@ impl BriefLosses {
         stretch: Stretch,
         clock: &Clock,
         max_loss_s: f64,
-    ) -> Option<(usize, Range<f64>, Range<f64>)> {
+    ) -> Option<(usize, Range<DeviceSeconds>, Range<f64>)> {
         let sure_in = |segment: usize| {
             let span = clock.segment_span(segment);
-            let before = |time: f64| self.sure.partition_point(|&other| other < time);
+            let before = |time: DeviceSeconds| self.sure.partition_point(|&other| other < time);
             &self.sure[before(span.start)..before(span.end)]
         };
         let (span, last) = (clock.span(), clock.cuts().len());
@@ -130,7 +131,7 @@ impl BriefLosses {
         let lags = allowed.start - MARGIN..allowed.end + MARGIN;
         let near = if stretch == Stretch::Start { between.end } else { between.start };
         let matched = self.matched.iter().filter(|&&time| !clock.is_in_doubt(time, 0.0));
-        let matched: BTreeSet<i64> = matched.map(|time| (time / PAGE_S).floor() as i64).collect();
+        let matched: BTreeSet<i64> = matched.map(|time| time.step_number(PAGE_S)).collect();
         let filters = MatchedFilter::all((own, clock), &Vec::from_iter(matched), partners, near);
         let known =
             if let Stretch::Cut(_) = stretch { vec![0, samples(lags_s.end)] } else { vec![0] };
@@ -203,7 +204,7 @@ impl BriefLosses {
         let Lane { lag_s, between, mut matches, .. } = lane;
         let (first, last) = (matches[0].time, matches[matches.len() - 1].time);
         // A match is for a whole window, so the loss can be inside either.
-        let cut = |from: f64, to: f64| Cut {
+        let cut = |from: DeviceSeconds, to: DeviceSeconds| Cut {
             at: from.midpoint(to).min(between.end - 1.0).max(between.start + 1.0),
             ..Cut::somewhere_in(from - PAGE_S..to + PAGE_S)
         };
@@ -229,16 +230,15 @@ impl BriefLosses {
         });
         matches.retain(|m| inside.contains(&m.time));
         self.sure.extend(matches.iter().filter(|m| m.gain >= SURE_GAIN.get()).map(|m| m.time));
-        self.sure.sort_by(f64::total_cmp);
+        self.sure.sort_by(DeviceSeconds::total_cmp);
         self.matches.extend(matches);
     }
 }
 
 /// The most vigorous page of each share of the stretch `between` two matches. Those of the matches
 /// are among them, since a loss may lie inside either.
-fn pages(own: &[&Trace], between: &Range<f64>) -> Vec<i64> {
-    let numbers =
-        (between.start / PAGE_S).floor() as i64..(between.end / PAGE_S).floor() as i64 + 1;
+fn pages(own: &[&Trace], between: &Range<DeviceSeconds>) -> Vec<i64> {
+    let numbers = between.start.step_number(PAGE_S)..between.end.step_number(PAGE_S) + 1;
     let all = own.iter().flat_map(|trace| trace.pages_in(numbers.clone()));
     let lively: BTreeSet<i64> =
         all.filter(|page| page.is_lively()).map(|page| page.number).collect();

@@ -8,13 +8,14 @@ use crate::tuning::{
     BEAM, LAG_SIGMA_S, LOSS_COST, MAX_SURVIVORS, MIN_JUMP_S, PATH_GATE, RATE_DIFFUSION, RATE_STEP,
     REPEAT_COST, ROUNDED_START_COST, START_SIGMA_S, YOUNG_S,
 };
+use crate::typed::CommonSeconds;
 use rayon::prelude::*;
 
 /// One candidate match.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Candidate {
     /// The device's time, with the jumps that are already known taken out.
-    pub(crate) time: f64,
+    pub(crate) time: CommonSeconds,
     /// The common time less `time`.
     pub(crate) lag: f64,
     /// The index of its recording, among those that share the clock.
@@ -88,7 +89,7 @@ fn chain_from(
     // Most clocks are within 100 ppm, but a tail of them is far worse.
     let start_score = -(rate / RATE_STEP.get()).powi(2).ln_1p() / 2.0;
     let unknown = KalmanFilter {
-        time: 0.0,
+        time: CommonSeconds::default(),
         recording: 0,
         lag: 0.0,
         rate,
@@ -151,7 +152,7 @@ fn chain_from(
 }
 
 /// Sorts best first, and keeps the best few of each lane, so that rival lanes are not crowded out.
-fn prune(survivors: &mut Vec<Survivor>, now: f64) {
+fn prune(survivors: &mut Vec<Survivor>, now: CommonSeconds) {
     survivors.sort_by(|a, b| b.score.total_cmp(&a.score));
     let floor = survivors.first().map_or(0.0, |best| best.score - BEAM.get());
     let mut kept = 0;
@@ -178,7 +179,7 @@ fn prune(survivors: &mut Vec<Survivor>, now: f64) {
 /// A Kalman filter of lag and rate.
 #[derive(Debug, Clone, Copy)]
 struct KalmanFilter {
-    time: f64,
+    time: CommonSeconds,
     /// That of the last candidate that it took.
     recording: usize,
     lag: f64,
@@ -267,7 +268,7 @@ mod tests {
             let time = 100.0 * slot as f64;
             let rival = true_lag(time) + 1.0 + (slot * slot * 37 % 101) as f64;
             [(true_lag(time), 4.0), (rival, 6.0)].map(|(lag, gain)| Candidate {
-                time,
+                time: CommonSeconds::new(time),
                 lag,
                 recording: 0,
                 slot,
@@ -288,7 +289,7 @@ mod tests {
     #[test]
     fn old_chance_hits_do_not_crowd_out_a_costly_jump() {
         let candidate = |slot: usize, lag, gain| Candidate {
-            time: 16.0 * slot as f64,
+            time: CommonSeconds::new(16.0 * slot as f64),
             lag,
             recording: 0,
             slot,

@@ -1,6 +1,7 @@
 //! The model of one clock: an offset per unbroken segment, one rate, and slow wander.
 
 use crate::tuning::{MAX_WANDER_STEPS, WANDER_STEP_S};
+use crate::typed::{CommonSeconds, DeviceSeconds, Seconds};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -10,10 +11,10 @@ const FEW_CUTS: usize = 16;
 /// A device's clock against the common time.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Clock {
-    span: Range<f64>,
+    span: Range<DeviceSeconds>,
     pub(crate) cuts: Vec<Cut>,
     /// The device's times, in order, that lie between two recordings.
-    pub(crate) restarts: Arc<[f64]>,
+    pub(crate) restarts: Arc<[DeviceSeconds]>,
     /// Seconds to add in each segment; one more than there are cuts.
     pub(crate) offsets: Vec<f64>,
     /// Seconds to add per second since the start.
@@ -27,11 +28,11 @@ pub struct Clock {
 #[non_exhaustive]
 pub struct Cut {
     /// The most likely place.
-    pub at: f64,
+    pub at: DeviceSeconds,
     /// The stretch that is taken to hold it. Samples in it may be on the wrong side.
-    pub within: Range<f64>,
+    pub within: Range<DeviceSeconds>,
     /// The stretch between the matches on either side, or `None` if place and size are exact.
-    pub search: Option<Range<f64>>,
+    pub search: Option<Range<DeviceSeconds>>,
     /// If the device's clock was stepped here, the standard deviation of the size that it was given.
     #[doc(hidden)]
     pub step_sigma_s: Option<f64>,
@@ -39,12 +40,12 @@ pub struct Cut {
 
 impl Cut {
     /// A cut whose place and size are known exactly.
-    pub fn exact(at: f64) -> Self {
+    pub fn exact(at: DeviceSeconds) -> Self {
         Self { at, within: at..at, search: None, step_sigma_s: None }
     }
 
     /// A cut that is somewhere in `search`.
-    pub fn somewhere_in(search: Range<f64>) -> Self {
+    pub fn somewhere_in(search: Range<DeviceSeconds>) -> Self {
         let at = search.start.midpoint(search.end);
         Self { within: search.clone(), search: Some(search), ..Self::exact(at) }
     }
@@ -52,7 +53,7 @@ impl Cut {
 
 impl Clock {
     /// A clock that is right over `span`.
-    pub fn stated(span: Range<f64>) -> Self {
+    pub fn stated(span: Range<DeviceSeconds>) -> Self {
         let span = span.start..span.end.max(span.start + 1e-3);
         let steps = ((span.end - span.start) / WANDER_STEP_S.get()).ceil() as usize;
         let wander = vec![0.0; steps.clamp(1, MAX_WANDER_STEPS.get()) + 1];
@@ -67,15 +68,15 @@ impl Clock {
     }
 
     /// The device's times that it covers.
-    pub fn span(&self) -> Range<f64> {
+    pub fn span(&self) -> Range<DeviceSeconds> {
         self.span.clone()
     }
 
     /// The common times that it covers.
-    pub fn common_span(&self) -> Range<f64> {
+    pub fn common_span(&self) -> Range<CommonSeconds> {
         let ends = (0..self.offsets.len())
             .map(|segment| self.common_in(segment, self.segment_span(segment).end));
-        self.common(self.span.start)..ends.fold(f64::NEG_INFINITY, f64::max)
+        self.common(self.span.start)..ends.fold(Seconds::EARLIEST, Seconds::max)
     }
 
     /// The cuts, in order.
@@ -94,19 +95,20 @@ impl Clock {
     }
 
     /// The common time of the device's `time`.
-    pub fn common(&self, time: f64) -> f64 {
+    pub fn common(&self, time: DeviceSeconds) -> CommonSeconds {
         self.common_in(self.segment(time), time)
     }
 
     /// The common time that `time` would have if it were in `segment`.
-    pub fn common_in(&self, segment: usize, time: f64) -> f64 {
+    pub fn common_in(&self, segment: usize, time: DeviceSeconds) -> CommonSeconds {
         let (knot, along) = self.wander_knot(time);
         let wander = self.wander[knot] * (1.0 - along) + self.wander[knot + 1] * along;
-        time + (self.offsets[segment] + self.rate * (time - self.span.start) + wander)
+        time.at_face_value()
+            + (self.offsets[segment] + self.rate * (time - self.span.start) + wander)
     }
 
     /// The device's time at `common`. A moment that was lost gets the place of its cut.
-    pub fn device(&self, common: f64) -> f64 {
+    pub fn device(&self, common: CommonSeconds) -> DeviceSeconds {
         let last = self.cuts.len();
         let ends_later = |&segment: &usize| common < self.common_in(segment, self.cuts[segment].at);
         // Rounded starts make hundreds of cuts, and are too small to turn the common time back.
@@ -117,7 +119,7 @@ impl Clock {
             0
         };
         let segment = (near..last).find(ends_later).unwrap_or(last);
-        let mut time = common - self.offsets[segment];
+        let mut time = DeviceSeconds::new(common.unix_s() - self.offsets[segment]);
         for _ in 0..3 {
             time -= (self.common_in(segment, time) - common) / (1.0 + self.rate);
         }
@@ -125,25 +127,25 @@ impl Clock {
     }
 
     /// The index of the segment that holds `time`.
-    pub fn segment(&self, time: f64) -> usize {
+    pub fn segment(&self, time: DeviceSeconds) -> usize {
         self.cuts.partition_point(|cut| cut.at <= time)
     }
 
     /// The device's times in `segment`.
-    pub fn segment_span(&self, segment: usize) -> Range<f64> {
+    pub fn segment_span(&self, segment: usize) -> Range<DeviceSeconds> {
         let start = segment.checked_sub(1).map_or(self.span.start, |before| self.cuts[before].at);
         start..self.cuts.get(segment).map_or(self.span.end, |cut| cut.at)
     }
 
     /// Whether a cut may fall within `reach_s` of `time`, or leave it on the wrong side.
-    pub fn is_in_doubt(&self, time: f64, reach_s: f64) -> bool {
+    pub fn is_in_doubt(&self, time: DeviceSeconds, reach_s: f64) -> bool {
         self.cuts
             .iter()
             .any(|cut| cut.within.start < time + reach_s && time - reach_s < cut.within.end)
     }
 
     /// The device's times between which the clock is a straight line, cuts aside.
-    pub fn knots(&self) -> impl Iterator<Item = f64> {
+    pub fn knots(&self) -> impl Iterator<Item = DeviceSeconds> {
         (0..self.wander.len()).map(|knot| self.span.start + knot as f64 * self.wander_step_s())
     }
 
@@ -183,7 +185,7 @@ impl Clock {
     }
 
     /// Narrows cut `index`, which stays between its neighbours.
-    pub fn move_cut(&mut self, index: usize, at: f64, within: Range<f64>) {
+    pub fn move_cut(&mut self, index: usize, at: DeviceSeconds, within: Range<DeviceSeconds>) {
         let at = at.clamp(self.segment_span(index).start, self.segment_span(index + 1).end);
         self.cuts[index].at = at;
         self.cuts[index].within = within.start.min(at)..within.end.max(at);
@@ -194,7 +196,7 @@ impl Clock {
     }
 
     /// The wander knot at or before `time`, and how far `time` is towards the next.
-    pub(crate) fn wander_knot(&self, time: f64) -> (usize, f64) {
+    pub(crate) fn wander_knot(&self, time: DeviceSeconds) -> (usize, f64) {
         let steps = (self.wander.len() - 1) as f64;
         let position = ((time - self.span.start) / self.wander_step_s()).clamp(0.0, steps);
         let knot = position.floor().min(steps - 1.0);
@@ -208,15 +210,16 @@ mod tests {
 
     #[test]
     fn maps_there_and_back_around_a_loss() {
-        let mut clock = Clock::stated(1000.0..11_000.0);
+        let mut clock = Clock::stated(Seconds::new(1000.0)..Seconds::new(11_000.0));
         clock.shift(1e8);
         clock.rate = 1e-3;
         clock.wander[2] = 0.01;
-        clock.insert_cut(Cut::exact(5000.0), 100.0);
-        for time in [900.0, 1000.0, 4999.0, 5001.0, 12_000.0] {
-            assert!((clock.device(clock.common(time)) - time).abs() < 1e-6, "{time}");
+        clock.insert_cut(Cut::exact(Seconds::new(5000.0)), 100.0);
+        for time in [900.0, 1000.0, 4999.0, 5001.0, 12_000.0].map(Seconds::new) {
+            assert!((clock.device(clock.common(time)) - time).abs() < 1e-6, "{time:?}");
         }
-        assert!((clock.common(5001.0) - clock.common(4999.0) - 102.002).abs() < 1e-4);
-        assert_eq!(clock.device(clock.common(4999.0) + 50.0), 5000.0);
+        let [before, after] = [4999.0, 5001.0].map(|time| clock.common(Seconds::new(time)));
+        assert!((after - before - 102.002).abs() < 1e-4);
+        assert_eq!(clock.device(before + 50.0), Seconds::new(5000.0));
     }
 }

@@ -1,6 +1,7 @@
 //! A cut at which a device's clock was stepped, while its samples went straight on.
 
-use crate::{Clock, Cut, Seam};
+use crate::Seam;
+use crate::typed::{Clock, Cut, DeviceSeconds};
 
 #[doc(hidden)]
 impl Cut {
@@ -17,7 +18,7 @@ impl Cut {
 
     /// Where the next segment's samples can begin. A clock that is stepped ahead never shows the
     /// times that it skips, but the device's other streams may resume up to an interval earlier.
-    pub fn resumes_at(&self) -> f64 {
+    pub fn resumes_at(&self) -> DeviceSeconds {
         match self.is_clock_step() && self.search.is_none() {
             true => (self.within.end - 2.0 * (self.at - self.within.start)).max(self.at),
             false => self.at,
@@ -30,6 +31,6 @@ impl Clock {
     /// How much more is added to its first time than to the last time of `before`.
     pub fn step_since(&self, before: &Self) -> f64 {
         let (start, end) = (self.span().start, before.span().end);
-        (self.common(start) - start) - (before.common(end) - end)
+        (self.common(start) - start.at_face_value()) - (before.common(end) - end.at_face_value())
     }
 }

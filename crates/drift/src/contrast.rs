@@ -13,7 +13,8 @@ use crate::tuning::{
     CONTRAST_SIGMA_S, LEAST_CONTRAST_SIGMA_S, LEAST_SIGNATURE_CORRELATION, LEAST_SIGNATURE_PEAK,
     MAX_STRETCHES, MIN_COUPLING, MIN_SIMILARITY, PEAK_SIGMA_S, SIGNATURE_PEAK_REACH, STRETCH_PAGES,
 };
-use crate::{Partner, dot, parabola_peak};
+use crate::typed::{DeviceSeconds, Partner};
+use crate::{dot, parabola_peak};
 
 /// Signatures are compared over this many lags on each side, 0.3 s. Further out they depend on
 /// the cadence more than on the clock.
@@ -26,7 +27,7 @@ const MAX_SHIFT: usize = 6;
 #[non_exhaustive]
 pub struct GaitLag {
     /// Each term's time, partner's time and weight.
-    pub terms: Vec<(f64, f64, f64)>,
+    pub terms: Vec<(DeviceSeconds, DeviceSeconds, f64)>,
     /// The value of the sum on true clocks.
     pub value_s: f64,
     /// Its standard deviation.
@@ -37,7 +38,11 @@ pub struct GaitLag {
 
 /// All that everyday movement says about two sensors whose clocks agree to about 0.1 s already.
 /// `excluded` holds stretches of `own`'s time in which the sensors were not being worn.
-pub fn compare_gaits(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<GaitLag> {
+pub fn compare_gaits(
+    own: Partner,
+    partner: Partner,
+    excluded: &[Range<DeviceSeconds>],
+) -> Vec<GaitLag> {
     let mut clusters: Vec<Option<GaitCluster>> =
         stretches(own, partner, excluded).into_iter().map(Some).collect();
     let mut pairs: Vec<Pair> =
@@ -65,7 +70,11 @@ pub fn compare_gaits(own: Partner, partner: Partner, excluded: &[Range<f64>]) ->
 }
 
 /// The stretches in which both move and are coupled, the clearest of each part of the recording.
-fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<GaitCluster> {
+fn stretches(
+    own: Partner,
+    partner: Partner,
+    excluded: &[Range<DeviceSeconds>],
+) -> Vec<GaitCluster> {
     let shared = own.trace.lively_pages().filter_map(|page| {
         let time = page.middle();
         let partner_time = partner.clock.device(own.clock.common(time));
@@ -76,12 +85,12 @@ fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<Gai
         (partner.trace.is_lively_at(partner_time) && !is_excluded && !is_in_doubt)
             .then_some((page.number, partner_time))
     });
-    let shared: Vec<(i64, f64)> = shared.collect();
+    let shared: Vec<(i64, DeviceSeconds)> = shared.collect();
     let runs = shared.chunk_by(|a, b| a.0 + 1 == b.0);
     let pieces = runs
         .flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil(STRETCH_PAGES.get()))));
-    let cluster = |pages: &[(i64, f64)]| {
-        let mean = |of: fn(&(i64, f64)) -> f64| {
+    let cluster = |pages: &[(i64, DeviceSeconds)]| {
+        let mean = |of: fn(&(i64, DeviceSeconds)) -> DeviceSeconds| {
             of(&pages[0])
                 + pages.iter().map(|page| of(page) - of(&pages[0])).sum::<f64>()
                     / pages.len() as f64
@@ -103,7 +112,7 @@ fn stretches(own: Partner, partner: Partner, excluded: &[Range<f64>]) -> Vec<Gai
 struct GaitCluster {
     signature: Signature,
     /// The stretches in it, with weights that add up to 1.
-    terms: Vec<(f64, f64, f64)>,
+    terms: Vec<(DeviceSeconds, DeviceSeconds, f64)>,
     /// The middle of the signature, weighted twice by the taper.
     weighted: Vec<f32>,
     /// The length of the signature under the taper, at each shift.
@@ -111,7 +120,7 @@ struct GaitCluster {
 }
 
 impl GaitCluster {
-    fn new(signature: Signature, terms: Vec<(f64, f64, f64)>) -> Self {
+    fn new(signature: Signature, terms: Vec<(DeviceSeconds, DeviceSeconds, f64)>) -> Self {
         let taper = |lag: usize| {
             (std::f32::consts::FRAC_PI_2 * (lag as f32 - REACH as f32) / (REACH + 1) as f32)
                 .cos()
@@ -139,7 +148,7 @@ impl GaitCluster {
         self.norms[MAX_SHIFT].powi(2) * self.signature.samples / (PAIRS * (REACH + 1)) as f32
     }
 
-    fn scaled_terms(&self, scale: f64) -> Vec<(f64, f64, f64)> {
+    fn scaled_terms(&self, scale: f64) -> Vec<(DeviceSeconds, DeviceSeconds, f64)> {
         self.terms
             .iter()
             .map(|&(time, partner_time, weight)| (time, partner_time, weight * scale))

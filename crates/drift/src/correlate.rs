@@ -7,11 +7,12 @@ use std::sync::{Arc, LazyLock};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
 
-use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
+use crate::trace::{PAGE_SAMPLES, RATE_HZ, Trace, feature, page_middle};
 use crate::tuning::{
     LEAST_CHANCE_SCALE, MIN_SURPRISE, PEAKS_PER_BLOCK, STATISTIC_DEGREES, UNRELATED_MEAN,
     WINDOW_PEAK_REACH,
 };
+use crate::typed::DeviceSeconds;
 use crate::{dot, parabola_peak};
 
 /// A block is two pages, so a page fits into it at one page's worth of lags.
@@ -28,7 +29,7 @@ pub(crate) struct Spectra {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Hit {
     /// The other device's time at the middle of the page.
-    pub(crate) partner_time: f64,
+    pub(crate) partner_time: DeviceSeconds,
     /// The negative log of the chance that unrelated signals match as well at a given lag.
     pub(crate) surprise: f64,
 }
@@ -166,7 +167,7 @@ fn peaks(statistic: &[f32], scale: f32, block: i64) -> Vec<Hit> {
             0.0
         };
         if surprise >= MIN_SURPRISE.get() {
-            let partner_time = (block as f64 + 0.5) * PAGE_S + (lag as f64 + between) / RATE_HZ;
+            let partner_time = page_middle(block) + (lag as f64 + between) / RATE_HZ;
             hits.push(Hit { partner_time, surprise });
         }
     }

@@ -3,16 +3,17 @@
 //! All observations are linear in the clocks' parameters, so this is weighted least squares with
 //! Gaussian priors. Reweighting by Student's t lets a few wrong observations go.
 
+use std::borrow::Borrow;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use self::sparse::{Equations, Factor, Terms, merged};
-use crate::Clock;
 use crate::tuning::{
     HIGH_WANDER_PPM, LOOSE_OFFSET_S, LOW_WANDER_PPM, MIDDLE_WANDER_PPM, REWEIGHTINGS,
     STUDENT_DEGREES, WANDER_MEMORY_S,
 };
+use crate::typed::{Clock, CommonSeconds, DeviceSeconds};
 
 mod sparse;
 
@@ -36,21 +37,26 @@ pub struct Moment {
     /// The index of the clock.
     pub clock: usize,
     /// The time on it.
-    pub time: f64,
+    pub time: DeviceSeconds,
     /// Its weight.
     pub weight: f64,
 }
 
 impl Moment {
     /// The terms of "the common time of `first` less that of `second`", each a clock and a time.
-    pub fn difference(first: (usize, f64), second: (usize, f64)) -> [Self; 2] {
+    pub fn difference(first: (usize, DeviceSeconds), second: (usize, DeviceSeconds)) -> [Self; 2] {
         [(first, 1.0), (second, -1.0)].map(|((clock, time), weight)| Self { clock, time, weight })
     }
 }
 
 impl Observation {
     /// That `first` comes `value_s` after `second` on the common time.
-    pub fn apart(first: (usize, f64), second: (usize, f64), value_s: f64, sigma_s: f64) -> Self {
+    pub fn apart(
+        first: (usize, DeviceSeconds),
+        second: (usize, DeviceSeconds),
+        value_s: f64,
+        sigma_s: f64,
+    ) -> Self {
         Self {
             moments: Moment::difference(first, second).to_vec(),
             lags: Vec::new(),
@@ -60,7 +66,7 @@ impl Observation {
     }
 
     /// That `clock` jumps by `size_s` at the cut that it has at `at`.
-    pub fn jump(clock: usize, at: f64, size_s: f64, sigma_s: f64) -> Self {
+    pub fn jump(clock: usize, at: DeviceSeconds, size_s: f64, sigma_s: f64) -> Self {
         const BESIDE_S: f64 = 1e-5;
         Self::apart(
             (clock, at + BESIDE_S),
@@ -121,7 +127,7 @@ impl Fit {
     }
 
     /// The standard deviation of a weighted sum of common times on the fitted `clocks`.
-    pub fn sigma_s(&self, clocks: &[Clock], moments: &[Moment]) -> f64 {
+    pub fn sigma_s(&self, clocks: &[impl Borrow<Clock>], moments: &[Moment]) -> f64 {
         let terms = gradient(&self.layouts, clocks, moments);
         let loose = || terms.iter().map(|term| (term.1 * LOOSE_OFFSET_S.get()).powi(2)).sum();
         self.factor.as_ref().map_or_else(loose, |factor| factor.variance(&terms)).max(0.0).sqrt()
@@ -252,11 +258,15 @@ impl Layout {
 }
 
 /// How a weighted sum of common times changes with each unknown.
-fn gradient(layouts: &Layouts, clocks: &[Clock], moments: &[Moment]) -> Vec<(usize, f64)> {
+fn gradient(
+    layouts: &Layouts,
+    clocks: &[impl Borrow<Clock>],
+    moments: &[Moment],
+) -> Vec<(usize, f64)> {
     let mut terms = Vec::new();
     for moment in moments {
         let Some(layout) = layouts.get(&moment.clock) else { continue };
-        let clock = &clocks[moment.clock];
+        let clock: &Clock = clocks[moment.clock].borrow();
         terms.extend(layout.offsets[clock.segment(moment.time)].map(|at| (at, moment.weight)));
         if let Some(first) = layout.rate {
             terms.push((first, moment.weight * (moment.time - clock.span().start)));
@@ -291,7 +301,7 @@ impl Row {
 
     fn observed(layouts: &Layouts, clocks: &[Clock], observation: &Observation) -> Self {
         let common = |moment: &Moment| clocks[moment.clock].common(moment.time);
-        let origin = observation.moments.first().map_or(0.0, common);
+        let origin = observation.moments.first().map_or(CommonSeconds::default(), common);
         let now: f64 = observation.moments.iter().map(|m| m.weight * (common(m) - origin)).sum();
         let mut terms = gradient(layouts, clocks, &observation.moments);
         terms.extend(&observation.lags);
@@ -355,8 +365,7 @@ fn solve(rows: &[Row], equations: &Equations, unknowns: usize, wander: f64) -> O
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::Cut;
+    use crate::{Clock, Cut, Freedom, Moment, Observation, fit};
 
     const FREEDOMS: [Freedom; 2] = [Freedom::Fixed, Freedom::UNKNOWN_RATE];
 
@@ -376,14 +385,14 @@ mod tests {
         let fitted = fit(&mut clocks, &FREEDOMS, &[], &observations);
         assert!((clocks[1].mean_rate() - 4e-4).abs() < 1e-6);
         assert!((clocks[1].cut_size_s(0) - 20.0).abs() < 0.002);
-        assert!(fitted.misfits[30] > 50.0 && !fitted.has_failed());
+        assert!(fitted.misfits[30] > 50.0 && !fitted.typed.has_failed());
     }
 
     #[test]
     fn a_fit_with_no_solution_says_so_and_leaves_the_clocks() {
         let mut clocks = [Clock::stated(0.0..10_000.0), Clock::stated(0.0..10_000.0)];
         let observation = Observation::apart((1, 0.0), (0, 3.0), f64::NAN, 0.002);
-        assert!(fit(&mut clocks, &FREEDOMS, &[], &[observation]).has_failed());
+        assert!(fit(&mut clocks, &FREEDOMS, &[], &[observation]).typed.has_failed());
         assert_eq!(clocks[1].common(500.0), 500.0);
     }
 

@@ -18,7 +18,8 @@ use crate::tuning::{
     LAGS_ON_A_PATH, MAX_ROUNDS, MOST_SEARCHED_RESTARTS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN,
     PROMISING_GAIN, ROUNDING_COST, SEED_WINDOWS, SETTING_ERROR_S, SETTLED_BOUTS,
 };
-use crate::{Anchor, Clock, Limits, Match, Partner, Path, Trace, weighed};
+use crate::typed::{Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path};
+use crate::{Limits, Trace, weighed};
 
 /// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
 /// with the jumps already known, and `expected_s` is roughly what must be added to it.
@@ -247,13 +248,14 @@ impl Search<'_> {
 
     /// The stretches from a match to a restart that have most movement, where the next match is on
     /// the same run. A loss may lie in any of them, since the restart would take it back.
-    fn before_restarts(&self, path: Option<&Path>) -> Vec<Range<f64>> {
+    fn before_restarts(&self, path: Option<&Path>) -> Vec<Range<DeviceSeconds>> {
         let pairs = path.iter().flat_map(|path| &path.firm).flat_map(|run| run.windows(2));
         let to_restart = |pair: &[Match]| {
             Some(pair[0].time..*self.base.restarts_in(pair[0].time..pair[1].time).last()?)
         };
-        let before = |time: f64| self.windows.partition_point(|w| page_middle(w.page) < time);
-        let mut stretches: Vec<Range<f64>> = pairs.filter_map(to_restart).collect();
+        let before =
+            |time: DeviceSeconds| self.windows.partition_point(|w| page_middle(w.page) < time);
+        let mut stretches: Vec<Range<DeviceSeconds>> = pairs.filter_map(to_restart).collect();
         stretches.sort_by_key(|one| std::cmp::Reverse(before(one.end) - before(one.start)));
         stretches.truncate(MOST_SEARCHED_RESTARTS.get());
         stretches
@@ -281,7 +283,7 @@ impl Search<'_> {
     }
 
     /// Tries each window with its middle at the given common times. Returns the new matches.
-    fn correlate(&mut self, places: Vec<(usize, Range<f64>)>) -> Vec<(usize, Match)> {
+    fn correlate(&mut self, places: Vec<(usize, Range<CommonSeconds>)>) -> Vec<(usize, Match)> {
         let mut jobs: BTreeMap<usize, Vec<(usize, i64)>> = BTreeMap::new();
         for (window, commons) in places {
             for (index, partner) in self.partners.iter().enumerate() {
@@ -353,7 +355,7 @@ fn gain(surprise: f64) -> f64 {
 }
 
 /// The common times that `time` may have: one, or more where a cut may be on either side.
-fn places_on(clock: &Clock, time: f64) -> Vec<f64> {
+fn places_on(clock: &Clock, time: DeviceSeconds) -> Vec<CommonSeconds> {
     let cuts = clock.cuts();
     let first = cuts.iter().position(|cut| time < cut.within.end).unwrap_or(cuts.len());
     let last = cuts.iter().rposition(|cut| cut.within.start <= time).map_or(0, |cut| cut + 1);
@@ -362,8 +364,8 @@ fn places_on(clock: &Clock, time: f64) -> Vec<f64> {
 
 /// The stretches before, between and after the runs of firm matches. The outermost bouts of a run
 /// are inside them, since one coincidence must not hide all that lies before it.
-fn unexplained(path: Option<&Path>) -> Vec<Range<f64>> {
-    let (mut stretches, mut from) = (Vec::new(), f64::NEG_INFINITY);
+fn unexplained(path: Option<&Path>) -> Vec<Range<DeviceSeconds>> {
+    let (mut stretches, mut from) = (Vec::new(), DeviceSeconds::EARLIEST);
     for run in path.iter().flat_map(|path| &path.firm) {
         let bouts: Vec<&[Match]> =
             run.chunk_by(|a, b| b.time - a.time < BOUT_PAGES.get() as f64 * PAGE_S / 4.0).collect();
@@ -371,14 +373,14 @@ fn unexplained(path: Option<&Path>) -> Vec<Range<f64>> {
         stretches.push(from..bouts[first.min(last)][0].time);
         from = bouts[last][0].time;
     }
-    stretches.push(from..f64::INFINITY);
+    stretches.push(from..DeviceSeconds::LATEST);
     stretches
 }
 
 /// The partner's pages in which a window can start, if its middle is in `commons` and it is to
 /// meet movement.
-fn blocks(partner: &Partner, commons: Range<f64>) -> impl Iterator<Item = i64> {
-    let start_page = |common| (partner.clock.device(common) / PAGE_S - 0.5).floor() as i64;
+fn blocks(partner: &Partner, commons: Range<CommonSeconds>) -> impl Iterator<Item = i64> {
+    let start_page = |common| (partner.clock.device(common).unix_s() / PAGE_S - 0.5).floor() as i64;
     let (first, last) = (start_page(commons.start), start_page(commons.end));
     let lively = partner.trace.pages_in(first..last + 2).iter().filter(|page| page.is_lively());
     lively

@@ -9,7 +9,8 @@ use crate::lag_profile::{LagProfile, Passage};
 use crate::summed::highest;
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
 use crate::tuning::{LEAST_HEIGHT, MOST_JUMP_CHECK_PASSAGES, ONE_BOUT_S, ROUGH_CLOCK_REACH};
-use crate::{Clock, Partner, Path, Trace, weighed};
+use crate::typed::{Clock, DeviceSeconds, Partner, Path};
+use crate::{Trace, weighed};
 
 /// The lags that are scored on each side, 32 s: enough to show what chance gives.
 const REACH: usize = 32 * SAMPLES_PER_SECOND;
@@ -59,7 +60,12 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
 }
 
 /// How far the sum over the device's times in `span` stands out where `clock` puts them.
-fn height_of(own: &[&Trace], clock: &Clock, span: Range<f64>, partners: &[Partner]) -> f32 {
+fn height_of(
+    own: &[&Trace],
+    clock: &Clock,
+    span: Range<DeviceSeconds>,
+    partners: &[Partner],
+) -> f32 {
     let mut passages = Passage::all_of(own, clock);
     passages.retain(|passage| passage.lies_within(&span));
     let chosen = Passage::spread(&passages, MOST_JUMP_CHECK_PASSAGES.get());

@@ -13,7 +13,8 @@ use rustfft::num_complex::Complex32;
 
 use crate::trace::{PAGE_S, PAGE_SAMPLES, Page, RATE_HZ, feature, page_middle};
 use crate::tuning::{NEARBY_LAGS, PASSAGE_PAGES};
-use crate::{Clock, Match, Partner, Trace, dot};
+use crate::typed::{Clock, DeviceSeconds, Match, Partner};
+use crate::{Trace, dot};
 
 /// The lively pages of one sensor within a few minutes, with no jump between them.
 #[derive(Debug, Clone)]
@@ -62,20 +63,22 @@ impl Passage {
         passages.iter().max_by(|a, b| a.vigour.total_cmp(&b.vigour))
     }
 
-    pub(crate) fn middle(&self) -> f64 {
+    pub(crate) fn middle(&self) -> DeviceSeconds {
         page_middle(self.pages[0]).midpoint(page_middle(self.pages[self.pages.len() - 1]))
     }
 
     /// Whether one of `matches`, which are in order, lies in it.
     pub(crate) fn holds_any(&self, matches: &[Match]) -> bool {
         let Range { start, end } = self.samples();
-        let next = matches.get(matches.partition_point(|m| m.time * RATE_HZ < start as f64));
-        next.is_some_and(|m| m.time * RATE_HZ < end as f64)
+        let next =
+            matches.get(matches.partition_point(|m| m.time.unix_s() * RATE_HZ < start as f64));
+        next.is_some_and(|m| m.time.unix_s() * RATE_HZ < end as f64)
     }
 
-    pub(crate) fn lies_within(&self, span: &Range<f64>) -> bool {
+    pub(crate) fn lies_within(&self, span: &Range<DeviceSeconds>) -> bool {
         let Range { start, end } = self.samples();
-        span.start - PAGE_S <= start as f64 / RATE_HZ && end as f64 / RATE_HZ <= span.end + PAGE_S
+        let [start, end] = [start, end].map(|sample| DeviceSeconds::new(sample as f64 / RATE_HZ));
+        span.start - PAGE_S <= start && end <= span.end + PAGE_S
     }
 
     fn samples(&self) -> Range<i64> {
@@ -140,7 +143,7 @@ impl<T: Send> LagProfile<T> {
     }
 
     /// The partner's time that meets the passage's `time`, at the lag with this index.
-    pub(crate) fn partner_time(&self, time: f64, lag: usize) -> f64 {
+    pub(crate) fn partner_time(&self, time: DeviceSeconds, lag: usize) -> DeviceSeconds {
         time + (self.partner_start + lag as i64 - self.passage.samples().start) as f64 / RATE_HZ
     }
 

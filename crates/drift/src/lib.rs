@@ -5,7 +5,9 @@
 //! along which two traces agree, [`compare_gaits`] measures how the lag changes to a few
 //! milliseconds, [`locate_cut`] places each jump, and [`fit`] turns it all into clocks with errors.
 //!
-//! Times are plain Unix seconds here, which an `f64` holds to 0.2 µs.
+//! These take and give times as plain Unix seconds, which an `f64` holds to 0.2 µs. They are a thin
+//! layer over the module `typed`, which is what the solver itself uses. There a device's time is
+//! `DeviceSeconds` and the common time is `CommonSeconds`, so that a mix-up does not compile.
 
 mod agreement;
 mod brief_losses;
@@ -23,6 +25,7 @@ mod locate;
 mod matched_filter;
 mod matches;
 mod path;
+mod plain;
 mod repeats;
 mod restarts;
 mod rival_lags;
@@ -30,6 +33,7 @@ mod seam_check;
 mod seam_fit;
 mod seam_likeness;
 mod seams;
+mod seconds;
 mod signature;
 mod step_ambiguity;
 mod step_check;
@@ -39,19 +43,20 @@ mod trace_builder;
 mod trace_join;
 #[doc(hidden)]
 pub mod tuning;
+#[doc(hidden)]
+pub mod typed;
 mod weighed;
 
 #[doc(hidden)]
 pub use agreement::{Agreement, Claim, agreement};
 #[doc(hidden)]
 pub use brief_losses::BriefLosses;
-pub use clock::{Clock, Cut};
-pub use contrast::{GaitLag, compare_gaits};
-pub use fit::{Fit, Freedom, Moment, Observation, fit};
-pub use follow::follow;
-pub use locate::locate_cut;
-pub use matches::{Anchor, Match, Partner};
-pub use path::{Limits, Path};
+pub use fit::Freedom;
+pub use path::Limits;
+pub use plain::{
+    Anchor, Clock, Cut, Fit, GaitLag, Match, Moment, Observation, Partner, Path, compare_gaits,
+    fit, follow, locate_cut,
+};
 pub use repeats::Repeat;
 #[doc(hidden)]
 pub use seam_check::{SeamEvidence, SeamReading, check_seams};

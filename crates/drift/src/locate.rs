@@ -6,13 +6,14 @@
 
 use std::ops::Range;
 
+use crate::dot;
 use crate::signature::{CENTRE, CROSSED, Signature, cubic_taps};
 use crate::trace::{PAGE_S, SAMPLES_PER_SECOND, Trace};
 use crate::tuning::{
     ACTIVITY_WEIGHT, GRAVITY_STEP_COST, LOSS_PLACE_TAIL, MAX_STEP_EVIDENCE, MAX_WAVEFORM_EVIDENCE,
     PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT, RESTART_ODDS, STEP_SECONDS, TAIL_NATS, TEACHING_PAGES,
 };
-use crate::{Clock, Partner, dot};
+use crate::typed::{Clock, DeviceSeconds, Partner};
 
 /// The predictor reaches this many samples either way.
 const PREDICTOR_REACH: usize = 8;
@@ -24,7 +25,7 @@ pub fn locate_cut(
     clock: &Clock,
     index: usize,
     partners: &[Partner],
-) -> Option<(f64, Range<f64>)> {
+) -> Option<(DeviceSeconds, Range<DeviceSeconds>)> {
     let search = clock.cuts()[index].search.clone()?;
     let neighbours = [index.checked_sub(1), Some(index + 1)];
     let mut neighbours = neighbours.into_iter().filter_map(|other| clock.cuts().get(other?));
@@ -32,8 +33,8 @@ pub fn locate_cut(
         // It may be on either side of that start, and cannot be moved past it.
         return None;
     }
-    let first = search.start.max(clock.segment_span(index).start).ceil() as i64;
-    let last = (search.end.min(clock.segment_span(index + 1).end).floor() as i64).max(first);
+    let first = search.start.max(clock.segment_span(index).start).unix_s().ceil() as i64;
+    let last = search.end.min(clock.segment_span(index + 1).end).step_number(1.0).max(first);
     // How much better each second fits the lag before the cut than the lag after it.
     let mut leanings = vec![0.0; (last - first) as usize];
     let pairs = own.iter().flat_map(|trace| partners.iter().map(move |partner| (*trace, *partner)));
@@ -56,7 +57,10 @@ pub fn locate_cut(
         .iter()
         .for_each(|leaning| log_odds.push(log_odds[log_odds.len() - 1] + share * leaning));
     let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
-    let restart_in = |second: i64| clock.restarts_in(second as f64..second as f64 + 1.0).first();
+    let restart_in = |second: i64| {
+        let start = DeviceSeconds::of_second(second);
+        clock.restarts_in(start..start + 1.0).first()
+    };
     let restart_odds = if clock.is_undone_loss(index) { 1.0 } else { RESTART_ODDS.get() };
     let (mut cumulative, mut total) = (Vec::with_capacity(log_odds.len()), 0.0);
     for (second, odds) in (first..).zip(log_odds) {
@@ -66,9 +70,10 @@ pub fn locate_cut(
         cumulative.push(total);
     }
     let quantile =
-        |share: f64| (first + cumulative.partition_point(|&sum| sum < share * total) as i64) as f64;
-    let at = restart_in(quantile(0.5) as i64).copied().unwrap_or(quantile(0.5));
-    Some((at, quantile(LOSS_PLACE_TAIL.get()) - 1.0..quantile(1.0 - LOSS_PLACE_TAIL.get()) + 1.0))
+        |share: f64| first + cumulative.partition_point(|&sum| sum < share * total) as i64;
+    let time_at = |share: f64| DeviceSeconds::of_second(quantile(share));
+    let at = restart_in(quantile(0.5)).copied().unwrap_or(time_at(0.5));
+    Some((at, time_at(LOSS_PLACE_TAIL.get()) - 1.0..time_at(1.0 - LOSS_PLACE_TAIL.get()) + 1.0))
 }
 
 /// The log of how much likelier each state of a sensor is, given a partner's: `[partner][own]`.
@@ -79,9 +84,9 @@ impl Agreement {
     fn learn(trace: &Trace, clock: &Clock, partner: Partner) -> Option<Self> {
         let mut counts = [[PRIOR_ACTIVITY_COUNT.get(); 2]; 2];
         for (time, second) in trace.seconds().step_by(3) {
-            let time = time as f64 + 0.5;
+            let time = DeviceSeconds::of_second(time) + 0.5;
             let theirs =
-                partner.trace.second(partner.clock.device(clock.common(time)).floor() as i64);
+                partner.trace.second(partner.clock.device(clock.common(time)).step_number(1.0));
             if let Some(theirs) = theirs.filter(|_| !clock.is_in_doubt(time, 0.0)) {
                 counts[usize::from(theirs.is_moving())][usize::from(second.is_moving())] += 1.0;
             }
@@ -107,13 +112,13 @@ struct SensorPair<'a> {
 
 impl SensorPair<'_> {
     /// The partner's time, unless the partner itself may be off there.
-    fn partner_time(&self, time: f64) -> Option<f64> {
+    fn partner_time(&self, time: DeviceSeconds) -> Option<DeviceSeconds> {
         let time = self.partner.clock.device(self.clock.common_in(self.segment, time));
         (!self.partner.clock.is_in_doubt(time, 0.5)).then_some(time)
     }
 
     /// Both sides are white, so their correlations are the weights that predict one from the other.
-    fn predictor(&self, search: &Range<f64>, is_before: bool) -> Option<Signature> {
+    fn predictor(&self, search: &Range<DeviceSeconds>, is_before: bool) -> Option<Signature> {
         let span = self.clock.segment_span(self.segment);
         let sure = if is_before {
             span.start..search.start + PAGE_S
@@ -128,7 +133,7 @@ impl SensorPair<'_> {
                 let partner_time = self.partner_time(page.middle())?;
                 self.partner.trace.is_lively_at(partner_time).then_some((page.number, partner_time))
             });
-        let shared: Vec<(i64, f64)> = shared.collect();
+        let shared: Vec<(i64, DeviceSeconds)> = shared.collect();
         let nearest = if is_before {
             shared.rchunks(TEACHING_PAGES.get()).next()
         } else {
@@ -139,9 +144,9 @@ impl SensorPair<'_> {
 
     /// The log likelihood ratio of `second` being here, against being unrelated to the partner.
     fn evidence(&self, second: i64, agreement: &Agreement, predictor: Option<&Signature>) -> f64 {
-        let Some(start) = self.partner_time(second as f64) else { return 0.0 };
+        let Some(start) = self.partner_time(DeviceSeconds::of_second(second)) else { return 0.0 };
         let (Some(own), Some(theirs)) =
-            (self.trace.second(second), self.partner.trace.second(start.round() as i64))
+            (self.trace.second(second), self.partner.trace.second(start.unix_s().round() as i64))
         else {
             return 0.0;
         };
@@ -152,9 +157,15 @@ impl SensorPair<'_> {
             + predictor.map_or(0.0, |predictor| self.waveform_evidence(second, start, predictor))
     }
 
-    fn waveform_evidence(&self, second: i64, partner_start: f64, predictor: &Signature) -> f64 {
+    fn waveform_evidence(
+        &self,
+        second: i64,
+        partner_start: DeviceSeconds,
+        predictor: &Signature,
+    ) -> f64 {
         const WIDE: usize = SAMPLES_PER_SECOND + 2 * PREDICTOR_REACH;
-        let taps = cubic_taps(partner_start * SAMPLES_PER_SECOND as f64 - PREDICTOR_REACH as f64);
+        let taps =
+            cubic_taps(partner_start.unix_s() * SAMPLES_PER_SECOND as f64 - PREDICTOR_REACH as f64);
         let trust = PREDICTOR_TRUST.get();
         let mut predicted = [[0.0; SAMPLES_PER_SECOND]; CROSSED.end - CROSSED.start];
         for (theirs, feature) in CROSSED.enumerate() {

@@ -6,11 +6,12 @@
 
 use std::ops::Range;
 
+use crate::Trace;
 use crate::correlate::filtered;
 use crate::signature::{CENTRE, CROSSED, Signature};
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, page_middle};
 use crate::tuning::{FILTER_NOISE_SIGMAS, LEAST_FILTER_PAGES, MOST_FILTER_PAGES};
-use crate::{Clock, Partner, Trace};
+use crate::typed::{Clock, CommonSeconds, DeviceSeconds, Partner};
 
 /// The filter reaches this many samples either way.
 const REACH: usize = 8;
@@ -23,8 +24,9 @@ pub(crate) struct Window {
 }
 
 impl Window {
-    pub(crate) fn middle(&self) -> f64 {
-        self.page as f64 * PAGE_S + (self.samples.start + self.samples.end) as f64 / 2.0 / RATE_HZ
+    pub(crate) fn middle(&self) -> DeviceSeconds {
+        DeviceSeconds::new(self.page as f64 * PAGE_S)
+            + (self.samples.start + self.samples.end) as f64 / 2.0 / RATE_HZ
     }
 }
 
@@ -44,10 +46,10 @@ impl<'a> MatchedFilter<'a> {
         (own, clock): (&[&'a Trace], &Clock),
         matched: &[i64],
         partners: &[Partner<'a>],
-        time: f64,
+        time: DeviceSeconds,
     ) -> Vec<Self> {
         let mut nearest = matched.to_vec();
-        nearest.sort_by_key(|page| page.abs_diff((time / PAGE_S) as i64));
+        nearest.sort_by_key(|page| page.abs_diff((time.unix_s() / PAGE_S) as i64));
         let learn = |(sensor, partner_index): (usize, usize)| {
             let (trace, partner) = (own[sensor], partners[partner_index]);
             let shared = nearest.iter().filter_map(|&page| {
@@ -68,10 +70,17 @@ impl<'a> MatchedFilter<'a> {
 
     /// Adds to `sums` how well `window` matches, and the variance that chance gives, when the middle
     /// of its page comes each of `lags` samples after `common`.
-    fn add(&self, window: &Window, common: f64, lags: &Range<i64>, sums: &mut [(f32, f32)]) {
+    fn add(
+        &self,
+        window: &Window,
+        common: CommonSeconds,
+        lags: &Range<i64>,
+        sums: &mut [(f32, f32)],
+    ) {
         let Partner { trace, clock } = self.partner;
-        let start_page =
-            |lag: i64| (clock.device(common + lag as f64 / RATE_HZ) / PAGE_S - 0.5).floor() as i64;
+        let start_page = |lag: i64| {
+            (clock.device(common + lag as f64 / RATE_HZ).unix_s() / PAGE_S - 0.5).floor() as i64
+        };
         let is_lively = |number: i64| trace.is_lively_at(page_middle(number));
         let blocks = (start_page(lags.start)..=start_page(lags.end)).filter(|&block| {
             (is_lively(block) || is_lively(block + 1))

@@ -1,18 +1,19 @@
 //! The moments at which two sensors agree.
 
-use crate::{Clock, Trace};
+use crate::Trace;
+use crate::typed::{Clock, DeviceSeconds};
 
 /// One moment at which a sensor and a partner agree.
 #[derive(Debug, Clone, Copy)]
 pub struct Match {
     /// Its time on the clock being solved.
-    pub time: f64,
+    pub time: DeviceSeconds,
     /// The index of the sensor on that clock.
     pub(crate) sensor: usize,
     /// The index of the partner.
     pub partner: usize,
     /// The same instant on the partner's clock, give or take the lag between body sites.
-    pub partner_time: f64,
+    pub partner_time: DeviceSeconds,
     /// The negative log of the chance that unrelated signals match as well.
     pub(crate) surprise: f64,
     /// The log of the odds that it adds to the path.
@@ -34,11 +35,11 @@ pub struct Partner<'a> {
 #[derive(Debug, Clone, Copy)]
 pub struct Anchor {
     /// Its time on the clock being solved.
-    pub time: f64,
+    pub time: DeviceSeconds,
     /// The index of the partner.
     pub partner: usize,
     /// The same instant on the partner's clock.
-    pub partner_time: f64,
+    pub partner_time: DeviceSeconds,
     /// The log of the odds that it is no coincidence.
     pub gain: f64,
 }

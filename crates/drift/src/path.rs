@@ -7,7 +7,8 @@ use crate::trace::PAGE_S;
 use crate::tuning::{
     BOUT_GAIN, BRIEF_DETOUR_S, FIRM_GAIN, FIRM_REACH_S, LONGEST_STRIDE_S, MATCH_SIGMA_S, MIN_JUMP_S,
 };
-use crate::{Clock, Cut, Freedom, Match, Observation, Partner, fit, step_ambiguity};
+use crate::typed::{Clock, Cut, DeviceSeconds, Match, Observation, Partner, Seconds, fit};
+use crate::{Freedom, step_ambiguity};
 
 /// The way through time and lag along which a recording agrees with its partners.
 #[derive(Debug, Clone)]
@@ -101,9 +102,11 @@ impl Path {
             }
             kept.extend(along.iter().filter(|m| (first.time..=last.time).contains(&m.time)));
             for m in &firm_matches {
+                // Clock 0 of the fit is right as stated, so its own times are the common ones.
+                let on_stated = DeviceSeconds::new(common(m).unix_s());
                 observations.push(Observation::apart(
                     (1, m.time),
-                    (0, common(m)),
+                    (0, on_stated),
                     0.0,
                     MATCH_SIGMA_S.get(),
                 ));
@@ -126,7 +129,7 @@ impl Path {
             clock.round_starts();
             observations.extend(clock.start_errors(1, &mut lag_sigmas_s).0);
         }
-        let mut clocks = [Clock::stated(0.0..1.0), clock];
+        let mut clocks = [Clock::stated(Seconds::new(0.0)..Seconds::new(1.0)), clock];
         fit(&mut clocks, &[Freedom::Fixed, Freedom::UNKNOWN_RATE], &lag_sigmas_s, &observations);
         let [_, clock] = clocks;
         let matched_bouts =

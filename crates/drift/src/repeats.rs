@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use instep_model::DeviceTime;
 
 use crate::tuning::{LEAST_REPEAT_SAMPLES, LEAST_RUN_CHANGES, LONG_REPLAY_S};
+use crate::typed::DeviceSeconds;
 
 /// Samples are compared in runs of this many: the 8-bit digests that fill a `u128`.
 const RUN: usize = 16;
@@ -21,6 +22,14 @@ pub struct Repeat {
     pub at: f64,
     /// How far back it went, and so how long it lasts.
     pub length_s: f64,
+}
+
+impl Repeat {
+    /// [`Self::at`], with its type.
+    #[doc(hidden)]
+    pub fn start(&self) -> DeviceSeconds {
+        DeviceSeconds::new(self.at)
+    }
 }
 
 #[derive(Debug)]

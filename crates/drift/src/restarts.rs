@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::tuning::START_SIGMA_S;
-use crate::{Clock, Cut, Observation};
+use crate::typed::{Clock, Cut, DeviceSeconds, Observation};
 
 /// Holds a cut to the errors of the two starts beside it, as tightly as the fit's arithmetic bears.
 const EXACT_S: f64 = 1e-3;
@@ -16,19 +16,19 @@ const EXACT_S: f64 = 1e-3;
 impl Clock {
     /// The same clock, which begins a new recording at each of the sorted `restarts`.
     #[must_use]
-    pub fn with_restarts(mut self, restarts: &[f64]) -> Self {
+    pub fn with_restarts(mut self, restarts: &[DeviceSeconds]) -> Self {
         self.restarts = restarts.into();
         self
     }
 
     /// The restarts within `times`, in order.
-    pub fn restarts_in(&self, times: Range<f64>) -> &[f64] {
-        let before = |time: f64| self.restarts.partition_point(|&at| at < time);
+    pub fn restarts_in(&self, times: Range<DeviceSeconds>) -> &[DeviceSeconds] {
+        let before = |time: DeviceSeconds| self.restarts.partition_point(|&at| at < time);
         &self.restarts[before(times.start)..before(times.end.max(times.start))]
     }
 
     /// The device's times between the restarts on either side of `time`.
-    pub fn recording_span(&self, time: f64) -> Range<f64> {
+    pub fn recording_span(&self, time: DeviceSeconds) -> Range<DeviceSeconds> {
         let (next, span) = (self.recording_at(time), self.span());
         let start = next.checked_sub(1).map_or(span.start, |before| self.restarts[before]);
         start..self.restarts.get(next).copied().unwrap_or(span.end)
@@ -96,7 +96,7 @@ impl Clock {
     }
 
     /// The index of the recording that holds `time`.
-    pub(crate) fn recording_at(&self, time: f64) -> usize {
+    pub(crate) fn recording_at(&self, time: DeviceSeconds) -> usize {
         self.restarts.partition_point(|&at| at <= time)
     }
 }
@@ -104,40 +104,45 @@ impl Clock {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Freedom, fit};
+    use crate::Freedom;
+    use crate::typed::{Seconds, fit};
 
     #[test]
     fn rounded_starts_change_no_time_until_they_are_fitted() {
-        let mut clock = Clock::stated(0.0..400.0).with_restarts(&[100.0, 200.0, 300.0]);
-        clock.insert_cut(Cut::somewhere_in(190.0..210.0), 7.0);
-        clock.insert_cut(Cut::exact(250.0), 2.0);
-        let times = [50.0, 150.0, 220.0, 270.0, 350.0];
+        let mut clock = Clock::stated(Seconds::new(0.0)..Seconds::new(400.0))
+            .with_restarts(&[100.0, 200.0, 300.0].map(Seconds::new));
+        clock.insert_cut(Cut::somewhere_in(Seconds::new(190.0)..Seconds::new(210.0)), 7.0);
+        clock.insert_cut(Cut::exact(Seconds::new(250.0)), 2.0);
+        let times = [50.0, 150.0, 220.0, 270.0, 350.0].map(Seconds::new);
         let before = times.map(|time| clock.common(time));
         clock.round_starts();
         assert_eq!(times.map(|time| clock.common(time)), before);
         let rounded: Vec<bool> = clock.cuts().iter().map(|c| clock.is_rounded_start(c)).collect();
         assert_eq!(rounded, [true, false, false, true]);
-        assert_eq!(clock.recording_span(220.0), 200.0..300.0);
+        assert_eq!(clock.recording_span(times[2]), Seconds::new(200.0)..Seconds::new(300.0));
     }
 
     #[test]
     fn the_cost_tells_exact_starts_from_rounded_ones() {
-        let restarts = [1000.0, 2000.0, 3000.0];
+        let restarts = [1000.0, 2000.0, 3000.0].map(Seconds::new);
         let rounding_gains = |errors_s: [f64; 4]| {
             let tie = |time: f64| {
                 let common = time + errors_s[(time / 1000.0) as usize];
-                Observation::apart((1, time), (0, common), 0.0, 0.005)
+                Observation::apart((1, Seconds::new(time)), (0, Seconds::new(common)), 0.0, 0.005)
             };
             let cost = |is_rounded: bool| {
-                let mut clock = Clock::stated(0.0..4000.0).with_restarts(&restarts);
+                let mut clock =
+                    Clock::stated(Seconds::new(0.0)..Seconds::new(4000.0)).with_restarts(&restarts);
                 if is_rounded {
                     clock.round_starts();
                 }
                 let mut lags = Vec::new();
                 let (mut observations, spreads) = clock.start_errors(1, &mut lags);
                 observations.extend((0..12).map(|step| tie(150.0 + 330.0 * f64::from(step))));
-                let (mut clocks, freedoms) =
-                    ([Clock::stated(0.0..1.0), clock], [Freedom::Fixed, Freedom::UNKNOWN_RATE]);
+                let (mut clocks, freedoms) = (
+                    [Clock::stated(Seconds::new(0.0)..Seconds::new(1.0)), clock],
+                    [Freedom::Fixed, Freedom::UNKNOWN_RATE],
+                );
                 fit(&mut clocks, &freedoms, &lags, &observations).cost() + spreads
             };
             (cost(false) - cost(true)) / 2.0

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::tuning::{LOSS_COST, MIN_JUMP_S, REPEAT_COST};
-use crate::{Clock, Match, Partner, Path, weighed};
+use crate::typed::{Clock, Match, Partner, Path};
+use crate::weighed;
 
 /// Chance gives hundreds of weak ones.
 const MOST_LOGGED: usize = 5;
@@ -25,7 +26,7 @@ pub(crate) fn log_rival_lags(
         |m: &&Match| path.is_none_or(|path| ahead_of(&path.clock, m).abs() >= MIN_JUMP_S.get());
     let mut of_bouts: BTreeMap<_, Vec<&Match>> = BTreeMap::new();
     for m in matches.iter().filter(is_aside) {
-        of_bouts.entry(m.bout.ok_or(m.time.to_bits())).or_default().push(m);
+        of_bouts.entry(m.bout.ok_or(m.time.unix_s().to_bits())).or_default().push(m);
     }
     let mut rivals = Vec::new();
     for mut aside in of_bouts.into_values() {

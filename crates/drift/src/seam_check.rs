@@ -2,10 +2,11 @@
 
 use std::cell::LazyCell;
 
+use crate::Seam;
 use crate::seam_fit::measure_step;
 use crate::seam_likeness::likeness;
 use crate::tuning::{ABSORBED_STEP_S, CLEAR_STEP_NATS, SEAM_FIT_SIGMAS, SUSPECTED_STEP_NATS};
-use crate::{Partner, Seam, compare_gaits};
+use crate::typed::{Partner, compare_gaits};
 
 /// What one partner makes of a seam, from least like a step to most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,7 +4,10 @@
 //! it. The contrasts between like gaits still hold the step, whatever clocks they were measured on.
 
 use crate::tuning::{LEAST_SEAM_SIGMA_S, SEAM_FIT_WIDENING};
-use crate::{Clock, Cut, Freedom, GaitLag, Moment, Observation, Partner, Seam, compare_gaits, fit};
+use crate::typed::{
+    Clock, Cut, DeviceSeconds, GaitLag, Moment, Observation, Partner, compare_gaits, fit,
+};
+use crate::{Freedom, Seam};
 
 /// How far `own`'s clock was set ahead at `seam`, and the standard deviation of that. `lags` are
 /// those of the two as they stand.
@@ -30,7 +33,7 @@ pub(crate) fn measure_step(
 }
 
 /// Fits both `clocks`, and gives the step of the first at its cut `at`.
-fn fit_step(clocks: &mut [Clock; 2], at: f64, lags: &[GaitLag]) -> (f64, f64) {
+fn fit_step(clocks: &mut [Clock; 2], at: DeviceSeconds, lags: &[GaitLag]) -> (f64, f64) {
     // A stretch of gait that holds the seam has a lag of neither side, and the fit rejects it.
     let mut observations: Vec<Observation> = lags.iter().map(observation).collect();
     for (index, clock) in clocks.iter().enumerate() {

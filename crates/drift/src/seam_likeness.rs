@@ -15,7 +15,8 @@ use crate::tuning::{
     LEAST_SEAM_SIMILARITY, NEAREST_SEAM_PAGES, RIVAL_SEAM_SHARE, SAME_JUMP_S, SEAM_PAGES,
     SEAM_REACH_S,
 };
-use crate::{Clock, Partner, Seam, Trace, dot};
+use crate::typed::{Clock, DeviceSeconds, Partner};
+use crate::{Seam, Trace, dot};
 
 /// Signatures are compared over this many lags on each side, 0.3 s, as those of like gaits are.
 const REACH: usize = 19;
@@ -60,7 +61,7 @@ pub(crate) fn likeness(own: Partner, seam: &Seam, partner: Partner) -> SeamLiken
 
 /// Compares the `count` nearest pages of shared movement on each side.
 fn compare(own: Partner, seam: &Seam, partner: Partner, count: usize) -> SeamLikeness {
-    let page = |time: f64| (time / PAGE_S).floor() as i64;
+    let page = |time: DeviceSeconds| time.step_number(PAGE_S);
     let lively = |pages: Range<i64>| {
         own.trace.pages_in(pages).iter().filter(|page| page.is_lively()).map(|page| page.number)
     };
@@ -106,8 +107,13 @@ struct Unjumped<'a> {
 
 impl<'a> Unjumped<'a> {
     /// For a step of `own` ahead by `step_s`, whose jump may have been put anywhere in `stretch`.
-    fn new(own: Partner<'a>, partner: Partner<'a>, step_s: f64, stretch: Range<f64>) -> Self {
-        let without_jumps = |clock: &Clock, stretch: Range<f64>, size_s: f64| {
+    fn new(
+        own: Partner<'a>,
+        partner: Partner<'a>,
+        step_s: f64,
+        stretch: Range<DeviceSeconds>,
+    ) -> Self {
+        let without_jumps = |clock: &Clock, stretch: Range<DeviceSeconds>, size_s: f64| {
             let (mut unjumped, mut jumped_s) = (clock.clone(), 0.0);
             for (index, cut) in clock.cuts().iter().enumerate() {
                 let is_explained = (clock.cut_size_s(index) - size_s).abs() < SAME_JUMP_S.get();
@@ -129,7 +135,7 @@ impl<'a> Unjumped<'a> {
         }
     }
 
-    fn partner_time(&self, page: i64, added_s: f64) -> f64 {
+    fn partner_time(&self, page: i64, added_s: f64) -> DeviceSeconds {
         self.clocks[1].device(self.clocks[0].common(page_middle(page)) + added_s)
     }
 

@@ -1,6 +1,7 @@
 //! Finds the gaps in a stream's timestamps, any of which may be a step of its clock.
 
 use crate::tuning::{LEAST_SEAM_S, LEAST_SEAM_SIGMA_S, SAME_JUMP_S};
+use crate::typed::DeviceSeconds;
 
 /// The intervals on each side of a gap that show the usual one. A phone's rate keeps changing, so
 /// they are few.
@@ -11,9 +12,9 @@ const NEIGHBOURS: usize = 16;
 #[non_exhaustive]
 pub struct Seam {
     /// The time of the last sample before it.
-    pub before: f64,
+    pub before: DeviceSeconds,
     /// The time of the first sample after it.
-    pub after: f64,
+    pub after: DeviceSeconds,
     /// The usual time between samples there.
     pub interval_s: f64,
     /// The standard deviation of that time, and so of [`Self::size_s`].
@@ -27,7 +28,7 @@ impl Seam {
     }
 
     /// The pause from the `end` of one recording to the `start` of the next.
-    pub fn between_recordings(end: f64, start: f64) -> Self {
+    pub fn between_recordings(end: DeviceSeconds, start: DeviceSeconds) -> Self {
         Self { before: end, after: start, interval_s: 0.0, sigma_s: SAME_JUMP_S.get() }
     }
 
@@ -38,7 +39,8 @@ impl Seam {
         let interval_s = intervals.clone().sum::<f64>() / count;
         let variance = intervals.map(|one| (one - interval_s).powi(2)).sum::<f64>() / count;
         let sigma_s = variance.sqrt().max(LEAST_SEAM_SIGMA_S.get());
-        Self { before: before as f64 / 1e9, after: after as f64 / 1e9, interval_s, sigma_s }
+        let [before, after] = [before, after].map(|nanos| DeviceSeconds::new(nanos as f64 / 1e9));
+        Self { before, after, interval_s, sigma_s }
     }
 }
 

@@ -9,6 +9,7 @@ use rustfft::num_complex::{Complex32, Complex64};
 use crate::correlate::{BLOCK_SAMPLES, Spectra};
 pub(crate) use crate::trace::feature::CROSSED;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
+use crate::typed::DeviceSeconds;
 
 /// Lags are twice as fine as samples, so that a cubic can interpolate between them.
 pub(crate) const LAGS_PER_SECOND: f64 = 2.0 * RATE_HZ;
@@ -31,14 +32,14 @@ pub(crate) struct Signature {
 
 impl Signature {
     /// The signature of some pages, each given with the partner's expected time at its middle.
-    pub(crate) fn measure(own: &Trace, partner: &Trace, pages: &[(i64, f64)]) -> Self {
+    pub(crate) fn measure(own: &Trace, partner: &Trace, pages: &[(i64, DeviceSeconds)]) -> Self {
         const LEAD: usize = PAGE_SAMPLES / 2;
         let crossed = CROSSED.flat_map(|own| CROSSED.map(move |theirs| (own, theirs)));
         let pairs: Vec<_> = crossed.chain([(feature::MAGNITUDE, feature::MAGNITUDE)]).collect();
         let mut sums = vec![INVERSE.make_input_vec(); pairs.len()];
         let mut samples = 0.0;
         for &(page, partner_time) in pages {
-            let start = (partner_time - PAGE_S / 2.0) * RATE_HZ;
+            let start = (partner_time - PAGE_S / 2.0).unix_s() * RATE_HZ;
             let mine = Spectra::of_page(own, page);
             let mut other =
                 Spectra::new(partner, start.floor() as i64 - LEAD as i64, BLOCK_SAMPLES);

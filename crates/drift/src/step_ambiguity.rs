@@ -5,11 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::Match;
 use crate::tuning::{
     CLEAR_SURPRISE, HALF_WAY_REACH_S, HALF_WAY_SHARE, LONGEST_STRIDE_S, MAX_CANDIDATES,
     SHORTEST_STRIDE_S, WINDOW_TWIN_RATIO,
 };
+use crate::typed::Match;
 
 /// Turns each window's hits with each partner, the `slots`, into candidates for the true instant.
 pub(crate) fn resolve(slots: &[&[Match]]) -> Vec<Vec<Match>> {
@@ -77,20 +77,21 @@ fn strongest_near(hit: &Match, hits: &[Match]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::typed::Seconds;
 
     fn resolved(hits: &[(f64, f64)]) -> Vec<(f64, f64)> {
         let hit = |&(partner_time, surprise)| Match {
-            time: 0.0,
+            time: Seconds::new(0.0),
             sensor: 0,
             partner: 0,
-            partner_time,
+            partner_time: Seconds::new(partner_time),
             surprise,
             gain: 10.0,
             bout: Some(0),
         };
         resolve(&[&hits.iter().map(hit).collect::<Vec<_>>()])[0]
             .iter()
-            .map(|m| (m.partner_time, m.gain))
+            .map(|m| (m.partner_time.unix_s(), m.gain))
             .collect()
     }
 

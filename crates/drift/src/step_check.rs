@@ -13,7 +13,8 @@ use crate::tuning::{
     CLEAR_RATIO, FEW_STEP_WINDOWS, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, OWN_PEAK_REACH,
     SYMMETRIC_RATIO, TWIN_RATIO,
 };
-use crate::{Partner, Path, Trace, weighed};
+use crate::typed::{DeviceSeconds, Partner, Path};
+use crate::{Trace, weighed};
 
 /// The lags that are scored on each side of the path, 4 s.
 const REACH: usize = 4 * SAMPLES_PER_SECOND;
@@ -25,7 +26,7 @@ pub fn check_steps(
     own: &[&Trace],
     path: &mut Path,
     partners: &[Partner],
-) -> Vec<(Range<f64>, f64)> {
+) -> Vec<(Range<DeviceSeconds>, f64)> {
     let passages = Passage::all_of(own, &path.clock);
     let mut in_doubt = Vec::new();
     for segment in 0..=path.clock.cuts().len() {

@@ -14,7 +14,8 @@ use crate::tuning::{
     ECHO_REACH, FASTEST_RATE, HALF_SPAN_S, LEAST_AGREEMENT, LEAST_HEIGHT, MATCHING_SHARE,
     MIN_JUMP_S, MOST_SUMMED_PASSAGES,
 };
-use crate::{Clock, Limits, Match, Partner, Path, Trace, weighed};
+use crate::typed::{Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path};
+use crate::{Limits, Trace, weighed};
 
 /// How far from where it is expected a recording is looked for, in samples: about 6 minutes. With
 /// the longest passage, that fills a transform of 2¹⁵.
@@ -23,7 +24,7 @@ const REACH: usize = 384 * SAMPLES_PER_SECOND;
 type Scores = LagProfile<Vec<f32>>;
 
 /// The path with no new jump along which the sum stands out, if there is one. The arguments are
-/// those of [`follow`](crate::follow), and `unproven` is what that found.
+/// those of [`follow`](crate::typed::follow), and `unproven` is what that found.
 #[doc(hidden)]
 pub fn follow_summed(
     own: &[&Trace],
@@ -77,7 +78,7 @@ pub fn follow_summed(
     for (bout, &(profile, lag, _)) in on_line.iter().enumerate() {
         let LagProfile { passage, partner, .. } = profile;
         let gain = f64::from(profile.by_lag[lag]) / passage.pages.len() as f64;
-        let of_page = |time: f64| Match {
+        let of_page = |time: DeviceSeconds| Match {
             time,
             sensor: passage.sensor,
             partner: *partner,
@@ -109,7 +110,7 @@ pub fn follow_summed(
 /// The passages that a partner may have been on for.
 fn passages(own: &[&Trace], clock: &Clock, partners: &[Partner]) -> Option<Vec<Passage>> {
     let reach_s = 2.0 * REACH as f64 / RATE_HZ;
-    let spans: Vec<Range<f64>> = partners.iter().map(|p| p.clock.common_span()).collect();
+    let spans: Vec<Range<CommonSeconds>> = partners.iter().map(|p| p.clock.common_span()).collect();
     let mut passages = Passage::all_of(own, clock);
     passages.retain(|passage| {
         let common = clock.common(passage.middle());
@@ -123,7 +124,7 @@ fn passages(own: &[&Trace], clock: &Clock, partners: &[Partner]) -> Option<Vec<P
 /// A line is a rate, and the index of its lag at the `middle` time.
 struct Lines<'a> {
     profiles: &'a [Scores],
-    middle: f64,
+    middle: DeviceSeconds,
     length_s: f64,
 }
 

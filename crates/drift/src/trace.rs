@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::Repeat;
 use crate::seams::{Seam, Seams};
 use crate::tuning::MOVING_LEVEL;
+use crate::typed::DeviceSeconds;
 
 /// The rate of a trace. Its samples lie on whole multiples of 1/32 s of the device's clock.
 pub const RATE_HZ: f64 = 32.0;
@@ -121,14 +122,14 @@ impl Trace {
 
     /// Those of [`Self::seconds`] that start within `times`.
     #[doc(hidden)]
-    pub fn seconds_in(&self, times: &Range<f64>) -> impl Iterator<Item = (i64, Second)> {
+    pub fn seconds_in(&self, times: &Range<DeviceSeconds>) -> impl Iterator<Item = (i64, Second)> {
         let seconds = self.pages_during(times).iter().flat_map(Page::seconds_with_data);
-        seconds.filter(|(time, _)| times.contains(&(*time as f64)))
+        seconds.filter(|(time, _)| times.contains(&DeviceSeconds::of_second(*time)))
     }
 
     /// The pages that hold any of `times`.
-    pub(crate) fn pages_during(&self, times: &Range<f64>) -> &[Page] {
-        self.pages_in((times.start / PAGE_S).floor() as i64..(times.end / PAGE_S).ceil() as i64)
+    pub(crate) fn pages_during(&self, times: &Range<DeviceSeconds>) -> &[Page] {
+        self.pages_in(times.start.step_number(PAGE_S)..(times.end.unix_s() / PAGE_S).ceil() as i64)
     }
 
     /// The acceleration at each of `samples`, in m/s². Where the sensor lay still it is the mean
@@ -164,8 +165,8 @@ impl Trace {
     }
 
     /// Whether a lively page holds `time`.
-    pub(crate) fn is_lively_at(&self, time: f64) -> bool {
-        self.page((time / PAGE_S).floor() as i64).is_some_and(Page::is_lively)
+    pub(crate) fn is_lively_at(&self, time: DeviceSeconds) -> bool {
+        self.page(time.step_number(PAGE_S)).is_some_and(Page::is_lively)
     }
 
     /// The pages whose numbers are in `numbers`.
@@ -200,7 +201,7 @@ impl Page {
         times.zip(&self.seconds).filter_map(|(time, second)| Some((time, (*second)?)))
     }
 
-    pub(crate) fn middle(&self) -> f64 {
+    pub(crate) fn middle(&self) -> DeviceSeconds {
         page_middle(self.number)
     }
 
@@ -219,6 +220,6 @@ impl Page {
 }
 
 /// The device's time in the middle of page `number`.
-pub(crate) fn page_middle(number: i64) -> f64 {
-    (number as f64 + 0.5) * PAGE_S
+pub(crate) fn page_middle(number: i64) -> DeviceSeconds {
+    DeviceSeconds::new((number as f64 + 0.5) * PAGE_S)
 }

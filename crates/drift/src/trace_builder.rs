@@ -120,7 +120,9 @@ impl TraceBuilder {
         let repeats = self.repeats.map(RepeatFinder::finish).unwrap_or_default();
         self.trace.pages.retain(|page| {
             let (start, end) = (page.middle() - PAGE_S / 2.0, page.middle() + PAGE_S / 2.0);
-            !repeats.iter().any(|repeat| start < repeat.at + repeat.length_s && repeat.at < end)
+            !repeats
+                .iter()
+                .any(|repeat| start < repeat.start() + repeat.length_s && repeat.start() < end)
         });
         Trace { repeats, seams: self.seams.finish(), ..self.trace }
     }

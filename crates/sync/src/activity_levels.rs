@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use instep_drift::Trace;
 use instep_drift::tuning::{GUESSES_APART_S, LONE_BUMP_VARIANCE, TREND_BINS};
+use instep_drift::typed::DeviceSeconds;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
@@ -27,9 +28,9 @@ pub(crate) struct ActivityLevels {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Overlay {
     /// A time of the first recording, in the middle of what they would share.
-    pub(crate) time: f64,
+    pub(crate) time: DeviceSeconds,
     /// The time of the second that it would fall on.
-    pub(crate) partner_time: f64,
+    pub(crate) partner_time: DeviceSeconds,
     /// Their correlation, in standard deviations of independent bins.
     pub(crate) strength: f32,
 }
@@ -90,8 +91,10 @@ impl ActivityLevels {
         {
             let middle = ((-lag).max(0) + length.min(other.values.len() as i64 - lag)) / 2;
             overlays.push(Overlay {
-                time: ((self.first_bin + middle) * BIN_SECONDS) as f64,
-                partner_time: ((other.first_bin + middle + lag) * BIN_SECONDS) as f64,
+                time: DeviceSeconds::of_second((self.first_bin + middle) * BIN_SECONDS),
+                partner_time: DeviceSeconds::of_second(
+                    (other.first_bin + middle + lag) * BIN_SECONDS,
+                ),
                 strength,
             });
             strengths.retain(|(other, _)| (other - lag).abs() > apart);

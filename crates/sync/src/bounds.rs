@@ -6,7 +6,7 @@ use std::sync::Arc;
 use instep_drift::tuning::{
     BOUND_FLOOR_S, BOUND_KNOT_STEP_S, COVERAGE, CREEP_SIGMA_S, CREEP_TIME_S, UNFITTED_RATE,
 };
-use instep_drift::{Clock, Fit, Moment, Observation};
+use instep_drift::typed::{Clock, DeviceSeconds, Fit, Moment, Observation};
 use instep_model::{ClockMap, ClockMapError, CommonTime, DeviceTime, Knot, Span};
 
 use crate::Settings;
@@ -29,11 +29,11 @@ pub(crate) struct Bounds {
     /// For each clock, the stretches in which it may be off by a jump, and by how much.
     uncertain_spans: Vec<Vec<UncertainSpan>>,
     /// For each clock that matches another, the time from its first match to its last.
-    pub(crate) matched_spans: Vec<Option<Range<f64>>>,
+    pub(crate) matched_spans: Vec<Option<Range<DeviceSeconds>>>,
     /// For each clock whose rate was left as stated, the time at which it was set.
-    set_at: Vec<Option<f64>>,
+    set_at: Vec<Option<DeviceSeconds>>,
     /// For each clock that leans on everyday movement, the times of its rotations.
-    rotations: Vec<Option<Vec<f64>>>,
+    rotations: Vec<Option<Vec<DeviceSeconds>>>,
 }
 
 /// What a bound is against.
@@ -95,7 +95,7 @@ impl Bounds {
     }
 
     /// The 95% bound on the error of clock `index` at its `time`.
-    pub(crate) fn at(&self, index: usize, time: f64, against: Against) -> Option<f64> {
+    pub(crate) fn at(&self, index: usize, time: DeviceSeconds, against: Against) -> Option<f64> {
         let mut moments = vec![Moment { clock: index, time, weight: 1.0 }];
         let mut of_the_override_s = 0.0;
         match against {
@@ -133,10 +133,10 @@ impl Bounds {
             uncertain_spans.map(|(_, size_s)| size_s).sum::<f64>() + unfitted
         };
         let creep_s = |moment: &Moment| {
-            let since_s = |times: &Vec<f64>| {
+            let since_s = |times: &Vec<DeviceSeconds>| {
                 times
                     .iter()
-                    .map(|time| (time - moment.time).abs())
+                    .map(|&time| (time - moment.time).abs())
                     .fold(CREEP_TIME_S.get(), f64::min)
             };
             self.rotations[moment.clock]
@@ -159,7 +159,7 @@ impl Bounds {
     }
 
     /// The stretches in which clock `index` moves with its partners, and yet never matches them.
-    pub(crate) fn lost_spans(&self, index: usize) -> impl Iterator<Item = &Range<f64>> {
+    pub(crate) fn lost_spans(&self, index: usize) -> impl Iterator<Item = &Range<DeviceSeconds>> {
         let spans = self.uncertain_spans[index].iter();
         spans.filter(|(_, size_s)| size_s.is_infinite()).map(|(span, _)| span)
     }
@@ -170,7 +170,7 @@ impl Bounds {
     }
 
     /// The 95% bound on the error in the size of a cut.
-    pub(crate) fn of_jump(&self, index: usize, at: f64) -> f64 {
+    pub(crate) fn of_jump(&self, index: usize, at: DeviceSeconds) -> f64 {
         COVERAGE.get()
             * self.fits[index]
                 .sigma_s(&self.clocks, &Observation::jump(index, at, 0.0, 1.0).moments)
@@ -178,7 +178,12 @@ impl Bounds {
 
     /// The 95% bound on the error in the time between two moments, each a clock and a time on it.
     /// Their timestamps add an error of `sigma_s`.
-    pub(crate) fn of_joint(&self, first: (usize, f64), second: (usize, f64), sigma_s: f64) -> f64 {
+    pub(crate) fn of_joint(
+        &self,
+        first: (usize, DeviceSeconds),
+        second: (usize, DeviceSeconds),
+        sigma_s: f64,
+    ) -> f64 {
         let fitted_s = self.fits[first.0].sigma_s(&self.clocks, &Moment::difference(first, second));
         COVERAGE.get() * fitted_s.hypot(sigma_s)
     }
@@ -192,8 +197,8 @@ impl Bounds {
         against: Against,
     ) -> Result<ClockMap, ClockMapError> {
         let clock = &self.clocks[index];
-        let (start, end) =
-            (span.start.seconds(), span.end.seconds().max(span.start.seconds() + 1e-3));
+        let start = DeviceSeconds::from(span.start);
+        let end = DeviceSeconds::from(span.end).max(start + 1e-3);
         let own = clock.recording_span(start.midpoint(end));
         // All of a joined track is asked for too, before it is split.
         let own =
@@ -204,7 +209,7 @@ impl Bounds {
                 self.uncertain_spans[own].iter().chain(&self.corrections[own].uncertain_spans);
             spans.flat_map(|(span, _)| [span.start, span.end]).filter(|edge| edge.is_finite())
         };
-        let mut edges: Vec<f64> = edges_of(index).collect();
+        let mut edges: Vec<DeviceSeconds> = edges_of(index).collect();
         if let Against::Nearest(references) = against {
             for &other in references {
                 let theirs = edges_of(other);
@@ -213,11 +218,12 @@ impl Bounds {
         }
         let bends = edges
             .iter()
-            .flat_map(|edge| [edge - EDGE_S, edge + EDGE_S])
+            .flat_map(|&edge| [edge - EDGE_S, edge + EDGE_S])
             .chain(clock.knots())
             .chain(self.set_at[index]);
         let correction = &self.corrections[index];
-        let bends: Vec<f64> = bends.chain(correction.bends.iter().map(|bend| bend.0)).collect();
+        let bends: Vec<DeviceSeconds> =
+            bends.chain(correction.bends.iter().map(|bend| bend.0)).collect();
         let piece = |segment: usize| {
             let mut whole = clock.segment_span(segment);
             if let Some(cut) = segment.checked_sub(1) {
@@ -233,7 +239,7 @@ impl Bounds {
             } else {
                 (length / BOUND_KNOT_STEP_S.get()).ceil().clamp(1.0, MAX_KNOTS)
             };
-            let mut times: Vec<f64> = (1..steps as usize)
+            let mut times: Vec<DeviceSeconds> = (1..steps as usize)
                 .map(|step| inside.start + length * step as f64 / steps)
                 .collect();
             times.extend(
@@ -242,14 +248,15 @@ impl Bounds {
                     .filter(|&&time| inside.start + EDGE_S < time && time < inside.end - EDGE_S),
             );
             times.extend([inside.start, inside.end]);
-            times.sort_by(f64::total_cmp);
+            times.sort_by(DeviceSeconds::total_cmp);
             times.dedup_by(|later, earlier| *later - *earlier < EDGE_S / 100.0);
-            let knot = |time: f64| {
+            let knot = |time: DeviceSeconds| {
                 let device = span.start.plus_seconds(time - start);
                 Knot {
                     device,
-                    common: CommonTime::from_nanos(device.nanos())
-                        .plus_seconds(clock.common_in(segment, time) - time + correction.at(time)),
+                    common: CommonTime::from_nanos(device.nanos()).plus_seconds(
+                        clock.common_in(segment, time) - time.at_face_value() + correction.at(time),
+                    ),
                     uncertainty_s: self.at(
                         index,
                         time.min(inside.end.min(whole.end) - EDGE_S / 100.0).max(whole.start),

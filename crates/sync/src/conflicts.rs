@@ -1,9 +1,9 @@
 //! Finds the hints that no clock can obey, so that they are refused and never half applied.
 
-use instep_drift::Clock;
 use instep_drift::tuning::{
     MOST_NOMINAL_RATE_ERROR, MOST_RATE_ERROR, MOST_STRETCH, PIN_SLACK_S, SAME_MOMENT_S,
 };
+use instep_drift::typed::{Clock, CommonSeconds, DeviceSeconds};
 
 use crate::HintOutcome;
 use crate::correction::Correction;
@@ -38,11 +38,11 @@ impl Enforced<'_> {
         (0..self.recordings.len()).flat_map(|index| self.undone_pins(index)).collect()
     }
 
-    fn common(&self, index: usize, time: f64) -> f64 {
+    fn common(&self, index: usize, time: DeviceSeconds) -> CommonSeconds {
         self.clocks[index].common(time) + self.corrections[index].at(time)
     }
 
-    fn target(&self, pin: &Pin) -> f64 {
+    fn target(&self, pin: &Pin) -> CommonSeconds {
         match pin.target {
             PinTarget::Common(common) => common,
             PinTarget::Other(other, time) => self.common(other, time),

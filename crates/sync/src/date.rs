@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use instep_drift::Clock;
 use instep_drift::tuning::{ENOUGH_MOVEMENT_S, NEAR_S, STAYS_WRONG_S};
+use instep_drift::typed::Clock;
 
 use crate::components::members;
 use crate::placement::Placement;

@@ -240,7 +240,7 @@ fn judge(
         throughout.push(alignment.map.uncertainty_s(main.span.start));
     }
     let moving = bounds_at(&|summary| {
-        summary.moving_times.iter().map(|&time| DeviceTime::from_seconds(time)).collect()
+        summary.moving_times.iter().map(|&time| DeviceTime::from(time)).collect()
     });
     // A few moments of movement, such as the rotation alone, cannot speak for the day.
     let judged = if moving.len() >= 40 { &moving } else { &throughout };

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use instep_drift::tuning::{KNOWN_RATE_SIGMA, NEAR_S, PLENTY_OF_MOVEMENT_S};
+use instep_drift::typed::{Clock, DeviceSeconds};
 use instep_model::{
     Alignment, Basis, ClockMap, CommonTime, DeviceTime, Finding, Jump, JumpKind, Span,
 };
@@ -21,10 +22,7 @@ mod evidence;
 pub(crate) mod words;
 
 /// The indices of the cuts that jump within a recording; an override may have closed others.
-fn cuts_of(
-    recording: &SolverRecording,
-    clock: &instep_drift::Clock,
-) -> impl Iterator<Item = usize> {
+fn cuts_of(recording: &SolverRecording, clock: &Clock) -> impl Iterator<Item = usize> {
     (0..clock.cuts().len()).filter(|&number| {
         let cut = &clock.cuts()[number];
         clock.cut_size_s(number) != 0.0
@@ -55,7 +53,7 @@ pub(crate) struct SolverResults<'a> {
     /// The recordings of each group.
     pub(crate) members: &'a [Vec<usize>],
     /// Where the fitted clocks put the recordings.
-    pub(crate) common_spans: &'a SpanIndex,
+    pub(crate) common_spans: &'a SpanIndex<CommonTime>,
     pub(crate) matched_groups: &'a [usize],
     pub(crate) refined: &'a Refined,
     /// The matches of each recording's marked rotations.
@@ -110,7 +108,7 @@ impl SolverResults<'_> {
             matched_group: self.matched_groups[index],
             is_placed_by_movement: self.placements[index].is_by_evidence(),
             was_outvoted: self.moves[index] != 0.0 && !self.is_alone(index),
-            moving_times: moving.into_iter().step_by(8).map(|time| time as f64).collect(),
+            moving_times: moving.into_iter().step_by(8).map(DeviceSeconds::of_second).collect(),
             if_unmatched: self.why_unmatched(index),
             timed_findings: self.timed_findings(index),
         }
@@ -236,12 +234,9 @@ impl SolverResults<'_> {
         }
         Jump::new(
             if size_s > 0.0 { JumpKind::Loss } else { JumpKind::Repeat },
-            DeviceTime::from_seconds(place.at),
-            CommonTime::from_seconds(clock.common_in(cut, place.at)),
-            Span::new(
-                DeviceTime::from_seconds(place.within.start),
-                DeviceTime::from_seconds(place.within.end),
-            ),
+            DeviceTime::from(place.at),
+            CommonTime::from(clock.common_in(cut, place.at)),
+            Span::new(DeviceTime::from(place.within.start), DeviceTime::from(place.within.end)),
             size_s,
             self.bounds.of_jump(index, place.at),
         )

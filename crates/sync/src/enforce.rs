@@ -3,8 +3,8 @@
 //! Hints guide the search, but the fit weighs them like any evidence. Here they get the last word.
 //! Whatever that changes is added to the bound, so that the bound holds whichever side is right.
 
-use instep_drift::Clock;
 use instep_drift::tuning::{LEAST_JUMP_S, LOSS_TOLERANCE_S, SAME_MOMENT_S};
+use instep_drift::typed::{Clock, DeviceSeconds};
 
 use crate::bounds::{Against, Bounds};
 use crate::correction::Correction;
@@ -29,7 +29,7 @@ pub(crate) fn enforce(
         close_founded((recording, index), placements, clock, correction, &mut outcomes[index]);
         for &(number, hint) in &recording.hints {
             if let Hint::Loss { at, size_s } = *hint {
-                let seen_s = enforce_loss(&mut clocks[index], at.seconds(), size_s);
+                let seen_s = enforce_loss(&mut clocks[index], at.into(), size_s);
                 // A loss has no uncertainty of its own, as a pin has, so the study's stands in.
                 if (seen_s - size_s).abs() > tolerance_s.max(LOSS_TOLERANCE_S.get()) {
                     let seen = if seen_s.abs() < LEAST_JUMP_S.get() {
@@ -42,7 +42,7 @@ pub(crate) fn enforce(
                 }
                 corrections[index]
                     .uncertain_spans
-                    .push((at.seconds()..f64::INFINITY, (seen_s - size_s).abs()));
+                    .push((at.into()..DeviceSeconds::LATEST, (seen_s - size_s).abs()));
             }
         }
     }
@@ -78,7 +78,9 @@ pub(crate) fn enforce(
                 recordings[index].device()
             ));
         }
-        correction.uncertain_spans.push((f64::NEG_INFINITY..f64::INFINITY, apart_s.abs()));
+        correction
+            .uncertain_spans
+            .push((DeviceSeconds::EARLIEST..DeviceSeconds::LATEST, apart_s.abs()));
         if correction.bends.is_empty() {
             clocks[index].shift(apart_s);
             correction.bends.push((pin.time, 0.0));
@@ -142,7 +144,7 @@ fn binding_pins<'a>(
 
 /// Gives the cut at `at` its stated size, in place of all that was found around it. Returns the
 /// size that the evidence gave.
-fn enforce_loss(clock: &mut Clock, at: f64, size_s: f64) -> f64 {
+fn enforce_loss(clock: &mut Clock, at: DeviceSeconds, size_s: f64) -> f64 {
     let mut seen_s = 0.0;
     for index in 0..clock.cuts().len() {
         let cut = &clock.cuts()[index];

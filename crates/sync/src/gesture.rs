@@ -6,6 +6,7 @@ use instep_drift::tuning::{
     BURST_CONTEXT, BURST_LEVEL, BURST_RATIO, GESTURES_PER_HOUR, LONGEST_GESTURE_SECONDS,
     TURN_DEGREES, TURN_SECONDS,
 };
+use instep_drift::typed::DeviceSeconds;
 use instep_drift::{Second, Trace};
 use nalgebra::Vector3;
 
@@ -13,7 +14,7 @@ use nalgebra::Vector3;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Gesture {
     /// When, on the device's clock.
-    pub(crate) span: Range<f64>,
+    pub(crate) span: Range<DeviceSeconds>,
     /// How unlike everyday life it is: about 1 for each half turn.
     pub(crate) salience: f32,
     /// Whether gravity swings in it; if not, it is a shake or a tap.
@@ -21,7 +22,7 @@ pub(crate) struct Gesture {
 }
 
 impl Gesture {
-    pub(crate) fn middle(&self) -> f64 {
+    pub(crate) fn middle(&self) -> DeviceSeconds {
         self.span.start.midpoint(self.span.end)
     }
 }
@@ -33,7 +34,8 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
     for run in seconds.chunk_by(|a, b| a.0 + 1 == b.0) {
         let gesture = |inside: Range<usize>, salience, is_turn| {
             let (first, last) = (inside.start.saturating_sub(1), inside.end.min(run.len() - 1));
-            Gesture { span: run[first].0 as f64..(run[last].0 + 1) as f64, salience, is_turn }
+            let [start, end] = [run[first].0, run[last].0 + 1].map(DeviceSeconds::of_second);
+            Gesture { span: start..end, salience, is_turn }
         };
         let mut turning = vec![false; run.len()];
         for index in (0..run.len()).filter(|&index| run[index].1.is_moving()) {
@@ -61,7 +63,7 @@ pub(crate) fn gestures(trace: &Trace) -> Vec<Gesture> {
             all.push(gesture(inside, strongest.ln() / 4.0, false));
         }
     }
-    let hour = |gesture: &Gesture| (gesture.span.start / 3600.0).floor() as i64;
+    let hour = |gesture: &Gesture| gesture.span.start.step_number(3600.0);
     all.sort_by(|a, b| hour(a).cmp(&hour(b)).then(b.salience.total_cmp(&a.salience)));
     let hours = all.chunk_by(|a, b| hour(a) == hour(b));
     let mut kept: Vec<Gesture> =

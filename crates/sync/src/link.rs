@@ -6,9 +6,10 @@ use instep_drift::tuning::{
     BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE,
     LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
 };
-use instep_drift::{
-    Anchor, Clock, Limits, Match, Partner, Path, check_steps, follow, follow_summed, weighed,
+use instep_drift::typed::{
+    Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path, follow,
 };
+use instep_drift::{Limits, check_steps, follow_summed, weighed};
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
@@ -23,7 +24,7 @@ pub(crate) struct Link {
     /// Every gesture that matched anywhere nearby, on the path or not.
     pub(crate) gestures: Vec<SharedGesture>,
     /// The stretches in which it may as well lie a step away, and the length of that step.
-    pub(crate) rivals: Vec<(Range<f64>, f64)>,
+    pub(crate) rivals: Vec<(Range<DeviceSeconds>, f64)>,
     /// Whether its ties are people's pins.
     pub(crate) is_by_hand: bool,
 }
@@ -31,11 +32,11 @@ pub(crate) struct Link {
 /// One moment at which a recording agrees with another.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tie {
-    pub(crate) time: f64,
+    pub(crate) time: DeviceSeconds,
     /// The index of the other recording, and of the sensor in it.
     pub(crate) partner: usize,
     pub(crate) partner_sensor: usize,
-    pub(crate) partner_time: f64,
+    pub(crate) partner_time: DeviceSeconds,
     /// The log of the odds that it adds.
     pub(crate) gain: f64,
     pub(crate) is_gesture: bool,
@@ -67,7 +68,7 @@ pub(crate) fn link(
     is_guess: bool,
     settings: &Settings,
 ) -> Option<Link> {
-    let commons = |time: f64| -> Range<f64> {
+    let commons = |time: DeviceSeconds| -> Range<CommonSeconds> {
         let common = own.base.common(time) + expected_s;
         common - NEAR_S.get()..common + NEAR_S.get()
     };

@@ -1,6 +1,7 @@
 //! Looks again for losses in each placed recording, now that all the others can help.
 
-use instep_drift::{BriefLosses, Clock, Match};
+use instep_drift::BriefLosses;
+use instep_drift::typed::{Clock, Match};
 
 use crate::link::Tie;
 use crate::placement::Placement;

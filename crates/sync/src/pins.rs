@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use instep_drift::tuning::{DOUBTFUL_SCORE, GOOD_ENOUGH_SHARE, LEAST_MARKED_SCORE};
+use instep_drift::typed::DeviceSeconds;
 
 use crate::gesture::Gesture;
 use crate::rotations::{SharedGesture, best_match, gesture_sigma_s};
@@ -30,14 +31,18 @@ pub(crate) fn pin(
             match *hint {
                 Hint::Offset { offset_s, uncertainty_s } => {
                     let start = recording.base.span().start;
-                    pins.push(pin(start, PinTarget::Common(start + offset_s), uncertainty_s));
+                    pins.push(pin(
+                        start,
+                        PinTarget::Common(start.at_face_value() + offset_s),
+                        uncertainty_s,
+                    ));
                 }
                 Hint::SameInstant { at, other, other_at, uncertainty_s }
                     if other != index && other < recordings.len() =>
                 {
                     pins.push(pin(
-                        at.seconds(),
-                        PinTarget::Other(other, other_at.seconds()),
+                        at.into(),
+                        PinTarget::Other(other, other_at.into()),
                         uncertainty_s,
                     ));
                 }
@@ -47,7 +52,7 @@ pub(crate) fn pin(
                 }
                 Hint::Rotation(window) => {
                     let matches =
-                        matches_of(recordings, index, window.start.seconds()..window.end.seconds());
+                        matches_of(recordings, index, window.start.into()..window.end.into());
                     outcomes[index][number] = judge(&matches);
                     pins.extend(matches.iter().map(|found| Pin {
                         is_measured: true,
@@ -80,11 +85,11 @@ pub(crate) fn pin(
 fn matches_of(
     recordings: &[SolverRecording],
     index: usize,
-    window: Range<f64>,
+    window: Range<DeviceSeconds>,
 ) -> Vec<SharedGesture> {
     let recording = &recordings[index];
     let moves = |sensor: &SensorTrace| {
-        (window.start as i64..=window.end as i64)
+        (window.start.unix_s() as i64..=window.end.unix_s() as i64)
             .filter_map(|time| sensor.trace.second(time))
             .any(|second| second.is_moving())
     };
@@ -94,7 +99,7 @@ fn matches_of(
         recordings.iter().enumerate().filter(|(_, other)| !other.is_same_device(recording));
     let mut best: BTreeMap<&str, SharedGesture> = BTreeMap::new();
     for (partner, other) in others {
-        let windows: Vec<Range<f64>> = other.rotation_windows().collect();
+        let windows: Vec<Range<DeviceSeconds>> = other.rotation_windows().collect();
         for (partner_sensor, theirs) in other.sensors.iter().enumerate() {
             let marked = windows.iter().map(|window| gesture_in(other, partner_sensor, window));
             let candidates: Vec<Gesture> =
@@ -129,7 +134,11 @@ fn merit(found: &SharedGesture) -> f64 {
 
 /// A dragged window has slack, in which the sensors did different things. So the most marked
 /// gesture inside it is matched, or else the whole of it.
-fn gesture_in(recording: &SolverRecording, sensor: usize, window: &Range<f64>) -> Gesture {
+fn gesture_in(
+    recording: &SolverRecording,
+    sensor: usize,
+    window: &Range<DeviceSeconds>,
+) -> Gesture {
     let mostly_inside = |gesture: &&Gesture| {
         overlap_s(&gesture.span, window)
             > (gesture.span.end - gesture.span.start).min(window.end - window.start) / 2.0

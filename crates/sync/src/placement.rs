@@ -10,7 +10,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use instep_drift::{Clock, locate_cut};
+use instep_drift::typed::{Clock, CommonSeconds, locate_cut};
+use instep_model::{CommonTime, DeviceTime};
 
 use self::attempt::Failure;
 use self::far::FarSearch;
@@ -92,7 +93,7 @@ pub(crate) fn locate_cuts(recording: &SolverRecording, clock: &mut Clock, others
 struct Placer<'a> {
     recordings: &'a [SolverRecording<'a>],
     settings: &'a Settings,
-    stated_spans: SpanIndex,
+    stated_spans: SpanIndex<DeviceTime>,
     /// For each recording, the parts that go on from it after its clock stepped.
     followers: Vec<Vec<usize>>,
     placements: Vec<Option<Placement>>,
@@ -113,7 +114,7 @@ struct Generation {
     number: usize,
     members: BTreeSet<usize>,
     /// Wherever each has been on the common time.
-    spans: SpanIndex,
+    spans: SpanIndex<CommonTime>,
 }
 
 impl<'a> Placer<'a> {
@@ -203,7 +204,7 @@ impl<'a> Placer<'a> {
     }
 
     /// The recordings that `index` can be compared with within `reach_s` of `span`, in order.
-    fn partners(&self, index: usize, span: &Range<f64>, reach_s: f64) -> Vec<Placed<'_>> {
+    fn partners(&self, index: usize, span: &Range<CommonSeconds>, reach_s: f64) -> Vec<Placed<'_>> {
         let near = self.generation.spans.near(span, reach_s).into_iter();
         near.filter_map(|other| self.as_partner_of(index, other))
             .filter(|(.., clock)| overlap_s(&clock.common_span(), span) > -reach_s)

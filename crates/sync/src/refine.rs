@@ -7,8 +7,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use instep_drift::Freedom;
 use instep_drift::tuning::{LEAST_JUMP_S, POOR_RATE, REJECTED_MISFIT};
-use instep_drift::{Clock, Fit, Freedom, GaitLag, Observation, Partner, compare_gaits, fit};
+use instep_drift::typed::{Clock, Fit, GaitLag, Observation, Partner, compare_gaits, fit};
 use rayon::prelude::*;
 
 use self::logging::log_fit;

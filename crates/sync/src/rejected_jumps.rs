@@ -11,7 +11,8 @@ use std::ops::{Range, RangeInclusive};
 use instep_drift::tuning::{
     LEAST_HEIGHT, LEAST_JUMP_S, ROUGH_CLOCK_REACH, SAME_MOMENT_S, TYPED_WITHIN_S,
 };
-use instep_drift::{Agreement, Claim, Clock, Partner, RATE_HZ, agreement};
+use instep_drift::typed::{Clock, DeviceSeconds, Partner};
+use instep_drift::{Agreement, Claim, RATE_HZ, agreement};
 
 use crate::correction::Correction;
 use crate::describe::words;
@@ -101,16 +102,18 @@ pub(crate) fn close_founded(
 }
 
 /// The index and the time of each hint that rejects a jump.
-pub(crate) fn rejections(recording: &SolverRecording) -> impl Iterator<Item = (usize, f64)> {
+pub(crate) fn rejections(
+    recording: &SolverRecording,
+) -> impl Iterator<Item = (usize, DeviceSeconds)> {
     recording.hints.iter().filter_map(|&(number, hint)| match hint {
-        Hint::NoJump { at } => Some((number, at.seconds())),
+        Hint::NoJump { at } => Some((number, (*at).into())),
         _ => None,
     })
 }
 
-fn stated_losses(recording: &SolverRecording) -> impl Iterator<Item = f64> {
+fn stated_losses(recording: &SolverRecording) -> impl Iterator<Item = DeviceSeconds> {
     recording.hints.iter().filter_map(|(_, hint)| match hint {
-        Hint::Loss { at, .. } => Some(at.seconds()),
+        Hint::Loss { at, .. } => Some((*at).into()),
         _ => None,
     })
 }
@@ -123,7 +126,7 @@ fn rejected_cuts(recording: &SolverRecording, clock: &Clock) -> Vec<(usize, usiz
         Some(search) => !stated_losses(recording).any(|at| search.contains(&at)),
         None => {
             let mut repeats = recording.sensors.iter().flat_map(|sensor| sensor.trace.repeats());
-            repeats.any(|repeat| repeat.at == cuts[cut].at)
+            repeats.any(|repeat| repeat.start() == cuts[cut].at)
         }
     };
     let open = || (0..cuts.len()).filter(is_open);
@@ -224,7 +227,7 @@ fn close_if_unfounded(
 fn ties_in<'a>(
     placements: &'a [Placement],
     index: usize,
-    span: &'a Range<f64>,
+    span: &'a Range<DeviceSeconds>,
 ) -> impl Iterator<Item = &'a Tie> {
     placements.iter().enumerate().flat_map(move |(owner, placement)| {
         let ties = placement.link.iter().flat_map(|link| &link.ties);
@@ -232,7 +235,7 @@ fn ties_in<'a>(
     })
 }
 
-fn lies_in(owner: usize, tie: &Tie, index: usize, span: &Range<f64>) -> bool {
+fn lies_in(owner: usize, tie: &Tie, index: usize, span: &Range<DeviceSeconds>) -> bool {
     (owner == index && span.contains(&tie.time))
         || (tie.partner == index && span.contains(&tie.partner_time))
 }
@@ -257,7 +260,8 @@ impl Closing {
             let span = side.span(clock);
             let ties = || ties_in(placements, index, &span);
             // The stretch of a root that is at its stated time defines the common time.
-            let offset_s = clock.common_in(*side.segments.start(), span.start) - span.start;
+            let offset_s =
+                clock.common_in(*side.segments.start(), span.start) - span.start.at_face_value();
             (
                 placements[index].is_root() && offset_s.abs() < LEAST_JUMP_S.get(),
                 ties().any(|tie| tie.is_gesture),
@@ -268,13 +272,13 @@ impl Closing {
     }
 
     /// The device's times that move.
-    fn span(&self, clock: &Clock) -> Range<f64> {
+    fn span(&self, clock: &Clock) -> Range<DeviceSeconds> {
         clock.segment_span(*self.segments.start()).start
             ..clock.segment_span(*self.segments.end()).end
     }
 
     /// The same, if the jumps at its ends are as far out as they may be.
-    fn widest_span(&self, clock: &Clock) -> Range<f64> {
+    fn widest_span(&self, clock: &Clock) -> Range<DeviceSeconds> {
         let before = self.segments.start().checked_sub(1).map(|cut| &clock.cuts()[cut]);
         let after = clock.cuts().get(*self.segments.end());
         before.map_or(clock.span().start - 1.0, |cut| cut.within.start)

@@ -7,6 +7,7 @@
 use instep_drift::tuning::{
     LONGEST_OVERLAP_S, LONGEST_PAUSE_S, LONGEST_PHONE_PAUSE_S, MOST_BREAKINGS,
 };
+use instep_drift::typed::DeviceSeconds;
 use instep_model::ClockKind;
 
 use crate::{Hint, Settings, Solution, Track};
@@ -100,8 +101,8 @@ fn pause_s(before: &Track, next: &Track) -> f64 {
 }
 
 /// The time that parts `before` from `next`.
-fn restart(before: &Track, next: &Track) -> f64 {
-    before.span.end.seconds().midpoint(next.span.start.seconds())
+fn restart(before: &Track, next: &Track) -> DeviceSeconds {
+    DeviceSeconds::from(before.span.end).midpoint(next.span.start.into())
 }
 
 fn series_by_track(all: &[Series], tracks: usize) -> Vec<usize> {

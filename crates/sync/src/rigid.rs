@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use instep_drift::tuning::MAX_ENERGY_RATIO;
+use instep_drift::typed::DeviceSeconds;
 use instep_drift::{RATE_HZ, Trace, dot};
 use nalgebra::Matrix3;
 
@@ -19,9 +20,14 @@ pub(crate) struct ScoreCurve {
 
 impl ScoreCurve {
     /// Scores `span` of `own` against `partner` at `lags`, from 0 to 1.
-    pub(crate) fn new(own: &Trace, span: &Range<f64>, partner: &Trace, lags: Range<f64>) -> Self {
+    pub(crate) fn new(
+        own: &Trace,
+        span: &Range<DeviceSeconds>,
+        partner: &Trace,
+        lags: Range<f64>,
+    ) -> Self {
         let samples = sample_at(span.start)..sample_at(span.end);
-        let (first_lag, last_lag) = (sample_at(lags.start), sample_at(lags.end));
+        let (first_lag, last_lag) = (samples_in(lags.start), samples_in(lags.end));
         let length = (samples.end - samples.start) as usize;
         let (mut template, _) = axes(own, samples.clone());
         for axis in &mut template {
@@ -75,8 +81,12 @@ impl ScoreCurve {
     }
 }
 
-pub(crate) fn sample_at(time: f64) -> i64 {
-    (time * RATE_HZ).round() as i64
+pub(crate) fn sample_at(time: DeviceSeconds) -> i64 {
+    samples_in(time.unix_s())
+}
+
+pub(crate) fn samples_in(seconds: f64) -> i64 {
+    (seconds * RATE_HZ).round() as i64
 }
 
 /// The three axes with values held through gaps, and the running count of missing samples.

@@ -12,10 +12,11 @@ use instep_drift::tuning::{
     BIAS_SIGMA, KNOT_SAMPLES, LARGE_SLIDE, LARGEST_SLIDE, LEAST_SLIDE, NOISE_REACH_ROWS,
     RIGID_LAG_ITERATIONS, RIGID_LAG_SLACK, SMALL_SLIDE, TURN_SIGMA,
 };
+use instep_drift::typed::DeviceSeconds;
 use instep_drift::{RATE_HZ, Trace};
 use nalgebra::{DMatrix, DVector, Matrix3, Rotation3, Vector3};
 
-use crate::rigid::{axes, sample_at};
+use crate::rigid::{axes, sample_at, samples_in};
 
 /// Half the length of the interpolating sinc, in samples.
 const REACH: i64 = 6;
@@ -36,12 +37,12 @@ pub(crate) struct RigidLag {
 /// Refines `lag_s`; `None` if the fit does not settle near it.
 pub(crate) fn rigid_lag(
     own: &Trace,
-    span: &Range<f64>,
+    span: &Range<DeviceSeconds>,
     partner: &Trace,
     lag_s: f64,
 ) -> Option<RigidLag> {
     let samples = sample_at(span.start)..sample_at(span.end);
-    let whole = sample_at(lag_s);
+    let whole = samples_in(lag_s);
     let margin = REACH + RIGID_LAG_SLACK.get();
     let own = smoothed(own, samples.clone());
     let partner = smoothed(partner, samples.start + whole - margin..samples.end + whole + margin);

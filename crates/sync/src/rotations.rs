@@ -8,7 +8,8 @@ use instep_drift::tuning::{
     MAX_BURSTS, MAX_GESTURE_GAIN, MIN_RIGIDITY, PARTNER_GESTURES, PROTOCOL_START_S,
     ROTATION_INFLATION, SLIDING_RIGIDITY,
 };
-use instep_drift::{Clock, weighed};
+use instep_drift::typed::{Clock, CommonSeconds, DeviceSeconds};
+use instep_drift::weighed;
 use rayon::prelude::*;
 
 use crate::RotationSettings;
@@ -25,7 +26,7 @@ const NOT_RIGID: &str = "the sensors did not move as one body (MIN_RIGIDITY)";
 pub(crate) struct SharedGesture {
     /// The index of the sensor in its recording, and the gesture's span on its clock.
     pub(crate) sensor: usize,
-    pub(crate) span: Range<f64>,
+    pub(crate) span: Range<DeviceSeconds>,
     is_turn: bool,
     is_full_turn: bool,
     /// The index of the other recording, and of the sensor in it.
@@ -36,11 +37,11 @@ pub(crate) struct SharedGesture {
 }
 
 impl SharedGesture {
-    pub(crate) fn time(&self) -> f64 {
+    pub(crate) fn time(&self) -> DeviceSeconds {
         self.span.start.midpoint(self.span.end)
     }
 
-    pub(crate) fn partner_time(&self) -> f64 {
+    pub(crate) fn partner_time(&self) -> DeviceSeconds {
         self.time() + self.fit.lag_s
     }
 
@@ -73,7 +74,7 @@ pub(crate) fn gesture_sigma_s(gesture: &SharedGesture) -> f64 {
 pub(crate) fn discover(
     own: &SolverRecording,
     placed: &[(usize, &SolverRecording, &Clock)],
-    commons: impl Fn(f64) -> Range<f64> + Sync,
+    commons: impl Fn(DeviceSeconds) -> Range<CommonSeconds> + Sync,
     settings: &RotationSettings,
 ) -> Vec<SharedGesture> {
     let mut trials = Vec::new();
@@ -205,7 +206,10 @@ pub(crate) fn confirm(
     all.filter_map(|(trial, found)| trial.judge(found, own, recording, verdict)).collect()
 }
 
-fn leading<'a>(sensor: &'a SensorTrace, span: Range<f64>) -> impl Iterator<Item = &'a Gesture> {
+fn leading<'a>(
+    sensor: &'a SensorTrace,
+    span: Range<DeviceSeconds>,
+) -> impl Iterator<Item = &'a Gesture> {
     let count =
         LEADING_GESTURES.get() * ((span.end - span.start) / 43_200.0).ceil().max(1.0) as usize;
     let early = sensor

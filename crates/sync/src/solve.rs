@@ -1,6 +1,6 @@
 //! From tracks to clock maps.
 
-use instep_drift::Clock;
+use instep_drift::typed::Clock;
 use rayon::prelude::*;
 
 use crate::bounds::{Against, Bounds};

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use instep_drift::Trace;
 use instep_drift::tuning::JOINT_SIGMA_S;
-use instep_drift::{Clock, Cut, Partner, Trace};
+use instep_drift::typed::{Clock, CommonSeconds, Cut, DeviceSeconds, Partner, Seconds};
 use instep_model::{ClockKind, DeviceTime};
 
 use crate::activity_levels::ActivityLevels;
@@ -12,7 +13,7 @@ use crate::{Hint, HintOutcome, Track};
 
 pub(crate) const BUSY_WINDOW_S: f64 = 16.0;
 /// The start of the year 2000. A clock that says less has lost its setting.
-pub(crate) const UNSET_BEFORE: f64 = 946_684_800.0;
+pub(crate) const UNSET_BEFORE: DeviceSeconds = DeviceSeconds::new(946_684_800.0);
 
 #[derive(Debug)]
 pub(crate) struct SolverRecording<'a> {
@@ -25,7 +26,7 @@ pub(crate) struct SolverRecording<'a> {
     pub(crate) base: Clock,
     pub(crate) levels: ActivityLevels,
     /// The middle of each window in which it mostly moves, in order.
-    pub(crate) busy_times: Vec<f64>,
+    pub(crate) busy_times: Vec<DeviceSeconds>,
     pub(crate) pins: Vec<Pin>,
     pub(crate) step_doubts: Vec<StepDoubt>,
 }
@@ -34,7 +35,7 @@ pub(crate) struct SolverRecording<'a> {
 #[derive(Debug, Clone)]
 pub(crate) struct StepDoubt {
     /// The device's times that may be off by it.
-    pub(crate) span: Range<f64>,
+    pub(crate) span: Range<DeviceSeconds>,
     /// The seconds to add after it.
     pub(crate) size_s: f64,
     pub(crate) cause: StepDoubtCause,
@@ -69,7 +70,7 @@ pub(crate) struct SensorTrace<'a> {
 pub(crate) struct Pin {
     /// The recording and the index of the hint that it comes from.
     pub(crate) hint: (usize, usize),
-    pub(crate) time: f64,
+    pub(crate) time: DeviceSeconds,
     pub(crate) target: PinTarget,
     /// The 95% bound on its error.
     pub(crate) uncertainty_s: f64,
@@ -81,9 +82,9 @@ pub(crate) struct Pin {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum PinTarget {
-    Common(f64),
+    Common(CommonSeconds),
     /// A recording, and a time on its clock.
-    Other(usize, f64),
+    Other(usize, DeviceSeconds),
 }
 
 impl SensorTrace<'_> {
@@ -107,14 +108,14 @@ impl<'a> SolverRecording<'a> {
                 gestures: gestures(&sensor.trace),
             })
             .collect();
-        let mut base = Clock::stated(track.span.start.seconds()..track.span.end.seconds())
+        let mut base = Clock::stated(track.span.start.into()..track.span.end.into())
             .with_restarts(&track.restarts);
         for repeat in sensors.first().map_or(&[][..], |sensor| sensor.trace.repeats()) {
-            base.insert_cut(Cut::exact(repeat.at), -repeat.length_s);
+            base.insert_cut(Cut::exact(repeat.start()), -repeat.length_s);
         }
         for &(_, hint) in &hints {
             if let Hint::Loss { at, size_s } = *hint {
-                base.insert_cut(Cut::exact(at.seconds()), size_s);
+                base.insert_cut(Cut::exact(at.into()), size_s);
             }
         }
         let window = |time: i64| time.div_euclid(BUSY_WINDOW_S as i64);
@@ -123,7 +124,9 @@ impl<'a> SolverRecording<'a> {
         let busy = windows
             .chunk_by(|a, b| a == b)
             .filter(|seconds| seconds.len() as f64 > 0.75 * BUSY_WINDOW_S);
-        let busy_times = busy.map(|seconds| (seconds[0] as f64 + 0.5) * BUSY_WINDOW_S).collect();
+        let busy_times = busy
+            .map(|seconds| DeviceSeconds::new((seconds[0] as f64 + 0.5) * BUSY_WINDOW_S))
+            .collect();
         let levels = ActivityLevels::new(sensors.iter().map(|sensor| sensor.trace));
         Self {
             track,
@@ -161,9 +164,9 @@ impl<'a> SolverRecording<'a> {
         self.track.clock == ClockKind::Phone
     }
 
-    pub(crate) fn rotation_windows(&self) -> impl Iterator<Item = Range<f64>> {
+    pub(crate) fn rotation_windows(&self) -> impl Iterator<Item = Range<DeviceSeconds>> {
         self.hints.iter().filter_map(|(_, hint)| match hint {
-            Hint::Rotation(window) => Some(window.start.seconds()..window.end.seconds()),
+            Hint::Rotation(window) => Some(window.start.into()..window.end.into()),
             _ => None,
         })
     }
@@ -189,16 +192,16 @@ impl<'a> SolverRecording<'a> {
     }
 
     /// The common times that it covers with `offset_s` added to its stated time.
-    pub(crate) fn span_at(&self, offset_s: f64) -> Range<f64> {
+    pub(crate) fn span_at(&self, offset_s: f64) -> Range<CommonSeconds> {
         let stated = self.base.common_span();
         stated.start + offset_s..stated.end + offset_s
     }
 
     /// A moment early in the recording that begins at `restart`.
-    pub(crate) fn start_after(&self, restart: f64) -> DeviceTime {
+    pub(crate) fn start_after(&self, restart: DeviceSeconds) -> DeviceTime {
         let mut seconds = self.sensors.iter().take(1).flat_map(|sensor| sensor.trace.seconds());
-        let first = seconds.find(|(time, _)| *time as f64 > restart + 1.0);
-        DeviceTime::from_seconds(first.map_or(restart, |(time, _)| time as f64 + 0.5))
+        let first = seconds.find(|(time, _)| DeviceSeconds::of_second(*time) > restart + 1.0);
+        DeviceTime::from(first.map_or(restart, |(time, _)| DeviceSeconds::of_second(time) + 0.5))
     }
 
     /// Whether `cut` only corrects the size of the step back that began this part.
@@ -208,7 +211,7 @@ impl<'a> SolverRecording<'a> {
 
     /// If it goes straight on from `before`: one instant on that clock and on its own, and the
     /// standard deviation of the time between them.
-    pub(crate) fn joint_with(&self, before: &Self) -> (f64, f64, f64) {
+    pub(crate) fn joint_with(&self, before: &Self) -> (DeviceSeconds, DeviceSeconds, f64) {
         let sensors = before.sensors.first().zip(self.sensors.first());
         match sensors.and_then(|(before, own)| before.trace.seam_to(own.trace)) {
             Some(seam) => (seam.before + seam.interval_s, seam.after, seam.sigma_s),
@@ -222,11 +225,11 @@ impl<'a> SolverRecording<'a> {
 }
 
 /// The length that two stretches share, or less the gap between them.
-pub(crate) fn overlap_s(a: &Range<f64>, b: &Range<f64>) -> f64 {
+pub(crate) fn overlap_s<Axis: Copy>(a: &Range<Seconds<Axis>>, b: &Range<Seconds<Axis>>) -> f64 {
     a.end.min(b.end) - a.start.max(b.start)
 }
 
 /// The seconds added to a clock's first time.
 pub(crate) fn offset_s(clock: &Clock) -> f64 {
-    clock.common(clock.span().start) - clock.span().start
+    clock.common(clock.span().start) - clock.span().start.at_face_value()
 }

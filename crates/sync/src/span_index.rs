@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use instep_drift::tuning::MOST_PARTNERS;
+use instep_drift::typed::{CommonSeconds, Seconds};
 
 use crate::solver_recording::overlap_s;
 
@@ -12,31 +13,32 @@ const PROBES: u32 = 16;
 
 /// Stretches of time, each with the index of a recording. One recording may have several.
 #[derive(Debug, Default)]
-pub(crate) struct SpanIndex {
+pub(crate) struct SpanIndex<Axis> {
     /// By a power of two above their length, so that one long span does not widen every search.
-    by_length: BTreeMap<i64, BTreeMap<Key, Range<f64>>>,
+    by_length: BTreeMap<i64, BTreeMap<Key, Range<Seconds<Axis>>>>,
 }
 
 /// A span's start and end in whole seconds, and its recording.
 type Key = (i64, i64, usize);
 
-impl SpanIndex {
+impl<Axis: Copy + Default> SpanIndex<Axis> {
     /// Each span gets its place among `spans` as its index.
-    pub(crate) fn of(spans: impl Iterator<Item = Range<f64>>) -> Self {
+    pub(crate) fn of(spans: impl Iterator<Item = Range<Seconds<Axis>>>) -> Self {
         let mut all = Self::default();
         spans.enumerate().for_each(|(index, span)| all.insert(index, span));
         all
     }
 
-    pub(crate) fn insert(&mut self, index: usize, span: Range<f64>) {
+    pub(crate) fn insert(&mut self, index: usize, span: Range<Seconds<Axis>>) {
         let longest_s = (span.end - span.start + 2.0).max(1.0).log2().ceil().exp2() as i64;
-        let key = (span.start as i64, span.end as i64, index);
+        let key = (span.start.unix_s() as i64, span.end.unix_s() as i64, index);
         self.by_length.entry(longest_s).or_default().insert(key, span);
     }
 
     /// The recordings that overlap `span`, or are less than `reach_s` from it, in order.
-    pub(crate) fn near(&self, span: &Range<f64>, reach_s: f64) -> Vec<usize> {
-        let (from, to) = ((span.start - reach_s) as i64, (span.end + reach_s) as i64);
+    pub(crate) fn near(&self, span: &Range<Seconds<Axis>>, reach_s: f64) -> Vec<usize> {
+        let (from, to) =
+            ((span.start - reach_s).unix_s() as i64, (span.end + reach_s).unix_s() as i64);
         let mut found = Vec::new();
         for (&longest_s, spans) in &self.by_length {
             let starting = spans.range((from.saturating_sub(longest_s), i64::MIN, 0)..);
@@ -53,8 +55,8 @@ impl SpanIndex {
 /// Those of the `candidates`, which come best first, that are on at a time in `span` when fewer
 /// than `MOST_PARTNERS` better ones are. They are returned in order of their indices.
 pub(crate) fn enough_partners(
-    span: &Range<f64>,
-    candidates: impl Iterator<Item = (usize, Range<f64>)>,
+    span: &Range<CommonSeconds>,
+    candidates: impl Iterator<Item = (usize, Range<CommonSeconds>)>,
 ) -> Vec<usize> {
     let (mut chosen, mut covered) = (Vec::new(), SpanIndex::default());
     for (index, theirs) in candidates {
@@ -79,8 +81,9 @@ mod tests {
 
     use super::*;
 
-    fn span() -> impl Strategy<Value = Range<f64>> {
-        (-300.0..300.0f64, -3.0..9.0f64).prop_map(|(start, size)| start..start + size.exp2())
+    fn span() -> impl Strategy<Value = Range<CommonSeconds>> {
+        (-300.0..300.0f64, -3.0..9.0f64)
+            .prop_map(|(start, size)| Seconds::new(start)..Seconds::new(start + size.exp2()))
     }
 
     proptest! {
@@ -96,8 +99,9 @@ mod tests {
 
     #[test]
     fn a_further_partner_is_taken_only_where_the_others_leave_a_gap() {
-        let mornings = (0..9).map(|index| 0.0..5000.0 + f64::from(index));
-        let candidates = mornings.chain([4000.0..9000.0]).enumerate();
-        assert_eq!(enough_partners(&(0.0..9000.0), candidates), [0, 1, 2, 3, 9]);
+        let span = |start, end| Seconds::new(start)..Seconds::new(end);
+        let mornings = (0..9).map(|index| span(0.0, 5000.0 + f64::from(index)));
+        let candidates = mornings.chain([span(4000.0, 9000.0)]).enumerate();
+        assert_eq!(enough_partners(&span(0.0, 9000.0), candidates), [0, 1, 2, 3, 9]);
     }
 }

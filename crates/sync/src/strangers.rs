@@ -8,7 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use instep_drift::tuning::{
     FASTEST_RATE, LEAST_MARKED_HEIGHT, OWN_PEAK_REACH, PLENTY_AT_ONCE_S, WIDEST_PIN_S,
 };
-use instep_drift::{Claim, Partner, RATE_HZ, agreement};
+use instep_drift::typed::{DeviceSeconds, Partner};
+use instep_drift::{Claim, RATE_HZ, agreement};
 
 use crate::describe::words;
 use crate::link::link;
@@ -213,7 +214,8 @@ impl Placed<'_> {
     fn moving_at_once_s(&self, index: usize, other: usize) -> usize {
         let [clock, their_clock] = [index, other].map(|own| &self.placements[own].clock);
         let is_moving = |&time: &i64| {
-            let second = clock.device(their_clock.common(time as f64 + 0.5)).floor() as i64;
+            let common = their_clock.common(DeviceSeconds::of_second(time) + 0.5);
+            let second = clock.device(common).step_number(1.0);
             let mut sensors = self.recordings[index].sensors.iter();
             sensors.any(|sensor| sensor.trace.second(second).is_some_and(|own| own.is_moving()))
         };

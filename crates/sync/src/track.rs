@@ -1,6 +1,7 @@
 //! The solver's input.
 
 use instep_drift::Trace;
+use instep_drift::typed::DeviceSeconds;
 use instep_model::{ClockKind, DeviceTime, Span};
 
 use crate::Hint;
@@ -26,7 +27,7 @@ pub struct Track {
     #[doc(hidden)]
     pub has_nominal_rate: bool,
     /// If it was joined from several recordings, the times between them.
-    pub(crate) restarts: Vec<f64>,
+    pub(crate) restarts: Vec<DeviceSeconds>,
     /// Whether those all start on a whole second, as they do if their starts were rounded.
     pub(crate) has_whole_starts: bool,
 }

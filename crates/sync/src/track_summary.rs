@@ -1,5 +1,6 @@
 //! What is kept of a track once its traces are dropped.
 
+use instep_drift::typed::DeviceSeconds;
 use instep_model::{DeviceTime, Finding, Span};
 
 /// What a day's verdict needs to know of one track.
@@ -19,7 +20,7 @@ pub(crate) struct TrackSummary {
     pub(crate) is_placed_by_movement: bool,
     pub(crate) was_outvoted: bool,
     /// An even sample of the device's times at which it moves.
-    pub(crate) moving_times: Vec<f64>,
+    pub(crate) moving_times: Vec<DeviceSeconds>,
     /// The reason to give if it is not tied to a day's reference.
     pub(crate) if_unmatched: String,
     /// The findings of its alignment that are about one moment, such as a jump, and that moment.
@@ -29,8 +30,7 @@ pub(crate) struct TrackSummary {
 impl TrackSummary {
     /// That of one of the recordings that this track was joined from.
     pub(crate) fn within(&self, span: Span<DeviceTime>) -> Self {
-        let before =
-            |time: DeviceTime| self.moving_times.partition_point(|&at| at < time.seconds());
+        let before = |time: DeviceTime| self.moving_times.partition_point(|&at| at < time.into());
         let timed = self.timed_findings.iter().filter(|(time, _)| span.contains(*time));
         Self {
             span,

@@ -2,24 +2,24 @@
 
 use std::ops::Range;
 
-use instep_drift::Clock;
 use instep_drift::tuning::{
     LONGEST_ECHO_S, OTHER_WALK_S, UNLIKELY_BETWEEN, UNLIKELY_MISS, WINDOWS_PER_CHANCE,
 };
+use instep_drift::typed::{Clock, DeviceSeconds};
 
 use crate::placement::Placement;
 use crate::solver_recording::{BUSY_WINDOW_S, SolverRecording};
 
 /// A stretch of a device's time, and the seconds by which it may be off there.
-pub(crate) type UncertainSpan = (Range<f64>, f64);
+pub(crate) type UncertainSpan = (Range<DeviceSeconds>, f64);
 
 /// The times at which any other recording agrees with one clock, in order.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Matched {
-    all: Vec<f64>,
-    gestures: Vec<f64>,
+    all: Vec<DeviceSeconds>,
+    gestures: Vec<DeviceSeconds>,
     /// From the first match that chance does not explain to the last.
-    sure: Option<Range<f64>>,
+    sure: Option<Range<DeviceSeconds>>,
 }
 
 impl Matched {
@@ -38,14 +38,14 @@ impl Matched {
             }
         }
         for matched in &mut all {
-            matched.all.sort_by(f64::total_cmp);
-            matched.gestures.sort_by(f64::total_cmp);
+            matched.all.sort_by(DeviceSeconds::total_cmp);
+            matched.gestures.sort_by(DeviceSeconds::total_cmp);
         }
         all
     }
 
     /// From the first to the last.
-    pub(crate) fn span(&self) -> Option<Range<f64>> {
+    pub(crate) fn span(&self) -> Option<Range<DeviceSeconds>> {
         Some(*self.all.first()?..*self.all.last()?)
     }
 }
@@ -67,7 +67,7 @@ pub(crate) fn uncertain_spans(
     let Some(Range { start: first, end: last }) = matched.span() else {
         return uncertain_spans;
     };
-    let beyond = |inside: Range<f64>| {
+    let beyond = |inside: Range<DeviceSeconds>| {
         [clock.span().start - 1.0..inside.start, inside.end..clock.span().end + 1.0]
     };
 
@@ -114,7 +114,11 @@ pub(crate) fn uncertain_spans(
 }
 
 /// The stretches that a jump of about a step sets apart, where only one walk supports it.
-fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<UncertainSpan> {
+fn echoes(
+    clock: &Clock,
+    matched: &[DeviceSeconds],
+    gestures: &[DeviceSeconds],
+) -> Vec<UncertainSpan> {
     let mut uncertain_spans = Vec::new();
     for (index, cut) in clock.cuts().iter().enumerate() {
         let size_s = clock.cut_size_s(index).abs();
@@ -123,7 +127,7 @@ fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<UncertainSpan
         }
         for side in [index, index + 1].map(|segment| clock.segment_span(segment)) {
             let mut inside = matched.iter().filter(|time| side.contains(time));
-            let length_s = inside.next().zip(inside.next_back()).map_or(0.0, |(a, b)| b - a);
+            let length_s = inside.next().zip(inside.next_back()).map_or(0.0, |(&a, &b)| b - a);
             if length_s < OTHER_WALK_S.get() && !gestures.iter().any(|time| side.contains(time)) {
                 uncertain_spans.push((side.start - 1.0..side.end + 1.0, size_s));
             }
@@ -134,21 +138,21 @@ fn echoes(clock: &Clock, matched: &[f64], gestures: &[f64]) -> Vec<UncertainSpan
 
 /// The windows in which one device moves, in order, and those of them that match nothing.
 struct Busy {
-    times: Vec<f64>,
-    misses: Vec<f64>,
+    times: Vec<DeviceSeconds>,
+    misses: Vec<DeviceSeconds>,
 }
 
 impl Busy {
-    fn new(mut times: Vec<f64>, matched: &[f64]) -> Self {
-        times.sort_by(f64::total_cmp);
-        let is_miss = |time: &f64| !any_within(matched, *time, BUSY_WINDOW_S);
+    fn new(mut times: Vec<DeviceSeconds>, matched: &[DeviceSeconds]) -> Self {
+        times.sort_by(DeviceSeconds::total_cmp);
+        let is_miss = |time: &DeviceSeconds| !any_within(matched, *time, BUSY_WINDOW_S);
         Self { misses: times.iter().copied().filter(is_miss).collect(), times }
     }
 
     /// The chance that none of the windows in `stretch` matches, by how often the others did.
-    fn chance_of_no_match(&self, stretch: &Range<f64>) -> f64 {
-        let count = |times: &[f64]| {
-            let before = |time: f64| times.partition_point(|&other| other < time);
+    fn chance_of_no_match(&self, stretch: &Range<DeviceSeconds>) -> f64 {
+        let count = |times: &[DeviceSeconds]| {
+            let before = |time: DeviceSeconds| times.partition_point(|&other| other < time);
             before(stretch.end).saturating_sub(before(stretch.start))
         };
         let inside = count(&self.times);
@@ -159,7 +163,7 @@ impl Busy {
     }
 }
 
-fn any_within(sorted: &[f64], time: f64, reach_s: f64) -> bool {
+fn any_within(sorted: &[DeviceSeconds], time: DeviceSeconds, reach_s: f64) -> bool {
     sorted
         .get(sorted.partition_point(|&other| other < time - reach_s))
         .is_some_and(|&other| other <= time + reach_s)
@@ -167,17 +171,19 @@ fn any_within(sorted: &[f64], time: f64, reach_s: f64) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use instep_drift::Cut;
+    use instep_drift::typed::{Cut, Seconds};
 
     use super::*;
 
     #[test]
     fn a_jump_of_one_step_needs_more_than_one_walk_on_each_side() {
+        let typed = |times: &[f64]| Vec::from_iter(times.iter().copied().map(Seconds::new));
         let is_uncertain = |size_s: f64, matched: &[f64], gestures: &[f64]| {
-            let mut clock = Clock::stated(0.0..9000.0);
-            clock.insert_cut(Cut::somewhere_in(4990.0..5010.0), size_s);
-            let uncertain_spans = echoes(&clock, matched, gestures);
+            let mut clock = Clock::stated(Seconds::new(0.0)..Seconds::new(9000.0));
+            clock.insert_cut(Cut::somewhere_in(Seconds::new(4990.0)..Seconds::new(5010.0)), size_s);
+            let uncertain_spans = echoes(&clock, &typed(matched), &typed(gestures));
             [2000.0, 8000.0]
+                .map(Seconds::new)
                 .map(|time| uncertain_spans.iter().any(|(span, _)| span.contains(&time)))
         };
         let one_walk_after = [100.0, 3000.0, 4900.0, 5100.0, 5116.0, 5132.0];

@@ -1,7 +1,8 @@
 //! Names the recordings in the log of the candidates that were weighed.
 
 use chrono::DateTime;
-use instep_drift::{Clock, Path, weighed};
+use instep_drift::typed::{Clock, Path};
+use instep_drift::weighed;
 use tracing::span::EnteredSpan;
 
 use crate::solver_recording::SolverRecording;

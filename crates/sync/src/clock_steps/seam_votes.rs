@@ -4,7 +4,8 @@ use instep_drift::tuning::{
     HABITUAL_SEAM_REACH_S, HABITUAL_SEAMS, LIKE_SEAM_RATIO, SAME_JUMP_REACH_S, SAME_JUMP_S,
     SEAM_REACH_S,
 };
-use instep_drift::{Cut, Seam, SeamEvidence, SeamReading, check_seams};
+use instep_drift::typed::Cut;
+use instep_drift::{Seam, SeamEvidence, SeamReading, check_seams};
 use rayon::prelude::*;
 
 use super::solved_clocks::{Found, SolvedClocks, Step};
@@ -74,7 +75,7 @@ fn votes(solved: &SolvedClocks, own: usize, seams: &[Vec<Seam>]) -> Vec<Vote> {
             tracing::debug!(
                 device = solved.recordings[own].device(),
                 partner = solved.recordings[other].device(),
-                seam.before,
+                seam.before = seam.before.unix_s(),
                 size_s = seam.size_s(),
                 ?evidence,
                 "seam"

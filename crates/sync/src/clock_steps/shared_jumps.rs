@@ -6,8 +6,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use instep_drift::Seam;
 use instep_drift::tuning::{SAME_JUMP_RATE, SAME_JUMP_REACH_S, SAME_JUMP_S};
-use instep_drift::{Cut, Seam};
+use instep_drift::typed::{CommonSeconds, Cut, DeviceSeconds};
 
 use super::solved_clocks::{Found, SolvedClocks, Step};
 use crate::solver_recording::{StepDoubt, StepDoubtCause, overlap_s};
@@ -18,7 +19,7 @@ struct SharedJump {
     recordings: Vec<usize>,
     size_s: f64,
     /// The common times between which it lies, with the time that it skips.
-    window: Range<f64>,
+    window: Range<CommonSeconds>,
 }
 
 /// The steps of each recording that defines the common time and stamps its rows.
@@ -140,14 +141,14 @@ fn pauses(solved: &SolvedClocks, root: usize) -> Vec<Seam> {
     let span = recording.base.span();
     let ends = solved.recordings.iter().filter(|other| other.is_same_device(recording));
     let end = ends.map(|other| other.base.span().end).filter(|&end| end <= span.start);
-    let since = end.reduce(f64::max).map(|end| Seam::between_recordings(end, span.start));
+    let since = end.reduce(DeviceSeconds::max).map(|end| Seam::between_recordings(end, span.start));
     let joined = recording.sensors.iter().take(1).flat_map(|sensor| sensor.trace.pauses());
     let is_open = |pause: &Seam| !solved.has_cut_in(root, pause);
     since.into_iter().chain(joined.copied()).filter(is_open).chain(solved.seams(root)).collect()
 }
 
 /// Whether the device of `index` matches another both before and after `window`.
-fn is_matched_around(solved: &SolvedClocks, index: usize, window: &Range<f64>) -> bool {
+fn is_matched_around(solved: &SolvedClocks, index: usize, window: &Range<CommonSeconds>) -> bool {
     solved.matched_times(index).any(|time| time < window.start)
         && solved.matched_times(index).any(|time| time > window.end)
 }

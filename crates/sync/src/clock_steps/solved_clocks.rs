@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use instep_drift::Seam;
 use instep_drift::tuning::TYPED_WITHIN_S;
-use instep_drift::{Clock, Cut, Seam};
+use instep_drift::typed::{Clock, CommonSeconds, Cut, DeviceSeconds};
 
 use crate::placement::Placement;
 use crate::rejected_jumps::rejections;
@@ -33,7 +34,7 @@ pub(super) type Found = (Vec<Step>, Vec<(usize, StepDoubt)>);
 
 impl SolvedClocks<'_> {
     /// The recordings of other devices that are tied to `index`, and on at some of its `times`.
-    pub(super) fn partners(&self, index: usize, times: &Range<f64>) -> Vec<usize> {
+    pub(super) fn partners(&self, index: usize, times: &Range<DeviceSeconds>) -> Vec<usize> {
         let [from, to] = [times.start, times.end].map(|time| self.clocks[index].common(time));
         let is_partner = |&other: &usize| {
             self.groups[other] == self.groups[index]
@@ -47,7 +48,7 @@ impl SolvedClocks<'_> {
     }
 
     /// The common times at which the device of `index` matches another of its group.
-    pub(super) fn matched_times(&self, index: usize) -> impl Iterator<Item = f64> {
+    pub(super) fn matched_times(&self, index: usize) -> impl Iterator<Item = CommonSeconds> {
         let is_own =
             move |other: usize| self.recordings[other].is_same_device(&self.recordings[index]);
         let group =
@@ -63,7 +64,7 @@ impl SolvedClocks<'_> {
     pub(super) fn take_rejected(&self, steps: &mut Vec<Step>) -> Vec<(usize, StepDoubt)> {
         let mut doubts = Vec::new();
         steps.retain(|step| {
-            let is_meant = |&(_, at): &(usize, f64)| {
+            let is_meant = |&(_, at): &(usize, DeviceSeconds)| {
                 overlap_s(&step.cut.within, &(at..at)) > -TYPED_WITHIN_S.get()
             };
             let Some((hint, _)) = rejections(&self.recordings[step.recording]).find(is_meant)
@@ -94,7 +95,7 @@ impl SolvedClocks<'_> {
                 let theirs = sensor.trace.seams();
                 let next = theirs.get(theirs.partition_point(|other| other.after < middle));
                 next.is_some_and(|other| other.before < middle)
-                    || sensor.trace.second(seam.before as i64 - 1).is_none()
+                    || sensor.trace.second(seam.before.unix_s() as i64 - 1).is_none()
             });
             is_shared && !self.has_cut_in(index, seam)
         };

@@ -22,9 +22,9 @@ impl SolverResults<'_> {
         let within = within.fold(at..at, |all, one| all.start.min(one.start)..all.end.max(one.end));
         Jump::new(
             JumpKind::ClockStep,
-            DeviceTime::from_seconds(at),
-            CommonTime::from_seconds(common),
-            Span::new(DeviceTime::from_seconds(within.start), DeviceTime::from_seconds(within.end)),
+            DeviceTime::from(at),
+            CommonTime::from(common),
+            Span::new(DeviceTime::from(within.start), DeviceTime::from(within.end)),
             clock.cut_size_s(number),
             self.bounds.of_jump(index, cut.at),
         )
@@ -46,7 +46,7 @@ impl SolverResults<'_> {
                 Some(SAME_JUMP_S.get()).filter(|most_s| (size_s - stated_s).abs() < *most_s)?
             }
         };
-        let (at, common) = (track.span.start, CommonTime::from_seconds(clocks[before].common(end)));
+        let (at, common) = (track.span.start, CommonTime::from(clocks[before].common(end)));
         (size_s.abs() > LEAST_SEAM_S.get())
             .then(|| Jump::new(JumpKind::ClockStep, at, common, Span::new(at, at), size_s, bound_s))
     }
@@ -56,7 +56,7 @@ impl SolverResults<'_> {
         let (recording, device) = (&self.recordings[index], self.recordings[index].device());
         let opening = self.opening_step(index).map(|step| (step.at, step_note(device, &step)));
         let doubts = recording.step_doubts.iter().map(|doubt| {
-            let at = DeviceTime::from_seconds(doubt.span.start).max(recording.track.span.start);
+            let at = DeviceTime::from(doubt.span.start).max(recording.track.span.start);
             (at, step_doubt(device, doubt))
         });
         opening.into_iter().chain(doubts).collect()

@@ -10,6 +10,7 @@ use instep_model::{
 use super::SolverResults;
 use crate::rigid::ScoreCurve;
 use crate::rotations::{SharedGesture, gesture_sigma_s};
+use instep_drift::typed::DeviceSeconds;
 
 /// The score is drawn this far either side of a match: over two turns, which are its chief rivals.
 const CURVE_S: f64 = 15.0;
@@ -42,7 +43,7 @@ impl SolverResults<'_> {
                 .entry(self.recordings[tie.partner].sensors[tie.partner_sensor].device)
                 .or_default()
                 .push(LagPoint {
-                    time: DeviceTime::from_seconds(tie.time),
+                    time: DeviceTime::from(tie.time),
                     residual_s: (clocks[tie.partner].common(tie.partner_time)
                         - clocks[index].common(tie.time)) as f32,
                     strength: (tie.gain / FULL_GAIN).min(1.0) as f32,
@@ -57,7 +58,7 @@ impl SolverResults<'_> {
 
     /// Whether a `marked` rotation of `index` is shown already, by either of its recordings.
     fn was_found(&self, index: usize, marked: &SharedGesture) -> bool {
-        let has = |own: usize, partner: usize, time: f64, gestures: &[SharedGesture]| {
+        let has = |own: usize, partner: usize, time: DeviceSeconds, gestures: &[SharedGesture]| {
             let found = self.refined.gestures[own].iter().map(|(gesture, _)| gesture);
             found
                 .chain(gestures)
@@ -104,10 +105,10 @@ impl SolverResults<'_> {
             device: mine.device.to_owned(),
             partner: theirs.device.to_owned(),
             span: Span::new(
-                DeviceTime::from_seconds(gesture.span.start),
-                DeviceTime::from_seconds(gesture.span.end),
+                DeviceTime::from(gesture.span.start),
+                DeviceTime::from(gesture.span.end),
             ),
-            common: CommonTime::from_seconds(self.refined.clocks[index].common(gesture.span.start)),
+            common: CommonTime::from(self.refined.clocks[index].common(gesture.span.start)),
             score: gesture.score,
             uncertainty_s: 1.96 * gesture_sigma_s(gesture),
             used,

@@ -17,7 +17,9 @@ impl Placer<'_> {
         let Some(partner) = self.declared_partner(index) else { return false };
         let Some(theirs) = &self.placements[partner] else { return false };
         let mut clock = self.recordings[index].base.clone();
-        clock.shift(theirs.clock.common_in(0, clock.span().start) - clock.span().start);
+        clock.shift(
+            theirs.clock.common_in(0, clock.span().start) - clock.span().start.at_face_value(),
+        );
         self.place(index, clock, None, Some(partner));
         true
     }

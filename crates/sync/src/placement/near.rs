@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use instep_drift::tuning::{NEAR_S, SAME_OFFSET_S};
+use instep_model::CommonTime;
 
 use super::Placer;
 use crate::solver_recording::{PinTarget, SolverRecording, offset_s, overlap_s};
@@ -17,7 +18,7 @@ pub(super) struct NearQueue<'a> {
     /// Those whose turn may have changed since it was worked out.
     outdated: BTreeSet<usize>,
     /// Wherever each has been expected so far.
-    expected_spans: SpanIndex,
+    expected_spans: SpanIndex<CommonTime>,
     devices: BTreeMap<&'a str, Siblings>,
 }
 
@@ -93,7 +94,7 @@ impl Placer<'_> {
         }));
         for sensor in recording.track.sensors.iter().filter(|_| !placement.is_root()) {
             let Some(siblings) = near.devices.get_mut(sensor.device.as_str()) else { continue };
-            siblings.tied.insert((recording.base.span().start as i64, placed));
+            siblings.tied.insert((recording.base.span().start.unix_s() as i64, placed));
             if siblings.offsets.insert((offset_s(&placement.clock) / SAME_OFFSET_S.get()) as i64) {
                 near.outdated.extend(&siblings.all);
             }
@@ -158,7 +159,7 @@ impl Placer<'_> {
         let before = self.recordings[index].track.follows?;
         let clock = &self.placements.get(before)?.as_ref()?.clock;
         let (end, start, _) = self.recordings[index].joint_with(&self.recordings[before]);
-        Some(clock.common(end) - start)
+        Some(clock.common(end) - start.at_face_value())
     }
 
     fn nearest_tied_sibling(&self, index: usize) -> Option<usize> {
@@ -167,8 +168,8 @@ impl Placer<'_> {
         let is_placed = |tied: &&(i64, usize)| self.placements[tied.1].is_some();
         for sensor in &recording.track.sensors {
             let tied = &self.near.devices.get(sensor.device.as_str())?.tied;
-            neighbours.extend(tied.range(..(span.start as i64, index)).rfind(is_placed));
-            neighbours.extend(tied.range((span.start as i64, index)..).find(is_placed));
+            neighbours.extend(tied.range(..(span.start.unix_s() as i64, index)).rfind(is_placed));
+            neighbours.extend(tied.range((span.start.unix_s() as i64, index)..).find(is_placed));
         }
         let closeness = |other: &usize| overlap_s(&span, &self.recordings[*other].base.span());
         let neighbours = neighbours.into_iter().map(|(_, other): (i64, usize)| other);

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use instep_drift::tuning::{BRIEF_S, JOINT_SIGMA_S, NEAR_S, RESET_S};
+use instep_model::DeviceTime;
 
 use super::Placer;
 use crate::Settings;
@@ -20,7 +21,7 @@ pub(super) struct RootQueue {
 impl RootQueue {
     pub(super) fn new(
         recordings: &[SolverRecording],
-        stated_spans: &SpanIndex,
+        stated_spans: &SpanIndex<DeviceTime>,
         settings: &Settings,
     ) -> Self {
         let mut order: Vec<usize> = (0..recordings.len()).collect();
@@ -119,7 +120,7 @@ impl Placer<'_> {
 /// another device bears out, then the preferred device, then the longest.
 fn standing(
     recordings: &[SolverRecording],
-    stated_spans: &SpanIndex,
+    stated_spans: &SpanIndex<DeviceTime>,
     settings: &Settings,
     index: usize,
 ) -> impl Ord + use<> {

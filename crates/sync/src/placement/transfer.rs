@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use instep_drift::tuning::{MAX_TRANSFERS, TRANSFER_MARGIN_S};
-use instep_drift::{Cut, weighed};
+use instep_drift::typed::Cut;
+use instep_drift::weighed;
 
 use super::Placer;
 use crate::link::{Link, Tie};

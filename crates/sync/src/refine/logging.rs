@@ -1,6 +1,7 @@
 //! Logs what the joint fit made of the rotations and jumps that the search had kept.
 
-use instep_drift::{Clock, weighed};
+use instep_drift::typed::Clock;
+use instep_drift::weighed;
 
 use crate::placement::Placement;
 use crate::rotations::SharedGesture;

@@ -6,7 +6,7 @@ use instep_drift::tuning::{
     DAILY_LAG_SIGMA_S, KNOWN_PAIR_LAG_SIGMA_S, KNOWN_SITE_LAG_SIGMA_S, LEAST_ROTATION_SIGMA_S,
     PAIR_LAG_SIGMA_S, SITE_LAG_SIGMA_S, TIE_SIGMA_S,
 };
-use instep_drift::{Clock, Moment, Observation};
+use instep_drift::typed::{Clock, Moment, Observation};
 
 use super::PairEvidence;
 use crate::Settings;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use instep_drift::Clock;
+use instep_drift::typed::Clock;
 
 use crate::placement::{Placement, locate_cuts};
 use crate::solver_recording::SolverRecording;

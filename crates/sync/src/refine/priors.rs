@@ -1,9 +1,10 @@
 //! What is expected of clocks, apart from what their movement shows.
 
+use instep_drift::Freedom;
 use instep_drift::tuning::{
     CLEAR_WHOLE_SAMPLES, JOINT_SIGMA_S, POOR_RATE, SAME_CRYSTAL, SHARED_CLOCK_SIGMA_S,
 };
-use instep_drift::{Clock, Cut, Fit, Freedom, Moment, Observation};
+use instep_drift::typed::{Clock, Cut, DeviceSeconds, Fit, Moment, Observation};
 
 use crate::Settings;
 use crate::placement::Placement;
@@ -119,9 +120,10 @@ pub(super) fn shared_clock(
 ) -> Option<Sharing> {
     let partner = placement.shares_with?;
     // After a loss, a file's times no longer say what its clock did.
-    let first_cut = |clock: &Clock| clock.cuts().first().map_or(f64::INFINITY, |cut| cut.at - 1e-3);
+    let first_cut =
+        |clock: &Clock| clock.cuts().first().map_or(DeviceSeconds::LATEST, |cut| cut.at - 1e-3);
     let until = first_cut(&clocks[index]).min(first_cut(&clocks[partner]));
-    let same_time = |time: f64| {
+    let same_time = |time: DeviceSeconds| {
         Observation::apart((index, time.min(until)), (partner, time.min(until)), 0.0, 1e-3)
     };
     let ties: Vec<Observation> = clocks[index].knots().map(same_time).collect();
@@ -146,8 +148,9 @@ pub(super) fn shared_clock(
 /// The standard deviation of a clock's rate, over its longest segment.
 pub(crate) fn rate_sigma(index: usize, clocks: &[Clock], fitted: &Fit) -> f64 {
     let spans = (0..=clocks[index].cuts().len()).map(|segment| clocks[index].segment_span(segment));
-    let span =
-        spans.max_by(|a, b| (a.end - a.start).total_cmp(&(b.end - b.start))).unwrap_or(0.0..1.0);
+    let span = spans
+        .max_by(|a, b| (a.end - a.start).total_cmp(&(b.end - b.start)))
+        .unwrap_or(clocks[index].span());
     fitted.sigma_s(clocks, &Moment::difference((index, span.end - 1e-4), (index, span.start)))
         / (span.end - span.start)
 }

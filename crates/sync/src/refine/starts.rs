@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use instep_drift::tuning::CLEAR_STARTS;
-use instep_drift::{Clock, Fit, Freedom, Observation, fit, weighed};
+use instep_drift::typed::{Clock, Fit, Observation, fit};
+use instep_drift::{Freedom, weighed};
 
 use crate::solver_recording::SolverRecording;
 

@@ -1,6 +1,7 @@
 //! The solver seldom invents a jump, so these tests put one into its placements.
 
-use instep_drift::{Cut, TraceBuilder};
+use instep_drift::TraceBuilder;
+use instep_drift::typed::{Cut, DeviceSeconds, Seconds};
 use instep_model::DeviceTime;
 use instep_simulate::Device::{Android, Movisens};
 use instep_simulate::{Capture, Day, Scenario};
@@ -26,8 +27,8 @@ fn check_fitted_as_without(jumps: &[(f64, f64)]) {
     let captures = Scenario::new("P", 3).day(day).simulate().unwrap().captures();
     let mut tracks: Vec<Track> = captures.iter().map(track).collect();
     let ankle = captures.iter().position(|capture| capture.device == Movisens).unwrap();
-    let start = tracks[ankle].span.start.seconds();
-    tracks[ankle].hints.push(Hint::NoJump { at: DeviceTime::from_seconds(start + jumps[0].0) });
+    let start = DeviceSeconds::from(tracks[ankle].span.start);
+    tracks[ankle].hints.push(Hint::NoJump { at: DeviceTime::from(start + jumps[0].0) });
     let outcomes = [HintOutcome::Applied];
     let mut recordings: Vec<_> =
         tracks.iter().map(|track| SolverRecording::new(track, &outcomes)).collect();
@@ -76,15 +77,15 @@ proptest! {
         cut in 0..6usize,
         is_earlier: bool,
     ) {
-        let (mut clock, cut) = (Clock::stated(0.0..7000.0), cut % sizes_s.len());
-        for (at, &size_s) in (1..).map(|number| 1000.0 * f64::from(number)).zip(&sizes_s) {
+        let (mut clock, cut) = (Clock::stated(Seconds::new(0.0)..Seconds::new(7000.0)), cut % sizes_s.len());
+        for (at, &size_s) in (1..).map(|number| Seconds::new(1000.0 * f64::from(number))).zip(&sizes_s) {
             clock.insert_cut(Cut::somewhere_in(at - 10.0..at + 10.0), size_s);
         }
         let (segment, by_s) = if is_earlier { (cut, sizes_s[cut]) } else { (cut + 1, -sizes_s[cut]) };
         let closing = Closing { cut, segments: segment..=segment, by_s };
         let closed = closing.applied_to(&clock);
         prop_assert_eq!(closed.cut_size_s(cut), 0.0);
-        for time in (0..7).map(|number| 500.0 + 1000.0 * f64::from(number)) {
+        for time in (0..7).map(|number| Seconds::new(500.0 + 1000.0 * f64::from(number))) {
             let expected_s = if closing.widest_span(&clock).contains(&time) { by_s } else { 0.0 };
             prop_assert!((closed.common(time) - clock.common(time) - expected_s).abs() < 1e-6);
         }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Series, pause_s, restart};
 use crate::{Solution, Track};
 use instep_drift::tuning::{BRIEF_PAUSE_S, FEW_RECORDINGS};
+use instep_drift::typed::DeviceSeconds;
 
 /// `series`, whose joined track is number `index` of `solution`, broken wherever it has to be.
 pub(super) fn checked(
@@ -14,9 +15,10 @@ pub(super) fn checked(
     solution: &Solution,
 ) -> Vec<Series> {
     let pairs = || series.tracks.windows(2).map(|pair| (&tracks[pair[0]], &tracks[pair[1]]));
-    let restarts: Vec<f64> = pairs().map(|(before, next)| restart(before, next)).collect();
+    let restarts: Vec<DeviceSeconds> =
+        pairs().map(|(before, next)| restart(before, next)).collect();
     let pauses_s: Vec<f64> = pairs().map(|(before, next)| pause_s(before, next)).collect();
-    let before = |time: f64| restarts.partition_point(|&at| at < time);
+    let before = |time: DeviceSeconds| restarts.partition_point(|&at| at < time);
     let bounds = &solution.bounds.of_clocks;
     if restarts.is_empty() || solution.summaries[index].is_phone {
         return vec![series.clone()];

@@ -1,5 +1,7 @@
 //! The solver on simulated patients, one situation at a time.
 
+#![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
+
 mod clock_steps;
 mod dates;
 mod devices;
