@@ -108,6 +108,18 @@ impl<T: Send> LagProfile<T> {
         reach: usize,
         keep: fn(Correlations) -> T,
     ) -> Vec<Self> {
+        Self::all_by(features, (own, clock), passages, partners, reach, keep)
+    }
+
+    /// As [`Self::all`], of other `features` than the traces' own.
+    pub(crate) fn all_by(
+        features: fn(&Trace, Range<i64>) -> Features,
+        (own, clock): (&[&Trace], &Clock),
+        passages: &[Passage],
+        partners: &[Partner],
+        reach: usize,
+        keep: fn(Correlations) -> T,
+    ) -> Vec<Self> {
         let of_passage = |passage: &Passage| -> Vec<Self> {
             let (middle, samples) = (passage.middle(), passage.samples());
             let length = (samples.end - samples.start) as usize + 2 * reach;

@@ -34,6 +34,7 @@ mod seam_fit;
 mod seam_likeness;
 mod seams;
 mod seconds;
+mod short_frames;
 mod signature;
 mod step_ambiguity;
 mod step_check;
@@ -63,7 +64,7 @@ pub use seam_check::{SeamEvidence, SeamReading, check_seams};
 #[doc(hidden)]
 pub use seams::Seam;
 #[doc(hidden)]
-pub use step_check::check_steps;
+pub use step_check::{check_steps, matches_better};
 #[doc(hidden)]
 pub use summed::follow_summed;
 pub use trace::{RATE_HZ, Second, Trace};

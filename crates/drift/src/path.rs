@@ -1,6 +1,7 @@
 //! A chain of matches, turned into a clock.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use crate::chain::{Candidate, Chain, best_chain};
 use crate::trace::PAGE_S;
@@ -21,6 +22,8 @@ pub struct Path {
     pub score: f64,
     /// The firm matches, in runs between jumps.
     pub(crate) firm: Vec<Vec<Match>>,
+    /// The stretches that matched better a step away, and that step.
+    pub(crate) detours: Vec<(Range<DeviceSeconds>, f64)>,
     /// The number of bouts of movement that match firmly.
     pub matched_bouts: usize,
     /// The number of bouts during which, on this path, a partner moves too.
@@ -79,7 +82,12 @@ impl Path {
         clock.rate = chain.rate;
         let mut observations = Vec::new();
         let mut firm_gains = BTreeMap::new();
-        for segment in without_detours(&chain, &candidates) {
+        let (segments, detours) = without_detours(&chain, &candidates);
+        let detour = |&(from, to, size_s): &(usize, usize, f64)| {
+            (matches[from].time..matches[to].time, size_s)
+        };
+        let detours = detours.iter().map(detour).collect();
+        for segment in segments {
             let along: Vec<Match> = segment.iter().map(|&index| matches[index]).collect();
             let firm_matches = firm_among(&along);
             let (Some(first), Some(last)) = (firm_matches.first(), firm_matches.last()) else {
@@ -139,9 +147,16 @@ impl Path {
             matches: kept,
             score: chain.score,
             firm,
+            detours,
             matched_bouts,
             shared_bouts: 0,
         })
+    }
+
+    /// The stretches of the device's time that matched better a step away, and that step.
+    #[doc(hidden)]
+    pub fn detours(&self) -> &[(Range<DeviceSeconds>, f64)] {
+        &self.detours
     }
 
     /// The number of jumps that it adds to those already known.
@@ -152,7 +167,12 @@ impl Path {
 
 /// A chain that jumps by a step and then jumps back has only followed the echo of a few bouts. One
 /// that jumps far and is soon back has matched a bout with a like one.
-fn without_detours(chain: &Chain, candidates: &[Candidate]) -> Vec<Vec<usize>> {
+///
+/// It also returns each detour by a step, as the candidates on either side of it and its size.
+fn without_detours(
+    chain: &Chain,
+    candidates: &[Candidate],
+) -> (Vec<Vec<usize>>, Vec<(usize, usize, f64)>) {
     let jump_s = |from: &[usize], to: &[usize]| {
         let (last, first) = (candidates[from[from.len() - 1]], candidates[to[0]]);
         first.lag - last.lag - chain.rate * (first.time - last.time)
@@ -161,20 +181,24 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> Vec<Vec<usize>> {
         candidates[segment[segment.len() - 1]].time - candidates[segment[0]].time
             < BRIEF_DETOUR_S.get()
     };
-    let mut kept: Vec<Vec<usize>> = Vec::new();
+    let (mut kept, mut by_a_step) = (Vec::<Vec<usize>>::new(), Vec::new());
     for segment in &chain.segments {
         match &mut kept[..] {
             [.., before, detour]
                 if (jump_s(before, detour).abs() < LONGEST_STRIDE_S.get() || is_brief(detour))
                     && jump_s(before, segment).abs() < MIN_JUMP_S.get() =>
             {
+                let size_s = jump_s(before, detour).abs();
+                if size_s < LONGEST_STRIDE_S.get() {
+                    by_a_step.push((before[before.len() - 1], segment[0], size_s));
+                }
                 before.extend(segment);
                 kept.pop();
             }
             _ => kept.push(segment.clone()),
         }
     }
-    kept
+    (kept, by_a_step)
 }
 
 fn firm_among(matches: &[Match]) -> Vec<Match> {

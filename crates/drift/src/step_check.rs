@@ -13,8 +13,8 @@ use crate::tuning::{
     CLEAR_RATIO, FEW_STEP_WINDOWS, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, OWN_PEAK_REACH,
     SYMMETRIC_RATIO, TWIN_RATIO,
 };
-use crate::typed::{DeviceSeconds, Partner, Path};
-use crate::{Trace, weighed};
+use crate::typed::{Clock, DeviceSeconds, Partner, Path};
+use crate::{Trace, short_frames, weighed};
 
 /// The lags that are scored on each side of the path, 4 s.
 const REACH: usize = 4 * SAMPLES_PER_SECOND;
@@ -31,24 +31,27 @@ pub fn check_steps(
     let mut in_doubt = Vec::new();
     for segment in 0..=path.clock.cuts().len() {
         let span = path.clock.segment_span(segment);
-        let is_matched = |passage: &&Passage| {
-            span.contains(&passage.middle()) && passage.holds_any(&path.matches)
-        };
-        let matched: Vec<Passage> = passages.iter().filter(is_matched).cloned().collect();
-        let chosen = Passage::spread(&matched, MOST_STEP_CHECK_PASSAGES.get());
-        let profiles = LagProfile::all((own, &path.clock), &chosen, partners, REACH, |found| found);
-        let Some(rival) = rival_of(&sum_of(profiles)) else { continue };
-        let moves = rival.ratio > 1.0 && rival.twin < TWIN_RATIO.get() && is_free(path, segment);
+        let mut inside: Vec<Passage> =
+            passages.iter().filter(|passage| span.contains(&passage.middle())).cloned().collect();
+        // Those that match were picked for this lag, so they are only preferred if there are plenty.
+        if inside.len() > MOST_STEP_CHECK_PASSAGES.get() {
+            inside.retain(|passage| passage.holds_any(&path.matches));
+        }
+        let chosen = Passage::spread(&inside, MOST_STEP_CHECK_PASSAGES.get());
+        let Some(rival) = rival_of(&sums(own, &path.clock, &chosen, partners)) else { continue };
+        // Chance moves the heights less, the more windows there are in the sum.
+        let windows = chosen.iter().map(|passage| passage.pages.len()).sum::<usize>();
+        let of_chance = (FEW_STEP_WINDOWS.get() as f32 / windows as f32).min(1.0).sqrt();
+        let clear_ratio = 1.0 + (CLEAR_RATIO.get() - 1.0) * of_chance;
+        // Between two twins that are both higher lies the true instant, as with opposite legs.
+        let is_between_twins = rival.twin >= TWIN_RATIO.get() && rival.twin * rival.ratio > 1.0;
+        let moves = rival.ratio > 1.0 && !is_between_twins && is_free(path, segment);
         if moves {
             path.clock.offsets[segment] += rival.shift_s;
             let inside = path.matches.iter_mut().filter(|m| span.contains(&m.time));
             inside.for_each(|m| m.partner_time += rival.shift_s);
         }
         let winner = if moves { rival.ratio } else { 1.0 / rival.ratio };
-        // Chance moves the heights less, the more windows there are in the sum.
-        let windows = chosen.iter().map(|passage| passage.pages.len()).sum::<usize>();
-        let of_chance = (FEW_STEP_WINDOWS.get() as f32 / windows as f32).min(1.0).sqrt();
-        let clear_ratio = 1.0 + (CLEAR_RATIO.get() - 1.0) * of_chance;
         let is_open = winner < clear_ratio && rival.twin < SYMMETRIC_RATIO.get();
         weighed!(
             "a rival one step away",
@@ -70,6 +73,36 @@ pub fn check_steps(
         }
     }
     in_doubt
+}
+
+/// Whether the sum over all movement is higher on `other` than on `clock`.
+#[doc(hidden)]
+pub fn matches_better(own: &[&Trace], other: &Clock, clock: &Clock, partners: &[Partner]) -> bool {
+    let chosen = Passage::spread(&Passage::all_of(own, clock), MOST_STEP_CHECK_PASSAGES.get());
+    let height = |clock: &Clock| {
+        let reach = OWN_PEAK_REACH.get();
+        highest(&sums(own, clock, &chosen, partners)[REACH - reach..=REACH + reach])
+    };
+    height(other) > height(clock)
+}
+
+/// The score of each lag about `clock`, in the long frames of the traces and in short ones.
+fn sums(
+    own: &[&Trace],
+    clock: &Clock,
+    passages: &[Passage],
+    partners: &[Partner],
+) -> [f32; 2 * REACH + 1] {
+    let long = sum_of(LagProfile::all((own, clock), passages, partners, REACH, |found| found));
+    let short = sum_of(LagProfile::all_by(
+        short_frames::features,
+        (own, clock),
+        passages,
+        partners,
+        REACH,
+        |found| found,
+    ));
+    std::array::from_fn(|lag| long[lag] + short[lag])
 }
 
 /// Whether a segment can move without changing a jump whose size is known.

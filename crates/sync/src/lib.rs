@@ -22,6 +22,7 @@ mod describe;
 mod enforce;
 mod gesture;
 mod hint;
+mod inherited_doubts;
 mod link;
 mod missed_losses;
 mod pins;

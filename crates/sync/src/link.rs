@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use instep_drift::tuning::{
     BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE,
-    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
+    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SETTLED_BOUTS, SURE_GAIN,
 };
 use instep_drift::typed::{
     Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path, follow,
 };
-use instep_drift::{Limits, check_steps, follow_summed, weighed};
+use instep_drift::{Limits, check_steps, follow_summed, matches_better, weighed};
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
@@ -160,13 +160,27 @@ fn by_movement(
         verdict.0
     };
     let mut path = match follow(&traces, &own.base, expected_s, &anchors, &partners, limits) {
-        Some(path) if is_proven(&path) => path,
+        // A few bouts may each have matched another step, which makes a wrong offset and rate.
+        Some(path) if is_proven(&path) => {
+            let is_slight = path.matched_bouts < SETTLED_BOUTS.get()
+                && path.jumps() == 0
+                && path.matches.iter().all(|m| m.bout.is_some());
+            let at_s = start_offset_s(&path.clock, &own.base);
+            let summed = is_slight.then(|| {
+                follow_summed(&traces, &own.base, at_s, &partners, limits, Some(path.clone()))
+            });
+            let is_better =
+                |other: &Path| matches_better(&traces, &other.clock, &path.clock, &partners);
+            summed.flatten().filter(is_better).unwrap_or(path)
+        }
         // A guess from a search has had too many chances for weak evidence to count.
         _ if is_guess => return None,
         unproven => follow_summed(&traces, &own.base, expected_s, &partners, limits, unproven)?,
     };
     let has_gesture = path.matches.iter().any(|m| m.bout.is_none());
-    let rivals = if has_gesture { Vec::new() } else { check_steps(&traces, &mut path, &partners) };
+    let mut rivals =
+        if has_gesture { Vec::new() } else { check_steps(&traces, &mut path, &partners) };
+    rivals.extend_from_slice(path.detours());
     let ties = path.matches.iter().map(|m| Tie::new(m, names[m.partner])).collect();
     Some(Link { clock: path.clock, ties, gestures, rivals, is_by_hand: false })
 }

@@ -17,7 +17,8 @@ use crate::solution::{Solution, TrackBounds};
 use crate::solver_recording::SolverRecording;
 use crate::span_index::SpanIndex;
 use crate::{
-    Hint, HintOutcome, Settings, Track, date, missed_losses, pins, rejected_jumps, strangers,
+    Hint, HintOutcome, Settings, Track, date, inherited_doubts, missed_losses, pins,
+    rejected_jumps, strangers,
 };
 
 /// Puts every track on the common time, as far as the evidence allows.
@@ -124,6 +125,7 @@ fn solve_with_hints(
 /// The placements, each recording's group, and the fitted clocks.
 fn place_and_refine(recordings: &[SolverRecording], settings: &Settings) -> Solved {
     let mut placements = place_all(recordings, settings);
+    inherited_doubts::inherit(&mut placements);
     if let Some(drift) = &settings.drift {
         let groups = matched_groups(&placements);
         missed_losses::find(recordings, &mut placements, &groups, drift.max_loss_s);

@@ -129,7 +129,14 @@ fn echoes(
             let mut inside = matched.iter().filter(|time| side.contains(time));
             let length_s = inside.next().zip(inside.next_back()).map_or(0.0, |(&a, &b)| b - a);
             if length_s < OTHER_WALK_S.get() && !gestures.iter().any(|time| side.contains(time)) {
-                uncertain_spans.push((side.start - 1.0..side.end + 1.0, size_s));
+                // The stretch in which the jump may lie has its size already.
+                let is_before = side.start < cut.at;
+                let apart = if is_before {
+                    side.start - 1.0..cut.within.start
+                } else {
+                    cut.within.end..side.end + 1.0
+                };
+                uncertain_spans.push((apart, size_s));
             }
         }
     }
