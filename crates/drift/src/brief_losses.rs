@@ -7,7 +7,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::matched_filter::{MatchedFilter, Window, deviations};
-use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, SAMPLES_PER_SECOND};
+use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{
     ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, MIN_JUMP_S, MOST_DIVIDED_PAGES,
     MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE,
@@ -124,10 +124,8 @@ impl BriefLosses {
         if allowed.is_empty() || pages.len() < 2 {
             return None;
         }
-        // Between two losses there may be only a few steps, on a page that has others too.
-        let is_brief =
-            matches!(stretch, Stretch::Cut(_)) && pages.len() <= MOST_DIVIDED_PAGES.get();
-        let windows = divided(&pages, if is_brief { 4 } else { 1 });
+        // A few seconds of shared movement may lie on a page that has other movement too.
+        let windows = divided(&pages, if pages.len() <= MOST_DIVIDED_PAGES.get() { 4 } else { 1 });
         let lags = allowed.start - MARGIN..allowed.end + MARGIN;
         let near = if stretch == Stretch::Start { between.end } else { between.start };
         let matched = self.matched.iter().filter(|&&time| !clock.is_in_doubt(time, 0.0));
@@ -136,7 +134,12 @@ impl BriefLosses {
         let known =
             if let Stretch::Cut(_) = stretch { vec![0, samples(lags_s.end)] } else { vec![0] };
         let of_page = |window: &Window| {
-            Evidence::new(&deviations(&filters, (clock, segment), window, &lags), &lags, &known)
+            let mut nats = log_odds(&deviations(&filters, (clock, segment), window, &lags));
+            let common = clock.common_in(segment, page_middle(window.page));
+            filters
+                .iter()
+                .for_each(|filter| filter.raise_to_hits(window, common, &lags, &mut nats));
+            Evidence::new(&nats, &lags, &known)
         };
         let of_pages: Vec<Evidence> = windows.par_iter().map(of_page).collect();
         let sum = |lag: i64| of_pages.iter().map(|page| page.at(lag)).sum::<f32>();
@@ -159,7 +162,8 @@ impl BriefLosses {
             Stretch::Cut(_) => &of_pages[first..=last],
         };
         let staying = moving.iter().filter(|page| !is_matching(page));
-        let score = score - staying.map(|page| page.where_it_is).sum::<f32>();
+        let score = score
+            - staying.map(|page| (page.where_it_is - SURE_GAIN.get() as f32).max(0.0)).sum::<f32>();
         // Chance has fewer tries in a shorter search.
         let tries = ((lags_s.end - lags_s.start) / max_loss_s).min(1.0).ln() as f32;
         let passes = |least: f32, times: f32| score >= least + tries && score >= times * rival;
@@ -259,6 +263,17 @@ fn divided(pages: &[i64], parts: usize) -> Vec<Window> {
     pages.iter().flat_map(of_page).collect()
 }
 
+/// Half of all windows are taken to show the coupling, with a strength that costs 1 nat to fit. Each
+/// lag gets the best of its neighbours, as a peak may lie between samples.
+fn log_odds(deviations: &[f32]) -> Vec<f32> {
+    let of_lag = |index: usize| {
+        let near = &deviations[index.saturating_sub(1)..deviations.len().min(index + 2)];
+        let log_ratio = near.iter().copied().fold(0.0, f32::max).powi(2) / 2.0 - 1.0;
+        log_ratio.max(0.0) + (-log_ratio.abs()).exp().ln_1p() - std::f32::consts::LN_2
+    };
+    (0..deviations.len()).map(of_lag).collect()
+}
+
 /// What one window says, in nats.
 struct Evidence {
     /// For each lag from `first` on: that it lies there, and not where it is.
@@ -269,24 +284,13 @@ struct Evidence {
 }
 
 impl Evidence {
-    fn new(deviations: &[f32], lags: &Range<i64>, known: &[i64]) -> Self {
-        // Half of all windows are taken to show the coupling, with a strength that costs 1 nat to
-        // fit. Each lag gets the best of its neighbours, as a peak may lie between samples.
-        let nats = |index: usize, reach: usize| {
-            let near =
-                &deviations[index.saturating_sub(reach)..deviations.len().min(index + reach + 1)];
-            let log_ratio = near.iter().copied().fold(0.0, f32::max).powi(2) / 2.0 - 1.0;
-            log_ratio.max(0.0) + (-log_ratio.abs()).exp().ln_1p() - std::f32::consts::LN_2
-        };
-        let at_known = known.iter().map(|lag| nats((lag - lags.start) as usize, 3));
-        let where_it_is = at_known.fold(0.0, f32::max);
+    fn new(nats: &[f32], lags: &Range<i64>, known: &[i64]) -> Self {
+        let near_known = known.iter().flat_map(|lag| lag - 2..=lag + 2);
+        let where_it_is =
+            near_known.map(|lag| nats[(lag - lags.start) as usize]).fold(0.0, f32::max);
         // A window that is better where it is may lie before the loss, and so says nothing.
-        let elsewhere = |index: usize| (nats(index, 1) - ECHO_SHARE.get() * where_it_is).max(0.0);
-        Self {
-            by_lag: (0..deviations.len()).map(elsewhere).collect(),
-            first: lags.start,
-            where_it_is,
-        }
+        let elsewhere = |nats: &f32| (nats - ECHO_SHARE.get() * where_it_is).max(0.0);
+        Self { by_lag: nats.iter().map(elsewhere).collect(), first: lags.start, where_it_is }
     }
 
     fn at(&self, lag: i64) -> f32 {

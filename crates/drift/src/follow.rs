@@ -349,7 +349,7 @@ impl Search<'_> {
 ///
 /// One window in five is taken to show the coupling. Its tail probability `p` is then taken to
 /// have the density `0.4 p^-0.6`, which stays fair if chance has heavier tails than the theory.
-fn gain(surprise: f64) -> f64 {
+pub(crate) fn gain(surprise: f64) -> f64 {
     let likelihood_ratio = 0.4 * (0.6 * (surprise.min(100.0) - LAGS_ON_A_PATH.get().ln())).exp();
     (COUPLED_WINDOW_ODDS.get() * likelihood_ratio).ln_1p()
 }

@@ -7,10 +7,13 @@
 use std::ops::Range;
 
 use crate::Trace;
-use crate::correlate::filtered;
+use crate::correlate::{Spectra, filtered, hits};
+use crate::follow::gain;
 use crate::signature::{CENTRE, CROSSED, Signature};
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, page_middle};
-use crate::tuning::{FILTER_NOISE_SIGMAS, LEAST_FILTER_PAGES, MOST_FILTER_PAGES};
+use crate::tuning::{
+    FILTER_NOISE_SIGMAS, LEAST_FILTER_PAGES, MOST_FILTER_PAGES, UNFILTERED_GAIN_PER_SECOND,
+};
 use crate::typed::{Clock, CommonSeconds, DeviceSeconds, Partner};
 
 /// The filter reaches this many samples either way.
@@ -78,16 +81,8 @@ impl<'a> MatchedFilter<'a> {
         sums: &mut [(f32, f32)],
     ) {
         let Partner { trace, clock } = self.partner;
-        let start_page = |lag: i64| {
-            (clock.device(common + lag as f64 / RATE_HZ).unix_s() / PAGE_S - 0.5).floor() as i64
-        };
-        let is_lively = |number: i64| trace.is_lively_at(page_middle(number));
-        let blocks = (start_page(lags.start)..=start_page(lags.end)).filter(|&block| {
-            (is_lively(block) || is_lively(block + 1))
-                && !clock.is_in_doubt(page_middle(block), 0.0)
-        });
-        let blocks: Vec<i64> = blocks.collect();
-        if blocks.is_empty() || !self.own.is_lively_at(window.middle()) {
+        let blocks = self.blocks(window, common, lags);
+        if blocks.is_empty() {
             return;
         }
         for (block, scores) in blocks.iter().zip(filtered(
@@ -104,6 +99,47 @@ impl<'a> MatchedFilter<'a> {
                 *slot = (slot.0 + sum, slot.1 + variance);
             }
         }
+    }
+
+    /// Raises `nats` to the gain of each lag at which `window` matches without the filter. Standing
+    /// up, or being carried, moves two sensors in another way than the walks that it was learnt from.
+    pub(crate) fn raise_to_hits(
+        &self,
+        window: &Window,
+        common: CommonSeconds,
+        lags: &Range<i64>,
+        nats: &mut [f32],
+    ) {
+        let Partner { trace, clock } = self.partner;
+        let first = window.page * PAGE_SAMPLES as i64 + window.samples.start as i64;
+        let spectra = Spectra::new(self.own, first, window.samples.len());
+        let start = common + window.samples.start as f64 / RATE_HZ;
+        let most = UNFILTERED_GAIN_PER_SECOND.get() * window.samples.len() as f64 / RATE_HZ;
+        for block in self.blocks(window, start, lags) {
+            for hit in hits(&spectra, trace, block) {
+                let lag = ((clock.common(hit.partner_time) - start) * RATE_HZ).round() as i64;
+                for lag in (lag - 1..=lag + 1).filter(|lag| lags.contains(lag)) {
+                    let slot = &mut nats[(lag - lags.start) as usize];
+                    *slot = slot.max(gain(hit.surprise).min(most) as f32);
+                }
+            }
+        }
+    }
+
+    /// The partner's blocks that move, for a page whose middle comes `lags` after `common`.
+    fn blocks(&self, window: &Window, common: CommonSeconds, lags: &Range<i64>) -> Vec<i64> {
+        let Partner { trace, clock } = self.partner;
+        let start_page = |lag: i64| {
+            (clock.device(common + lag as f64 / RATE_HZ).unix_s() / PAGE_S - 0.5).floor() as i64
+        };
+        let is_lively = |number: i64| trace.is_lively_at(page_middle(number));
+        let own_moves = self.own.is_lively_at(window.middle());
+        let blocks = (start_page(lags.start)..=start_page(lags.end)).filter(|&block| {
+            own_moves
+                && (is_lively(block) || is_lively(block + 1))
+                && !clock.is_in_doubt(page_middle(block), 0.0)
+        });
+        blocks.collect()
     }
 
     /// The partner's crossed features during `page`, as far as it foretells them.

@@ -6,7 +6,8 @@ use std::ops::Range;
 use crate::chain::{Candidate, Chain, best_chain};
 use crate::trace::PAGE_S;
 use crate::tuning::{
-    BOUT_GAIN, BRIEF_DETOUR_S, FIRM_GAIN, FIRM_REACH_S, LONGEST_STRIDE_S, MATCH_SIGMA_S, MIN_JUMP_S,
+    BOUT_GAIN, BRIEF_DETOUR_S, FIRM_GAIN, FIRM_REACH_S, FURTHER_FIRM_GAIN, LONGEST_STRIDE_S,
+    MATCH_SIGMA_S, MIN_JUMP_S, ONE_BOUT_S,
 };
 use crate::typed::{Clock, Cut, DeviceSeconds, Match, Observation, Partner, Seconds, fit};
 use crate::{Freedom, step_ambiguity};
@@ -89,7 +90,12 @@ impl Path {
         let detours = detours.iter().map(detour).collect();
         for segment in segments {
             let along: Vec<Match> = segment.iter().map(|&index| matches[index]).collect();
-            let firm_matches = firm_among(&along);
+            let mut firm_matches = firm_among(&along, FIRM_GAIN.get());
+            // Once two bouts have shown a run's lag, chance has only that one lag to try elsewhere.
+            if matches!(firm_matches[..], [first, .., last] if last.time - first.time > ONE_BOUT_S.get())
+            {
+                firm_matches = firm_among(&along, FURTHER_FIRM_GAIN.get());
+            }
             let (Some(first), Some(last)) = (firm_matches.first(), firm_matches.last()) else {
                 continue;
             };
@@ -201,7 +207,7 @@ fn without_detours(
     (kept, by_a_step)
 }
 
-fn firm_among(matches: &[Match]) -> Vec<Match> {
+fn firm_among(matches: &[Match], least_gain: f64) -> Vec<Match> {
     let is_firm = |m: &&Match| {
         let from = matches.partition_point(|other| other.time < m.time - FIRM_REACH_S.get());
         let near =
@@ -210,7 +216,7 @@ fn firm_among(matches: &[Match]) -> Vec<Match> {
             // A window that matches by chance does so with every partner, so each counts once.
             let near: Vec<&Match> = near.collect();
             let best = |window: &[&Match]| window.iter().map(|m| m.gain).fold(0.0, f64::max);
-            near.chunk_by(|a, b| a.time == b.time).map(best).sum::<f64>() >= FIRM_GAIN.get()
+            near.chunk_by(|a, b| a.time == b.time).map(best).sum::<f64>() >= least_gain
         }
     };
     matches.iter().filter(is_firm).copied().collect()

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use instep_drift::tuning::{
-    BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FIRST_BOUTS_CHANCE,
-    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SETTLED_BOUTS, SURE_GAIN,
+    BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FEW_BOUTS, FIRST_BOUTS_CHANCE,
+    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
 };
 use instep_drift::typed::{
     Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path, follow,
@@ -162,7 +162,7 @@ fn by_movement(
     let mut path = match follow(&traces, &own.base, expected_s, &anchors, &partners, limits) {
         // A few bouts may each have matched another step, which makes a wrong offset and rate.
         Some(path) if is_proven(&path) => {
-            let is_slight = path.matched_bouts < SETTLED_BOUTS.get()
+            let is_slight = path.matched_bouts <= FEW_BOUTS.get()
                 && path.jumps() == 0
                 && path.matches.iter().all(|m| m.bout.is_some());
             let at_s = start_offset_s(&path.clock, &own.base);

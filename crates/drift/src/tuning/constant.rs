@@ -22,6 +22,7 @@ macro_rules! tuned {
 }
 
 pub(super) const SIMULATOR: &str = "simulated days";
+pub(super) const DAPHNET_LOSSES: &str = "losses put into Daphnet's recordings";
 pub(super) const REAL_CLOCKS: &str = "the sessions with real clocks that the validation scores";
 
 /// Where a value came from.

@@ -1,8 +1,6 @@
 //! Where in a recording a loss lies, and how large it is.
 
-use super::constant::SIMULATOR;
-
-const DAPHNET: &str = "losses put into Daphnet's recordings";
+use super::constant::{DAPHNET_LOSSES, SIMULATOR};
 
 tuned! {
     /// The probability that is left outside the reported stretch, at each end.
@@ -38,8 +36,10 @@ tuned! {
     FILTER_NOISE_SIGMAS: f32 = 1.5, Judgement;
     /// The most windows of one stretch that are filtered, at about 1 ms for each partner.
     MOST_FILTERED_WINDOWS: usize = 12, Cost;
-    /// Around a jump, up to this many windows are filtered by quarters.
-    MOST_DIVIDED_PAGES: usize = 6, Cost;
+    /// A stretch of up to this many windows is filtered by their quarters.
+    MOST_DIVIDED_PAGES: usize = 8, Cost;
+    /// The most that a second gains by a match without the filter, as any two bumps match.
+    UNFILTERED_GAIN_PER_SECOND: f64 = 1.25, Fitted(DAPHNET_LOSSES);
     /// Within this many samples of a lag, 2 s, a peak of the filter is its echo.
     FILTER_ECHO_REACH: i64 = 64, Judgement;
     /// A window that matches where it is, matches a step away with up to this share of its evidence.
@@ -47,13 +47,13 @@ tuned! {
     /// A filtered window with this much evidence, in nats, matches.
     FILTER_MATCH: f32 = 3.0, Judgement;
     /// The evidence, in nats, at which a loss that the filter finds is reported.
-    PROVEN_LOSS_SCORE: f32 = 16.0, Fitted(DAPHNET);
+    PROVEN_LOSS_SCORE: f32 = 16.0, Fitted(DAPHNET_LOSSES);
     /// Such a loss must also have this many times the evidence of the best other lag.
-    PROVEN_LOSS_RATIO: f32 = 2.0, Fitted(DAPHNET);
+    PROVEN_LOSS_RATIO: f32 = 2.0, Fitted(DAPHNET_LOSSES);
     /// The evidence, in nats, at which a loss that is not proven is still added to the bound.
-    POSSIBLE_LOSS_SCORE: f32 = 11.0, Fitted(DAPHNET);
+    POSSIBLE_LOSS_SCORE: f32 = 11.0, Fitted(DAPHNET_LOSSES);
     /// Such a loss must also have this many times the evidence of the best other lag.
-    POSSIBLE_LOSS_RATIO: f32 = 1.4, Fitted(DAPHNET);
+    POSSIBLE_LOSS_RATIO: f32 = 1.4, Fitted(DAPHNET_LOSSES);
     /// Each loss that the filter finds at an end leaves a new end to check, up to this many times.
     MOST_LOSSES_AT_AN_END: usize = 3, Cost;
     /// A fitted jump smaller than this was the rough clocks disagreeing, not a loss.

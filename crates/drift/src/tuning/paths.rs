@@ -1,6 +1,6 @@
 //! How matches are chained into a path through time and lag.
 
-use super::constant::{REAL_CLOCKS, SIMULATOR};
+use super::constant::{DAPHNET_LOSSES, REAL_CLOCKS, SIMULATOR};
 
 tuned! {
     /// How far one window's lag strays from the clock's, mostly because body sites lag each other.
@@ -31,6 +31,8 @@ tuned! {
     BOUT_GAIN: f64 = 30.0, Judgement;
     /// A match is firm if those within `FIRM_REACH_S` of it gain this much; chance seldom does.
     FIRM_GAIN: f64 = 9.0, Fitted(SIMULATOR);
+    /// The same, for the other matches of a run that is firm in two bouts.
+    FURTHER_FIRM_GAIN: f64 = 6.0, Fitted(DAPHNET_LOSSES);
     /// Matches within this of each other count towards each other's firmness.
     FIRM_REACH_S: f64 = 40.0, Judgement;
     /// The standard deviation of a firm match about the clock, for the first rough fit.

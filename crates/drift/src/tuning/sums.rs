@@ -37,6 +37,8 @@ tuned! {
     CLEAR_RATIO: f32 = 3.0, Fitted(REAL_CLOCKS);
     /// With more windows than this, `CLEAR_RATIO` falls towards 1 as their square root grows.
     FEW_STEP_WINDOWS: usize = 8, Derived("two minutes, the length of those runs");
+    /// A path of up to this many bouts, and no rotation, gives way to a line whose sum is higher.
+    FEW_BOUTS: usize = 4, Fitted(REAL_CLOCKS);
     /// Opposite legs match a step early and a step late, at least this evenly, and not in between.
     TWIN_RATIO: f32 = 0.4, Fitted(REAL_CLOCKS);
     /// Peaks on both sides that are this even have the true instant between them, whatever its
