@@ -3,20 +3,14 @@
 //! A task that is done twice matches its other occurrence. If that comes before the first true
 //! match, or after the last, a path gains by jumping to it, and takes the rest of the recording along.
 
-use std::ops::Range;
-
-use crate::lag_profile::{LagProfile, Passage};
-use crate::summed::highest;
-use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
-use crate::tuning::{LEAST_HEIGHT, MOST_JUMP_CHECK_PASSAGES, ONE_BOUT_S, ROUGH_CLOCK_REACH};
-use crate::typed::{Clock, DeviceSeconds, Partner, Path};
+use crate::trace::RATE_HZ;
+use crate::tuning::{AGREEING_HEIGHT, LONE_BOUT_GAIN, ONE_BOUT_S, ROUGH_CLOCK_REACH};
+use crate::typed::{Match, Partner, Path};
+use crate::weak_ends::weak_match;
 use crate::{Trace, weighed};
 
-/// The lags that are scored on each side, 32 s: enough to show what chance gives.
-const REACH: usize = 32 * SAMPLES_PER_SECOND;
-
-/// Removes the first and the last jump of `path`, if one bout is all that lies beyond it, and the
-/// weak evidence there agrees with the rest of the path.
+/// Removes the first and the last jump of `path`, if one bout is all that lies beyond it, and
+/// that is slight, or the weak evidence there agrees with the rest of the path.
 pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Partner]) {
     for is_first in [true, false] {
         let cuts = path.clock.cuts();
@@ -40,42 +34,38 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
         without.offsets[segment] += if is_first { size_s } else { -size_s };
         without.remove_cut(cut);
         let beyond = if is_first { span.start..earliest } else { latest..span.end };
-        let height = height_of(own, &without, beyond, partners);
+        let height = weak_match(own, &without, beyond, partners).height;
+        let agrees = height >= AGREEING_HEIGHT.get();
+        let inside: Vec<&Match> = path.matches.iter().filter(|m| span.contains(&m.time)).collect();
+        let best = |window: &[&Match]| window.iter().map(|m| m.gain).fold(0.0, f64::max);
+        let gain: f64 = inside.chunk_by(|a, b| a.time == b.time).map(best).sum();
+        let is_kept = !agrees && gain >= LONE_BOUT_GAIN.get();
         weighed!(
             "a jump that rests on one bout",
-            match height >= LEAST_HEIGHT.get() {
-                true => (false, "the movement beyond it agrees without it (LEAST_HEIGHT)"),
-                false => (true, "the movement beyond it does not agree without it (LEAST_HEIGHT)"),
+            match (agrees, is_kept) {
+                (true, _) => (false, "the movement beyond it agrees without it (AGREEING_HEIGHT)"),
+                (_, false) =>
+                    (false, "chance matches as well; the bound holds it (LONE_BOUT_GAIN)"),
+                _ => (true, "the movement beyond it does not agree without it (AGREEING_HEIGHT)"),
             },
+            gain = gain,
             at_s = cuts[cut].at - path.clock.span().start,
             size_s = size_s,
             height = height,
         );
-        if height >= LEAST_HEIGHT.get() {
+        if !is_kept {
+            if !agrees {
+                let within = &cuts[cut].within;
+                let apart = if is_first {
+                    span.start - 1.0..within.end
+                } else {
+                    within.start..span.end + 1.0
+                };
+                path.detours.push((apart, size_s.abs()));
+            }
             // It still counts among the path's jumps, since its gain is still in the score.
             path.matches.retain(|m| !span.contains(&m.time));
             path.clock = without;
         }
     }
-}
-
-/// How far the sum over the device's times in `span` stands out where `clock` puts them.
-fn height_of(
-    own: &[&Trace],
-    clock: &Clock,
-    span: Range<DeviceSeconds>,
-    partners: &[Partner],
-) -> f32 {
-    let mut passages = Passage::all_of(own, clock);
-    passages.retain(|passage| passage.lies_within(&span));
-    let chosen = Passage::spread(&passages, MOST_JUMP_CHECK_PASSAGES.get());
-    let mut sums = vec![0.0; 2 * REACH + 1];
-    for profile in LagProfile::all((own, clock), &chosen, partners, REACH, |found| found.scores()) {
-        sums.iter_mut().zip(profile.by_lag).for_each(|(sum, score)| *sum += score);
-    }
-    let peak = highest(&sums[REACH - ROUGH_CLOCK_REACH.get()..=REACH + ROUGH_CLOCK_REACH.get()]);
-    let rival = highest(&sums[..REACH - 2 * ROUGH_CLOCK_REACH.get()])
-        .max(highest(&sums[REACH + 2 * ROUGH_CLOCK_REACH.get()..]));
-    let median = *sums.select_nth_unstable_by(REACH, f32::total_cmp).1;
-    (peak - median) / (rival - median)
 }

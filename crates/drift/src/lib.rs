@@ -46,6 +46,7 @@ mod trace_join;
 pub mod tuning;
 #[doc(hidden)]
 pub mod typed;
+mod weak_ends;
 mod weighed;
 
 #[doc(hidden)]
@@ -69,6 +70,8 @@ pub use step_check::{check_steps, matches_better};
 pub use summed::follow_summed;
 pub use trace::{RATE_HZ, Second, Trace};
 pub use trace_builder::TraceBuilder;
+#[doc(hidden)]
+pub use weak_ends::agreeing_ends;
 
 /// Where the parabola through three evenly spaced values peaks, in steps from the middle one.
 pub fn parabola_peak(before: f64, at: f64, after: f64) -> f64 {

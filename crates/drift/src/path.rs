@@ -23,7 +23,7 @@ pub struct Path {
     pub score: f64,
     /// The firm matches, in runs between jumps.
     pub(crate) firm: Vec<Vec<Match>>,
-    /// The stretches that matched better a step away, and that step.
+    /// The stretches that matched better elsewhere, too slightly for a jump, and how far away.
     pub(crate) detours: Vec<(Range<DeviceSeconds>, f64)>,
     /// The number of bouts of movement that match firmly.
     pub matched_bouts: usize,
@@ -84,9 +84,7 @@ impl Path {
         let mut observations = Vec::new();
         let mut firm_gains = BTreeMap::new();
         let (segments, detours) = without_detours(&chain, &candidates);
-        let detour = |&(from, to, size_s): &(usize, usize, f64)| {
-            (matches[from].time..matches[to].time, size_s)
-        };
+        let detour = |&(from, to, size_s): &Detour| (matches[from].time..matches[to].time, size_s);
         let detours = detours.iter().map(detour).collect();
         for segment in segments {
             let along: Vec<Match> = segment.iter().map(|&index| matches[index]).collect();
@@ -159,7 +157,7 @@ impl Path {
         })
     }
 
-    /// The stretches of the device's time that matched better a step away, and that step.
+    /// The stretches of the device's time that matched better elsewhere, too slightly for a jump, and how far away.
     #[doc(hidden)]
     pub fn detours(&self) -> &[(Range<DeviceSeconds>, f64)] {
         &self.detours
@@ -171,14 +169,14 @@ impl Path {
     }
 }
 
+/// The indices of the candidates on either side of a detour, and its size.
+type Detour = (usize, usize, f64);
+
 /// A chain that jumps by a step and then jumps back has only followed the echo of a few bouts. One
 /// that jumps far and is soon back has matched a bout with a like one.
 ///
-/// It also returns each detour by a step, as the candidates on either side of it and its size.
-fn without_detours(
-    chain: &Chain,
-    candidates: &[Candidate],
-) -> (Vec<Vec<usize>>, Vec<(usize, usize, f64)>) {
+/// It also returns each detour by a step.
+fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>, Vec<Detour>) {
     let jump_s = |from: &[usize], to: &[usize]| {
         let (last, first) = (candidates[from[from.len() - 1]], candidates[to[0]]);
         first.lag - last.lag - chain.rate * (first.time - last.time)

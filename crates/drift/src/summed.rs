@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::lag_profile::{LagProfile, Passage};
-use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND, page_middle};
+use crate::trace::{PAGE_S, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{
     ECHO_REACH, FASTEST_RATE, HALF_SPAN_S, LEAST_AGREEMENT, LEAST_HEIGHT, MATCHING_SHARE,
     MIN_JUMP_S, MOST_SUMMED_PASSAGES,
@@ -53,7 +53,13 @@ pub fn follow_summed(
         (sum.0 + whole, sum.1 + pages)
     });
     let (offset_s, agreement) = ((lag as f64 - REACH as f64) / RATE_HZ, whole / pages);
-    let verdict = match (height >= LEAST_HEIGHT.get(), agreement >= LEAST_AGREEMENT.get()) {
+    // Two passages that each match about best on the line are no single bump either.
+    let mut at_their_best =
+        on_line.iter().filter(|of| of.2 >= MATCHING_SHARE.get()).map(|of| of.0.passage.middle());
+    let are_two =
+        at_their_best.next().is_some_and(|first| at_their_best.any(|other| other - first > PAGE_S));
+    let is_supported = are_two || agreement >= LEAST_AGREEMENT.get();
+    let verdict = match (height >= LEAST_HEIGHT.get(), is_supported) {
         (false, _) => (false, "it does not stand out from the best line elsewhere (LEAST_HEIGHT)"),
         (_, false) => (false, "it rests on a single bump (LEAST_AGREEMENT)"),
         _ => (true, "it stands out, and several windows support it"),

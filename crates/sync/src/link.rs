@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use instep_drift::tuning::{
     BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FEW_BOUTS, FIRST_BOUTS_CHANCE,
-    LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
+    LEAST_JUMP_S, LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
 };
 use instep_drift::typed::{
     Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path, follow,
 };
-use instep_drift::{Limits, check_steps, follow_summed, matches_better, weighed};
+use instep_drift::{Limits, agreeing_ends, check_steps, follow_summed, matches_better, weighed};
 
 use crate::Settings;
 use crate::rotations::{SharedGesture, discover};
@@ -25,6 +25,8 @@ pub(crate) struct Link {
     pub(crate) gestures: Vec<SharedGesture>,
     /// The stretches in which it may as well lie a step away, and the length of that step.
     pub(crate) rivals: Vec<(Range<DeviceSeconds>, f64)>,
+    /// The stretches beyond its ties whose summed movement agrees with it.
+    pub(crate) agreeing: Vec<Range<DeviceSeconds>>,
     /// Whether its ties are people's pins.
     pub(crate) is_by_hand: bool,
 }
@@ -181,8 +183,11 @@ fn by_movement(
     let mut rivals =
         if has_gesture { Vec::new() } else { check_steps(&traces, &mut path, &partners) };
     rivals.extend_from_slice(path.detours());
+    let ends = agreeing_ends(&traces, &path, &partners);
+    rivals.extend(ends.iter().filter(|(_, off_s)| *off_s > LEAST_JUMP_S.get()).cloned());
+    let agreeing = ends.into_iter().map(|(span, _)| span).collect();
     let ties = path.matches.iter().map(|m| Tie::new(m, names[m.partner])).collect();
-    Some(Link { clock: path.clock, ties, gestures, rivals, is_by_hand: false })
+    Some(Link { clock: path.clock, ties, gestures, rivals, agreeing, is_by_hand: false })
 }
 
 /// Whether a path is more than chance, and why. `gesture_gain` is that of the best gesture on it.
@@ -241,5 +246,12 @@ fn by_best_gesture(
         gain: best.gain(),
         is_gesture: true,
     };
-    Some(Link { clock, ties: vec![tie], gestures, rivals: Vec::new(), is_by_hand: false })
+    Some(Link {
+        clock,
+        ties: vec![tie],
+        gestures,
+        rivals: Vec::new(),
+        agreeing: Vec::new(),
+        is_by_hand: false,
+    })
 }

@@ -98,6 +98,9 @@ pub(crate) fn uncertain_spans(
             let last = clock.restarts_in(pair[0]..pair[1]).last()?;
             Some((pair[0] + BUSY_WINDOW_S / 2.0..last.next_up(), UNLIKELY_BETWEEN.get()))
         });
+        let agreeing = placements[index].link.iter().flat_map(|link| &link.agreeing);
+        let (first, last) = agreeing
+            .fold((first, last), |(first, last), end| (first.min(end.start), last.max(end.end)));
         for (stretch, limit) in beyond(first - BUSY_WINDOW_S / 2.0..last + BUSY_WINDOW_S / 2.0)
             .map(|end| (end, UNLIKELY_MISS.get()))
             .into_iter()

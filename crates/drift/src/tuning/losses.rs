@@ -47,7 +47,7 @@ tuned! {
     /// A filtered window with this much evidence, in nats, matches.
     FILTER_MATCH: f32 = 3.0, Judgement;
     /// The evidence, in nats, at which a loss that the filter finds is reported.
-    PROVEN_LOSS_SCORE: f32 = 16.0, Fitted(DAPHNET_LOSSES);
+    PROVEN_LOSS_SCORE: f32 = 20.0, Fitted(DAPHNET_LOSSES);
     /// Such a loss must also have this many times the evidence of the best other lag.
     PROVEN_LOSS_RATIO: f32 = 2.0, Fitted(DAPHNET_LOSSES);
     /// The evidence, in nats, at which a loss that is not proven is still added to the bound.

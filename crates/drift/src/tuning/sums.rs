@@ -44,6 +44,8 @@ tuned! {
     /// Peaks on both sides that are this even have the true instant between them, whatever its
     /// height.
     SYMMETRIC_RATIO: f32 = 0.6, Fitted(REAL_CLOCKS);
+    /// The same as `LEAST_HEIGHT`, for a sum that is only asked whether it agrees with a path.
+    AGREEING_HEIGHT: f32 = 1.5, Fitted(REAL_CLOCKS);
     /// Matches within this long of each other may all be of one bout.
     ONE_BOUT_S: f64 = 120.0, Fitted(REAL_CLOCKS);
     /// Far from its matches a rough clock may be this many samples off, 1.5 s. A jump must be over

@@ -49,6 +49,7 @@ impl Placer<'_> {
             ties,
             gestures: Vec::new(),
             rivals: Vec::new(),
+            agreeing: Vec::new(),
             is_by_hand: true,
         })
     }
