@@ -227,3 +227,16 @@ fn a_change_on_one_day_leaves_the_others_exactly_as_they_were() {
     let after = solve(&tracks, &Settings::default()).alignments;
     assert!(before[..2] == after[..2] && before[3] != after[3]);
 }
+
+#[test]
+fn a_jump_on_one_day_of_a_nonstop_recording_is_not_told_of_the_others() {
+    let day = Day::lasting_minutes(50.0).only(&[Android, Movisens]);
+    let lossy = day.clone().with(Android, Fault::Loss { at_s: 1500.0, length_s: 9.0 });
+    let scenario = Scenario::new("P", 2)
+        .day(day.clone().with(Movisens, Fault::LeftOn))
+        .day(lossy.with(Movisens, Fault::LeftOn))
+        .day(day);
+    let solved = Solved::new(&scenario);
+    let reviews = [0, 1, 2].map(|day| solved.day(day).timing.review);
+    assert_eq!(reviews.each_ref().map(Vec::is_empty), [true, false, true], "{reviews:#?}");
+}

@@ -106,3 +106,29 @@ fn a_task_that_is_done_twice_makes_no_jump() {
     assert!(alignment.jumps.is_empty(), "{:?}", alignment.jumps);
     assert!(error_and_bound(&alignment, 5.0, 500.0).0.abs() < 0.1);
 }
+
+/// The sizes of the jumps of a wrist that lost each stretch of `losses`, which come last first.
+fn jumps_after_losing(losses: &[(usize, usize)]) -> Vec<f64> {
+    let (phone, mut wrist) = (random_movement(7, 600), random_movement(107, 600));
+    mix(&mut wrist, &phone, 0.7);
+    for &(at_s, length_s) in losses {
+        wrist.drain(at_s * RATE_HZ..(at_s + length_s) * RATE_HZ);
+    }
+    align(&phone, &wrist, 11.3)
+        .jumps
+        .iter()
+        .map(|jump| (jump.size_s * 10.0).round() / 10.0)
+        .collect()
+}
+
+#[test]
+fn a_loss_is_found_with_twelve_seconds_of_movement_beyond_it() {
+    assert_eq!(jumps_after_losing(&[]), [0.0; 0]);
+    assert_eq!(jumps_after_losing(&[(568, 20)]), [20.0]);
+    assert_eq!(jumps_after_losing(&[(12, 7)]), [7.0]);
+}
+
+#[test]
+fn two_losses_twelve_seconds_apart_are_not_taken_for_one() {
+    assert_eq!(jumps_after_losing(&[(317, 9), (300, 5)]), [5.0, 9.0]);
+}
