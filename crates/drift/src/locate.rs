@@ -11,7 +11,7 @@ use crate::signature::{CENTRE, CROSSED, Signature, cubic_taps};
 use crate::trace::{PAGE_S, SAMPLES_PER_SECOND, Trace};
 use crate::tuning::{
     ACTIVITY_WEIGHT, GRAVITY_STEP_COST, LOSS_PLACE_TAIL, MAX_STEP_EVIDENCE, MAX_WAVEFORM_EVIDENCE,
-    PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT, RESTART_ODDS, STEP_SECONDS, TAIL_NATS, TEACHING_PAGES,
+    PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT, STEP_SECONDS, TAIL_NATS, TEACHING_PAGES,
 };
 use crate::typed::{Clock, DeviceSeconds, Partner};
 
@@ -57,23 +57,31 @@ pub fn locate_cut(
         .iter()
         .for_each(|leaning| log_odds.push(log_odds[log_odds.len() - 1] + share * leaning));
     let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
-    let restart_in = |second: i64| {
-        let start = DeviceSeconds::of_second(second);
-        clock.restarts_in(start..start + 1.0).first()
-    };
-    let restart_odds = if clock.is_undone_loss(index) { 1.0 } else { RESTART_ODDS.get() };
     let (mut cumulative, mut total) = (Vec::with_capacity(log_odds.len()), 0.0);
     for (second, odds) in (first..).zip(log_odds) {
         let step = own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
-        let prior = if restart_in(second).is_some() { restart_odds } else { step.exp() };
-        total += (1.0 + (best - odds) / TAIL_NATS.get()).powf(-TAIL_NATS.get()) * prior;
+        total += (1.0 + (best - odds) / TAIL_NATS.get()).powf(-TAIL_NATS.get()) * step.exp();
         cumulative.push(total);
     }
     let quantile =
         |share: f64| first + cumulative.partition_point(|&sum| sum < share * total) as i64;
     let time_at = |share: f64| DeviceSeconds::of_second(quantile(share));
-    let at = restart_in(quantile(0.5)).copied().unwrap_or(time_at(0.5));
-    Some((at, time_at(LOSS_PLACE_TAIL.get()) - 1.0..time_at(1.0 - LOSS_PLACE_TAIL.get()) + 1.0))
+    let within = time_at(LOSS_PLACE_TAIL.get()) - 1.0..time_at(1.0 - LOSS_PLACE_TAIL.get()) + 1.0;
+    // A loss ends with its recording, as the clock times the next anew. So a jump that lasts is
+    // likelier at a restart, where the clock may have been set, and one that goes back is sure to be.
+    let restarts = match clock.cut_size_s(index) < 0.0 {
+        true => clock.restarts_in(search),
+        false if clock.is_undone_loss(index) => &[],
+        false => clock.restarts_in(within.clone()),
+    };
+    let apart_s = |at: &DeviceSeconds| (*at - time_at(0.5)).abs();
+    let nearest = restarts.iter().copied().min_by(|a, b| apart_s(a).total_cmp(&apart_s(b)));
+    match nearest {
+        Some(at) if clock.cut_size_s(index) < 0.0 => {
+            Some((at, restarts[0]..restarts[restarts.len() - 1]))
+        }
+        _ => Some((nearest.unwrap_or(time_at(0.5)), within)),
+    }
 }
 
 /// The log of how much likelier each state of a sensor is, given a partner's: `[partner][own]`.

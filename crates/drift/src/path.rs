@@ -175,7 +175,7 @@ type Detour = (usize, usize, f64);
 /// A chain that jumps by a step and then jumps back has only followed the echo of a few bouts. One
 /// that jumps far and is soon back has matched a bout with a like one.
 ///
-/// It also returns each detour by a step.
+/// It also returns each detour that may be true: one by a step, or one that ends at a restart.
 fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>, Vec<Detour>) {
     let jump_s = |from: &[usize], to: &[usize]| {
         let (last, first) = (candidates[from[from.len() - 1]], candidates[to[0]]);
@@ -185,16 +185,21 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>,
         candidates[segment[segment.len() - 1]].time - candidates[segment[0]].time
             < BRIEF_DETOUR_S.get()
     };
-    let (mut kept, mut by_a_step) = (Vec::<Vec<usize>>::new(), Vec::new());
+    let crosses_a_restart = |from: &[usize], to: &[usize]| {
+        candidates[from[from.len() - 1]].recording != candidates[to[0]].recording
+    };
+    let (mut kept, mut possible) = (Vec::<Vec<usize>>::new(), Vec::new());
     for segment in &chain.segments {
         match &mut kept[..] {
             [.., before, detour]
                 if (jump_s(before, detour).abs() < LONGEST_STRIDE_S.get() || is_brief(detour))
-                    && jump_s(before, segment).abs() < MIN_JUMP_S.get() =>
+                    && jump_s(before, segment).abs() < MIN_JUMP_S.get()
+                    // A restart does take a loss back, however soon it comes.
+                    && !(jump_s(before, detour) >= LONGEST_STRIDE_S.get() && crosses_a_restart(detour, segment)) =>
             {
                 let size_s = jump_s(before, detour).abs();
-                if size_s < LONGEST_STRIDE_S.get() {
-                    by_a_step.push((before[before.len() - 1], segment[0], size_s));
+                if size_s < LONGEST_STRIDE_S.get() || crosses_a_restart(detour, segment) {
+                    possible.push((before[before.len() - 1], segment[0], size_s));
                 }
                 before.extend(segment);
                 kept.pop();
@@ -202,7 +207,7 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>,
             _ => kept.push(segment.clone()),
         }
     }
-    (kept, by_a_step)
+    (kept, possible)
 }
 
 fn firm_among(matches: &[Match], least_gain: f64) -> Vec<Match> {

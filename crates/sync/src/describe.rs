@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use instep_drift::tuning::{KNOWN_RATE_SIGMA, NEAR_S, PLENTY_OF_MOVEMENT_S};
+use instep_drift::tuning::{KNOWN_RATE_SIGMA, LEAST_JUMP_S, NEAR_S, PLENTY_OF_MOVEMENT_S};
 use instep_drift::typed::{Clock, DeviceSeconds};
 use instep_model::{
     Alignment, Basis, ClockMap, CommonTime, DeviceTime, Finding, Jump, JumpKind, Span,
@@ -297,7 +297,9 @@ impl SolverResults<'_> {
         let mut findings = self.step_findings(index);
         for (number, cut) in clock.cuts().iter().enumerate() {
             let ends_a_loss = number > 0 && clock.is_undone_loss(number - 1);
-            if cut.search.is_some() && clock.is_at_restart(cut) && !ends_a_loss {
+            let jumps =
+                cut.search.is_some() && clock.cut_size_s(number).abs() >= LEAST_JUMP_S.get();
+            if jumps && clock.is_at_restart(cut) && !ends_a_loss {
                 let size = words::duration(clock.cut_size_s(number).abs());
                 let message = format!(
                     "The times of {device} shift by {size} at a restart, as they do when a clock is set. The recordings after it were placed by their own movement."

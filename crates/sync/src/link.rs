@@ -184,7 +184,12 @@ fn by_movement(
         if has_gesture { Vec::new() } else { check_steps(&traces, &mut path, &partners) };
     rivals.extend_from_slice(path.detours());
     let ends = agreeing_ends(&traces, &path, &partners);
-    rivals.extend(ends.iter().filter(|(_, off_s)| *off_s > LEAST_JUMP_S.get()).cloned());
+    for (span, off_s) in ends.iter().filter(|(_, off_s)| *off_s > LEAST_JUMP_S.get()) {
+        // A jump that was dropped there is in the bound already.
+        if !rivals.iter().any(|(other, _)| other.contains(&span.start.midpoint(span.end))) {
+            rivals.push((span.clone(), *off_s));
+        }
+    }
     let agreeing = ends.into_iter().map(|(span, _)| span).collect();
     let ties = path.matches.iter().map(|m| Tie::new(m, names[m.partner])).collect();
     Some(Link { clock: path.clock, ties, gestures, rivals, agreeing, is_by_hand: false })

@@ -18,8 +18,8 @@ pub(crate) type UncertainSpan = (Range<DeviceSeconds>, f64);
 pub(crate) struct Matched {
     all: Vec<DeviceSeconds>,
     gestures: Vec<DeviceSeconds>,
-    /// From the first match that chance does not explain to the last.
-    sure: Option<Range<DeviceSeconds>>,
+    /// Those that chance does not explain.
+    sure: Vec<DeviceSeconds>,
 }
 
 impl Matched {
@@ -30,15 +30,13 @@ impl Matched {
                 for (index, time) in [(owner, tie.time), (tie.partner, tie.partner_time)] {
                     all[index].all.push(time);
                     all[index].gestures.extend(tie.is_gesture.then_some(time));
-                    if tie.is_sure() {
-                        let sure = all[index].sure.get_or_insert(time..time);
-                        *sure = sure.start.min(time)..sure.end.max(time);
-                    }
+                    all[index].sure.extend(tie.is_sure().then_some(time));
                 }
             }
         }
         for matched in &mut all {
             matched.all.sort_by(DeviceSeconds::total_cmp);
+            matched.sure.sort_by(DeviceSeconds::total_cmp);
             matched.gestures.sort_by(DeviceSeconds::total_cmp);
         }
         all
@@ -74,8 +72,10 @@ pub(crate) fn uncertain_spans(
     // A device that has lost data will do so again. Beyond its sure matches nothing would show that.
     let losses = found.filter(|&cut| !clock.is_at_restart(&clock.cuts()[cut]));
     if let Some(largest_s) = losses.map(|cut| clock.cut_size_s(cut).abs()).reduce(f64::max) {
-        let (sure, size_s) =
-            (matched.sure.clone().unwrap_or(first..last), largest_s.max(max_loss_s.unwrap_or(0.0)));
+        let (sure, size_s) = (
+            *matched.sure.first().unwrap_or(&first)..*matched.sure.last().unwrap_or(&last),
+            largest_s.max(max_loss_s.unwrap_or(0.0)),
+        );
         uncertain_spans.extend(beyond(sure).map(|end| (end, size_s)));
     }
     uncertain_spans.extend(placements[index].link.iter().flat_map(|link| link.rivals.clone()));
@@ -94,7 +94,7 @@ pub(crate) fn uncertain_spans(
         let own = Busy::new(recordings[index].busy_times.clone(), &matched.all);
         let theirs: Vec<Busy> = placements[index].parents().into_iter().map(own_times).collect();
         // Between two matches a clock can only be elsewhere if a restart then takes that back.
-        let between = matched.all.windows(2).filter_map(|pair| {
+        let between = matched.sure.windows(2).filter_map(|pair| {
             let last = clock.restarts_in(pair[0]..pair[1]).last()?;
             Some((pair[0] + BUSY_WINDOW_S / 2.0..last.next_up(), UNLIKELY_BETWEEN.get()))
         });

@@ -20,9 +20,6 @@ tuned! {
     /// Starts on whole seconds are taken to be rounded, and others to be exact, unless the fit says
     /// otherwise by this many nats.
     CLEAR_STARTS: f64 = 3.0, Derived("odds of 20 to 1");
-    /// How much likelier a lasting jump is at a restart, where the clock may have been set, than in
-    /// any other second. A loss does not outlast its recording, as the clock times the next anew.
-    RESTART_ODDS: f64 = 100_000.0, Judgement;
     /// Recordings between two that match are taken to be elsewhere, if they would match nothing by
     /// chance less often than this.
     UNLIKELY_BETWEEN: f64 = 0.001, Judgement;

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{Series, pause_s, restart};
-use crate::{Solution, Track};
 use instep_drift::tuning::{BRIEF_PAUSE_S, FEW_RECORDINGS};
 use instep_drift::typed::DeviceSeconds;
+
+use super::{Series, pause_s, restart};
+use crate::{Solution, Track};
 
 /// `series`, whose joined track is number `index` of `solution`, broken wherever it has to be.
 pub(super) fn checked(
@@ -47,6 +48,17 @@ pub(super) fn checked(
         if !within.is_empty() {
             breaks.extend((lost.start > matched.start).then_some((within.start, true)));
             breaks.extend((lost.end < matched.end).then_some((within.end - 1, true)));
+        }
+    }
+
+    // If the common time itself was set, it is the others that seem to jump.
+    let own = &solution.summaries[index];
+    let others = solution.summaries.iter().zip(&bounds.clocks);
+    for (_, theirs) in others.filter(|(other, _)| own.is_root && other.group == own.group) {
+        for cut in theirs.cuts().iter().filter(|cut| cut.search.is_some()) {
+            let [from, to] =
+                [cut.within.start, cut.within.end].map(|at| clock.device(theirs.common(at)));
+            breaks.extend((before(from.min(to))..before(from.max(to))).map(|at| (at, false)));
         }
     }
     broken(series, &breaks)

@@ -18,19 +18,22 @@ fn restarting(device: Device, count: u32) -> Day {
     })
 }
 
+fn move_start(capture: &mut Capture, ahead_s: f64) {
+    let (acc, mut moved) = (&capture.sensors[0].acc, Samples::with_capacity(3, 0));
+    for (time, values) in acc.times().iter().zip(acc.values().chunks(3)) {
+        moved.push(time.plus_seconds(ahead_s), values);
+    }
+    capture.sensors[0].acc = moved;
+    let Span { start, end } = capture.span;
+    capture.span = Span::new(start.plus_seconds(ahead_s), end.plus_seconds(ahead_s));
+}
+
 /// Each recording after the phone's, with its alignment when its start is stated `ahead_s` late.
 fn with_starts(scenario: &Scenario, ahead_s: impl Fn(usize) -> f64) -> Vec<Placed> {
     let true_captures = scenario.simulate().unwrap().captures();
     let mut captures = true_captures.clone();
     for (number, capture) in captures[1..].iter_mut().enumerate() {
-        let (acc, mut moved) = (&capture.sensors[0].acc, Samples::with_capacity(3, 0));
-        for (time, values) in acc.times().iter().zip(acc.values().chunks(3)) {
-            moved.push(time.plus_seconds(ahead_s(number)), values);
-        }
-        capture.sensors[0].acc = moved;
-        let Span { start, end } = capture.span;
-        capture.span =
-            Span::new(start.plus_seconds(ahead_s(number)), end.plus_seconds(ahead_s(number)));
+        move_start(capture, ahead_s(number));
     }
     let alignments = solve(&tracks(&captures), &Settings::default()).alignments;
     let error_s = |capture: &Capture, alignment: &Alignment, ahead_s: f64| {
@@ -125,4 +128,17 @@ fn an_override_of_one_recording_leaves_the_others_and_keeps_its_outcome() {
     );
     assert!(matches!(solution.hint_outcomes[4][..], [HintOutcome::Contradicted(_)]));
     assert!(matches!(solution.hint_outcomes[6][..], [HintOutcome::Unmatched(_)]));
+}
+
+#[test]
+fn a_reference_that_is_set_at_a_restart_gives_the_others_no_loss() {
+    let day = Day::lasting_hours(2.0).only(&[Android, Movisens]);
+    let day = day.with(Movisens, Fault::Gap { at_s: 3600.0, length_s: 10.0 });
+    let mut captures = Scenario::new("P", 7).day(day).simulate().unwrap().captures();
+    move_start(&mut captures[2], -5.0);
+    let mut settings = Settings::default();
+    settings.reference = Some("movisens".to_owned());
+    let alignments = solve(&tracks(&captures), &settings).alignments;
+    assert!(alignments.iter().all(|alignment| alignment.jumps.is_empty()), "{alignments:#?}");
+    assert!((alignments[2].offset_s - 5.0).abs() < 0.1, "{}", alignments[2].offset_s);
 }
