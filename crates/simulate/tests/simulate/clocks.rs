@@ -12,7 +12,7 @@ const INTERRUPTIONS: [Fault; 5] = [
     Fault::Gap { at_s: 220.0, length_s: 5.1 },
     Fault::StepBack { at_s: 240.0, length_s: 7.7 },
     Fault::Repeat { at_s: 260.0, length_s: 4.0 },
-    Fault::StepAhead { at_s: 280.0, length_s: 6.2 },
+    Fault::StepAhead { at_s: 270.0, length_s: 6.2 },
 ];
 
 /// Stated minus true time, at the first and the last sample.

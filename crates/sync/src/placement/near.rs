@@ -7,7 +7,7 @@ use instep_drift::tuning::{NEAR_S, SAME_OFFSET_S};
 use instep_model::CommonTime;
 
 use super::Placer;
-use crate::solver_recording::{PinTarget, SolverRecording, offset_s, overlap_s};
+use crate::solver_recording::{BUSY_WINDOW_S, PinTarget, SolverRecording, offset_s, overlap_s};
 use crate::span_index::SpanIndex;
 
 /// The recordings that have a partner, where they are expected, that they have not been tried with.
@@ -114,7 +114,12 @@ impl Placer<'_> {
         let shared = self.open_offsets(index).into_iter().map(|open| open.1);
         if let Some(shared_s) = shared.reduce(f64::max) {
             let failures = Reverse(self.failures[index].len());
-            let turn = Turn { failures, shared_ms: (1e3 * shared_s) as i64, index };
+            // A device that is busy much of the day, as a hand is, shares least of that with any one
+            // partner. So it waits for those that were on about as long, and then has them all.
+            let own = &self.recordings[index];
+            let busy_s = own.busy_times.len() as f64 * BUSY_WINDOW_S;
+            let weight = 1.0 - (busy_s / own.seconds().max(BUSY_WINDOW_S)).min(1.0) / 2.0;
+            let turn = Turn { failures, shared_ms: (1e3 * shared_s * weight) as i64, index };
             self.near.turns.insert(index, turn);
             self.near.waiting.insert(turn);
         }
