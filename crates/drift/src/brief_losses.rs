@@ -120,8 +120,7 @@ impl BriefLosses {
         let allowed =
             samples(lags_s.start + MIN_JUMP_S.get())..samples(lags_s.end - MIN_JUMP_S.get());
         let pages = pages(own, &between);
-        // A lone window is that of the sure match.
-        if allowed.is_empty() || pages.len() < 2 {
+        if allowed.is_empty() || pages.is_empty() {
             return None;
         }
         // A few seconds of shared movement may lie on a page that has other movement too.

@@ -231,12 +231,13 @@ fn a_change_on_one_day_leaves_the_others_exactly_as_they_were() {
 #[test]
 fn a_jump_on_one_day_of_a_nonstop_recording_is_not_told_of_the_others() {
     let day = Day::lasting_minutes(50.0).only(&[Android, Movisens]);
-    let lossy = day.clone().with(Android, Fault::Loss { at_s: 1500.0, length_s: 9.0 });
+    let lossy = day.clone().with(Movisens, Fault::Loss { at_s: 1500.0, length_s: 9.0 });
     let scenario = Scenario::new("P", 2)
         .day(day.clone().with(Movisens, Fault::LeftOn))
         .day(lossy.with(Movisens, Fault::LeftOn))
         .day(day);
     let solved = Solved::new(&scenario);
-    let reviews = [0, 1, 2].map(|day| solved.day(day).timing.review);
-    assert_eq!(reviews.each_ref().map(Vec::is_empty), [true, false, true], "{reviews:#?}");
+    let told = [0, 1, 2].map(|day| solved.day(day).has_finding(Movisens, "data_lost"));
+    assert_eq!(told, [false, true, false]);
+    assert_eq!([0, 2].map(|day| solved.day(day).timing.review.len()), [0, 0]);
 }

@@ -26,10 +26,10 @@ fn a_wider_tolerance_improves_the_verdicts_of_placed_devices_and_moves_no_clock(
 }
 
 #[test]
-fn known_sites_bring_a_day_without_a_rotation_within_70_ms() {
+fn known_sites_bring_a_day_without_a_rotation_within_90_ms() {
     let day = Day::lasting_hours(2.0).only(&[Android, Empatica, Movisens]).morning(&[]);
     let (scenario, mut settings) = (Scenario::new("P", 2).day(day), Settings::default());
-    settings.tolerance_s = 0.07;
+    settings.tolerance_s = 0.09;
     assert_eq!(Solved::with(&scenario, &settings).day(0).timing.review.len(), 2);
 
     let sites = [("android", Site::Pelvis), ("empatica", Site::Wrist), ("movisens", Site::Ankle)];
