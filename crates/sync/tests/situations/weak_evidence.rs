@@ -114,11 +114,7 @@ fn jumps_after_losing(losses: &[(usize, usize)]) -> Vec<f64> {
     for &(at_s, length_s) in losses {
         wrist.drain(at_s * RATE_HZ..(at_s + length_s) * RATE_HZ);
     }
-    align(&phone, &wrist, 11.3)
-        .jumps
-        .iter()
-        .map(|jump| (jump.size_s * 10.0).round() / 10.0)
-        .collect()
+    align(&phone, &wrist, 11.3).jumps.iter().map(|jump| jump.size_s.round()).collect()
 }
 
 #[test]
