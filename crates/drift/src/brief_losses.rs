@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use crate::matched_filter::{MatchedFilter, Window, deviations};
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{
-    ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, MIN_JUMP_S, MOST_DIVIDED_PAGES,
+    ECHO_REACH, ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, MIN_JUMP_S, MOST_DIVIDED_PAGES,
     MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE,
-    PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE, SURE_GAIN,
+    PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE, PROVEN_NEAR_LOSS_SCORE, SURE_GAIN,
 };
 use crate::typed::{Clock, Cut, DeviceSeconds, Match, Partner};
 use crate::{Trace, weighed};
@@ -134,10 +134,20 @@ impl BriefLosses {
             if let Stretch::Cut(_) = stretch { vec![0, samples(lags_s.end)] } else { vec![0] };
         let of_page = |window: &Window| {
             let mut nats = log_odds(&deviations(&filters, (clock, segment), window, &lags));
+            let filtered = nats.clone();
             let common = clock.common_in(segment, page_middle(window.page));
             filters
                 .iter()
                 .for_each(|filter| filter.raise_to_hits(window, common, &lags, &mut nats));
+            // Without the filter, opposite legs match best a step off.
+            let reach = ECHO_REACH.get() as i64;
+            let echoes =
+                known.iter().flat_map(|at| (3..=reach).flat_map(move |off| [at - off, at + off]));
+            for index in
+                echoes.filter(|lag| lags.contains(lag)).map(|lag| (lag - lags.start) as usize)
+            {
+                nats[index] = filtered[index];
+            }
             Evidence::new(&nats, &lags, &known)
         };
         let of_pages: Vec<Evidence> = windows.par_iter().map(of_page).collect();
@@ -165,9 +175,12 @@ impl BriefLosses {
             - staying.map(|page| (page.where_it_is - SURE_GAIN.get() as f32).max(0.0)).sum::<f32>();
         // Chance has fewer tries in a shorter search.
         let tries = ((lags_s.end - lags_s.start) / max_loss_s).min(1.0).ln() as f32;
+        // A filter that was learnt from another gait can match a whole walk best a few steps off.
+        let may_be_echo = known.iter().any(|at| at.abs_diff(lag) <= ECHO_REACH.get() as u64);
+        let needed =
+            if may_be_echo { PROVEN_NEAR_LOSS_SCORE.get() } else { PROVEN_LOSS_SCORE.get() };
         let passes = |least: f32, times: f32| score >= least + tries && score >= times * rival;
-        let (lag_s, is_proven) =
-            (lag as f64 / RATE_HZ, passes(PROVEN_LOSS_SCORE.get(), PROVEN_LOSS_RATIO.get()));
+        let (lag_s, is_proven) = (lag as f64 / RATE_HZ, passes(needed, PROVEN_LOSS_RATIO.get()));
         let is_possible = passes(POSSIBLE_LOSS_SCORE.get(), POSSIBLE_LOSS_RATIO.get());
         let why = match (is_proven, is_possible) {
             (true, _) => "the matched filter stands out",

@@ -48,6 +48,9 @@ tuned! {
     FILTER_MATCH: f32 = 3.0, Judgement;
     /// The evidence, in nats, at which a loss that the filter finds is reported.
     PROVEN_LOSS_SCORE: f32 = 20.0, Fitted(DAPHNET_LOSSES);
+    /// The same, within `ECHO_REACH` of a lag that is known. Echoes have scored up to 34, and true
+    /// losses of that size over 130.
+    PROVEN_NEAR_LOSS_SCORE: f32 = 70.0, Fitted("real clocks, and losses put into real motion");
     /// Such a loss must also have this many times the evidence of the best other lag.
     PROVEN_LOSS_RATIO: f32 = 2.0, Fitted(DAPHNET_LOSSES);
     /// The evidence, in nats, at which a loss that is not proven is still added to the bound.

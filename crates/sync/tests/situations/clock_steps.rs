@@ -157,8 +157,10 @@ fn equal_losses_at_one_time_stay_losses_if_the_phone_has_no_gap_and_are_reviewed
     let day = an_hour(&[Android, Moticon, Movisens]).with(Moticon, loss).with(Movisens, loss);
     let solved = solved(12, day);
     let losses = [Moticon, Movisens].map(|device| (device, JumpKind::Loss, 12.0));
-    assert_jumps(&solved.day(0), &losses);
-    assert!(is_in_doubt(&solved.day(0)));
+    let day = solved.day(0);
+    assert_jumps(&day, &losses);
+    let jumps: Vec<_> = day.parts.iter().map(|(_, alignment)| &alignment.jumps).collect();
+    assert!(is_in_doubt(&day), "{jumps:?}");
 }
 
 #[test]
