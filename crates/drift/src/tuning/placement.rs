@@ -3,6 +3,8 @@
 use super::constant::SIMULATOR;
 
 tuned! {
+    /// A recording that moves for this many times the median share of the time is placed late.
+    BUSY_DEVICE_RATIO: f64 = 2.0, Judgement;
     /// Within this of where it was expected, a recording has not had to be searched for.
     NEAR_S: f64 = 1800.0, Judgement;
     /// The least log odds for a path near where it was expected. It allows for the some 10⁴ places

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use instep_drift::tuning::{NEAR_S, SAME_OFFSET_S};
+use instep_drift::tuning::{BUSY_DEVICE_RATIO, NEAR_S, SAME_OFFSET_S};
 use instep_model::CommonTime;
 
 use super::Placer;
@@ -20,6 +20,8 @@ pub(super) struct NearQueue<'a> {
     /// Wherever each has been expected so far.
     expected_spans: SpanIndex<CommonTime>,
     devices: BTreeMap<&'a str, Siblings>,
+    /// The median of [`busy_share`].
+    usual_busy_share: f64,
 }
 
 /// The greatest goes first. One that has failed waits for all others, so that it meets its new
@@ -49,12 +51,20 @@ impl<'a> NearQueue<'a> {
                 queue.devices.entry(&sensor.device).or_default().all.push(index);
             }
         }
+        let mut shares: Vec<f64> = recordings.iter().map(busy_share).collect();
+        shares.sort_by(f64::total_cmp);
+        queue.usual_busy_share = shares.get(shares.len() / 2).copied().unwrap_or(0.0);
         queue
     }
 
     pub(super) fn reconsider(&mut self, index: usize) {
         self.outdated.insert(index);
     }
+}
+
+/// The share of its time in which a recording moves.
+fn busy_share(recording: &SolverRecording) -> f64 {
+    recording.busy_times.len() as f64 * BUSY_WINDOW_S / recording.seconds().max(BUSY_WINDOW_S)
 }
 
 impl Placer<'_> {
@@ -114,11 +124,11 @@ impl Placer<'_> {
         let shared = self.open_offsets(index).into_iter().map(|open| open.1);
         if let Some(shared_s) = shared.reduce(f64::max) {
             let failures = Reverse(self.failures[index].len());
-            // A device that is busy much of the day, as a hand is, shares least of that with any one
+            // A device that moves far more than most, as a hand does, shares least of that with any one
             // partner. So it waits for those that were on about as long, and then has them all.
-            let own = &self.recordings[index];
-            let busy_s = own.busy_times.len() as f64 * BUSY_WINDOW_S;
-            let weight = 1.0 - (busy_s / own.seconds().max(BUSY_WINDOW_S)).min(1.0) / 2.0;
+            let is_busy = busy_share(&self.recordings[index])
+                > BUSY_DEVICE_RATIO.get() * self.near.usual_busy_share;
+            let weight = if is_busy { 0.5 } else { 1.0 };
             let turn = Turn { failures, shared_ms: (1e3 * shared_s * weight) as i64, index };
             self.near.turns.insert(index, turn);
             self.near.waiting.insert(turn);
