@@ -10,15 +10,16 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::correlate::{Hit, Spectra, hits};
-use crate::jump_check::check_outer_jumps;
+use crate::jump_check::{check_inner_steps, check_outer_jumps};
 use crate::rival_lags::log_rival_lags;
 use crate::trace::{PAGE_S, Page, page_middle};
 use crate::tuning::{
     BESIDE_PATH_S, BOUT_PAGES, CLOSE_TO_PATH_S, COUPLED_WINDOW_ODDS, GAIN_PER_SECOND, IDLE_ROUNDS,
-    LAGS_ON_A_PATH, MAX_ROUNDS, MOST_SEARCHED_RESTARTS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN,
-    PROMISING_GAIN, ROUNDING_COST, SEED_WINDOWS, SETTING_ERROR_S, SETTLED_BOUTS,
+    LAGS_ON_A_PATH, MAX_ROUNDS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN, PROMISING_GAIN, ROUNDING_COST,
+    SEED_WINDOWS, SETTING_ERROR_S, SETTLED_BOUTS,
 };
 use crate::typed::{Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path};
+use crate::unexplained::unexplained;
 use crate::{Limits, Trace, weighed};
 
 /// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
@@ -72,6 +73,7 @@ pub fn follow(
     log_rival_lags(&search.matches, search.path.as_ref(), base, partners);
     let shared_bouts = search.shared_bouts();
     let mut path = Path { shared_bouts, ..search.path? };
+    check_inner_steps(&mut path);
     check_outer_jumps(own, &mut path, partners);
     Some(path)
 }
@@ -205,7 +207,8 @@ impl Search<'_> {
             .filter_map(|m| m.bout)
             .collect();
         let mut places = Vec::new();
-        for stretch in unexplained(trusted).into_iter().chain(self.before_restarts(trusted)) {
+        let times: Vec<DeviceSeconds> = self.windows.iter().map(|w| page_middle(w.page)).collect();
+        for stretch in unexplained(trusted, &times, self.base) {
             let is_open = |&index: &usize| {
                 let window = &self.windows[index];
                 stretch.contains(&page_middle(window.page))
@@ -244,21 +247,6 @@ impl Search<'_> {
         let found = self.correlate(places);
         self.try_neighbours(&found);
         true
-    }
-
-    /// The stretches from a match to a restart that have most movement, where the next match is on
-    /// the same run. A loss may lie in any of them, since the restart would take it back.
-    fn before_restarts(&self, path: Option<&Path>) -> Vec<Range<DeviceSeconds>> {
-        let pairs = path.iter().flat_map(|path| &path.firm).flat_map(|run| run.windows(2));
-        let to_restart = |pair: &[Match]| {
-            Some(pair[0].time..*self.base.restarts_in(pair[0].time..pair[1].time).last()?)
-        };
-        let before =
-            |time: DeviceSeconds| self.windows.partition_point(|w| page_middle(w.page) < time);
-        let mut stretches: Vec<Range<DeviceSeconds>> = pairs.filter_map(to_restart).collect();
-        stretches.sort_by_key(|one| std::cmp::Reverse(before(one.end) - before(one.start)));
-        stretches.truncate(MOST_SEARCHED_RESTARTS.get());
-        stretches
     }
 
     /// One window cannot pay for a jump, so the best hits get the chance to gather a bout.
@@ -360,21 +348,6 @@ fn places_on(clock: &Clock, time: DeviceSeconds) -> Vec<CommonSeconds> {
     let first = cuts.iter().position(|cut| time < cut.within.end).unwrap_or(cuts.len());
     let last = cuts.iter().rposition(|cut| cut.within.start <= time).map_or(0, |cut| cut + 1);
     (first.min(last)..=first.max(last)).map(|segment| clock.common_in(segment, time)).collect()
-}
-
-/// The stretches before, between and after the runs of firm matches. The outermost bouts of a run
-/// are inside them, since one coincidence must not hide all that lies before it.
-fn unexplained(path: Option<&Path>) -> Vec<Range<DeviceSeconds>> {
-    let (mut stretches, mut from) = (Vec::new(), DeviceSeconds::EARLIEST);
-    for run in path.iter().flat_map(|path| &path.firm) {
-        let bouts: Vec<&[Match]> =
-            run.chunk_by(|a, b| b.time - a.time < BOUT_PAGES.get() as f64 * PAGE_S / 4.0).collect();
-        let (first, last) = (1.min(bouts.len() - 1), bouts.len().saturating_sub(2));
-        stretches.push(from..bouts[first.min(last)][0].time);
-        from = bouts[last][0].time;
-    }
-    stretches.push(from..DeviceSeconds::LATEST);
-    stretches
 }
 
 /// The partner's pages in which a window can start, if its middle is in `commons` and it is to

@@ -3,11 +3,13 @@
 //! A task that is done twice matches its other occurrence. If that comes before the first true
 //! match, or after the last, a path gains by jumping to it, and takes the rest of the recording along.
 
-use crate::trace::RATE_HZ;
+use std::ops::Range;
+
+use crate::trace::{PAGE_S, RATE_HZ};
 use crate::tuning::{
     AGREEING_HEIGHT, BOUT_GAIN, LONE_BOUT_GAIN, LONGEST_STRIDE_S, ONE_BOUT_S, ROUGH_CLOCK_REACH,
 };
-use crate::typed::{Match, Partner, Path};
+use crate::typed::{Cut, DeviceSeconds, Match, Partner, Path};
 use crate::weak_ends::weak_match;
 use crate::{Trace, weighed};
 
@@ -19,26 +21,19 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
         let Some(last) = cuts.len().checked_sub(1) else { return };
         let (cut, segment) = if is_first { (0, 0) } else { (last, last + 1) };
         let (span, size_s) = (path.clock.segment_span(segment), path.clock.cut_size_s(cut));
-        let times = || path.matches.iter().map(|m| m.time).filter(|time| span.contains(time));
-        let (Some(earliest), Some(latest)) = (times().next(), times().next_back()) else {
+        let Some((bout, gain)) = lone_bout(path, &span).filter(|_| cuts[cut].search.is_some())
+        else {
             continue;
         };
-        let has_gesture = path.matches.iter().any(|m| m.bout.is_none() && span.contains(&m.time));
-        if cuts[cut].search.is_none() || latest - earliest > ONE_BOUT_S.get() || has_gesture {
-            continue;
-        }
         let mut without = path.clock.clone();
         // The segments that remain keep their offsets.
         without.offsets[segment] += if is_first { size_s } else { -size_s };
         without.remove_cut(cut);
-        let beyond = if is_first { span.start..earliest } else { latest..span.end };
+        let beyond = if is_first { span.start..bout.start } else { bout.end..span.end };
         let height = weak_match(own, &without, beyond, partners).height;
         // The sum cannot tell a small jump from the error of a rough clock.
         let is_small = size_s.abs() < 2.0 * ROUGH_CLOCK_REACH.get() as f64 / RATE_HZ;
         let agrees = !is_small && height >= AGREEING_HEIGHT.get();
-        let inside: Vec<&Match> = path.matches.iter().filter(|m| span.contains(&m.time)).collect();
-        let best = |window: &[&Match]| window.iter().map(|m| m.gain).fold(0.0, f64::max);
-        let gain: f64 = inside.chunk_by(|a, b| a.time == b.time).map(best).sum();
         // One walk may match best a step off. That is likelier than a fall back by a step, and
         // explains all but a strong match.
         let needed = match size_s.abs() <= LONGEST_STRIDE_S.get() {
@@ -68,11 +63,53 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
                 } else {
                     within.start..span.end + 1.0
                 };
-                path.detours.push((apart, size_s.abs()));
+                path.possible_jumps.push((apart, size_s.abs()));
             }
             // It still counts among the path's jumps, since its gain is still in the score.
             path.matches.retain(|m| !span.contains(&m.time));
             path.clock = without;
         }
     }
+}
+
+/// Where one slight bout lies between two jumps, and either is by about a step, makes them one jump.
+/// It is likelier that the bout matched a step off than that data was lost on both sides of it.
+pub(crate) fn check_inner_steps(path: &mut Path) {
+    loop {
+        let clock = &path.clock;
+        let slight = |segment: usize| {
+            let [before, after] = [segment - 1, segment].map(|cut| &clock.cuts()[cut].search);
+            let search = before.as_ref()?.start..after.as_ref()?.end;
+            let step_s = clock.cut_size_s(segment - 1).abs().min(clock.cut_size_s(segment).abs());
+            let (bout, gain) = lone_bout(path, &clock.segment_span(segment))?;
+            (step_s <= LONGEST_STRIDE_S.get()
+                && gain < LONE_BOUT_GAIN.get()
+                && clock.restarts_in(search.clone()).is_empty())
+            .then_some((gain, segment, search, (bout.start - PAGE_S..bout.end + PAGE_S, step_s)))
+        };
+        let slightest =
+            (1..clock.cuts().len()).filter_map(slight).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((gain, segment, search, possible)) = slightest else { return };
+        weighed!(
+            "a jump by a step beside another",
+            (false, "one slight bout lies between them; the bound holds it (LONE_BOUT_GAIN)"),
+            gain = gain,
+            at_s = possible.0.start - clock.span().start,
+            size_s = possible.1,
+        );
+        let span = clock.segment_span(segment);
+        path.matches.retain(|m| !span.contains(&m.time));
+        path.possible_jumps.push(possible);
+        path.clock.remove_cut(segment - 1);
+        path.clock.cuts[segment - 1] =
+            Cut { at: span.start.midpoint(span.end), ..Cut::somewhere_in(search) };
+    }
+}
+
+/// The times and the gain of the matches in `span`, if they may all be of one bout of movement.
+fn lone_bout(path: &Path, span: &Range<DeviceSeconds>) -> Option<(Range<DeviceSeconds>, f64)> {
+    let inside = Match::within(&path.matches, span);
+    let bout = inside.first()?.time..inside.last()?.time;
+    (bout.end - bout.start <= ONE_BOUT_S.get() && inside.iter().all(|m| m.bout.is_some()))
+        .then(|| (bout, Match::gain_by_window(inside)))
 }

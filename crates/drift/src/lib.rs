@@ -19,6 +19,7 @@ mod correlate;
 mod features;
 mod fit;
 mod follow;
+mod gravity_steps;
 mod jump_check;
 mod lag_profile;
 mod locate;
@@ -46,6 +47,7 @@ mod trace_join;
 pub mod tuning;
 #[doc(hidden)]
 pub mod typed;
+mod unexplained;
 mod weak_ends;
 mod weighed;
 

@@ -7,18 +7,19 @@
 use std::ops::Range;
 
 use crate::dot;
+use crate::gravity_steps::cut_odds;
 use crate::signature::{CENTRE, CROSSED, Signature, cubic_taps};
 use crate::trace::{PAGE_S, SAMPLES_PER_SECOND, Trace};
 use crate::tuning::{
-    ACTIVITY_WEIGHT, GRAVITY_STEP_COST, LOSS_PLACE_TAIL, MAX_STEP_EVIDENCE, MAX_WAVEFORM_EVIDENCE,
-    PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT, STEP_SECONDS, TAIL_NATS, TEACHING_PAGES,
+    ACTIVITY_WEIGHT, LOSS_PLACE_TAIL, MAX_WAVEFORM_EVIDENCE, PREDICTOR_TRUST, PRIOR_ACTIVITY_COUNT,
+    TAIL_NATS, TEACHING_PAGES,
 };
 use crate::typed::{Clock, DeviceSeconds, Partner};
 
 /// The predictor reaches this many samples either way.
 const PREDICTOR_REACH: usize = 8;
 
-/// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 98%
+/// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 99.4%
 /// probability; `None` if the cut is exact.
 pub fn locate_cut(
     own: &[&Trace],
@@ -58,9 +59,10 @@ pub fn locate_cut(
         .for_each(|leaning| log_odds.push(log_odds[log_odds.len() - 1] + share * leaning));
     let best = log_odds.iter().copied().fold(f64::MIN, f64::max);
     let (mut cumulative, mut total) = (Vec::with_capacity(log_odds.len()), 0.0);
-    for (second, odds) in (first..).zip(log_odds) {
-        let step = own.iter().map(|trace| step_evidence(trace, second)).fold(f64::MIN, f64::max);
-        total += (1.0 + (best - odds) / TAIL_NATS.get()).powf(-TAIL_NATS.get()) * step.exp();
+    let steps: Vec<Vec<f64>> = own.iter().map(|trace| cut_odds(trace, first..=last)).collect();
+    for (second, odds) in log_odds.iter().enumerate() {
+        let step = steps.iter().map(|odds| odds[second]).reduce(f64::max).unwrap_or(1.0);
+        total += (1.0 + (best - odds) / TAIL_NATS.get()).powf(-TAIL_NATS.get()) * step;
         cumulative.push(total);
     }
     let quantile =
@@ -201,34 +203,4 @@ impl SensorPair<'_> {
         let log_ratio = f64::from(trust * CROSSED.zip(&predicted).map(fit).sum::<f32>());
         (0.5 + 0.5 * log_ratio.min(MAX_WAVEFORM_EVIDENCE.get()).exp()).ln()
     }
-}
-
-/// The log odds that a resting sensor's mean steps at `second`, beyond what a slow tilt explains.
-fn step_evidence(trace: &Trace, second: i64) -> f64 {
-    let around: Option<Vec<[f32; 3]>> = (second - STEP_SECONDS.get()..second + STEP_SECONDS.get())
-        .map(|time| trace.second(time).filter(|s| !s.is_moving()).map(|s| s.mean))
-        .collect();
-    let Some(around) = around else { return 0.0 };
-    let count = around.len() as f64;
-    let ramp = |index: usize| index as f64 - (count - 1.0) / 2.0;
-    let sum = |term: &dyn Fn(usize) -> f64| (0..around.len()).map(term).sum::<f64>();
-    let ramp_energy = sum(&|i| ramp(i).powi(2));
-    let overlap = sum(&|i| ramp(i).abs()) / ramp_energy;
-    let step = |index: usize| ramp(index).signum() - overlap * ramp(index);
-    let (mut explained, mut left) = (0.0, 0.0);
-    for values in
-        [0, 1, 2].map(|axis| around.iter().map(|mean| f64::from(mean[axis])).collect::<Vec<_>>())
-    {
-        let mean = sum(&|i| values[i]) / count;
-        let value = |i: usize| values[i] - mean;
-        let by_step = sum(&|i| value(i) * step(i)).powi(2) / sum(&|i| step(i).powi(2));
-        explained += by_step;
-        left += sum(&|i| value(i).powi(2))
-            - sum(&|i| value(i) * ramp(i)).powi(2) / ramp_energy
-            - by_step;
-    }
-    // Half of all cuts leave no step.
-    let chi_square = explained / (left / (3.0 * (count - 3.0))).max(1e-7);
-    (0.5 + 0.5 * (chi_square / 2.0 - GRAVITY_STEP_COST.get()).min(MAX_STEP_EVIDENCE.get()).exp())
-        .ln()
 }

@@ -1,5 +1,7 @@
 //! The moments at which two sensors agree.
 
+use std::ops::Range;
+
 use crate::Trace;
 use crate::typed::{Clock, DeviceSeconds};
 
@@ -20,6 +22,21 @@ pub struct Match {
     pub gain: f64,
     /// The index of its bout of movement, or `None` for an anchor.
     pub bout: Option<usize>,
+}
+
+impl Match {
+    /// What `matches`, which are in order, gain if each window counts once. A window that matches by
+    /// chance does so in both insoles, and with every partner.
+    pub fn gain_by_window(matches: &[Self]) -> f64 {
+        let windows = matches.chunk_by(|a, b| a.time == b.time);
+        windows.map(|same| same.iter().map(|m| m.gain).fold(0.0, f64::max)).sum()
+    }
+
+    /// Those of `matches`, which are in order, that lie in `span`.
+    pub(crate) fn within<'a>(matches: &'a [Self], span: &Range<DeviceSeconds>) -> &'a [Self] {
+        let before = |time: DeviceSeconds| matches.partition_point(|m| m.time < time);
+        &matches[before(span.start)..before(span.end.max(span.start))]
+    }
 }
 
 /// A sensor that is already on the common time.

@@ -24,7 +24,7 @@ pub struct Path {
     /// The firm matches, in runs between jumps.
     pub(crate) firm: Vec<Vec<Match>>,
     /// The stretches that matched better elsewhere, too slightly for a jump, and how far away.
-    pub(crate) detours: Vec<(Range<DeviceSeconds>, f64)>,
+    pub(crate) possible_jumps: Vec<(Range<DeviceSeconds>, f64)>,
     /// The number of bouts of movement that match firmly.
     pub matched_bouts: usize,
     /// The number of bouts during which, on this path, a partner moves too.
@@ -85,7 +85,7 @@ impl Path {
         let mut firm_gains = BTreeMap::new();
         let (segments, detours) = without_detours(&chain, &candidates);
         let detour = |&(from, to, size_s): &Detour| (matches[from].time..matches[to].time, size_s);
-        let detours = detours.iter().map(detour).collect();
+        let possible_jumps = detours.iter().map(detour).collect();
         for segment in segments {
             let along: Vec<Match> = segment.iter().map(|&index| matches[index]).collect();
             let mut firm_matches = firm_among(&along, FIRM_GAIN.get());
@@ -99,10 +99,12 @@ impl Path {
             };
             let middle = firm_matches[firm_matches.len() / 2];
             let size_s = common(&middle) - clock.common(middle.time);
-            match firm.last().and_then(|run| run.last()) {
-                Some(before) => {
-                    let search = before.time - 1.5 * PAGE_S..first.time + 1.5 * PAGE_S;
-                    let mut cut = Cut::somewhere_in(search);
+            match firm.last().and_then(|run| Some((run, run.last()?))) {
+                Some((run, before)) => {
+                    let from = past_a_lone_window(run.iter().rev()).unwrap_or(before.time);
+                    let to = past_a_lone_window(firm_matches.iter()).unwrap_or(first.time);
+                    let mut cut = Cut::somewhere_in(from - 1.5 * PAGE_S..to + 1.5 * PAGE_S);
+                    cut.at = before.time.midpoint(first.time);
                     // Between two rounded starts, a cut could not be moved to where it belongs.
                     let restarts = base.restarts_in(before.time..first.time);
                     if has_rounded_starts && !restarts.is_empty() {
@@ -151,7 +153,7 @@ impl Path {
             matches: kept,
             score: chain.score,
             firm,
-            detours,
+            possible_jumps,
             matched_bouts,
             shared_bouts: 0,
         })
@@ -159,8 +161,8 @@ impl Path {
 
     /// The stretches of the device's time that matched better elsewhere, too slightly for a jump, and how far away.
     #[doc(hidden)]
-    pub fn detours(&self) -> &[(Range<DeviceSeconds>, f64)] {
-        &self.detours
+    pub fn possible_jumps(&self) -> &[(Range<DeviceSeconds>, f64)] {
+        &self.possible_jumps
     }
 
     /// The number of jumps that it adds to those already known.
@@ -210,17 +212,18 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>,
     (kept, possible)
 }
 
+/// The time of the second window of a run, from its edge, if the first stands alone. One window can
+/// match by chance, so the jump may as well lie behind it.
+fn past_a_lone_window<'a>(mut inwards: impl Iterator<Item = &'a Match>) -> Option<DeviceSeconds> {
+    let edge = inwards.next().filter(|edge| edge.bout.is_some())?.time;
+    let second = inwards.find(|m| m.time != edge)?.time;
+    ((second - edge).abs() > FIRM_REACH_S.get()).then_some(second)
+}
+
 fn firm_among(matches: &[Match], least_gain: f64) -> Vec<Match> {
     let is_firm = |m: &&Match| {
-        let from = matches.partition_point(|other| other.time < m.time - FIRM_REACH_S.get());
-        let near =
-            matches[from..].iter().take_while(|other| other.time <= m.time + FIRM_REACH_S.get());
-        m.bout.is_none() || {
-            // A window that matches by chance does so with every partner, so each counts once.
-            let near: Vec<&Match> = near.collect();
-            let best = |window: &[&Match]| window.iter().map(|m| m.gain).fold(0.0, f64::max);
-            near.chunk_by(|a, b| a.time == b.time).map(best).sum::<f64>() >= least_gain
-        }
+        let near = m.time - FIRM_REACH_S.get()..(m.time + FIRM_REACH_S.get()).next_up();
+        m.bout.is_none() || Match::gain_by_window(Match::within(matches, &near)) >= least_gain
     };
     matches.iter().filter(is_firm).copied().collect()
 }

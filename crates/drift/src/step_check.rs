@@ -31,6 +31,10 @@ pub fn check_steps(
     let mut in_doubt = Vec::new();
     for segment in 0..=path.clock.cuts().len() {
         let span = path.clock.segment_span(segment);
+        // A rotation holds only its own segment in place: after a loss, any step may be the next.
+        if path.matches.iter().any(|m| m.bout.is_none() && span.contains(&m.time)) {
+            continue;
+        }
         let mut inside: Vec<Passage> =
             passages.iter().filter(|passage| span.contains(&passage.middle())).cloned().collect();
         // Those that match were picked for this lag, so they are only preferred if there are plenty.

@@ -107,7 +107,7 @@ pub fn follow_summed(
         clock,
         score: matches.iter().map(|m| m.gain).sum(),
         firm: vec![matches.clone()],
-        detours: Vec::new(),
+        possible_jumps: Vec::new(),
         matches,
         matched_bouts: on_line.len(),
         shared_bouts: profiles.len(),

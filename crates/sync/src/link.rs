@@ -179,10 +179,8 @@ fn by_movement(
         _ if is_guess => return None,
         unproven => follow_summed(&traces, &own.base, expected_s, &partners, limits, unproven)?,
     };
-    let has_gesture = path.matches.iter().any(|m| m.bout.is_none());
-    let mut rivals =
-        if has_gesture { Vec::new() } else { check_steps(&traces, &mut path, &partners) };
-    rivals.extend_from_slice(path.detours());
+    let mut rivals = check_steps(&traces, &mut path, &partners);
+    rivals.extend_from_slice(path.possible_jumps());
     let ends = agreeing_ends(&traces, &path, &partners);
     for (span, off_s) in ends.iter().filter(|(_, off_s)| *off_s > LEAST_JUMP_S.get()) {
         // A jump that was dropped there is in the bound already.
@@ -207,20 +205,14 @@ fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> (bool, &'stat
         (true, "a rotation on it proves it (PROVING_GAIN), or is near and not contradicted")
     } else if is_contradicted || bouts == 0 {
         (false, "too few of the shared bouts match (CONVINCING_BOUTS, BOUTS_PER_MATCH)")
-    } else if path.matched_bouts == 1 && gain_of_windows(path) < LONE_BOUT_GAIN.get() {
+    } else if path.matched_bouts == 1 && Match::gain_by_window(&path.matches) < LONE_BOUT_GAIN.get()
+    {
         (false, "its one bout rests on a window or two, which chance matches (LONE_BOUT_GAIN)")
     } else if path.score >= least_score(path, is_near) {
         (true, "it scores more than chance would")
     } else {
         (false, "chance could score as much (NEAR_SCORE, FAR_SCORE)")
     }
-}
-
-/// What the windows on a path gain if each counts once. A window that matches by chance does so in
-/// both insoles, and with every partner.
-fn gain_of_windows(path: &Path) -> f64 {
-    let windows = path.matches.chunk_by(|a, b| a.time == b.time);
-    windows.map(|same| same.iter().map(|m| m.gain).fold(0.0, f64::max)).sum()
 }
 
 /// What a path must score by movement alone.

@@ -132,7 +132,7 @@ pub fn compare_gaits(own: Partner, partner: Partner, excluded: &[Range<f64>]) ->
     typed::compare_gaits(own.typed(), partner.typed(), &excluded).into_iter().map(plain).collect()
 }
 
-/// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 98%
+/// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 99.4%
 /// probability; `None` if the cut is exact.
 pub fn locate_cut(
     own: &[&Trace],

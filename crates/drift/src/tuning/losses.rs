@@ -3,8 +3,9 @@
 use super::constant::{DAPHNET_LOSSES, SIMULATOR};
 
 tuned! {
-    /// The probability that is left outside the reported stretch, at each end.
-    LOSS_PLACE_TAIL: f64 = 0.01, Judgement;
+    /// The probability that is left outside the reported stretch, at each end. With 0.01, the
+    /// stretch missed 4 losses of 68 in days with chores.
+    LOSS_PLACE_TAIL: f64 = 0.003, Fitted("losses put into real motion");
     /// Odds are taken almost at their word up to about this many nats, and ever less beyond, since
     /// a run of misleading seconds is far likelier than that many independent ones.
     TAIL_NATS: f64 = 8.0, Fitted(SIMULATOR);
@@ -22,6 +23,8 @@ tuned! {
     MAX_WAVEFORM_EVIDENCE: f64 = 3.0, Judgement;
     /// The still seconds on each side over which a step in gravity is measured.
     STEP_SECONDS: i64 = 12, Judgement;
+    /// How often a sensor's gravity steps is worked out over at least this many seconds of rest.
+    LEAST_RESTING_SECONDS: usize = 100, Judgement;
     /// What a step in gravity of unknown size pays, in nats.
     GRAVITY_STEP_COST: f64 = 6.0, Judgement;
     /// The most, in nats, that a step in gravity can say: a nudge to the sensor makes one too.
@@ -67,6 +70,8 @@ tuned! {
     /// The jumps that may be moved from one recording to its partner. Each makes its dependants
     /// start again.
     MAX_TRANSFERS: usize = 200, Cost;
+    /// A jump back is handed to a partner that has this share of the gain beyond it.
+    MAIN_PARTNER_SHARE: f64 = 0.8, Judgement;
     /// A match is for a whole window, and a jump can be this far inside it or beside it.
     TRANSFER_MARGIN_S: f64 = 24.0, Judgement;
 }

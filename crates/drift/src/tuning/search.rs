@@ -10,6 +10,11 @@ tuned! {
     CLOSE_TO_PATH_S: f64 = 3.0, Judgement;
     /// The windows that are tried widely per round in each unexplained stretch.
     SEED_WINDOWS: usize = 6, Cost;
+    /// The end of a run is searched again if its windows match at under this share of the usual
+    /// rate.
+    POOR_END_SHARE: f64 = 0.5, Judgement;
+    /// It must fall short of that share by this many windows.
+    POOR_END_SHORTFALL: f64 = 3.0, Judgement;
     /// A hit from a wide search that gains this much has its neighbours tried at the same lag.
     PROMISING_GAIN: f64 = 3.0, Judgement;
     /// The windows on each side of a promising hit that are tried at its lag.

@@ -22,7 +22,7 @@ pub(super) struct Failure {
 
 impl Placer<'_> {
     /// Places `index` at about `offset_s`, if a link holds there. `guessed_by` is the partner whose
-    /// activity suggested that offset, if it comes from a search.
+    /// activity suggested that offset, if it comes from a search. Returns whether a link held.
     pub(super) fn try_at(
         &mut self,
         index: usize,
@@ -53,6 +53,9 @@ impl Placer<'_> {
             let mut clock = found.clock.clone();
             if self.transfer_losses(&found) {
                 continue;
+            }
+            if !is_guess && self.postpones(index, &clock) {
+                return true;
             }
             locate_cuts(recording, &mut clock, &self.chosen_partners(index, offset_s, guessed_by));
             self.place(index, clock, Some(found), self.declared_partner(index));

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use instep_drift::tuning::{BUSY_DEVICE_RATIO, NEAR_S, SAME_OFFSET_S};
+use instep_drift::typed::Clock;
 use instep_model::CommonTime;
 
 use super::Placer;
@@ -22,9 +23,11 @@ pub(super) struct NearQueue<'a> {
     devices: BTreeMap<&'a str, Siblings>,
     /// The median of [`busy_share`].
     usual_busy_share: f64,
+    /// Those that have given way to the others once, because they seemed to have lost data.
+    postponed: BTreeSet<usize>,
 }
 
-/// The greatest goes first. One that has failed waits for all others, so that it meets its new
+/// The greatest goes first. One that has failed or was postponed waits for all others, so that it meets its new
 /// partners at once and not one by one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Turn {
@@ -80,6 +83,7 @@ impl Placer<'_> {
     }
 
     /// Places `index` where it is expected, if it has a new partner there that bears that out.
+    /// Returns whether it was placed or postponed.
     pub(super) fn try_near(&mut self, index: usize) -> bool {
         self.near.reconsider(index);
         let offsets: Vec<f64> = self.open_offsets(index).into_iter().map(|open| open.0).collect();
@@ -87,6 +91,22 @@ impl Placer<'_> {
             && (offsets.into_iter().any(|offset| self.try_at(index, offset, None))
                 || self.place_by_hand(index)
                 || self.place_as_declared(index))
+    }
+
+    /// Sends `index` to the back of the queue, once, if its `clock` has a jump and another device
+    /// that was on with it is still to come. Where a loss lies, and how large it is, shows best
+    /// against all partners, and a mistake in it would be passed on to those placed against it.
+    pub(super) fn postpones(&mut self, index: usize, clock: &Clock) -> bool {
+        let (near, recording) = (&mut self.near, &self.recordings[index]);
+        let goes_first = |other: usize| {
+            near.turns.get(&other).is_some_and(|turn| turn.failures.0 == 0)
+                && other != index
+                && !recording.is_same_device(&self.recordings[other])
+        };
+        near.turns.contains_key(&index)
+            && clock.cuts().iter().any(|cut| cut.search.is_some())
+            && near.expected_spans.near(&clock.common_span(), 0.0).into_iter().any(goes_first)
+            && near.postponed.insert(index)
     }
 
     /// Marks all recordings that may have gained a partner or an expectation by `placed`.
@@ -123,7 +143,8 @@ impl Placer<'_> {
         }
         let shared = self.open_offsets(index).into_iter().map(|open| open.1);
         if let Some(shared_s) = shared.reduce(f64::max) {
-            let failures = Reverse(self.failures[index].len());
+            let postponed = usize::from(self.near.postponed.contains(&index));
+            let failures = Reverse(self.failures[index].len() + postponed);
             // A device that moves far more than most, as a hand does, shares least of that with any one
             // partner. So it waits for those that were on about as long, and then has them all.
             let is_busy = busy_share(&self.recordings[index])

@@ -3,9 +3,10 @@
 //! When the partner lost data, a recording that is placed against it seems to jump back. That
 //! happens when there is no phone, or after the phone was switched off.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use instep_drift::tuning::{MAX_TRANSFERS, TRANSFER_MARGIN_S};
+use instep_drift::tuning::{MAIN_PARTNER_SHARE, MAX_TRANSFERS, TRANSFER_MARGIN_S};
 use instep_drift::typed::Cut;
 use instep_drift::weighed;
 
@@ -37,21 +38,13 @@ impl Placer<'_> {
     }
 
     fn transfer(&mut self, before: &[&Tie], after: &[&Tie], size_s: f64) -> Option<()> {
-        let only_partner = |ties: &[&Tie]| {
-            ties.first()
-                .map(|tie| tie.partner)
-                .filter(|&first| ties.iter().all(|tie| tie.partner == first))
+        let loose = |ties: &[&Tie], moves_tail: bool| {
+            let partner = main_partner(ties)?;
+            let mut with_it = ties.iter().filter(|tie| tie.partner == partner);
+            let nearest = if moves_tail { with_it.next() } else { with_it.next_back() }?;
+            self.is_loose(partner, nearest, moves_tail).then_some((partner, moves_tail))
         };
-        let (partner, moves_tail) = [(only_partner(after), true), (only_partner(before), false)]
-            .into_iter()
-            .filter_map(|(partner, moves_tail)| Some((partner?, moves_tail)))
-            .find(|&(partner, moves_tail)| {
-                self.is_loose(
-                    partner,
-                    if moves_tail { after[0] } else { before[before.len() - 1] },
-                    moves_tail,
-                )
-            })?;
+        let (partner, moves_tail) = loose(after, true).or_else(|| loose(before, false))?;
         let from = before.iter().rfind(|tie| tie.partner == partner)?.partner_time;
         let to = after.iter().find(|tie| tie.partner == partner)?.partner_time;
         if to < from - TRANSFER_MARGIN_S.get() {
@@ -97,4 +90,15 @@ impl Placer<'_> {
             },
         )
     }
+}
+
+/// The partner that has nearly all the gain of `ties`. Chance adds a few ties with the others.
+fn main_partner(ties: &[&Tie]) -> Option<usize> {
+    let mut gains = BTreeMap::new();
+    ties.iter().for_each(|tie| *gains.entry(tie.partner).or_insert(0.0) += tie.gain);
+    let total: f64 = gains.values().sum();
+    let (partner, most) = gains.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    (most >= MAIN_PARTNER_SHARE.get() * total
+        && ties.iter().all(|tie| tie.partner == partner || !tie.is_gesture))
+    .then_some(partner)
 }
