@@ -5,8 +5,9 @@
 //! across a loss in small steps: it has to pay for a jump.
 
 use crate::tuning::{
-    BEAM, LAG_SIGMA_S, LOSS_COST, MAX_SURVIVORS, MIN_JUMP_S, PATH_GATE, RATE_DIFFUSION, RATE_STEP,
-    REPEAT_COST, ROUNDED_START_COST, START_SIGMA_S, YOUNG_S,
+    BEAM, LAG_SIGMA_S, LONGEST_STRIDE_S, LOSS_COST, MAX_SURVIVORS, MIN_JUMP_S, PATH_GATE,
+    RATE_DIFFUSION, RATE_STEP, REPEAT_COST, RETURN_COST, ROUNDED_START_COST, START_SIGMA_S,
+    YOUNG_S,
 };
 use crate::typed::CommonSeconds;
 use rayon::prelude::*;
@@ -96,6 +97,7 @@ fn chain_from(
         lag_variance: 0.0,
         covariance: 0.0,
         rate_variance: (RATE_STEP.get() / 2.0).powi(2),
+        jumped_s: 0.0,
     };
     let mut transitions = Vec::with_capacity(candidates.len());
     let (mut survivors, mut predictions) = (Vec::<Survivor>::new(), Vec::new());
@@ -128,7 +130,8 @@ fn chain_from(
             let (score, transition, predicted) = best;
             let filter = match transition {
                 Transition::Continue(_) => predicted.updated(candidate),
-                Transition::Start | Transition::Jump(_) => predicted.restarted(candidate),
+                Transition::Start => predicted.restarted(candidate),
+                Transition::Jump(_) => predicted.jumped(candidate),
             };
             survivors.push(Survivor { last: transitions.len(), score, filter });
             transitions.push(transition);
@@ -187,6 +190,8 @@ struct KalmanFilter {
     lag_variance: f64,
     covariance: f64,
     rate_variance: f64,
+    /// What its jumps in that recording add up to, which the next restart may take back.
+    jumped_s: f64,
 }
 
 impl KalmanFilter {
@@ -205,6 +210,7 @@ impl KalmanFilter {
                 + elapsed * (2.0 * self.covariance + elapsed * (self.rate_variance + added / 3.0)),
             covariance: self.covariance + elapsed * (self.rate_variance + added / 2.0),
             rate_variance: self.rate_variance + added,
+            jumped_s: self.jumped_s,
         }
     }
 
@@ -223,8 +229,10 @@ impl KalmanFilter {
             let spread = (self.lag_variance / noise).ln_1p() / 2.0;
             let cost = spread + surprise * surprise / (2.0 * (self.lag_variance + noise));
             Some((cost, Transition::Continue(from)))
+        } else if self.is_undone_by(candidate) {
+            Some((RETURN_COST.get(), Transition::Jump(from)))
         } else if (MIN_JUMP_S.get()..=max_jump_s).contains(&surprise.abs()) {
-            // At a restart a clock may be set either way, and the shift from a loss ends.
+            // At a restart a clock may be set either way.
             let is_likely = surprise > 0.0 || candidate.recording != self.recording;
             Some((
                 if is_likely { LOSS_COST.get() } else { REPEAT_COST.get() },
@@ -233,6 +241,25 @@ impl KalmanFilter {
         } else {
             None
         }
+    }
+
+    /// Whether `candidate` is in a later recording, and back at the lag from before the last one's
+    /// jumps. A loss ends with its recording. A jump by a step is more likely an echo.
+    fn is_undone_by(&self, candidate: &Candidate) -> bool {
+        let variance = self.lag_variance + 2.0 * LAG_SIGMA_S.get().powi(2);
+        candidate.recording != self.recording
+            && self.jumped_s.abs() > LONGEST_STRIDE_S.get()
+            && (candidate.lag - self.lag + self.jumped_s).abs() < PATH_GATE.get() * variance.sqrt()
+    }
+
+    /// What is left of `jumped_s` in the recording of `candidate`.
+    fn jumped_in(&self, candidate: &Candidate) -> f64 {
+        if candidate.recording == self.recording { self.jumped_s } else { 0.0 }
+    }
+
+    fn jumped(self, candidate: &Candidate) -> Self {
+        let size_s = if self.is_undone_by(candidate) { 0.0 } else { candidate.lag - self.lag };
+        Self { jumped_s: self.jumped_in(candidate) + size_s, ..self.restarted(candidate) }
     }
 
     fn updated(self, candidate: &Candidate) -> Self {
@@ -247,6 +274,7 @@ impl KalmanFilter {
             lag_variance: self.lag_variance * (1.0 - lag_gain),
             covariance: self.covariance * (1.0 - lag_gain),
             rate_variance: self.rate_variance - rate_gain * self.covariance,
+            jumped_s: self.jumped_in(candidate),
         }
     }
 
@@ -307,6 +335,24 @@ mod tests {
             false,
         );
         assert_eq!(chain.segments.iter().map(Vec::len).collect::<Vec<_>>(), [10, 20]);
+    }
+
+    #[test]
+    fn a_restart_takes_a_loss_back_at_little_cost() {
+        let segments = |later_recording: usize| {
+            let candidate = |slot: usize| Candidate {
+                time: CommonSeconds::new(100.0 * slot as f64),
+                lag: if (10..14).contains(&slot) { 30.0 } else { 0.0 },
+                recording: if slot < 14 { 0 } else { later_recording },
+                slot,
+                gain: 5.0,
+                weight: 1.0,
+            };
+            let candidates: Vec<Candidate> = (0..24).map(candidate).collect();
+            let chain = best_chain(&candidates, Some(0.0), 1e-3, 600.0, false);
+            chain.segments.iter().map(Vec::len).collect::<Vec<_>>()
+        };
+        assert_eq!((segments(0), segments(1)), (vec![20], vec![10, 4, 10]));
     }
 
     #[test]

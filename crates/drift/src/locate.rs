@@ -27,7 +27,12 @@ pub fn locate_cut(
     index: usize,
     partners: &[Partner],
 ) -> Option<(DeviceSeconds, Range<DeviceSeconds>)> {
-    let search = clock.cuts()[index].search.clone()?;
+    let mut search = clock.cuts()[index].search.clone()?;
+    if clock.is_undone_loss(index) {
+        // It ends with its recording, so it lies in the one whose matches it has moved.
+        let restarts = clock.restarts_in(search.start..search.end - 2.0 * PAGE_S);
+        search.start = restarts.last().map_or(search.start, |restart| restart.next_up());
+    }
     let neighbours = [index.checked_sub(1), Some(index + 1)];
     let mut neighbours = neighbours.into_iter().filter_map(|other| clock.cuts().get(other?));
     if neighbours.any(|cut| clock.is_rounded_start(cut) && search.contains(&cut.at)) {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use crate::chain::{Candidate, Chain, best_chain};
 use crate::trace::PAGE_S;
 use crate::tuning::{
-    BOUT_GAIN, BRIEF_DETOUR_S, FIRM_GAIN, FIRM_REACH_S, FURTHER_FIRM_GAIN, LONGEST_STRIDE_S,
-    MATCH_SIGMA_S, MIN_JUMP_S, ONE_BOUT_S,
+    BOUT_GAIN, BRIEF_DETOUR_S, FIRM_GAIN, FIRM_REACH_S, FURTHER_FIRM_GAIN, LONE_BOUT_GAIN,
+    LONGEST_STRIDE_S, MATCH_SIGMA_S, MIN_JUMP_S, ONE_BOUT_S, SURE_EDGE_GAIN,
 };
 use crate::typed::{Clock, Cut, DeviceSeconds, Match, Observation, Partner, Seconds, fit};
 use crate::{Freedom, step_ambiguity};
@@ -83,7 +83,7 @@ impl Path {
         clock.rate = chain.rate;
         let mut observations = Vec::new();
         let mut firm_gains = BTreeMap::new();
-        let (segments, detours) = without_detours(&chain, &candidates);
+        let (segments, detours) = without_detours(&chain, &candidates, &matches);
         let detour = |&(from, to, size_s): &Detour| (matches[from].time..matches[to].time, size_s);
         let possible_jumps = detours.iter().map(detour).collect();
         for segment in segments {
@@ -101,10 +101,12 @@ impl Path {
             let size_s = common(&middle) - clock.common(middle.time);
             match firm.last().and_then(|run| Some((run, run.last()?))) {
                 Some((run, before)) => {
-                    let from = past_a_lone_window(run.iter().rev()).unwrap_or(before.time);
-                    let to = past_a_lone_window(firm_matches.iter()).unwrap_or(first.time);
-                    let mut cut = Cut::somewhere_in(from - 1.5 * PAGE_S..to + 1.5 * PAGE_S);
-                    cut.at = before.time.midpoint(first.time);
+                    let is_one_window = |a: &Match, b: &Match| a.time == b.time;
+                    let from = sure_edge(run.chunk_by(is_one_window).rev()).unwrap_or(before.time);
+                    let to = sure_edge(firm_matches.chunk_by(is_one_window)).unwrap_or(first.time);
+                    let likely = before.time - 1.5 * PAGE_S..first.time + 1.5 * PAGE_S;
+                    let search = Some(from - 1.5 * PAGE_S..to + 1.5 * PAGE_S);
+                    let mut cut = Cut { search, ..Cut::somewhere_in(likely) };
                     // Between two rounded starts, a cut could not be moved to where it belongs.
                     let restarts = base.restarts_in(before.time..first.time);
                     if has_rounded_starts && !restarts.is_empty() {
@@ -178,7 +180,11 @@ type Detour = (usize, usize, f64);
 /// that jumps far and is soon back has matched a bout with a like one.
 ///
 /// It also returns each detour that may be true: one by a step, or one that ends at a restart.
-fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>, Vec<Detour>) {
+fn without_detours(
+    chain: &Chain,
+    candidates: &[Candidate],
+    matches: &[Match],
+) -> (Vec<Vec<usize>>, Vec<Detour>) {
     let jump_s = |from: &[usize], to: &[usize]| {
         let (last, first) = (candidates[from[from.len() - 1]], candidates[to[0]]);
         first.lag - last.lag - chain.rate * (first.time - last.time)
@@ -190,14 +196,25 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>,
     let crosses_a_restart = |from: &[usize], to: &[usize]| {
         candidates[from[from.len() - 1]].recording != candidates[to[0]].recording
     };
+    let is_slight = |segment: &[usize]| {
+        let along: Vec<Match> = segment.iter().map(|&index| matches[index]).collect();
+        Match::gain_by_window(&along) < LONE_BOUT_GAIN.get()
+    };
+    // A restart does take a loss back, however soon it comes.
+    let is_true = |before: &[usize], detour: &[usize], after: &[usize]| {
+        let size_s = jump_s(before, detour);
+        match crosses_a_restart(detour, after) {
+            _ if size_s.abs() < LONGEST_STRIDE_S.get() => false,
+            true => !is_slight(detour) && (size_s > 0.0 || !is_brief(detour)),
+            false => !is_brief(detour),
+        }
+    };
     let (mut kept, mut possible) = (Vec::<Vec<usize>>::new(), Vec::new());
     for segment in &chain.segments {
         match &mut kept[..] {
             [.., before, detour]
-                if (jump_s(before, detour).abs() < LONGEST_STRIDE_S.get() || is_brief(detour))
-                    && jump_s(before, segment).abs() < MIN_JUMP_S.get()
-                    // A restart does take a loss back, however soon it comes.
-                    && !(jump_s(before, detour) >= LONGEST_STRIDE_S.get() && crosses_a_restart(detour, segment)) =>
+                if jump_s(before, segment).abs() < MIN_JUMP_S.get()
+                    && !is_true(before, detour, segment) =>
             {
                 let size_s = jump_s(before, detour).abs();
                 if size_s < LONGEST_STRIDE_S.get() || crosses_a_restart(detour, segment) {
@@ -212,12 +229,15 @@ fn without_detours(chain: &Chain, candidates: &[Candidate]) -> (Vec<Vec<usize>>,
     (kept, possible)
 }
 
-/// The time of the second window of a run, from its edge, if the first stands alone. One window can
-/// match by chance, so the jump may as well lie behind it.
-fn past_a_lone_window<'a>(mut inwards: impl Iterator<Item = &'a Match>) -> Option<DeviceSeconds> {
-    let edge = inwards.next().filter(|edge| edge.bout.is_some())?.time;
-    let second = inwards.find(|m| m.time != edge)?.time;
-    ((second - edge).abs() > FIRM_REACH_S.get()).then_some(second)
+/// The first of a run's windows, from its edge `inwards`, by which the run has gained more than chance
+/// gives. A jump may as well lie behind those before it. `None` if the whole run gains less.
+fn sure_edge<'a>(inwards: impl Iterator<Item = &'a [Match]>) -> Option<DeviceSeconds> {
+    let mut gain = 0.0;
+    let mut sure = inwards.skip_while(|window| {
+        gain += Match::gain_by_window(window);
+        gain < SURE_EDGE_GAIN.get() && window[0].bout.is_some()
+    });
+    sure.next().map(|window| window[0].time)
 }
 
 fn firm_among(matches: &[Match], least_gain: f64) -> Vec<Match> {

@@ -33,6 +33,8 @@ tuned! {
     FIRM_GAIN: f64 = 9.0, Fitted(SIMULATOR);
     /// The same, for the other matches of a run that is firm in two bouts.
     FURTHER_FIRM_GAIN: f64 = 6.0, Fitted(DAPHNET_LOSSES);
+    /// A jump is looked for behind the outermost matches of a run, until they have gained this much.
+    SURE_EDGE_GAIN: f64 = 15.0, Fitted("losses put into real motion");
     /// Matches within this of each other count towards each other's firmness.
     FIRM_REACH_S: f64 = 40.0, Judgement;
     /// The standard deviation of a firm match about the clock, for the first rough fit.

@@ -17,6 +17,8 @@ tuned! {
     ROUNDING_COST: f64 = 6.0, Judgement;
     /// What a chain pays, in nats, for each rounded start, which lets it pick up a chance match.
     ROUNDED_START_COST: f64 = 4.0, Judgement;
+    /// What a chain pays, in nats, for going back at a restart to where it was before a loss.
+    RETURN_COST: f64 = 1.0, Judgement;
     /// Starts on whole seconds are taken to be rounded, and others to be exact, unless the fit says
     /// otherwise by this many nats.
     CLEAR_STARTS: f64 = 3.0, Derived("odds of 20 to 1");

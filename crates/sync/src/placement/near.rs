@@ -99,7 +99,8 @@ impl Placer<'_> {
     pub(super) fn postpones(&mut self, index: usize, clock: &Clock) -> bool {
         let (near, recording) = (&mut self.near, &self.recordings[index]);
         let goes_first = |other: usize| {
-            near.turns.get(&other).is_some_and(|turn| turn.failures.0 == 0)
+            near.turns.contains_key(&other)
+                && self.failures[other].is_empty()
                 && other != index
                 && !recording.is_same_device(&self.recordings[other])
         };
