@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use crate::matched_filter::{MatchedFilter, Window, deviations};
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{
-    ECHO_REACH, ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, MIN_JUMP_S, MOST_DIVIDED_PAGES,
-    MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE,
-    PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE, PROVEN_NEAR_LOSS_SCORE, SURE_GAIN,
+    ECHO_REACH, ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, FURTHER_LOSS_RATIO, MIN_JUMP_S,
+    MOST_DIVIDED_PAGES, MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO,
+    POSSIBLE_LOSS_SCORE, PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE, PROVEN_NEAR_LOSS_SCORE, SURE_GAIN,
 };
 use crate::typed::{Clock, Cut, DeviceSeconds, Match, Partner};
 use crate::{Trace, weighed};
@@ -159,7 +159,8 @@ impl BriefLosses {
             known.iter().chain([&lag]).all(|at| (other - at).abs() > FILTER_ECHO_REACH.get())
         };
         let rivals = sums.iter().filter(|one| is_elsewhere(one.0));
-        let rival = rivals.map(|one| one.1).fold(0.0, f32::max);
+        let (rival_lag, rival) =
+            rivals.fold((0, 0.0), |best, &one| if one.1 > best.1 { one } else { best });
 
         // All that lies beyond a loss moves, so a window there that is better where it is counts against it.
         let is_matching = |page: &Evidence| page.at(lag) >= FILTER_MATCH.get();
@@ -180,7 +181,11 @@ impl BriefLosses {
         let needed =
             if may_be_echo { PROVEN_NEAR_LOSS_SCORE.get() } else { PROVEN_LOSS_SCORE.get() };
         let passes = |least: f32, times: f32| score >= least + tries && score >= times * rival;
-        let (lag_s, is_proven) = (lag as f64 / RATE_HZ, passes(needed, PROVEN_LOSS_RATIO.get()));
+        let has_lost =
+            clock.cuts().iter().any(|cut| cut.search.is_some() && !clock.is_at_restart(cut));
+        let is_further = has_lost && !matches!(stretch, Stretch::Cut(_));
+        let ratio = if is_further { FURTHER_LOSS_RATIO.get() } else { PROVEN_LOSS_RATIO.get() };
+        let (lag_s, is_proven) = (lag as f64 / RATE_HZ, passes(needed, ratio));
         let is_possible = passes(POSSIBLE_LOSS_SCORE.get(), POSSIBLE_LOSS_RATIO.get());
         let why = match (is_proven, is_possible) {
             (true, _) => "the matched filter stands out",
@@ -194,6 +199,7 @@ impl BriefLosses {
             size_s = lag_s.abs(),
             score = score,
             rival = rival,
+            rival_size_s = (rival_lag as f64 / RATE_HZ).abs(),
         );
 
         let mut matches = Vec::new();

@@ -23,11 +23,12 @@ use crate::unexplained::unexplained;
 use crate::{Limits, Trace, weighed};
 
 /// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
-/// with the jumps already known, and `expected_s` is roughly what must be added to it.
+/// with the jumps already known, and `expected_s` is roughly what must be added to it. A clock
+/// that was found `earlier`, with other partners, is tried first.
 pub fn follow(
     own: &[&Trace],
     base: &Clock,
-    expected_s: f64,
+    (expected_s, earlier): (f64, Option<&Clock>),
     anchors: &[Anchor],
     partners: &[Partner],
     limits: Limits,
@@ -52,6 +53,9 @@ pub fn follow(
         path: None,
         has_rounded_starts: false,
     };
+    if let Some(earlier) = earlier {
+        search.correlate(search.places_along(earlier));
+    }
     search.run(expected_s);
     if !base.restarts.is_empty() {
         // This comes second, since a path with such freedom would leave nothing to be searched for.
@@ -169,19 +173,23 @@ impl Search<'_> {
                 self.has_rounded_starts,
             );
             let Some(path) = &self.path else { return };
-            let places = self.windows.iter().enumerate().flat_map(|(index, window)| {
-                let commons = places_on(&path.clock, page_middle(window.page));
-                commons.into_iter().map(move |common| {
-                    (index, common - CLOSE_TO_PATH_S.get()..common + CLOSE_TO_PATH_S.get())
-                })
-            });
             // Weak hits beside a path that has just been found have not been counted yet.
-            if self.correlate(places.collect()).is_empty()
+            if self.correlate(self.places_along(&path.clock)).is_empty()
                 && self.score() < before + PROMISING_GAIN.get()
             {
                 return;
             }
         }
+    }
+
+    /// Each window, with the common times close to where `clock` puts it.
+    fn places_along(&self, clock: &Clock) -> Vec<(usize, Range<CommonSeconds>)> {
+        let reach_s = CLOSE_TO_PATH_S.get();
+        let places = self.windows.iter().enumerate().flat_map(|(index, window)| {
+            let commons = places_on(clock, page_middle(window.page));
+            commons.into_iter().map(move |common| (index, common - reach_s..common + reach_s))
+        });
+        places.collect()
     }
 
     /// Tries a few windows of each unexplained stretch widely. Returns whether there were any.

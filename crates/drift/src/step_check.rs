@@ -10,8 +10,8 @@ use crate::lag_profile::{Correlations, LagProfile, Passage};
 use crate::summed::highest;
 use crate::trace::{RATE_HZ, SAMPLES_PER_SECOND};
 use crate::tuning::{
-    CLEAR_RATIO, FEW_STEP_WINDOWS, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, OWN_PEAK_REACH,
-    SYMMETRIC_RATIO, TWIN_RATIO,
+    CLEAR_RATIO, FEW_STEP_WINDOWS, LONGEST_STRIDE_S, MOST_STEP_CHECK_PASSAGES, MOVING_RATIO,
+    OWN_PEAK_REACH, SYMMETRIC_RATIO, TWIN_RATIO,
 };
 use crate::typed::{Clock, DeviceSeconds, Partner, Path};
 use crate::{Trace, short_frames, weighed};
@@ -49,7 +49,9 @@ pub fn check_steps(
         let clear_ratio = 1.0 + (CLEAR_RATIO.get() - 1.0) * of_chance;
         // Between two twins that are both higher lies the true instant, as with opposite legs.
         let is_between_twins = rival.twin >= TWIN_RATIO.get() && rival.twin * rival.ratio > 1.0;
-        let moves = rival.ratio > 1.0 && !is_between_twins && is_free(path, segment);
+        // A segment between jumps may hold a loss that is not found yet, which blurs its sum.
+        let least_ratio = if path.jumps() > 0 { MOVING_RATIO.get() } else { 1.0 };
+        let moves = rival.ratio > least_ratio && !is_between_twins && is_free(path, segment);
         if moves {
             path.clock.offsets[segment] += rival.shift_s;
             let inside = path.matches.iter_mut().filter(|m| span.contains(&m.time));

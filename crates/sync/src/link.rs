@@ -62,11 +62,12 @@ impl Tie {
 }
 
 /// Tries to tie `own` to the `placed` recordings, with about `expected_s` added to its stated time.
-/// `is_guess` says that the expectation itself came from a search.
+/// `is_guess` says that the expectation itself came from a search. `earlier` is the clock that fewer
+/// partners gave.
 pub(crate) fn link(
     own: &SolverRecording,
     placed: &[(usize, &SolverRecording, &Clock)],
-    expected_s: f64,
+    (expected_s, earlier): (f64, Option<&Clock>),
     is_guess: bool,
     settings: &Settings,
 ) -> Option<Link> {
@@ -93,7 +94,7 @@ pub(crate) fn link(
                 max_rate: clocks * drift.max_drift_ppm * 1e-6,
                 max_loss_s: drift.max_loss_s,
             };
-            by_movement(own, placed, gestures, expected_s, is_guess, limits)
+            by_movement(own, placed, gestures, (expected_s, earlier), is_guess, limits)
         }
         None => by_best_gesture(own, placed, gestures),
     }
@@ -103,7 +104,7 @@ fn by_movement(
     own: &SolverRecording,
     placed: &[(usize, &SolverRecording, &Clock)],
     gestures: Vec<SharedGesture>,
-    expected_s: f64,
+    (expected_s, earlier): (f64, Option<&Clock>),
     is_guess: bool,
     limits: Limits,
 ) -> Option<Link> {
@@ -161,24 +162,25 @@ fn by_movement(
         log_jumps(path, verdict.0);
         verdict.0
     };
-    let mut path = match follow(&traces, &own.base, expected_s, &anchors, &partners, limits) {
-        // A few bouts may each have matched another step, which makes a wrong offset and rate.
-        Some(path) if is_proven(&path) => {
-            let is_slight = path.matched_bouts <= FEW_BOUTS.get()
-                && path.jumps() == 0
-                && path.matches.iter().all(|m| m.bout.is_some());
-            let at_s = start_offset_s(&path.clock, &own.base);
-            let summed = is_slight.then(|| {
-                follow_summed(&traces, &own.base, at_s, &partners, limits, Some(path.clone()))
-            });
-            let is_better =
-                |other: &Path| matches_better(&traces, &other.clock, &path.clock, &partners);
-            summed.flatten().filter(is_better).unwrap_or(path)
-        }
-        // A guess from a search has had too many chances for weak evidence to count.
-        _ if is_guess => return None,
-        unproven => follow_summed(&traces, &own.base, expected_s, &partners, limits, unproven)?,
-    };
+    let mut path =
+        match follow(&traces, &own.base, (expected_s, earlier), &anchors, &partners, limits) {
+            // A few bouts may each have matched another step, which makes a wrong offset and rate.
+            Some(path) if is_proven(&path) => {
+                let is_slight = path.matched_bouts <= FEW_BOUTS.get()
+                    && path.jumps() == 0
+                    && path.matches.iter().all(|m| m.bout.is_some());
+                let at_s = start_offset_s(&path.clock, &own.base);
+                let summed = is_slight.then(|| {
+                    follow_summed(&traces, &own.base, at_s, &partners, limits, Some(path.clone()))
+                });
+                let is_better =
+                    |other: &Path| matches_better(&traces, &other.clock, &path.clock, &partners);
+                summed.flatten().filter(is_better).unwrap_or(path)
+            }
+            // A guess from a search has had too many chances for weak evidence to count.
+            _ if is_guess => return None,
+            unproven => follow_summed(&traces, &own.base, expected_s, &partners, limits, unproven)?,
+        };
     let mut rivals = check_steps(&traces, &mut path, &partners);
     rivals.extend_from_slice(path.possible_jumps());
     let ends = agreeing_ends(&traces, &path, &partners);

@@ -10,6 +10,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use instep_drift::tuning::MIN_JUMP_S;
 use instep_drift::typed::{Clock, CommonSeconds, locate_cut};
 use instep_model::{CommonTime, DeviceTime};
 
@@ -82,12 +83,26 @@ pub(crate) fn locate_cuts(recording: &SolverRecording, clock: &mut Clock, others
         let either_side = |time| [cut, cut + 1].map(|segment| clock.common_in(segment, time));
         let (starts, ends) = (either_side(search.start), either_side(search.end));
         let commons = starts[0].min(starts[1])..ends[0].max(ends[1]);
-        let on = others.iter().filter(|other| overlap_s(&other.2.common_span(), &commons) > 0.0);
+        let on = others.iter().filter(|(.., theirs)| {
+            overlap_s(&theirs.common_span(), &commons) > 0.0
+                && !has_like_cut(theirs, clock.cut_size_s(cut), &commons)
+        });
         let partners: Vec<_> = on.flat_map(|(_, other, clock)| other.as_partners(clock)).collect();
         if let Some((at, within)) = locate_cut(&recording.traces(), clock, cut, &partners) {
             clock.move_cut(cut, at, within);
         }
     }
+}
+
+/// Whether `clock` may jump by about `size_s` within `commons`. A recording with such a jump agrees
+/// with it wherever the two are put together, right or wrong.
+fn has_like_cut(clock: &Clock, size_s: f64, commons: &Range<CommonSeconds>) -> bool {
+    clock.cuts().iter().enumerate().any(|(index, cut)| {
+        let within = || clock.common(cut.within.start)..clock.common(cut.within.end);
+        cut.search.is_some()
+            && (clock.cut_size_s(index) - size_s).abs() < MIN_JUMP_S.get()
+            && overlap_s(&within(), commons) > 0.0
+    })
 }
 
 struct Placer<'a> {

@@ -251,7 +251,7 @@ impl Placed<'_> {
         // A pipeline that leaves the rates alone has made no search, which faster clocks need.
         let is_found = || {
             let settings = Settings { rotation: None, ..Settings::default() };
-            link(recording, &placed, offset_s(&clock), false, &settings).is_some()
+            link(recording, &placed, (offset_s(&clock), None), false, &settings).is_some()
         };
         agreement(&recording.traces(), &clock, &partners, &claim).height
             >= LEAST_MARKED_HEIGHT.get()

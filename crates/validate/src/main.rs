@@ -52,6 +52,9 @@ struct Arguments {
     /// Run only the clocks' trials whose name contains this, list each, and write no page
     #[arg(long, value_name = "TEXT", conflicts_with = "out")]
     only: Option<String>,
+    /// Log the candidates that the solver weighs in those trials
+    #[arg(long, requires = "only")]
+    weighed: bool,
     /// Draw other seeds for the clocks, to try a change on trials that it was not fitted to. Writes no page
     #[arg(long, value_name = "N", default_value_t = 0, conflicts_with = "out")]
     round: u32,
@@ -106,6 +109,10 @@ fn run(arguments: &Arguments) -> Result<Vec<String>> {
     if arguments.constants {
         print!("{}", constants::listing());
         return Ok(Vec::new());
+    }
+    if arguments.weighed {
+        let log = tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG);
+        log.with_writer(std::io::stderr).with_ansi(false).with_target(false).without_time().init();
     }
     if !(arguments.vary.is_empty() && arguments.changes.is_empty()) {
         constants::shorten_panics();

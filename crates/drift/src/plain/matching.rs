@@ -103,7 +103,7 @@ pub fn follow(
     };
     let anchors: Vec<_> = anchors.iter().map(anchor).collect();
     let partners: Vec<_> = partners.iter().map(Partner::typed).collect();
-    let path = typed::follow(own, &base.typed, expected_s, &anchors, &partners, limits)?;
+    let path = typed::follow(own, &base.typed, (expected_s, None), &anchors, &partners, limits)?;
     let plain = |&typed::Match { time, partner, partner_time, gain, bout, .. }| {
         let [time, partner_time] = [time, partner_time].map(Seconds::unix_s);
         Match { time, partner, partner_time, gain, bout }

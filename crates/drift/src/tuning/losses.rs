@@ -54,8 +54,12 @@ tuned! {
     /// The same, within `ECHO_REACH` of a lag that is known. Echoes have scored up to 34, and true
     /// losses of that size over 130.
     PROVEN_NEAR_LOSS_SCORE: f32 = 70.0, Fitted("real clocks, and losses put into real motion");
-    /// Such a loss must also have this many times the evidence of the best other lag.
+    /// Such a loss must also have this many times the evidence of the best other lag. Chance
+    /// has reached 1.86.
     PROVEN_LOSS_RATIO: f32 = 2.0, Fitted(DAPHNET_LOSSES);
+    /// The same at either end of a recording that has lost data elsewhere, and so is likelier to
+    /// again.
+    FURTHER_LOSS_RATIO: f32 = 1.7, Fitted(DAPHNET_LOSSES);
     /// The evidence, in nats, at which a loss that is not proven is still added to the bound.
     POSSIBLE_LOSS_SCORE: f32 = 11.0, Fitted(DAPHNET_LOSSES);
     /// Such a loss must also have this many times the evidence of the best other lag.

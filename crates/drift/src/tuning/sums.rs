@@ -1,6 +1,6 @@
 //! How weak evidence is added up, to place a device and to check steps and jumps.
 
-use super::constant::REAL_CLOCKS;
+use super::constant::{DAPHNET_LOSSES, REAL_CLOCKS};
 
 tuned! {
     /// The most windows whose correlations are added before they are squared.
@@ -35,6 +35,8 @@ tuned! {
     /// A peak that is this many times higher than another has beaten it. In real Timed-Up-and-Go
     /// runs, a wrong step has been twice as high as the true instant.
     CLEAR_RATIO: f32 = 3.0, Fitted(REAL_CLOCKS);
+    /// In a path with jumps, a segment moves to a rival one step away that is this many times as high.
+    MOVING_RATIO: f32 = 1.15, Fitted(DAPHNET_LOSSES);
     /// With more windows than this, `CLEAR_RATIO` falls towards 1 as their square root grows.
     FEW_STEP_WINDOWS: usize = 8, Derived("two minutes, the length of those runs");
     /// A path of up to this many bouts, and no rotation, gives way to a line whose sum is higher.

@@ -33,9 +33,10 @@ impl Placer<'_> {
         let is_hopeless = recording.sensors.is_empty() || (!is_guess && self.is_a_stranger(index));
         loop {
             let partners = self.chosen_partners(index, offset_s, guessed_by);
+            let earlier = self.near.postponed.get(&index);
             let found = match is_hopeless {
                 true => None,
-                false => link(recording, &partners, offset_s, is_guess, self.settings),
+                false => link(recording, &partners, (offset_s, earlier), is_guess, self.settings),
             };
             let Some(found) = found else {
                 let partners = partners.iter().map(|partner| partner.0).collect();

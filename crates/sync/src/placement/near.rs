@@ -23,8 +23,9 @@ pub(super) struct NearQueue<'a> {
     devices: BTreeMap<&'a str, Siblings>,
     /// The median of [`busy_share`].
     usual_busy_share: f64,
-    /// Those that have given way to the others once, because they seemed to have lost data.
-    postponed: BTreeSet<usize>,
+    /// Those that have given way to the others once, because they seemed to have lost data, and the
+    /// clocks that they had then.
+    pub(super) postponed: BTreeMap<usize, Clock>,
 }
 
 /// The greatest goes first. One that has failed or was postponed waits for all others, so that it meets its new
@@ -107,7 +108,7 @@ impl Placer<'_> {
         near.turns.contains_key(&index)
             && clock.cuts().iter().any(|cut| cut.search.is_some())
             && near.expected_spans.near(&clock.common_span(), 0.0).into_iter().any(goes_first)
-            && near.postponed.insert(index)
+            && near.postponed.insert(index, clock.clone()).is_none()
     }
 
     /// Marks all recordings that may have gained a partner or an expectation by `placed`.
@@ -144,7 +145,7 @@ impl Placer<'_> {
         }
         let shared = self.open_offsets(index).into_iter().map(|open| open.1);
         if let Some(shared_s) = shared.reduce(f64::max) {
-            let postponed = usize::from(self.near.postponed.contains(&index));
+            let postponed = usize::from(self.near.postponed.contains_key(&index));
             let failures = Reverse(self.failures[index].len() + postponed);
             // A device that moves far more than most, as a hand does, shares least of that with any one
             // partner. So it waits for those that were on about as long, and then has them all.
