@@ -30,6 +30,13 @@ const ONE_AXIS_SHARE: f32 = 0.15;
 /// times the evidence. The knocks on the ankles in the Daphnet recordings have up to three times.
 const SEVERAL_AXES_FACTOR: f32 = 5.0;
 
+/// A knock swings back past where it started, by at least this share of its height, as a sensor's
+/// own filter makes it do. A corrupt sample leaves its neighbours as they were.
+const REBOUND_SHARE: f32 = 0.08;
+
+/// That swing must also be this many times the mean step beyond it, or it may be the movement's.
+const REBOUND_STEPS: f32 = 4.0;
+
 /// Below this share of the sharpness that is asked for, a peak is part of the movement around it.
 const LEAST_SHARE_OF_SHARPNESS: f32 = 0.2;
 
@@ -108,6 +115,9 @@ impl Spikes {
         }
         let main = (0..3).max_by(|&a, &b| departure[a].total_cmp(&departure[b]))?;
         let is_alone = (0..3).all(|a| a == main || departure[a] < ONE_AXIS_SHARE * departure[main]);
+        if !is_alone && run.rebounds(rows) {
+            return None;
+        }
         let (axes, factor) =
             if is_alone { (main..main + 1, 1.0) } else { (0..run.channels, SEVERAL_AXES_FACTOR) };
         // A peak on one axis has its rivals on that axis, however hard the others are shaken.
@@ -162,6 +172,31 @@ impl PeakAxes<'_> {
         let (sum_after, after) = near_steps(self.after(rows));
         let steps = before + after;
         (steps >= FEWEST_STEPS).then(|| (sum_before + across + sum_after) / (steps + 1) as f32)
+    }
+
+    /// Whether a sample beside `rows` swings against the peak, further than the movement there does.
+    fn rebounds(&self, rows: &Range<usize>) -> bool {
+        self.swings_back(rows, self.after(rows))
+            .or(self.swings_back(rows, self.before(rows)))
+            .is_some()
+    }
+
+    fn swings_back(
+        &self,
+        rows: &Range<usize>,
+        mut side: impl Iterator<Item = (i64, Vector)> + Clone,
+    ) -> Option<()> {
+        // The second sample may still ring, so the third shows where the sensor was.
+        let (_, beside) = side.next()?;
+        let (_, level) = side.clone().nth(1)?;
+        let (sum, steps) = near_steps(side.skip(1));
+        let from_level = |value: &Vector| distance(*value, level);
+        let peaks = rows.clone().filter_map(|row| self.row(row));
+        let peak = peaks.max_by(|a, b| from_level(a).total_cmp(&from_level(b)))?;
+        let along = (0..3).map(|axis| (beside[axis] - level[axis]) * (peak[axis] - level[axis]));
+        let back = -along.sum::<f32>() / from_level(&peak);
+        (back >= REBOUND_SHARE * from_level(&peak) && back >= REBOUND_STEPS * sum / steps as f32)
+            .then_some(())
     }
 
     /// How many times further `rows` are from the mean of the strides around than their rivals are.

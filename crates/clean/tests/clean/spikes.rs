@@ -45,6 +45,19 @@ fn steps_small_blips_and_runs_too_short_to_judge_stay() {
 }
 
 #[test]
+fn a_knock_at_rest_stays_if_the_sensor_swings_back() {
+    let removed_with = |rebound: f32| {
+        let mut made = Made::rest(64.0, 20.0);
+        for (row, size) in (600..).zip([0.3, 1.0, -rebound]) {
+            made.row(row)[0] += 100.0 * size;
+            made.row(row)[1] += 120.0 * size;
+        }
+        removed(&mut made)
+    };
+    assert_eq!((removed_with(0.15), removed_with(0.0)), (vec![], vec![600, 601]));
+}
+
+#[test]
 fn heel_strikes_of_16_g_stay_at_any_rate() {
     for rate_hz in [25.0, 32.0, 50.0, 64.0, 100.0, 200.0] {
         assert_eq!(removed(&mut Made::walk(rate_hz, 120.0, 16.0 * G)), [], "{rate_hz} Hz");
