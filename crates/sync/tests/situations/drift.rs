@@ -241,3 +241,29 @@ fn a_jump_on_one_day_of_a_nonstop_recording_is_not_told_of_the_others() {
     assert_eq!(told, [false, true, false]);
     assert_eq!([0, 2].map(|day| solved.day(day).timing.review.len()), [0, 0]);
 }
+
+#[test]
+fn losses_in_two_devices_are_neither_invented_nor_outside_the_bound() {
+    for seed in 20..26 {
+        // Spread evenly, but differently for each seed.
+        let at_s = |slot: u64| (900 * slot + 700 + (seed * 131 + slot * 257) % 500) as f64;
+        let ankle = [(at_s(0), 40.0), (at_s(2), 0.7), (at_s(4), 72.0)];
+        let wrist = [(at_s(1), 2.4), (at_s(3), 5.0)];
+        let day = Day::lasting_hours(1.7).only(&[Android, Movisens, Empatica]);
+        let day = with_losses(with_losses(day, Movisens, &ankle), Empatica, &wrist);
+        let solved = Solved::new(&Scenario::new("P", seed).day(day));
+        let day = solved.day(0);
+        for (device, losses) in [(Movisens, &ankle[..]), (Empatica, &wrist)] {
+            let (jumps, score) = (&day.alignment(device).jumps, day.score(device));
+            let total_s: f64 = losses.iter().map(|loss| loss.1).sum();
+            let found_s: f64 = jumps.iter().map(|jump| jump.size_s).sum();
+            assert!(
+                jumps.len() <= losses.len()
+                    && jumps.iter().all(|jump| jump.kind == JumpKind::Loss)
+                    && (found_s - total_s).abs() < 0.1
+                    && score.within_claim > 0.97,
+                "seed {seed}, {device:?}: {score:?} {jumps:#?}"
+            );
+        }
+    }
+}

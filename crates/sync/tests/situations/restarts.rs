@@ -102,6 +102,22 @@ fn a_loss_moves_only_the_rest_of_its_own_recording() {
 }
 
 #[test]
+fn a_loss_a_walk_or_two_before_a_restart_is_found_or_inside_the_bound() {
+    for recording in [2, 4, 6, 8] {
+        // The recordings last 630 s.
+        let at_s = 700.0 + 630.0 * f64::from(recording);
+        let day = restarting(Movisens, 10).with(Movisens, Fault::Loss { at_s, length_s: 30.0 });
+        let solved = Solved::new(&Scenario::new("P", 8).day(day));
+        let day = solved.day(0);
+        let with_jumps = day.parts[1..].iter().enumerate().filter(|(_, p)| !p.1.jumps.is_empty());
+        let with_jumps: Vec<usize> = with_jumps.map(|(number, _)| number).collect();
+        let score = day.score(Movisens);
+        assert!(with_jumps.iter().all(|&number| number == recording as usize), "{with_jumps:?}");
+        assert!(score.within_claim > 0.99, "recording {recording}: {score:?}");
+    }
+}
+
+#[test]
 fn another_persons_recordings_are_refused_however_many_they_are() {
     for count in [4, 40] {
         let day = restarting(Empatica, count).with(Empatica, Fault::OtherPerson);
