@@ -1,16 +1,8 @@
 //! An unbroken run of samples at even steps, which recursive filters and the kernel both need.
 
+use crate::portions::{Portion, Source};
+use crate::spacing::{Spacing, even_steps, mean_step_ns};
 use crate::spline;
-use crate::timestamps::{next_step_outside, sustained_periods_ns};
-
-/// Steps that all lie this close to their mean are a crystal's wander, which moves no cut-off by more.
-const WANDER_SHARE: f64 = 0.01;
-
-/// Many files round times to milliseconds, which makes 64 Hz look like steps of 15 and 16 ms.
-const ROUNDING_NS: f64 = 1e6;
-
-/// A rate that is never this much above its mean counts as one rate.
-const STEADY_RATE_FACTOR: f64 = 1.1;
 
 /// The most rows made for each one given. A phone that moves between 5 and 100 Hz needs 20.
 const MOST_ROWS_PER_SAMPLE: f64 = 32.0;
@@ -26,7 +18,12 @@ pub struct EvenRun<'a> {
 #[derive(Debug, Clone, Copy)]
 enum Times<'a> {
     Listed(&'a [i64]),
-    Stepped { first: i64, step_ns: f64 },
+    /// A series from `first` on, without its first `skipped` rows.
+    Stepped {
+        first: i64,
+        step_ns: f64,
+        skipped: usize,
+    },
 }
 
 #[derive(Debug)]
@@ -46,39 +43,45 @@ impl<'a> EvenRun<'a> {
     pub fn new(times: &'a [i64], values: &'a mut [f32], channels: usize) -> Self {
         assert!(!values.is_empty(), "a run has a sample");
         assert_eq!(values.len(), times.len() * channels, "one value per time and channel");
-        let first = times[0];
-        let span_ns = (times[times.len() - 1] - first) as f64;
-        let mean_ns = span_ns / (times.len() - 1) as f64;
-
-        if times.len() > 1 && next_step_outside(times, 1, mean_ns as i64..=mean_ns as i64).is_none()
-        {
-            let times = Times::Stepped { first, step_ns: mean_ns };
-            return Self { times, values: Values::Given(values), channels };
-        }
-        let least = (mean_ns * (1.0 - WANDER_SHARE)) as i64;
-        let most = (mean_ns * (1.0 + WANDER_SHARE)) as i64;
-        if next_step_outside(times, 1, least..=most).is_none() {
-            return Self { times: Times::Listed(times), values: Values::Given(values), channels };
-        }
-        let rounding_ns = ROUNDING_NS.min(mean_ns / 7.0);
-        let is_rounded = |(row, &time): (usize, &i64)| {
-            ((time - first) as f64 - row as f64 * mean_ns).abs() < rounding_ns
+        let mean_ns = mean_step_ns(times);
+        let stepped = |step_ns: f64| Times::Stepped { first: times[0], step_ns, skipped: 0 };
+        let wanted_ns = match Spacing::of(times) {
+            Spacing::Even => {
+                return Self { times: stepped(mean_ns), values: Values::Given(values), channels };
+            }
+            Spacing::Wandering => {
+                return Self {
+                    times: Times::Listed(times),
+                    values: Values::Given(values),
+                    channels,
+                };
+            }
+            Spacing::Jittered => mean_ns,
+            Spacing::Changing { shortest_ns } => shortest_ns.max(mean_ns / MOST_ROWS_PER_SAMPLE),
         };
-        if times.iter().enumerate().all(is_rounded) {
-            let times = Times::Stepped { first, step_ns: mean_ns };
-            return Self { times, values: Values::Given(values), channels };
-        }
+        let (step_ns, rows) = even_steps(times, wanted_ns);
+        let values = spline::at_even_steps(times, values, channels, step_ns, 0..rows);
+        Self { times: stepped(step_ns), values: Values::Made(values), channels }
+    }
 
-        let shortest_ns = sustained_periods_ns(times).into_iter().fold(mean_ns, f64::min);
-        let wanted_ns = if shortest_ns * STEADY_RATE_FACTOR > mean_ns {
-            mean_ns
-        } else {
-            shortest_ns.max(mean_ns / MOST_ROWS_PER_SAMPLE)
+    /// A copy of one `portion` of the run of `values` at `times`.
+    #[doc(hidden)]
+    pub fn of_portion(
+        times: &'a [i64],
+        values: &[f32],
+        channels: usize,
+        portion: &Portion,
+    ) -> Self {
+        let Portion { source, step_ns, ref rows, .. } = *portion;
+        let values = match source {
+            Source::Spline => spline::at_even_steps(times, values, channels, step_ns, rows.clone()),
+            _ => values[rows.start * channels..rows.end * channels].to_vec(),
         };
-        let steps = (span_ns / wanted_ns).round();
-        let step_ns = span_ns / steps;
-        let values = spline::at_even_steps(times, values, channels, step_ns, steps as usize + 1);
-        Self { times: Times::Stepped { first, step_ns }, values: Values::Made(values), channels }
+        let times = match source {
+            Source::Wandering => Times::Listed(&times[rows.clone()]),
+            _ => Times::Stepped { first: times[0], step_ns, skipped: rows.start },
+        };
+        Self { times, values: Values::Made(values), channels }
     }
 
     /// Rows per second; `None` for a single sample.
@@ -144,8 +147,8 @@ impl<'a> EvenRun<'a> {
                     (row, (time.saturating_sub(own[row]) as f64 / step).clamp(0.0, 1.0))
                 }));
             }
-            Times::Stepped { first, step_ns } => places.extend(times.iter().map(|time| {
-                let position = time.saturating_sub(first) as f64 / step_ns;
+            Times::Stepped { first, step_ns, skipped } => places.extend(times.iter().map(|time| {
+                let position = time.saturating_sub(first) as f64 / step_ns - skipped as f64;
                 // Signed conversions are one instruction each.
                 let whole = (position as i64).clamp(0, last_step as i64);
                 (whole as usize, (position - whole as f64).clamp(0.0, 1.0))

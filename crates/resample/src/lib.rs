@@ -17,11 +17,15 @@
 
 mod even_run;
 mod kernel;
+mod portions;
 mod resampler;
+mod spacing;
 mod spline;
 mod sums;
 mod timestamps;
 
 pub use even_run::EvenRun;
+#[doc(hidden)]
+pub use portions::Portion;
 pub use resampler::Resampler;
 pub use timestamps::{next_step_outside, spread_bunches};

@@ -1,12 +1,13 @@
 //! Reads an even run at any times, by sliding the kernel along it.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use instep_simd::{Simd, SimdBase, dispatch};
 
 use crate::kernel::{Kernel, REACH_PERIODS, TAP_GROUP};
-use crate::{EvenRun, sums};
+use crate::{EvenRun, Portion, sums};
 
 /// Ratios of rates are rounded to this many steps per doubling (0.5%), so that runs share kernels.
 const STRETCHES_PER_OCTAVE: f64 = 128.0;
@@ -54,13 +55,32 @@ impl Resampler {
         times: impl IntoIterator<Item = i64>,
         output: &mut [f32],
     ) {
-        let (values, channels, rows) = (run.values(), run.channels(), run.rows());
+        run.rate_hz().into_iter().for_each(|rate_hz| self.make_kernel(rate_hz, run.rows()));
+        self.resample_prepared(run, times, output);
+    }
+
+    /// Makes what `portion` needs, so that many threads can then share the resampler.
+    #[doc(hidden)]
+    pub fn prepare(&mut self, portion: &Portion) {
+        self.make_kernel(portion.rate_hz(), portion.rows());
+    }
+
+    /// As [`Self::resample`]. It is quicker for the run of a portion that was prepared.
+    #[doc(hidden)]
+    pub fn resample_prepared(
+        &self,
+        run: &EvenRun<'_>,
+        times: impl IntoIterator<Item = i64>,
+        output: &mut [f32],
+    ) {
+        let (values, channels) = (run.values(), run.channels());
         let Some(rate_hz) = run.rate_hz() else {
             let output = output.chunks_exact_mut(channels).zip(times);
             return output.for_each(|(cells, _)| cells.copy_from_slice(values));
         };
-        // A run shorter than one output step needs no kernel wider than itself.
-        let kernel = self.kernel((rate_hz / self.output_rate_hz).min(rows as f64));
+        // A wandering portion can have a rate of its own.
+        let (step, own) = (self.stretch_step(rate_hz, run.rows()), OnceCell::new());
+        let kernel = self.kernels.get(&step).unwrap_or_else(|| own.get_or_init(|| kernel(step)));
         let source = PaddedRun::new(kernel, values, channels);
         let times = times.into_iter().take(output.len() / channels);
         let mut batches = output.chunks_mut(BATCH_ROWS * channels);
@@ -81,12 +101,22 @@ impl Resampler {
         fill_next(&mut ticks);
     }
 
-    fn kernel(&mut self, stretch: f64) -> &Kernel {
-        let octaves = if stretch > SAME_RATE_FACTOR { stretch.log2() } else { 0.0 };
-        let step = (octaves * STRETCHES_PER_OCTAVE).ceil();
-        let make = || Kernel::new((step / STRETCHES_PER_OCTAVE).exp2());
-        self.kernels.entry(step as u32).or_insert_with(make)
+    fn make_kernel(&mut self, rate_hz: f64, rows: usize) {
+        let step = self.stretch_step(rate_hz, rows);
+        self.kernels.entry(step).or_insert_with(|| kernel(step));
     }
+
+    /// The number of the kernel for `rows` rows at `rate_hz`.
+    fn stretch_step(&self, rate_hz: f64, rows: usize) -> u32 {
+        // A run shorter than one output step needs no kernel wider than itself.
+        let stretch = (rate_hz / self.output_rate_hz).min(rows as f64);
+        let octaves = if stretch > SAME_RATE_FACTOR { stretch.log2() } else { 0.0 };
+        (octaves * STRETCHES_PER_OCTAVE).ceil() as u32
+    }
+}
+
+fn kernel(stretch_step: u32) -> Kernel {
+    Kernel::new((f64::from(stretch_step) / STRETCHES_PER_OCTAVE).exp2())
 }
 
 /// A run's values, and its reflections beyond both ends as far as the kernel reaches.

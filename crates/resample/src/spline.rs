@@ -1,5 +1,7 @@
 //! A cubic spline through unevenly timed samples.
 
+use std::ops::Range;
+
 /// Where one step is this many times the next, the slope over the short one is mostly noise, and a
 /// spline would swing far out over the long one. There the slope is taken over more samples.
 const MOST_STEP_RATIO: f32 = 3.0;
@@ -10,13 +12,13 @@ const BLOCK_STEPS: usize = 2048;
 /// A sample's pull on a slope at least halves with each row, so beyond this an f32 cannot show it.
 const OVERLAP_ROWS: usize = 24;
 
-/// `rows` rows, `step_ns` apart from the first of at least two `times` on.
+/// These `rows` of a series that is `step_ns` apart, from the first of at least two `times` on.
 pub(crate) fn at_even_steps(
     times: &[i64],
     values: &[f32],
     channels: usize,
     step_ns: f64,
-    rows: usize,
+    rows: Range<usize>,
 ) -> Vec<f32> {
     // Phones are what is uneven. With their width known, the loops over channels unroll.
     match channels {
@@ -26,13 +28,21 @@ pub(crate) fn at_even_steps(
 }
 
 #[inline(always)]
-fn evaluate(times: &[i64], values: &[f32], channels: usize, step_ns: f64, rows: usize) -> Vec<f32> {
-    let mut output = vec![0.0; rows * channels];
+fn evaluate(
+    times: &[i64],
+    values: &[f32],
+    channels: usize,
+    step_ns: f64,
+    rows: Range<usize>,
+) -> Vec<f32> {
+    let mut output = vec![0.0; rows.len() * channels];
     let last_step = times.len() - 2;
     let since_first = |row: usize| (times[row] - times[0]) as f64;
     let mut slopes = Slopes::default();
-    let (mut before, mut block_start, mut block_end) = (0, 0, 0);
-    for (row, cells) in output.chunks_exact_mut(channels).enumerate() {
+    let passed =
+        times.partition_point(|&time| (time - times[0]) as f64 <= rows.start as f64 * step_ns);
+    let (mut before, mut block_start, mut block_end) = (passed.clamp(1, last_step + 1) - 1, 0, 0);
+    for (row, cells) in rows.zip(output.chunks_exact_mut(channels)) {
         let time = row as i64 as f64 * step_ns;
         while before < last_step && since_first(before + 1) <= time {
             before += 1;

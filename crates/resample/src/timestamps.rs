@@ -1,17 +1,21 @@
 //! What timestamps say about the rate, and the repair of those that came in bunches.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use instep_simd::dispatch;
 
 const SECOND_NS: i64 = 1_000_000_000;
 
-/// Samples closer together than this share of the shortest sustained period were stamped on arrival.
+/// Samples closer together than this share of the sustained period were stamped on arrival.
 const BUNCH_SHARE_OF_PERIOD: f64 = 0.15;
 
 /// No body sensor samples within a microsecond. Steps of 2 ms and more are taken at their word, or a
 /// stream that is recorded in short bursts would look like one of bunches.
 const BUNCH_STEP_LIMITS_NS: (i64, i64) = (1_000, 1_500_000);
+
+/// A bunch that is stamped on arrival has stragglers, since the phone is busy with other things
+/// too. They are under this share of the sustained period apart, and under this many nanoseconds.
+const STRAGGLER_LIMITS: (f64, f64) = (0.4, 10e6);
 
 /// The coarsest timestamps in use are whole seconds, so no bunch stands for longer.
 const LONGEST_BUNCH_NS: i64 = SECOND_NS;
@@ -28,17 +32,9 @@ pub fn spread_bunches(times: &mut [i64]) {
     if next_step_outside(times, 1, BUNCH_STEP_LIMITS_NS.1 + 1..=i64::MAX).is_none() {
         return;
     }
-    let period_ns = sustained_periods_ns(times).into_iter().reduce(f64::min).unwrap_or(0.0);
-    let (least_ns, most_ns) = BUNCH_STEP_LIMITS_NS;
-    let within_ns = ((BUNCH_SHARE_OF_PERIOD * period_ns) as i64).clamp(least_ns, most_ns);
-    let is_bunched = |pair: &[i64]| pair[1].saturating_sub(pair[0]) <= within_ns;
-
     // The end of the last bunch and its last time as it was stamped.
     let mut previous: Option<(usize, i64)> = None;
-    let mut from = 0;
-    while let Some(offset) = times[from..].windows(2).position(is_bunched) {
-        let start = from + offset;
-        let end = start + 1 + times[start..].windows(2).take_while(|pair| is_bunched(pair)).count();
+    for Range { start, end } in bunches(times) {
         let (first, last, count) = (times[start], times[end - 1], (end - start) as f64);
         let before = match previous {
             Some((previous_end, stamped)) if previous_end == start => Some(stamped),
@@ -58,7 +54,6 @@ pub fn spread_bunches(times: &mut [i64]) {
             *time = first.saturating_add(offset_ns.round() as i64);
         }
         previous = Some((end, last));
-        from = end;
     }
     if previous.is_some() {
         // A bunch may have had less than a nanosecond for each sample.
@@ -66,6 +61,35 @@ pub fn spread_bunches(times: &mut [i64]) {
             times[row] = times[row].max(times[row - 1].saturating_add(1));
         }
     }
+}
+
+/// The rows of each bunch, in order.
+fn bunches(times: &[i64]) -> Vec<Range<usize>> {
+    let sustained = sustained_periods(times);
+    let (least_ns, most_ns) = BUNCH_STEP_LIMITS_NS;
+    // For the step after each row: whether it is within a bunch, or else may lead to a straggler.
+    let mut steps: Vec<(bool, bool)> = Vec::with_capacity(times.len());
+    for index in 0..sustained.len() {
+        // A gap lengthens the period of its own stretch, but seldom those of both neighbours too.
+        let around = &sustained[index.saturating_sub(1)..sustained.len().min(index + 2)];
+        let period_ns = around.iter().map(|one| one.period_ns).fold(f64::MAX, f64::min);
+        let within_ns = ((BUNCH_SHARE_OF_PERIOD * period_ns) as i64).clamp(least_ns, most_ns);
+        let near_ns =
+            within_ns.max((STRAGGLER_LIMITS.0 * period_ns).min(STRAGGLER_LIMITS.1) as i64);
+        let end = sustained.get(index + 1).map_or(times.len() - 1, |next| next.rows.start);
+        let own = times[steps.len()..=end].windows(2).map(|pair| pair[1].saturating_sub(pair[0]));
+        steps.extend(own.map(|step_ns| (step_ns <= within_ns, step_ns <= near_ns)));
+    }
+    let (mut bunches, mut row) = (Vec::new(), 0);
+    for close in steps.chunk_by(|a, b| a.1 == b.1) {
+        // With few steps that are within a bunch, the rest may be a short burst with true times.
+        let is_one = 2 * close.iter().filter(|step| step.0).count() >= close.len();
+        for same in close.chunk_by(|a, b| is_one || a.0 == b.0) {
+            bunches.extend((is_one || same[0].0).then_some(row..row + same.len() + 1));
+            row += same.len();
+        }
+    }
+    bunches
 }
 
 /// The first row from `from` on, which is at least 1, whose step from the row before is not in `steps_ns`.
@@ -98,21 +122,29 @@ pub fn next_step_outside(
     Some(from + skipped + rest.position(|(a, b)| !(least..=most).contains(&b.saturating_sub(*a)))?)
 }
 
-/// The mean step in each stretch of at least a second and 16 steps, or in all of `times` if that is
-/// less. Unlike single steps, these say the same whether or not samples come in bunches.
-pub(crate) fn sustained_periods_ns(times: &[i64]) -> Vec<f64> {
-    let mean_step =
-        |from: usize, to: usize| times[to].saturating_sub(times[from]) as f64 / (to - from) as f64;
-    let mut periods = Vec::new();
-    let mut from = 0;
+/// The mean step over at least a second and 16 steps. Unlike single steps, it says the same whether
+/// or not samples come in bunches.
+pub(crate) struct Sustained {
+    /// From its first row to its last.
+    pub(crate) rows: Range<usize>,
+    pub(crate) period_ns: f64,
+}
+
+/// One for each such stretch, or one for all of `times` if they are fewer.
+pub(crate) fn sustained_periods(times: &[i64]) -> Vec<Sustained> {
+    let over = |from: usize, to: usize| Sustained {
+        rows: from..to,
+        period_ns: times[to].saturating_sub(times[from]) as f64 / (to - from) as f64,
+    };
+    let (mut periods, mut from) = (Vec::new(), 0);
     for to in 1..times.len() {
         if times[to].saturating_sub(times[from]) >= SECOND_NS && to - from >= 16 {
-            periods.push(mean_step(from, to));
+            periods.push(over(from, to));
             from = to;
         }
     }
     if periods.is_empty() && times.len() > 1 {
-        periods.push(mean_step(0, times.len() - 1));
+        periods.push(over(0, times.len() - 1));
     }
     periods
 }

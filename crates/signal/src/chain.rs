@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use instep_model::{ClockPiece, CommonTime, DeviceTime, Finding, Span, flags};
-use instep_resample::{EvenRun, Resampler};
+use instep_resample::Resampler;
 
 use crate::bridge::bridge;
 use crate::canvas::Canvas;
 use crate::native::{NativeRun, cells};
-use crate::pieces::{RankedPiece, device_times, inclusive};
+use crate::pieces::{RankedPiece, inclusive};
 use crate::steps::AppliedFilter;
+use crate::to_grid::{Complete, Resampled, to_grid};
 use crate::{Grid, Processed, Recipe, Removed};
 
 /// Channels that lack values at other times than the rest are copied out this many at once, which
@@ -41,7 +42,7 @@ pub(crate) struct Chain<'a> {
 /// Some channels of a run, over rows in which they have every value.
 struct Stretch<'a> {
     times: &'a [i64],
-    values: &'a mut [f32],
+    values: &'a [f32],
     channels: &'a [usize],
     period_s: f64,
 }
@@ -95,7 +96,7 @@ impl<'a> Chain<'a> {
         }
         for ((start, end), channels) in channels_by_rows {
             let (times, period_s) = (&run.times[start..end], run.period_s);
-            let values = &mut run.values[cells(&(start..end), run.channels)];
+            let values = &run.values[cells(&(start..end), run.channels)];
             if channels.len() == run.channels {
                 self.add_stretch(Stretch { times, values, channels: &channels, period_s }, piece);
                 continue;
@@ -105,7 +106,7 @@ impl<'a> Chain<'a> {
                 for row in values.chunks_exact(run.channels) {
                     copy.extend(channels.iter().map(|&channel| row[channel]));
                 }
-                self.add_stretch(Stretch { times, values: &mut copy, channels, period_s }, piece);
+                self.add_stretch(Stretch { times, values: &copy, channels, period_s }, piece);
             }
         }
     }
@@ -126,36 +127,26 @@ impl<'a> Chain<'a> {
         let all = 0..made.len();
         let (output, mut layer) = (&mut made[within.clone().unwrap_or(all)], 0);
 
-        let mut even = EvenRun::new(times, values, width);
-        let rate_hz = even.rate_hz().unwrap_or(1.0 / period_s);
-        let mut settling_s = self.resampler.settling_s(rate_hz);
-        for step in &mut self.native {
-            let effect = step.apply(even.values_mut(), width, rate_hz);
-            settling_s += effect.settling_s;
-            if let Some(removed) = effect.removed {
-                let removed = even.with_values(removed);
-                self.resampler.resample(&removed, device_times(piece, ticks), output);
-                self.canvas.draw(layer, ticks, channels, output);
-                layer += 1;
-            }
-        }
-        self.resampler.resample(&even, device_times(piece, ticks), output);
-        drop(even);
+        let rows = Complete { times, values, channels: width, period_s };
+        let Resampled { removed, mut settling_s } =
+            to_grid(&rows, &mut self.native, &mut self.resampler, (piece, ticks), output);
+        let mut draw_removed = |removed: Vec<f32>| {
+            self.canvas.draw(layer, ticks, channels, &removed);
+            layer += 1;
+        };
+        removed.into_iter().for_each(&mut draw_removed);
         for step in &mut self.resampled {
-            let effect = step.apply(output, width, self.grid.rate_hz().into());
-            settling_s += effect.settling_s;
-            if let Some(removed) = effect.removed {
-                self.canvas.draw(layer, ticks, channels, &removed);
-                layer += 1;
-            }
+            let rate_hz = self.grid.rate_hz().into();
+            settling_s = settling_s.map(|so_far_s| so_far_s + step.settling_s(rate_hz));
+            step.apply(output, width, rate_hz).into_iter().for_each(&mut draw_removed);
         }
         match within {
             Some(_) => self.canvas.take_back(made),
             None => self.canvas.draw(layer, ticks, channels, &made),
         }
 
-        let settled_from = span.start.plus_seconds(settling_s).min(span.end);
-        let settled_to = span.end.plus_seconds(-settling_s).max(span.start);
+        let settled_from = span.start.plus_seconds(settling_s[0]).min(span.end);
+        let settled_to = span.end.plus_seconds(-settling_s[1]).max(span.start);
         self.canvas.flag(Span::new(span.start, settled_from), flags::FILTER_EDGE);
         self.canvas.flag(Span::new(settled_to, span.end), flags::FILTER_EDGE);
     }

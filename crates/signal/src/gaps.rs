@@ -26,6 +26,10 @@ const FEWEST_STEPS: usize = 4;
 /// Rows are added no closer than this, so that a burst of nonsense times cannot exhaust memory.
 const SHORTEST_ADDED_STEP_S: f64 = 2.5e-4;
 
+/// A stream that is recorded in bursts would be filled at the rate within them. So short gaps get
+/// at most about this many rows for each sample, which still draws their straight lines.
+const MOST_ADDED_PER_SAMPLE: usize = 4;
+
 /// How many steps are looked at to find the usual one.
 const SURVEYED_STEPS: usize = 4096;
 
@@ -66,6 +70,11 @@ pub(crate) fn find(times: &[i64], timing: Timing, max_gap_s: f64) -> Gaps {
             let steps = (step_s / local_s.max(SHORTEST_ADDED_STEP_S)).round() as usize;
             gaps.holes.extend((steps > 1).then(|| Hole { before_row: row, rows: steps - 1 }));
         }
+    }
+    let most = MOST_ADDED_PER_SAMPLE * times.len();
+    if gaps.holes.iter().map(|hole| hole.rows).sum::<usize>() > most {
+        let each = most / gaps.holes.len();
+        gaps.holes.iter_mut().for_each(|hole| hole.rows = hole.rows.min(each));
     }
     gaps
 }

@@ -1,7 +1,7 @@
 //! Takes one stream from its samples to a day's grid. Others may build only on its [`Recipe`].
 //!
 //! Each part of a recording has its `idle_sleep` filled, is put in order and divided into unbroken runs (`native`, `gaps`), and
-//! cleaned (`cleaning`). Each run is bridged (`bridge`), filtered and resampled (`chain`, `steps`), and
+//! cleaned (`cleaning`). Each run is bridged (`bridge`), filtered and resampled (`chain`, `to_grid`, `steps`), and
 //! laid on the grid (`canvas`) unless a better piece of a clock map got there first (`pieces`).
 //! `slices` orders these steps.
 
@@ -24,6 +24,7 @@ pub mod stages;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod to_grid;
 
 use std::collections::BTreeMap;
 

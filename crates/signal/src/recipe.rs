@@ -8,7 +8,7 @@ use crate::Cleaning;
 const RESAMPLER_MARGIN_S: f64 = 64.0;
 
 /// A transient falls to 1% in each settling time, and so below the precision of an f32 in four.
-const SETTLING_TIMES: f64 = 4.0;
+pub(crate) const SETTLING_TIMES: f64 = 4.0;
 
 /// Bounds the memory that an extreme filter can ask for.
 const LONGEST_MARGIN_S: f64 = 6.0 * 3600.0;

@@ -27,6 +27,34 @@ pub(crate) struct SpectrumMeter {
     sums: Option<Sums>,
 }
 
+/// The segments that are due in some rows, and their values on both sides of the filter.
+#[derive(Default)]
+pub(crate) struct Segments {
+    starts: Vec<usize>,
+    rows: usize,
+    /// Before and after the filter, one segment after another.
+    values: [Vec<f32>; 2],
+}
+
+impl Segments {
+    /// Runs `filter` on `values`, and keeps the segments from before and after it.
+    pub(crate) fn copy_around(
+        &mut self,
+        values: &mut [f32],
+        channels: usize,
+        filter: impl FnOnce(&mut [f32]),
+    ) {
+        let mut copy = |side: usize, values: &[f32]| {
+            for &start in &self.starts {
+                self.values[side].extend(&values[start * channels..][..self.rows * channels]);
+            }
+        };
+        copy(0, values);
+        filter(values);
+        copy(1, values);
+    }
+}
+
 struct Sums {
     rate_hz: f64,
     transform: Arc<dyn RealToComplex<f64>>,
@@ -47,28 +75,16 @@ impl SpectrumMeter {
         }
     }
 
-    /// Runs `filter` on one run, and measures the segments that are due on both sides of it.
-    pub(crate) fn around(
-        &mut self,
-        values: &mut [f32],
-        channels: usize,
-        rate_hz: f64,
-        filter: impl FnOnce(&mut [f32]),
-    ) {
-        let starts = self.due(values.len() / channels, rate_hz);
-        let mut measure = |side: usize, values: &[f32]| {
-            let Some(sums) = &mut self.sums else { return };
-            for &start in &starts {
-                sums.add(side, &values[start * channels..], channels);
-            }
-        };
-        measure(0, values);
-        filter(values);
-        measure(1, values);
+    /// Measures the `segments` that were due.
+    pub(crate) fn add(&mut self, segments: &Segments, channels: usize) {
+        let Some(sums) = self.sums.as_mut().filter(|_| !segments.starts.is_empty()) else { return };
+        for (side, values) in segments.values.iter().enumerate() {
+            values.chunks(segments.rows * channels).for_each(|one| sums.add(side, one, channels));
+        }
     }
 
-    /// The first row of each segment to take from a run.
-    fn due(&mut self, rows: usize, rate_hz: f64) -> Vec<usize> {
+    /// The segments to take from the next `rows`.
+    pub(crate) fn due(&mut self, rows: usize, rate_hz: f64) -> Segments {
         let wanted =
             ((SHORTEST_SEGMENT_S * rate_hz) as usize).clamp(SEGMENT_ROWS.0, SEGMENT_ROWS.1);
         let length = self.sums.as_ref().map_or(wanted.next_power_of_two(), |s| s.window.len());
@@ -83,7 +99,7 @@ impl SpectrumMeter {
             self.wait_s = last as f64 / rate_hz + self.stride_s;
         }
         self.wait_s = (self.wait_s - rows as f64 / rate_hz).max(0.0);
-        starts
+        Segments { starts, rows: length, ..Segments::default() }
     }
 
     /// The mean density, or `None` if no run was long enough.
@@ -148,7 +164,9 @@ mod tests {
         for _ in 0..200 {
             let mut run: Vec<f32> =
                 (0..1280).map(|row| 9.8 + 2.0 * (row as f64 * PI / 32.0).sin() as f32).collect();
-            meter.around(&mut run, 1, 32.0, |run| run.iter_mut().for_each(|value| *value *= 0.1));
+            let mut segments = meter.due(run.len(), 32.0);
+            segments.copy_around(&mut run, 1, |run| run.iter_mut().for_each(|value| *value *= 0.1));
+            meter.add(&segments, 1);
         }
         let spectrum = meter.spectrum().unwrap();
         assert!((50..=65).contains(&spectrum.segments), "{}", spectrum.segments);
@@ -161,7 +179,8 @@ mod tests {
     #[test]
     fn a_short_run_has_no_spectrum() {
         let mut meter = SpectrumMeter::new(10.0);
-        meter.around(&mut [1.0; 30], 3, 32.0, |_| ());
+        let segments = meter.due(10, 32.0);
+        meter.add(&segments, 3);
         assert_eq!(meter.spectrum(), None);
     }
 }

@@ -4,7 +4,7 @@ use instep_filter::{Design, Filter};
 use instep_model::{FilterFacts, Finding};
 
 use crate::FilterStep;
-use crate::spectrum::SpectrumMeter;
+use crate::spectrum::{Segments, SpectrumMeter};
 
 /// A step of a recipe, and the rates at which it has met the stream so far.
 pub(crate) struct AppliedFilter<'a> {
@@ -16,11 +16,11 @@ pub(crate) struct AppliedFilter<'a> {
     meter: SpectrumMeter,
 }
 
-/// What a step did to one run.
-pub(crate) struct Effect {
-    pub(crate) settling_s: f64,
-    /// What it took away, if the step keeps that.
-    pub(crate) removed: Option<Vec<f32>>,
+/// A step made ready for some rows. It can be run on any thread, and is then noted.
+pub(crate) struct Pass {
+    filter: Option<Filter>,
+    keeps_removed: bool,
+    segments: Segments,
 }
 
 #[derive(Clone, Copy)]
@@ -34,27 +34,48 @@ impl<'a> AppliedFilter<'a> {
         Self { step, applied: [None; 2], skipped: None, meter: SpectrumMeter::new(length_s) }
     }
 
-    /// Filters one run in place, with those cut-offs that `rate_hz` allows.
-    pub(crate) fn apply(&mut self, values: &mut [f32], channels: usize, rate_hz: f64) -> Effect {
-        let mut removed = self.step.keep_removed_as.is_some().then(|| values.to_vec());
-        let design = self.step.design.possible_at(rate_hz);
-        let is_whole = design == Some(self.step.design);
+    /// Filters one run in place. Returns what that took away, if the step keeps it.
+    pub(crate) fn apply(
+        &mut self,
+        values: &mut [f32],
+        channels: usize,
+        rate_hz: f64,
+    ) -> Option<Vec<f32>> {
+        let mut pass = self.prepare(values.len() / channels, rate_hz);
+        let removed = pass.run(values, channels);
+        self.note(pass, channels);
+        removed
+    }
+
+    /// The pass over the next `rows`, with those cut-offs that `rate_hz` allows.
+    pub(crate) fn prepare(&mut self, rows: usize, rate_hz: f64) -> Pass {
+        let is_whole = self.step.design.possible_at(rate_hz) == Some(self.step.design);
         if !is_whole {
             self.skipped = Some(Rates::including(self.skipped, rate_hz));
         }
-        let mut settling_s = 0.0;
-        if let Some(design) = design
-            && let Ok(filter) = Filter::new(design, rate_hz)
-        {
-            self.meter.around(values, channels, rate_hz, |values| filter.apply(values, channels));
-            settling_s = filter.settling_s();
+        let (design, filter) = self.filter_at(rate_hz).unzip();
+        let mut segments = Segments::default();
+        if let Some(design) = design {
+            segments = self.meter.due(rows, rate_hz);
             let applied = &mut self.applied[usize::from(!is_whole)];
             *applied = Some((design, Rates::including(applied.map(|(_, rates)| rates), rate_hz)));
         }
-        if let Some(removed) = &mut removed {
-            removed.iter_mut().zip(values).for_each(|(before, after)| *before -= *after);
-        }
-        Effect { settling_s, removed }
+        Pass { filter, keeps_removed: self.keeps().is_some(), segments }
+    }
+
+    /// Takes in what `pass` saw of the spectrum.
+    pub(crate) fn note(&mut self, pass: Pass, channels: usize) {
+        self.meter.add(&pass.segments, channels);
+    }
+
+    /// The seconds in which its transient falls to 1% at `rate_hz`.
+    pub(crate) fn settling_s(&self, rate_hz: f64) -> f64 {
+        self.filter_at(rate_hz).map_or(0.0, |(_, filter)| filter.settling_s())
+    }
+
+    fn filter_at(&self, rate_hz: f64) -> Option<(Design, Filter)> {
+        let design = self.step.design.possible_at(rate_hz)?;
+        Some((design, Filter::new(design, rate_hz).ok()?))
     }
 
     /// The name under which what it takes away is kept.
@@ -83,6 +104,20 @@ impl<'a> AppliedFilter<'a> {
              cut-off of the filter \"{design}\" was skipped."
         );
         Some(Finding::note("cutoff_skipped", message))
+    }
+}
+
+impl Pass {
+    /// Filters `values` in place. Returns what that took away, if the step keeps it.
+    pub(crate) fn run(&mut self, values: &mut [f32], channels: usize) -> Option<Vec<f32>> {
+        let mut removed = self.keeps_removed.then(|| values.to_vec());
+        if let Some(filter) = &self.filter {
+            self.segments.copy_around(values, channels, |values| filter.apply(values, channels));
+        }
+        if let Some(removed) = &mut removed {
+            removed.iter_mut().zip(values).for_each(|(before, after)| *before -= *after);
+        }
+        removed
     }
 }
 
