@@ -30,9 +30,12 @@ const ONE_AXIS_SHARE: f32 = 0.15;
 /// times the evidence. The knocks on the ankles in the Daphnet recordings have up to three times.
 const SEVERAL_AXES_FACTOR: f32 = 5.0;
 
-/// A knock swings back past where it started, by at least this share of its height, as a sensor's
+/// A knock swings back past where it started, by a share of its height in this range, as a sensor's
 /// own filter makes it do. A corrupt sample leaves its neighbours as they were.
-const REBOUND_SHARE: f32 = 0.08;
+const REBOUND_SHARES: Range<f32> = 0.02..0.5;
+
+/// The swing comes within this many samples of the peak.
+const RINGING_SAMPLES: usize = 2;
 
 /// That swing must also be this many times the mean step beyond it, or it may be the movement's.
 const REBOUND_STEPS: f32 = 4.0;
@@ -176,27 +179,27 @@ impl PeakAxes<'_> {
 
     /// Whether a sample beside `rows` swings against the peak, further than the movement there does.
     fn rebounds(&self, rows: &Range<usize>) -> bool {
-        self.swings_back(rows, self.after(rows))
-            .or(self.swings_back(rows, self.before(rows)))
-            .is_some()
+        self.rebounds_on(rows, self.after(rows)) || self.rebounds_on(rows, self.before(rows))
     }
 
-    fn swings_back(
+    fn rebounds_on(
         &self,
         rows: &Range<usize>,
-        mut side: impl Iterator<Item = (i64, Vector)> + Clone,
-    ) -> Option<()> {
-        // The second sample may still ring, so the third shows where the sensor was.
-        let (_, beside) = side.next()?;
-        let (_, level) = side.clone().nth(1)?;
-        let (sum, steps) = near_steps(side.skip(1));
+        side: impl Iterator<Item = (i64, Vector)> + Clone,
+    ) -> bool {
+        let beyond = side.clone().skip(RINGING_SAMPLES + 1);
+        let Some((_, level)) = beyond.clone().next() else { return false };
         let from_level = |value: &Vector| distance(*value, level);
         let peaks = rows.clone().filter_map(|row| self.row(row));
-        let peak = peaks.max_by(|a, b| from_level(a).total_cmp(&from_level(b)))?;
-        let along = (0..3).map(|axis| (beside[axis] - level[axis]) * (peak[axis] - level[axis]));
-        let back = -along.sum::<f32>() / from_level(&peak);
-        (back >= REBOUND_SHARE * from_level(&peak) && back >= REBOUND_STEPS * sum / steps as f32)
-            .then_some(())
+        let Some(peak) = peaks.max_by(|a, b| from_level(a).total_cmp(&from_level(b))) else {
+            return false;
+        };
+        let ((sum, steps), height) = (near_steps(beyond), from_level(&peak));
+        side.take(RINGING_SAMPLES).any(|(_, value)| {
+            let along = (0..3).map(|axis| (value[axis] - level[axis]) * (peak[axis] - level[axis]));
+            let back = -along.sum::<f32>() / height;
+            REBOUND_SHARES.contains(&(back / height)) && back >= REBOUND_STEPS * sum / steps as f32
+        })
     }
 
     /// How many times further `rows` are from the mean of the strides around than their rivals are.

@@ -188,9 +188,9 @@ impl BriefLosses {
         let (lag_s, is_proven) = (lag as f64 / RATE_HZ, passes(needed, ratio));
         let is_possible = passes(POSSIBLE_LOSS_SCORE.get(), POSSIBLE_LOSS_RATIO.get());
         let why = match (is_proven, is_possible) {
-            (true, _) => "the matched filter stands out",
-            (false, true) => "the matched filter only suggests it, which widens the bound",
-            (false, false) => "the matched filter is no higher than by chance",
+            (true, _) => "the matched filter stands out (PROVEN_LOSS_SCORE, PROVEN_LOSS_RATIO)",
+            (false, true) => "the filter only suggests it; the bound holds it (PROVEN_LOSS_SCORE)",
+            (false, false) => "the filter is no higher than by chance (POSSIBLE_LOSS_SCORE)",
         };
         weighed!(
             "a loss with little movement beside it",

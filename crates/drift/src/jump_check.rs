@@ -46,7 +46,8 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
             "a jump that rests on one bout",
             match (agrees, is_kept) {
                 (true, _) => (false, "the movement beyond it agrees without it (AGREEING_HEIGHT)"),
-                (_, false) => (false, "chance matches as well; the bound holds it"),
+                (_, false) =>
+                    (false, "chance matches as well; the bound holds it (LONE_BOUT_GAIN)"),
                 _ => (true, "the movement beyond it does not agree without it (AGREEING_HEIGHT)"),
             },
             gain = gain,
@@ -77,7 +78,7 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
 pub(crate) fn check_inner_steps(path: &mut Path) {
     loop {
         let clock = &path.clock;
-        let slight = |segment: usize| {
+        let weak_segment = |segment: usize| {
             let [before, after] = [segment - 1, segment].map(|cut| &clock.cuts()[cut].search);
             let search = before.as_ref()?.start..after.as_ref()?.end;
             let step_s = clock.cut_size_s(segment - 1).abs().min(clock.cut_size_s(segment).abs());
@@ -87,9 +88,9 @@ pub(crate) fn check_inner_steps(path: &mut Path) {
                 && clock.restarts_in(search.clone()).is_empty())
             .then_some((gain, segment, search, (bout.start - PAGE_S..bout.end + PAGE_S, step_s)))
         };
-        let slightest =
-            (1..clock.cuts().len()).filter_map(slight).min_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((gain, segment, search, possible)) = slightest else { return };
+        let weakest =
+            (1..clock.cuts().len()).filter_map(weak_segment).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((gain, segment, search, possible)) = weakest else { return };
         weighed!(
             "a jump by a step beside another",
             (false, "one slight bout lies between them; the bound holds it (LONE_BOUT_GAIN)"),

@@ -48,11 +48,15 @@ pub fn locate_cut(
     for (trace, partner) in pairs {
         let Some(agreement) = Agreement::learn(trace, clock, partner) else { continue };
         speakers += 1;
-        for (segment, sign) in [(index, 1.0), (index + 1, -1.0)] {
-            let pair = SensorPair { trace, clock, segment, partner };
-            let predictor = pair.predictor(&search, sign > 0.0);
+        let sides = [(index, 1.0), (index + 1, -1.0)]
+            .map(|(segment, sign)| (SensorPair { trace, clock, segment, partner }, sign));
+        // Both lags get both predictors, or a walk would lean to the side whose gait is more like it.
+        let predictors =
+            sides.iter().filter_map(|(pair, sign)| pair.predictor(&search, *sign > 0.0));
+        let predictors: Vec<Signature> = predictors.collect();
+        for (pair, sign) in sides {
             for (second, leaning) in (first..).zip(&mut leanings) {
-                *leaning += sign * pair.evidence(second, &agreement, predictor.as_ref());
+                *leaning += sign * pair.evidence(second, &agreement, &predictors);
             }
         }
     }
@@ -158,7 +162,7 @@ impl SensorPair<'_> {
     }
 
     /// The log likelihood ratio of `second` being here, against being unrelated to the partner.
-    fn evidence(&self, second: i64, agreement: &Agreement, predictor: Option<&Signature>) -> f64 {
+    fn evidence(&self, second: i64, agreement: &Agreement, predictors: &[Signature]) -> f64 {
         let Some(start) = self.partner_time(DeviceSeconds::of_second(second)) else { return 0.0 };
         let (Some(own), Some(theirs)) =
             (self.trace.second(second), self.partner.trace.second(start.unix_s().round() as i64))
@@ -167,9 +171,11 @@ impl SensorPair<'_> {
         };
         let activity = ACTIVITY_WEIGHT.get()
             * agreement.0[usize::from(theirs.is_moving())][usize::from(own.is_moving())];
-        let predictor = predictor.filter(|_| own.is_moving() && theirs.is_moving());
-        activity
-            + predictor.map_or(0.0, |predictor| self.waveform_evidence(second, start, predictor))
+        if predictors.is_empty() || !own.is_moving() || !theirs.is_moving() {
+            return activity;
+        }
+        let odds = predictors.iter().map(|one| self.waveform_evidence(second, start, one).exp());
+        activity + (odds.sum::<f64>() / predictors.len() as f64).ln()
     }
 
     fn waveform_evidence(

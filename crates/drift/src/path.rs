@@ -201,7 +201,7 @@ fn without_detours(
         Match::gain_by_window(&along) < LONE_BOUT_GAIN.get()
     };
     // A restart does take a loss back, however soon it comes.
-    let is_true = |before: &[usize], detour: &[usize], after: &[usize]| {
+    let is_proven = |before: &[usize], detour: &[usize], after: &[usize]| {
         let size_s = jump_s(before, detour);
         match crosses_a_restart(detour, after) {
             _ if size_s.abs() < LONGEST_STRIDE_S.get() => false,
@@ -214,7 +214,7 @@ fn without_detours(
         match &mut kept[..] {
             [.., before, detour]
                 if jump_s(before, segment).abs() < MIN_JUMP_S.get()
-                    && !is_true(before, detour, segment) =>
+                    && !is_proven(before, detour, segment) =>
             {
                 let size_s = jump_s(before, detour).abs();
                 if size_s < LONGEST_STRIDE_S.get() || crosses_a_restart(detour, segment) {

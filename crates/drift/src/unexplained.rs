@@ -53,14 +53,14 @@ fn poor_ends(runs: &[Vec<Match>], windows: &[DeviceSeconds]) -> Vec<Stretch> {
     let least = POOR_END_SHARE.get() * usual;
     let ends = runs.iter().filter(|run| !run.is_empty()).flat_map(|run| {
         let (first, last) = (run[0].0, run[run.len() - 1].0);
-        let start = worst_reach(run.iter(), least).map(|to| first..to);
-        start.into_iter().chain(worst_reach(run.iter().rev(), least).map(|from| from..last))
+        let start = end_of_shortfall(run.iter(), least).map(|to| first..to);
+        start.into_iter().chain(end_of_shortfall(run.iter().rev(), least).map(|from| from..last))
     });
     ends.collect()
 }
 
 /// The window up to which the matches fall furthest short of a share of `least`, if that is far.
-fn worst_reach<'a>(
+fn end_of_shortfall<'a>(
     windows: impl Iterator<Item = &'a (DeviceSeconds, bool)>,
     least: f64,
 ) -> Option<DeviceSeconds> {

@@ -85,7 +85,7 @@ pub(crate) fn locate_cuts(recording: &SolverRecording, clock: &mut Clock, others
         let commons = starts[0].min(starts[1])..ends[0].max(ends[1]);
         let on = others.iter().filter(|(.., theirs)| {
             overlap_s(&theirs.common_span(), &commons) > 0.0
-                && !has_like_cut(theirs, clock.cut_size_s(cut), &commons)
+                && !jumps_alike(theirs, clock.cut_size_s(cut), &commons)
         });
         let partners: Vec<_> = on.flat_map(|(_, other, clock)| other.as_partners(clock)).collect();
         if let Some((at, within)) = locate_cut(&recording.traces(), clock, cut, &partners) {
@@ -96,7 +96,7 @@ pub(crate) fn locate_cuts(recording: &SolverRecording, clock: &mut Clock, others
 
 /// Whether `clock` may jump by about `size_s` within `commons`. A recording with such a jump agrees
 /// with it wherever the two are put together, right or wrong.
-fn has_like_cut(clock: &Clock, size_s: f64, commons: &Range<CommonSeconds>) -> bool {
+fn jumps_alike(clock: &Clock, size_s: f64, commons: &Range<CommonSeconds>) -> bool {
     clock.cuts().iter().enumerate().any(|(index, cut)| {
         let within = || clock.common(cut.within.start)..clock.common(cut.within.end);
         cut.search.is_some()

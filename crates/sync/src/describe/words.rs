@@ -3,6 +3,9 @@
 /// `seconds` in the one or two units that suit it.
 pub(crate) fn duration(seconds: f64) -> String {
     const UNITS: [(f64, &str); 4] = [(86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s")];
+    if seconds > 0.0 && seconds < 0.00095 {
+        return format!("{:.1} ms", seconds * 1e3);
+    }
     if seconds < 0.9995 {
         return format!("{:.0} ms", seconds * 1e3);
     }
