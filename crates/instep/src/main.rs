@@ -11,6 +11,7 @@ mod index_table;
 mod init;
 mod inspect;
 mod learn;
+mod memory_size;
 mod plugins;
 mod progress;
 mod run;

@@ -1,5 +1,6 @@
 //! Progress bars for a run. They are only drawn on a terminal, and leave nothing behind.
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -9,6 +10,9 @@ use instep_pipeline::{Observer, PatientOutcome, Step};
 /// Often enough that the spinner shows life while a step cannot count its work.
 const TICK: Duration = Duration::from_millis(120);
 
+/// More would not fit on a terminal of 24 lines together with the log.
+const MOST_PATIENTS_SHOWN: usize = 12;
+
 const PATIENTS: &str = "  Patients   {bar:30.green/dim} {pos} of {len} done, {elapsed}";
 const READING: &str =
     "{spinner} {prefix:10!} {bar:30.cyan/dim} reading {decimal_total_bytes}, {percent}%";
@@ -17,53 +21,42 @@ const SOLVING: &str = "{spinner} {prefix:10!} solving the clocks";
 const ANALYSING: &str = "{spinner} {prefix:10!} analysing the days";
 const WORKING: &str = "{spinner} {prefix:10!} working";
 
-/// One bar for the study, and one for the step that the present patient is at.
+/// One bar for the study, and below it one for each patient who is at work.
 pub(crate) struct Progress {
     patients: ProgressBar,
-    step: ProgressBar,
+    at_work: AtWork,
 }
 
 impl Progress {
     /// Bars that stay hidden until the run starts.
     pub(crate) fn new() -> Self {
-        Self { patients: ProgressBar::hidden(), step: ProgressBar::hidden() }
+        Self { patients: ProgressBar::hidden(), at_work: AtWork::default() }
     }
 }
 
 impl Observer for Progress {
-    fn run_started(&self, patients: usize) {
-        self.patients.set_length(patients as u64);
-        for (bar, template) in [(&self.patients, PATIENTS), (&self.step, WORKING)] {
-            bar.set_style(style(template));
-            if !BARS.is_hidden() {
-                BARS.add(bar.clone()).enable_steady_tick(TICK);
-            }
-        }
+    fn allows_patients_side_by_side(&self) -> bool {
+        true
     }
 
-    fn patient_started(&self, patient: &str) {
-        self.step.set_style(style(WORKING));
-        self.step.set_prefix(printable(patient));
+    fn run_started(&self, patients: usize) {
+        self.patients.set_length(patients as u64);
+        self.patients.set_style(style(PATIENTS));
+        show(&self.patients);
+    }
+
+    fn of_patient(&self, patient: &str) -> Option<Arc<dyn Observer>> {
+        let bar = ProgressBar::hidden().with_style(style(WORKING)).with_prefix(printable(patient));
+        let mut bars = self.at_work.bars();
+        if bars.len() < MOST_PATIENTS_SHOWN {
+            show(&bar);
+        }
+        bars.push(bar.clone());
+        Some(Arc::new(PatientProgress { bar, at_work: self.at_work.clone() }))
     }
 
     fn patient_awaited(&self, patient: &str) {
-        complain(&format!("Waiting for another run to finish with {}.\n", printable(patient)));
-    }
-
-    fn step_started(&self, step: Step, total: u64) {
-        self.step.set_position(0);
-        self.step.set_length(total);
-        self.step.set_style(style(match step {
-            Step::Reading => READING,
-            Step::Solving => SOLVING,
-            Step::Writing => WRITING,
-            Step::Analysing => ANALYSING,
-            _ => WORKING,
-        }));
-    }
-
-    fn advanced(&self, units: u64) {
-        self.step.inc(units);
+        say_awaited(patient);
     }
 
     fn patient_finished(&self, _outcome: &PatientOutcome) {
@@ -76,9 +69,67 @@ impl Observer for Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.step.finish_and_clear();
         self.patients.finish_and_clear();
     }
+}
+
+/// The bars of the patients who are at work, in the patients' order. Only the first are shown.
+#[derive(Clone, Default)]
+struct AtWork(Arc<Mutex<Vec<ProgressBar>>>);
+
+impl AtWork {
+    fn bars(&self) -> MutexGuard<'_, Vec<ProgressBar>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The bar for the step that one patient is at.
+struct PatientProgress {
+    bar: ProgressBar,
+    at_work: AtWork,
+}
+
+impl Observer for PatientProgress {
+    fn patient_awaited(&self, patient: &str) {
+        say_awaited(patient);
+    }
+
+    fn step_started(&self, step: Step, total: u64) {
+        self.bar.set_position(0);
+        self.bar.set_length(total);
+        self.bar.set_style(style(match step {
+            Step::Reading => READING,
+            Step::Solving => SOLVING,
+            Step::Writing => WRITING,
+            Step::Analysing => ANALYSING,
+            _ => WORKING,
+        }));
+    }
+
+    fn advanced(&self, units: u64) {
+        self.bar.inc(units);
+    }
+}
+
+impl Drop for PatientProgress {
+    fn drop(&mut self) {
+        let mut bars = self.at_work.bars();
+        self.bar.finish_and_clear();
+        BARS.remove(&self.bar);
+        let was_shown = bars.iter().take(MOST_PATIENTS_SHOWN).any(ProgressBar::is_finished);
+        bars.retain(|bar| !bar.is_finished());
+        bars.get(MOST_PATIENTS_SHOWN - 1).into_iter().filter(|_| was_shown).for_each(show);
+    }
+}
+
+fn show(bar: &ProgressBar) {
+    if !BARS.is_hidden() {
+        BARS.add(bar.clone()).enable_steady_tick(TICK);
+    }
+}
+
+fn say_awaited(patient: &str) {
+    complain(&format!("Waiting for another run to finish with {}.\n", printable(patient)));
 }
 
 fn style(template: &str) -> ProgressStyle {

@@ -10,6 +10,7 @@ use chrono_tz::Tz;
 use instep_pipeline::config::{ConfigError, parse_timezone};
 use instep_pipeline::{PipelineChoice, RunError, RunOptions, RunOutcome, RunPart};
 
+use crate::memory_size::MemorySize;
 use crate::progress::Progress;
 use crate::{slurm, summary};
 use instep_console::usage::{Usage, refusal};
@@ -45,6 +46,10 @@ pub(crate) struct Args {
     /// Remove the results whose input is missing, unreadable, overwritten, or not selected by --patient or --day
     #[arg(long)]
     prune: bool,
+    /// The memory to plan for, such as 3000M or 8G; the results are the same [default: 450M a
+    /// thread, at least 900M]. With --slurm, the memory of each task [default: 4G]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<MemorySize>,
     #[command(flatten)]
     cluster: slurm::Args,
     // Only the scripts of --slurm give these.
@@ -69,6 +74,7 @@ pub(crate) fn run(args: &Args, task_threads: Option<NonZeroUsize>) -> anyhow::Re
     options.dry_run = args.dry_run;
     options.force = args.force;
     options.prune = args.prune;
+    options.memory_bytes = args.memory.as_ref().map(MemorySize::bytes);
     let tasks = args.slurm_task_of.len();
     let mut finished_tasks = None;
     if let Some(submission) = &args.slurm_index {
@@ -84,7 +90,7 @@ pub(crate) fn run(args: &Args, task_threads: Option<NonZeroUsize>) -> anyhow::Re
         let Some(plan) = run_or_refuse(&dry) else { return Ok(ExitCode::from(EXIT_USAGE)) };
         if plan.patients.iter().any(|patient| !patient.reasons.is_empty()) {
             options.threads = task_threads;
-            return slurm::submit(&args.cluster, &options, &plan);
+            return slurm::submit(&args.cluster, args.memory.as_ref(), &options, &plan);
         }
         terminal::say("Nothing to submit: every patient is up to date.\n")?;
     }

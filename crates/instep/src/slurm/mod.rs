@@ -13,6 +13,7 @@ use instep_console::terminal::{self, count, printable};
 use instep_console::{EXIT_FAILED, EXIT_USAGE};
 use instep_pipeline::{RunOptions, RunOutcome};
 
+use crate::memory_size::MemorySize;
 use cluster::Job;
 use script::Submission;
 pub(crate) use tasks::unfinished;
@@ -31,19 +32,21 @@ pub(crate) struct Args {
     /// The time limit of each task, as minutes, H:MM:SS or D-HH:MM:SS [default: 30]
     #[arg(long, value_name = "TIME", requires = "slurm", value_parser = parse_time)]
     time: Option<String>,
-    /// The memory of each task, such as 3000M or 8G [default: 4G]
-    #[arg(long, value_name = "SIZE", requires = "slurm", value_parser = parse_memory)]
-    memory: Option<String>,
     /// Wait for the jobs, and end with their summary and exit status
     #[arg(long, requires = "slurm")]
     wait: bool,
 }
 
 /// Submits the patients that the dry run `plan` found stale, of whom there is at least one.
-pub(crate) fn submit(args: &Args, options: &RunOptions, plan: &RunOutcome) -> Result<ExitCode> {
+pub(crate) fn submit(
+    args: &Args,
+    memory: Option<&MemorySize>,
+    options: &RunOptions,
+    plan: &RunOutcome,
+) -> Result<ExitCode> {
     let stale = plan.patients.iter().filter(|patient| !patient.reasons.is_empty());
     let patients: Vec<&str> = stale.map(|patient| patient.summary.patient.as_str()).collect();
-    let submission = Submission::new(args, options, &patients, &folder_name())?;
+    let submission = Submission::new(args, memory, options, &patients, &folder_name())?;
     if options.dry_run {
         let scripts =
             [submission.arrays(tasks::TASKS_PER_ARRAY), vec![submission.index()]].concat();
@@ -142,7 +145,7 @@ fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-// These three stand unquoted in `#SBATCH` lines, so each is held to Slurm's own syntax.
+// These two stand unquoted in `#SBATCH` lines, so each is held to Slurm's own syntax.
 
 fn parse_partition(text: &str) -> Result<String, &'static str> {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-.,+".contains(c);
@@ -160,26 +163,16 @@ fn parse_time(text: &str) -> Result<String, &'static str> {
     is_valid.then(|| text.to_owned()).ok_or("give minutes, H:MM:SS or D-HH:MM:SS, such as 1:30:00")
 }
 
-fn parse_memory(text: &str) -> Result<String, &'static str> {
-    let size = text.to_ascii_uppercase();
-    let size = size.strip_suffix('B').unwrap_or(&size);
-    // Slurm takes a bare 8 for megabytes, and 0 for all that a node has.
-    let is_valid = size == "0" || size.strip_suffix(['K', 'M', 'G', 'T']).is_some_and(is_number);
-    is_valid.then(|| size.to_owned()).ok_or("give a whole number and its unit, such as 3000M or 8G")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn limits_are_held_to_slurms_syntax() {
-        assert_eq!(parse_memory("8gb").unwrap(), "8G");
         assert!(parse_time("1-02:00:00").is_ok() && parse_partition("short,gpu-a100").is_ok());
         assert!(parse_time("1:30").is_err() && parse_time("0-1:30").is_ok());
-        assert!(parse_memory("8").is_err() && parse_memory("0").is_ok());
         for text in ["", "4 G", "1.5", "1:2:3:4", "1\n#SBATCH --exclusive", "$(id)", "-"] {
-            assert!(parse_time(text).is_err() && parse_memory(text).is_err(), "{text}");
+            assert!(parse_time(text).is_err(), "{text}");
         }
         assert!(parse_partition("a --exclusive").is_err() && parse_partition("a\nb").is_err());
     }

@@ -10,6 +10,7 @@ use instep_pipeline::RunOptions;
 use super::Args;
 use super::cluster::is_memory_set;
 use super::tasks::FOLDER;
+use crate::memory_size::MemorySize;
 
 const DEFAULT_CPUS: usize = 2;
 /// A patient-week takes a minute or two on a local disk, and a shared one can be much slower.
@@ -20,6 +21,7 @@ const DEFAULT_MEMORY: &str = "4G";
 /// What the scripts are made from.
 pub(super) struct Submission<'a> {
     args: &'a Args,
+    memory: Option<String>,
     options: &'a RunOptions,
     patients: &'a [&'a str],
     name: String,
@@ -32,6 +34,7 @@ pub(super) struct Submission<'a> {
 impl<'a> Submission<'a> {
     pub(super) fn new(
         args: &'a Args,
+        memory: Option<&MemorySize>,
         options: &'a RunOptions,
         patients: &'a [&'a str],
         name: &str,
@@ -47,9 +50,19 @@ impl<'a> Submission<'a> {
         words.extend(options.timezone.map(|zone| format!("--timezone={}", quoted(zone.name()))));
         words.extend(options.days.iter().map(|day| format!("--day={day}")));
         words.extend(options.prune.then(|| "--prune".to_owned()));
+        let memory = memory.map(MemorySize::to_string);
+        words.extend(memory.iter().map(|size| format!("--memory={size}")));
         words.push("--threads=\"$SLURM_CPUS_PER_TASK\"".to_owned());
         let folder = results.join(FOLDER).join(name);
-        Ok(Self { args, options, patients, name: name.to_owned(), folder, command: lines(&words) })
+        Ok(Self {
+            args,
+            memory,
+            options,
+            patients,
+            name: name.to_owned(),
+            folder,
+            command: lines(&words),
+        })
     }
 
     /// The script of each job array, of at most `per_array` tasks.
@@ -80,8 +93,8 @@ impl<'a> Submission<'a> {
 
     /// The limits that the user gave, as flags of sbatch.
     pub(super) fn given_limits(&self) -> Vec<String> {
-        let Args { partition, time, memory, .. } = self.args;
-        let limits = [("partition", partition), ("time", time), ("mem", memory)].into_iter();
+        let Args { partition, time, .. } = self.args;
+        let limits = [("partition", partition), ("time", time), ("mem", &self.memory)].into_iter();
         limits.filter_map(|(flag, value)| Some(format!("--{flag}={}", value.as_ref()?))).collect()
     }
 
@@ -90,7 +103,7 @@ impl<'a> Submission<'a> {
         flags.push(format!("--cpus-per-task={cpus}"));
         flags.extend(self.given_limits());
         flags.extend(self.args.time.is_none().then(|| format!("--time={DEFAULT_MINUTES}")));
-        let lacks_memory = self.args.memory.is_none() && !is_memory_set();
+        let lacks_memory = self.memory.is_none() && !is_memory_set();
         flags.extend(lacks_memory.then(|| format!("--mem={DEFAULT_MEMORY}")));
         flags.push("--open-mode=append".to_owned());
         flags.iter().fold("#!/bin/bash\n".to_owned(), |text, flag| text + "#SBATCH " + flag + "\n")

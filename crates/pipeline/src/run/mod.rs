@@ -1,12 +1,14 @@
-//! Runs a pipeline over a study, one patient after another.
+//! Runs a pipeline over a study.
 //!
 //! Each step is a module that takes and gives plain data: `read`, `devices`, `solve` and `days` for a patient,
 //! then `raw_day`, `synchronised_day` and `report` for each day, and last `analysis`. `patient` puts
 //! them in order, and `stale` and `update` keep them to what is stale. `lost_input` finds the days
-//! that must stay, and `foresee` takes the place of `update` in a dry run.
+//! that must stay, and `foresee` takes the place of `update` in a dry run. `lanes` takes several
+//! patients at once, and `machine` shares the threads and the memory of the `budget` among them.
 
 mod analysis;
 mod batch;
+mod budget;
 mod check;
 mod claim;
 mod day_stream;
@@ -15,8 +17,10 @@ mod devices;
 mod foresee;
 mod index;
 mod keys;
+mod lanes;
 mod left_out;
 mod lost_input;
+mod machine;
 mod no_day;
 mod observer;
 mod options;
@@ -48,9 +52,11 @@ use instep_plan::Plan;
 use instep_results::copies;
 use instep_results::key::Key;
 use instep_results::layout::Results;
+use instep_study::patient::Patient;
 use instep_study::{Overrides, RunError, Study, survey};
 
 use claim::Sighting;
+use machine::{Machine, Need};
 
 pub use check::{CheckedStudy, PatientContents, StudyContents, check};
 pub use index::IndexFormat;
@@ -64,13 +70,17 @@ pub use pipeline_choice::PipelineChoice;
 /// An error means that the run could not start. Whatever goes wrong later is a finding in the
 /// outcome, and stops no other patient.
 pub fn run(options: &RunOptions, observer: Arc<dyn Observer>) -> Result<RunOutcome, RunError> {
-    let work = || run_in_pool(options, &observer);
+    // A caller who is in a pool has chosen that pool, and patients side by side would need others.
+    let may_make_pools = options.threads.is_some() || rayon::current_thread_index().is_none();
+    let is_side_by_side = may_make_pools && observer.allows_patients_side_by_side();
+    let work = || run_in_pool(options, &observer, is_side_by_side);
     let Some(threads) = options.threads else { return rayon::scope(|_| work()) };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
     pool.map_err(|error| RunError::Threads(error.to_string()))?.install(work)
 }
 
 /// What the steps of every patient share.
+#[derive(Clone)]
 struct Context<'a> {
     plan: &'a Plan,
     study: &'a Study,
@@ -84,6 +94,7 @@ struct Context<'a> {
     /// Other runs' claims on patients when this one began, so that dead ones are waited out together.
     claims: BTreeMap<String, Sighting>,
     observer: &'a Arc<dyn Observer>,
+    machine: &'a Machine,
 }
 
 impl Context<'_> {
@@ -92,7 +103,11 @@ impl Context<'_> {
     }
 }
 
-fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<RunOutcome, RunError> {
+fn run_in_pool(
+    options: &RunOptions,
+    observer: &Arc<dyn Observer>,
+    is_side_by_side: bool,
+) -> Result<RunOutcome, RunError> {
     let started = Instant::now();
     let mut study = Study::load(&options.study)?;
     let guess = survey::adopt_loose_files(&options.study, &mut study);
@@ -117,6 +132,7 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
             cause,
         })?,
     };
+    let (machine, lanes) = divide_machine(options, &patients, is_side_by_side);
     let context = Context {
         plan: &plan,
         study: &study,
@@ -129,18 +145,10 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
             .filter_map(|one| Some((one.id.clone(), Sighting::of(&results.lock(&one.id))?)))
             .collect(),
         observer,
+        machine: &machine,
     };
 
-    let threads = rayon::current_num_threads();
-    tracing::info!("running on {threads} thread{}", if threads == 1 { "" } else { "s" });
-    observer.run_started(patients.len());
-    let mut outcomes = Vec::new();
-    for patient in patients {
-        observer.patient_started(&patient.id);
-        let outcome = patient::run(&context, patient);
-        observer.patient_finished(&outcome);
-        outcomes.push(outcome);
-    }
+    let mut outcomes = lanes::run(&context, patients, lanes)?;
     let ids: Vec<&str> = survey.patients.iter().map(|patient| patient.id.as_str()).collect();
     let mut findings = [survey.findings, overrides.unknown_patients(&ids)].concat();
     findings.extend(guess);
@@ -182,6 +190,32 @@ fn run_in_pool(options: &RunOptions, observer: &Arc<dyn Observer>) -> Result<Run
         is_dry_run: options.dry_run,
         elapsed: started.elapsed(),
     })
+}
+
+/// The threads and memory of the run, and the number of patients who share them at a time.
+fn divide_machine(
+    options: &RunOptions,
+    patients: &[Patient],
+    is_side_by_side: bool,
+) -> (Machine, usize) {
+    let threads = rayon::current_num_threads();
+    let memory = budget::memory_bytes(options.memory_bytes, threads);
+    let input = |patient: &Patient| patient.sources.iter().map(|source| source.bytes()).sum();
+    let disk = budget::free_disk_bytes(&options.results);
+    let lanes = match is_side_by_side {
+        true => {
+            budget::patients_at_once(threads, memory, disk, patients.iter().map(input).collect())
+        }
+        false => 1,
+    };
+    let plural = |count: usize| if count == 1 { "" } else { "s" };
+    tracing::info!(
+        "running on {threads} thread{}, with {} MiB, and {lanes} patient{} at a time",
+        plural(threads),
+        memory >> 20,
+        plural(lanes)
+    );
+    (Machine::new(threads, memory, lanes), lanes)
 }
 
 /// Whether a stream holds acceleration on three axes, with gravity.

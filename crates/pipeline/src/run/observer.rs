@@ -1,9 +1,24 @@
 //! How a caller follows a run.
 
+use std::sync::Arc;
+
 use super::PatientOutcome;
 
-/// Hears how far a run is. Patients and their steps come one at a time; `advanced` comes from any thread.
+/// Hears how far a run is. `advanced` comes from any thread. Patients and their steps come one at
+/// a time, unless [`Self::allows_patients_side_by_side`] says otherwise.
 pub trait Observer: Send + Sync {
+    /// Whether several patients may be at work at once, which is faster. They then start in their
+    /// order, but finish in any order and on any thread.
+    fn allows_patients_side_by_side(&self) -> bool {
+        false
+    }
+
+    /// An observer for a patient who has just started. In place of this one, it hears the patient's
+    /// `patient_awaited`, `step_started` and `advanced`. It is dropped before `patient_finished`.
+    fn of_patient(&self, _patient: &str) -> Option<Arc<dyn Observer>> {
+        None
+    }
+
     /// The checks have passed, and this many patients will be run.
     fn run_started(&self, _patients: usize) {}
 
@@ -41,4 +56,8 @@ pub enum Step {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Silent;
 
-impl Observer for Silent {}
+impl Observer for Silent {
+    fn allows_patients_side_by_side(&self) -> bool {
+        true
+    }
+}

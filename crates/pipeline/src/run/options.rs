@@ -30,8 +30,13 @@ pub struct RunOptions {
     pub days: Vec<NaiveDate>,
     /// A zone that overrules `study.toml` and the recordings.
     pub timezone: Option<Tz>,
-    /// The size of a pool of the run's own. Without one, it works in the caller's rayon pool.
+    /// The size of a pool of the run's own. Without one, it works in the caller's rayon pool. Patients
+    /// who run side by side get pools of their own, with as many threads in all. A run that is
+    /// called from within a pool stays there, and takes one patient at a time.
     pub threads: Option<NonZeroUsize>,
+    /// The memory that the run plans to use. Without it, that is 450 MiB a thread, and at least
+    /// 900 MiB. Either is cut to three quarters of what the machine, its cgroups and Slurm allow.
+    pub memory_bytes: Option<u64>,
     /// The forms in which the index is written besides its page.
     pub index_formats: Vec<IndexFormat>,
     /// Whether to find out only what is stale, and write nothing.
@@ -74,6 +79,7 @@ impl RunOptions {
             days: Vec::new(),
             timezone: None,
             threads: None,
+            memory_bytes: None,
             index_formats: Vec::new(),
             dry_run: false,
             skips_solving: false,

@@ -16,9 +16,15 @@ use super::days::{self, PatientDay};
 use super::lost_input::{self, PresentInput};
 use super::read::{self, Candidate};
 use super::{
-    Context, DayAction, DayOutcome, PatientOutcome, RunPart, Step, analysis, devices, foresee,
-    index, keys, no_day, solve, stale, timed, update,
+    Context, DayAction, DayOutcome, Need, PatientOutcome, RunPart, Step, analysis, devices,
+    foresee, index, keys, no_day, solve, stale, timed, update,
 };
+
+/// About what reading takes in blocks of text and of rows, and what solving takes on any recording.
+const WORKING_BYTES: u64 = 96 << 20;
+
+/// About what the solver's light copies of the accelerometers take, for each sample of any stream.
+const SOLVING_BYTES_PER_SAMPLE: u64 = 3;
 
 /// Writes all that is stale and can be written for `patient`. It neither fails nor panics.
 pub(super) fn run(context: &Context<'_>, patient: Patient) -> PatientOutcome {
@@ -40,8 +46,12 @@ fn bring_up_to_date(
     let lock = lock(context, &patient.id)?;
     let mut cache = Cache::load(context.results, &patient.id);
     let settings = keys::settings(context, &patient.id, patient.zone);
-    let candidates = read::candidates(context, &cache, patient, &settings);
-    outcome.reasons = stale::reasons(context, &cache, &settings, &candidates);
+    // Files whose time stamps have changed are hashed here.
+    let candidates = context.machine.step(Need::Exactly(0), |_| {
+        let candidates = read::candidates(context, &cache, patient, &settings);
+        outcome.reasons = stale::reasons(context, &cache, &settings, &candidates);
+        candidates
+    });
     let are_days_stale = !outcome.reasons.is_empty();
     if !are_days_stale {
         outcome.reasons = analysis::reasons(context, &cache);
@@ -125,8 +135,10 @@ fn steps(
 ) -> Result<(), Failure> {
     let Context { plan, study, observer, .. } = context;
     cache.distrust_raw_files();
-    let mut read = timed("read the recordings", || {
-        read::read_all(context, cache, candidates, patient.zone, &settings)
+    let mut read = context.machine.step(Need::Exactly(WORKING_BYTES), |_| {
+        timed("read the recordings", || {
+            read::read_all(context, cache, candidates, patient.zone, &settings)
+        })
     })?;
     (outcome.parsed, outcome.restored) = (read.parsed, read.restored);
     let mut roster = devices::assign(study, patient, &mut read.recordings);
@@ -135,8 +147,11 @@ fn steps(
     observer.step_started(Step::Solving, 0);
     let sync_settings = plan.sync_settings_for(study, &roster.devices, &mut roster.findings);
     let overrides = context.overrides.of_patient(&patient.id);
-    let clocks =
-        timed("solved the clocks", || solve::solve(recordings, &sync_settings, &overrides, zone))?;
+    let samples: u64 = read.records.values().map(|record| record.samples).sum();
+    let need = Need::Exactly(WORKING_BYTES + SOLVING_BYTES_PER_SAMPLE * samples);
+    let clocks = context.machine.step(need, |_| {
+        timed("solved the clocks", || solve::solve(recordings, &sync_settings, &overrides, zone))
+    })?;
 
     let calendar = plan.calendar(zone);
     let days =

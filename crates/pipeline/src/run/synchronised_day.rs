@@ -19,24 +19,24 @@ use super::report::{Signals, Written};
 use super::wear::Wear;
 use super::{Context, left_out, queue};
 
-/// The memory for the streams that are being processed at once. Fourteen hours of four streams
-/// fit, and it leaves the rest of a run room within 2 GB.
-pub(super) const DAY_BYTES: u64 = 1200 << 20;
-
 /// The units of progress that [`write`] reports.
 pub(super) fn work(day: &PatientDay<'_>) -> u64 {
     day.ordered_streams().map(|stream| day.bytes(stream)).sum()
 }
 
-/// The memory that the day's samples take, before and after resampling.
-pub(super) fn weight(context: &Context<'_>, day: &PatientDay<'_>) -> u64 {
+/// The memory that each of the day's streams takes, before and after resampling.
+pub(super) fn weights(context: &Context<'_>, day: &PatientDay<'_>) -> Vec<u64> {
     let grid = grid(context, day);
-    groups(day, &mut Vec::new()).iter().map(|group| group.weight(day, grid)).sum()
+    groups(day, &mut Vec::new()).iter().map(|group| group.weight(day, grid)).collect()
 }
 
-/// Processes and compresses streams side by side, and writes them in order, so that the file is the
-/// same on any number of threads.
-pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Written, Failure> {
+/// Processes and compresses streams side by side, as far as `bytes` of memory go. It writes them in
+/// order, so that the file is the same with any memory and on any number of threads.
+pub(super) fn write(
+    context: &Context<'_>,
+    day: &PatientDay<'_>,
+    bytes: u64,
+) -> Result<Written, Failure> {
     let grid = grid(context, day);
     let axis = TimeAxis {
         first_tick: grid.first_tick(),
@@ -56,7 +56,7 @@ pub(super) fn write(context: &Context<'_>, day: &PatientDay<'_>) -> Result<Writt
     let span = tracing::Span::current();
     queue::in_order(
         &groups,
-        DAY_BYTES,
+        bytes,
         |group| group.weight(day, grid),
         |group| span.in_scope(|| day_stream::process(context, day, grid, group)),
         |group, ready| {

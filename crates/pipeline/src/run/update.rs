@@ -1,5 +1,7 @@
 //! Brings the files of a patient's days into line with a new solution, and writes no more than that.
 
+use std::io;
+
 use chrono::NaiveDate;
 use instep_model::JumpKind;
 use instep_results::cache::{Cache, Condition};
@@ -10,12 +12,12 @@ use instep_results::layout::DayPath;
 use instep_results::manifest::{ClockRecord, DayRecord};
 use rayon::prelude::*;
 
-use super::batch::batches;
+use super::batch::next_batch;
 use super::days::PatientDay;
 use super::lost_input::{PresentInput, Shortfall, sources};
 use super::write_day::{self, Done, Job};
 use super::{
-    Context, DayAction, DayOutcome, PatientOutcome, Step, keys, raw_day, synchronised_day,
+    Context, DayAction, DayOutcome, Need, PatientOutcome, Step, keys, raw_day, synchronised_day,
 };
 
 /// Writes those of the selected `days` that are stale, and then removes the days that are no more.
@@ -42,17 +44,21 @@ pub(super) fn update(
     cache.save()?;
 
     context.observer.step_started(Step::Writing, jobs.iter().map(Job::work).sum());
-    let patient_span = tracing::Span::current();
-    let write = |job: &Job<'_>| {
-        let span = tracing::info_span!(parent: &patient_span, "day", date = %job.day.day.date);
-        span.in_scope(|| write_day::write(context, job))
-    };
-    let mut is_whole = true;
-    // Short days go side by side, and long ones one after another.
-    for batch in batches(&jobs, synchronised_day::DAY_BYTES, |job| {
-        synchronised_day::weight(context, &job.day)
-    }) {
-        let done: Vec<_> = batch.par_iter().with_max_len(1).map(write).collect();
+    let (mut is_whole, mut unwritten) = (true, &jobs[..]);
+    while !unwritten.is_empty() {
+        let weights = |job: &Job<'_>| synchronised_day::weights(context, &job.day);
+        let heaviest_stream = weights(&unwritten[0]).into_iter().max().unwrap_or(0);
+        // As many days go side by side as fit whole. A day that does not fit has its streams queue.
+        let (batch, done) = context.machine.step(Need::AtLeast(heaviest_stream), |bytes| {
+            let batch = next_batch(&mut unwritten, bytes, |job| weights(job).iter().sum());
+            let patient_span = tracing::Span::current();
+            let write = |job: &Job<'_>| {
+                let span =
+                    tracing::info_span!(parent: &patient_span, "day", date = %job.day.day.date);
+                span.in_scope(|| write(context, cache, job, bytes))
+            };
+            (batch, batch.par_iter().with_max_len(1).map(write).collect::<Vec<_>>())
+        });
         for (job, done) in batch.iter().zip(done) {
             is_whole &= record(cache, job, done, &solution, outcome)?;
         }
@@ -70,6 +76,16 @@ pub(super) fn update(
     }
     cache.manifest.is_finished = is_whole;
     Ok(())
+}
+
+/// The hash of each file that a job wrote.
+type Hashes = io::Result<Vec<(DayPath, String)>>;
+
+fn write(context: &Context<'_>, cache: &Cache<'_>, job: &Job<'_>, bytes: u64) -> (Done, Hashes) {
+    let (date, done) = (job.day.day.date, write_day::write(context, job, bytes));
+    let hash = |&file: &DayPath| Ok((file, cache.hash(date, file)?));
+    let hashes = done.written.par_iter().map(hash).collect();
+    (done, hashes)
 }
 
 /// Marks the selected days that hold samples which the input no longer has.
@@ -134,15 +150,14 @@ fn job<'a>(
 fn record(
     cache: &mut Cache<'_>,
     job: &Job<'_>,
-    done: Done,
+    (done, hashes): (Done, Hashes),
     solution: &Key,
     outcome: &mut PatientOutcome,
 ) -> Result<bool, Failure> {
     let (date, raw) = (job.day.day.date, raw_day::path_of(&job.day));
     let before = cache.manifest.days.get(&date).cloned();
     let mut day = before.clone().unwrap_or_default();
-    let hash = |&file: &DayPath| Ok((file, cache.hash(date, file)?));
-    day.files.extend(done.written.par_iter().map(hash).collect::<std::io::Result<Vec<_>>>()?);
+    day.files.extend(hashes?);
     if job.writes_day {
         let is_waiting = |file: &DayPath| done.report_waits && DayPath::REPORT.contains(file);
         let is_whole = job.files.iter().all(|file| done.written.contains(file) || is_waiting(file));

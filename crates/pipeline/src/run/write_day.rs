@@ -34,14 +34,14 @@ pub(super) struct Done {
     pub(super) errors: Vec<Finding>,
 }
 
-/// Writes the day file with its report, and the raw day file beside them.
-pub(super) fn write(context: &Context<'_>, job: &Job<'_>) -> Done {
+/// Writes the day file with its report, and the raw day file beside them, in `bytes` of memory.
+pub(super) fn write(context: &Context<'_>, job: &Job<'_>, bytes: u64) -> Done {
     let (day, span, file) = (&job.day, tracing::Span::current(), raw_day::path_of(&job.day));
     let (mut done, mut raw) = (Done::default(), Done::default());
     rayon::join(
         || {
             if job.writes_day && !day.is_set_aside() {
-                span.in_scope(|| write_synchronised(context, job, &mut done));
+                span.in_scope(|| write_synchronised(context, job, bytes, &mut done));
             }
         },
         || {
@@ -61,9 +61,9 @@ pub(super) fn write(context: &Context<'_>, job: &Job<'_>) -> Done {
 }
 
 /// Without a day file there is no report, and no row for the index.
-fn write_synchronised(context: &Context<'_>, job: &Job<'_>, done: &mut Done) {
+fn write_synchronised(context: &Context<'_>, job: &Job<'_>, bytes: u64, done: &mut Done) {
     let day = &job.day;
-    let write = || timed("wrote the day file", || synchronised_day::write(context, day));
+    let write = || timed("wrote the day file", || synchronised_day::write(context, day, bytes));
     let Some(written) = job.attempt(&[DayPath::Synchronised], done, write) else { return };
     let mut rows = PatientSummary::new(day.patient);
     let errors = written.findings.iter().filter(|finding| finding.severity == Severity::Error);

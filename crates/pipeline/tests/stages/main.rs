@@ -4,6 +4,7 @@
 
 mod forms;
 mod keys;
+mod observers;
 
 use std::fs;
 use std::path::Path;

@@ -23,10 +23,11 @@ use instep_results::{Reason, StoredDay};
 use instep_stage::Section;
 use rayon::prelude::*;
 
-use super::{Context, PatientOutcome, Step, timed};
+use super::batch::next_batch;
+use super::{Context, Need, PatientOutcome, Step, timed};
 
-/// Gait takes about 1.1 GB for a 14 hour day, so this many fit in a Slurm task's default of 4 GB.
-const MOST_DAYS_AT_ONCE: usize = 3;
+/// For a 14 hour day, whose two files have 0.85 GB, gait takes about 1.1 GB.
+const MEMORY_PER_STORED_BYTE: f64 = 1.3;
 
 /// For each analysis of `plan`, the key of its settings and of the files that it reads.
 pub(super) fn keys(plan: &Plan) -> Vec<Key> {
@@ -60,9 +61,16 @@ pub(super) fn update(
         context.observer.step_started(Step::Analysing, 0);
     }
     let span = tracing::Span::current();
-    for dates in dates.chunks(rayon::current_num_threads().min(MOST_DAYS_AT_ONCE)) {
-        let work = |&date: &NaiveDate| span.in_scope(|| analyse(context, cache, date));
-        let analysed: Vec<_> = dates.par_iter().map(work).collect();
+    let mut left = &dates[..];
+    while let Some(&first) = left.first() {
+        let (dates, analysed) =
+            context.machine.step(Need::AtLeast(weight(cache, first)), |bytes| {
+                // Results stay in memory until their batch is stored, so it has no more days than threads.
+                let least = bytes / rayon::current_num_threads() as u64;
+                let dates = next_batch(&mut left, bytes, |&date| weight(cache, date).max(least));
+                let work = |&date: &NaiveDate| span.in_scope(|| analyse(context, cache, date));
+                (dates, dates.par_iter().map(work).collect::<Vec<_>>())
+            });
         for (&date, day) in dates.iter().zip(analysed) {
             if let Err(failure) = day.and_then(|day| store(context, cache, date, day, outcome)) {
                 let what = format!("The analyses of {date} were not written");
@@ -72,6 +80,12 @@ pub(super) fn update(
         }
     }
     Ok(())
+}
+
+/// About the most memory that the analyses of one day take.
+fn weight(cache: &Cache<'_>, date: NaiveDate) -> u64 {
+    let size = |file| cache.path(date, file).metadata().map_or(0, |file| file.len());
+    ((size(DayPath::Synchronised) + size(DayPath::Raw)) as f64 * MEMORY_PER_STORED_BYTE) as u64
 }
 
 fn stale_days(context: &Context<'_>, cache: &Cache<'_>) -> Vec<(NaiveDate, Vec<Reason>)> {
