@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times Instep on a full-size simulated study, stage by stage, beside a pandas script.
 
-It also times `instep stream`, and how solving the clocks grows with the size of a study.
+It also times a study of many patients, `instep stream`, and how solving the clocks grows with the
+size of a study, and estimates what 16 cores would give.
 Each run starts from an empty folder of results. It needs Linux or macOS, and an idle machine.
 """
 
@@ -17,6 +18,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from subprocess import PIPE, STDOUT
 
+import many_cores
+
 # As `instep -v` logs them. The third holds the three that follow, which overlap.
 STAGES = {
     "read the recordings": "Reading",
@@ -27,6 +30,9 @@ STAGES = {
     "wrote the report": "- reports",
 }
 
+# The length of each recording in the study of many patients.
+PATIENT_HOURS = 0.75
+
 
 @dataclass
 class Measured:
@@ -35,6 +41,7 @@ class Measured:
     peak_mb: float
     disk_mb: float
     stages_s: dict[str, float]
+    log: str
 
 
 def megabytes(folder: Path, pattern: str) -> float:
@@ -60,13 +67,65 @@ def measure(command: list[str], out: Path, lines: Path = Path(os.devnull)) -> Me
         stages_s[stage] = stages_s.get(stage, 0) + float(seconds)
     peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     cpu_s = usage.ru_utime + usage.ru_stime
-    return Measured(wall_s, cpu_s, peak_mb, megabytes(out, "*.h5"), stages_s)
+    return Measured(wall_s, cpu_s, peak_mb, megabytes(out, "*.h5"), stages_s, log)
 
 
 def are_identical(one: Path, other: Path) -> bool:
     names = [{path.relative_to(root) for path in root.rglob("*.h5")} for root in (one, other)]
     alike = (filecmp.cmp(one / name, other / name, shallow=False) for name in names[0])
     return bool(names[0]) and names[0] == names[1] and all(alike)
+
+
+def simulated(simulator: str, folder: Path, days: int, hours: float) -> Path:
+    """A study of one patient, which is kept for the next time."""
+    folder = folder / f"instep-bench-{days}x{hours:g}h"
+    study, partial = folder / "study", folder / "partial"
+    if not study.exists():
+        print(f"Simulating the study in {study}", file=sys.stderr)
+        shutil.rmtree(partial, ignore_errors=True)
+        subprocess.run([simulator, partial, str(days), str(hours)], check=True)
+        partial.rename(study)
+    return study
+
+
+def time_patients(args: argparse.Namespace) -> many_cores.Part:
+    """A study in which each core of the estimate has a patient, all with the same recordings."""
+    single = simulated(args.simulator, args.folder, 1, min(args.hours, PATIENT_HOURS))
+    study, outs = single.with_name("patients"), [single.with_name(out) for out in ("many", "one")]
+    shutil.rmtree(study, ignore_errors=True)
+    shutil.copytree(single, study, copy_function=os.link)
+    patient = next(path for path in study.iterdir() if path.is_dir())
+    for number in range(1, many_cores.CORES):
+        shutil.copytree(patient, f"{patient}-{number}", copy_function=os.link)
+
+    def run(threads: int, out: Path) -> Measured:
+        flags = [f"--out={out}", f"--threads={threads}", "-v"]
+        return measure([args.instep, "run", str(study), *flags], out)
+
+    pairs = [(run(args.threads, outs[0]), run(1, outs[1])) for _ in range(args.runs)]
+    many, one = sorted(pairs, key=lambda pair: pair[1].wall_s / pair[0].wall_s)[len(pairs) // 2]
+    if not are_identical(*outs):
+        sys.exit("The day files of patients side by side depend on the number of threads.")
+    for folder in study, *outs:
+        shutil.rmtree(folder)
+    name = f"{many_cores.CORES} patients of {min(args.hours, PATIENT_HOURS):g} h"
+    print(f"\n| {name} | Time | Times as fast | CPU time | Peak memory |\n|---|" + "--:|" * 4)
+    for threads, row in (args.threads, many), (1, one):
+        print(
+            f"| {threads} thread{'s' * (threads > 1)} | {row.wall_s:.1f} s "
+            f"| {one.wall_s / row.wall_s:.2f} | {row.cpu_s:.1f} s | {row.peak_mb:.0f} MB |"
+        )
+    return many_cores.part_of_study(name, one.wall_s, one.log)
+
+
+def estimate_many_cores(
+    args: argparse.Namespace, study: Path, many: Measured, one: Measured
+) -> None:
+    out = study.with_name("by-stream")
+    streams = measure([args.instep, "run", str(study), f"--out={out}", "--threads=1", "-vv"], out)
+    shutil.rmtree(out)
+    day = many_cores.parts_of_day(one.wall_s, (one.log, many.log), args.threads, streams.log)
+    many_cores.print_estimate(day, time_patients(args))
 
 
 def time_streams(instep: str, study: Path, day_s: float) -> None:
@@ -99,14 +158,8 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> None:
     args = parse_arguments()
-    folder = args.folder / f"instep-bench-{args.days}x{args.hours:g}h"
-    study = folder / "study"
-    if not study.exists():
-        print(f"Simulating the study in {study}", file=sys.stderr)
-        partial = folder / "partial"
-        shutil.rmtree(partial, ignore_errors=True)
-        subprocess.run([args.simulator, partial, str(args.days), str(args.hours)], check=True)
-        partial.rename(study)
+    study = simulated(args.simulator, args.folder, args.days, args.hours)
+    folder = study.parent
 
     rows: dict[str, Measured] = {}
     outs = [folder / "on-many", folder / "on-one"]
@@ -130,6 +183,8 @@ def main() -> None:
     print(f"\n| Stage | {' | '.join(rows)} |\n|---|" + "--:|" * len(rows))
     for stage, name in STAGES.items():
         print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
+    if args.threads > 1:
+        estimate_many_cores(args, study, *rows.values())
     time_streams(args.instep, study, args.hours * 3600)
     print(flush=True)
     only = [f"--rows={args.rows}"] if args.rows else []
