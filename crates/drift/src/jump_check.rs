@@ -73,7 +73,7 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
     }
 }
 
-/// Where one slight bout lies between two jumps, and either is by about a step, makes them one jump.
+/// Where one bout lies between two jumps, and either is by about a step, makes them one jump.
 /// It is likelier that the bout matched a step off than that data was lost on both sides of it.
 pub(crate) fn check_inner_steps(path: &mut Path) {
     loop {
@@ -84,7 +84,7 @@ pub(crate) fn check_inner_steps(path: &mut Path) {
             let step_s = clock.cut_size_s(segment - 1).abs().min(clock.cut_size_s(segment).abs());
             let (bout, gain) = lone_bout(path, &clock.segment_span(segment))?;
             (step_s <= LONGEST_STRIDE_S.get()
-                && gain < LONE_BOUT_GAIN.get()
+                && gain < 2.0 * BOUT_GAIN.get()
                 && clock.restarts_in(search.clone()).is_empty())
             .then_some((gain, segment, search, (bout.start - PAGE_S..bout.end + PAGE_S, step_s)))
         };
@@ -93,7 +93,7 @@ pub(crate) fn check_inner_steps(path: &mut Path) {
         let Some((gain, segment, search, possible)) = weakest else { return };
         weighed!(
             "a jump by a step beside another",
-            (false, "one slight bout lies between them; the bound holds it (LONE_BOUT_GAIN)"),
+            (false, "one bout lies between them; the bound holds it (BOUT_GAIN)"),
             gain = gain,
             at_s = possible.0.start - clock.span().start,
             size_s = possible.1,

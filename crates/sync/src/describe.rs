@@ -158,6 +158,12 @@ impl SolverResults<'_> {
             (true, _) => {
                 (Basis::Rotation, format!("A shared rotation gave its offset, and {rate}."))
             }
+            _ if self.never_moves_with_its_partner(index) => (
+                Basis::SharedClock,
+                format!(
+                    "It is declared to share the clock of {shared_with}, but their movement never matches."
+                ),
+            ),
             (false, Some(Sharing::Trusted)) => (
                 Basis::SharedClock,
                 format!(
@@ -192,17 +198,6 @@ impl SolverResults<'_> {
             self.groups[other] != self.groups[index]
                 && !recording.is_same_device(&self.recordings[other])
         });
-        let moving_beside = |one: usize, other: usize| {
-            let span = clocks[other].common_span();
-            let times = clocks[one].device(span.start)..clocks[one].device(span.end);
-            let sensor = self.recordings[one].sensors.first();
-            let seconds = sensor.into_iter().flat_map(|sensor| sensor.trace.seconds_in(&times));
-            seconds.filter(|(_, second)| second.is_moving()).count()
-        };
-        let both_moved = |&other: &usize| {
-            moving_beside(index, other).min(moving_beside(other, index))
-                >= PLENTY_OF_MOVEMENT_S.get()
-        };
         let cause = if self.settings.rotation.is_none() && self.settings.drift.is_none() {
             "The pipeline does not synchronise"
         } else if recording.sensors.is_empty() {
@@ -211,7 +206,7 @@ impl SolverResults<'_> {
             "No other device was on at its stated time, and it matched none at any other"
         } else if self.settings.drift.is_none() {
             "It shares no rotation with another device"
-        } else if beside.iter().any(both_moved) {
+        } else if beside.iter().any(|&other| self.both_moved(index, other)) {
             "It moved, but never with the other devices, so it may be another person's recording"
         } else {
             "It shares no rotation and too little movement with the other devices"
@@ -224,6 +219,26 @@ impl SolverResults<'_> {
             "It is placed by the device's other recordings."
         };
         format!("{cause}. {place}")
+    }
+
+    /// Whether each of two recordings moved plenty while the other was on.
+    fn both_moved(&self, index: usize, other: usize) -> bool {
+        let clocks = &self.refined.clocks;
+        let moving_beside = |one: usize, other: usize| {
+            let span = clocks[other].common_span();
+            let times = clocks[one].device(span.start)..clocks[one].device(span.end);
+            let sensor = self.recordings[one].sensors.first();
+            let seconds = sensor.into_iter().flat_map(|sensor| sensor.trace.seconds_in(&times));
+            seconds.filter(|(_, second)| second.is_moving()).count()
+        };
+        moving_beside(index, other).min(moving_beside(other, index)) >= PLENTY_OF_MOVEMENT_S.get()
+    }
+
+    /// Whether only a declaration ties `index` to its partner, although movement should have too.
+    fn never_moves_with_its_partner(&self, index: usize) -> bool {
+        matches!(self.refined.sharing[index], Some(Sharing::Trusted))
+            && self.settings.drift.is_some()
+            && self.placements[index].shares_with.is_some_and(|other| self.both_moved(index, other))
     }
 
     fn jump(&self, index: usize, cut: usize) -> Jump {
@@ -272,10 +287,18 @@ impl SolverResults<'_> {
                 "The clock of {device} could not be fitted, so it is only roughly placed."
             )));
         }
+        let partner = self.placements[index]
+            .shares_with
+            .map_or("", |partner| self.recordings[partner].device());
+        if self.never_moves_with_its_partner(index) {
+            let message = format!(
+                "{device} is declared to share the clock of {partner}. Both move, but never together, so one may be another person's recording. The declaration was followed."
+            );
+            findings.push(Finding::warning("shared_clock_unconfirmed", message).with_fix(
+                "Check whose recording it is, and exclude it if it is not the patient's.",
+            ));
+        }
         if let Some(Sharing::Contradicted(apart_s)) = self.refined.sharing[index] {
-            let partner = self.placements[index]
-                .shares_with
-                .map_or("", |partner| self.recordings[partner].device());
             let message = format!(
                 "{device} is declared to share the clock of {partner}, but its movement is up to {} apart from that. The movement was followed.",
                 words::duration(apart_s)

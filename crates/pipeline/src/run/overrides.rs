@@ -216,14 +216,25 @@ impl Corrections {
     }
 
     /// The overrides that touch any of `tracks`.
-    pub(super) fn applied_to(&self, tracks: &[usize]) -> Vec<AppliedOverride> {
+    /// `is_today` says whether a time of a track falls on their day.
+    pub(super) fn applied_to(
+        &self,
+        tracks: &[usize],
+        is_today: impl Fn(usize, DeviceTime) -> bool,
+    ) -> Vec<AppliedOverride> {
         let shown = |applied: &Applied| {
+            // A recording that runs for a week has other days, whose bounds tell if they were moved.
+            let is_about_today = match applied.hint.map(|hint| &self.hints[applied.tracks[0]][hint])
+            {
+                Some(&Hint::NoJump { at }) => is_today(applied.tracks[0], at),
+                _ => true,
+            };
             AppliedOverride::new(
                 applied.source.kind().to_owned(),
                 recording_of(&applied.source).to_owned(),
                 applied.effect.clone(),
                 applied.source.reason.clone(),
-                applied.contradiction.clone(),
+                applied.contradiction.clone().filter(|_| is_about_today),
             )
         };
         self.applied

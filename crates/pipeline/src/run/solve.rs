@@ -89,7 +89,9 @@ impl Clocks {
         mut parts: Vec<PartId>,
         day: &Day,
     ) -> DayClocks {
-        let mut overrides = self.corrections.applied_to(&self.tracks_of(&parts));
+        let is_today =
+            |track: usize, at| day.span.contains(self.solution.alignments[track].map.to_common(at));
+        let mut overrides = self.corrections.applied_to(&self.tracks_of(&parts), is_today);
         let mut unapplied = self.corrections.refused_on(day.span, &self.tracks_of(&parts));
         let excluded: BTreeMap<_, _> = parts
             .iter()

@@ -49,6 +49,14 @@ fn a_shared_clock_that_the_evidence_contradicts_is_called_out() {
 }
 
 #[test]
+fn another_persons_device_is_not_trusted_because_it_is_said_to_share_a_clock() {
+    let day = hour().with(Moticon, Fault::OnPhoneClock).with(Moticon, Fault::OtherPerson);
+    let solved = Solved::with(&Scenario::new("P", 3).day(day), &insoles_on_the_phone());
+    assert!(solved.day(0).has_finding(Moticon, "shared_clock_unconfirmed"));
+    assert_eq!(solved.day(0).timing.review.len(), 1);
+}
+
+#[test]
 fn with_no_phone_another_device_is_the_reference() {
     let solved = Solved::new(&Scenario::new("P", 4).day(hour().with(Android, Fault::Missing)));
     solved.day(0).assert_synchronised();

@@ -42,3 +42,18 @@ fn one_that_meets_no_jump_or_a_stated_loss_is_an_error() {
         assert!(case.study.day("P01", DATE).timing().needs_review());
     }
 }
+
+#[test]
+fn a_contradiction_is_not_told_of_an_earlier_day_of_the_same_recording() {
+    let day = Day::lasting_minutes(50.0).only(&[Android, Movisens]);
+    let lossy = day.clone().with(Movisens, Fault::Loss { at_s: 1500.0, length_s: 30.0 });
+    let scenario = Scenario::new("P01", 2).day(day.with(Movisens, Fault::LeftOn)).day(lossy);
+    let study = Study::without_zone();
+    let truth = write_study(&study.path("study"), &[scenario]).unwrap().patients.remove(0);
+    let case = Case { study, truth };
+    let at = case.own(Movisens, case.truth.days[1].span.start.plus_seconds(1500.0));
+    let first = case.run(&case.entry("no_jump", Movisens, &format!("at = {at}")));
+    let second = case.study.day("P01", "2024-03-13");
+    assert_eq!(first.timing().review, [""; 0]);
+    assert!(second.timing().overrides[0].contradiction.is_some());
+}
