@@ -139,7 +139,7 @@ impl Machine {
         Some(match need {
             Need::Exactly(_) => least,
             // No step like this one would fit beside it, so it will get the other lanes' threads.
-            Need::AtLeast(_) if free - fair < least => free,
+            Need::AtLeast(_) if all - fair < least => free,
             Need::AtLeast(_) => fair,
         })
     }
@@ -254,6 +254,16 @@ mod tests {
         };
         let lane = || assert_eq!(machine.step(Need::AtLeast(10), work), 50);
         thread::scope(|scope| [lane; 2].map(|lane| _ = scope.spawn(lane)));
+    }
+
+    #[test]
+    fn a_step_takes_more_than_its_share_only_if_no_second_like_it_could_ever_fit() {
+        let machine = machine(2, 2);
+        let beside_another = |least| {
+            let step = || machine.step(Need::AtLeast(least), |bytes| bytes);
+            machine.step(Need::Exactly(25), |_| thread::scope(|it| it.spawn(step).join().unwrap()))
+        };
+        assert_eq!([40, 60].map(beside_another), [50, 75]);
     }
 
     #[test]
