@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Times Instep on a full-size simulated study, stage by stage, beside a pandas script.
 
-It also times a study of many patients, `instep stream`, and how solving the clocks grows with the
-size of a study, and estimates what 16 cores would give.
-Each run starts from an empty folder of results. It needs Linux or macOS, and an idle machine.
+It also times a study of many patients, reruns after an override, `instep stream`, and how solving
+the clocks grows with the size of a study, and estimates what 16 cores would give.
+Each run but the reruns starts from an empty folder. It needs Linux or macOS, and an idle machine.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 from subprocess import PIPE, STDOUT
 
@@ -50,6 +51,10 @@ def megabytes(folder: Path, pattern: str) -> float:
 
 def measure(command: list[str], out: Path, lines: Path = Path(os.devnull)) -> Measured:
     shutil.rmtree(out, ignore_errors=True)
+    return measure_again(command, out, lines)
+
+
+def measure_again(command: list[str], out: Path, lines: Path = Path(os.devnull)) -> Measured:
     # Or this run would pay for writing the last one's files to disk.
     os.sync()
     started = time.perf_counter()
@@ -128,6 +133,42 @@ def estimate_many_cores(
     many_cores.print_estimate(day, time_patients(args))
 
 
+def time_reruns(args: argparse.Namespace, original: Path) -> None:
+    """Corrects the ankle sensor of the first day in two ways, beside a first run of that day."""
+    study, out, fresh = (original.with_name(name) for name in ("corrected", "rerun", "fresh"))
+    shutil.rmtree(study, ignore_errors=True)
+    shutil.copytree(original, study, copy_function=os.link)
+    ankle = min(study.rglob("unisens.xml")).parent
+    start = datetime.strptime(ankle.name, "%Y-%m-%d %H.%M.%S")
+    first, last = ((start + timedelta(minutes=minutes)).isoformat() for minutes in (5, 10))
+    overrides = {"offset": "offset_s = 1.5", "exclude": f'from = "{first}"\nto = "{last}"'}
+
+    def command(study: Path, out: Path) -> list[str]:
+        return [args.instep, "run", str(study), f"--out={out}", f"--threads={args.threads}", "-v"]
+
+    one_day = simulated(args.simulator, args.folder, 1, args.hours)
+    rows = {"A first run of one day": measure(command(one_day, fresh), fresh)}
+    rows[f"A first run of {args.days} x {args.hours:g} h"] = measure(command(study, out), out)
+    shortcuts_mb = megabytes(out / ".instep", "*")
+    for kind, keys in overrides.items():
+        (study / "overrides.toml").write_text(
+            f'[[override]]\nkind = "{kind}"\npatient = "P01"\nreason = "To time a rerun"\n'
+            f'recording = "{ankle.relative_to(study / "P01")}"\n{keys}\n'
+        )
+        rows[f"Its rerun after an `{kind}`"] = measure_again(command(study, out), out)
+    measure(command(study, fresh), fresh)
+    if not are_identical(out, fresh):
+        sys.exit("The day files of a rerun are not those of a first run.")
+    hdf5_mb = megabytes(out, "*.h5")
+    for folder in study, out, fresh:
+        shutil.rmtree(folder)
+    print("\n| | Time | CPU time | Reading | Solving | Writing |\n|---|" + "--:|" * 5)
+    for name, run in rows.items():
+        stages = " | ".join(f"{run.stages_s[stage]:.1f} s" for stage in list(STAGES)[:3])
+        print(f"| {name} | {run.wall_s:.1f} s | {run.cpu_s:.1f} s | {stages} |")
+    print(f"\nThe shortcuts take {shortcuts_mb:.0f} MB, beside {hdf5_mb:.0f} MB of HDF5 files.")
+
+
 def time_streams(instep: str, study: Path, day_s: float) -> None:
     """Steps and freezes in the first day of two devices, each streamed as fast as it will go."""
     phone = min(study.rglob("TotalAcceleration.csv"))
@@ -185,6 +226,7 @@ def main() -> None:
         print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
     if args.threads > 1:
         estimate_many_cores(args, study, *rows.values())
+    time_reruns(args, study)
     time_streams(args.instep, study, args.hours * 3600)
     print(flush=True)
     only = [f"--rows={args.rows}"] if args.rows else []

@@ -15,6 +15,7 @@ mod flush;
 mod header;
 mod output;
 mod persist;
+mod raw_array;
 mod raw_day_file;
 mod raw_day_writer;
 mod series_file;
@@ -29,6 +30,8 @@ pub use header::{Header, TimeAxis};
 #[doc(hidden)]
 pub use persist::sync_file;
 pub use persist::write_whole;
+#[doc(hidden)]
+pub use raw_array::RawArray;
 pub use raw_day_file::{RawDayFile, RawEvents, RawRecording, RawStream};
 pub use raw_day_writer::{RawDayWriter, RawPlace, RawSamples};
 pub use series_file::write_series;

@@ -13,7 +13,7 @@ use crate::chunks::read_rows;
 use crate::error::about;
 use crate::header::Kind;
 use crate::tables::{EventCount, RawEventRow, present};
-use crate::{Cause, Header, StoreError};
+use crate::{Cause, Header, RawArray, StoreError};
 
 /// A raw day file, open for reading. Samples are read on demand, by ranges of rows.
 #[derive(Debug)]
@@ -111,6 +111,16 @@ impl RawDayFile {
                 times.into_iter().map(DeviceTime::from_nanos).collect(),
                 values,
             ))
+        })
+    }
+
+    /// Where the times and the values of one of this file's streams lie, to be read once it is closed.
+    #[doc(hidden)]
+    pub fn arrays(&self, stream: &RawStream) -> Result<(RawArray<i64>, RawArray<f32>), StoreError> {
+        about(&self.path, || {
+            let (group, channels) = (self.file.group(&stream.path)?, stream.info.channels.len());
+            let times = RawArray::of(&group.dataset("time_ns")?, &[stream.samples])?;
+            Ok((times, RawArray::of(&group.dataset("values")?, &[stream.samples, channels])?))
         })
     }
 }

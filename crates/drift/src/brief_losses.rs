@@ -5,8 +5,10 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::matched_filter::{MatchedFilter, Window, deviations};
+use crate::remembered::remembered_against;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{
     ECHO_REACH, ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, FURTHER_LOSS_RATIO, MIN_JUMP_S,
@@ -39,7 +41,7 @@ struct Lane {
 }
 
 /// A search for brief losses in one clock, and what it has found.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct BriefLosses {
     /// The device's times of the matches that show no loss to lie between them and their run.
     pub sure: Vec<DeviceSeconds>,
@@ -62,6 +64,15 @@ impl BriefLosses {
         partners: &[Partner],
         max_loss_s: f64,
     ) {
+        let inputs = (&*self, &*clock, max_loss_s);
+        (*self, *clock) = remembered_against("brief losses", (own, partners), inputs, || {
+            let (mut losses, mut clock) = (self.clone(), clock.clone());
+            losses.search(own, &mut clock, partners, max_loss_s);
+            (losses, clock)
+        });
+    }
+
+    fn search(&mut self, own: &[&Trace], clock: &mut Clock, partners: &[Partner], max_loss_s: f64) {
         self.sure.sort_by(DeviceSeconds::total_cmp);
         // From the last to the first, so that a new cut renumbers none that is still to come.
         let cuts = (0..clock.cuts().len()).rev().map(|cut| (Stretch::Cut(cut), 1));

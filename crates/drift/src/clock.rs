@@ -1,5 +1,7 @@
 //! The model of one clock: an offset per unbroken segment, one rate, and slow wander.
 
+use serde::{Deserialize, Serialize};
+
 use crate::tuning::{MAX_WANDER_STEPS, WANDER_STEP_S};
 use crate::typed::{CommonSeconds, DeviceSeconds, Seconds};
 use std::ops::Range;
@@ -9,11 +11,12 @@ use std::sync::Arc;
 const FEW_CUTS: usize = 16;
 
 /// A device's clock against the common time.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Clock {
     span: Range<DeviceSeconds>,
     pub(crate) cuts: Vec<Cut>,
     /// The device's times, in order, that lie between two recordings.
+    #[serde(with = "crate::shared_slice")]
     pub(crate) restarts: Arc<[DeviceSeconds]>,
     /// Seconds to add in each segment; one more than there are cuts.
     pub(crate) offsets: Vec<f64>,
@@ -24,7 +27,7 @@ pub struct Clock {
 }
 
 /// A place where a [`Clock`] jumps, on the device's time.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Cut {
     /// The most likely place.

@@ -7,6 +7,9 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
+use crate::remembered::remembered_against;
 use crate::signature::{CENTRE, LAGS_PER_SECOND, PAIRS, Signature};
 use crate::trace::PAGE_S;
 use crate::tuning::{
@@ -23,7 +26,7 @@ const REACH: usize = 19;
 const MAX_SHIFT: usize = 6;
 
 /// A weighted sum of lags: `Σ weight × (common(time) - partner's common(partner_time))`.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct GaitLag {
     /// Each term's time, partner's time and weight.
@@ -39,6 +42,16 @@ pub struct GaitLag {
 /// All that everyday movement says about two sensors whose clocks agree to about 0.1 s already.
 /// `excluded` holds stretches of `own`'s time in which the sensors were not being worn.
 pub fn compare_gaits(
+    own: Partner,
+    partner: Partner,
+    excluded: &[Range<DeviceSeconds>],
+) -> Vec<GaitLag> {
+    remembered_against("compare gaits", (&[own.trace], &[partner]), (own.clock, excluded), || {
+        merge_stretches(own, partner, excluded)
+    })
+}
+
+fn merge_stretches(
     own: Partner,
     partner: Partner,
     excluded: &[Range<DeviceSeconds>],

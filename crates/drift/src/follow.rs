@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::correlate::{Hit, Spectra, hits};
 use crate::jump_check::{check_inner_steps, check_outer_jumps};
+use crate::remembered::remembered_against;
 use crate::rival_lags::log_rival_lags;
 use crate::trace::{PAGE_S, Page, page_middle};
 use crate::tuning::{
@@ -26,6 +27,19 @@ use crate::{Limits, Trace, weighed};
 /// with the jumps already known, and `expected_s` is roughly what must be added to it. A clock
 /// that was found `earlier`, with other partners, is tried first.
 pub fn follow(
+    own: &[&Trace],
+    base: &Clock,
+    expected: (f64, Option<&Clock>),
+    anchors: &[Anchor],
+    partners: &[Partner],
+    limits: Limits,
+) -> Option<Path> {
+    remembered_against("follow", (own, partners), (base, expected, anchors, limits), || {
+        search_for_path(own, base, expected, anchors, partners, limits)
+    })
+}
+
+fn search_for_path(
     own: &[&Trace],
     base: &Clock,
     (expected_s, earlier): (f64, Option<&Clock>),

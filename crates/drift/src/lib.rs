@@ -25,8 +25,10 @@ mod lag_profile;
 mod locate;
 mod matched_filter;
 mod matches;
+mod measurements;
 mod path;
 mod plain;
+mod remembered;
 mod repeats;
 mod restarts;
 mod rival_lags;
@@ -35,6 +37,7 @@ mod seam_fit;
 mod seam_likeness;
 mod seams;
 mod seconds;
+mod shared_slice;
 mod short_frames;
 mod signature;
 mod step_ambiguity;
@@ -42,6 +45,7 @@ mod step_check;
 mod summed;
 mod trace;
 mod trace_builder;
+mod trace_bytes;
 mod trace_join;
 #[doc(hidden)]
 pub mod tuning;
@@ -56,11 +60,15 @@ pub use agreement::{Agreement, Claim, agreement};
 #[doc(hidden)]
 pub use brief_losses::BriefLosses;
 pub use fit::Freedom;
+#[doc(hidden)]
+pub use measurements::Measurements;
 pub use path::Limits;
 pub use plain::{
     Anchor, Clock, Cut, Fit, GaitLag, Match, Moment, Observation, Partner, Path, compare_gaits,
     fit, follow, locate_cut,
 };
+#[doc(hidden)]
+pub use remembered::remembered;
 pub use repeats::Repeat;
 #[doc(hidden)]
 pub use seam_check::{SeamEvidence, SeamReading, check_seams};

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::dot;
 use crate::gravity_steps::cut_odds;
+use crate::remembered::remembered_against;
 use crate::signature::{CENTRE, CROSSED, Signature, cubic_taps};
 use crate::trace::{PAGE_S, SAMPLES_PER_SECOND, Trace};
 use crate::tuning::{
@@ -22,6 +23,17 @@ const PREDICTOR_REACH: usize = 8;
 /// The likeliest place of cut `index` of `clock`, and the stretch that holds it with 99.4%
 /// probability; `None` if the cut is exact.
 pub fn locate_cut(
+    own: &[&Trace],
+    clock: &Clock,
+    index: usize,
+    partners: &[Partner],
+) -> Option<(DeviceSeconds, Range<DeviceSeconds>)> {
+    remembered_against("locate a cut", (own, partners), (clock, index), || {
+        weigh_seconds(own, clock, index, partners)
+    })
+}
+
+fn weigh_seconds(
     own: &[&Trace],
     clock: &Clock,
     index: usize,

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Trace;
 use crate::typed::{Clock, DeviceSeconds};
 
 /// One moment at which a sensor and a partner agree.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Match {
     /// Its time on the clock being solved.
     pub time: DeviceSeconds,
@@ -49,7 +51,7 @@ pub struct Partner<'a> {
 }
 
 /// A match that was found by other means, such as a shared rotation.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Anchor {
     /// Its time on the clock being solved.
     pub time: DeviceSeconds,

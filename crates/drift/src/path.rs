@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::chain::{Candidate, Chain, best_chain};
 use crate::trace::PAGE_S;
 use crate::tuning::{
@@ -13,7 +15,7 @@ use crate::typed::{Clock, Cut, DeviceSeconds, Match, Observation, Partner, Secon
 use crate::{Freedom, step_ambiguity};
 
 /// The way through time and lag along which a recording agrees with its partners.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Path {
     /// The clock, good to some tens of milliseconds. Its new cuts are not yet narrowed down.
     pub clock: Clock,
@@ -32,7 +34,7 @@ pub struct Path {
 }
 
 /// How far a clock may be off.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Limits {
     /// The largest error in rate, in seconds per second.
     pub max_rate: f64,

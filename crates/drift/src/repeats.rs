@@ -5,6 +5,7 @@
 use std::collections::HashMap;
 
 use instep_model::DeviceTime;
+use serde::{Deserialize, Serialize};
 
 use crate::tuning::{LEAST_REPEAT_SAMPLES, LEAST_RUN_CHANGES, LONG_REPLAY_S};
 use crate::typed::DeviceSeconds;
@@ -15,7 +16,7 @@ const RUN: usize = 16;
 const SPARSENESS: u64 = 32;
 
 /// A stretch that replays the samples just before it.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Repeat {
     /// Where the replay starts, on the device's clock.

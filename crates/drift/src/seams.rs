@@ -1,5 +1,7 @@
 //! Finds the gaps in a stream's timestamps, any of which may be a step of its clock.
 
+use serde::{Deserialize, Serialize};
+
 use crate::tuning::{LEAST_SEAM_S, LEAST_SEAM_SIGMA_S, SAME_JUMP_S};
 use crate::typed::DeviceSeconds;
 
@@ -8,7 +10,7 @@ use crate::typed::DeviceSeconds;
 const NEIGHBOURS: usize = 16;
 
 /// A place where one timestamp does not follow the last by the usual interval.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Seam {
     /// The time of the last sample before it.
@@ -45,7 +47,7 @@ impl Seam {
 }
 
 /// What a trace keeps of its timestamps.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Seams {
     /// The gaps, in order.
     pub(crate) gaps: Vec<Seam>,

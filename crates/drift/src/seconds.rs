@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::ops::{Add, AddAssign, Sub, SubAssign};
 
 use instep_model::{CommonTime, DeviceTime};
+use serde::{Deserialize, Serialize};
 
 /// What a device's clock said.
 pub type DeviceSeconds = Seconds<DeviceTime>;
@@ -41,7 +42,7 @@ pub type CommonSeconds = Seconds<CommonTime>;
 /// # let clock = Clock::stated(start..start + 60.0);
 /// let _ = clock.device(start);
 /// ```
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Seconds<Axis>(f64, PhantomData<Axis>);
 
 impl<Axis> Seconds<Axis> {

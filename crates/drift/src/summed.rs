@@ -9,6 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::lag_profile::{LagProfile, Passage};
+use crate::remembered::remembered_against;
 use crate::trace::{PAGE_S, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{
     ECHO_REACH, FASTEST_RATE, HALF_SPAN_S, LEAST_AGREEMENT, LEAST_HEIGHT, MATCHING_SHARE,
@@ -27,6 +28,20 @@ type Scores = LagProfile<Vec<f32>>;
 /// those of [`follow`](crate::typed::follow), and `unproven` is what that found.
 #[doc(hidden)]
 pub fn follow_summed(
+    own: &[&Trace],
+    base: &Clock,
+    expected_s: f64,
+    partners: &[Partner],
+    limits: Limits,
+    unproven: Option<Path>,
+) -> Option<Path> {
+    let inputs = (base, expected_s, limits, unproven.clone());
+    remembered_against("follow summed", (own, partners), inputs, || {
+        search_for_summed_path(own, base, expected_s, partners, limits, unproven)
+    })
+}
+
+fn search_for_summed_path(
     own: &[&Trace],
     base: &Clock,
     expected_s: f64,

@@ -3,7 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Repeat;
+use crate::measurements::TraceIdentity;
 use crate::seams::{Seam, Seams};
 use crate::tuning::MOVING_LEVEL;
 use crate::typed::DeviceSeconds;
@@ -42,6 +45,7 @@ pub struct Trace {
     pub(crate) repeats: Vec<Repeat>,
     pub(crate) counted_period_s: Option<f64>,
     pub(crate) seams: Seams,
+    pub(crate) identity: Option<TraceIdentity>,
 }
 
 #[derive(Debug, Clone)]
@@ -59,7 +63,7 @@ pub(crate) struct Detail {
 }
 
 /// One second of a [`Trace`].
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Second {
     /// The mean acceleration, in m/s².

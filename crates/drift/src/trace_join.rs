@@ -10,6 +10,8 @@ impl Trace {
     /// Adds a `later` trace, which starts no earlier than this one's last page.
     #[doc(hidden)]
     pub fn append(&mut self, later: &Self) {
+        let both = self.identity.take().zip(later.identity.as_ref());
+        self.identity = both.map(|(own, later)| own.joined(later));
         self.repeats.extend(&later.repeats);
         self.seams.append(&later.seams);
         for page in &later.pages {

@@ -5,6 +5,7 @@ use std::io;
 use std::ops::Range;
 
 use instep_model::DeviceTime;
+use serde::{Deserialize, Serialize};
 
 use crate::SpoolFile;
 
@@ -16,16 +17,44 @@ pub(crate) struct Block {
     pub(crate) latest: i64,
     channels: usize,
     times: Times,
-    values_at: u64,
-    /// Whether only the upper half of each value is stored, because every lower half is 0. So it is
-    /// with an insole's pressures, which are half of all values.
-    is_halved: bool,
+    values: Values,
 }
 
 #[derive(Debug, Clone, Copy)]
 enum Times {
     Even { first: i64, step: i64 },
     Listed { at: u64 },
+    Stored(StoredRow),
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Values {
+    Whole {
+        at: u64,
+    },
+    /// Only the upper half of each, because every lower half is 0. So it is with an insole's
+    /// pressures, which are half of all values.
+    Halved {
+        at: u64,
+    },
+    Stored(StoredRow),
+}
+
+/// A row of one of the runs that are stored outside the spool's file.
+#[derive(Debug, Clone, Copy)]
+struct StoredRow {
+    run: usize,
+    row: usize,
+}
+
+/// A block, less the place of its samples.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct BlockOutline {
+    rows: usize,
+    earliest: i64,
+    latest: i64,
+    /// The first time and the step, if all steps are the same.
+    even: Option<(i64, i64)>,
 }
 
 /// The time arrays last written, since the streams of one table bring the same array in turn.
@@ -55,14 +84,30 @@ impl Block {
         let lower_halves =
             |values: &[f32]| values.iter().fold(0, |all, v| all | v.to_bits()) as u16;
         let is_halved = values.chunks(1024).all(|values| lower_halves(values) == 0);
-        let values_at = match is_halved {
-            true => {
-                file.append(&values.iter().map(|v| (v.to_bits() >> 16) as u16).collect::<Vec<_>>())?
-            }
-            false => file.append(values)?,
-        };
         let channels = values.len() / rows;
-        Ok(Self { rows, earliest, latest, channels, times, values_at, is_halved })
+        let values = match is_halved {
+            true => {
+                let halves: Vec<_> = values.iter().map(|v| (v.to_bits() >> 16) as u16).collect();
+                Values::Halved { at: file.append(&halves)? }
+            }
+            false => Values::Whole { at: file.append(values)? },
+        };
+        Ok(Self { rows, earliest, latest, channels, times, values })
+    }
+
+    /// The block with this `outline` that starts at `row` of a stored `run`.
+    pub(crate) fn stored(outline: BlockOutline, channels: usize, run: usize, row: usize) -> Self {
+        let (BlockOutline { rows, earliest, latest, even }, at) = (outline, StoredRow { run, row });
+        let times = even.map_or(Times::Stored(at), |(first, step)| Times::Even { first, step });
+        Self { rows, earliest, latest, channels, times, values: Values::Stored(at) }
+    }
+
+    pub(crate) fn outline(&self) -> BlockOutline {
+        let even = match self.times {
+            Times::Even { first, step } => Some((first, step)),
+            Times::Listed { .. } | Times::Stored(_) => None,
+        };
+        BlockOutline { rows: self.rows, earliest: self.earliest, latest: self.latest, even }
     }
 
     pub(crate) fn times(&self, file: &SpoolFile) -> io::Result<Vec<i64>> {
@@ -87,6 +132,9 @@ impl Block {
                 times.resize(before + rows.len(), 0);
                 file.read(at + (rows.start * size_of::<i64>()) as u64, &mut times[before..])
             }
+            Times::Stored(StoredRow { run, row }) => {
+                file.stored_rows(run).read_times(row + rows.start..row + rows.end, times)
+            }
         }
     }
 
@@ -97,15 +145,22 @@ impl Block {
         rows: Range<usize>,
         values: &mut Vec<f32>,
     ) -> io::Result<()> {
-        if self.is_halved {
-            let mut halves = vec![0_u16; rows.len() * self.channels];
-            file.read(self.values_from(rows.start), &mut halves)?;
-            values.extend(halves.iter().map(|&half| f32::from_bits(u32::from(half) << 16)));
-            return Ok(());
+        match self.values_from(rows.start) {
+            Values::Whole { at } => {
+                let before = values.len();
+                values.resize(before + rows.len() * self.channels, 0.0);
+                file.read(at, &mut values[before..])
+            }
+            Values::Halved { at } => {
+                let mut halves = vec![0_u16; rows.len() * self.channels];
+                file.read(at, &mut halves)?;
+                values.extend(halves.iter().map(|&half| f32::from_bits(u32::from(half) << 16)));
+                Ok(())
+            }
+            Values::Stored(StoredRow { run, row }) => {
+                file.stored_rows(run).read_values(row..row + rows.len(), values)
+            }
         }
-        let before = values.len();
-        values.resize(before + rows.len() * self.channels, 0.0);
-        file.read(self.values_from(rows.start), &mut values[before..])
     }
 
     /// Some of its rows as a block of their own, unless there are none. `times` are those of all rows.
@@ -117,14 +172,19 @@ impl Block {
             Times::Listed { at } => {
                 Times::Listed { at: at + (rows.start * size_of::<i64>()) as u64 }
             }
+            Times::Stored(at) => Times::Stored(StoredRow { row: at.row + rows.start, ..at }),
         };
-        let values_at = self.values_from(rows.start);
-        Some(Self { rows: rows.len(), earliest, latest, times, values_at, ..*self })
+        let values = self.values_from(rows.start);
+        Some(Self { rows: rows.len(), earliest, latest, times, values, ..*self })
     }
 
-    fn values_from(&self, row: usize) -> u64 {
-        let value_bytes = if self.is_halved { size_of::<u16>() } else { size_of::<f32>() };
-        self.values_at + (row * self.channels * value_bytes) as u64
+    fn values_from(&self, row: usize) -> Values {
+        let bytes_before = |value_bytes: usize| (row * self.channels * value_bytes) as u64;
+        match self.values {
+            Values::Whole { at } => Values::Whole { at: at + bytes_before(size_of::<f32>()) },
+            Values::Halved { at } => Values::Halved { at: at + bytes_before(size_of::<u16>()) },
+            Values::Stored(at) => Values::Stored(StoredRow { row: at.row + row, ..at }),
+        }
     }
 }
 

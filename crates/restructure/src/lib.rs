@@ -10,6 +10,7 @@ mod day;
 mod events;
 mod matching;
 mod order;
+mod outline;
 mod plan;
 mod run;
 mod selection;
@@ -17,14 +18,19 @@ mod small_steps;
 mod spool;
 mod spool_file;
 mod spool_writer;
+mod stored_rows;
 mod stream_writer;
 mod timed_recording;
 
 pub use calendar::Calendar;
 pub use day::{Day, DayEvents, DayStream};
+#[doc(hidden)]
+pub use outline::Outline;
 pub use plan::{SHORTEST_DAY_S, plan_days};
 pub use selection::Selection;
 pub use spool::{Part, Spool};
 pub use spool_file::SpoolFile;
 pub use spool_writer::SpoolWriter;
+#[doc(hidden)]
+pub use stored_rows::StoredRows;
 pub use timed_recording::TimedRecording;

@@ -4,6 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use instep_model::{DeviceTime, Span};
+use serde::{Deserialize, Serialize};
 
 use crate::SpoolFile;
 use crate::block::Block;
@@ -31,7 +32,7 @@ pub(crate) struct BlockRun {
 }
 
 /// From a sample to one period after the last that follows it without a pause.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Burst {
     pub(crate) start: i64,
     pub(crate) end: i64,

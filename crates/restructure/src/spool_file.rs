@@ -8,12 +8,18 @@ use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 
+use crate::StoredRows;
+
 /// A temporary file that any number of spools write and read at once, from any thread.
 ///
 /// The operating system removes it when the last spool in it is dropped, or the process dies.
 /// One file for all of a patient's recordings keeps clear of the limit on open files.
 #[derive(Debug, Clone)]
-pub struct SpoolFile(Arc<Shared>);
+pub struct SpoolFile {
+    shared: Arc<Shared>,
+    /// For a spool that was made from its outline, the rows of each run, which are not in the file.
+    stored: Arc<[Box<dyn StoredRows>]>,
+}
 
 #[derive(Debug)]
 struct Shared {
@@ -27,18 +33,27 @@ impl SpoolFile {
     /// An empty file in `folder`, which must exist. It needs about 4 bytes for each value.
     pub fn create(folder: &Path) -> io::Result<Self> {
         let file = tempfile::tempfile_in(folder)?;
-        Ok(Self(Arc::new(Shared { file, bytes: AtomicU64::new(0), failure: OnceLock::new() })))
+        let shared = Shared { file, bytes: AtomicU64::new(0), failure: OnceLock::new() };
+        Ok(Self { shared: Arc::new(shared), stored: Arc::new([]) })
+    }
+
+    pub(crate) fn with_stored_rows(&self, stored: Vec<Box<dyn StoredRows>>) -> Self {
+        Self { shared: Arc::clone(&self.shared), stored: stored.into() }
+    }
+
+    pub(crate) fn stored_rows(&self, run: usize) -> &dyn StoredRows {
+        &*self.stored[run]
     }
 
     /// Its size so far.
     pub fn bytes(&self) -> u64 {
-        self.0.bytes.load(Ordering::Relaxed)
+        self.shared.bytes.load(Ordering::Relaxed)
     }
 
     /// Fails if any write has, as on a full disk. That is no fault of the recording that met it, so
     /// its patient's days should not be made without it.
     pub fn check(&self) -> io::Result<()> {
-        self.0.failure.get().map_or(Ok(()), |(kind, cause)| {
+        self.shared.failure.get().map_or(Ok(()), |(kind, cause)| {
             Err(io::Error::new(*kind, format!("the samples could not be stored: {cause}")))
         })
     }
@@ -46,10 +61,10 @@ impl SpoolFile {
     /// Adds `items` to the end, and returns where they start.
     pub(crate) fn append<T: Pod>(&self, items: &[T]) -> io::Result<u64> {
         let bytes: &[u8] = bytemuck::cast_slice(items);
-        let start = self.0.bytes.fetch_add(bytes.len() as u64, Ordering::Relaxed);
-        let write = |done| write_at(&self.0.file, &bytes[done..], start + done as u64);
+        let start = self.shared.bytes.fetch_add(bytes.len() as u64, Ordering::Relaxed);
+        let write = |done| write_at(&self.shared.file, &bytes[done..], start + done as u64);
         let remember =
-            |error: &io::Error| _ = self.0.failure.set((error.kind(), error.to_string()));
+            |error: &io::Error| _ = self.shared.failure.set((error.kind(), error.to_string()));
         until_done(bytes.len(), write).inspect_err(remember).map(|()| start)
     }
 
@@ -57,7 +72,7 @@ impl SpoolFile {
     pub(crate) fn read<T: Pod>(&self, start: u64, items: &mut [T]) -> io::Result<()> {
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(items);
         until_done(bytes.len(), |done| {
-            read_at(&self.0.file, &mut bytes[done..], start + done as u64)
+            read_at(&self.shared.file, &mut bytes[done..], start + done as u64)
         })
     }
 }

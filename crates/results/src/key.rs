@@ -35,6 +35,11 @@ impl Key {
         Self(hasher.finalize().to_hex().to_string())
     }
 
+    /// In hexadecimal.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     /// The key of the running program. If it cannot be read, no other run has the same key.
     pub fn of_build() -> Self {
         // On Linux this is still the running program after a build has replaced its file.

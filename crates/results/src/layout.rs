@@ -139,6 +139,11 @@ impl Results {
         self.work_folder_of(patient).join(STAMPS)
     }
 
+    /// The folder of the patient's [shortcuts](crate::shortcuts).
+    pub fn shortcuts(&self, patient: &str) -> PathBuf {
+        self.work_folder_of(patient).join("shortcuts")
+    }
+
     pub fn lock(&self, patient: &str) -> PathBuf {
         self.work_folder_of(patient).join("lock")
     }

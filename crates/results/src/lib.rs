@@ -28,6 +28,8 @@ pub mod lock;
 pub mod manifest;
 mod reason;
 mod serve;
+#[doc(hidden)]
+pub mod shortcuts;
 mod stored_day;
 
 pub use reason::Reason;

@@ -46,6 +46,8 @@ mod weighed;
 
 pub use day::SolvedDay;
 pub use hint::{Hint, HintOutcome};
+#[doc(hidden)]
+pub use instep_drift::Measurements;
 pub use instep_drift::{Trace, TraceBuilder};
 pub use settings::{DriftSettings, RotationSettings, Settings};
 pub use solution::Solution;

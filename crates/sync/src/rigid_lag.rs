@@ -15,6 +15,7 @@ use instep_drift::tuning::{
 use instep_drift::typed::DeviceSeconds;
 use instep_drift::{RATE_HZ, Trace};
 use nalgebra::{DMatrix, DVector, Matrix3, Rotation3, Vector3};
+use serde::{Deserialize, Serialize};
 
 use crate::rigid::{axes, sample_at, samples_in};
 
@@ -24,7 +25,7 @@ const REACH: i64 = 6;
 const FIRST_KNOT: usize = 4;
 
 /// A gesture's lag.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct RigidLag {
     /// The partner's time less the gesture's own.
     pub(crate) lag_s: f64,

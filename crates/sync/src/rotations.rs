@@ -9,7 +9,7 @@ use instep_drift::tuning::{
     ROTATION_INFLATION, SLIDING_RIGIDITY,
 };
 use instep_drift::typed::{Clock, CommonSeconds, DeviceSeconds};
-use instep_drift::weighed;
+use instep_drift::{remembered, weighed};
 use rayon::prelude::*;
 
 use crate::RotationSettings;
@@ -266,16 +266,20 @@ impl GestureSearch<'_> {
 
     fn run(&self, min_score: f64) -> Found {
         let Self { sensor, mine, gesture, partner, partner_sensor, theirs, .. } = *self;
-        let curve = ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, self.lags.clone());
-        let (lag_s, score) = curve.peaks().first().copied().unwrap_or((f64::NAN, f64::NAN));
+        let (traces, inputs) = ([mine.trace, theirs.trace], (&gesture.span, &self.lags, min_score));
+        let (lag_s, score, fit) = remembered("match a gesture", &traces, inputs, || {
+            let curve = ScoreCurve::new(mine.trace, &gesture.span, theirs.trace, self.lags.clone());
+            let (lag_s, score) = curve.peaks().first().copied().unwrap_or((f64::NAN, f64::NAN));
+            let fit = || rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s);
+            (lag_s, score, (score >= min_score).then(fit).flatten())
+        });
         let miss = |why| Miss { why, lag_s, score };
         if score.is_nan() {
             return Err(miss("its score has no peak among these lags"));
         } else if score < min_score {
             return Err(miss("it scores under the pipeline's min_score"));
         }
-        let fit = rigid_lag(mine.trace, &gesture.span, theirs.trace, lag_s)
-            .ok_or_else(|| miss("no lag fits it as one body"))?;
+        let fit = fit.ok_or_else(|| miss("no lag fits it as one body"))?;
         let (span, is_turn) = (gesture.span.clone(), gesture.is_turn);
         let is_full_turn = is_turn && gesture.salience >= FULL_TURN_SALIENCE.get();
         Ok(SharedGesture {

@@ -28,6 +28,7 @@ mod reruns;
 mod review;
 mod saved_settings;
 mod selection;
+mod shortcuts;
 mod side_by_side;
 mod stages;
 mod stale_results;

@@ -15,10 +15,11 @@ pub(super) fn reading(
     candidates: &[Candidate<'_>],
     outcome: &mut PatientOutcome,
 ) {
+    let store = restore::store_for(cache, candidates.iter().flat_map(|one| &one.reusable));
     for Candidate { source, reusable, .. } in candidates {
         match reusable {
             Some(record) if record.samples == 0 => {}
-            Some(record) if restore::can_restore(cache, source.id(), record) => {
+            Some(record) if restore::can_restore(cache, &store, source.id(), record) => {
                 outcome.restored.push(source.id().to_owned());
             }
             _ => outcome.parsed.push(source.id().to_owned()),

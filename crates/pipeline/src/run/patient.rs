@@ -9,6 +9,7 @@ use instep_results::cache::Cache;
 use instep_results::failure::{Failure, guarded};
 use instep_results::key::{Key, Settings};
 use instep_results::layout::{DayPath, write_if_changed};
+use instep_results::shortcuts::Shortcuts;
 use instep_study::patient::Patient;
 
 use super::claim::Exclusive;
@@ -17,7 +18,7 @@ use super::lost_input::{self, PresentInput};
 use super::read::{self, Candidate};
 use super::{
     Context, DayAction, DayOutcome, Need, PatientOutcome, RunPart, Step, analysis, devices,
-    foresee, index, keys, no_day, solve, stale, timed, update,
+    foresee, index, keys, no_day, restore, solve, stale, timed, update,
 };
 
 /// About what reading takes in blocks of text and of rows, and what solving takes on any recording.
@@ -134,10 +135,12 @@ fn steps(
     outcome: &mut PatientOutcome,
 ) -> Result<(), Failure> {
     let Context { plan, study, observer, .. } = context;
+    let (reads, writes) = (!context.options.force, !context.options.dry_run);
+    let shortcuts = Shortcuts::at(context.results.shortcuts(&patient.id), reads, writes);
     cache.distrust_raw_files();
     let mut read = context.machine.step(Need::Exactly(WORKING_BYTES), |_| {
         timed("read the recordings", || {
-            read::read_all(context, cache, candidates, patient.zone, &settings)
+            read::read_all(context, cache, candidates, patient.zone, &settings, &shortcuts)
         })
     })?;
     (outcome.parsed, outcome.restored) = (read.parsed, read.restored);
@@ -150,8 +153,11 @@ fn steps(
     let samples: u64 = read.records.values().map(|record| record.samples).sum();
     let need = Need::Exactly(WORKING_BYTES + SOLVING_BYTES_PER_SAMPLE * samples);
     let clocks = context.machine.step(need, |_| {
-        timed("solved the clocks", || solve::solve(recordings, &sync_settings, &overrides, zone))
+        timed("solved the clocks", || {
+            solve::solve(recordings, &sync_settings, &overrides, zone, &shortcuts)
+        })
     })?;
+    shortcuts.remove_unused();
 
     let calendar = plan.calendar(zone);
     let days =
@@ -176,6 +182,7 @@ fn steps(
         foresee::stored_days(context, cache, &mut input, &days, outcome);
         return Ok(());
     }
+    restore::release_stale_files(context, cache, &read.store, &days)?;
     let written =
         timed("wrote the days", || update::update(context, cache, &mut input, &days, outcome));
 

@@ -71,7 +71,9 @@ fn prune(
         path.exists().then(|| fs::remove_file(path)).transpose()?;
     }
     let sign_offs = results.of_patient(id, instep_results::layout::SIGN_OFFS);
-    sign_offs.exists().then(|| fs::remove_dir_all(sign_offs)).transpose()?;
+    for folder in [sign_offs, results.shortcuts(id)] {
+        folder.exists().then(|| fs::remove_dir_all(folder)).transpose()?;
+    }
     // A folder that still holds a person's files refuses to go.
     results.folders(id).iter().rev().for_each(|folder| _ = fs::remove_dir(folder));
     Ok(dates)

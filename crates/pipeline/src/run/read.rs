@@ -1,5 +1,5 @@
-//! Gets each of a patient's recordings into a spool on disk: from the raw day files if it has not
-//! changed, and else from the vendor's files.
+//! Makes a spool of each of a patient's recordings: from the raw day files if it has not changed, and
+//! else from the vendor's files.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -16,9 +16,11 @@ use instep_results::failure::{Failure, guarded};
 use instep_results::hashes::Stamps;
 use instep_results::key::{Key, Settings};
 use instep_results::manifest::RecordingRecord;
+use instep_results::shortcuts::Shortcuts;
 use instep_study::patient::Patient;
 use rayon::prelude::*;
 
+use super::raw_store::RawStore;
 use super::recording::Recording;
 use super::{Context, Step, restore};
 
@@ -44,6 +46,8 @@ pub(super) struct ReadRecordings {
     pub(super) records: BTreeMap<String, RecordingRecord>,
     pub(super) parsed: Vec<String>,
     pub(super) restored: Vec<String>,
+    /// The files that the restored ones still read their samples from.
+    pub(super) store: RawStore,
 }
 
 /// Compares the patient's recordings with those in the manifest.
@@ -79,6 +83,7 @@ pub(super) fn read_all(
     candidates: &[Candidate<'_>],
     zone: Tz,
     settings: &Settings,
+    shortcuts: &Shortcuts,
 ) -> Result<ReadRecordings, Failure> {
     context.observer.step_started(Step::Reading, candidates.iter().map(|c| c.source.bytes()).sum());
     let file = match SpoolFile::create(&context.results.work_folder()) {
@@ -90,12 +95,17 @@ pub(super) fn read_all(
     let options = ReadOptions::default()
         .with_timezone(zone)
         .with_progress(move |bytes| observer.advanced(bytes));
-    let get = |candidate: &Candidate<'_>| match reuse(cache, candidate, &file) {
+    let store = restore::store_for(cache, candidates.iter().flat_map(|one| &one.reusable));
+    let get = |candidate: &Candidate<'_>| match reuse(cache, &store, shortcuts, candidate, &file) {
         Some(reused) => {
             context.observer.advanced(candidate.source.bytes());
             (reused, false)
         }
-        None => (parse(cache, candidate, settings, &options, &file), true),
+        None => {
+            let parsed = parse(cache, candidate, settings, &options, &file);
+            parsed.1.iter().for_each(|recording| restore::keep_outline(shortcuts, recording));
+            (parsed, true)
+        }
     };
 
     // The largest go first, so that the small ones fill the threads that fall idle at the end.
@@ -107,7 +117,7 @@ pub(super) fn read_all(
     outcomes.sort_by_key(|(index, _)| *index);
     file.check()?;
 
-    let mut read = ReadRecordings::default();
+    let mut read = ReadRecordings { store, ..ReadRecordings::default() };
     for (index, ((record, recording), is_parsed)) in outcomes {
         let id = candidates[index].source.id().to_owned();
         match (is_parsed, &recording) {
@@ -123,6 +133,8 @@ pub(super) fn read_all(
 
 fn reuse(
     cache: &Cache<'_>,
+    store: &RawStore,
+    shortcuts: &Shortcuts,
     Candidate { source, reusable, .. }: &Candidate<'_>,
     file: &SpoolFile,
 ) -> Option<(RecordingRecord, Option<Recording>)> {
@@ -130,7 +142,8 @@ fn reuse(
     if record.samples == 0 {
         return Some((record, None));
     }
-    let recording = guarded(|| Ok(restore::restore(cache, source.id(), &record, file))).ok()??;
+    let restore = || Ok(restore::restore(cache, store, shortcuts, source.id(), &record, file));
+    let recording = guarded(restore).ok()??;
     tracing::debug!("restored {:?} in {:.2} s", source.id(), started.elapsed().as_secs_f64());
     Some((record, Some(recording)))
 }

@@ -9,14 +9,15 @@ use instep_model::{
     Alignment, ClockKind, ClockPiece, CommonTime, DayTiming, DeviceTime, EventTable, Finding,
     Samples, Span, StreamInfo, Timing,
 };
-use instep_restructure::{Day, DayEvents, Spool};
+use instep_restructure::{Day, DayEvents};
+use instep_results::shortcuts::Shortcuts;
 use instep_study::overrides::Override;
-use instep_sync::{Sensor, Settings, Solution, SolvedDay, Trace, TraceBuilder, Track};
+use instep_sync::{Settings, Solution, SolvedDay, Track};
 use rayon::prelude::*;
 
-use super::is_acceleration;
 use super::overrides::{Corrections, Unapplied, name_of, without};
 use super::recording::{PartId, Recording};
+use super::traces::Traces;
 
 /// The solved clocks of one patient.
 #[derive(Debug)]
@@ -47,6 +48,7 @@ pub(super) fn solve(
     settings: &Settings,
     overrides: &[&Override],
     zone: Tz,
+    shortcuts: &Shortcuts,
 ) -> io::Result<Clocks> {
     let mut parts = Vec::new();
     for (recording, Recording { spool, .. }) in recordings.iter().enumerate() {
@@ -54,11 +56,13 @@ pub(super) fn solve(
         parts.extend(ordered.map(|part| PartId { recording, part }));
     }
     let mut corrections = Corrections::new(overrides, recordings, &parts, zone);
+    let traces = Traces::new(shortcuts);
     let track = |(index, id): (usize, &PartId)| {
         let Recording { info, spool, devices, .. } = &recordings[id.recording];
         let span = spool.parts()[id.part].span();
-        let mut track =
-            Track::new(info.clock, span, sensors(spool, id.part, &corrections.excluded[index])?);
+        let excluded = &corrections.excluded[index];
+        let sensors = traces.sensors(&recordings[id.recording], id.part, excluded)?;
+        let mut track = Track::new(info.clock, span, sensors);
         track.hints.clone_from(&corrections.hints[index]);
         let serials: Vec<&str> =
             devices.iter().flat_map(|own| &own.serials).map(|s| &**s).collect();
@@ -71,6 +75,7 @@ pub(super) fn solve(
     };
     let tracks: Vec<Track> = parts.par_iter().enumerate().map(track).collect::<io::Result<_>>()?;
     let solution = instep_sync::solve(&tracks, settings);
+    traces.finish();
     corrections.settle(&solution.hint_outcomes);
     Ok(Clocks { parts, solution, corrections })
 }
@@ -172,24 +177,4 @@ impl DayClocks {
             common,
         )
     }
-}
-
-fn sensors(spool: &Spool, part: usize, excluded: &[Span<DeviceTime>]) -> io::Result<Vec<Sensor>> {
-    let streams: Vec<usize> = spool.parts()[part].streams().collect();
-    let info = |stream: usize| &spool.streams()[stream];
-    let sensor = |own: &[usize]| {
-        let trace = match own.iter().find(|&&stream| is_acceleration(info(stream))) {
-            None => Trace::default(),
-            Some(&acc) => {
-                let mut builder = TraceBuilder::new(info(acc).timing);
-                spool.for_each_block(part, acc, |samples| match excluded {
-                    [] => builder.push(samples),
-                    _ => builder.push(&without(samples, excluded)),
-                })?;
-                builder.finish()
-            }
-        };
-        Ok(Sensor { device: info(own[0]).device.clone(), trace })
-    };
-    streams.par_chunk_by(|&a, &b| info(a).device == info(b).device).map(sensor).collect()
 }
