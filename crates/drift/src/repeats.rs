@@ -15,6 +15,12 @@ const RUN: usize = 16;
 /// One run in this many, picked by its content, is remembered.
 const SPARSENESS: u64 = 32;
 
+/// Of the runs that lie over a chunk back, only one in this many is remembered. A repeat of that
+/// length still has thousands.
+const OLD_SPARSENESS: u64 = 64 * SPARSENESS;
+/// The samples in a chunk: 18 hours at 64 Hz. One array for a month would be copied as it grew.
+const CHUNK: usize = 1 << 22;
+
 /// A stretch that replays the samples just before it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -37,8 +43,8 @@ impl Repeat {
 pub(crate) struct RepeatFinder {
     period_s: f64,
     start: Option<DeviceTime>,
-    /// One byte per sample.
-    digests: Vec<u8>,
+    /// One byte per sample, in chunks.
+    digests: Vec<Vec<u8>>,
 }
 
 impl RepeatFinder {
@@ -49,20 +55,29 @@ impl RepeatFinder {
     pub(crate) fn push(&mut self, time: DeviceTime, value: [f32; 3]) {
         self.start.get_or_insert(time);
         let mixed = value.iter().fold(0, |mixed, v| mix(mixed ^ u64::from(v.to_bits())));
-        self.digests.push((mixed >> 56) as u8);
+        match self.digests.last_mut().filter(|chunk| chunk.len() < CHUNK) {
+            Some(chunk) => chunk.push((mixed >> 56) as u8),
+            None => self.digests.push(vec![(mixed >> 56) as u8]),
+        }
     }
 
     pub(crate) fn finish(self) -> Vec<Repeat> {
         let start = self.start.unwrap_or_default().seconds();
-        let digests = &self.digests;
-        let (mut seen, mut repeats) = (HashMap::new(), Vec::new());
+        let count: usize = self.digests.iter().map(Vec::len).sum();
+        let digest_at = |index: usize| self.digests[index / CHUNK][index % CHUNK];
+        let (mut seen, mut repeats) = (HashMap::<u64, usize>::new(), Vec::new());
         let (mut run, mut settled, mut compared) = (0u128, 0, 0);
-        for (index, &digest) in digests.iter().enumerate() {
+        for (index, &digest) in self.digests.iter().flatten().enumerate() {
+            if index.is_multiple_of(CHUNK) {
+                seen.retain(|key, at| {
+                    index - *at <= CHUNK || (key >> 32).is_multiple_of(OLD_SPARSENESS)
+                });
+            }
             run = run << 8 | u128::from(digest);
             let key = mix(mix(run as u64) ^ (run >> 64) as u64);
             if index < RUN
                 || !(key >> 32).is_multiple_of(SPARSENESS)
-                || !is_varied(&digests[index + 1 - RUN..=index])
+                || !is_varied(&run.to_be_bytes())
             {
                 continue;
             }
@@ -70,11 +85,11 @@ impl RepeatFinder {
                 continue;
             };
             let back = index - earlier;
-            let same = |at: &usize| digests[*at] == digests[at - back];
+            let same = |at: &usize| digest_at(*at) == digest_at(at - back);
             let first = (settled.max(back)..=index).rev().take_while(same).last().unwrap_or(index);
-            let length = (first..digests.len()).take_while(same).count();
+            let length = (first..count).take_while(same).count();
             compared = first + length;
-            let reaches_the_end = first + length == digests.len();
+            let reaches_the_end = first + length == count;
             let is_whole = length + RUN >= back || reaches_the_end;
             let is_periodic =
                 length > back + back / 2 && (back as f64 * self.period_s) < LONG_REPLAY_S.get();
@@ -130,6 +145,14 @@ mod tests {
             found.iter().map(|r| (r.at.round(), r.length_s)).collect::<Vec<_>>(),
             [(1100.0, 100.0), (1200.0, 100.0)]
         );
+    }
+
+    #[test]
+    fn a_copy_of_several_days_is_found_although_few_runs_are_remembered() {
+        let days = noise(2 * CHUNK + 32_000, 20);
+        let found = repeats_in(&[&days[..], &days[..64_000]].concat());
+        let length_s = days.len() as f64 / 32.0;
+        assert_eq!(found, [Repeat { at: 1000.0 + length_s - 0.5 / 32.0, length_s }]);
     }
 
     #[test]

@@ -172,6 +172,20 @@ fn short_bursts_with_true_times_are_not_taken_for_bunches() {
 }
 
 #[test]
+fn a_bunch_keeps_its_stragglers_whatever_the_rate_elsewhere() {
+    // A second at 1000 Hz, and then 50 Hz that arrives nine at a time, as a real phone's did.
+    let fast = (0..1000).map(|row| row * 1_000_000);
+    let late_ms = [0, 0, 0, 2, 2, 3, 3, 3, 7];
+    let bunched =
+        (0..900).map(|row| (1100 + row / 9 * 180 + late_ms[row as usize % 9]) * 1_000_000);
+    let mut times: Vec<i64> = fast.clone().chain(bunched).collect();
+    spread_bunches(&mut times);
+    assert!(fast.eq(times[..1000].iter().copied()));
+    let steps = times[1200..].windows(2).map(|pair| pair[1] - pair[0]);
+    assert!(steps.into_iter().all(|step| step.abs_diff(20_000_000) < 100_000), "{times:?}");
+}
+
+#[test]
 fn a_slower_input_is_passed_through() {
     let values = vec![61.0, 75.0, 58.0, 90.0, 88.0];
     let times: Vec<i64> = (0..5).map(|second| nanos(f64::from(second))).collect();

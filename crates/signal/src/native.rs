@@ -66,7 +66,8 @@ impl Native {
 
     /// About how many seconds of samples there are.
     pub(crate) fn length_s(&self) -> f64 {
-        self.times.len() as f64 * self.period_s
+        let of_run = |run: &[usize]| self.times[run[1] - 1].saturating_sub(self.times[run[0]]);
+        self.run_starts.windows(2).map(|run| of_run(run) as f64 / 1e9 + self.period_s).sum()
     }
 
     /// Hands over, in order, each run that the piece of the clock map with this index maps.

@@ -14,6 +14,7 @@ use crate::*;
 
 mod cleaning;
 mod idle_sleep;
+mod portions;
 mod slices;
 
 const START_S: i64 = 1_700_000_000;
