@@ -123,14 +123,12 @@ def time_patients(args: argparse.Namespace) -> many_cores.Part:
     return many_cores.part_of_study(name, one.wall_s, one.log)
 
 
-def estimate_many_cores(
-    args: argparse.Namespace, study: Path, many: Measured, one: Measured
-) -> None:
-    out = study.with_name("by-stream")
-    streams = measure([args.instep, "run", str(study), f"--out={out}", "--threads=1", "-vv"], out)
+def estimate_many_cores(args: argparse.Namespace, study: Path) -> None:
+    out = study.with_name("in-detail")
+    run = measure([args.instep, "run", str(study), f"--out={out}", "--threads=1", "-vv"], out)
     shutil.rmtree(out)
-    day = many_cores.parts_of_day(one.wall_s, (one.log, many.log), args.threads, streams.log)
-    many_cores.print_estimate(day, time_patients(args))
+    parts = many_cores.parts_of_patient(run.wall_s, run.log)
+    many_cores.print_estimate([*parts, time_patients(args)])
 
 
 def time_reruns(args: argparse.Namespace, original: Path) -> None:
@@ -224,8 +222,7 @@ def main() -> None:
     print(f"\n| Stage | {' | '.join(rows)} |\n|---|" + "--:|" * len(rows))
     for stage, name in STAGES.items():
         print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
-    if args.threads > 1:
-        estimate_many_cores(args, study, *rows.values())
+    estimate_many_cores(args, study)
     time_reruns(args, study)
     time_streams(args.instep, study, args.hours * 3600)
     print(flush=True)
