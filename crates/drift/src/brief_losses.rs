@@ -11,9 +11,10 @@ use crate::matched_filter::{MatchedFilter, Window, deviations};
 use crate::remembered::remembered_against;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, SAMPLES_PER_SECOND, page_middle};
 use crate::tuning::{
-    ECHO_REACH, ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, FURTHER_LOSS_RATIO, MIN_JUMP_S,
-    MOST_DIVIDED_PAGES, MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END, POSSIBLE_LOSS_RATIO,
-    POSSIBLE_LOSS_SCORE, PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE, PROVEN_NEAR_LOSS_SCORE, SURE_GAIN,
+    ECHO_REACH, ECHO_SHARE, FILTER_ECHO_REACH, FILTER_MATCH, FIRST_LOSS_SCORE, FURTHER_LOSS_RATIO,
+    MIN_JUMP_S, MOST_DIVIDED_PAGES, MOST_FILTERED_WINDOWS, MOST_LOSSES_AT_AN_END,
+    POSSIBLE_LOSS_RATIO, POSSIBLE_LOSS_SCORE, PROVEN_LOSS_RATIO, PROVEN_LOSS_SCORE,
+    PROVEN_NEAR_LOSS_SCORE, SURE_GAIN,
 };
 use crate::typed::{Clock, Cut, DeviceSeconds, Match, Partner};
 use crate::{Trace, weighed};
@@ -159,13 +160,20 @@ impl BriefLosses {
             {
                 nats[index] = filtered[index];
             }
-            Evidence::new(&nats, &lags, &known)
+            (Evidence::new(&nats, &lags, &known), Evidence::new(&filtered, &lags, &known))
         };
-        let of_pages: Vec<Evidence> = windows.par_iter().map(of_page).collect();
+        let (of_pages, filtered): (Vec<Evidence>, Vec<Evidence>) =
+            windows.par_iter().map(of_page).unzip();
         let sum = |lag: i64| of_pages.iter().map(|page| page.at(lag)).sum::<f32>();
         let sums: Vec<(i64, f32)> = lags.clone().map(|lag| (lag, sum(lag))).collect();
         let inside = sums.iter().filter(|(lag, _)| allowed.contains(lag));
         let &(lag, score) = inside.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        // For the same reason, the filter alone says which step it is, if it is clear about that.
+        let by_filter = |lag: i64| (lag, filtered.iter().map(|page| page.at(lag)).sum::<f32>());
+        let steps = (lag - ECHO_REACH.get() as i64..=lag + ECHO_REACH.get() as i64)
+            .filter(|lag| allowed.contains(lag));
+        let (step, of_step) = steps.map(by_filter).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let lag = if of_step >= by_filter(lag).1 + POSSIBLE_LOSS_SCORE.get() { step } else { lag };
         let is_elsewhere = |other: i64| {
             known.iter().chain([&lag]).all(|at| (other - at).abs() > FILTER_ECHO_REACH.get())
         };
@@ -189,12 +197,15 @@ impl BriefLosses {
         let tries = ((lags_s.end - lags_s.start) / max_loss_s).min(1.0).ln() as f32;
         // A filter that was learnt from another gait can match a whole walk best a few steps off.
         let may_be_echo = known.iter().any(|at| at.abs_diff(lag) <= ECHO_REACH.get() as u64);
-        let needed =
-            if may_be_echo { PROVEN_NEAR_LOSS_SCORE.get() } else { PROVEN_LOSS_SCORE.get() };
-        let passes = |least: f32, times: f32| score >= least + tries && score >= times * rival;
         let has_lost =
             clock.cuts().iter().any(|cut| cut.search.is_some() && !clock.is_at_restart(cut));
         let is_further = has_lost && !matches!(stretch, Stretch::Cut(_));
+        let needed = match (may_be_echo, has_lost) {
+            (true, _) => PROVEN_NEAR_LOSS_SCORE.get(),
+            (false, true) => PROVEN_LOSS_SCORE.get(),
+            (false, false) => FIRST_LOSS_SCORE.get(),
+        };
+        let passes = |least: f32, times: f32| score >= least + tries && score >= times * rival;
         let ratio = if is_further { FURTHER_LOSS_RATIO.get() } else { PROVEN_LOSS_RATIO.get() };
         let (lag_s, is_proven) = (lag as f64 / RATE_HZ, passes(needed, ratio));
         let is_possible = passes(POSSIBLE_LOSS_SCORE.get(), POSSIBLE_LOSS_RATIO.get());

@@ -51,6 +51,8 @@ tuned! {
     FILTER_MATCH: f32 = 3.0, Judgement;
     /// The evidence, in nats, at which a loss that the filter finds is reported.
     PROVEN_LOSS_SCORE: f32 = 20.0, Fitted(DAPHNET_LOSSES);
+    /// The same, in a recording that has lost nothing else. Chance has scored 22.
+    FIRST_LOSS_SCORE: f32 = 30.0, Fitted("losses put into real motion");
     /// The same, within `ECHO_REACH` of a lag that is known. Echoes have scored up to 34, and true
     /// losses of that size over 130.
     PROVEN_NEAR_LOSS_SCORE: f32 = 70.0, Fitted("real clocks, and losses put into real motion");
