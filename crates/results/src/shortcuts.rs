@@ -13,7 +13,8 @@ use crate::key::Key;
 /// The first line of each file. The second is a checksum of its key and of the content that follows.
 const FORMAT_LINE: &str = "Instep shortcut, format_version 1\n";
 
-/// One patient's shortcuts. Each is named by the key of all that it was made from, with the build.
+/// One patient's shortcuts. Each has a name that says what it is of, so that it replaces the one
+/// before it, and holds only for the key of all that it was made from.
 #[derive(Debug)]
 pub struct Shortcuts {
     folder: PathBuf,
@@ -29,23 +30,28 @@ impl Shortcuts {
         Self { folder, reads, writes, used: Mutex::default() }
     }
 
-    /// What `decode` makes of the content under `key`, if that is there and sound.
-    pub fn read<T>(&self, key: &Key, decode: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
-        let bytes = self.reads.then(|| fs::read(self.folder.join(key.as_str())))?.ok()?;
+    /// What `decode` makes of the content of `name`, if that is sound and has this `key`.
+    pub fn read<T>(
+        &self,
+        name: &Key,
+        key: &Key,
+        decode: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Option<T> {
+        let bytes = self.reads.then(|| fs::read(self.folder.join(name.as_str())))?.ok()?;
         let rest = bytes.strip_prefix(FORMAT_LINE.as_bytes())?;
         let (line, content) = rest.split_at(rest.iter().position(|&byte| byte == b'\n')? + 1);
         let value = (line == checksum_line(key, content).as_bytes()).then(|| decode(content))??;
-        self.used().insert(key.as_str().to_owned());
+        self.used().insert(name.as_str().to_owned());
         Some(value)
     }
 
-    /// Stores what `encode` gives under `key`.
-    pub fn write(&self, key: &Key, encode: impl FnOnce() -> Option<Vec<u8>>) {
+    /// Stores what `encode` gives as `name`, with its `key`.
+    pub fn write(&self, name: &Key, key: &Key, encode: impl FnOnce() -> Option<Vec<u8>>) {
         let Some(content) = self.writes.then(encode).flatten() else { return };
         // The checksum shows up half a file, so there is no need to wait for the disk.
         let write = || -> io::Result<()> {
             fs::create_dir_all(&self.folder)?;
-            let path = self.folder.join(key.as_str());
+            let path = self.folder.join(name.as_str());
             // A copy of the results may share the old file through a hard link.
             let _ = fs::remove_file(&path);
             let mut file = File::create(path)?;
@@ -53,7 +59,7 @@ impl Shortcuts {
             file.write_all(&content)
         };
         match write() {
-            Ok(()) => _ = self.used().insert(key.as_str().to_owned()),
+            Ok(()) => _ = self.used().insert(name.as_str().to_owned()),
             Err(error) => tracing::info!("a shortcut for reruns was not stored: {error}"),
         }
     }

@@ -110,9 +110,13 @@ fn samples_move_between_raw_days_that_are_replaced_while_they_are_read() {
 }
 
 #[test]
-fn a_pruned_patient_leaves_no_trace_of_their_movement() {
+fn a_pruned_recording_or_patient_leaves_no_trace_of_the_movement() {
     let study = three_days();
-    assert!(!study.files(SHORTCUTS).is_empty());
+    let before = study.files(SHORTCUTS).len();
+    fs::remove_dir_all(study.path("study/P01/next")).unwrap();
+    study.run(&["--prune"]).exits(0);
+    // Its outline and its trace.
+    assert_eq!(study.files(SHORTCUTS).len(), before - 2);
     study.run(&["--prune", "--patient", "P02"]).exits(0);
     assert!(!study.path(SHORTCUTS).exists());
 }

@@ -59,8 +59,9 @@ pub(super) fn restore(
 ) -> Option<Recording> {
     let (info, runs) = assemble(cache, store, id, record)?;
     let (key, findings) = (record.key.clone(), record.findings.clone());
-    let outlined = shortcuts
-        .read(&outline_key(&key), |bytes| in_place(postcard::from_bytes(bytes).ok()?, &runs, file));
+    let outlined = shortcuts.read(&outline_name(id), &key, |bytes| {
+        in_place(postcard::from_bytes(bytes).ok()?, &runs, file)
+    });
     let has_outline = outlined.is_some();
     let spool = outlined.or_else(|| unpacked(&runs, file).ok())?;
     let recording = Recording { key, info, spool, findings, devices: Vec::new() };
@@ -82,8 +83,8 @@ pub(super) fn can_restore(
 }
 
 /// Stores what spares the next run from unpacking `recording`.
-pub(super) fn keep_outline(shortcuts: &Shortcuts, Recording { key, spool, .. }: &Recording) {
-    shortcuts.write(&outline_key(key), || postcard::to_allocvec(&spool.outline()).ok());
+pub(super) fn keep_outline(shortcuts: &Shortcuts, Recording { key, info, spool, .. }: &Recording) {
+    shortcuts.write(&outline_name(&info.id), key, || postcard::to_allocvec(&spool.outline()).ok());
 }
 
 /// Frees the raw files that writing these `days` may replace or remove. The files of days that are
@@ -105,7 +106,7 @@ pub(super) fn release_stale_files(
     Ok(())
 }
 
-fn outline_key(recording: &Key) -> Key {
+fn outline_name(recording: &str) -> Key {
     Key::of(("outline", recording))
 }
 

@@ -23,7 +23,8 @@ pub(super) struct Traces<'a> {
 
 impl<'a> Traces<'a> {
     pub(super) fn new(shortcuts: &'a Shortcuts) -> Self {
-        let measurements = shortcuts.read(&measurements_key(), Measurements::from_bytes);
+        let key = measurements_key();
+        let measurements = shortcuts.read(&key, &key, Measurements::from_bytes);
         let measurements = Arc::new(measurements.unwrap_or_default());
         Self { shortcuts, measurements, built: AtomicUsize::new(0) }
     }
@@ -49,7 +50,8 @@ impl<'a> Traces<'a> {
 
     /// Stores what the solver has measured.
     pub(super) fn finish(self) {
-        self.shortcuts.write(&measurements_key(), || self.measurements.to_bytes());
+        let key = measurements_key();
+        self.shortcuts.write(&key, &key, || self.measurements.to_bytes());
         let (built, (recalled, all)) =
             (self.built.into_inner(), self.measurements.recalled_of_all());
         tracing::info!("traces built: {built}; measurements recalled: {recalled} of {all}");
@@ -57,13 +59,14 @@ impl<'a> Traces<'a> {
 
     fn trace(
         &self,
-        Recording { key, spool, .. }: &Recording,
+        Recording { key, info, spool, .. }: &Recording,
         part: usize,
         stream: usize,
         excluded: &[Span<DeviceTime>],
     ) -> io::Result<Trace> {
+        let name = Key::of(("trace", &info.id, part, stream));
         let key = Key::of(("trace", key, part, stream, excluded));
-        let mut trace = match self.shortcuts.read(&key, Trace::from_bytes) {
+        let mut trace = match self.shortcuts.read(&name, &key, Trace::from_bytes) {
             Some(trace) => trace,
             None => {
                 let mut builder = TraceBuilder::new(spool.streams()[stream].timing);
@@ -72,7 +75,7 @@ impl<'a> Traces<'a> {
                     _ => builder.push(&without(samples, excluded)),
                 })?;
                 let trace = builder.finish();
-                self.shortcuts.write(&key, || trace.to_bytes());
+                self.shortcuts.write(&name, &key, || trace.to_bytes());
                 self.built.fetch_add(1, Ordering::Relaxed);
                 trace
             }
@@ -82,7 +85,7 @@ impl<'a> Traces<'a> {
     }
 }
 
-/// It needs no build in it: each measurement is known by its traces, whose keys have that.
+/// Also their name. It needs no build in it: each measurement is known by its traces, whose keys have that.
 fn measurements_key() -> Key {
     Key::of("measurements")
 }
