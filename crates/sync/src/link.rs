@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use instep_drift::tuning::{
     BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FEW_BOUTS, FIRST_BOUTS_CHANCE,
-    LEAST_JUMP_S, LONE_BOUT_GAIN, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
+    LEAST_JUMP_S, LONE_BOUT_GAIN, MANY_BUSY_WINDOWS, NEAR_S, NEAR_SCORE, PROVING_GAIN,
+    SAME_GESTURE_S, SURE_GAIN,
 };
 use instep_drift::typed::{
     Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path, follow,
@@ -146,7 +147,14 @@ fn by_movement(
         let is_near = !is_guess
             && (path.clock.common(first) - own.base.common(first) - expected_s).abs()
                 < NEAR_S.get();
-        let verdict = holds(path, is_near, gesture_gain);
+        let is_beside_a_partner = |&&time: &&DeviceSeconds| {
+            let common = path.clock.common(time);
+            placed.iter().any(|(.., theirs)| theirs.span().contains(&theirs.device(common)))
+        };
+        let moves_often = || {
+            own.busy_times.iter().filter(is_beside_a_partner).nth(MANY_BUSY_WINDOWS.get()).is_some()
+        };
+        let verdict = holds(path, is_near, gesture_gain, moves_often);
         weighed!(
             "an offset by a path",
             verdict,
@@ -195,8 +203,14 @@ fn by_movement(
     Some(Link { clock: path.clock, ties, gestures, rivals, agreeing, is_by_hand: false })
 }
 
-/// Whether a path is more than chance, and why. `gesture_gain` is that of the best gesture on it.
-fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> (bool, &'static str) {
+/// Whether a path is more than chance, and why. `gesture_gain` is that of the best gesture on it,
+/// and `moves_often` says whether the recording has many more bouts while its partners are on.
+fn holds(
+    path: &Path,
+    is_near: bool,
+    gesture_gain: Option<f64>,
+    moves_often: impl Fn() -> bool,
+) -> (bool, &'static str) {
     // Each jump lets a path pick up one coincidence, which must not count for it.
     let bouts = path.matched_bouts.saturating_sub(path.jumps());
     let is_contradicted =
@@ -210,6 +224,9 @@ fn holds(path: &Path, is_near: bool, gesture_gain: Option<f64>) -> (bool, &'stat
     } else if path.matched_bouts == 1 && Match::gain_by_window(&path.matches) < LONE_BOUT_GAIN.get()
     {
         (false, "its one bout rests on a window or two, which chance matches (LONE_BOUT_GAIN)")
+    } else if bouts == 1 && moves_often() {
+        // At a wrong offset few bouts meet a partner's at all, so few count as shared.
+        (false, "one bout among so many matches by chance (MANY_BUSY_WINDOWS)")
     } else if path.score >= least_score(path, is_near) {
         (true, "it scores more than chance would")
     } else {

@@ -20,6 +20,9 @@ tuned! {
     /// A path with one matched bout must gain this much with each window counted once, which takes
     /// three windows. Two strangers' walks have gained 17. With less, the sums decide.
     LONE_BOUT_GAIN: f64 = 24.0, Fitted(SIMULATOR);
+    /// One matched bout does not place a recording that is busy in more windows than this while its
+    /// partners are on. The sums decide then.
+    MANY_BUSY_WINDOWS: usize = 24, Judgement;
     /// This many matched bouts prove a path, however many others do not match.
     CONVINCING_BOUTS: usize = 3, Judgement;
     /// With fewer than `CONVINCING_BOUTS`, at least one in this many of the shared bouts must
