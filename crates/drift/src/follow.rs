@@ -15,12 +15,13 @@ use crate::remembered::remembered_against;
 use crate::rival_lags::log_rival_lags;
 use crate::trace::{PAGE_S, Page, page_middle};
 use crate::tuning::{
-    BESIDE_PATH_S, BOUT_PAGES, CLOSE_TO_PATH_S, COUPLED_WINDOW_ODDS, GAIN_PER_SECOND, IDLE_ROUNDS,
-    LAGS_ON_A_PATH, MAX_ROUNDS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN, PROMISING_GAIN, ROUNDING_COST,
+    BESIDE_PATH_S, BOUT_PAGES, CLOSE_TO_PATH_S, COMMON_LOSS_S, COUPLED_WINDOW_ODDS,
+    GAIN_PER_SECOND, IDLE_ROUNDS, LAGS_ON_A_PATH, LONG_STRETCH_WINDOWS, MAX_ROUNDS,
+    MOST_STRETCH_WINDOWS, NEIGHBOUR_WINDOWS, NOTABLE_GAIN, PROMISING_GAIN, ROUNDING_COST,
     SEED_WINDOWS, SETTING_ERROR_S, SETTLED_BOUTS,
 };
 use crate::typed::{Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path};
-use crate::unexplained::unexplained;
+use crate::unexplained::{between_runs, unexplained};
 use crate::{Limits, Trace, weighed};
 
 /// The best path for the sensors in `own`, which share a clock. `base` is that clock as stated,
@@ -141,9 +142,10 @@ impl Search<'_> {
         for _ in 0..MAX_ROUNDS.get() {
             let score = self.score();
             let losses = if idle + 1 == IDLE_ROUNDS.get() { 3.0 } else { 1.0 };
-            if !self.try_widely(expected_s, SETTING_ERROR_S.get() + losses * self.limits.max_loss_s)
-                && idle + 1 == IDLE_ROUNDS.get()
-            {
+            let reach_s = SETTING_ERROR_S.get() + losses * self.limits.max_loss_s;
+            let is_last = idle + 1 == IDLE_ROUNDS.get();
+            let has_tried_all = is_last && self.try_long_stretches();
+            if !self.try_widely(expected_s, reach_s) && is_last && !has_tried_all {
                 break;
             }
             self.extend_path();
@@ -269,6 +271,31 @@ impl Search<'_> {
         let found = self.correlate(places);
         self.try_neighbours(&found);
         true
+    }
+
+    /// Tries every window of a long unexplained stretch, at the lags of common losses. A hand's most
+    /// vigorous windows are often chores, so a few seeds may hold no walk. Returns whether any hit.
+    fn try_long_stretches(&mut self) -> bool {
+        // The many chance hits could lead a slighter path astray.
+        let Some(path) =
+            self.path.as_ref().filter(|path| path.matched_bouts >= SETTLED_BOUTS.get())
+        else {
+            return false;
+        };
+        let times: Vec<DeviceSeconds> = self.windows.iter().map(|w| page_middle(w.page)).collect();
+        let before = |time: DeviceSeconds| times.partition_point(|&other| other < time);
+        let (mut places, reach_s) = (Vec::new(), COMMON_LOSS_S.get().min(self.limits.max_loss_s));
+        for stretch in between_runs(&path.firm) {
+            let inside = before(stretch.start)..before(stretch.end);
+            if inside.len() >= LONG_STRETCH_WINDOWS.get() {
+                let step = inside.len() / MOST_STRETCH_WINDOWS.get().max(1) + 1;
+                places.extend(inside.step_by(step).map(|index| {
+                    let common = path.clock.common(times[index]);
+                    (index, common - reach_s..common + reach_s)
+                }));
+            }
+        }
+        !self.correlate(places).is_empty()
     }
 
     /// One window cannot pay for a jump, so the best hits get the chance to gather a bout.

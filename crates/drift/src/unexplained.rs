@@ -25,7 +25,7 @@ pub(crate) fn unexplained(
 
 /// The stretches before, between and after the runs of firm matches. The outermost bouts of a run
 /// are inside them, since one coincidence must not hide all that lies before it.
-fn between_runs(runs: &[Vec<Match>]) -> Vec<Stretch> {
+pub(crate) fn between_runs(runs: &[Vec<Match>]) -> Vec<Stretch> {
     let (mut stretches, mut from) = (Vec::new(), DeviceSeconds::EARLIEST);
     for run in runs {
         let bouts: Vec<&[Match]> =

@@ -15,6 +15,12 @@ tuned! {
     POOR_END_SHARE: f64 = 0.5, Judgement;
     /// It must fall short of that share by this many windows.
     POOR_END_SHORTFALL: f64 = 3.0, Judgement;
+    /// If a stretch with this many windows stays unexplained, all of them are tried.
+    LONG_STRETCH_WINDOWS: usize = 24, Cost;
+    /// Of more than this many, an even share is tried.
+    MOST_STRETCH_WINDOWS: usize = 400, Cost;
+    /// They are tried this far from the path.
+    COMMON_LOSS_S: f64 = 120.0, Cost;
     /// A hit from a wide search that gains this much has its neighbours tried at the same lag.
     PROMISING_GAIN: f64 = 3.0, Judgement;
     /// The windows on each side of a promising hit that are tried at its lag.
