@@ -31,7 +31,7 @@ pub(crate) struct Code {
 
 impl Code {
     #[inline(always)]
-    pub(crate) fn new(bits: usize, length: u32) -> Self {
+    pub(crate) const fn new(bits: usize, length: u32) -> Self {
         Self { bits: bits as u64, length }
     }
 

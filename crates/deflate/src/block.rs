@@ -4,26 +4,45 @@ use std::array::from_fn;
 
 use crate::bits::{Bits, Code};
 use crate::huffman::codes;
-use crate::tokens::{LONGEST_MATCH_BYTES, Token, Tokens};
+use crate::tokens::{LONGEST_MATCH_BYTES, Token, WINDOW_BYTES};
 
 const END_OF_BLOCK: usize = 256;
 /// The bytes, the end of the block, and the lengths up to the longest match.
 const SYMBOLS: usize = 285;
 const DISTANCE_SYMBOLS: usize = 30;
 
-/// About this many tokens are counted to choose the codes.
-const SAMPLED_TOKENS: usize = 1024;
+/// The tokens for about this many bytes are counted to choose the codes.
+const SAMPLED_BYTES: usize = 4096;
 
-/// Writes `bytes`, matching words of `WORD` bytes, or stores them if that is shorter.
+/// The symbol of each distance, by its quarter.
+static DISTANCE_SYMBOL: [u8; 1 << 14] = {
+    let (mut symbols, mut quarter) = ([0; 1 << 14], 1);
+    while quarter <= WINDOW_BYTES / 4 {
+        symbols[quarter] = split(4 * quarter - 1, 1).0 as u8;
+        quarter += 1;
+    }
+    symbols
+};
+
+/// Writes `bytes` by their `tokens`, or stores them if that is shorter. A token that is no match has
+/// `WORD` bytes.
 #[inline(always)]
-pub(crate) fn write<const WORD: usize>(bytes: &[u8], tokens: &mut Tokens, bits: &mut Bits<'_>) {
-    let (tokens, start) = (tokens.find::<WORD>(bytes), bits.place);
+pub(crate) fn write<const WORD: usize>(bytes: &[u8], tokens: &[Token], bits: &mut Bits<'_>) {
+    let start = bits.place;
     let (symbols, distances) = count::<WORD>(bytes, tokens);
     let (symbols, distances) = (codes(&symbols), codes(&distances));
     write_header(&symbols, &distances, bits);
-    let lengths: [Code; LONGEST_MATCH_BYTES / 4 + 1] = from_fn(|quarter| {
-        let (symbol, extra) = length_symbol(4 * quarter.max(1));
+    let lengths: [Code; 128] = from_fn(|quarter| {
+        let (symbol, extra) = length_symbol((4 * quarter).clamp(4, LONGEST_MATCH_BYTES));
         symbols[symbol].then(extra)
+    });
+    // The extra bits of a distance are its own low bits, so its code is a shift and an addition.
+    let distances: [(u32, Code); 32] = from_fn(|symbol| {
+        let Code { bits, length } = distances[symbol.min(DISTANCE_SYMBOLS - 1)];
+        let extra_bits = (symbol as u32 / 2).saturating_sub(1);
+        let least =
+            1 + (if symbol < 2 { symbol as u64 } else { 2 + symbol as u64 % 2 } << extra_bits);
+        (length, Code { bits: bits.wrapping_sub(least << length), length: length + extra_bits })
     });
 
     let (mut output, mut at) = (bits.reborrow(), 0);
@@ -34,8 +53,10 @@ pub(crate) fn write<const WORD: usize>(bytes: &[u8], tokens: &mut Tokens, bits: 
                 output.put(code(a).then(code(b)).then(code(c).then(code(d))));
             }
         } else {
-            let (symbol, extra) = distance_symbol(token.distance);
-            output.put(lengths[usize::from(token.bytes / 4)].then(distances[symbol].then(extra)));
+            let symbol = DISTANCE_SYMBOL[usize::from(token.distance / 4)];
+            let (shift, mut distance) = distances[usize::from(symbol % 32)];
+            distance.bits = distance.bits.wrapping_add(u64::from(token.distance) << shift);
+            output.put(lengths[usize::from(token.bytes / 4) % 128].then(distance));
         }
         at += usize::from(token.bytes);
     }
@@ -49,27 +70,45 @@ pub(crate) fn write<const WORD: usize>(bytes: &[u8], tokens: &mut Tokens, bits: 
     }
 }
 
+/// Writes `byte` so many times: as it is at first, and then by matches of two bits each.
+pub(crate) fn write_constant(byte: u8, count: usize, bits: &mut Bits<'_>) {
+    const LONGEST_MATCH: usize = 258;
+    const OF_LONGEST_MATCH: usize = 285;
+    // The canonical codes for these lengths, from the lowest bit up.
+    let (of_match, of_byte, of_end) = (Code::new(0, 1), Code::new(0b01, 2), Code::new(0b11, 2));
+    let mut symbols = [Code::default(); OF_LONGEST_MATCH + 1];
+    (symbols[usize::from(byte)], symbols[END_OF_BLOCK]) = (of_byte, of_end);
+    symbols[OF_LONGEST_MATCH] = of_match;
+    let distances = [Code::new(0, 1), Code::new(1, 1)];
+    write_header(&symbols, &distances, bits);
+    let (matches, mut output) = ((count - 1) / LONGEST_MATCH, bits.reborrow());
+    (0..count - matches * LONGEST_MATCH).for_each(|_| output.put(of_byte));
+    (0..matches).for_each(|_| output.put(of_match.then(distances[0])));
+    output.put(of_end);
+    bits.place = output.place;
+}
+
 /// Estimates how often each symbol is used. None gets 0, since the sample may have missed it.
 #[inline(always)]
 fn count<const WORD: usize>(
     bytes: &[u8],
     tokens: &[Token],
 ) -> ([u32; SYMBOLS], [u32; DISTANCE_SYMBOLS]) {
-    /// Neighbours are counted together, so that every channel of a row is.
-    const GROUP: usize = 32;
+    // Neighbours are counted together, so that every channel of a row is.
+    let group = 128 / WORD;
     let (mut symbols, mut distances) = ([1; SYMBOLS], [1; DISTANCE_SYMBOLS]);
-    let stride = tokens.len().div_ceil(SAMPLED_TOKENS).max(1);
+    let stride = tokens.len().div_ceil(SAMPLED_BYTES / WORD).max(1);
     // Well above the 1 of a symbol that was not seen, even in a block of few tokens.
     let weight = 16 * stride as u32;
     let mut at = 0;
-    for stretch in tokens.chunks(GROUP * stride) {
-        let (counted, passed) = stretch.split_at(GROUP.min(stretch.len()));
+    for stretch in tokens.chunks(group * stride) {
+        let (counted, passed) = stretch.split_at(group.min(stretch.len()));
         for token in counted {
             if token.distance == 0 {
                 bytes[at..at + WORD].iter().for_each(|&byte| symbols[usize::from(byte)] += weight);
             } else {
                 symbols[length_symbol(token.bytes.into()).0] += weight;
-                distances[distance_symbol(token.distance).0] += weight;
+                distances[usize::from(DISTANCE_SYMBOL[usize::from(token.distance / 4)])] += weight;
             }
             at += usize::from(token.bytes);
         }
@@ -98,14 +137,9 @@ fn length_symbol(bytes: usize) -> (usize, Code) {
     (END_OF_BLOCK + 1 + group, extra)
 }
 
-#[inline(always)]
-fn distance_symbol(distance: u16) -> (usize, Code) {
-    split(usize::from(distance) - 1, 1)
-}
-
 /// Deflate groups numbers as floats do: by their highest bit and the `kept_bits` after it.
 #[inline(always)]
-fn split(number: usize, kept_bits: u32) -> (usize, Code) {
+const fn split(number: usize, kept_bits: u32) -> (usize, Code) {
     let extra_bits = (number | 1 << kept_bits).ilog2() - kept_bits;
     let group = ((extra_bits as usize) << kept_bits) + (number >> extra_bits);
     (group, Code::new(number & ((1 << extra_bits) - 1), extra_bits))

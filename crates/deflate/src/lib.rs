@@ -2,11 +2,12 @@
 //!
 //! General encoders look for a match at every byte, even in the noise that the low bytes of floats
 //! are. At their fastest level that took longer than all the rest of a run. This one knows the
-//! array's layout: it copies noise as it is, and elsewhere matches whole words only.
+//! array's layout: it copies noise as it is, and elsewhere matches whole values or phrases only.
 
 mod bits;
 mod block;
 mod huffman;
+mod planes;
 mod tokens;
 
 use bits::Bits;
@@ -19,10 +20,13 @@ const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 /// Bytes with more collision entropy than this take about 7 bits, and are not worth the time to code.
 const NOISE_BITS: f64 = 6.0;
 
+/// A shorter plane of equal bytes could take less room as it is than a block's header does.
+const LEAST_CONSTANT_BYTES: usize = 512;
+
 /// Encodes one array after another, and keeps its memory between them.
 #[derive(Debug, Default)]
 pub struct Encoder {
-    plane: Vec<u8>,
+    planes: Vec<u8>,
     tokens: Tokens,
     output: Vec<u8>,
 }
@@ -31,7 +35,7 @@ impl Encoder {
     /// The zlib stream of `bytes`. It is small if they are values of 4 bytes that recur.
     pub fn encode(&mut self, bytes: &[u8]) -> &[u8] {
         let mut bits = Bits::new(&mut self.output, bytes.len(), 1, ZLIB_HEADER);
-        dispatch!(_ => block::write::<4>(bytes, &mut self.tokens, &mut bits));
+        dispatch!(_ => block::write::<4>(bytes, self.tokens.of_values(bytes), &mut bits));
         bits.finish(simd_adler32::adler32(&bytes))
     }
 
@@ -43,38 +47,23 @@ impl Encoder {
     pub fn encode_shuffled(&mut self, bytes: &[u8], value_bytes: usize) -> &[u8] {
         assert!(bytes.len().is_multiple_of(value_bytes), "values are whole");
         let mut bits = Bits::new(&mut self.output, bytes.len(), value_bytes, ZLIB_HEADER);
-        let mut checksum = simd_adler32::Adler32::new();
-        self.plane.resize(bytes.len() / value_bytes, 0);
-        for place in 0..value_bytes {
-            dispatch!(_ => gather(bytes, value_bytes, place, &mut self.plane));
-            checksum.write(&self.plane);
-            // Wider values are times, whose low bytes look like noise, yet repeat.
-            if value_bytes <= 4 && is_noise(&self.plane) {
-                bits.store(&self.plane);
+        self.planes.resize(bytes.len().max(self.planes.len()), 0);
+        let planes = &mut self.planes[..bytes.len()];
+        planes::split(bytes, value_bytes, planes);
+        for plane in planes.chunks((bytes.len() / value_bytes).max(1)) {
+            if plane.len() >= LEAST_CONSTANT_BYTES && plane[1..] == plane[..plane.len() - 1] {
+                block::write_constant(plane[0], plane.len(), &mut bits);
+            } else if value_bytes > 4 {
+                // These are times, whose low bytes look like noise, yet repeat.
+                dispatch!(_ => block::write::<8>(plane, self.tokens.of_plane::<8>(plane), &mut bits));
+            } else if is_noise(plane) {
+                bits.store(plane);
             } else {
-                dispatch!(_ => block::write::<8>(&self.plane, &mut self.tokens, &mut bits));
+                // A shorter match would take as many bits as the bytes that it stands for.
+                dispatch!(_ => block::write::<16>(plane, self.tokens.of_plane::<16>(plane), &mut bits));
             }
         }
-        bits.finish(checksum.finish())
-    }
-}
-
-/// Fills `plane` with the byte at `place` in each value.
-#[inline(always)]
-fn gather(bytes: &[u8], value_bytes: usize, place: usize, plane: &mut [u8]) {
-    // Shifts of whole values are vectorised, where loads of single bytes are not.
-    macro_rules! by_shifting {
-        ($value:ty) => {
-            for (byte, value) in plane.iter_mut().zip(bytes.as_chunks().0) {
-                *byte = (<$value>::from_le_bytes(*value) >> (8 * place)) as u8;
-            }
-        };
-    }
-    match value_bytes {
-        2 => by_shifting!(u16),
-        4 => by_shifting!(u32),
-        8 => by_shifting!(u64),
-        _ => plane.iter_mut().zip(bytes.chunks(value_bytes)).for_each(|(b, v)| *b = v[place]),
+        bits.finish(simd_adler32::adler32(&&*planes))
     }
 }
 

@@ -7,8 +7,8 @@ use std::cell::Cell;
 use std::sync::LazyLock;
 
 pub use fearless_simd::{
-    Avx2, Level, Select, Simd, SimdBase, SimdInto, SimdMask, f32x4, f32x8, f64x4, kernel, u8x16,
-    u8x64, u32x4, u64x4,
+    Avx2, Level, Select, Simd, SimdBase, SimdInto, SimdMask, SimdSplit, f32x4, f32x8, f64x4,
+    kernel, u8x16, u8x32, u8x64, u32x4, u32x8, u64x4,
 };
 
 /// Evaluates `$body`, with `$simd` as the token of the best instructions at hand.
