@@ -26,16 +26,16 @@ pub(crate) const TAP_GROUP: usize = 8;
 pub(crate) struct Kernel {
     taps: usize,
     phases: i32,
-    /// For each phase, the groups of `taps` weights that sum to 1.
+    /// For each phase, the weights of the rises from each of `taps` rows to the next.
     table: Vec<TapGroup>,
 }
 
-/// Some weights at one phase, and how much they rise until the next.
+/// Some weights at one phase, and how much they change until the next.
 #[derive(Debug)]
 #[repr(align(64))]
 pub(crate) struct TapGroup {
     weights: [f32; TAP_GROUP],
-    rises: [f32; TAP_GROUP],
+    changes: [f32; TAP_GROUP],
 }
 
 /// The weights for one output row: those `along` (0 to 1) of the way from a phase to the next.
@@ -49,7 +49,7 @@ impl TapGroup {
     #[inline(always)]
     pub(crate) fn at<S: Simd>(&self, simd: S, along: f32) -> f32x8<S> {
         f32x8::load_array_ref(simd, &self.weights)
-            + f32x8::load_array_ref(simd, &self.rises) * along
+            + f32x8::load_array_ref(simd, &self.changes) * along
     }
 }
 
@@ -66,11 +66,16 @@ impl Kernel {
             let weights: Vec<f64> =
                 (0..taps).map(|tap| windowed_sinc(tap as f64 - centre, cutoff, reach)).collect();
             let sum: f64 = weights.iter().sum();
-            table.extend(weights.iter().map(|weight| (weight / sum) as f32));
+            // A rise counts for all rows beyond it, as seen from the row at or before the output.
+            let mut passed = 0.0;
+            table.extend(weights.iter().enumerate().map(|(tap, weight)| {
+                passed += weight;
+                (if tap < taps / 2 - 1 { -passed } else { sum - passed } / sum) as f32
+            }));
         }
         let group = |first: usize| TapGroup {
             weights: from_fn(|tap| table[first + tap]),
-            rises: from_fn(|tap| table[first + taps + tap] - table[first + tap]),
+            changes: from_fn(|tap| table[first + taps + tap] - table[first + tap]),
         };
         let table = (0..phases * taps).step_by(TAP_GROUP).map(group).collect();
         Self { taps, phases: phases as i32, table }

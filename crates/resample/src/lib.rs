@@ -23,9 +23,12 @@ mod spacing;
 mod spline;
 mod sums;
 mod timestamps;
+mod windows;
 
 pub use even_run::EvenRun;
 #[doc(hidden)]
 pub use portions::Portion;
 pub use resampler::Resampler;
+#[doc(hidden)]
+pub use timestamps::may_have_bunches;
 pub use timestamps::{next_step_outside, spread_bunches};

@@ -29,7 +29,7 @@ const LONE_BUNCH_STEP_NS: i64 = 10_000_000;
 /// evenly over the time to its nearer neighbour. It stays centred on its timestamp, because nothing
 /// says whether that belongs to its first sample or its last. Other times do not change.
 pub fn spread_bunches(times: &mut [i64]) {
-    if next_step_outside(times, 1, BUNCH_STEP_LIMITS_NS.1 + 1..=i64::MAX).is_none() {
+    if !may_have_bunches(times) {
         return;
     }
     // The end of the last bunch and its last time as it was stamped.
@@ -61,6 +61,11 @@ pub fn spread_bunches(times: &mut [i64]) {
             times[row] = times[row].max(times[row - 1].saturating_add(1));
         }
     }
+}
+
+/// Whether any step is short enough to lie in a bunch, or falls.
+pub fn may_have_bunches(times: &[i64]) -> bool {
+    next_step_outside(times, 1, BUNCH_STEP_LIMITS_NS.1 + 1..=i64::MAX).is_some()
 }
 
 /// The rows of each bunch, in order.
