@@ -2,14 +2,14 @@
 
 use std::io::{self, Read, Write};
 
-use xxhash_rust::xxh3::Xxh3Default;
+use twox_hash::XxHash3_128;
 
 /// XXH3 with 128 bits, as `xxh128sum` prints it.
 ///
 /// It tells whether content has changed, and is no defence against tampering. Every byte that is
 /// read or written passes through it, and BLAKE3 took a fifteenth of a run.
 #[derive(Clone, Default)]
-pub struct Fingerprint(Xxh3Default);
+pub struct Fingerprint(XxHash3_128);
 
 impl Fingerprint {
     /// That of all that `content` gives, in hexadecimal.
@@ -28,12 +28,12 @@ impl Fingerprint {
 
     /// Takes in the next `bytes`.
     pub fn update(&mut self, bytes: &[u8]) {
-        self.0.update(bytes);
+        self.0.write(bytes);
     }
 
     /// That of the bytes so far.
     pub fn to_hex(&self) -> String {
-        format!("{:032x}", self.0.digest128())
+        format!("{:032x}", self.0.finish_128())
     }
 }
 
