@@ -71,15 +71,19 @@ impl Block {
         times: &[DeviceTime],
         values: &[f32],
     ) -> io::Result<Self> {
-        let times: Vec<i64> = times.iter().map(|time| time.nanos()).collect();
-        let (rows, (earliest, latest)) = (times.len(), extremes(&times));
+        let (rows, first, last) = (times.len(), times[0].nanos(), times[times.len() - 1].nanos());
         // Wrapping arithmetic is exact both ways, however absurd the times are.
-        let step = times.get(1).map_or(0, |second| second.wrapping_sub(times[0]));
-        let steps = times.iter().zip(&times[1..]).map(|(a, b)| b.wrapping_sub(*a));
-        let times = if steps.fold(0, |differing, other| differing | (other ^ step)) == 0 {
-            Times::Even { first: times[0], step }
+        let step = times.get(1).map_or(0, |second| second.nanos().wrapping_sub(first));
+        let steps = times.iter().zip(&times[1..]).map(|(a, b)| b.nanos().wrapping_sub(a.nanos()));
+        let is_even = steps.fold(0, |differing, other| differing | (other ^ step)) == 0;
+        let (times, (earliest, latest)) = if is_even
+            && step.checked_mul(rows as i64 - 1).and_then(|all| first.checked_add(all)).is_some()
+        {
+            (Times::Even { first, step }, (first.min(last), first.max(last)))
         } else {
-            Times::Listed { at: recent.find_or_write(file, times)? }
+            let times: Vec<i64> = times.iter().map(|time| time.nanos()).collect();
+            let extremes = extremes(&times);
+            (Times::Listed { at: recent.find_or_write(file, times)? }, extremes)
         };
         let lower_halves =
             |values: &[f32]| values.iter().fold(0, |all, v| all | v.to_bits()) as u16;

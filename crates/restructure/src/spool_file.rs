@@ -13,7 +13,7 @@ use crate::StoredRows;
 /// A temporary file that any number of spools write and read at once, from any thread.
 ///
 /// The operating system removes it when the last spool in it is dropped, or the process dies.
-/// One file for all of a patient's recordings keeps clear of the limit on open files.
+/// A few files for all of a patient's recordings keep clear of the limit on open files.
 #[derive(Debug, Clone)]
 pub struct SpoolFile {
     shared: Arc<Shared>,

@@ -78,6 +78,12 @@ impl StreamWriter {
             return times.len();
         }
         let mut burst = self.burst.unwrap_or(OpenBurst::before(times[0].nanos()));
+        if rise_without_pause(burst.latest, times) {
+            (burst.latest, burst.steps) =
+                (times[times.len() - 1].nanos(), burst.steps + times.len() as i64);
+            self.burst = Some(burst);
+            return times.len();
+        }
         let mut rows = 0;
         for time in times.iter().map(|time| time.nanos()) {
             let step = time.saturating_sub(burst.latest);
@@ -123,6 +129,17 @@ impl StreamWriter {
         }
         Ok(())
     }
+}
+
+/// Whether no step from `latest` through `times` goes back or is a pause, as with nearly all rows.
+/// It has no branch for each row, so it is vectorised.
+fn rise_without_pause(latest: i64, times: &[DeviceTime]) -> bool {
+    let signs =
+        |from: i64, to: i64| to.wrapping_sub(from) | PAUSE.wrapping_sub(to.wrapping_sub(from));
+    let steps = times.iter().zip(&times[1..]).map(|(from, to)| signs(from.nanos(), to.nanos()));
+    steps.fold(signs(latest, times[0].nanos()), |all, step| all | step) >= 0
+        // Or a step has wrapped around.
+        && latest <= times[times.len() - 1].nanos()
 }
 
 impl Disk {

@@ -6,6 +6,7 @@ use instep_model::{DeviceTime, Finding, Samples, StreamInfo};
 
 use super::blocks::{Block, Blocks, too_long};
 use super::problems::Problems;
+use super::relay;
 use super::row_ends::without_stray_ends;
 use super::rows::{Parsed, Rows, parse_row_by_row};
 use super::short_rows::{Fill, HeldRows};
@@ -17,9 +18,6 @@ use crate::read::{Failure, Reading};
 const BLOCK_BYTES: usize = 1 << 20;
 /// The lines that a [`super::Head`] can hold, and as many again.
 const GLIMPSE_BYTES: usize = 32 << 10;
-/// More blocks at once would not help: one thread reads and hashes them all.
-const MOST_BLOCKS_AT_ONCE: usize = 16;
-
 impl TextTable {
     /// Reads a table with a time column as `streams`, which match its own one for one.
     pub(crate) fn read_streams(
@@ -96,7 +94,6 @@ pub(crate) struct Cursor<'a> {
 }
 
 /// A parsed block, with what its rows show and the bytes that they took.
-#[derive(Default)]
 struct Judged {
     parsed: Parsed,
     fill: Fill,
@@ -121,30 +118,21 @@ impl Cursor<'_> {
         next.map_or_else(|| self.last_rows(), |rows| Ok(Some(rows)))
     }
 
-    /// While the pool parses one batch, this thread delivers the batch before and reads the one
-    /// after.
+    /// This thread reads the blocks and delivers their rows, and all threads parse them.
     fn for_each(
         &mut self,
         mut deliver: impl FnMut(Rows) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let table = self.table;
-        let batch_blocks = (4 * rayon::current_num_threads()).min(MOST_BLOCKS_AT_ONCE);
-        let mut batch: Vec<Block> = self.blocks.by_ref().take(batch_blocks).collect();
-        let mut ready: Vec<Judged> = Vec::new();
-        while !batch.is_empty() || !ready.is_empty() {
-            let mut parsed: Vec<Judged> = batch.iter().map(|_| Judged::default()).collect();
-            let following = rayon::in_place_scope(|scope| {
-                for (block, slot) in batch.iter().zip(&mut parsed) {
-                    scope.spawn(move |_| *slot = judge(table, block));
-                }
-                ready.drain(..).try_for_each(|parsed| self.account(parsed, &mut deliver))?;
-                Ok::<_, Failure>(self.blocks.by_ref().take(batch_blocks).collect())
-            })?;
-            for block in std::mem::replace(&mut batch, following) {
-                self.blocks.recycle(block);
-            }
-            ready = parsed;
-        }
+        relay::in_order(
+            self,
+            |cursor| cursor.blocks.next(),
+            |block| (judge(table, &block), block),
+            |cursor, (judged, block)| {
+                cursor.blocks.recycle(block);
+                cursor.account(judged, &mut deliver)
+            },
+        )?;
         self.last_rows()?.map_or(Ok(()), deliver)
     }
 

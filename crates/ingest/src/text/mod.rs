@@ -18,6 +18,7 @@ mod plain;
 mod problems;
 #[cfg(target_arch = "x86_64")]
 mod quads;
+mod relay;
 mod row_ends;
 mod row_rule;
 mod rows;

@@ -40,6 +40,8 @@ pub(super) enum Cell {
     Unreadable,
 }
 
+pub(super) const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
 pub(super) const POWERS_OF_TEN: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
@@ -50,7 +52,11 @@ pub(super) const POWERS_OF_TEN: [f64; 23] = [
 pub(super) fn fast_number(text: &[u8], length: usize, marks: DecimalMarks) -> Option<f64> {
     let negative = *text.first()? == b'-';
     let sign = usize::from(negative);
-    let (digits, decimals) = fixed_point(text.get(sign..)?, length.checked_sub(sign)?, marks)?;
+    let (text, length) = (text.get(sign..)?, length.checked_sub(sign)?);
+    let (digits, decimals) = match long_decimal(text, length, marks) {
+        Some(read) => read,
+        None => fixed_point(text, length, marks)?,
+    };
     // Up to 15 digits both operands are exact, so the quotient is correctly rounded.
     let magnitude = digits as f64 / POWERS_OF_TEN.get(decimals)?;
     Some(f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63))
@@ -95,12 +101,8 @@ fn fixed_point(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, 
 /// it.
 #[inline(always)]
 fn eight_bytes(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, bool, usize)> {
-    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    // Digits become 0 to 9, and the shift trades the bytes past the cell for leading zeros.
-    let mut word =
-        (u64::from_le_bytes(*text.first_chunk()?) ^ (0x30 * EACH_BYTE)) << (64 - 8 * length);
-    let others = (word.wrapping_add(0x76 * EACH_BYTE) | word) & (0x80 * EACH_BYTE);
-    let mut decimals = 0;
+    let mut word = leading(text, length)?;
+    let (others, mut decimals) = (non_digits(word), 0);
     if others != 0 {
         let bit = others.trailing_zeros() - 7;
         if (others & (others - 1) != 0) | !marks.allow((word >> bit) as u8 ^ 0x30) {
@@ -110,10 +112,52 @@ fn eight_bytes(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, 
         word = (word & before) << 8 | word & (!before << 8);
         decimals = 7 - bit as usize / 8;
     }
-    // Neighbours merge into numbers of two, four and eight digits.
-    word = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-    word = (word.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    Some(((word.wrapping_mul(10_000 << 32 | 1) >> 32) as i64, others != 0, decimals))
+    Some((merged(word), others != 0, decimals))
+}
+
+/// As [`fixed_point`], for a number with 8 to 18 decimals, as phones print them. Their count changes
+/// from cell to cell, so nothing here branches on it.
+#[inline(always)]
+fn long_decimal(text: &[u8], length: usize, marks: DecimalMarks) -> Option<(i64, usize)> {
+    let mark = non_digits(leading(text, 8)?).trailing_zeros() as usize / 8;
+    let decimals = length.checked_sub(mark + 1).filter(|decimals| (8..=18).contains(decimals))?;
+    let (high, middle) = (decimals.saturating_sub(16), (decimals - 8).min(8));
+    let words = [
+        leading(text, mark)?,
+        leading(text.get(mark + 1..)?, high)?,
+        leading(text.get(mark + 1 + high..)?, middle)?,
+        leading(text.get(length - 8..)?, 8)?,
+    ];
+    let others = words.iter().fold(0, |all, &word| all | non_digits(word));
+    let [whole, high, middle, low] = words.map(merged);
+    let fraction = high
+        .wrapping_mul(100_000_000)
+        .wrapping_add(middle)
+        .wrapping_mul(100_000_000)
+        .wrapping_add(low);
+    let digits = whole.checked_mul(POWERS_OF_TEN[decimals] as i64)?.checked_add(fraction)?;
+    (others == 0 && marks.allow(text[mark])).then_some((digits, decimals))
+}
+
+/// The first `length` of eight bytes, with digits as 0 to 9. Leading zeros take the place of the rest.
+#[inline(always)]
+fn leading(text: &[u8], length: usize) -> Option<u64> {
+    let word = u64::from_le_bytes(*text.first_chunk()?) ^ (0x30 * EACH_BYTE);
+    Some(word.unbounded_shl(64 - 8 * length as u32))
+}
+
+/// The top bit of each byte that is over 9, and perhaps of some after it.
+#[inline(always)]
+fn non_digits(word: u64) -> u64 {
+    (word.wrapping_add(0x76 * EACH_BYTE) | word) & (0x80 * EACH_BYTE)
+}
+
+/// Neighbours merge into numbers of two, four and eight digits.
+#[inline(always)]
+fn merged(word: u64) -> i64 {
+    let word = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let word = (word.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    (word.wrapping_mul(10_000 << 32 | 1) >> 32) as i64
 }
 
 /// Reads any cell.
@@ -235,6 +279,14 @@ mod tests {
         #[test]
         fn plain_decimals_take_the_fast_path_exactly(cell in r"-?[0-9]{1,7}(\.[0-9]{0,8})?") {
             prop_assert_eq!(fast(&cell), cell.parse().ok());
+        }
+
+        #[test]
+        fn long_decimals_are_read_as_other_numbers_are(cell in r"[0-9]{0,9}[.,x][0-9]{3,10}[-.é]?[0-9]{3,11}") {
+            let (text, marks) = (format!("{cell},1234567"), DecimalMarks::POINT);
+            let usual = fixed_point(text.as_bytes(), cell.len(), marks);
+            let suits = usual.is_some_and(|(_, decimals)| (8..=18).contains(&decimals) && cell.len() - decimals <= 9);
+            prop_assert_eq!(long_decimal(text.as_bytes(), cell.len(), marks), usual.filter(|_| suits));
         }
 
         #[test]

@@ -4,19 +4,36 @@
 //! Without AVX2, or at the first oddity, it gives up, and [`super::rows`] parses the block. Both give the same bits.
 
 use instep_model::DeviceTime;
-use instep_simd::{Avx2, Simd, SimdBase, SimdMask, u8x64};
+use instep_simd::{Avx2, Simd, SimdBase, SimdMask, u8x64, u32x8};
 
 use super::blocks::{Block, PADDING};
 use super::cells::unquote;
 use super::decode;
 use super::number::{Cell, fast_nanos, fast_number, slow_nanos, slow_number};
-use super::quads::{Batch, Quad};
+use super::quads::{Batch, Quad, WHOLE_CYCLE_ROWS};
 use super::rows::{Parsed, Rows};
 use super::table::{Columns, TextTable};
 use crate::limits;
 
 /// About this much text is read at a time, so that it stays in the first-level cache.
 const BATCH_BYTES: usize = 16 << 10;
+
+#[repr(align(32))]
+struct Places([[u32; 8]; 256]);
+
+/// For each byte, the places of the bits that are set.
+static SET_BITS: Places = {
+    let (mut places, mut byte) = ([[0; 8]; 256], 0);
+    while byte < 256 {
+        let (mut rest, mut count) = (byte as u8, 0);
+        while rest != 0 {
+            places[byte][count] = rest.trailing_zeros();
+            (rest, count) = (rest & (rest - 1), count + 1);
+        }
+        byte += 1;
+    }
+    Places(places)
+};
 
 /// The block's rows, if they all have as many cells, end alike, have no quotes, and can be read.
 pub(super) fn parse(table: &TextTable, block: &Block, needed_cells: usize) -> Option<Parsed> {
@@ -31,12 +48,14 @@ pub(super) fn parse(table: &TextTable, block: &Block, needed_cells: usize) -> Op
     let expected_rows = (text.len() / (first_line.len() + 1).max(cells)) * 9 / 8;
     let stream = |stream: &Columns| {
         let times = Vec::with_capacity(if table.time.is_some() { expected_rows } else { 0 });
-        (times, Vec::with_capacity(expected_rows * stream.columns.len() + 4))
+        (times, Vec::with_capacity(expected_rows * stream.columns.len()))
     };
     let mut reader = Reader {
         table,
         padded: &block.padded[..block.length + PADDING],
-        batch_rows: (BATCH_BYTES / (first_line.len() + 1)).clamp(8, 512),
+        batch_rows: (BATCH_BYTES / (first_line.len() + 1))
+            .clamp(8, 512)
+            .next_multiple_of(WHOLE_CYCLE_ROWS),
         cells,
         has_returns: first_line.ends_with(b"\r"),
         times: Vec::new(),
@@ -78,21 +97,17 @@ impl Reader<'_> {
             while found < batch_cells && position < length {
                 let bytes = u8x64::from_slice(simd, &self.padded[position..position + 64]);
                 let feeds = bytes.simd_eq(b'\n').to_bitmask();
-                let mut ends = bytes.simd_eq(self.table.dialect.delimiter).to_bitmask() | feeds;
+                let ends = bytes.simd_eq(self.table.dialect.delimiter).to_bitmask() | feeds;
                 line_feeds += u64::from(feeds.count_ones());
                 others += u64::from(
                     (bytes.simd_eq(b'"') | bytes.simd_eq(b'\r')).to_bitmask().count_ones(),
                 );
-                let count = ends.count_ones() as usize;
-                // A fixed number at a time, or the loop's end would be a missed branch.
-                for group in starts[found + 1..][..72].as_chunks_mut::<12>().0 {
-                    for start in group {
-                        *start = position as u32 + 1 + ends.trailing_zeros();
-                        ends &= ends.wrapping_sub(1);
-                    }
-                    if ends == 0 {
-                        break;
-                    }
+                let (room, mut count) = (&mut starts[found + 1..][..72], 0);
+                let mut first = u32x8::splat(simd, position as u32 + 1);
+                for eight in ends.to_le_bytes() {
+                    let own = first + u32x8::load_array_ref(simd, &SET_BITS.0[usize::from(eight)]);
+                    own.store_slice(&mut room[count..count + 8]);
+                    (count, first) = (count + eight.count_ones() as usize, first + 8);
                 }
                 (found, position) = (found + count, position + 64);
             }
@@ -137,14 +152,16 @@ impl Reader<'_> {
                 *quads = batch.quads(stream, marks);
             }
             let (first, first_time, channels) = (values.len(), times.len(), stream.columns.len());
-            values.resize(first + rows * channels + 4, 0.0);
+            values.resize(first + rows * channels, 0.0);
             let has_odd_cells = batch.read(avx2, stream, quads, &mut values[first..]);
             if has_odd_cells {
                 quads.clear();
             }
-            values.truncate(first + rows * channels);
             times.extend_from_slice(&self.times);
-            if has_odd_cells && read_odd_cells(batch, table, stream, &mut values[first..])? {
+            let has_last_rows = !rows.is_multiple_of(WHOLE_CYCLE_ROWS);
+            if (has_odd_cells || has_last_rows)
+                && read_odd_cells(batch, table, stream, &mut values[first..])?
+            {
                 // Without times, a row with no value may be a blank line.
                 table.time?;
                 drop_empty_rows(times, first_time, values, channels);
