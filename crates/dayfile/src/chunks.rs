@@ -41,6 +41,12 @@ impl Packed<f32> {
     pub fn values(values: &[f32], channels: usize) -> Self {
         Self::new(values, Layout::new(&[values.len() / channels.max(1), channels], f32::NAN))
     }
+
+    /// The bounds on a device's timing error.
+    #[doc(hidden)]
+    pub fn bounds(seconds: &[f32]) -> Self {
+        Self::new(seconds, Layout::new(&[seconds.len()], f32::INFINITY))
+    }
 }
 
 impl Packed<u16> {
@@ -57,6 +63,12 @@ impl<T: H5Type + Pod + Send + Sync> Packed<T> {
         let chunks = values.par_chunks(layout.chunk_values().max(1));
         let chunks = chunks.map_init(Packer::new, |packer, values| packer.pack(&layout, values));
         Self { len: values.len(), chunks: chunks.collect(), layout }
+    }
+
+    /// The memory that it takes.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> usize {
+        self.chunks.iter().flatten().map(Vec::len).sum()
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -194,28 +206,4 @@ impl<T: H5Type + Pod + Send + Sync> Packer<T> {
             false => self.encoder.encode(bytes).to_vec(),
         })
     }
-}
-
-/// Some rows of an array, row-major. `channels` is its second dimension, if it should have one.
-pub(crate) fn read_rows<T: H5Type>(
-    dataset: &Dataset,
-    channels: Option<usize>,
-    rows: Range<usize>,
-) -> Result<Vec<T>, Cause> {
-    let shape = dataset.get_shape()?;
-    let Some((&stored, _)) = shape.split_first().filter(|(_, rest)| *rest == channels.as_slice())
-    else {
-        return Err(Cause::Damaged(format!("{} has the wrong shape, {shape:?}", dataset.name())));
-    };
-    if rows.start > rows.end || rows.end > stored {
-        let name = dataset.name();
-        return Err(Cause::Unfit(format!(
-            "rows {rows:?} were asked of {name}, which has {stored}"
-        )));
-    }
-    Ok(match channels {
-        _ if rows.is_empty() => Vec::new(),
-        None => dataset.read_slice_1d(rows)?.into_raw_vec_and_offset().0,
-        Some(_) => dataset.read_slice_2d((rows, ..))?.into_raw_vec_and_offset().0,
-    })
 }

@@ -8,10 +8,10 @@ use instep_model::{ClockMap, CommonTime, DayTiming, Device, Jump, SourceFile};
 use serde::de::DeserializeOwned;
 
 use crate::attributes::{Attributes, from_word, string};
-use crate::chunks::read_rows;
 use crate::error::about;
 use crate::header::Kind;
 use crate::output::NOT_STREAMS;
+use crate::row_reader::{RowReader, read_rows};
 use crate::tables::{EventRow, JumpRow, KnotRow, present};
 use crate::{Cause, Header, StoreError, TimeAxis};
 
@@ -19,6 +19,7 @@ use crate::{Cause, Header, StoreError, TimeAxis};
 #[derive(Debug)]
 pub struct DayFile {
     file: File,
+    rows: RowReader,
     path: PathBuf,
     header: Header,
     axis: TimeAxis,
@@ -75,6 +76,7 @@ impl DayFile {
     /// Opens a day file, and refuses any other kind of file or a later format.
     pub fn open(path: &Path) -> Result<Self, StoreError> {
         about(path, || {
+            let rows = RowReader::open(path)?;
             let (file, header) = Header::open(path, Kind::Day)?;
             let mut timing = DayTiming::new(
                 file.text("reference")?,
@@ -89,7 +91,7 @@ impl DayFile {
             timing.accepted = Some(file.text("accepted")?).filter(|reason| !reason.is_empty());
             let (axis, streams) = (read_axis(&file)?, list_streams(&file)?);
             let devices = list_devices(&file)?;
-            Ok(Self { file, path: path.to_owned(), header, axis, timing, streams, devices })
+            Ok(Self { file, rows, path: path.to_owned(), header, axis, timing, streams, devices })
         })
     }
 
@@ -147,7 +149,7 @@ impl DayFile {
     ) -> Result<Vec<f32>, StoreError> {
         about(&self.path, || {
             let channels = self.stream(device, name).map(|stream| stream.channels.len());
-            read_rows(&self.dataset(&format!("{device}/{name}"))?, channels, rows)
+            self.rows.read(&self.dataset(&format!("{device}/{name}"))?, channels, rows)
         })
     }
 
@@ -163,7 +165,7 @@ impl DayFile {
             .and_then(|stream| stream.removed_from.as_deref())
             .unwrap_or(name);
         about(&self.path, || {
-            read_rows(&self.dataset(&format!("{device}/flags/{name}"))?, None, rows)
+            self.rows.read(&self.dataset(&format!("{device}/flags/{name}"))?, None, rows)
         })
     }
 
@@ -174,7 +176,7 @@ impl DayFile {
         rows: Range<usize>,
     ) -> Result<Vec<f32>, StoreError> {
         about(&self.path, || {
-            read_rows(&self.dataset(&format!("{device}/sync_uncertainty"))?, None, rows)
+            self.rows.read(&self.dataset(&format!("{device}/sync_uncertainty"))?, None, rows)
         })
     }
 

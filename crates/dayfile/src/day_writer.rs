@@ -115,9 +115,14 @@ impl DayWriter {
 
     /// Writes the bound on a device's timing error at each row.
     pub fn write_sync_uncertainty(&self, device: &str, seconds: &[f32]) -> Result<(), StoreError> {
+        self.write_bounds(device, &Packed::bounds(seconds))
+    }
+
+    /// The same for bounds that are packed already.
+    #[doc(hidden)]
+    pub fn write_bounds(&self, device: &str, packed: &Packed<f32>) -> Result<(), StoreError> {
         self.output.write(|file| {
-            self.check_rows(device, "sync_uncertainty", seconds.len())?;
-            let packed = Packed::new(seconds, Layout::new(&[self.rows], f32::INFINITY));
+            self.check_rows(device, "sync_uncertainty", packed.len)?;
             packed.write(&device_group(file, device)?, "sync_uncertainty")?.set_text("unit", "s")
         })
     }

@@ -18,6 +18,7 @@ mod persist;
 mod raw_array;
 mod raw_day_file;
 mod raw_day_writer;
+mod row_reader;
 mod series_file;
 mod tables;
 mod version;

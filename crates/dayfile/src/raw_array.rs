@@ -1,4 +1,4 @@
-//! Reads the arrays of a raw day without the HDF5 library, which unpacks on one thread at a time.
+//! Reads an array without the HDF5 library, which unpacks on one thread at a time.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -10,6 +10,9 @@ use hdf5::filters::Filter;
 use hdf5::{Dataset, H5Type};
 
 use crate::Cause;
+
+/// Far more than any chunk that Instep writes, so that a damaged size asks for no more memory.
+const MOST_CHUNK_BYTES: u64 = 64 << 20;
 
 /// Where the chunks of one array lie in its file, and how they are packed.
 #[derive(Debug)]
@@ -38,12 +41,16 @@ impl<T: Pod> RawArray<T> {
             [Filter::Deflate(_)] => false,
             _ => return Err(unusual()),
         };
+        let bytes = shape[1..]
+            .iter()
+            .fold(chunk_rows.saturating_mul(size_of::<T>()), |all, &n| all.saturating_mul(n));
+        (1..=MOST_CHUNK_BYTES).contains(&(bytes as u64)).then_some(()).ok_or_else(unusual)?;
         let fill = dataset.dcpl()?.fill_value_as().ok_or_else(unusual)?;
         let mut is_usual = dataset.shape() == shape && dataset.dtype()?.is::<T>();
         let mut chunks = vec![None; shape[0].div_ceil(chunk_rows)];
         dataset.chunks_visit(|chunk| {
             match chunks.get_mut(chunk.offset[0] as usize / chunk_rows) {
-                Some(place) if chunk.filter_mask == 0 => {
+                Some(place) if chunk.filter_mask == 0 && chunk.size <= MOST_CHUNK_BYTES => {
                     *place = Some(chunk.addr..chunk.addr + chunk.size);
                 }
                 _ => is_usual = false,
@@ -62,24 +69,35 @@ impl<T: Pod> RawArray<T> {
     }
 
     /// The values of chunk `index`, from the array's `file`. The last chunk is padded to full size.
-    pub fn read_chunk(&self, mut file: &File, index: usize) -> io::Result<Vec<T>> {
-        let count = self.chunk_rows * self.width;
-        let Some(Some(place)) = self.chunks.get(index) else { return Ok(vec![self.fill; count]) };
+    pub fn read_chunk(&self, file: &File, index: usize) -> io::Result<Vec<T>> {
+        self.unpacked(self.packed(file, index)?.as_deref())
+    }
+
+    /// The bytes of chunk `index`, if it is stored.
+    pub(crate) fn packed(&self, mut file: &File, index: usize) -> io::Result<Option<Vec<u8>>> {
+        let Some(Some(place)) = self.chunks.get(index) else { return Ok(None) };
         let mut packed = vec![0; (place.end - place.start) as usize];
         file.seek(SeekFrom::Start(place.start))?;
         file.read_exact(&mut packed)?;
+        Ok(Some(packed))
+    }
+
+    pub(crate) fn unpacked(&self, packed: Option<&[u8]>) -> io::Result<Vec<T>> {
+        let count = self.chunk_rows * self.width;
+        let Some(packed) = packed else { return Ok(vec![self.fill; count]) };
         let mut values = vec![T::zeroed(); count];
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut values);
         if self.is_shuffled {
             let mut planes = vec![0; bytes.len()];
-            inflate(&packed, &mut planes)?;
+            inflate(packed, &mut planes)?;
             match size_of::<T>() {
+                2 => unshuffle::<2>(&planes, bytes),
                 4 => unshuffle::<4>(&planes, bytes),
                 8 => unshuffle::<8>(&planes, bytes),
                 size => return Err(io::Error::other(format!("its values have {size} bytes"))),
             }
         } else {
-            inflate(&packed, bytes)?;
+            inflate(packed, bytes)?;
         }
         Ok(values)
     }

@@ -9,9 +9,9 @@ use instep_model::{
 };
 
 use crate::attributes::{Attributes, string};
-use crate::chunks::read_rows;
 use crate::error::about;
 use crate::header::Kind;
+use crate::row_reader::RowReader;
 use crate::tables::{EventCount, RawEventRow, present};
 use crate::{Cause, Header, RawArray, StoreError};
 
@@ -19,6 +19,7 @@ use crate::{Cause, Header, RawArray, StoreError};
 #[derive(Debug)]
 pub struct RawDayFile {
     file: File,
+    rows: RowReader,
     path: PathBuf,
     header: Header,
     set_aside: bool,
@@ -73,12 +74,13 @@ impl RawDayFile {
     /// Opens a raw day file, and refuses any other kind of file or a later format.
     pub fn open(path: &Path) -> Result<Self, StoreError> {
         about(path, || {
+            let rows = RowReader::open(path)?;
             let (file, header) = Header::open(path, Kind::RawDay)?;
             let set_aside = file.number::<u8>("set_aside")? != 0;
             let groups = numbered(&file, "recording_")?;
             let recordings =
                 groups.iter().map(|(_, group)| read_recording(group)).collect::<Result<_, _>>()?;
-            Ok(Self { file, path: path.to_owned(), header, set_aside, recordings })
+            Ok(Self { file, rows, path: path.to_owned(), header, set_aside, recordings })
         })
     }
 
@@ -104,8 +106,8 @@ impl RawDayFile {
             if channels == 0 {
                 return Err(Cause::Damaged(format!("{} has no channels", stream.path)));
             }
-            let times = read_rows(&group.dataset("time_ns")?, None, rows.clone())?;
-            let values = read_rows(&group.dataset("values")?, Some(channels), rows)?;
+            let times = self.rows.read(&group.dataset("time_ns")?, None, rows.clone())?;
+            let values = self.rows.read(&group.dataset("values")?, Some(channels), rows)?;
             Ok(Samples::from_parts(
                 channels,
                 times.into_iter().map(DeviceTime::from_nanos).collect(),

@@ -1,6 +1,7 @@
 //! The 72 window features: nine statistics of three axes and the magnitude, of two sensors.
 
 use instep_stage::{Day, Finding, Run, StageError, Table, names};
+use rayon::prelude::*;
 
 use crate::bouts::Bout;
 use crate::feature_source::{FeatureSource, SIGNALS, signals};
@@ -35,7 +36,7 @@ pub(crate) fn table(
     let rows = (keys.feature_window_s * RATE_HZ).round() as usize;
     if let Some(feature_source) = feature_source {
         starts = window_starts(feature_source, bouts, keys, rows);
-        let of = |runs: &[Run]| starts.iter().map(|&start| block(runs, start, rows)).collect();
+        let of = |runs: &[Run]| starts.par_iter().map(|&start| block(runs, start, rows)).collect();
         blocks.push(of(&feature_source.acc));
         if feature_source.has_gyroscope && !starts.is_empty() {
             blocks.push(of(&signals(day, device, names::GYRO)?));

@@ -8,6 +8,7 @@ use instep_model::{CommonTime, Site, Span, flags, names};
 use instep_signal::stages::{CleaningStage, unfiltered_recipe};
 use instep_signal::{Cleaned, Grid, IdleSleep, Processed, native_rate_hz};
 use instep_stage::{Run, StageError};
+use rayon::prelude::*;
 use serde::Deserialize;
 
 use crate::kept::Kept;
@@ -61,11 +62,17 @@ impl Unfiltered {
         let run =
             self.runs.get_or_make((device.clone(), name.clone(), rate_hz), is_shared, || {
                 let stored = synchronised(file, stream, false).map_err(unread)?;
-                let cleaned = self
-                    .cleaned
-                    .get_or_make((device, name), is_shared, || self.clean(file, stream, &stored))?;
-                let grid = grid(file, rate_hz.unwrap_or(cleaned.1), stream.channels.len())?;
-                let run = as_in_day_file(&stored, grid, cleaned.0.on(grid));
+                let grid = |own_hz| grid(file, rate_hz.unwrap_or(own_hz), stream.channels.len());
+                let clean = || self.clean(file, stream, &stored);
+                let run = if is_shared {
+                    let cleaned = self.cleaned.get_or_make((device, name), true, clean)?;
+                    let grid = grid(cleaned.1)?;
+                    as_in_day_file(&stored, grid, cleaned.0.on(grid))
+                } else {
+                    let ((cleaned, own_hz), _) = clean()?;
+                    let grid = grid(own_hz)?;
+                    as_in_day_file(&stored, grid, cleaned.into_grid(grid))
+                };
                 let bytes = size_of_val(run.values()) + run.len() * size_of::<(u16, f32)>();
                 Ok::<_, StageError>((run, bytes))
             })?;
@@ -181,17 +188,23 @@ fn grid(file: &DayFile, rate_hz: u32, channels: usize) -> Result<Grid, StageErro
 /// Only the day file knows what an override excluded, when a device was not worn, and the bounds.
 /// Each row takes those of the nearest in `stored`.
 fn as_in_day_file(stored: &Run, grid: Grid, processed: Processed) -> Run {
+    const ROWS_AT_ONCE: usize = 1 << 16;
     let (Processed { mut values, flags: mut bits, .. }, channels) = (processed, stored.channels());
     let (first, last) = (stored.time(0), stored.len().saturating_sub(1));
     let mut bounds = vec![f32::INFINITY; grid.len()];
-    for (row, time) in grid.seconds().enumerate().filter(|_| !stored.is_empty()) {
-        let nearest = (((time - first) * stored.rate_hz() + 0.5) as usize).min(last);
-        bits[row] |= stored.flags()[nearest] & flags::NOT_WORN;
-        bounds[row] = stored.sync_uncertainty_s()[nearest];
-        if stored.values()[nearest * channels].is_nan() {
-            values[row * channels] = f32::NAN;
+    let cells = values.par_chunks_mut(ROWS_AT_ONCE * channels);
+    let quality = bits.par_chunks_mut(ROWS_AT_ONCE).zip(bounds.par_chunks_mut(ROWS_AT_ONCE));
+    let slices = Vec::from_iter(grid.slices(ROWS_AT_ONCE).filter(|_| !stored.is_empty()));
+    cells.zip(quality).zip(slices).for_each(|((values, (bits, bounds)), slice)| {
+        for (row, time) in slice.seconds().enumerate() {
+            let nearest = (((time - first) * stored.rate_hz() + 0.5) as usize).min(last);
+            bits[row] |= stored.flags()[nearest] & flags::NOT_WORN;
+            bounds[row] = stored.sync_uncertainty_s()[nearest];
+            if stored.values()[nearest * channels].is_nan() {
+                values[row * channels] = f32::NAN;
+            }
         }
-    }
+    });
     let start = grid.time(0).seconds();
     Run::new(start, grid.rate_hz().into(), channels, values).with_quality(bits, bounds)
 }

@@ -28,8 +28,19 @@ impl Cleaned {
 
     /// The stream on `grid`, without the counts and findings of its cleaning.
     pub fn on(&self, grid: Grid) -> Processed {
+        self.resample(grid, self.natives.clone())
+    }
+
+    /// The same for the last time, which needs no copy of the samples.
+    #[doc(hidden)]
+    pub fn into_grid(mut self, grid: Grid) -> Processed {
+        let natives = std::mem::take(&mut self.natives);
+        self.resample(grid, natives)
+    }
+
+    fn resample(&self, grid: Grid, natives: Vec<Native>) -> Processed {
         let mut slices = Slices::new(&self.recipe, grid, &self.stream);
-        slices.resample(grid, self.natives.clone(), &Vec::from_iter(&self.maps));
+        slices.resample(grid, natives, &Vec::from_iter(&self.maps));
         slices.finish()
     }
 

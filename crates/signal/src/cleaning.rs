@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use instep_clean::{
-    Calibration, Calibrator, Clipping, Frozen, Limits, NonWear, Spikes, StillWindow,
-};
+use instep_clean::{Calibrator, Clipping, Frozen, Limits, NonWear, Spikes};
 use instep_model::{ClockMap, CommonTime, DeviceTime, Finding, Span, flags};
 
 use crate::native::{Native, NativeRun, cells};
@@ -13,11 +11,6 @@ use crate::{Grid, IdleSleep, Processed};
 
 /// A fault in more than this share of a stream's samples is worth a warning.
 const NOTABLE_SHARE: f64 = 0.1;
-
-/// A device falls asleep at three times the movement that counts as still here (40 against 13 mg),
-/// so a resting person can keep it asleep. One unbroken sleep must last this many times as long as
-/// other stillness to suggest non-wear. This is a judgement, and was not fitted to any data.
-const SLEEP_FACTOR: f64 = 3.0;
 
 /// The cleaning of one stream, in the order in which it is done. `None` skips a step.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -42,8 +35,12 @@ pub struct Cleaning {
 impl Cleaning {
     /// How far the longest step looks from a sample, in seconds.
     pub(crate) fn reach_s(&self) -> f64 {
-        let frozen_s = self.frozen.as_ref().map_or(0.0, |frozen| frozen.min_duration_s);
-        frozen_s.max(self.non_wear.map_or(0.0, |non_wear| non_wear.min_still_s))
+        self.local_reach_s().max(self.non_wear.map_or(0.0, |non_wear| non_wear.min_still_s))
+    }
+
+    /// The same without the search for non-wear.
+    pub(crate) fn local_reach_s(&self) -> f64 {
+        self.frozen.as_ref().map_or(0.0, |frozen| frozen.min_duration_s)
     }
 }
 
@@ -56,8 +53,6 @@ pub(crate) struct Cleaner<'a> {
     rows: usize,
     checked_flags: u16,
     samples: BTreeMap<String, u64>,
-    calibrations: Vec<Calibration>,
-    lay_still: Option<Vec<Span<CommonTime>>>,
 }
 
 impl<'a> Cleaner<'a> {
@@ -69,8 +64,6 @@ impl<'a> Cleaner<'a> {
             rows: 0,
             checked_flags: 0,
             samples: BTreeMap::new(),
-            calibrations: Vec::new(),
-            lay_still: None,
         }
     }
 
@@ -79,10 +72,18 @@ impl<'a> Cleaner<'a> {
     }
 
     /// Cleans one part. What is removed becomes NaN, and is then bridged like any missing value.
-    pub(crate) fn clean(&mut self, native: &mut Native, map: &ClockMap, sleep: &IdleSleep) {
+    /// Returns the rows that are frozen.
+    pub(crate) fn clean(
+        &mut self,
+        native: &mut Native,
+        map: &ClockMap,
+        sleep: &IdleSleep,
+    ) -> Vec<Range<usize>> {
         let Cleaning { limits, spikes, clipping, frozen, removes_frozen, .. } = self.cleaning;
         let NativeRun { times, channels, .. } = native.whole();
-        let row_from = |start| times.partition_point(|&time| common(map, time) < start);
+        let row_from = |start| {
+            times.partition_point(|&time| map.to_common(DeviceTime::from_nanos(time)) < start)
+        };
         // A recording can start up to a tick before the grid does, and has no earlier day then.
         let starts_today = row_from(self.day.start.plus_seconds(-self.tick_s)) == 0;
         let first = if starts_today { 0 } else { row_from(self.day.start) };
@@ -116,43 +117,7 @@ impl<'a> Cleaner<'a> {
         for rows in repeats.iter().filter(|_| *removes_frozen) {
             native.whole().values[cells(rows, channels)].fill(f32::NAN);
         }
-        if channels == 3 {
-            self.use_stillness(native.whole(), map, &repeats, sleep);
-        }
-    }
-
-    fn use_stillness(
-        &mut self,
-        all: NativeRun<'_>,
-        map: &ClockMap,
-        frozen: &[Range<usize>],
-        sleep: &IdleSleep,
-    ) {
-        let Cleaning { calibrator, non_wear, .. } = self.cleaning;
-        if calibrator.is_none() && non_wear.is_none() {
-            return;
-        }
-        let rows = all.values.as_chunks_mut().0;
-        let windows = StillWindow::all_in(all.times, rows, frozen);
-        if let Some(non_wear) = non_wear {
-            let span = |[first, last]: [i64; 2]| Span::new(common(map, first), common(map, last));
-            let is_shown = |still: &[i64; 2]| {
-                let [first, last] = still.map(DeviceTime::from_nanos);
-                let shortest_s = SLEEP_FACTOR * non_wear.min_still_s;
-                !sleep.is_mostly_shorter(Span::new(first, last), shortest_s)
-            };
-            let spans = non_wear.find(&windows).into_iter().filter(is_shown).map(span);
-            self.lay_still.get_or_insert_default().extend(spans);
-        }
-        if let Some(calibrator) = calibrator {
-            // Without the margins, whose length depends on the other stages.
-            let today = windows.iter().filter(|w| self.day.contains(common(map, w.times[0])));
-            // A held value is one noisy sample, and no mean.
-            let today = today.filter(|w| !sleep.contains(DeviceTime::from_nanos(w.times[1])));
-            let calibration = calibrator.fit(&today.map(|w| w.mean).collect::<Vec<_>>());
-            calibration.correction.iter().for_each(|correction| correction.apply(rows));
-            self.calibrations.push(calibration);
-        }
+        repeats
     }
 
     /// Sets `bit` on the rows `found`, and counts those of `today` under `name`.
@@ -187,11 +152,5 @@ impl<'a> Cleaner<'a> {
         }
         processed.checked_flags |= self.checked_flags;
         processed.cleaned_samples = self.samples;
-        processed.calibrations = self.calibrations;
-        processed.lay_still = self.lay_still;
     }
-}
-
-fn common(map: &ClockMap, time_ns: i64) -> CommonTime {
-    map.to_common(DeviceTime::from_nanos(time_ns))
 }

@@ -22,6 +22,7 @@ mod spectrum;
 #[doc(hidden)]
 pub mod stages;
 mod steps;
+mod stillness;
 #[cfg(test)]
 mod tests;
 mod to_grid;

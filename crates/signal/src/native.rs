@@ -43,8 +43,10 @@ impl Native {
         let (times, mut values) = samples.into_parts();
         let mut times: Vec<i64> = times.into_iter().map(DeviceTime::nanos).collect();
         drop_empty_rows(&mut times, &mut values, channels);
-        sort_rows(&mut times, &mut values, channels);
-        instep_resample::spread_bunches(&mut times);
+        if instep_resample::may_have_bunches(&times) {
+            sort_rows(&mut times, &mut values, channels);
+            instep_resample::spread_bunches(&mut times);
+        }
         let gaps = gaps::find(&times, timing, max_gap_s);
         open_holes(&mut times, &mut values, channels, &gaps.holes);
 

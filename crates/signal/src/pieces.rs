@@ -35,7 +35,7 @@ pub fn sync_uncertainty(grid: Grid, maps: &[&ClockMap], is_reference: bool) -> V
             let length_s = pair[1].common.seconds_since(pair[0].common);
             let first = grid.time(rows.start).seconds_since(pair[0].common) / length_s;
             let step = 1.0 / (f64::from(grid.rate_hz()) * length_s);
-            for (row, bound) in bounds[rows].iter_mut().enumerate() {
+            for (row, bound) in (0_i64..).zip(&mut bounds[rows]) {
                 *bound = (from + (to - from) * (first + row as f64 * step).clamp(0.0, 1.0)) as f32;
             }
         }
@@ -81,6 +81,7 @@ pub(crate) fn device_times(piece: &ClockPiece, ticks: Grid) -> impl Iterator<Ite
         let first = piece.to_device(ticks.time(rows.start)).nanos();
         let slope = to.device.seconds_since(from.device) / to.common.seconds_since(from.common);
         let step_ns = slope * 1e9 / f64::from(ticks.rate_hz());
-        (0..rows.len()).map(move |row| first.saturating_add((row as f64 * step_ns + 0.5) as i64))
+        (0..rows.len() as i64)
+            .map(move |row| first.saturating_add((row as f64 * step_ns + 0.5) as i64))
     })
 }

@@ -13,6 +13,7 @@ mod walking_frames;
 use std::ops::Range;
 
 use instep_stage::Run;
+use rayon::prelude::*;
 
 use self::bands::Bands;
 use self::frames::{FRAME_ROWS, Frames};
@@ -42,8 +43,8 @@ const STEPS_ALIKE: f64 = 0.3;
 
 /// The steps in a run of three axes.
 pub(crate) fn steps(run: &Run, sensor: &Sensor, min_peak_m_s2: f32) -> Vec<Step> {
-    let mut found = Vec::new();
-    for rows in moving(run.values()) {
+    let steps_in = |rows: Range<usize>| {
+        let mut found = Vec::new();
         let bands = Bands::new(&run.values()[3 * rows.start..3 * rows.end]);
         let frames = Frames::new(&bands);
         let strides = rhythm::stride_lags(&frames);
@@ -67,7 +68,10 @@ pub(crate) fn steps(run: &Run, sensor: &Sensor, min_peak_m_s2: f32) -> Vec<Step>
                 found.push(step);
             }
         }
-    }
+        found
+    };
+    let mut found: Vec<Step> =
+        moving(run.values()).into_par_iter().flat_map_iter(steps_in).collect();
     // A step that is inferred before a walk may reach back into the one before.
     found.dedup_by(|later, earlier| later.time - earlier.time < 0.15);
     found

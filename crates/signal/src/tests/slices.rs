@@ -48,3 +48,31 @@ proptest! {
         prop_assert_eq!((sliced.findings, sliced.filters), (whole.findings, whole.filters));
     }
 }
+
+#[test]
+fn a_surveyed_accelerometer_is_calibrated_and_lies_still_as_if_it_were_taken_whole() {
+    let mut recipe = cleaning_recipe("acc");
+    recipe.cleaning.non_wear.iter_mut().for_each(|non_wear| non_wear.min_still_s = 400.0);
+    // It reads 3% high and is turned every minute, but lies still for the ten minutes before 1800 s.
+    let all = samples(even(50.0, 0.0..3000.0), |time| {
+        let turn = if (1200.0..1800.0).contains(&time) { 20.0 } else { (time / 60.0).floor() };
+        let (up, around) = (1.0 - 2.0 * ((turn * 0.381 + 0.05) % 1.0), turn * 2.4);
+        let across = (1.0 - up * up).sqrt();
+        [across * around.cos(), across * around.sin(), up]
+            .map(|g| 10.1 * g + 0.01 * tone(7.3, time))
+    });
+    let (map, grid, info) = (right_clock(0.0..3000.0, Some(0.01)), grid(0..3000), stream_of(3));
+    let whole = process(&recipe, grid, &info, vec![(all.clone(), &map)]);
+    assert!(whole.calibrations[0].correction.is_ok());
+    assert_eq!(whole.lay_still.as_ref().map(Vec::len), Some(1));
+
+    let read = |slice, margin_s| vec![(within(&all, device_span(&map, slice, margin_s)), &map)];
+    let mut slices = Slices::new(&recipe, grid, &info);
+    slices.survey(32 * 257, |slice, margin_s| Ok::<_, ()>(read(slice, margin_s))).unwrap();
+    assert!(slices.margin_s() < 400.0);
+    grid.slices(32 * 257).for_each(|slice| slices.add(slice, read(slice, slices.margin_s())));
+    let sliced = slices.finish();
+    assert_eq!((&sliced.calibrations, &sliced.lay_still), (&whole.calibrations, &whole.lay_still));
+    let is_alike = |(a, b): (&f32, &f32)| (a - b).abs() < 1e-4 || (a.is_nan() && b.is_nan());
+    assert!(sliced.values.iter().zip(&whole.values).all(is_alike));
+}
