@@ -141,7 +141,11 @@ impl BriefLosses {
         let near = if stretch == Stretch::Start { between.end } else { between.start };
         let matched = self.matched.iter().filter(|&&time| !clock.is_in_doubt(time, 0.0));
         let matched: BTreeSet<i64> = matched.map(|time| time.step_number(PAGE_S)).collect();
-        let filters = MatchedFilter::all((own, clock), &Vec::from_iter(matched), partners, near);
+        let common = |time, lag: i64| clock.common_in(segment, time) + lag as f64 / RATE_HZ;
+        let reach = common(between.start - 2.0 * PAGE_S, lags.start)
+            ..common(between.end + 2.0 * PAGE_S, lags.end);
+        let filters =
+            MatchedFilter::all((own, clock), &Vec::from_iter(matched), partners, (near, reach));
         let known =
             if let Stretch::Cut(_) = stretch { vec![0, samples(lags_s.end)] } else { vec![0] };
         let of_page = |window: &Window| {

@@ -4,8 +4,10 @@ use std::array::from_fn;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
+use instep_simd::dispatch;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
 
 use crate::trace::{PAGE_SAMPLES, RATE_HZ, Trace, feature, page_middle};
 use crate::tuning::{
@@ -17,6 +19,8 @@ use crate::{dot, parabola_peak};
 
 /// A block is two pages, so a page fits into it at one page's worth of lags.
 pub(crate) const BLOCK_SAMPLES: usize = 2 * PAGE_SAMPLES;
+
+const BINS: usize = BLOCK_SAMPLES / 2 + 1;
 
 /// The spectra of the features of a page or a block.
 pub(crate) struct Spectra {
@@ -74,28 +78,27 @@ impl Spectra {
 pub(crate) fn hits(page: &Spectra, partner: &Trace, block: i64) -> Vec<Hit> {
     let other = Spectra::new(partner, block * PAGE_SAMPLES as i64, BLOCK_SAMPLES);
     let mut statistic = [0.0; PAGE_SAMPLES + 1];
-    let (mut cross, mut lags) = (FFT_PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
-    let mut scratch = FFT_PLANS.inverse.make_scratch_vec();
-    let mut add = |pairs: &[(usize, usize)], term: fn(f32) -> f32| {
-        cross.fill(Complex32::ZERO);
-        for &(own, theirs) in pairs {
-            for ((sum, a), b) in
-                cross.iter_mut().zip(&page.features[own]).zip(&other.features[theirs])
-            {
-                *sum += a.conj() * b;
+    let (mut crosses, mut lags) = ([[Complex32::ZERO; BINS]; 2], [Complex32::ZERO; BLOCK_SAMPLES]);
+    let mut scratch = vec![Complex32::ZERO; FFT_PLANS.paired.get_inplace_scratch_len()];
+    let axes = || feature::VERTICAL..feature::COUNT;
+    let alike = [feature::MAGNITUDE, feature::IMPACT].map(|feature| (feature, feature));
+    let mut pairs = axes().flat_map(|own| axes().map(move |theirs| (own, theirs)));
+    // There are nine, so the last goes through its transform with the signed ones.
+    while let Some(first) = pairs.next() {
+        let second = pairs.next();
+        let seconds = if second.is_some() { second.as_slice() } else { &alike };
+        for (cross, pairs) in crosses.iter_mut().zip([&[first], seconds]) {
+            cross.fill(Complex32::ZERO);
+            for &(own, theirs) in pairs {
+                add_cross_spectrum(cross, &page.features[own], &other.features[theirs]);
             }
         }
-        FFT_PLANS
-            .inverse
-            .process_with_scratch(&mut cross, &mut lags, &mut scratch)
-            .expect("the end bins of real signals are real");
-        statistic.iter_mut().zip(&lags).for_each(|(sum, &lag)| *sum += term(lag));
-    };
-    for own in feature::VERTICAL..feature::COUNT {
-        (feature::VERTICAL..feature::COUNT).for_each(|theirs| add(&[(own, theirs)], |v| v * v));
+        invert_both(&crosses, &mut lags, &mut scratch);
+        let least = if second.is_some() { f32::MIN } else { 0.0 };
+        dispatch!(_ => for (sum, lag) in statistic.iter_mut().zip(&lags) {
+            *sum += lag.re * lag.re + if lag.im > least { lag.im * lag.im } else { 0.0 };
+        });
     }
-    let signed = [feature::MAGNITUDE, feature::IMPACT].map(|feature| (feature, feature));
-    add(&signed, |v| v.max(0.0).powi(2));
 
     // The variance of a correlation is at most the lesser energy, however the movement is spread.
     for (lag, value) in statistic.iter_mut().enumerate() {
@@ -137,7 +140,7 @@ pub(crate) fn filtered(
         let other = Spectra::new(partner, block * PAGE_SAMPLES as i64, BLOCK_SAMPLES);
         let (mut cross, mut lags) = (FFT_PLANS.inverse.make_input_vec(), [0.0; BLOCK_SAMPLES]);
         for (own, theirs) in spectra.iter().zip(&other.features[feature::CROSSED]) {
-            cross.iter_mut().zip(own).zip(theirs).for_each(|((sum, a), b)| *sum += a.conj() * b);
+            add_cross_spectrum(&mut cross, own, theirs);
         }
         FFT_PLANS.inverse.process(&mut cross, &mut lags).expect("the end bins are real");
         from_fn(|lag| {
@@ -150,13 +153,39 @@ pub(crate) fn filtered(
     blocks.iter().map(of_block).collect()
 }
 
+/// Turns the spectra of two real signals into the real and the imaginary part of `signals`. One complex
+/// transform does that sooner than two real ones.
+fn invert_both(
+    [first, second]: &[[Complex32; BINS]; 2],
+    signals: &mut [Complex32; BLOCK_SAMPLES],
+    scratch: &mut [Complex32],
+) {
+    let (lower, upper) = signals.split_at_mut(BINS);
+    dispatch!(_ => {
+        for (bin, (a, b)) in lower.iter_mut().zip(first.iter().zip(second)) {
+            *bin = Complex32::new(a.re - b.im, a.im + b.re);
+        }
+        for (bin, (a, b)) in upper.iter_mut().rev().zip(first[1..].iter().zip(&second[1..])) {
+            *bin = Complex32::new(a.re + b.im, b.re - a.im);
+        }
+    });
+    FFT_PLANS.paired.process_with_scratch(signals, scratch);
+}
+
+/// Adds the spectrum of the correlation of two signals to `sums`.
+pub(crate) fn add_cross_spectrum(sums: &mut [Complex32], own: &[Complex32], theirs: &[Complex32]) {
+    dispatch!(_ => for ((sum, a), b) in sums.iter_mut().zip(own).zip(theirs) {
+        *sum += a.conj() * b;
+    });
+}
+
 fn peaks(statistic: &[f32], scale: f32, block: i64) -> Vec<Hit> {
     let mut hits = Vec::new();
+    let (by_chance, reach) = (scale * UNRELATED_MEAN.get(), WINDOW_PEAK_REACH.get());
     for (lag, &value) in statistic.iter().enumerate() {
-        let ratio = value / (scale * UNRELATED_MEAN.get());
-        let around = &statistic[lag.saturating_sub(WINDOW_PEAK_REACH.get())
-            ..statistic.len().min(lag + WINDOW_PEAK_REACH.get() + 1)];
-        if ratio < 2.0 || around.iter().any(|&other| other > value) {
+        let ratio = value / by_chance;
+        let around = || &statistic[lag.saturating_sub(reach)..statistic.len().min(lag + reach + 1)];
+        if ratio < 2.0 || around().iter().any(|&other| other > value) {
             continue;
         }
         let surprise = surprise(f64::from(ratio));
@@ -183,6 +212,7 @@ fn surprise(ratio: f64) -> f64 {
 struct FftPlans {
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
+    paired: Arc<dyn Fft<f32>>,
 }
 
 static FFT_PLANS: LazyLock<FftPlans> = LazyLock::new(|| {
@@ -190,5 +220,6 @@ static FFT_PLANS: LazyLock<FftPlans> = LazyLock::new(|| {
     FftPlans {
         forward: planner.plan_fft_forward(BLOCK_SAMPLES),
         inverse: planner.plan_fft_inverse(BLOCK_SAMPLES),
+        paired: FftPlanner::new().plan_fft_inverse(BLOCK_SAMPLES),
     }
 });

@@ -9,10 +9,11 @@ use std::f32::consts::PI;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
-use instep_simd::dispatch;
+use instep_simd::{Simd, dispatch};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use crate::dot;
+use crate::products::dot_with;
 use crate::trace::{
     ACCELERATION_SCALE, Detail, FEATURE_SCALE, PAGE_SAMPLES, Page, SAMPLES_PER_SECOND, Second,
     feature,
@@ -55,7 +56,10 @@ pub(crate) fn summarise(
     page: &FinePage,
     after: Option<&FinePage>,
 ) -> Page {
-    let seconds = from_fn(|index| second(page, index));
+    let mut seconds = [None; PAGE_SAMPLES / SAMPLES_PER_SECOND];
+    dispatch!(simd => for (index, slot) in seconds.iter_mut().enumerate() {
+        *slot = second(simd, page, index);
+    });
     let detail = seconds.iter().flatten().any(Second::is_moving).then(|| {
         Arc::new(detail(from_fn(|axis| {
             let mut fine = vec![f32::NAN; FINE_PAGE_SAMPLES + 2 * FINE_MARGIN];
@@ -74,18 +78,19 @@ pub(crate) fn summarise(
     Page { number: page.number, seconds, detail }
 }
 
-fn second(page: &FinePage, index: usize) -> Option<Second> {
+#[inline(always)]
+fn second<S: Simd>(simd: S, page: &FinePage, index: usize) -> Option<Second> {
     let (mut mean, mut variance) = ([0.0; 3], 0.0);
     for (axis, mean) in page.axes.iter().zip(&mut mean) {
         let values = &axis.as_chunks::<FINE_SAMPLES_PER_SECOND>().0[index];
         let present = values.map(|v| if v.is_nan() { 0.0 } else { 1.0 });
-        let count = dot(&present, &present);
+        let count = dot_with(simd, &present, &present);
         if count < FINE_SAMPLES_PER_SECOND as f32 / 2.0 {
             return None;
         }
-        *mean = dot(&values.map(|v| if v.is_nan() { 0.0 } else { v }), &present) / count;
+        *mean = dot_with(simd, &values.map(|v| if v.is_nan() { 0.0 } else { v }), &present) / count;
         let centred = values.map(|v| if v.is_nan() { 0.0 } else { v - *mean });
-        variance += dot(&centred, &centred) / count;
+        variance += dot_with(simd, &centred, &centred) / count;
     }
     Some(Second { mean, level: variance.sqrt() })
 }

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use rustfft::num_complex::Complex32;
 
+use crate::correlate::add_cross_spectrum;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, Page, RATE_HZ, feature, page_middle};
 use crate::tuning::{NEARBY_LAGS, PASSAGE_PAGES};
 use crate::typed::{Clock, DeviceSeconds, Match, Partner};
@@ -233,9 +234,7 @@ impl Correlator {
         let of_pairs = |pairs: Vec<(usize, usize)>| {
             cross.fill(Complex32::ZERO);
             for (a, b) in pairs {
-                for ((sum, a), b) in cross.iter_mut().zip(&self.own[a]).zip(&theirs[b]) {
-                    *sum += a.conj() * b;
-                }
+                add_cross_spectrum(&mut cross, &self.own[a], &theirs[b]);
             }
             inverse.process(&mut cross, &mut correlation).expect("the end bins are real");
             correlation[..lags].iter().map(|value| value / self.size as f32).collect()

@@ -28,6 +28,7 @@ mod matches;
 mod measurements;
 mod path;
 mod plain;
+mod products;
 mod remembered;
 mod repeats;
 mod restarts;
@@ -67,6 +68,9 @@ pub use plain::{
     Anchor, Clock, Cut, Fit, GaitLag, Match, Moment, Observation, Partner, Path, compare_gaits,
     fit, follow, locate_cut,
 };
+pub use products::dot;
+#[doc(hidden)]
+pub use products::dot_each;
 #[doc(hidden)]
 pub use remembered::remembered;
 pub use repeats::Repeat;
@@ -87,17 +91,4 @@ pub use weak_ends::agreeing_ends;
 pub fn parabola_peak(before: f64, at: f64, after: f64) -> f64 {
     let curvature = before - 2.0 * at + after;
     if curvature < 0.0 { (0.5 * (before - after) / curvature).clamp(-0.5, 0.5) } else { 0.0 }
-}
-
-/// The dot product, summed in eight lanes so that the compiler can vectorise it.
-pub fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
-    let mut lanes = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..8 {
-            lanes[lane] += a[lane] * b[lane];
-        }
-    }
-    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }

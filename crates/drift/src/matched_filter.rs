@@ -44,12 +44,12 @@ pub(crate) struct MatchedFilter<'a> {
 
 impl<'a> MatchedFilter<'a> {
     /// One for each sensor and partner that move together on enough of the `matched` pages, for use
-    /// around the device's `time`.
+    /// around the device's `time`. Partners that are off throughout `reach` are left out.
     pub(crate) fn all(
         (own, clock): (&[&'a Trace], &Clock),
         matched: &[i64],
         partners: &[Partner<'a>],
-        time: DeviceSeconds,
+        (time, reach): (DeviceSeconds, Range<CommonSeconds>),
     ) -> Vec<Self> {
         let mut nearest = matched.to_vec();
         nearest.sort_by_key(|page| page.abs_diff((time.unix_s() / PAGE_S) as i64));
@@ -67,7 +67,12 @@ impl<'a> MatchedFilter<'a> {
                 Self { sensor, partner_index, own: trace, partner, signature }
             })
         };
-        let pairs = (0..own.len()).flat_map(|sensor| (0..partners.len()).map(move |p| (sensor, p)));
+        let is_on = |&partner: &usize| {
+            let span = partners[partner].clock.common_span();
+            span.start < reach.end && reach.start < span.end
+        };
+        let on = || (0..partners.len()).filter(is_on);
+        let pairs = (0..own.len()).flat_map(|sensor| on().map(move |partner| (sensor, partner)));
         pairs.filter_map(learn).collect()
     }
 

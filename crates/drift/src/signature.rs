@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::num_complex::{Complex32, Complex64};
 
-use crate::correlate::{BLOCK_SAMPLES, Spectra};
+use crate::correlate::{BLOCK_SAMPLES, Spectra, add_cross_spectrum};
 pub(crate) use crate::trace::feature::CROSSED;
 use crate::trace::{PAGE_S, PAGE_SAMPLES, RATE_HZ, Trace, feature};
 use crate::typed::DeviceSeconds;
@@ -51,11 +51,7 @@ impl Signature {
                 phase *= turn;
             }
             for (sum, &(own, theirs)) in sums.iter_mut().zip(&pairs) {
-                for ((sum, a), b) in
-                    sum.iter_mut().zip(&mine.features[own]).zip(&other.features[theirs])
-                {
-                    *sum += a.conj() * b;
-                }
+                add_cross_spectrum(sum, &mine.features[own], &other.features[theirs]);
             }
             samples += mine.energy();
         }

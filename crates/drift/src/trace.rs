@@ -210,7 +210,8 @@ impl Page {
     }
 
     pub(crate) fn moving_seconds(&self) -> usize {
-        self.seconds.iter().flatten().filter(|second| second.is_moving()).count()
+        let least = MOVING_LEVEL.get();
+        self.seconds.iter().flatten().filter(|second| second.level > least).count()
     }
 
     pub(crate) fn is_lively(&self) -> bool {

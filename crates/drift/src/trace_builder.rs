@@ -1,8 +1,10 @@
-//! From blocks of samples at any rate to a trace, without holding more than three pages of them.
+//! From blocks of samples at any rate to a trace, without holding more than half an hour of them.
 
+use std::mem::take;
 use std::ops::Range;
 
 use instep_model::{DeviceTime, Samples, Timing};
+use rayon::prelude::*;
 
 use crate::features::{self, FINE_PAGE_SAMPLES, FinePage};
 use crate::repeats::RepeatFinder;
@@ -14,6 +16,8 @@ use crate::tuning::{IMPOSSIBLE_ACCELERATION, LONGEST_BRIDGED_GAP_NS, SPIKE_HEIGH
 const FINE_STEP_NS: i64 = 1_000_000_000 / features::FINE_SAMPLES_PER_SECOND as i64;
 /// Samples are taken in batches of about this many, so that the blocks they came in leave no trace.
 const BATCH_SAMPLES: usize = 8192;
+/// Pages are summarised this many at a time, on all threads.
+const PAGES_AT_ONCE: usize = 128;
 /// More samples than a phone gives one timestamp.
 const LONGEST_BUNCH: usize = 512;
 
@@ -26,18 +30,31 @@ pub struct TraceBuilder {
     /// The samples of a batch that is not yet full.
     waiting_times: Vec<i64>,
     waiting_values: Vec<[f32; 3]>,
-    /// The latest sample, which waits for the next to show whether it is a spike.
-    held: Option<Sample>,
-    /// The sample up to which the fine grid is filled.
-    last: Option<Sample>,
-    /// The page being filled comes last, after at most two finished ones.
+    /// The sample up to which the fine grid is filled, and the one after it.
+    latest: Vec<Sample>,
+    /// The page being filled comes last.
     recent: Vec<FinePage>,
+    /// How many of those are in the trace already, and only serve the next as its neighbour.
+    summarised: usize,
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Sample {
     nanos: i64,
     value: [f32; 3],
+}
+
+impl Sample {
+    #[inline(always)]
+    fn remove_spike(&mut self, last: [f32; 3], next: [f32; 3], least_height: f32) {
+        for axis in 0..3 {
+            let between = (last[axis] + next[axis]) / 2.0;
+            let height = (self.value[axis] - between).abs();
+            if height > least_height && (last[axis] - next[axis]).abs() < height / 4.0 {
+                self.value[axis] = between;
+            }
+        }
+    }
 }
 
 impl TraceBuilder {
@@ -53,9 +70,9 @@ impl TraceBuilder {
             seams: SeamFinder::default(),
             waiting_times: Vec::new(),
             waiting_values: Vec::new(),
-            held: None,
-            last: None,
+            latest: Vec::new(),
             recent: Vec::new(),
+            summarised: 0,
         }
     }
 
@@ -92,31 +109,35 @@ impl TraceBuilder {
             instep_resample::spread_bunches(&mut self.waiting_times[rows.clone()]);
             self.seams.push(&self.waiting_times[rows.clone()]);
         }
-        for row in rows {
-            let (time, value) =
-                (DeviceTime::from_nanos(self.waiting_times[row]), self.waiting_values[row]);
-            if let Some(repeats) = &mut self.repeats {
-                repeats.push(time, value);
-            }
-            let is_later = self.held.is_none_or(|held| time.nanos() > held.nanos);
-            if is_later && value.iter().all(|v| v.abs() < IMPOSSIBLE_ACCELERATION.get()) {
-                let next = Sample { nanos: time.nanos(), value };
-                if let Some(held) = self.held.replace(next) {
-                    self.fill_up_to(self.without_spike(held, next));
-                }
+        let (times, values) = (take(&mut self.waiting_times), take(&mut self.waiting_values));
+        if let Some(repeats) = &mut self.repeats {
+            for (&time, &value) in times[rows.clone()].iter().zip(&values[rows.clone()]) {
+                repeats.push(DeviceTime::from_nanos(time), value);
             }
         }
+        let (impossible, spike_height) = (IMPOSSIBLE_ACCELERATION.get(), SPIKE_HEIGHT.get());
+        // The last of them waits for the next to show whether it is a spike.
+        let mut samples = take(&mut self.latest);
+        for (&nanos, &value) in times[rows.clone()].iter().zip(&values[rows]) {
+            let is_possible = value.iter().fold(true, |all, v| all & (v.abs() < impossible));
+            if is_possible && samples.last().is_none_or(|held| nanos > held.nanos) {
+                if let [.., last, held] = &mut samples[..] {
+                    held.remove_spike(last.value, value, spike_height);
+                }
+                samples.push(Sample { nanos, value });
+            }
+        }
+        self.fill_between(&samples[..samples.len().saturating_sub(1)]);
+        samples.drain(..samples.len().saturating_sub(2));
+        (self.waiting_times, self.waiting_values, self.latest) = (times, values, samples);
     }
 
     /// The trace of all that was pushed.
     pub fn finish(mut self) -> Trace {
         self.take(0..self.waiting_times.len());
-        if let Some(held) = self.held {
-            self.fill_up_to(held);
-        }
-        for index in self.recent.len().saturating_sub(2)..self.recent.len() {
-            self.summarise(index);
-        }
+        let latest = take(&mut self.latest);
+        self.fill_between(&latest);
+        self.summarise_up_to(self.recent.len());
         let repeats = self.repeats.map(RepeatFinder::finish).unwrap_or_default();
         self.trace.pages.retain(|page| {
             let (start, end) = (page.middle() - PAGE_S / 2.0, page.middle() + PAGE_S / 2.0);
@@ -127,38 +148,27 @@ impl TraceBuilder {
         Trace { repeats, seams: self.seams.finish(), ..self.trace }
     }
 
-    #[inline(always)]
-    fn without_spike(&self, mut sample: Sample, next: Sample) -> Sample {
-        let Some(last) = self.last else { return sample };
-        for axis in 0..3 {
-            let between = (last.value[axis] + next.value[axis]) / 2.0;
-            let height = (sample.value[axis] - between).abs();
-            if height > SPIKE_HEIGHT.get()
-                && (last.value[axis] - next.value[axis]).abs() < height / 4.0
-            {
-                sample.value[axis] = between;
-            }
-        }
-        sample
-    }
-
-    /// Interpolates the fine grid between the last sample and this one.
-    #[inline(always)]
-    fn fill_up_to(&mut self, sample: Sample) {
-        let Some(last) = self.last.replace(sample) else { return };
-        let step = sample.nanos.saturating_sub(last.nanos);
-        if step > LONGEST_BRIDGED_GAP_NS.get() {
+    /// Interpolates the fine grid from the first of `samples` to the last.
+    fn fill_between(&mut self, samples: &[Sample]) {
+        let (Some(first), longest_ns) = (samples.first(), LONGEST_BRIDGED_GAP_NS.get()) else {
             return;
-        }
-        for tick in last.nanos.div_euclid(FINE_STEP_NS) + 1..=sample.nanos.div_euclid(FINE_STEP_NS)
-        {
-            let along = (tick * FINE_STEP_NS - last.nanos) as f32 / step as f32;
-            let page = self.page(tick.div_euclid(FINE_PAGE_SAMPLES as i64));
-            let index = tick.rem_euclid(FINE_PAGE_SAMPLES as i64) as usize;
-            for axis in 0..3 {
-                let (from, to) = (last.value[axis], sample.value[axis]);
-                page.axes[axis][index] = from + (to - from) * along;
+        };
+        let mut tick = first.nanos.div_euclid(FINE_STEP_NS) + 1;
+        for [last, sample] in samples.array_windows() {
+            let (step, end) = (
+                sample.nanos.saturating_sub(last.nanos),
+                sample.nanos.div_euclid(FINE_STEP_NS) + 1,
+            );
+            for tick in (tick..end).take_while(|_| step <= longest_ns) {
+                let along = (tick * FINE_STEP_NS - last.nanos) as f32 / step as f32;
+                let page = self.page(tick.div_euclid(FINE_PAGE_SAMPLES as i64));
+                let index = tick.rem_euclid(FINE_PAGE_SAMPLES as i64) as usize;
+                for axis in 0..3 {
+                    let (from, to) = (last.value[axis], sample.value[axis]);
+                    page.axes[axis][index] = from + (to - from) * along;
+                }
             }
+            tick = end;
         }
     }
 
@@ -173,19 +183,26 @@ impl TraceBuilder {
 
     #[inline(never)]
     fn begin_page(&mut self, number: i64) {
-        // The last page is now complete, so the one before it has both its neighbours.
-        if let Some(index) = self.recent.len().checked_sub(2) {
-            self.summarise(index);
-            self.recent.drain(..index);
+        // The last page is now complete, so all before it have both their neighbours.
+        if self.recent.len() > PAGES_AT_ONCE {
+            self.summarise_up_to(self.recent.len() - 1);
+            self.recent.drain(..self.recent.len() - 2);
+            self.summarised = 1;
         }
         self.recent.push(FinePage::missing(number));
     }
 
-    fn summarise(&mut self, index: usize) {
-        let page = &self.recent[index];
-        let beside = |number| self.recent.iter().find(|other| other.number == number);
-        let summary = features::summarise(beside(page.number - 1), page, beside(page.number + 1));
-        self.trace.pages.push(summary);
+    fn summarise_up_to(&mut self, end: usize) {
+        let recent = &self.recent;
+        let summary = |index: usize| {
+            let page = &recent[index];
+            let beside = |step: isize| {
+                let other = recent.get(index.checked_add_signed(step)?)?;
+                (other.number == page.number + step as i64).then_some(other)
+            };
+            features::summarise(beside(-1), page, beside(1))
+        };
+        self.trace.pages.par_extend((self.summarised..end).into_par_iter().map(summary));
     }
 }
 

@@ -1,5 +1,6 @@
 //! A trace as bytes, from which the same build makes exactly the same trace again.
 
+use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -10,44 +11,70 @@ use crate::trace::{
     Detail, PAGE_SAMPLES, PAGE_SECONDS, Page, SAMPLES_PER_SECOND, Second, Trace, feature,
 };
 
-/// All of a trace but the details, which follow it in the order of their pages.
+/// Pages are packed this many at a time, so that a month's trace is never in memory twice.
+const PAGES_PER_PIECE: usize = 1024;
+
+/// The first piece: all of a trace but its pages, and how many pieces those take.
 #[derive(Serialize, Deserialize)]
 struct Summary {
-    /// The number of each, its seconds, and whether it has detail.
-    pages: Vec<(i64, [Option<Second>; PAGE_SECONDS], bool)>,
+    pieces: usize,
     repeats: Vec<Repeat>,
     counted_period_s: Option<f64>,
     seams: Seams,
 }
 
+/// The number of a page, its seconds, and whether it has detail. The details follow those of a piece.
+type PageSummary = (i64, [Option<Second>; PAGE_SECONDS], bool);
+
 impl Trace {
-    /// What [`Self::from_bytes`] reads. The layout may change with any build.
+    /// Writes what [`Self::read_from`] reads. The layout may change with any build.
     #[doc(hidden)]
-    pub fn to_bytes(&self) -> Option<Vec<u8>> {
+    pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let Self { pages, repeats, counted_period_s, seams, identity: _ } = self;
-        let summary = Summary {
-            pages: pages.iter().map(|p| (p.number, p.seconds, p.detail.is_some())).collect(),
+        let mut write = |piece: postcard::Result<Vec<u8>>| {
+            let piece = piece.map_err(io::Error::other)?;
+            out.write_all(&(piece.len() as u64).to_le_bytes())?;
+            out.write_all(&piece)
+        };
+        write(postcard::to_allocvec(&Summary {
+            pieces: pages.len().div_ceil(PAGES_PER_PIECE),
             repeats: repeats.clone(),
             counted_period_s: *counted_period_s,
             seams: seams.clone(),
-        };
-        let mut bytes = postcard::to_allocvec(&summary).ok()?;
-        let details = pages.iter().filter_map(|page| page.detail.as_deref());
-        bytes.reserve(details.clone().count() * size_of::<Detail>());
-        details.for_each(|detail| write_detail(detail, &mut bytes));
-        Some(bytes)
+        }))?;
+        pages.chunks(PAGES_PER_PIECE).try_for_each(|pages| {
+            let summaries: Vec<PageSummary> =
+                pages.iter().map(|p| (p.number, p.seconds, p.detail.is_some())).collect();
+            write(postcard::to_allocvec(&summaries).map(|mut bytes| {
+                let details = pages.iter().filter_map(|page| page.detail.as_deref());
+                details.for_each(|detail| write_detail(detail, &mut bytes));
+                bytes
+            }))
+        })
     }
 
-    /// The trace that gave these `bytes`.
+    /// The trace that wrote `input`.
     #[doc(hidden)]
-    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (Summary { pages, repeats, counted_period_s, seams }, mut rest) =
-            postcard::take_from_bytes(bytes).ok()?;
-        let page = |(number, seconds, has_detail)| {
-            let detail = if has_detail { Some(Arc::new(read_detail(&mut rest)?)) } else { None };
-            Some(Page { number, seconds, detail })
+    pub fn read_from(input: &mut dyn Read) -> Option<Self> {
+        let mut next_piece = || {
+            let (mut length, mut piece) = ([0; 8], Vec::new());
+            input.read_exact(&mut length).ok()?;
+            (&mut *input).take(u64::from_le_bytes(length)).read_to_end(&mut piece).ok()?;
+            Some(piece)
         };
-        let pages = pages.into_iter().map(page).collect::<Option<_>>()?;
+        let Summary { pieces, repeats, counted_period_s, seams } =
+            postcard::from_bytes(&next_piece()?).ok()?;
+        let mut pages = Vec::new();
+        for _ in 0..pieces {
+            let piece = next_piece()?;
+            let (summaries, mut rest) =
+                postcard::take_from_bytes::<Vec<PageSummary>>(&piece).ok()?;
+            for (number, seconds, has_detail) in summaries {
+                let detail =
+                    if has_detail { Some(Arc::new(read_detail(&mut rest)?)) } else { None };
+                pages.push(Page { number, seconds, detail });
+            }
+        }
         Some(Self { pages, repeats, counted_period_s, seams, identity: None })
     }
 }

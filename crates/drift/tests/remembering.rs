@@ -51,7 +51,8 @@ fn a_trace_with_rest_a_gap_and_movement_of_every_size_comes_back_whole_or_not_at
     let trace = builder.finish();
     let moves_at = |time| trace.second(time).unwrap().is_moving();
     assert!(moves_at(10) && !moves_at(390) && !trace.seams().is_empty());
-    let bytes = trace.to_bytes().unwrap();
-    assert!(format!("{:?}", Trace::from_bytes(&bytes).unwrap()) == format!("{trace:?}"));
-    assert!(Trace::from_bytes(&bytes[..bytes.len() - 1]).is_none());
+    let mut bytes = Vec::new();
+    trace.write_to(&mut bytes).unwrap();
+    assert!(format!("{:?}", Trace::read_from(&mut &bytes[..]).unwrap()) == format!("{trace:?}"));
+    assert!(Trace::read_from(&mut &bytes[..bytes.len() - 1]).is_none());
 }

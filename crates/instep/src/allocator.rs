@@ -20,9 +20,9 @@ pub(crate) fn keep_freed_memory() {
     unsafe { mi_option_set(PURGE_DELAY, DELAY_MS) }
 }
 
-/// Gives freed memory back to the system. Another patient's arrays have other sizes, so what is kept
-/// for them would add up over a study.
+/// Has each thread give freed memory back to the system. Another step's or patient's arrays have other
+/// sizes, so what is kept for them would add up.
 pub(crate) fn release_freed_memory() {
     // SAFETY: It takes no pointer, and may be called on any thread at any time.
-    rayon::broadcast(|_| unsafe { mi_collect(true) });
+    rayon::spawn_broadcast(|_| unsafe { mi_collect(true) });
 }

@@ -1,7 +1,7 @@
 //! Progress bars for a run. They are only drawn on a terminal, and leave nothing behind.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use instep_console::terminal::{BARS, complain, printable};
@@ -52,7 +52,8 @@ impl Observer for Progress {
             show(&bar);
         }
         bars.push(bar.clone());
-        Some(Arc::new(PatientProgress { bar, at_work: self.at_work.clone() }))
+        let (at_work, step_started) = (self.at_work.clone(), Mutex::new(Instant::now()));
+        Some(Arc::new(PatientProgress { bar, at_work, step_started }))
     }
 
     fn patient_awaited(&self, patient: &str) {
@@ -83,10 +84,14 @@ impl AtWork {
     }
 }
 
+/// After a longer step, such as solving a month, asking for fresh memory costs little by comparison.
+const LONG_STEP: Duration = Duration::from_millis(2500);
+
 /// The bar for the step that one patient is at.
 struct PatientProgress {
     bar: ProgressBar,
     at_work: AtWork,
+    step_started: Mutex<Instant>,
 }
 
 impl Observer for PatientProgress {
@@ -95,6 +100,10 @@ impl Observer for PatientProgress {
     }
 
     fn step_started(&self, step: Step, total: u64) {
+        let mut started = self.step_started.lock().unwrap_or_else(PoisonError::into_inner);
+        if std::mem::replace(&mut *started, Instant::now()).elapsed() > LONG_STEP {
+            crate::allocator::release_freed_memory();
+        }
         self.bar.set_position(0);
         self.bar.set_length(total);
         self.bar.set_style(style(match step {

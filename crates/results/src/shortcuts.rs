@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -37,26 +37,59 @@ impl Shortcuts {
         key: &Key,
         decode: impl FnOnce(&[u8]) -> Option<T>,
     ) -> Option<T> {
-        let bytes = self.reads.then(|| fs::read(self.folder.join(name.as_str())))?.ok()?;
-        let rest = bytes.strip_prefix(FORMAT_LINE.as_bytes())?;
-        let (line, content) = rest.split_at(rest.iter().position(|&byte| byte == b'\n')? + 1);
-        let value = (line == checksum_line(key, content).as_bytes()).then(|| decode(content))??;
+        self.read_large(name, key, |input| {
+            let mut content = Vec::new();
+            input.read_to_end(&mut content).ok().and_then(|_| decode(&content))
+        })
+    }
+
+    /// The same for a content that is not to be in memory whole.
+    pub fn read_large<T>(
+        &self,
+        name: &Key,
+        key: &Key,
+        decode: impl FnOnce(&mut dyn Read) -> Option<T>,
+    ) -> Option<T> {
+        let mut file = self.reads.then(|| File::open(self.folder.join(name.as_str())))?.ok()?;
+        let mut summed = Summed::new(key, io::sink());
+        let mut head = summed.head();
+        file.read_exact(&mut head).ok()?;
+        io::copy(&mut BufReader::with_capacity(1 << 18, &file), &mut summed).ok()?;
+        file.seek(SeekFrom::Start(head.len() as u64)).ok()?;
+        let value = (head == summed.head()).then(|| decode(&mut file))??;
         self.used().insert(name.as_str().to_owned());
         Some(value)
     }
 
     /// Stores what `encode` gives as `name`, with its `key`.
     pub fn write(&self, name: &Key, key: &Key, encode: impl FnOnce() -> Option<Vec<u8>>) {
-        let Some(content) = self.writes.then(encode).flatten() else { return };
+        if let Some(content) = self.writes.then(encode).flatten() {
+            self.write_large(name, key, |out| out.write_all(&content));
+        }
+    }
+
+    /// The same for a content that is not to be in memory whole.
+    pub fn write_large(
+        &self,
+        name: &Key,
+        key: &Key,
+        encode: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) {
+        if !self.writes {
+            return;
+        }
         // The checksum shows up half a file, so there is no need to wait for the disk.
         let write = || -> io::Result<()> {
             fs::create_dir_all(&self.folder)?;
             let path = self.folder.join(name.as_str());
             // A copy of the results may share the old file through a hard link.
             let _ = fs::remove_file(&path);
-            let mut file = File::create(path)?;
-            file.write_all([FORMAT_LINE, &checksum_line(key, &content)].concat().as_bytes())?;
-            file.write_all(&content)
+            let mut file = &File::create(path)?;
+            let mut summed = Summed::new(key, file);
+            file.write_all(&summed.head())?;
+            encode(&mut summed)?;
+            file.rewind()?;
+            file.write_all(&summed.head())
         };
         match write() {
             Ok(()) => _ = self.used().insert(name.as_str().to_owned()),
@@ -79,9 +112,33 @@ impl Shortcuts {
     }
 }
 
-fn checksum_line(key: &Key, content: &[u8]) -> String {
-    let mut checksum = Fingerprint::default();
-    checksum.update(key.as_str().as_bytes());
-    checksum.update(content);
-    checksum.to_hex() + "\n"
+/// Passes a content on, and takes the checksum of its key and of it.
+struct Summed<W> {
+    checksum: Fingerprint,
+    out: W,
+}
+
+impl<W> Summed<W> {
+    fn new(key: &Key, out: W) -> Self {
+        let mut checksum = Fingerprint::default();
+        checksum.update(key.as_str().as_bytes());
+        Self { checksum, out }
+    }
+
+    /// The two lines before the content so far. They are always equally long.
+    fn head(&self) -> Vec<u8> {
+        format!("{FORMAT_LINE}{}\n", self.checksum.to_hex()).into_bytes()
+    }
+}
+
+impl<W: Write> Write for Summed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.out.write(bytes)?;
+        self.checksum.update(&bytes[..count]);
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }

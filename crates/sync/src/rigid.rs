@@ -3,11 +3,12 @@
 //! The best turn of one signal onto the other leaves a correlation equal to the sum of the singular
 //! values of their 3×3 cross-covariance (the orthogonal Procrustes problem).
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use instep_drift::tuning::MAX_ENERGY_RATIO;
 use instep_drift::typed::DeviceSeconds;
-use instep_drift::{RATE_HZ, Trace, dot};
+use instep_drift::{RATE_HZ, Trace, dot, dot_each};
 use nalgebra::Matrix3;
 
 /// The score of a gesture at each of a run of lags, one sample apart.
@@ -36,12 +37,19 @@ impl ScoreCurve {
         }
         let energy: f64 = template.iter().map(|axis| f64::from(dot(axis, axis))).sum();
         let (other, missing) = axes(partner, samples.start + first_lag..samples.end + last_lag);
-        let ones = vec![1.0; length];
+        // Running sums of the partner's values and of their squares.
+        let mut sums = vec![[[0.0; 2]; 3]; other[0].len() + 1];
+        for index in 0..other[0].len() {
+            sums[index + 1] = from_fn(|axis| {
+                let ([sum, squares], value) = (sums[index][axis], f64::from(other[axis][index]));
+                [sum + value, squares + value * value]
+            });
+        }
         let score = |lag: usize| {
-            let window = |axis: usize| &other[axis][lag..lag + length];
-            let spread = |axis| {
-                f64::from(dot(window(axis), window(axis)))
-                    - f64::from(dot(window(axis), &ones)).powi(2) / length as f64
+            let spread = |axis: usize| {
+                let [sum, squares] =
+                    from_fn(|at| sums[lag + length][axis][at] - sums[lag][axis][at]);
+                squares - sum * sum / length as f64
             };
             let other_energy: f64 = (0..3).map(spread).sum();
             let is_balanced = other_energy * MAX_ENERGY_RATIO.get() > energy
@@ -49,8 +57,9 @@ impl ScoreCurve {
             if !is_balanced || missing[lag + length] - missing[lag] > length / 4 {
                 return 0.0;
             }
-            let covariance =
-                Matrix3::from_fn(|row, column| f64::from(dot(&template[row], window(column))));
+            let windows = other.each_ref().map(|axis| &axis[lag..]);
+            let products = dot_each(template.each_ref().map(Vec::as_slice), windows, length);
+            let covariance = Matrix3::from_fn(|row, column| f64::from(products[row][column]));
             (singular_value_sum(&covariance) / (energy * other_energy).sqrt()).min(1.0) as f32
         };
         Self {

@@ -5,13 +5,18 @@ use std::path::Path;
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
+use super::batch::next_batch;
+
 /// One thread needs about this for a 14 hour day, and twice this is under 1 GB.
 const BYTES_PER_THREAD: u64 = 450 << 20;
+
+/// What a thread keeps for itself: its stack, its share of the allocator, and the blocks it works on.
+pub(super) const RESIDENT_BYTES_PER_THREAD: u64 = 20 << 20;
 
 /// With less than this each, patients would only wait for each other's memory.
 const BYTES_PER_PATIENT: u64 = 256 << 20;
 
-/// Each has about six files open, and a process may often have only 1024.
+/// Each has about nine files open, and a process may often have only 1024.
 const MOST_PATIENTS_AT_ONCE: usize = 64;
 
 /// The spool is about half the size of text, and text shrinks up to eightfold in a zip.
@@ -29,6 +34,12 @@ fn within(limits: impl Iterator<Item = u64>, asked: Option<u64>, threads: usize)
     let wanted = asked.unwrap_or(BYTES_PER_THREAD * threads.max(2) as u64);
     // Both Slurm and a system that cannot tell say 0.
     limits.filter(|&limit| limit > 0).map(|limit| limit / 4 * 3).fold(wanted, u64::min)
+}
+
+/// As many of the `wanted` threads as take a third of the memory for themselves, or two.
+pub(super) fn threads_within(wanted: usize, memory_bytes: u64) -> usize {
+    let fitting = usize::try_from(memory_bytes / 3 / RESIDENT_BYTES_PER_THREAD);
+    wanted.min(fitting.unwrap_or(usize::MAX).max(2))
 }
 
 /// The machine's memory, and the limits of cgroups v1 and v2.
@@ -62,12 +73,9 @@ pub(super) fn patients_at_once(
 ) -> usize {
     input_bytes.sort_by_key(|&bytes| Reverse(bytes));
     let room = free_disk_bytes.unwrap_or(u64::MAX) / SPOOL_BYTES_PER_INPUT_BYTE;
-    let fitting = input_bytes.iter().scan(room, |room, &bytes| {
-        *room = room.checked_sub(bytes)?;
-        Some(())
-    });
+    let fitting = next_batch(&mut &input_bytes[..], room, |&bytes| bytes).len();
     let by_memory = usize::try_from(memory_bytes / BYTES_PER_PATIENT).unwrap_or(usize::MAX);
-    fitting.count().min(threads).min(by_memory).clamp(1, MOST_PATIENTS_AT_ONCE)
+    fitting.min(threads).min(by_memory).clamp(1, MOST_PATIENTS_AT_ONCE)
 }
 
 /// The space that is left on the disk of `folder`, if the system tells.
@@ -97,6 +105,12 @@ mod tests {
         assert_eq!(budget(&[64 * GIB, 4 * GIB, 0], None, 16), 3 * GIB);
         assert_eq!(budget(&[64 * GIB], Some(8 * GIB), 2), 8 * GIB);
         assert_eq!(budget(&[8 * GIB], Some(u64::MAX), 2), 6 * GIB);
+    }
+
+    #[test]
+    fn a_small_budget_on_a_large_machine_gets_fewer_threads() {
+        assert_eq!([0, 600 << 20, 4 * GIB].map(|memory| threads_within(64, memory)), [2, 10, 64]);
+        assert_eq!(threads_within(1, 0), 1);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! One stream on its way into a day file. [`process`] does the heavy work, beside other streams,
 //! and [`ReadyStream::write`] the little that must be done in order.
 
+use std::io;
 use std::time::Instant;
 
 use instep_dayfile::{DayWriter, Packed};
@@ -18,8 +19,11 @@ use super::{Context, left_out, report};
 /// A stream of more channels than this is wide, as an insole's pressure is.
 const NARROW_CHANNELS: usize = 3;
 
-/// A wide stream is taken this many seconds at a time. A whole day of one would take 300 MB, and the
-/// system is slow to give fresh memory. Calibration and non-wear need the whole day of a narrow one.
+/// A narrow stream with more than this in one day is fast: 14 hours at 300 Hz. Calibration and
+/// non-wear need the whole day, so a fast accelerometer is read twice.
+const MOST_WHOLE_BYTES: u64 = 300_000_000;
+
+/// A wide or fast stream is taken this many seconds at a time.
 const SLICE_S: usize = 3600;
 
 /// One stream of the day file, and its share of each part that has it.
@@ -53,7 +57,7 @@ pub(super) fn process(
     context: &Context<'_>,
     day: &PatientDay<'_>,
     grid: Grid,
-    Group { info, shares }: &Group<'_>,
+    group @ Group { info, shares }: &Group<'_>,
 ) -> Result<ReadyStream, Failure> {
     let started = Instant::now();
     let recipe = context.plan.recipe(&info.name);
@@ -61,13 +65,15 @@ pub(super) fn process(
         let excluded = day.clocks.excluded.get(&(*share).into()).map_or(&[][..], Vec::as_slice);
         day.recordings[share.recording].idle_sleep(share.part, share.stream).without(excluded)
     };
-    let mut slices = Slices::new(&recipe, grid, info).asleep(shares.iter().map(sleep).collect());
+    let length_s = shares.iter().map(|share| share.span.seconds()).sum();
+    let mut slices = Slices::new(&recipe, grid, info)
+        .asleep(shares.iter().map(sleep).collect())
+        .lasting(length_s);
     let mut signals = Signals::default();
-    let (is_reported, margin_s, mut native_rate_hz) =
-        (context.plan.writes_reports(), recipe.margin_s(), None);
-    for slice in grid.slices(slice_rows(info, grid)) {
-        let mut parts = Vec::new();
-        for share in shares {
+    let (is_reported, mut native_rate_hz) = (context.plan.writes_reports(), None);
+    let slice_rows = group.slice_rows(day, grid);
+    let mut read = |slice: Grid, margin_s: f64| {
+        let of_share = |share: &&DayStream| {
             let (spool, map) = (day.spool(share), &day.alignment(share).map);
             let samples = match instep_signal::device_span(map, slice, margin_s) {
                 _ if slice == grid => share.read_with_margin(spool, margin_s)?,
@@ -78,8 +84,15 @@ pub(super) fn process(
             if is_reported {
                 signals.see_samples(day, share, &samples);
             }
-            parts.push((samples, map));
-        }
+            Ok((samples, map))
+        };
+        shares.iter().map(of_share).collect::<io::Result<Vec<_>>>()
+    };
+    if slice_rows < grid.len() {
+        slices.survey(slice_rows, &mut read)?;
+    }
+    for slice in grid.slices(slice_rows) {
+        let parts = read(slice, slices.margin_s())?;
         native_rate_hz = native_rate_hz.or_else(|| {
             instep_signal::native_rate_hz(day.info(shares[0]).timing, parts[0].0.times())
         });
@@ -90,36 +103,51 @@ pub(super) fn process(
         signals.see_values(grid, info, &processed);
     }
     let rows = processed.values.chunks_exact(info.channels.len());
-    let has_value = rows.map(|row| row.iter().any(|value| !value.is_nan())).collect();
+    let has_value = rows.map(|row| !row[0].is_nan() || row.iter().any(|v| !v.is_nan())).collect();
     let pack = |values: &mut Vec<f32>| Packed::values(&std::mem::take(values), info.channels.len());
     let values = pack(&mut processed.values);
     let removed = processed.removed.iter_mut().map(|removed| pack(&mut removed.values)).collect();
     let seconds = started.elapsed().as_secs_f64();
     tracing::debug!("processed and compressed {}/{} in {seconds:.2} s", info.device, info.name);
-    context.observer.advanced(shares.iter().map(|share| day.bytes(share)).sum());
+    context.observer.advanced(group.native_bytes(day));
     Ok(ReadyStream { processed, values, removed, has_value, native_rate_hz, signals })
-}
-
-fn slice_rows(info: &StreamInfo, grid: Grid) -> usize {
-    let is_wide = info.channels.len() > NARROW_CHANNELS;
-    if is_wide { SLICE_S * grid.rate_hz() as usize } else { grid.len().max(1) }
 }
 
 impl Group<'_> {
     /// About the most memory that [`process`] takes.
     pub(super) fn weight(&self, day: &PatientDay<'_>, grid: Grid) -> u64 {
-        let channels = self.info.channels.len();
-        let native = self.shares.iter().map(|share| day.bytes(share)).sum::<u64>();
-        let on_grid = (grid.len() * channels * size_of::<f32>()) as u64;
-        // A phone's samples are copied onto even steps, and its high-pass keeps what it removes.
-        match slice_rows(&self.info, grid) < grid.len() {
-            true => 2 * on_grid,
-            false => 2 * native + 4 * on_grid,
+        let slices = grid.len().div_ceil(self.slice_rows(day, grid)).max(1) as u64;
+        let on_grid = (grid.len() * self.info.channels.len() * size_of::<f32>()) as u64;
+        // The samples get flags and room for short gaps, and a high-pass keeps what it removes.
+        let copies_on_grid = if self.is_wide() { 2 } else { 4 };
+        self.native_bytes(day) / slices * 5 / 4 + copies_on_grid * on_grid
+    }
+
+    fn slice_rows(&self, day: &PatientDay<'_>, grid: Grid) -> usize {
+        match self.is_wide() || self.native_bytes(day) > MOST_WHOLE_BYTES {
+            true => SLICE_S * grid.rate_hz() as usize,
+            false => grid.len().max(1),
         }
+    }
+
+    fn is_wide(&self) -> bool {
+        self.info.channels.len() > NARROW_CHANNELS
+    }
+
+    fn native_bytes(&self, day: &PatientDay<'_>) -> u64 {
+        self.shares.iter().map(|share| day.bytes(share)).sum()
     }
 }
 
 impl ReadyStream {
+    /// About the memory that it takes while it waits to be written.
+    pub(super) fn weight(&self) -> u64 {
+        // Each tick has its flags, whether it has a value, and perhaps a size for the report.
+        let of_ticks = self.has_value.len() * size_of::<(u16, bool, f32)>();
+        (of_ticks + self.values.bytes() + self.removed.iter().map(Packed::bytes).sum::<usize>())
+            as u64
+    }
+
     /// Flags where it was not worn, and stores it. It does not use rayon.
     pub(super) fn write(
         self,

@@ -45,6 +45,7 @@ mod wear;
 mod write_day;
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -76,8 +77,13 @@ pub fn run(options: &RunOptions, observer: Arc<dyn Observer>) -> Result<RunOutco
     let may_make_pools = options.threads.is_some() || rayon::current_thread_index().is_none();
     let is_side_by_side = may_make_pools && observer.allows_patients_side_by_side();
     let work = || run_in_pool(options, &observer, is_side_by_side);
-    let Some(threads) = options.threads else { return rayon::scope(|_| work()) };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
+    let wanted = options.threads.map_or_else(rayon::current_num_threads, NonZeroUsize::get);
+    let threads =
+        budget::threads_within(wanted, budget::memory_bytes(options.memory_bytes, wanted));
+    if options.threads.is_none() && (threads == wanted || !may_make_pools) {
+        return rayon::scope(|_| work());
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| RunError::Threads(error.to_string()))?.install(work)
 }
 
@@ -217,7 +223,8 @@ fn divide_machine(
         memory >> 20,
         plural(lanes)
     );
-    (Machine::new(threads, memory, lanes), lanes)
+    let of_threads = budget::RESIDENT_BYTES_PER_THREAD * threads as u64;
+    (Machine::new(threads, memory.saturating_sub(of_threads), lanes), lanes)
 }
 
 /// Whether a stream holds acceleration on three axes, with gravity.

@@ -138,6 +138,7 @@ fn steps(
     let (reads, writes) = (!context.options.force, !context.options.dry_run);
     let shortcuts = Shortcuts::at(context.results.shortcuts(&patient.id), reads, writes);
     cache.distrust_raw_files();
+    observer.step_started(Step::Reading, candidates.iter().map(|one| one.source.bytes()).sum());
     let mut read = context.machine.step(Need::Exactly(WORKING_BYTES), |_| {
         timed("read the recordings", || {
             read::read_all(context, cache, candidates, patient.zone, &settings, &shortcuts)

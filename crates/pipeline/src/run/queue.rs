@@ -11,12 +11,13 @@ use rayon::ScopeFifo;
 /// Has `work` done on each of `items`, and gives each result to `deliver`, in the order of the items.
 ///
 /// The items that have begun but are not delivered weigh at most `limit`, unless there is only one.
+/// Once an item is done, the weight that `work` gives with its result counts in place of its own.
 /// After the first error no more begin. `deliver` must not use rayon.
 pub(super) fn in_order<T: Sync, R: Send, E: Send>(
     items: &[T],
     limit: u64,
     weigh: impl Fn(&T) -> u64,
-    work: impl Fn(&T) -> Result<R, E> + Sync,
+    work: impl Fn(&T) -> Result<(R, u64), E> + Sync,
     mut deliver: impl FnMut(&T, R) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let weights: Vec<u64> = items.iter().map(weigh).collect();
@@ -27,23 +28,32 @@ pub(super) fn in_order<T: Sync, R: Send, E: Send>(
         }
         error.is_none()
     };
-    let state =
-        State { begun: 0, delivered: 0, done: BTreeMap::new(), deliver: Some(&mut deliver) };
-    let work = |index: usize| work(&items[index]);
-    let queue = Queue { weights, limit, work: &work, state: Mutex::new(state) };
+    let state = State {
+        weights,
+        begun: 0,
+        delivered: 0,
+        done: BTreeMap::new(),
+        deliver: Some(&mut deliver),
+    };
+    let work = |index: usize| match work(&items[index]) {
+        Ok((result, weight)) => (Ok(result), weight),
+        // No more need begin.
+        Err(error) => (Err(error), u64::MAX),
+    };
+    let queue = Queue { limit, work: &work, state: Mutex::new(state) };
     rayon::in_place_scope_fifo(|scope| queue.begin_what_fits(scope, &mut queue.state()));
     drop(queue);
     error.map_or(Ok(()), Err)
 }
 
 struct Queue<'a, R> {
-    weights: Vec<u64>,
     limit: u64,
-    work: &'a (dyn Fn(usize) -> R + Sync),
+    work: &'a (dyn Fn(usize) -> (R, u64) + Sync),
     state: Mutex<State<'a, R>>,
 }
 
 struct State<'a, R> {
+    weights: Vec<u64>,
     begun: usize,
     delivered: usize,
     /// The results that wait for an earlier one.
@@ -54,8 +64,8 @@ struct State<'a, R> {
 
 impl<'a, R: Send> Queue<'a, R> {
     fn begin_what_fits<'s>(&'s self, scope: &ScopeFifo<'s>, state: &mut State<'a, R>) {
-        while state.begun < self.weights.len() {
-            let held = &self.weights[state.delivered..=state.begun];
+        while state.begun < state.weights.len() {
+            let held = &state.weights[state.delivered..=state.begun];
             if held.len() > 1 && held.iter().fold(0_u64, |a, &b| a.saturating_add(b)) > self.limit {
                 return;
             }
@@ -65,15 +75,20 @@ impl<'a, R: Send> Queue<'a, R> {
         }
     }
 
-    fn finish<'s>(&'s self, scope: &ScopeFifo<'s>, index: usize, result: R) {
+    fn finish<'s>(&'s self, scope: &ScopeFifo<'s>, index: usize, (result, weight): (R, u64)) {
         let mut state = self.state();
         state.done.insert(index, result);
+        if let Some(held) = state.weights.get_mut(index) {
+            *held = weight;
+        }
+        self.begin_what_fits(scope, &mut state);
         let Some(deliver) = state.deliver.take() else { return };
         loop {
             let next = state.delivered;
             let Some(result) = state.done.remove(&next) else { break };
             drop(state);
             if !deliver(next, result) {
+                self.state().weights.clear();
                 return;
             }
             state = self.state();
@@ -110,10 +125,11 @@ mod tests {
             let work = |&weight: &u64| {
                 let before = held.fetch_add(weight, SeqCst);
                 assert!(before == 0 || before + weight <= 100);
-                if weight % 50 == 0 { Err(weight) } else { Ok(weight) }
+                held.fetch_sub(weight - weight / 2, SeqCst);
+                if weight % 50 == 0 { Err(weight) } else { Ok((weight, weight / 2)) }
             };
-            let deliver = |_: &u64, weight| {
-                held.fetch_sub(weight, SeqCst);
+            let deliver = |_: &u64, weight: u64| {
+                held.fetch_sub(weight / 2, SeqCst);
                 delivered.push(weight);
                 Ok(())
             };

@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::io;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -22,10 +23,13 @@ use rayon::prelude::*;
 
 use super::raw_store::RawStore;
 use super::recording::Recording;
-use super::{Context, Step, restore};
+use super::{Context, restore};
 
 /// A copy is known by this many rows of its first stream: some seconds, which no two people share.
 const OPENING_ROWS: usize = 512;
+
+/// Only one thread at a time can write to a file, so the recordings take turns among this many.
+const SPOOL_FILES: usize = 4;
 
 /// A recording that was found, and how it compares with the last run's.
 #[derive(Debug)]
@@ -85,37 +89,40 @@ pub(super) fn read_all(
     settings: &Settings,
     shortcuts: &Shortcuts,
 ) -> Result<ReadRecordings, Failure> {
-    context.observer.step_started(Step::Reading, candidates.iter().map(|c| c.source.bytes()).sum());
-    let file = match SpoolFile::create(&context.results.work_folder()) {
+    let create = |_| match SpoolFile::create(&context.results.work_folder()) {
         // A dry run needs no right to write in the results.
-        Err(_) if context.options.dry_run => SpoolFile::create(&std::env::temp_dir())?,
-        file => file?,
+        Err(_) if context.options.dry_run => SpoolFile::create(&std::env::temp_dir()),
+        file => file,
     };
+    let files = (0..candidates.len().clamp(1, SPOOL_FILES)).map(create);
+    let files = files.collect::<io::Result<Vec<_>>>()?;
     let observer = Arc::clone(context.observer);
     let options = ReadOptions::default()
         .with_timezone(zone)
         .with_progress(move |bytes| observer.advanced(bytes));
     let store = restore::store_for(cache, candidates.iter().flat_map(|one| &one.reusable));
-    let get = |candidate: &Candidate<'_>| match reuse(cache, &store, shortcuts, candidate, &file) {
-        Some(reused) => {
-            context.observer.advanced(candidate.source.bytes());
-            (reused, false)
-        }
-        None => {
-            let parsed = parse(cache, candidate, settings, &options, &file);
-            parsed.1.iter().for_each(|recording| restore::keep_outline(shortcuts, recording));
-            (parsed, true)
-        }
-    };
+    let get =
+        |candidate: &Candidate<'_>, file| match reuse(cache, &store, shortcuts, candidate, file) {
+            Some(reused) => {
+                context.observer.advanced(candidate.source.bytes());
+                (reused, false)
+            }
+            None => {
+                let parsed = parse(cache, candidate, settings, &options, file);
+                parsed.1.iter().for_each(|recording| restore::keep_outline(shortcuts, recording));
+                (parsed, true)
+            }
+        };
 
     // The largest go first, so that the small ones fill the threads that fall idle at the end.
     let mut queue: Vec<_> = candidates.iter().enumerate().collect();
     queue.sort_by_key(|(_, candidate)| Reverse(candidate.source.bytes()));
     let span = tracing::Span::current();
-    let get = |(index, candidate)| (index, span.in_scope(|| get(candidate)));
-    let mut outcomes: Vec<_> = queue.into_iter().par_bridge().map(get).collect();
+    let get = |((index, candidate), file)| (index, span.in_scope(|| get(candidate, file)));
+    let mut outcomes: Vec<_> =
+        queue.into_iter().zip(files.iter().cycle()).par_bridge().map(get).collect();
     outcomes.sort_by_key(|(index, _)| *index);
-    file.check()?;
+    files.iter().try_for_each(SpoolFile::check)?;
 
     let mut read = ReadRecordings { store, ..ReadRecordings::default() };
     for (index, ((record, recording), is_parsed)) in outcomes {

@@ -105,7 +105,12 @@ pub(super) fn stream_facts(
 ) -> Vec<StreamFacts> {
     let seconds = |rows: usize| rows as f64 / f64::from(grid.rate_hz());
     let covered = has_value.iter().filter(|&&has| has).count();
-    let count = |bit: u16| stream.flags.iter().filter(|&&bits| bits & bit != 0).count();
+    // Sums of 16 bits are vectorised far better than a count.
+    let in_block =
+        |block: &[u16], bit: u16| block.iter().map(|bits| u16::from(bits & bit != 0)).sum::<u16>();
+    let count = |bit: u16| {
+        stream.flags.chunks(1 << 15).map(|block| usize::from(in_block(block, bit))).sum()
+    };
     let known = stream.flags.iter().fold(stream.checked_flags, |all, bits| all | bits);
     let bits = flags::NAMES.iter().enumerate().map(|(index, &name)| (name, 1 << index));
     let flagged_s: BTreeMap<_, _> = (bits.filter(|(_, bit)| known & bit != 0))

@@ -5,7 +5,7 @@ mod sign_off;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use instep_dayfile::{DayWriter, TimeAxis};
+use instep_dayfile::{DayWriter, Packed, TimeAxis};
 use instep_model::{Finding, Span, StreamInfo, Timing, names};
 use instep_restructure::DayStream;
 use instep_results::failure::Failure;
@@ -54,15 +54,21 @@ pub(super) fn write(
     order_for_work(&mut groups, |group| group.weight(day, grid));
     let (mut wear, mut by_name) = (Wear::new(context.plan), BTreeMap::new());
     let span = tracing::Span::current();
+    // First, since the raw day keeps the other threads busy now, and nothing would at the end.
+    let bounds = bounds(day, grid);
     queue::in_order(
         &groups,
         bytes,
         |group| group.weight(day, grid),
-        |group| span.in_scope(|| day_stream::process(context, day, grid, group)),
+        |group| {
+            let ready = span.in_scope(|| day_stream::process(context, day, grid, group))?;
+            let weight = ready.weight();
+            Ok((ready, weight))
+        },
         |group, ready| {
             let written = ready.write(&writer, &mut wear, day, grid, group)?;
             by_name.insert((group.info.device.clone(), group.info.name.clone()), written);
-            Ok(())
+            Ok::<_, Failure>(())
         },
     )?;
     for ((device, _), written) in by_name {
@@ -82,7 +88,7 @@ pub(super) fn write(
         writer.write_reviewer(valid.by.as_deref(), valid.at.as_deref())?;
     }
     let mut named: BTreeSet<String> = timing.devices.iter().map(|own| own.device.clone()).collect();
-    write_clocks(&writer, day, grid, &timing.reference)?;
+    write_clocks(&writer, day, &bounds)?;
     for events in &day.day.events {
         let (table, common) = day.clocks.kept_events(events);
         if !common.is_empty() {
@@ -167,34 +173,39 @@ fn misfit(stream: &StreamInfo, kept: &StreamInfo) -> Finding {
     Finding::error("streams_differ", message).with_fix("Export both with the same channels.")
 }
 
-fn write_clocks(
-    writer: &DayWriter,
-    day: &PatientDay<'_>,
-    grid: Grid,
-    reference: &str,
-) -> Result<(), Failure> {
+/// The parts that give each device samples.
+fn parts_by_device(day: &PatientDay<'_>) -> BTreeMap<String, BTreeSet<PartId>> {
     let mut parts_of: BTreeMap<String, BTreeSet<PartId>> = BTreeMap::new();
     for stream in day.ordered_streams() {
         parts_of.entry(day.info(stream).device.clone()).or_default().insert(stream.into());
     }
-    for (device, parts) in parts_of {
-        let mut alignments = Vec::new();
-        for part in parts {
-            let (alignment, recording) =
-                (&day.clocks.alignments[&part], &day.recordings[part.recording]);
-            writer.add_clock(
-                &device,
-                &recording.info.id,
-                part.part,
-                &alignment.map,
-                &alignment.jumps,
-            );
-            alignments.push(alignment);
-        }
+    parts_of
+}
+
+/// Each device's bound on its timing error at each tick.
+fn bounds(day: &PatientDay<'_>, grid: Grid) -> BTreeMap<String, Packed<f32>> {
+    let of_device = |(device, parts): (String, BTreeSet<PartId>)| {
+        let mut alignments = Vec::from_iter(parts.iter().map(|part| &day.clocks.alignments[part]));
         alignments.sort_by_key(|alignment| alignment.basis);
         let maps: Vec<_> = alignments.iter().map(|alignment| &alignment.map).collect();
-        let bounds = instep_signal::sync_uncertainty(grid, &maps, device == reference);
-        writer.write_sync_uncertainty(&device, &bounds)?;
+        let is_reference = device == day.clocks.timing.reference;
+        (device, Packed::bounds(&instep_signal::sync_uncertainty(grid, &maps, is_reference)))
+    };
+    parts_by_device(day).into_iter().map(of_device).collect()
+}
+
+fn write_clocks(
+    writer: &DayWriter,
+    day: &PatientDay<'_>,
+    bounds: &BTreeMap<String, Packed<f32>>,
+) -> Result<(), Failure> {
+    for (device, parts) in parts_by_device(day) {
+        for part in parts {
+            let (alignment, id) =
+                (&day.clocks.alignments[&part], &day.recordings[part.recording].info.id);
+            writer.add_clock(&device, id, part.part, &alignment.map, &alignment.jumps);
+        }
+        writer.write_bounds(&device, &bounds[&device])?;
     }
     Ok(())
 }

@@ -66,7 +66,7 @@ impl<'a> Traces<'a> {
     ) -> io::Result<Trace> {
         let name = Key::of(("trace", &info.id, part, stream));
         let key = Key::of(("trace", key, part, stream, excluded));
-        let mut trace = match self.shortcuts.read(&name, &key, Trace::from_bytes) {
+        let mut trace = match self.shortcuts.read_large(&name, &key, Trace::read_from) {
             Some(trace) => trace,
             None => {
                 let mut builder = TraceBuilder::new(spool.streams()[stream].timing);
@@ -75,7 +75,7 @@ impl<'a> Traces<'a> {
                     _ => builder.push(&without(samples, excluded)),
                 })?;
                 let trace = builder.finish();
-                self.shortcuts.write(&name, &key, || trace.to_bytes());
+                self.shortcuts.write_large(&name, &key, |out| trace.write_to(out));
                 self.built.fetch_add(1, Ordering::Relaxed);
                 trace
             }

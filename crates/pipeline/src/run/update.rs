@@ -1,7 +1,5 @@
 //! Brings the files of a patient's days into line with a new solution, and writes no more than that.
 
-use std::io;
-
 use chrono::NaiveDate;
 use instep_model::JumpKind;
 use instep_results::cache::{Cache, Condition};
@@ -55,7 +53,7 @@ pub(super) fn update(
             let write = |job: &Job<'_>| {
                 let span =
                     tracing::info_span!(parent: &patient_span, "day", date = %job.day.day.date);
-                span.in_scope(|| write(context, cache, job, bytes))
+                span.in_scope(|| write_day::write(context, cache, job, bytes))
             };
             (batch, batch.par_iter().with_max_len(1).map(write).collect::<Vec<_>>())
         });
@@ -76,16 +74,6 @@ pub(super) fn update(
     }
     cache.manifest.is_finished = is_whole;
     Ok(())
-}
-
-/// The hash of each file that a job wrote.
-type Hashes = io::Result<Vec<(DayPath, String)>>;
-
-fn write(context: &Context<'_>, cache: &Cache<'_>, job: &Job<'_>, bytes: u64) -> (Done, Hashes) {
-    let (date, done) = (job.day.day.date, write_day::write(context, job, bytes));
-    let hash = |&file: &DayPath| Ok((file, cache.hash(date, file)?));
-    let hashes = done.written.par_iter().map(hash).collect();
-    (done, hashes)
 }
 
 /// Marks the selected days that hold samples which the input no longer has.
@@ -150,14 +138,16 @@ fn job<'a>(
 fn record(
     cache: &mut Cache<'_>,
     job: &Job<'_>,
-    (done, hashes): (Done, Hashes),
+    done: Done,
     solution: &Key,
     outcome: &mut PatientOutcome,
 ) -> Result<bool, Failure> {
     let (date, raw) = (job.day.day.date, raw_day::path_of(&job.day));
     let before = cache.manifest.days.get(&date).cloned();
     let mut day = before.clone().unwrap_or_default();
-    day.files.extend(hashes?);
+    for (&file, hash) in done.written.iter().zip(done.hashes) {
+        day.files.insert(file, hash?);
+    }
     if job.writes_day {
         let is_waiting = |file: &DayPath| done.report_waits && DayPath::REPORT.contains(file);
         let is_whole = job.files.iter().all(|file| done.written.contains(file) || is_waiting(file));

@@ -1,7 +1,10 @@
 //! Writes the files of one day.
 
+use std::io;
+
 use instep_model::{Finding, Severity};
 use instep_report::PatientSummary;
+use instep_results::cache::Cache;
 use instep_results::failure::{Failure, guarded};
 use instep_results::key::Key;
 use instep_results::layout::{DayPath, foreign};
@@ -26,6 +29,8 @@ pub(super) struct Job<'a> {
 #[derive(Default)]
 pub(super) struct Done {
     pub(super) written: Vec<DayPath>,
+    /// One for each of those.
+    pub(super) hashes: Vec<io::Result<String>>,
     /// What the day now adds to the index, if it was made anew.
     pub(super) rows: Option<PatientSummary>,
     /// Whether the report is only a draft, which waits for the analyses.
@@ -35,19 +40,20 @@ pub(super) struct Done {
 }
 
 /// Writes the day file with its report, and the raw day file beside them, in `bytes` of memory.
-pub(super) fn write(context: &Context<'_>, job: &Job<'_>, bytes: u64) -> Done {
+pub(super) fn write(context: &Context<'_>, cache: &Cache<'_>, job: &Job<'_>, bytes: u64) -> Done {
     let (day, span, file) = (&job.day, tracing::Span::current(), raw_day::path_of(&job.day));
     let (mut done, mut raw) = (Done::default(), Done::default());
     rayon::join(
         || {
             if job.writes_day && !day.is_set_aside() {
-                span.in_scope(|| write_synchronised(context, job, bytes, &mut done));
+                span.in_scope(|| write_synchronised(context, cache, job, bytes, &mut done));
             }
         },
         || {
             if job.writes_raw {
                 let write = || timed("wrote the raw day", || raw_day::write(context, day));
                 span.in_scope(|| job.attempt(&[file], &mut raw, write));
+                raw.hash_the_rest(cache, day);
             }
         },
     );
@@ -56,15 +62,32 @@ pub(super) fn write(context: &Context<'_>, job: &Job<'_>, bytes: u64) -> Done {
         rows.set_aside.push(report::set_aside(context, day));
     }
     done.written.extend(raw.written);
+    done.hashes.extend(raw.hashes);
     done.errors.extend(raw.errors);
     done
 }
 
 /// Without a day file there is no report, and no row for the index.
-fn write_synchronised(context: &Context<'_>, job: &Job<'_>, bytes: u64, done: &mut Done) {
+fn write_synchronised(
+    context: &Context<'_>,
+    cache: &Cache<'_>,
+    job: &Job<'_>,
+    bytes: u64,
+    done: &mut Done,
+) {
     let day = &job.day;
     let write = || timed("wrote the day file", || synchronised_day::write(context, day, bytes));
     let Some(written) = job.attempt(&[DayPath::Synchronised], done, write) else { return };
+    let span = tracing::Span::current();
+    let hash = || span.in_scope(|| cache.hash(day.day.date, DayPath::Synchronised));
+    let ((), hash) =
+        rayon::join(|| span.in_scope(|| write_report(context, job, written, done)), hash);
+    done.hashes.push(hash);
+    done.hash_the_rest(cache, day);
+}
+
+fn write_report(context: &Context<'_>, job: &Job<'_>, written: report::Written, done: &mut Done) {
+    let day = &job.day;
     let mut rows = PatientSummary::new(day.patient);
     let errors = written.findings.iter().filter(|finding| finding.severity == Severity::Error);
     rows.findings.extend(errors.cloned());
@@ -80,6 +103,13 @@ fn write_synchronised(context: &Context<'_>, job: &Job<'_>, bytes: u64, done: &m
         && (done.report_waits || job.attempt(&DayPath::REPORT, done, write).is_some());
     rows.days.push(row);
     done.rows = Some(rows);
+}
+
+impl Done {
+    fn hash_the_rest(&mut self, cache: &Cache<'_>, day: &PatientDay<'_>) {
+        let unhashed = &self.written[self.hashes.len()..];
+        self.hashes.extend(unhashed.iter().map(|&file| cache.hash(day.day.date, file)));
+    }
 }
 
 impl Job<'_> {

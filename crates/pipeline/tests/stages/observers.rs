@@ -19,6 +19,8 @@ impl Observer for OneAtATime {
     }
 
     fn step_started(&self, step: Step, _total: u64) {
+        // In a step's own pool, this would wait for threads that never start.
+        rayon::broadcast(|_| ());
         self.0.lock().unwrap().push(format!("{step:?}"));
     }
 

@@ -1,5 +1,7 @@
 //! Lets the other devices vote on whether a gap in a device's timestamps is a step of its clock.
 
+use std::collections::BTreeMap;
+
 use instep_drift::tuning::{
     HABITUAL_SEAM_REACH_S, HABITUAL_SEAMS, LIKE_SEAM_RATIO, SAME_JUMP_REACH_S, SAME_JUMP_S,
     SEAM_REACH_S,
@@ -9,7 +11,7 @@ use instep_drift::{Seam, SeamEvidence, SeamReading, check_seams};
 use rayon::prelude::*;
 
 use super::solved_clocks::{Found, SolvedClocks, Step};
-use crate::solver_recording::{StepDoubt, StepDoubtCause};
+use crate::solver_recording::{StepDoubt, StepDoubtCause, overlap_s};
 
 /// The seams that most partners take for steps, and those that they leave in doubt.
 pub(super) fn find(solved: &SolvedClocks) -> Found {
@@ -56,8 +58,22 @@ fn votes(solved: &SolvedClocks, own: usize, seams: &[Vec<Seam>]) -> Vec<Vote> {
     let unusual: Vec<Seam> = unusual.copied().collect();
     let (Some(first), Some(last)) = (unusual.first(), unusual.last()) else { return Vec::new() };
     let partners = solved.partners(own, &(first.before..last.after));
-    let said: Vec<_> =
-        partners.par_iter().map(|&other| ask(solved, own, &unusual, other)).collect();
+    // A recording of many days has many seams and many partners, but few of them meet.
+    let ask_near = |&other: &usize| {
+        let (span, clock) = (solved.clocks[other].common_span(), &solved.clocks[own]);
+        let is_near = |(_, seam): &(usize, &Seam)| {
+            let around = clock.common(seam.before)..clock.common(seam.after);
+            overlap_s(&span, &around) > -SEAM_REACH_S.get() - seam.size_s()
+        };
+        let (numbers, near): (Vec<usize>, Vec<Seam>) = unusual
+            .iter()
+            .enumerate()
+            .filter(is_near)
+            .map(|(number, seam)| (number, *seam))
+            .unzip();
+        BTreeMap::from_iter(numbers.into_iter().zip(ask(solved, own, &near, other)))
+    };
+    let said: Vec<_> = partners.par_iter().map(ask_near).collect();
 
     let vote = |(number, &seam): (usize, &Seam)| {
         let mut vote = Vote { seam, steps: 0, suspects: 0, gaps: 0, margin: 0.0 };
@@ -70,7 +86,7 @@ fn votes(solved: &SolvedClocks, own: usize, seams: &[Vec<Seam>]) -> Vec<Vote> {
                     apart_s.abs() < SAME_JUMP_REACH_S.get()
                 }
             };
-            let evidence = said.get(number).filter(|_| !seams[other].iter().any(is_same_seam));
+            let evidence = said.get(&number).filter(|_| !seams[other].iter().any(is_same_seam));
             let Some(evidence) = evidence else { continue };
             tracing::debug!(
                 device = solved.recordings[own].device(),

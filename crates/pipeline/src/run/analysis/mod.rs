@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 
 use chrono::NaiveDate;
+use instep_dayfile::RawDayFile;
 use instep_model::{Finding, Fingerprint, Severity};
 use instep_plan::{AnalysisStage, Plan, Work};
 use instep_report::{AnalysisFacts, DayReport};
@@ -26,8 +27,11 @@ use rayon::prelude::*;
 use super::batch::next_batch;
 use super::{Context, Need, PatientOutcome, Step, timed};
 
-/// For a 14 hour day, whose two files have 0.85 GB, gait takes about 1.1 GB.
+/// For a 14 hour day, whose two files have 0.7 GB, gait takes about 0.9 GB.
 const MEMORY_PER_STORED_BYTE: f64 = 1.3;
+
+/// A motion stream is read whole, cleaned, and copied to be resampled.
+const COPIES_OF_A_STREAM: u64 = 3;
 
 /// For each analysis of `plan`, the key of its settings and of the files that it reads.
 pub(super) fn keys(plan: &Plan) -> Vec<Key> {
@@ -85,7 +89,18 @@ pub(super) fn update(
 /// About the most memory that the analyses of one day take.
 fn weight(cache: &Cache<'_>, date: NaiveDate) -> u64 {
     let size = |file| cache.path(date, file).metadata().map_or(0, |file| file.len());
-    ((size(DayPath::Synchronised) + size(DayPath::Raw)) as f64 * MEMORY_PER_STORED_BYTE) as u64
+    let of_files =
+        (size(DayPath::Synchronised) + size(DayPath::Raw)) as f64 * MEMORY_PER_STORED_BYTE;
+    // A fast sensor's counts pack well, so the size of its file says little.
+    let mut unpacked: BTreeMap<_, u64> = BTreeMap::new();
+    let raw = RawDayFile::open(&cache.path(date, DayPath::Raw));
+    let streams = raw.iter().flat_map(RawDayFile::recordings).flat_map(|own| &own.streams);
+    for stream in streams.filter(|stream| stream.info.channels.len() <= 3) {
+        let row_bytes = size_of::<i64>() + stream.info.channels.len() * size_of::<f32>();
+        *unpacked.entry((&stream.info.device, &stream.info.name)).or_default() +=
+            (stream.samples * row_bytes) as u64;
+    }
+    (of_files as u64).max(COPIES_OF_A_STREAM * unpacked.into_values().max().unwrap_or(0))
 }
 
 fn stale_days(context: &Context<'_>, cache: &Cache<'_>) -> Vec<(NaiveDate, Vec<Reason>)> {

@@ -8,8 +8,9 @@ use instep_restructure::DayStream;
 use instep_results::failure::Failure;
 use instep_signal::{Grid, Processed};
 
+use super::overview::Periods;
 use super::walks::{self, Magnitude};
-use super::{overview, rotations, timeline};
+use super::{rotations, timeline};
 use crate::run::days::PatientDay;
 use crate::run::is_acceleration;
 use crate::run::recording::PartId;
@@ -21,13 +22,14 @@ const HANDLING_S: f64 = 10.0;
 #[derive(Debug, Default)]
 pub(in crate::run) struct Signals {
     overviews: BTreeMap<PartId, Vec<Overview>>,
+    unfinished: BTreeMap<PartId, Periods>,
     timelines: Vec<Timeline>,
     magnitudes: Vec<Magnitude>,
     grid: Option<Grid>,
 }
 
 impl Signals {
-    /// Looks at `share` as it was read.
+    /// Looks at `share` as it was read, or at one slice of it.
     pub(in crate::run) fn see_samples(
         &mut self,
         day: &PatientDay<'_>,
@@ -35,16 +37,20 @@ impl Signals {
         samples: &Samples,
     ) {
         if is_acceleration(day.info(share)) {
-            let all = day.ordered_streams().filter(|other| is_acceleration(day.info(other)));
-            let period_s = Overview::period_for(all.map(|other| other.span.seconds()).sum());
-            let overview = overview::of(&day.info(share).device, samples, period_s);
-            self.overviews.entry(share.into()).or_default().push(overview);
+            let periods = self.unfinished.entry(share.into()).or_insert_with(|| {
+                let all = day.ordered_streams().filter(|other| is_acceleration(day.info(other)));
+                Periods::new(Overview::period_for(all.map(|other| other.span.seconds()).sum()))
+            });
+            periods.add(samples);
         }
     }
 
-    /// Looks at a stream on the grid.
+    /// Looks at a stream on the grid, once all its samples have been seen.
     pub(in crate::run) fn see_values(&mut self, grid: Grid, info: &StreamInfo, stream: &Processed) {
         self.grid = Some(grid);
+        for (part, periods) in std::mem::take(&mut self.unfinished) {
+            self.overviews.entry(part).or_default().push(periods.finish(&info.device));
+        }
         if is_acceleration(info) {
             self.magnitudes.push(Magnitude::of(&info.device, stream));
         }
