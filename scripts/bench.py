@@ -1,125 +1,120 @@
 #!/usr/bin/env python3
 """Times Instep on a full-size simulated study, stage by stage, beside a pandas script.
 
-It also times a study of many patients, reruns after an override, `instep stream`, and how solving
+It also times larger studies, reruns after an override, `instep stream`, and how solving
 the clocks grows with the size of a study, and estimates what 16 cores would give.
 Each run but the reruns starts from an empty folder. It needs Linux or macOS, and an idle machine.
 """
 
 import argparse
-import filecmp
 import os
-import re
 import shutil
 import subprocess
 import sys
-import time
-from dataclasses import dataclass
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from pathlib import Path
-from subprocess import PIPE, STDOUT
 
 import many_cores
-
-# As `instep -v` logs them. The third holds the three that follow, which overlap.
-STAGES = {
-    "read the recordings": "Reading",
-    "solved the clocks": "Solving the clocks",
-    "wrote the days": "Writing the days, in which:",
-    "wrote the day file": "- day files",
-    "wrote the raw day": "- raw day files, alongside",
-    "wrote the report": "- reports",
-}
+from measuring import (
+    STAGES,
+    Measured,
+    are_identical,
+    copied,
+    measure,
+    measure_again,
+    median_pair,
+    megabytes,
+    simulated,
+)
 
 # The length of each recording in the study of many patients.
 PATIENT_HOURS = 0.75
 
-
-@dataclass
-class Measured:
-    wall_s: float
-    cpu_s: float
-    peak_mb: float
-    disk_mb: float
-    stages_s: dict[str, float]
-    log: str
+PARTS = ["day", "cores", "sizes", "reruns", "streams", "growth"]
 
 
-def megabytes(folder: Path, pattern: str) -> float:
-    return sum(path.stat().st_size for path in folder.rglob(pattern) if path.is_file()) / 1e6
+def instep_run(
+    args: argparse.Namespace, study: Path, out: Path, *flags: str
+) -> Callable[[], Measured]:
+    threads = [] if any("--threads" in flag for flag in flags) else [f"--threads={args.threads}"]
+    command = [args.instep, "run", str(study), f"--out={out}", "-v", *threads, *flags]
+    return lambda: measure(command, out)
 
 
-def measure(command: list[str], out: Path, lines: Path = Path(os.devnull)) -> Measured:
-    shutil.rmtree(out, ignore_errors=True)
-    return measure_again(command, out, lines)
+def print_pairs(title: str, pairs: dict[str, tuple[Measured, Measured]]) -> None:
+    print(f"\n| {title} | Times | Ratio | CPU times | Peak memory | HDF5 files |")
+    print("|---|" + "--:|" * 5)
+    for name, (one, other) in pairs.items():
+        print(
+            f"| {name} | {one.wall_s:.1f} and {other.wall_s:.1f} s "
+            f"| {other.wall_s / one.wall_s:.2f} | {one.cpu_s:.1f} and {other.cpu_s:.1f} s "
+            f"| {one.peak_mb:.0f} and {other.peak_mb:.0f} MB "
+            f"| {one.disk_mb:.0f} and {other.disk_mb:.0f} MB |",
+            flush=True,
+        )
 
 
-def measure_again(command: list[str], out: Path, lines: Path = Path(os.devnull)) -> Measured:
-    # Or this run would pay for writing the last one's files to disk.
-    os.sync()
-    started = time.perf_counter()
-    with (
-        lines.open("rb") as stdin,
-        subprocess.Popen(command, stdin=stdin, stdout=PIPE, stderr=STDOUT) as process,
-    ):
-        log = process.stdout.read().decode() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    wall_s = time.perf_counter() - started
-    if status != 0:
-        sys.exit(f"{log}\n{command[0]} failed")
-    stages_s: dict[str, float] = {}
-    for stage, seconds in re.findall(f"({'|'.join(STAGES)}) in ([0-9.]+) s", log):
-        stages_s[stage] = stages_s.get(stage, 0) + float(seconds)
-    peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    cpu_s = usage.ru_utime + usage.ru_stime
-    return Measured(wall_s, cpu_s, peak_mb, megabytes(out, "*.h5"), stages_s, log)
+def time_day(args: argparse.Namespace, study: Path) -> None:
+    many, one, other = (study.with_name(name) for name in ("on-many", "on-one", "other"))
+    usual, script = instep_run(args, study, many), Path(__file__).with_name("pandas_job.py")
+    phone = simulated(args.simulator, args.folder, args.days, args.hours, "--phone")
+    rivals = {
+        "pandas and SciPy": lambda: measure(
+            [sys.executable, str(script), str(study), str(other)], other
+        ),
+        "1 thread": instep_run(args, study, one, "--threads=1"),
+        "`--pipeline live`": instep_run(args, study, other, "--pipeline=live"),
+        "The phone alone": instep_run(args, phone, other),
+    }
+    pairs = {name: median_pair(args.runs, usual, rival) for name, rival in rivals.items()}
+    if not are_identical(many, one):
+        sys.exit("The day files depend on the number of threads.")
+    for out in many, one, other:
+        shutil.rmtree(out)
+    print(f"{args.days} x {args.hours:g} h, {megabytes(study, '*'):.0f} MB of input")
+    print_pairs(f"Instep on {args.threads} threads, and", pairs)
+    print(f"\n| Stage | {args.threads} threads | 1 thread |\n|---|--:|--:|")
+    for stage, name in STAGES.items():
+        print(f"| {name} | {' | '.join(f'{r.stages_s[stage]:.2f} s' for r in pairs['1 thread'])} |")
+    print("\nThe day files are the same, byte for byte, on both numbers of threads.")
 
 
-def are_identical(one: Path, other: Path) -> bool:
-    names = [{path.relative_to(root) for path in root.rglob("*.h5")} for root in (one, other)]
-    alike = (filecmp.cmp(one / name, other / name, shallow=False) for name in names[0])
-    return bool(names[0]) and names[0] == names[1] and all(alike)
-
-
-def simulated(simulator: str, folder: Path, days: int, hours: float) -> Path:
-    """A study of one patient, which is kept for the next time."""
-    folder = folder / f"instep-bench-{days}x{hours:g}h"
-    study, partial = folder / "study", folder / "partial"
-    if not study.exists():
-        print(f"Simulating the study in {study}", file=sys.stderr)
-        shutil.rmtree(partial, ignore_errors=True)
-        subprocess.run([simulator, partial, str(days), str(hours)], check=True)
-        partial.rename(study)
-    return study
+def time_sizes(args: argparse.Namespace) -> None:
+    """Ten times the days and the patients, and one recording that lasts for many days."""
+    hours = min(args.hours, PATIENT_HOURS)
+    single, days = (simulated(args.simulator, args.folder, count, hours) for count in (1, 10))
+    patients, out = copied(single, 10), single.with_name("sizes")
+    larger = {f"1 and 10 days of {hours:g} h": days, f"1 and 10 patients of {hours:g} h": patients}
+    small = instep_run(args, single, out)
+    pairs = {
+        name: median_pair(args.runs, small, instep_run(args, study, out))
+        for name, study in larger.items()
+    }
+    short, long = (
+        simulated(args.simulator, args.folder, count, args.hours, "--nonstop")
+        for count in (max(args.nonstop // 10, 1), args.nonstop)
+    )
+    name = f"One ankle sensor, nonstop for {max(args.nonstop // 10, 1)} and {args.nonstop} days"
+    pairs[name] = median_pair(1, instep_run(args, short, out), instep_run(args, long, out))
+    for folder in patients, out:
+        shutil.rmtree(folder)
+    print_pairs("Two sizes", pairs)
 
 
 def time_patients(args: argparse.Namespace) -> many_cores.Part:
     """A study in which each core of the estimate has a patient, all with the same recordings."""
     single = simulated(args.simulator, args.folder, 1, min(args.hours, PATIENT_HOURS))
-    study, outs = single.with_name("patients"), [single.with_name(out) for out in ("many", "one")]
-    shutil.rmtree(study, ignore_errors=True)
-    shutil.copytree(single, study, copy_function=os.link)
-    patient = next(path for path in study.iterdir() if path.is_dir())
-    for number in range(1, many_cores.CORES):
-        shutil.copytree(patient, f"{patient}-{number}", copy_function=os.link)
-
-    def run(threads: int, out: Path) -> Measured:
-        flags = [f"--out={out}", f"--threads={threads}", "-v"]
-        return measure([args.instep, "run", str(study), *flags], out)
-
-    pairs = [(run(args.threads, outs[0]), run(1, outs[1])) for _ in range(args.runs)]
-    many, one = sorted(pairs, key=lambda pair: pair[1].wall_s / pair[0].wall_s)[len(pairs) // 2]
+    study = copied(single, many_cores.CORES)
+    outs = [single.with_name(out) for out in ("many", "one")]
+    runs = instep_run(args, study, outs[0]), instep_run(args, study, outs[1], "--threads=1")
+    many, one = median_pair(args.runs, *runs)
     if not are_identical(*outs):
         sys.exit("The day files of patients side by side depend on the number of threads.")
     for folder in study, *outs:
         shutil.rmtree(folder)
     name = f"{many_cores.CORES} patients of {min(args.hours, PATIENT_HOURS):g} h"
-    print(f"\n| {name} | Time | Times as fast | CPU time | Peak memory |\n|---|" + "--:|" * 4)
-    for threads, row in (args.threads, many), (1, one):
-        print(
-            f"| {threads} thread{'s' * (threads > 1)} | {row.wall_s:.1f} s "
-            f"| {one.wall_s / row.wall_s:.2f} | {row.cpu_s:.1f} s | {row.peak_mb:.0f} MB |"
-        )
+    print_pairs(f"{args.threads} threads and 1", {name: (many, one)})
     return many_cores.part_of_study(name, one.wall_s, one.log)
 
 
@@ -188,49 +183,32 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--folder", type=Path, required=True, help="where to work: 5 GB a day")
     parser.add_argument("--days", type=int, default=1, help="default: 1")
     parser.add_argument("--hours", type=float, default=14, help="of each day; default: 14")
-    parser.add_argument("--runs", type=int, default=3, help="of Instep; the median counts")
+    parser.add_argument("--runs", type=int, default=3, help="of each pair; the median counts")
     parser.add_argument("--threads", type=int, default=2, help="to compare with 1; default: 2")
     parser.add_argument("--minutes", default="10", help="of a day, to time growth; default: 10")
     parser.add_argument("--rows", help="of the table of growth, as `cargo xtask growth` takes them")
+    parser.add_argument("--nonstop", type=int, default=30, help="days of one sensor; default: 30")
+    parser.add_argument("--part", action="append", choices=PARTS, help="only these; default: all")
     return parser.parse_args()
 
 
 def main() -> None:
     args = parse_arguments()
     study = simulated(args.simulator, args.folder, args.days, args.hours)
-    folder = study.parent
-
-    rows: dict[str, Measured] = {}
-    outs = [folder / "on-many", folder / "on-one"]
-    for threads, out in zip((args.threads, 1), outs, strict=True):
-        command = [args.instep, "run", str(study), f"--out={out}", f"--threads={threads}", "-v"]
-        runs = sorted((measure(command, out) for _ in range(args.runs)), key=lambda run: run.wall_s)
-        rows[f"Instep, {threads} thread{'s' * (threads > 1)}"] = runs[len(runs) // 2]
-    is_identical = are_identical(*outs)
-    script, outs = Path(__file__).with_name("pandas_job.py"), [*outs, folder / "by-pandas"]
-    pandas = measure([sys.executable, str(script), str(study), str(outs[-1])], outs[-1])
-    for out in outs:
-        shutil.rmtree(out)
-
-    print(f"{args.days} x {args.hours:g} h, {megabytes(study, '*'):.0f} MB of input\n")
-    print("| | Time | Times as fast | CPU time | Peak memory | HDF5 files |\n|---|" + "--:|" * 5)
-    for name, run in (rows | {"pandas and SciPy": pandas}).items():
-        print(
-            f"| {name} | {run.wall_s:.1f} s | {pandas.wall_s / run.wall_s:.1f} | {run.cpu_s:.1f} s "
-            f"| {run.peak_mb:.0f} MB | {run.disk_mb:.0f} MB |"
-        )
-    print(f"\n| Stage | {' | '.join(rows)} |\n|---|" + "--:|" * len(rows))
-    for stage, name in STAGES.items():
-        print(f"| {name} | {' | '.join(f'{run.stages_s[stage]:.2f} s' for run in rows.values())} |")
-    estimate_many_cores(args, study)
-    time_reruns(args, study)
-    time_streams(args.instep, study, args.hours * 3600)
-    print(flush=True)
-    only = [f"--rows={args.rows}"] if args.rows else []
-    subprocess.run([args.growth, f"--minutes={args.minutes}", *only], check=True)
-    if not is_identical:
-        sys.exit("The day files depend on the number of threads.")
-    print("\nThe day files are the same, byte for byte, on both numbers of threads.")
+    rows = [f"--rows={args.rows}"] if args.rows else []
+    parts: dict[str, Callable[[], object]] = {
+        "day": lambda: time_day(args, study),
+        "cores": lambda: estimate_many_cores(args, study),
+        "sizes": lambda: time_sizes(args),
+        "reruns": lambda: time_reruns(args, study),
+        "streams": lambda: time_streams(args.instep, study, args.hours * 3600),
+        "growth": lambda: subprocess.run(
+            [args.growth, f"--minutes={args.minutes}", *rows], check=True
+        ),
+    }
+    for part in args.part or PARTS:
+        parts[part]()
+        print(flush=True)
 
 
 if __name__ == "__main__":

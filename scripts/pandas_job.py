@@ -77,7 +77,7 @@ def devices(patient: Path, day: int) -> Iterator[tuple[str, Iterator[Stream]]]:
 
 
 def low_passed(stream: Stream) -> Array:
-    rate_hz = 1 / float(np.median(np.diff(stream.seconds[:10_000])))
+    rate_hz = (len(stream.seconds) - 1) / float(stream.seconds[-1] - stream.seconds[0])
     if stream.name == "bvp":
         sections = signal.cheby2(4, 20, (0.5, 5), "bandpass", fs=rate_hz, output="sos")
     elif stream.name in ("acc", "gyro", "linear_acc"):

@@ -106,6 +106,10 @@ pub enum Fault {
         /// How far.
         length_s: f64,
     },
+    /// A phone changes its rate from minute to minute, between the full one and a twentieth of it.
+    ChangingRate,
+    /// A phone stamps five samples at a time almost alike, with the time of the middle one.
+    Bunches,
 }
 
 impl Fault {

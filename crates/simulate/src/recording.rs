@@ -11,6 +11,14 @@ pub(crate) const KNOT_SPACING_S: f64 = 60.0;
 /// The most by which a phone takes a sample late. Its timestamp shows it.
 const PHONE_JITTER_S: f64 = 0.002;
 
+/// A phone that changes its rate keeps each for about a minute, and takes one sample in so many.
+const ROWS_AT_ONE_RATE: i64 = 6000;
+const STRIDES: [i64; 8] = [1, 1, 1, 1, 1, 2, 4, 20];
+
+/// The samples in a bunch, and the step between their timestamps.
+const BUNCH_SAMPLES: i64 = 5;
+const BUNCH_STEP_S: f64 = 20e-6;
+
 /// What one device wrote between being switched on and off.
 #[derive(Debug)]
 pub(crate) struct Recording {
@@ -30,6 +38,8 @@ pub(crate) struct Recording {
     /// Each batch that is written after the one that follows it: its first sample and its length.
     pub(crate) late_batches: Vec<(i64, i64)>,
     pub(crate) is_newest_first: bool,
+    pub(crate) changes_rate: bool,
+    pub(crate) stamps_bunches: bool,
     /// The accelerometer samples that are spikes, in order.
     pub(crate) spikes: Vec<i64>,
 }
@@ -86,14 +96,27 @@ impl Recording {
         let shift = run.shift as f64 * ratio;
         let jitter_s = if self.device == Device::Android { PHONE_JITTER_S } else { 0.0 };
         let jitter = self.key.of("jitter");
-        (row(run.first)..row(run.end)).map(move |row| {
+        let rates = self.key.of("rates");
+        let stride = move |row: i64| match self.changes_rate {
+            true => {
+                let share = rates.at(row.div_euclid(ROWS_AT_ONE_RATE)).unit();
+                STRIDES[(share * STRIDES.len() as f64) as usize]
+            }
+            false => 1,
+        };
+        (row(run.first)..row(run.end)).filter(move |&row| row % stride(row) == 0).map(move |row| {
             let taken = row as f64 - shift;
             let late_s = jitter_s * jitter.at(taken as i64).unit();
-            Tick {
-                stated_s: row as f64 / rate_hz + late_s,
-                true_s: self.true_s(taken / rate_hz + late_s),
-                index: taken as i64,
-            }
+            let stated_s = match self.stamps_bunches {
+                true => {
+                    let from_middle =
+                        (row / stride(row)).rem_euclid(BUNCH_SAMPLES) - BUNCH_SAMPLES / 2;
+                    (row - from_middle * stride(row)) as f64 / rate_hz
+                        + from_middle as f64 * BUNCH_STEP_S
+                }
+                false => row as f64 / rate_hz + late_s,
+            };
+            Tick { stated_s, true_s: self.true_s(taken / rate_hz + late_s), index: taken as i64 }
         })
     }
 

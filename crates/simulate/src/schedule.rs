@@ -146,6 +146,14 @@ fn record(scenario: &Scenario, timetable: &Timetable, spell: &Spell) -> Result<R
         return Err(refusal("rows cannot be out of order, as they have no timestamps".to_owned()));
     }
 
+    let [changes_rate, stamps_bunches] =
+        [Fault::ChangingRate, Fault::Bunches].map(|fault| scenario.has(device, day, fault));
+    if device != Device::Android && (changes_rate || stamps_bunches) {
+        return Err(refusal(
+            "the rate cannot change, nor times bunch, as it is no phone".to_owned(),
+        ));
+    }
+
     let length_s = clock.reading_s(spell.span_s.end) - start_s;
     let knots = 0..=(length_s / KNOT_SPACING_S) as u32 + 2;
     Ok(Recording {
@@ -160,6 +168,8 @@ fn record(scenario: &Scenario, timetable: &Timetable, spell: &Spell) -> Result<R
         parts,
         late_batches,
         is_newest_first,
+        changes_rate,
+        stamps_bunches,
         spikes: Vec::new(),
     })
 }

@@ -142,3 +142,24 @@ fn a_fault_that_cannot_happen_is_refused() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_phone_changes_its_rate_and_stamps_bunches_about_their_true_time() {
+    let phone = |faults: &[Fault]| {
+        let day = Day::lasting_minutes(30.0).only(&[Device::Android]);
+        let day = faults.iter().fold(day, |day, &fault| day.with(Device::Android, fault));
+        let seconds = |time: &instep_model::DeviceTime| time.seconds();
+        Vec::from_iter(captures(day)[0].sensors[0].acc.times().iter().map(seconds))
+    };
+    let changing = phone(&[Fault::ChangingRate]);
+    let share = |times: &[f64], steps_s: std::ops::Range<f64>| {
+        let within = times.windows(2).filter(|pair| steps_s.contains(&(pair[1] - pair[0])));
+        within.count() as f64 / times.len() as f64
+    };
+    assert!(share(&changing, 0.007..0.013) > 0.5 && share(&changing, 0.017..0.21) > 0.02);
+
+    let bunched = phone(&[Fault::ChangingRate, Fault::Bunches]);
+    assert!((share(&bunched, 1e-5..5e-5) - 0.8).abs() < 0.01 && bunched.is_sorted());
+    let mean_apart_s = bunched.iter().zip(&changing).map(|(a, b)| a - b).sum::<f64>();
+    assert!((mean_apart_s / bunched.len() as f64).abs() < 0.002);
+}
