@@ -73,17 +73,18 @@ pub(crate) fn check_outer_jumps(own: &[&Trace], path: &mut Path, partners: &[Par
     }
 }
 
-/// Where one bout lies between two jumps, and either is by about a step, makes them one jump.
-/// It is likelier that the bout matched a step off than that data was lost on both sides of it.
+/// Makes one jump of two with one bout between them, if either is by about a step or they go opposite
+/// ways. It is likelier that the bout matched a step off, or a like one, than that the clock jumped twice.
 pub(crate) fn check_inner_steps(path: &mut Path) {
     loop {
         let clock = &path.clock;
         let weak_segment = |segment: usize| {
             let [before, after] = [segment - 1, segment].map(|cut| &clock.cuts()[cut].search);
             let search = before.as_ref()?.start..after.as_ref()?.end;
-            let step_s = clock.cut_size_s(segment - 1).abs().min(clock.cut_size_s(segment).abs());
+            let [out_s, back_s] = [segment - 1, segment].map(|cut| clock.cut_size_s(cut));
+            let step_s = out_s.abs().min(back_s.abs());
             let (bout, gain) = lone_bout(path, &clock.segment_span(segment))?;
-            (step_s <= LONGEST_STRIDE_S.get()
+            ((step_s <= LONGEST_STRIDE_S.get() || out_s * back_s < 0.0)
                 && gain < 2.0 * BOUT_GAIN.get()
                 && clock.restarts_in(search.clone()).is_empty())
             .then_some((gain, segment, search, (bout.start - PAGE_S..bout.end + PAGE_S, step_s)))
@@ -92,15 +93,15 @@ pub(crate) fn check_inner_steps(path: &mut Path) {
             (1..clock.cuts().len()).filter_map(weak_segment).min_by(|a, b| a.0.total_cmp(&b.0));
         let Some((gain, segment, search, possible)) = weakest else { return };
         weighed!(
-            "a jump by a step beside another",
-            (false, "one bout lies between them; the bound holds it (BOUT_GAIN)"),
+            "a jump by a step beside another, or one that is taken back",
+            (false, "one bout lies between them (BOUT_GAIN)"),
             gain = gain,
             at_s = possible.0.start - clock.span().start,
             size_s = possible.1,
         );
         let span = clock.segment_span(segment);
         path.matches.retain(|m| !span.contains(&m.time));
-        path.possible_jumps.push(possible);
+        path.possible_jumps.extend((possible.1 <= LONGEST_STRIDE_S.get()).then_some(possible));
         path.clock.remove_cut(segment - 1);
         path.clock.cuts[segment - 1] =
             Cut { at: span.start.midpoint(span.end), ..Cut::somewhere_in(search) };
@@ -113,4 +114,43 @@ fn lone_bout(path: &Path, span: &Range<DeviceSeconds>) -> Option<(Range<DeviceSe
     let bout = inside.first()?.time..inside.last()?.time;
     (bout.end - bout.start <= ONE_BOUT_S.get() && inside.iter().all(|m| m.bout.is_some()))
         .then(|| (bout, Match::gain_by_window(inside)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::typed::Clock;
+
+    /// The jumps that are left of two with so many matched windows between them.
+    fn jumps_left(sizes_s: [f64; 2], windows: u8) -> Vec<f64> {
+        let at = DeviceSeconds::new;
+        let mut clock = Clock::stated(at(0.0)..at(9000.0));
+        for (start_s, size_s) in [3000.0, 5000.0].into_iter().zip(sizes_s) {
+            clock.insert_cut(Cut::somewhere_in(at(start_s)..at(start_s + 500.0)), size_s);
+        }
+        let matched = |window: u8| {
+            let time = at(4000.0 + PAGE_S * f64::from(window));
+            let (sensor, partner, partner_time) = (0, 0, time);
+            Match { time, sensor, partner, partner_time, surprise: 0.0, gain: 8.0, bout: Some(0) }
+        };
+        let mut path = Path {
+            clock,
+            matches: (0..windows).map(matched).collect(),
+            score: 0.0,
+            firm: Vec::new(),
+            possible_jumps: Vec::new(),
+            matched_bouts: 0,
+            shared_bouts: 0,
+        };
+        check_inner_steps(&mut path);
+        (0..path.clock.cuts().len()).map(|cut| path.clock.cut_size_s(cut).round()).collect()
+    }
+
+    #[test]
+    fn one_bout_does_not_prove_a_jump_that_is_taken_back() {
+        assert_eq!(jumps_left([803.0, -772.0], 3), [31.0]);
+        assert_eq!(jumps_left([-772.0, 803.0], 3), [31.0]);
+        assert_eq!(jumps_left([803.0, -772.0], 20), [803.0, -772.0]);
+        assert_eq!(jumps_left([20.0, 11.0], 3), [20.0, 11.0]);
+    }
 }
