@@ -41,9 +41,14 @@ impl TimeUnit {
         let steps = times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
         let (time, step) = (median(times.iter().copied()), median(steps));
         let in_seconds = |unit: Self, value: f64| value * unit.nanos() / 1e9;
+        // Most steps of a phone that stamps its samples in bunches are far shorter than its period.
+        let rows = (times.len() / 2).max(1);
+        let sustained =
+            median(times.windows(rows + 1).map(|own| (own[rows] - own[0]) / rows as f64));
         let unix = Self::ALL.into_iter().find(|&unit| {
+            let is_usual = |step: f64| UNIX_STEPS_S.contains(&in_seconds(unit, step));
             time.is_some_and(|time| UNIX_S.contains(&in_seconds(unit, time)))
-                && step.is_none_or(|step| UNIX_STEPS_S.contains(&in_seconds(unit, step)))
+                && (step.is_none_or(is_usual) || sustained.is_some_and(is_usual))
         });
         if let Some(unit) = unix {
             return (unit, None);
@@ -113,5 +118,17 @@ impl fmt::Display for TimeUnit {
             Self::Microseconds => "microseconds",
             Self::Nanoseconds => "nanoseconds",
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unix_times_that_come_in_bunches_keep_their_unit() {
+        let time_ns = |row: u8| 1.7e18 + f64::from(row / 5) * 5e7 + f64::from(row % 5) * 2e4;
+        let (unit, finding) = TimeUnit::of(&Vec::from_iter((0..20).map(time_ns)));
+        assert_eq!((unit, finding.is_none()), (TimeUnit::Nanoseconds, true));
     }
 }
