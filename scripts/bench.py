@@ -168,7 +168,7 @@ def time_streams(instep: str, study: Path, day_s: float) -> None:
     ankle = min(study.rglob("unisens.xml")).parent
     stream, unused = [instep, "stream"], study.with_name("unused")
     rows = {
-        "The phone's lines on standard input, 100 Hz": measure(stream, unused, phone),
+        "The phone's lines on standard input": measure(stream, unused, phone),
         "A replay of the ankle, 64 Hz": measure([*stream, f"--replay={ankle}"], unused),
     }
     print("\n| Streamed | Time | Times real time | Peak memory |\n|---|" + "--:|" * 3)

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use instep_drift::tuning::{
-    BOUTS_PER_MATCH, CHANCE_PER_BOUT, CONVINCING_BOUTS, FAR_SCORE, FEW_BOUTS, FIRST_BOUTS_CHANCE,
-    LEAST_JUMP_S, LONE_BOUT_GAIN, MANY_BUSY_WINDOWS, NEAR_S, NEAR_SCORE, PROVING_GAIN,
-    SAME_GESTURE_S, SURE_GAIN,
+    BOUTS_PER_MATCH, CHANCE_PER_BOUT, CHANCE_PER_FURTHER_BOUT, CONVINCING_BOUTS, FAR_SCORE,
+    FEW_BOUTS, FIRST_BOUTS_CHANCE, LEAST_JUMP_S, LONE_BOUT_GAIN, MANY_BUSY_WINDOWS,
+    MANY_SHARED_BOUTS, NEAR_S, NEAR_SCORE, PROVING_GAIN, SAME_GESTURE_S, SURE_GAIN,
 };
 use instep_drift::typed::{
     Anchor, Clock, CommonSeconds, DeviceSeconds, Match, Partner, Path, follow,
@@ -162,7 +162,7 @@ fn by_movement(
             offset_s = start_offset_s(&path.clock, &own.base),
             drift_ppm = path.clock.mean_rate() * 1e6,
             score = path.score,
-            needed = least_score(path, is_near),
+            needed = least_score(path.shared_bouts, is_near),
             matched_bouts = path.matched_bouts as f64,
             shared_bouts = path.shared_bouts as f64,
             rotation_gain = gesture_gain.unwrap_or_default(),
@@ -227,7 +227,7 @@ fn holds(
     } else if bouts == 1 && moves_often() {
         // At a wrong offset few bouts meet a partner's at all, so few count as shared.
         (false, "one bout among so many matches by chance (MANY_BUSY_WINDOWS)")
-    } else if path.score >= least_score(path, is_near) {
+    } else if path.score >= least_score(path.shared_bouts, is_near) {
         (true, "it scores more than chance would")
     } else {
         (false, "chance could score as much (NEAR_SCORE, FAR_SCORE)")
@@ -235,9 +235,11 @@ fn holds(
 }
 
 /// What a path must score by movement alone.
-fn least_score(path: &Path, is_near: bool) -> f64 {
-    let by_chance = CHANCE_PER_BOUT.get() * path.shared_bouts as f64
-        + (FIRST_BOUTS_CHANCE.get() * path.shared_bouts.saturating_sub(1) as f64)
+fn least_score(shared_bouts: usize, is_near: bool) -> f64 {
+    let further = shared_bouts.saturating_sub(MANY_SHARED_BOUTS.get());
+    let by_chance = CHANCE_PER_BOUT.get() * (shared_bouts - further) as f64
+        + CHANCE_PER_FURTHER_BOUT.get() * further as f64
+        + (FIRST_BOUTS_CHANCE.get() * shared_bouts.saturating_sub(1) as f64)
             .min(FAR_SCORE.get() - NEAR_SCORE.get());
     by_chance + if is_near { NEAR_SCORE.get() } else { FAR_SCORE.get() }
 }
@@ -270,4 +272,16 @@ fn by_best_gesture(
         agreeing: Vec::new(),
         is_by_hand: false,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_strangers_score_over_weeks_is_not_enough() {
+        for (shared_bouts, score) in [(104, 75.6), (153, 133.3), (199, 157.5), (2000, 1740.0)] {
+            assert!(least_score(shared_bouts, true) > 1.1 * score, "{shared_bouts}");
+        }
+    }
 }

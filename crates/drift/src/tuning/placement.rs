@@ -17,6 +17,11 @@ tuned! {
     FIRST_BOUTS_CHANCE: f64 = 4.0, Judgement;
     /// What chance gains on any path in each shared bout, in nats.
     CHANCE_PER_BOUT: f64 = 0.5, Judgement;
+    /// Beyond this many shared bouts, chance is taken to gain `CHANCE_PER_FURTHER_BOUT` in each.
+    MANY_SHARED_BOUTS: usize = 50, Judgement;
+    /// Over weeks a clock is free enough to meet many chance matches. Strangers who wore their
+    /// devices for 70 days have gained up to 0.87 in each shared bout.
+    CHANCE_PER_FURTHER_BOUT: f64 = 1.0, Fitted(SIMULATOR);
     /// A path with one matched bout must gain this much with each window counted once, which takes
     /// three windows. Two strangers' walks have gained 17. With less, the sums decide.
     LONE_BOUT_GAIN: f64 = 24.0, Fitted(SIMULATOR);

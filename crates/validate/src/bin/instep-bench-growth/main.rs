@@ -21,6 +21,9 @@ struct Arguments {
     /// Only the devices that match, or only those that do not
     #[arg(long)]
     people: Option<People>,
+    /// Log the candidates that the solver weighed
+    #[arg(long)]
+    weighed: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
@@ -38,7 +41,11 @@ enum Growth {
 }
 
 fn main() -> anyhow::Result<()> {
-    let Arguments { minutes, rows, people } = Arguments::parse();
+    let Arguments { minutes, rows, people, weighed } = Arguments::parse();
+    if weighed {
+        let log = tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG);
+        log.with_writer(std::io::stderr).with_ansi(false).with_target(false).without_time().init();
+    }
     let rows = if rows.is_empty() { Growth::value_variants() } else { &rows };
     let minutes = f64::from(minutes);
     // Threads that wait for work use CPU time too.
@@ -85,6 +92,8 @@ fn main() -> anyhow::Result<()> {
                 large.cpu_s / small.cpu_s,
                 100.0 * large.placed
             );
+            let has_erred = people == People::Strangers && small.placed + large.placed > 0.0;
+            anyhow::ensure!(!has_erred, "Devices of different people were tied together.");
         }
     }
     Ok(())
